@@ -1,0 +1,1 @@
+"""Bytes to text, text to statements, statements to syntax trees."""

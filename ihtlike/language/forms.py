@@ -1,0 +1,131 @@
+"""Statements that differ only in their names and numbers, parsed once for all of them."""
+
+import re
+from array import array
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cache
+from itertools import accumulate, count
+
+import numpy as np
+
+from ihtlike import progress
+from ihtlike.arrays import Floats, Ints, grouped
+from ihtlike.language.parser import parse, terminal_pattern
+from ihtlike.language.statements import Statement
+from ihtlike.language.syntax import Node
+from ihtlike.messages import Message, Span, WorksheetError
+
+MOST_ERRORS = 10
+
+
+@dataclass(eq=False)
+class Form:
+    """The tree of `statements[0]`, and what the other statements have in place of its names and numbers.
+
+    `names` and `numbers` are keyed by the leaf's offset, and hold only leaves that vary. Names are positions in the
+    sheet's list of names. `loops` are the enclosing `for` lines, outermost first.
+    """
+
+    tree: Node
+    statements: list[Statement]
+    names: dict[int, Ints] = field(default_factory=dict)
+    numbers: dict[int, Floats] = field(default_factory=dict)
+    loops: "tuple[Form, ...]" = ()
+
+    @classmethod
+    def of(cls, statement: Statement, loops: "tuple[Form, ...]" = ()) -> "Form":
+        return cls(parse(statement), [statement], loops=loops)
+
+    def extent(self, start: int, end: int, row: int) -> tuple[int, int]:
+        """Offsets into the first statement, as offsets into another."""
+        if row == 0:
+            return start, end
+        first, other = ([0, *accumulate(map(len, _atoms().split(self.statements[at].code)))] for at in (0, row))
+        parts = (bisect_right(first, start) - 1, bisect_right(first, end) - 1)
+        return other[parts[0]] + start - first[parts[0]], other[parts[1]] + end - first[parts[1]]
+
+    def span(self, node: Node, row: int = 0, label: str = "") -> Span:
+        return self.statements[row].span(*self.extent(node.start, node.end, row), label)
+
+    def text(self, node: Node, row: int = 0) -> str:
+        start, end = self.extent(node.start, node.end, row)
+        return " ".join(self.statements[row].code[start:end].split())
+
+
+@cache
+def _atoms() -> re.Pattern[str]:
+    return re.compile(f"({terminal_pattern('NAME')}|{terminal_pattern('NUMBER')})")
+
+
+def gather_forms(statements: list[Statement], messages: list[Message]) -> tuple[list[Form], list[str]]:
+    """The forms of equations outside loops, and the list of names that they refer to."""
+    atom_ids: dict[str, int] = defaultdict(count().__next__)
+    by_skeleton: dict[str, tuple[list[Statement], array[int]]] = defaultdict(lambda: ([], array("i")))
+    split = _atoms().split
+    # Sorted, so that nothing downstream can depend on the order of the lines.
+    for done, statement in enumerate(sorted(statements, key=lambda statement: statement.code)):
+        if done % 4096 == 4095:
+            progress.report("reading the equations", done / len(statements))
+        parts = split(statement.code)
+        members, ids = by_skeleton["a".join(parts[::2])]
+        members.append(statement)
+        ids.extend(map(atom_ids.__getitem__, parts[1::2]))
+    atoms = list(atom_ids)
+    values = np.array([float(atom) if atom[0] in "0123456789." else np.nan for atom in atoms])
+    # `pi` is a kind of its own, since it is usually a number in disguise.
+    kinds = np.where(np.isnan(values), 0, 1).astype(np.int8)
+    if "pi" in atom_ids:
+        kinds[atom_ids["pi"]] = 2
+    forms = []
+    errors: list[Message] = []
+    for skeleton, (members, ids) in by_skeleton.items():
+        table = np.frombuffer(ids, dtype=np.intc).reshape(len(members), len(ids) // len(members))
+        for rows in _alike(skeleton, table, kinds):
+            alike = [members[row] for row in rows.tolist()]
+            try:
+                forms.append(_form(alike, table[rows], values))
+            except WorksheetError:
+                errors += _errors(alike)
+        if len(errors) > 10 * MOST_ERRORS:
+            break
+    messages += errors
+    return forms, atoms
+
+
+def _alike(skeleton: str, table: Ints, kinds: Ints) -> Iterator[Ints]:
+    """Sets of rows with one tree: the same functions, arrays, strings and indices, and numbers in the same places."""
+    if len(table) == 1 or not table.size:
+        yield np.arange(len(table))
+        return
+    gaps = skeleton.split("a")
+    in_string = np.cumsum([gap.count('"') for gap in gaps[:-1]]) % 2 == 1
+    is_head = np.array([gap.lstrip().startswith(("(", "[")) for gap in gaps[1:]])
+    is_fixed = in_string | is_head | (".." in skeleton)
+    signature = np.where(is_fixed, table, kinds[table])
+    signature = signature[:, (signature != signature[0]).any(axis=0)]
+    trees = np.unique(signature, axis=0, return_inverse=True)[1] if signature.size else np.zeros(len(table), int)
+    for _, rows in grouped(trees.ravel()):
+        yield rows
+
+
+def _form(statements: list[Statement], table: Ints, values: Floats) -> Form:
+    form = Form(parse(statements[0]), statements)
+    if len(statements) > 1:
+        for match, column in zip(_atoms().finditer(statements[0].code), table.T, strict=True):
+            if (column != column[0]).any():
+                if np.isnan(values[column[0]]):
+                    form.names[match.start()] = column.copy()
+                else:
+                    form.numbers[match.start()] = values[column]
+    return form
+
+
+def _errors(statements: list[Statement]) -> Iterator[Message]:
+    for statement in sorted(statements, key=lambda statement: statement.line)[: MOST_ERRORS + 1]:
+        try:
+            parse(statement)
+        except WorksheetError as problem:
+            yield from problem.messages

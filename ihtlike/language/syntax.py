@@ -1,0 +1,120 @@
+"""Syntax trees. `start` and `end` are offsets into the statement's code."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+
+@dataclass(slots=True, eq=False)
+class Node:
+    start: int
+    end: int
+    children: "tuple[Node, ...]"
+
+    def walk(self) -> "Iterator[Node]":
+        pending = [self]
+        while pending:
+            node = pending.pop()
+            yield node
+            pending.extend(reversed(node.children))
+
+
+@dataclass(slots=True, eq=False)
+class Number(Node):
+    value: float
+
+
+@dataclass(slots=True, eq=False)
+class Name(Node):
+    name: str
+
+
+@dataclass(slots=True, eq=False)
+class Text(Node):
+    value: str
+
+
+@dataclass(slots=True, eq=False)
+class Element(Node):
+    """`name[children]`"""
+
+    name: str
+
+
+@dataclass(slots=True, eq=False)
+class Call(Node):
+    """`name(children)`"""
+
+    name: str
+
+
+@dataclass(slots=True, eq=False)
+class Group(Node):
+    """One child in brackets."""
+
+
+@dataclass(slots=True, eq=False)
+class Unary(Node):
+    operator: str
+
+
+@dataclass(slots=True, eq=False)
+class Chain(Node):
+    """Children joined from the left by `+ -` or by `* /`. It is flat, so that a long sum is not a deep tree."""
+
+    operators: tuple[str, ...]
+
+
+@dataclass(slots=True, eq=False)
+class Power(Node):
+    """A base and an exponent."""
+
+
+@dataclass(slots=True, eq=False)
+class Comparison(Node):
+    operator: str
+
+
+@dataclass(slots=True, eq=False)
+class Range(Node):
+    """`name = first .. last`"""
+
+    name: str
+
+
+@dataclass(slots=True, eq=False)
+class Equation(Node):
+    """Two sides."""
+
+
+@dataclass(slots=True, eq=False)
+class Loop(Node):
+    """The ranges of a `for` line."""
+
+
+@dataclass(slots=True, eq=False)
+class Function(Node):
+    """A definition, whose one child is its body."""
+
+    name: str
+    parameters: tuple[str, ...]
+
+
+@dataclass(slots=True, eq=False)
+class Target(Node):
+    """A name, an element or a pattern in a directive."""
+
+    pattern: str
+
+
+@dataclass(slots=True, eq=False)
+class Directive(Node):
+    """A directive's targets and expressions in the order written, with None for what was left out.
+
+    `option` is `list`, `step`, `points` or `log` for a range, `%` for a relative uncertainty, `vs` for a plot whose
+    last target is its axis, and the file of an `include`.
+    """
+
+    keyword: str
+    targets: tuple[Target, ...]
+    values: tuple[Node | None, ...]
+    option: str = ""

@@ -1,0 +1,1 @@
+"""The functions that a worksheet can call without defining them."""

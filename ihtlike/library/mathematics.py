@@ -1,0 +1,81 @@
+"""The built-in mathematical functions."""
+
+from collections.abc import Callable
+from math import pi
+from typing import Any
+
+import numpy as np
+
+from ihtlike.library.operation import Operation
+
+
+def _special(name: str) -> Callable[[Any], Any]:
+    def function(argument: Any) -> Any:
+        # Imported late: most sheets call none of these.
+        from scipy import special
+
+        return getattr(special, name)(argument)
+
+    return function
+
+
+def _round(value: Any) -> Any:
+    """Halves go away from zero, as on paper. numpy's go to the even neighbour."""
+    whole = np.trunc(value)
+    return whole + np.sign(value) * (np.abs(value - whole) >= 0.5)
+
+
+def _step(value: Any) -> Any:
+    return np.heaviside(value, 1.0)
+
+
+def _bessel(name: str, *, has_pole: bool = False, principal: float = 0.0) -> Operation:
+    formula = f"bessel{name[0].lower()}({name[1]}, a)"
+    return Operation(name, 1, _special(name.lower()), formula, has_pole=has_pole, principal=principal)
+
+
+# Each with its arguments and a description.
+FUNCTIONS: tuple[tuple[Operation, str, str], ...] = (
+    (Operation("sqrt", 1, np.sqrt, "sqrt(a)"), "x", "Square root"),
+    (Operation("exp", 1, np.exp, "exp(a)"), "x", "Exponential"),
+    (Operation("ln", 1, np.log, "log(a)", has_pole=True), "x", "Natural logarithm"),
+    (Operation("log10", 1, np.log10, "log(a)/log(10)", has_pole=True), "x", "Logarithm to base 10"),
+    (Operation("abs", 1, np.abs, "Abs(a)"), "x", "Absolute value"),
+    (Operation("sign", 1, np.sign, "sign(a)", is_stepped=True), "x", "-1, 0 or 1"),
+    (Operation("step", 1, _step, "Heaviside(a, 1)", is_stepped=True), "x", "0 below zero, and 1 from zero on"),
+    (Operation("round", 1, _round, "sign(a)*floor(Abs(a) + 1/2)", is_stepped=True), "x", "Nearest whole number"),
+    (Operation("floor", 1, np.floor, "floor(a)", is_stepped=True), "x", "Round down"),
+    (Operation("ceil", 1, np.ceil, "ceiling(a)", is_stepped=True), "x", "Round up"),
+    (Operation("min", 2, np.minimum, "Min(a, b)"), "x, y, ...", "The least of its arguments"),
+    (Operation("max", 2, np.maximum, "Max(a, b)"), "x, y, ...", "The greatest of its arguments"),
+    (Operation("sin", 1, np.sin, "sin(a)", principal=pi / 2), "x", "Sine, in radians"),
+    (Operation("cos", 1, np.cos, "cos(a)", principal=pi), "x", "Cosine, in radians"),
+    (Operation("tan", 1, np.tan, "tan(a)", principal=pi / 2), "x", "Tangent, in radians"),
+    (Operation("asin", 1, np.arcsin, "asin(a)"), "x", "Inverse sine"),
+    (Operation("acos", 1, np.arccos, "acos(a)"), "x", "Inverse cosine"),
+    (Operation("atan", 1, np.arctan, "atan(a)"), "x", "Inverse tangent"),
+    (Operation("atan2", 2, np.arctan2, "atan2(a, b)"), "y, x", "The angle of the point (x, y)"),
+    (Operation("sinh", 1, np.sinh, "sinh(a)"), "x", "Hyperbolic sine"),
+    (Operation("cosh", 1, np.cosh, "cosh(a)"), "x", "Hyperbolic cosine"),
+    (Operation("tanh", 1, np.tanh, "tanh(a)"), "x", "Hyperbolic tangent"),
+    (Operation("asinh", 1, np.arcsinh, "asinh(a)"), "x", "Inverse hyperbolic sine"),
+    (Operation("acosh", 1, np.arccosh, "acosh(a)"), "x", "Inverse hyperbolic cosine"),
+    (Operation("atanh", 1, np.arctanh, "atanh(a)", has_pole=True), "x", "Inverse hyperbolic tangent"),
+    (Operation("erf", 1, _special("erf"), "erf(a)"), "x", "Error function"),
+    (Operation("erfc", 1, _special("erfc"), "erfc(a)"), "x", "Complementary error function"),
+    (_bessel("J0", principal=pi), "x", "Bessel function of the first kind, order 0"),
+    (_bessel("J1", principal=pi), "x", "Bessel function of the first kind, order 1"),
+    (_bessel("Y0", has_pole=True, principal=pi), "x", "Bessel function of the second kind, order 0"),
+    (_bessel("Y1", has_pole=True, principal=pi), "x", "Bessel function of the second kind, order 1"),
+    (_bessel("I0"), "x", "Modified Bessel function of the first kind, order 0"),
+    (_bessel("I1"), "x", "Modified Bessel function of the first kind, order 1"),
+    (_bessel("K0", has_pole=True), "x", "Modified Bessel function of the second kind, order 0"),
+    (_bessel("K1", has_pole=True), "x", "Modified Bessel function of the second kind, order 1"),
+)
+
+_BY_NAME = {operation.name: operation for operation, _, _ in FUNCTIONS}
+
+
+def find_operation(name: str) -> Operation | None:
+    """Names ignore case, except the Bessel functions', whose lower-case forms mean other functions in the books."""
+    return _BY_NAME.get(name) or _BY_NAME.get(name.lower())

@@ -1,0 +1,72 @@
+"""The steps that every expression is made of."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+
+@dataclass(frozen=True)
+class Limit:
+    """The range of one argument. It is judged at the answer, never during the iterations.
+
+    An answer outside it gets an error if `is_strict`, and otherwise a warning. Strict limits also guide the starts.
+    `advice` turns the offending value into a line of help, or into "".
+    """
+
+    argument: int
+    low: float = -math.inf
+    high: float = math.inf
+    quantity: str = ""
+    owner: str = ""
+    is_strict: bool = False
+    advice: Callable[[float], str] = lambda value: ""
+
+
+@dataclass(frozen=True, eq=False)
+class Operation:
+    """A function of numbers, applied to whole arrays. Its arguments are called a, b and c.
+
+    sympy differentiates `formula`. An operation with no formula brings its own `partials`, one for each argument.
+    `code` is the Python for it, where that is faster than a call to `function`.
+    """
+
+    name: str
+    arity: int
+    function: Callable[..., Any]
+    formula: str = ""
+    partials: tuple[Callable[..., Any], ...] = ()
+    code: str = ""
+    # An infinite result is a domain error, so that 1/(1/0) is not 0.
+    has_pole: bool = False
+    # Constant between jumps.
+    is_stepped: bool = False
+    # Arguments up to this size are on the principal branch of an oscillating function.
+    principal: float = 0.0
+    limits: tuple[Limit, ...] = ()
+
+    def __call__(self, *arguments: Any) -> Any:
+        result = self.function(*arguments)
+        return result + 0 * result if self.has_pole else result
+
+
+def _select_above(margin: Any, chosen: Any, otherwise: Any) -> Any:
+    return np.where(margin > 0, chosen, np.where(margin <= 0, otherwise, np.nan))
+
+
+def _select_from(margin: Any, chosen: Any, otherwise: Any) -> Any:
+    return _select_above(-margin, otherwise, chosen)
+
+
+ADD = Operation("+", 2, np.add, "a + b", code="{0} + {1}")
+SUBTRACT = Operation("-", 2, np.subtract, "a - b", code="{0} - {1}")
+NEGATE = Operation("negate", 1, np.negative, "-a", code="-{0}")
+MULTIPLY = Operation("*", 2, np.multiply, "a * b", code="{0} * {1}")
+DIVIDE = Operation("/", 2, np.divide, "a / b", code="{0} / {1}", has_pole=True)
+POWER = Operation("^", 2, np.power, "a ** b", code="{0} ** {1}", has_pole=True)
+# `if(x > y, b, c)` and `if(x >= y, b, c)`, where a is x - y.
+IF_ABOVE = Operation("if", 3, _select_above, "Piecewise((b, a > 0), (c, True))")
+IF_FROM = Operation("if", 3, _select_from, "Piecewise((b, a >= 0), (c, True))")
+SELECTIONS = (IF_ABOVE, IF_FROM)

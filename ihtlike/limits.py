@@ -1,0 +1,11 @@
+"""Sizes past which a worksheet is refused. Each is well above real use."""
+
+FILE_BYTES = 100_000_000
+NESTING = 200
+INCLUDE_DEPTH = 16
+EQUATIONS = 5_000_000
+TERMS = 30_000_000
+# Operations in one statement, once the functions that it calls are written out.
+EXPANSION = 100_000
+STUDY_ROWS = 2_000_000
+STUDY_VALUES = 200_000_000

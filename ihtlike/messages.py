@@ -1,0 +1,148 @@
+"""Problems as records that point into the source, and their plain-text form."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal, NoReturn
+
+Severity = Literal["error", "warning", "note"]
+
+# Errors with these codes leave a well-formed sheet unsolved. Any other error means that the sheet is wrong.
+UNSOLVED_CODES = frozenset({"no-root", "dependent", "domain", "out-of-bounds", "out-of-range"})
+
+_EXCERPT_WIDTH = 110
+# Control characters, the marks that reorder text, and halves of surrogate pairs.
+_UNPRINTABLE = re.compile("[\x00-\x08\x0a-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+
+
+@dataclass(frozen=True)
+class Span:
+    """A stretch of one line. Lines and columns count from 1."""
+
+    file: str
+    line: int
+    column: int
+    length: int
+    source_line: str
+    label: str = ""
+
+
+@dataclass(frozen=True)
+class Message:
+    """One error, warning or note. `str()` gives it as the command line prints it."""
+
+    severity: Severity
+    code: str
+    text: str
+    spans: tuple[Span, ...] = ()
+    names: tuple[str, ...] = ()
+    help: tuple[str, ...] = ()
+
+    @property
+    def line(self) -> int | None:
+        return self.spans[0].line if self.spans else None
+
+    @property
+    def column(self) -> int | None:
+        return self.spans[0].column if self.spans else None
+
+    @property
+    def file(self) -> str | None:
+        return self.spans[0].file if self.spans else None
+
+    def __str__(self) -> str:
+        return "\n".join(text for _, text in rendered_lines(self))
+
+
+class WorksheetError(Exception):
+    """A worksheet was not solved. `values` holds whatever was determined all the same."""
+
+    def __init__(self, messages: Iterable[Message], values: Mapping[str, Any] | None = None) -> None:
+        self.messages = tuple(messages)
+        self.values: Mapping[str, Any] = {} if values is None else values
+        super().__init__(self.messages)
+
+    def __str__(self) -> str:
+        return "\n\n".join(map(str, self.messages))
+
+
+def error(code: str, text: str, *spans: Span, help: str = "", names: Iterable[str] = ()) -> Message:
+    return Message("error", code, text, spans, tuple(names), (help,) if help else ())
+
+
+def warning(code: str, text: str, *spans: Span, help: str = "", names: Iterable[str] = ()) -> Message:
+    return Message("warning", code, text, spans, tuple(names), (help,) if help else ())
+
+
+def fail(code: str, text: str, *spans: Span, help: str = "", names: Iterable[str] = ()) -> NoReturn:
+    raise WorksheetError([error(code, text, *spans, help=help, names=names)]) from None
+
+
+def exit_status(messages: Iterable[Message]) -> int:
+    codes = {message.code for message in messages if message.severity == "error"}
+    return 0 if not codes else 1 if codes <= UNSOLVED_CODES else 2
+
+
+def printable(text: str) -> str:
+    """The text, character for character, with nothing that a terminal would obey."""
+    return _UNPRINTABLE.sub(" ", text).replace("\t", " ")
+
+
+def number(value: float, digits: int = 4) -> str:
+    """A number as a worksheet would spell it: 5.8e7, never 5.8e+07."""
+    mantissa, _, exponent = f"{value + 0.0:.{digits}g}".partition("e")
+    if exponent and 0 < int(exponent) < 6:
+        return f"{value:.0f}"
+    return f"{mantissa}e{int(exponent)}" if exponent else mantissa
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" + ("" if count == 1 else "s")
+
+
+def listing(items: Sequence[str], total: int | None = None, most: int = 8) -> str:
+    """A list that stays short: `a, b, c and 397 more`."""
+    shown = items[:most]
+    left_out = (len(items) if total is None else total) - len(shown)
+    return ", ".join(shown) + (f" and {left_out:,} more" if left_out > 0 else "")
+
+
+def natural_key(name: str) -> tuple[list[str | int], str]:
+    """Sorts T2 before T10, and `a` beside `A`."""
+    parts = re.split(r"((?:(?<=[\[,])-)?[0-9]{1,18})", name.casefold())
+    return [int(part) if position % 2 else part for position, part in enumerate(parts)], name
+
+
+def rendered_lines(message: Message) -> Iterator[tuple[str, str]]:
+    """The lines of a message, each with its role, so that a front end can colour them."""
+    yield "headline", printable(f"{message.severity}: {message.text}")
+    gutter = max((len(str(span.line)) for span in message.spans), default=0)
+    file = None
+    for span in message.spans:
+        if span.file != file:
+            file = span.file
+            yield "place", printable(f"{'':{gutter}}--> {span.file}:{span.line}:{span.column}")
+        before, marked, after = _excerpt(span)
+        yield "source", f"{span.line:>{gutter}} | {before}{marked}{after}".rstrip()
+        carets = " " * _width(before) + "^" * max(1, _width(marked))
+        yield "marker", printable(f"{'':{gutter}} | {carets} {span.label}").rstrip()
+    for advice in message.help:
+        yield "help", printable(f"help: {advice}")
+
+
+def _excerpt(span: Span) -> tuple[str, str, str]:
+    """The line in three parts around the span, trimmed to fit a screen."""
+    line, start = span.source_line, span.column - 1
+    stop = start + min(span.length, _EXCERPT_WIDTH - 20)
+    first = max(0, min(start - 20, max(stop + 20, len(line)) - _EXCERPT_WIDTH)) if stop > _EXCERPT_WIDTH else 0
+    last = first + _EXCERPT_WIDTH
+    before = ("..." if first else "") + line[first:start].ljust(start - first)
+    after = line[stop:last] + ("..." if line[last:].strip() else "")
+    return printable(before), printable(line[start:stop]), printable(after)
+
+
+def _width(text: str) -> int:
+    """Columns on a terminal, where some characters take two and some none."""
+    visible = (char for char in text if unicodedata.category(char) not in ("Mn", "Cf") or char == "\xad")
+    return sum(2 if unicodedata.east_asian_width(char) in "WF" else 1 for char in visible)

@@ -1,0 +1,1 @@
+"""Syntax trees to variables, and to terms grouped by shape."""

@@ -1,0 +1,221 @@
+"""Builds the model: splits each equation into terms, and each term into a shape and the cells that fill it."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ihtlike import limits, progress
+from ihtlike.arrays import Ints, collapse
+from ihtlike.language.forms import MOST_ERRORS, Form
+from ihtlike.language.sheet import Sheet
+from ihtlike.library.operation import ADD, NEGATE, SUBTRACT
+from ihtlike.messages import Message, WorksheetError, counted, error, fail
+from ihtlike.model.calls import fail_called_variable
+from ihtlike.model.cells import Reference, Registry, Variables
+from ihtlike.model.early import EarlyValues
+from ihtlike.model.lowering import Lowering
+from ihtlike.model.model import EquationRun, Inputs, Model, Origin, TermGroup
+from ihtlike.model.scope import Scope
+from ihtlike.model.shape import Shape, shape_of
+from ihtlike.model.tape import Applied, ArrayElement, Constant, Place, Scalar, Total, Value, arguments_first
+
+_SIGNS = {ADD: (1, 1), SUBTRACT: (1, -1), NEGATE: (-1,)}
+
+
+@np.errstate(all="ignore")
+def build_model(sheet: Sheet, given: Mapping[str, float]) -> Model:
+    """`given` matters only to loop limits and indices. Inputs are changed later, in the cells."""
+    builder = _Builder(EarlyValues(sheet, given))
+    errors: dict[Message, None] = {}
+    for done, form in enumerate(sheet.equations):
+        progress.report("building the equations", done / len(sheet.equations))
+        try:
+            builder.add(form)
+        except WorksheetError as problem:
+            errors |= dict.fromkeys(problem.messages)
+        except RecursionError:
+            text = "the functions and definitions that this uses nest too deeply"
+            errors[error("limit", text, form.statements[0].span())] = None
+        if len(errors) >= MOST_ERRORS or any(message.code == "limit" for message in errors):
+            break
+    if errors:
+        raise WorksheetError(sorted(errors, key=lambda message: message.line or 0))
+    return builder.finish()
+
+
+@dataclass(slots=True)
+class _Piece:
+    """One term of a form, over all its instances."""
+
+    run: EquationRun
+    scope: Scope
+    sign: int
+    side: int
+    slots: list[tuple[Reference, Scope]]
+    places: tuple[Place, ...]
+
+
+@dataclass
+class _Builder:
+    early: EarlyValues
+    runs: list[EquationRun] = field(default_factory=list)
+    pieces: dict[Shape, list[_Piece]] = field(default_factory=lambda: defaultdict(list))
+    inputs: list[tuple[Reference, Reference, EquationRun, Scope]] = field(default_factory=list)
+    references: dict[Value, Reference] = field(default_factory=dict)
+    arrays: dict[str, ArrayElement] = field(default_factory=dict)
+    equation_count: int = 0
+    term_count: int = 0
+
+    def __post_init__(self) -> None:
+        self.registry = Registry(self.early.names)
+
+    def add(self, form: Form) -> None:
+        lowering = Lowering(form, self.early)
+        scope = lowering.context.scope
+        left, right = (lowering.lower(side, lowering.context) for side in form.tree.children)
+        if not scope.size:
+            return
+        self.references.clear()
+        run = self._run(form, scope, is_hidden=False)
+        if (constant := self._input_value(left, right, scope)) is not None:
+            right = constant
+            self.references[right] = self.registry.constants(constant.values)
+            self.inputs.append((self._reference(left, run), self.references[right], run, left.scope))
+        self._add_terms(run, left, 1, 0)
+        self._add_terms(run, right, -1, 1)
+
+    def finish(self) -> Model:
+        # A state is a variable even where nothing but Der() mentions it, and so is time.
+        for state, time, _ in self.early.derivatives:
+            if state.scope.size:
+                self._variable(state)
+                self._variable(time)
+        try:
+            variables, cells = self.registry.close()
+        except OverflowError as problem:
+            fail("limit", f"the indices of {problem} lie too far apart", self.arrays[str(problem)].place.span())
+        self._check_names(variables)
+        groups = [_group(shape, pieces) for shape, pieces in self.pieces.items()]
+        columns: list[list[Ints]] = [[np.empty(0, dtype=int)] for _ in range(3)]
+        for variable, constant, run, origin in self.inputs:
+            columns[0].append(np.broadcast_to(run.scope.lift(variable.cells, origin), run.scope.size))
+            columns[1].append(constant.cells)
+            columns[2].append(np.arange(run.first, run.first + run.scope.size))
+        inputs = Inputs(*map(np.concatenate, columns))
+        structural = frozenset(self.early.consulted)
+        return Model(self.early.sheet, variables, cells, groups, self.runs, self.equation_count, inputs, structural)
+
+    def _input_value(self, left: Value, right: Value, scope: Scope) -> Constant | None:
+        """The right side's value, if the equation is an input."""
+        if not isinstance(left, Scalar | ArrayElement) or left.name.startswith("Der("):
+            return None
+        for value in arguments_first(right):
+            if not isinstance(value, Applied | Constant) or (isinstance(value, Constant) and value.is_index):
+                return None
+        values = self.early.evaluate(right, "input")
+        # One that cannot be evaluated stays an equation, so that it is explained like any other domain error.
+        return Constant(right.place, scope, values + np.zeros(scope.size)) if np.isfinite(values).all() else None
+
+    def _run(self, form: Form, scope: Scope, *, is_hidden: bool) -> EquationRun:
+        self.runs.append(EquationRun(self.equation_count, form, scope, is_hidden))
+        self.equation_count += scope.size
+        if self.equation_count > limits.EQUATIONS:
+            text = f"the sheet has more than {limits.EQUATIONS:,} equations, which is the limit"
+            fail("limit", text, form.statements[0].span())
+        return self.runs[-1]
+
+    def _add_terms(self, run: EquationRun, value: Value, sign: int, side: int) -> None:
+        for term_sign, term, scope in _terms(value, sign, run.scope):
+            self.term_count += scope.size
+            if self.term_count > limits.TERMS:
+                text = f"the sheet has more than {limits.TERMS:,} terms, which is the limit"
+                fail("limit", text, run.form.statements[0].span())
+            self._add_piece(run, term, scope, term_sign, side)
+
+    def _add_piece(self, run: EquationRun, term: Value, scope: Scope, sign: int, side: int) -> None:
+        values = list(arguments_first(term))
+        leaves = [value for value in values if not isinstance(value, Applied)]
+        applied = [value for value in values if isinstance(value, Applied)]
+        position = {value: at for at, value in enumerate([*leaves, *applied])}
+        steps = tuple((value.operation, tuple(position[argument] for argument in value.arguments)) for value in applied)
+        slots = [(self._reference(leaf, run), leaf.scope) for leaf in leaves]
+        places = tuple(value.place for value in position)
+        self.pieces[shape_of(len(leaves), steps)].append(_Piece(run, scope, sign, side, slots, places))
+
+    def _reference(self, leaf: Value, run: EquationRun) -> Reference:
+        if leaf in self.references:
+            return self.references[leaf]
+        if isinstance(leaf, Total):
+            reference = self.references[leaf] = self.registry.hidden(leaf.scope.size)
+            hidden = self._run(run.form, leaf.scope, is_hidden=True)
+            self._add_piece(hidden, leaf, leaf.scope, 1, 0)
+            self._add_terms(hidden, leaf, -1, 1)
+        elif isinstance(leaf, Constant):
+            is_single = len(leaf.values) == 1
+            reference = (
+                self.registry.constant(float(leaf.values[0])) if is_single else self.registry.constants(leaf.values)
+            )
+        else:
+            assert isinstance(leaf, Scalar | ArrayElement)
+            reference = self._variable(leaf)
+        self.references[leaf] = reference
+        return reference
+
+    def _variable(self, leaf: Scalar | ArrayElement) -> Reference:
+        if isinstance(leaf, Scalar):
+            return self.registry.scalar(leaf.name) if leaf.name_ids is None else self.registry.scalars(leaf.name_ids)
+        first = self.arrays.setdefault(leaf.name, leaf)
+        if len(first.indices) != len(leaf.indices):
+            text = f"{leaf.name} has {counted(len(leaf.indices), 'dimension')} here, and {len(first.indices)} elsewhere"
+            fail("array", text, leaf.place.span(), first.place.span(), names=[leaf.name])
+        return self.registry.elements(leaf.name, leaf.indices, leaf.is_live)
+
+    def _check_names(self, variables: Variables) -> None:
+        for name, place in self.early.called.items():
+            if variables.cell(name) is not None or name in variables.arrays:
+                fail_called_variable(name, place.span())
+        for name, element in self.arrays.items():
+            if variables.cell(name) is not None:
+                text = f"{name} is an array here, and a single variable elsewhere"
+                alone = self.early.written_as_variable(name, arrays_too=False)
+                spans = [element.place.span(), *([alone] if alone else [])]
+                fail("array", text, *spans, help="add the missing index, or rename one of them", names=[name])
+
+
+def _terms(root: Value, sign: int, scope: Scope) -> Iterator[tuple[int, Value, Scope]]:
+    pending = [(sign, root, scope)]
+    while pending:
+        sign, value, scope = pending.pop()
+        if isinstance(value, Applied) and value.operation in _SIGNS:
+            parts = zip(_SIGNS[value.operation], value.arguments, strict=True)
+            pending += reversed([(sign * factor, part, scope) for factor, part in parts])
+        elif isinstance(value, Total) and value.scope is scope:
+            pending += reversed([(sign * factor, part, value.inner) for factor, part in value.parts])
+        elif scope.size:
+            yield sign, value, scope
+
+
+def _group(shape: Shape, pieces: list[_Piece]) -> TermGroup:
+    sizes = [piece.scope.size for piece in pieces]
+
+    def joined(columns: list[Ints]) -> Ints:
+        if all(len(column) == 1 for column in columns):
+            distinct = collapse(np.concatenate(columns, dtype=np.int32))
+            return distinct if len(distinct) == 1 else np.repeat(distinct, sizes)
+        full = [np.broadcast_to(column, size) for column, size in zip(columns, sizes, strict=True)]
+        return collapse(np.concatenate(full, dtype=np.int32))
+
+    runs = [(piece.scope, piece.run.scope, piece.run.first) for piece in pieces]
+    equations = joined([scope.lift(np.arange(first, first + outer.size), outer) for scope, outer, first in runs])
+    columns = [
+        joined([piece.scope.lift(piece.slots[slot][0].cells, piece.slots[slot][1]) for piece in pieces])
+        for slot in range(shape.slots)
+    ]
+    firsts = np.cumsum([0, *sizes]).tolist()
+    origins = [
+        Origin(first, piece.scope, piece.side, piece.places) for first, piece in zip(firsts, pieces, strict=False)
+    ]
+    signs = np.repeat(np.array([piece.sign for piece in pieces], dtype=np.int8), sizes)
+    return TermGroup(shape, np.broadcast_to(equations, len(signs)), signs, columns, origins)

@@ -1,0 +1,129 @@
+"""Lowers a call: to `if`, to `sum`, to a function of the sheet, or to a built-in one."""
+
+from dataclasses import replace
+from difflib import get_close_matches
+from functools import reduce
+from typing import TYPE_CHECKING, NoReturn
+
+import numpy as np
+
+from ihtlike import limits
+from ihtlike.language import syntax
+from ihtlike.language.forms import Form
+from ihtlike.library.mathematics import FUNCTIONS, find_operation
+from ihtlike.library.operation import IF_ABOVE, IF_FROM, SUBTRACT
+from ihtlike.messages import Span, counted, fail
+from ihtlike.model.tape import Constant, Scalar, Total, Value, arguments_first
+
+if TYPE_CHECKING:
+    from ihtlike.model.lowering import Context, Lowering
+
+
+def lower_call(lowering: "Lowering", call: syntax.Call, context: "Context") -> Value:
+    place = context.place(call)
+    if context.blamed is None:
+        if call.name in context.bound:
+            fail_called_variable(call.name, place.span())
+        lowering.early.called.setdefault(call.name, place)
+        if call.name in lowering.early.sheet.functions:
+            return _write_out(lowering, lowering.early.sheet.functions[call.name], call, context)
+    special = {"if": _if, "sum": _sum, "der": _derivative}.get(call.name.lower())
+    if special:
+        return special(lowering, call, context)
+    operation = find_operation(call.name) or _fail_unknown(lowering, call, context)
+    arguments = [lowering.lower(child, context) for child in call.children]
+    if operation.name in ("min", "max") and len(arguments) > 1:
+        return reduce(lambda left, right: lowering.apply(operation, place, left, right), arguments)
+    if len(arguments) != operation.arity:
+        parameters = next(parameters for known, parameters, _ in FUNCTIONS if known is operation)
+        _fail_arity(call, context, operation.arity, f"{operation.name}({parameters})")
+    return lowering.apply(operation, place, *arguments)
+
+
+def fail_called_variable(name: str, span: Span) -> NoReturn:
+    text = f"{name} is a variable, but is called like a function here"
+    fail("call", text, span, help=f"if it multiplies the bracket, write {name}*(...)", names=[name])
+
+
+def _write_out(lowering: "Lowering", form: Form, call: syntax.Call, context: "Context") -> Value:
+    definition = form.tree
+    assert isinstance(definition, syntax.Function)
+    if definition.name in context.calling:
+        cycle = " -> ".join([*context.calling[context.calling.index(definition.name) :], definition.name])
+        fail("function", f"the function {definition.name} calls itself: {cycle}", context.place(call).span())
+    if len(call.children) != len(definition.parameters):
+        _fail_arity(call, context, len(definition.parameters), f"{definition.name}({', '.join(definition.parameters)})")
+    arguments = [_argument(lowering, child, context) for child in call.children]
+    bound = dict(zip(definition.parameters, arguments, strict=True))
+    inside = replace(context, form=form, bound=bound, calling=(*context.calling, definition.name))
+    return lowering.lower(definition.children[0], inside)
+
+
+def _argument(lowering: "Lowering", node: syntax.Node, context: "Context") -> Value | str:
+    """Text passes through functions, so that a sheet's function can take a fluid."""
+    if isinstance(node, syntax.Text):
+        return node.value
+    if isinstance(node, syntax.Name) and node.name in context.bound:
+        return context.bound[node.name]
+    return lowering.lower(node, context)
+
+
+def _if(lowering: "Lowering", call: syntax.Call, context: "Context") -> Value:
+    if len(call.children) != 3:
+        _fail_arity(call, context, 3, "if(a < b, x, y)")
+    condition, *branches = call.children
+    if not isinstance(condition, syntax.Comparison):
+        text = "the first argument of if() must be a comparison"
+        fail("call", text, context.place(condition).span(), help="write if(a < b, x, y), with <, <=, > or >=")
+    sides = [lowering.lower(side, context) for side in condition.children]
+    margin = lowering.apply(SUBTRACT, context.place(condition), *(sides if ">" in condition.operator else sides[::-1]))
+    operation = IF_FROM if "=" in condition.operator else IF_ABOVE
+    contexts = [context, context]
+    # A condition on a loop index is known now, so `if(i > 0, T[i-1], Tb)` need not bring T[-1] into being.
+    on_index = any(isinstance(value, Constant) and value.is_index for value in arguments_first(margin))
+    if on_index and (known := lowering.early.attempt(margin)) is not None:
+        taken = np.broadcast_to(context.scope.lift(operation(known, 1, 0) == 1, margin.scope), context.scope.size)
+        is_live = True if context.is_live is None else context.is_live
+        contexts = [replace(context, is_live=is_live & chosen) for chosen in (taken, ~taken)]
+    values = [lowering.lower(branch, inside) for branch, inside in zip(branches, contexts, strict=True)]
+    return lowering.apply(operation, context.place(call), margin, *values)
+
+
+def _sum(lowering: "Lowering", call: syntax.Call, context: "Context") -> Value:
+    if len(call.children) < 2 or not all(isinstance(child, syntax.Range) for child in call.children[1:]):
+        fail("call", "sum() takes a term and a range", context.place(call).span(), help="write sum(q[i], i = 1 .. N)")
+    inside = context
+    for extent in call.children[1:]:
+        inside = lowering.enter(extent, inside, limits.TERMS)
+    return Total(context.place(call), context.scope, [(1, lowering.lower(call.children[0], inside))], inside.scope)
+
+
+def _derivative(lowering: "Lowering", call: syntax.Call, context: "Context") -> Value:
+    """`Der(y, t)` is a variable of its own, named `Der(y)`, which the integrator ties to y."""
+    if len(call.children) != 2:
+        _fail_arity(call, context, 2, "Der(y, t)")
+    place = context.place(call)
+    state, time = (lowering.lower(child, context) for child in call.children)
+    if not isinstance(time, Scalar) or (derivative := lowering.early.derivative(state, time, place)) is None:
+        advice = "to differentiate an expression, name it: E = m*c*T, then Der(E, t)"
+        fail("call", "both arguments of Der() must be variables", place.span(), help=advice)
+    return derivative
+
+
+def _fail_arity(call: syntax.Call, context: "Context", wanted: int, signature: str) -> NoReturn:
+    text = f"{call.name} takes {counted(wanted, 'argument')}, not {len(call.children)}"
+    fail("call", text, context.place(call).span(), help=f"write {signature}")
+
+
+def _fail_unknown(lowering: "Lowering", call: syntax.Call, context: "Context") -> NoReturn:
+    span = context.place(syntax.Node(call.start, call.start + len(call.name), ())).span()
+    if call.name.lower() == "log":
+        advice = "write ln(x) for the natural logarithm, or log10(x) for base 10"
+        fail("unknown-function", "log is ambiguous", span, help=advice)
+    if call.name == "pi" or lowering.early.written_as_variable(call.name):
+        fail_called_variable(call.name, span)
+    known = [*lowering.early.sheet.functions, *(operation.name for operation, _, _ in FUNCTIONS), "if", "sum", "Der"]
+    by_lower_case = {name.lower(): name for name in known}
+    near = [by_lower_case[name] for name in get_close_matches(call.name.lower(), by_lower_case, cutoff=0.7)]
+    advice = f"did you mean {' or '.join(near)}?" if near else f"if {call.name} multiplies the bracket, add a *"
+    fail("unknown-function", f"there is no function called {call.name}", span, help=advice, names=[call.name])

@@ -1,0 +1,123 @@
+"""A sheet as numbered variables, and equations that are sums of terms, with the terms grouped by shape."""
+
+from bisect import bisect_right
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ihtlike.arrays import Floats, Ints, grouped, pick, ranges
+from ihtlike.language.forms import Form
+from ihtlike.language.sheet import Sheet
+from ihtlike.language.statements import Statement
+from ihtlike.messages import Span
+from ihtlike.model.cells import Variables
+from ihtlike.model.scope import Scope
+from ihtlike.model.shape import Shape
+from ihtlike.model.tape import Place
+
+
+@dataclass(eq=False, slots=True)
+class Origin:
+    """Where the terms of a group from `first` on were written: the side, and a place for each position of the shape."""
+
+    first: int
+    scope: Scope
+    side: int
+    places: tuple[Place, ...]
+
+
+@dataclass(eq=False)
+class TermGroup:
+    """Term `k` adds `signs[k] * shape(cells[columns[0][k]], ...)` to the residual of equation `equations[k]`."""
+
+    shape: Shape
+    equations: Ints
+    signs: Ints
+    columns: list[Ints]
+    origins: list[Origin]
+
+    def origin(self, term: int) -> tuple[Origin, int, str]:
+        """A term's origin, its row in the form, and its loop indices."""
+        origin = self.origins[bisect_right(self.origins, term, key=lambda origin: origin.first) - 1]
+        return origin, *origin.scope.describe(term - origin.first)
+
+    def cells(self, term: int) -> list[int]:
+        return [int(column[term if len(column) > 1 else 0]) for column in self.columns]
+
+    def slot_values(self, cells: Floats, terms: Ints | slice = slice(None)) -> list[Floats]:
+        return [cells[pick(column, terms)] for column in self.columns]
+
+
+@dataclass(eq=False, slots=True)
+class EquationRun:
+    """The equations from `first` on, one for each instance of a form. Hidden ones define hidden variables."""
+
+    first: int
+    form: Form
+    scope: Scope
+    is_hidden: bool
+
+
+@dataclass(eq=False)
+class Inputs:
+    """Equation `equations[k]` is `variables[k] = cells[k]`, so an input is changed by changing that constant cell."""
+
+    variables: Ints
+    cells: Ints
+    equations: Ints
+
+
+@dataclass(eq=False)
+class Model:
+    """`cells` holds NaN for each variable and then the constants. `structural` names what loop limits depend on."""
+
+    sheet: Sheet
+    variables: Variables
+    cells: Floats
+    groups: list[TermGroup]
+    runs: list[EquationRun]
+    equation_count: int
+    inputs: Inputs
+    structural: frozenset[str]
+
+    def run_of(self, equation: int) -> EquationRun:
+        return self.runs[bisect_right(self.runs, equation, key=lambda run: run.first) - 1]
+
+    def statement(self, equation: int) -> tuple[Statement, str]:
+        """An equation's statement, and its loop indices."""
+        run = self.run_of(equation)
+        row, indices = run.scope.describe(equation - run.first)
+        return run.form.statements[row], indices
+
+    def span(self, equation: int, label: str = "") -> Span:
+        statement, indices = self.statement(equation)
+        return statement.span(label=with_indices(label, indices))
+
+    def terms_of(self, equations: Ints) -> Iterator[tuple[TermGroup, Ints]]:
+        """The terms of some equations, by group. The cost is in proportion to their number, not to the model's."""
+        pointers, order, offsets = self._term_index
+        terms = order[ranges(pointers[equations], pointers[equations + 1] - pointers[equations])]
+        terms.sort()
+        if len(terms) > 20 * len(self.groups):
+            cuts = np.searchsorted(terms, offsets).tolist()
+            parts = [(group, terms[cuts[group] : cuts[group + 1]]) for group in range(len(self.groups))]
+        else:
+            parts = [(group, terms[at]) for group, at in grouped(np.searchsorted(offsets, terms, side="right") - 1)]
+        return ((self.groups[group], part - offsets[group]) for group, part in parts if len(part))
+
+    @cached_property
+    def term_counts(self) -> Ints:
+        return np.diff(self._term_index[0])
+
+    @cached_property
+    def _term_index(self) -> tuple[Ints, Ints, Ints]:
+        equations = np.concatenate([np.empty(0, dtype=np.int32), *(group.equations for group in self.groups)])
+        pointers = np.concatenate([[0], np.cumsum(np.bincount(equations, minlength=self.equation_count))])
+        offsets = np.cumsum([0, *(len(group.equations) for group in self.groups)], dtype=np.int32)
+        return pointers, np.argsort(equations, kind="stable").astype(np.int32), offsets
+
+
+def with_indices(label: str, indices: str) -> str:
+    return label if not indices else f"at {indices}: {label}" if label else f"at {indices}"

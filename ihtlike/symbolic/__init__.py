@@ -1,0 +1,1 @@
+"""Shapes to derivatives and numpy kernels, by way of sympy."""
