@@ -1,0 +1,1 @@
+"""What the solver found, or failed to find, as messages that point at lines."""

@@ -1,0 +1,80 @@
+"""From cells and equations back to what the user wrote."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from ihtlike.arrays import Floats, Ints
+from ihtlike.messages import Span, natural_key, number
+from ihtlike.model.model import Model, with_indices
+
+# Enough for a program that reads the messages, without a list of a million.
+MOST_NAMES = 200
+
+
+def names_of(model: Model, cells: Iterable[int] | Ints) -> list[str]:
+    """The first of the cells' names, in natural order. Hidden variables have none."""
+    visible = np.asarray(cells, dtype=int)
+    visible = visible[visible < model.variables.visible][:MOST_NAMES]
+    return sorted(map(model.variables.name, visible.tolist()), key=natural_key)
+
+
+def count_visible(model: Model, cells: Ints) -> int:
+    return int((cells < model.variables.visible).sum())
+
+
+def in_line_order(model: Model, equations: Ints, most: int) -> list[int]:
+    """The first few equations, one for each statement."""
+    by_statement = {model.statement(equation)[0]: equation for equation in equations[:2000][::-1].tolist()}
+    return [by_statement[statement] for statement in sorted(by_statement, key=lambda statement: statement.line)][:most]
+
+
+def line_of(model: Model, equation: int) -> int:
+    return model.statement(equation)[0].line + 1
+
+
+def mention(model: Model, equation: int, cell: int, label: str = "") -> Span:
+    """Where an equation names a variable."""
+    for group, terms in model.terms_of(np.array([equation])):
+        for slot, column in enumerate(group.columns):
+            if (found := terms[np.broadcast_to(column, len(group.signs))[terms] == cell]).size:
+                origin, row, indices = group.origin(int(found[0]))
+                return origin.places[slot].span(row, with_indices(label, indices))
+    return model.span(equation, label)
+
+
+def sides(model: Model, cells: Floats, equation: int) -> tuple[float, float]:
+    """The values of an equation's left and right sides."""
+    totals = np.zeros(2)
+    for group, terms in model.terms_of(np.array([equation])):
+        values = group.shape.trace(group.slot_values(cells, terms))[-1] * group.signs[terms]
+        origins = np.searchsorted([origin.first for origin in group.origins], terms, side="right") - 1
+        totals += np.bincount(np.array([origin.side for origin in group.origins])[origins], values, 2)
+    return float(totals[0]), -float(totals[1])
+
+
+def told_apart(first: float, second: float) -> tuple[str, str]:
+    """Two numbers with enough digits to differ."""
+    digits = next((digits for digits in range(4, 17) if number(first, digits) != number(second, digits)), 4)
+    return number(first, digits), number(second, digits)
+
+
+def describe_sides(model: Model, cells: Floats, equation: int) -> str:
+    left, right = told_apart(*sides(model, cells, equation))
+    return f"the left side is {left}, and the right side is {right}"
+
+
+def stands_alone(model: Model) -> Ints:
+    """For each variable, an equation whose whole left side it is, or -1."""
+    left_terms = np.zeros(model.equation_count, dtype=int)
+    alone = np.full(model.equation_count, -1)
+    for group in model.groups:
+        firsts = [origin.first for origin in group.origins]
+        is_left = np.repeat([origin.side == 0 for origin in group.origins], np.diff([*firsts, len(group.signs)]))
+        np.add.at(left_terms, group.equations[is_left], 1)
+        if not group.shape.steps:
+            alone[group.equations[is_left]] = np.broadcast_to(group.columns[0], len(is_left))[is_left]
+    equations = np.flatnonzero((left_terms == 1) & (alone >= 0) & (alone < model.variables.count))
+    equation_of = np.full(model.variables.count, -1)
+    equation_of[alone[equations]] = equations
+    return equation_of

@@ -1,0 +1,62 @@
+"""Which other name a variable may be a slip for."""
+
+import re
+from collections.abc import Callable, Sequence
+from difflib import get_close_matches
+
+_NUMBERED = re.compile(r"(.*?)([0-9]{1,9})")
+
+
+def likely_meant(name: str, others: Sequence[str], is_loose_end: Callable[[str], bool], is_rare: bool) -> str | None:
+    """`is_rare` says that the name is used just once. A loose end is a name that is set, or used, and nothing more."""
+    folded = _folded(name)
+    scores = {}
+    for other in others:
+        if other == name or abs(len(other) - len(name)) > 2:
+            continue
+        if _folded(other) == folded:
+            # d and D are usually two variables, unless one of them is going spare.
+            score = 3 if len(name) > 1 else 1
+        elif _is_one_edit(name, other) and not _are_siblings(name, other):
+            score = 2 if min(len(name), len(other)) > 2 else 1 if max(len(name), len(other)) > 1 else 0
+        else:
+            continue
+        scores[other] = score + 2 * is_loose_end(other) + is_rare
+    best = max(scores, key=lambda other: (scores[other], other), default=None)
+    return best if best is not None and scores[best] >= 3 else None
+
+
+def near_names(name: str, others: Sequence[str]) -> str:
+    """A line of help for a name that does not exist, or ""."""
+    near = [other for other in others if _folded(other) == _folded(name)] or get_close_matches(name, others[:5000])
+    return f"did you mean {' or '.join(near[:3])}?" if near else ""
+
+
+def outside_its_series(name: str, others: Sequence[str]) -> tuple[str, str] | None:
+    """For T125 among T1 to T30, the ends of that series."""
+    if (match := _NUMBERED.fullmatch(name)) is None:
+        return None
+    matches = (_NUMBERED.fullmatch(other) for other in others if other.startswith(match[1]) and other != name)
+    series = sorted((int(other[2]), other[0]) for other in matches if other and other[1] == match[1])
+    if len(series) >= 3 and int(match[2]) > series[-1][0] + 1:
+        return series[0][1], series[-1][1]
+    return None
+
+
+def _folded(name: str) -> str:
+    return name.casefold().replace("_", "")
+
+
+def _are_siblings(first: str, second: str) -> bool:
+    """T7 and T8 differ by one character on purpose."""
+    return re.sub("[0-9]+", "0", first) == re.sub("[0-9]+", "0", second)
+
+
+def _is_one_edit(first: str, second: str) -> bool:
+    """One character added, dropped or changed, or two swapped."""
+    same = next(
+        (at for at, (a, b) in enumerate(zip(first, second, strict=False)) if a != b), min(len(first), len(second))
+    )
+    first, second = first[same:], second[same:]
+    is_swap = first[:2] == second[1::-1] and first[2:] == second[2:]
+    return is_swap or first[1:] in (second, second[1:]) or first == second[1:]

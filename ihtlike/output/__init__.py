@@ -1,0 +1,1 @@
+"""Solutions as tables, files, figures and reports."""

@@ -1,0 +1,58 @@
+"""The values that a worksheet was solved for."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from ihtlike.arrays import Floats
+from ihtlike.messages import Message, listing, natural_key, number
+from ihtlike.studies.results import Results
+
+
+class Solution(Mapping[str, Any]):
+    """Names to floats, or to numpy arrays for arrays and studies. An element also answers to a name such as `T[3]`."""
+
+    def __init__(self, results: Results, values: Floats | None = None) -> None:
+        self._results = results
+        self._values = results.values if values is None else values
+
+    @property
+    def messages(self) -> tuple[Message, ...]:
+        """Warnings and notes."""
+        return tuple(self._results.messages)
+
+    def __getitem__(self, name: str) -> Any:
+        variables = self._results.variables
+        if isinstance(name, str) and self._is_found(name):
+            if name in variables.arrays:
+                return self._results.array(name, self._values)
+            value = self._values[variables.cell(name)]
+            return value.copy() if self._results.is_study else float(value)
+        raise KeyError(name)
+
+    def __iter__(self) -> Iterator[str]:
+        variables = self._results.variables
+        return iter(sorted(filter(self._is_found, [*variables.scalars, *variables.arrays]), key=natural_key))
+
+    def __len__(self) -> int:
+        return sum(1 for _ in self)
+
+    def __repr__(self) -> str:
+        names = list(self)
+        values = ((name, self[name]) for name in names[:20])
+        shown = [
+            f"{name}={number(value, 6) if isinstance(value, float) else f'array{value.shape}'}"
+            for name, value in values
+        ]
+        return f"Solution({listing(shown, len(names), most=20)})"
+
+    def _is_found(self, name: str) -> bool:
+        variables = self._results.variables
+        cells = variables.arrays[name].cells if name in variables.arrays else variables.cell(name)
+        return cells is not None and (self._results.is_study or not np.isnan(self._values[cells]).all())
+
+
+def results_of(solution: Solution) -> Results:
+    """The whole record behind a solution, for the package's own front ends."""
+    return solution._results

@@ -1,0 +1,1 @@
+"""Starts, iterations, acceptance, and the choice among roots."""

@@ -1,0 +1,146 @@
+"""Solving with a Jacobian: a stack of dense ones, or one large sparse one."""
+
+from typing import Protocol
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from ihtlike.arrays import EPSILON, Bools, Floats, all_in_row
+from ihtlike.solver.system import Evaluation
+from ihtlike.structure.matching import match_rows
+
+# Past this condition number, under the best scaling, a matrix is singular to working precision.
+_SINGULAR_DENSE = 2e13
+_SINGULAR_SPARSE = 2e14
+_MOST_BORDER = 40
+
+
+class Factors(Protocol):
+    def solve(self, right: Floats) -> Floats:
+        """One right side and one solution for each lane."""
+
+    def spread(self, errors: Floats) -> Floats:
+        """How far errors of these sizes in the residuals can move the unknowns."""
+
+    def is_singular(self, at: Evaluation) -> Bools: ...
+
+
+def factorise(at: Evaluation) -> Factors:
+    return SparseFactors(at.sparse()) if at.problem.system.is_sparse else DenseFactors(at.dense())
+
+
+def times(matrices: Floats, vectors: Floats) -> Floats:
+    product: Floats = np.einsum("lij,lj->li", matrices, vectors)
+    return product
+
+
+def scattered_signs(count: int) -> Floats:
+    """A fixed pattern of weights near 1 and -1, which no structure in a sheet is likely to cancel."""
+    random = np.random.default_rng(count)
+    return np.copysign(random.uniform(0.5, 1, count), random.uniform(-1, 1, count))
+
+
+def _reciprocal(sizes: Floats) -> Floats:
+    """Scale factors that are powers of two, so that scaling rounds nothing."""
+    return np.asarray(np.ldexp(1.0, -np.frexp(sizes)[1].clip(-1000, 1000)))
+
+
+class DenseFactors:
+    """`weights`, the sizes of the unknowns where they are known, make the pivoting sounder."""
+
+    def __init__(self, matrices: Floats, weights: Floats | None = None) -> None:
+        if matrices.shape[1] == 1:
+            self.inverse: Floats = 1 / matrices
+            return
+        sizes = np.abs(matrices)
+        columns = np.ones(matrices.shape[:2]) if weights is None else np.where(weights > 0, weights, 1.0)
+        rows = _reciprocal(times(sizes, columns))
+        columns = _reciprocal(np.einsum("lij,li->lj", sizes, rows))
+        scaled = matrices * rows[:, :, None] * columns[:, None, :]
+        if not np.isfinite(scaled.sum()):
+            scaled[~np.isfinite(scaled)] = 0.0
+        try:
+            inverse = np.linalg.inv(scaled)
+        except np.linalg.LinAlgError:
+            # One exactly singular lane must not stop the rest. Nudged, it is merely singular to working precision.
+            size = scaled.shape[1]
+            nudge = scattered_signs(size * size).reshape(size, size)
+            for amount in (4 * EPSILON, 1e-14, 1.0):
+                scaled[np.linalg.slogdet(scaled).sign == 0] += amount * nudge
+            inverse = np.linalg.inv(scaled)
+        self.inverse = inverse * columns[:, :, None] * rows[:, None, :]
+
+    def solve(self, right: Floats) -> Floats:
+        return times(self.inverse, right)
+
+    def spread(self, errors: Floats) -> Floats:
+        return times(np.abs(self.inverse), errors)
+
+    def is_singular(self, at: Evaluation) -> Bools:
+        # The spectral radius of |inverse| |matrix| is the condition number under the best scaling.
+        sizes, inverse = at.dense(np.abs(at.partials)), np.abs(self.inverse)
+        vector = np.ones(sizes.shape[:2])
+        for _ in range(3):
+            grown = times(inverse, times(sizes, vector))
+            growth, vector = (grown / vector).max(axis=1), grown / grown.max(axis=1, keepdims=True) + 1e-300
+        is_filled = all_in_row(np.minimum(sizes.max(axis=1), sizes.max(axis=2)) > 0)
+        return np.logical_not((growth < _SINGULAR_DENSE) & is_filled, dtype=bool)
+
+
+class SparseFactors:
+    """LU factors. Nearly full rows and columns, such as a sum over every node, are a border solved apart."""
+
+    def __init__(self, matrix: csr_array) -> None:
+        from scipy.sparse.linalg import splu
+
+        size = matrix.shape[0]
+        self._row_scales = _reciprocal(abs(matrix).max(axis=1).toarray())
+        scaled = csr_array(matrix * self._row_scales[:, None])
+        # With each row's largest entry on the diagonal, pivoting leaves the fill-reducing order alone.
+        self._rows = np.argsort(match_rows(scaled))
+        scaled = scaled[self._rows]
+        crowding = np.maximum(np.diff(scaled.indptr), np.bincount(scaled.indices, minlength=size))
+        is_border = crowding > 10 * size**0.5
+        self._was_nudged = False
+        for border in (is_border & (is_border.sum() <= _MOST_BORDER), np.zeros(size, dtype=bool)):
+            self._inner, self._border = np.flatnonzero(~border), np.flatnonzero(border)
+            inner = (scaled[self._inner][:, self._inner] if border.any() else scaled).tocsc()
+            try:
+                self._lu = splu(inner, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0.01)
+                if not border.any() or self._factor_border(scaled):
+                    return
+            except RuntimeError:
+                if not border.any():
+                    break
+        self._was_nudged = True
+        nudge = csr_array((1e-13 * scattered_signs(size), np.arange(size), np.arange(size + 1)))
+        self._lu = splu((scaled + nudge).tocsc())
+
+    def _factor_border(self, scaled: csr_array) -> bool:
+        """The Schur complement. False if the inner part is too near singular to be solved apart."""
+        self._border_rows = scaled[self._border][:, self._inner]
+        self._responses = self._lu.solve(scaled[:, self._border][self._inner].toarray())
+        complement = scaled[self._border][:, self._border].toarray() - self._border_rows @ self._responses
+        self._complement = DenseFactors(complement[None])
+        return bool(np.abs(self._responses).max() < 1e13 and np.isfinite(self._complement.inverse).all())
+
+    def solve(self, right: Floats) -> Floats:
+        scaled = (right[0] * self._row_scales)[self._rows]
+        if not len(self._border):
+            return np.asarray(self._lu.solve(scaled))[None]
+        inner, solution = self._lu.solve(scaled[self._inner]), np.empty(len(scaled))
+        solution[self._border] = self._complement.solve((scaled[self._border] - self._border_rows @ inner)[None])[0]
+        solution[self._inner] = inner - self._responses @ solution[self._border]
+        return solution[None]
+
+    def spread(self, errors: Floats) -> Floats:
+        mixed = errors * scattered_signs(errors.shape[1])
+        return np.abs(self.solve(errors)) + np.abs(self.solve(mixed))
+
+    def is_singular(self, at: Evaluation) -> Bools:
+        sizes = at.sparse(np.abs(at.partials))
+        vector = np.ones((1, sizes.shape[0]))
+        for _ in range(2):
+            grown = self.spread((sizes @ vector[0])[None])
+            growth, vector = grown.max() / vector.max(), grown / grown.max()
+        return np.array([self._was_nudged or not growth < _SINGULAR_SPARSE])

@@ -1,0 +1,183 @@
+"""The order of solving: which equations give which unknowns, in stages that are each solved at once."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from ihtlike import progress
+from ihtlike.arrays import Bools, Ints, ranges
+from ihtlike.model.model import Model
+from ihtlike.solver.sequence import Sequence
+from ihtlike.solver.system import LARGEST_DENSE, System
+from ihtlike.structure.blocks import find_blocks
+from ihtlike.structure.matching import Partition, partition, reach
+from ihtlike.symbolic.kernels import couplings
+
+# With fewer terms than this at one level, plain Python is faster than assembling arrays.
+_NARROW = 100
+_MOST_KEPT_SYSTEMS = 2000
+
+
+@dataclass(eq=False, slots=True)
+class Stage:
+    """A row of equations and of unknowns for each block. Blocks with the same `form` have the same kinds of term.
+
+    In a sequence each block depends on those before it. Otherwise they do not depend on one another.
+    """
+
+    equations: Ints
+    unknowns: Ints
+    is_linear: bool
+    is_sequence: bool
+    form: int
+
+
+class Plan:
+    """`supplied` variables count as known, like inputs. `spared` equations are the first to be left over."""
+
+    def __init__(self, model: Model, supplied: Ints | None = None, spared: frozenset[int] = frozenset()) -> None:
+        progress.report("ordering the equations")
+        self.model, self.spared = model, spared
+        self.supplied = np.empty(0, dtype=int) if supplied is None else supplied
+        self.incidence = _incidence(model)
+        # Of two inputs for one variable, the second is an equation too many.
+        _, first = np.unique(model.inputs.variables, return_index=True)
+        self.inputs = first[~np.isin(model.inputs.variables[first], self.supplied)]
+        self.is_given = np.zeros(model.variables.count, dtype=bool)
+        self.is_given[model.inputs.variables] = self.is_given[self.supplied] = True
+        rows = np.delete(np.arange(model.equation_count), model.inputs.equations[self.inputs])
+        columns = np.flatnonzero(~self.is_given)
+        free = self.incidence[rows][:, columns]
+        parts = partition(free, np.diff(free.indptr) + 1.0 + 1000 * np.isin(rows, list(spared)))
+        self.undetermined, self.under_equations = columns[parts.under_columns], rows[parts.under_rows]
+        self.extra, self.over_equations = rows[parts.column_of_row < 0], rows[parts.over_rows]
+        self.equation_of = np.full(model.variables.count, -1)
+        self.equation_of[model.inputs.variables[self.inputs]] = model.inputs.equations[self.inputs]
+        self.stages = self._stages(free, parts, rows, columns)
+        self._systems: dict[tuple[Stage, bytes], System] = {}
+        self._sequences: dict[Stage, Sequence] = {}
+
+    def system(self, stage: Stage, blocks: Ints | None = None) -> System:
+        """The stage's blocks, or some of them."""
+        is_whole = blocks is None or len(blocks) == len(stage.unknowns)
+        key = (stage, b"" if blocks is None or is_whole else blocks.tobytes())
+        if key not in self._systems:
+            if len(self._systems) >= _MOST_KEPT_SYSTEMS:
+                self._systems.popitem()
+            chosen = slice(None) if is_whole else blocks
+            self._systems[key] = System(self.model, stage.equations[chosen], stage.unknowns[chosen])
+        return self._systems[key]
+
+    def sequence(self, stage: Stage) -> Sequence:
+        if stage not in self._sequences:
+            self._sequences[stage] = Sequence(self.model, stage.equations[:, 0], stage.unknowns[:, 0])
+        return self._sequences[stage]
+
+    @cached_property
+    def extra_system(self) -> System:
+        """The equations left over, with every variable in them active."""
+        return System(self.model, self.extra[None], self.variables_in(self.extra)[None])
+
+    def variables_in(self, equations: Ints) -> Ints:
+        pointers = self.incidence.indptr
+        return np.unique(
+            self.incidence.indices[ranges(pointers[equations], pointers[equations + 1] - pointers[equations])]
+        )
+
+    def upstream(self, equations: Ints) -> Ints:
+        """The variables that some equations depend on, however indirectly."""
+        starts = np.zeros(len(self.equation_of), dtype=bool)
+        starts[self.variables_in(equations)] = True
+        graph = csr_array(self.incidence[np.maximum(self.equation_of, 0)] * (self.equation_of >= 0)[:, None])
+        graph.eliminate_zeros()
+        return np.flatnonzero(reach(graph, starts))
+
+    def _stages(self, free: csr_array, parts: Partition, rows: Ints, columns: Ints) -> list[Stage]:
+        solvable = np.flatnonzero((parts.column_of_row >= 0) & ~parts.under_rows)
+        if not len(solvable):
+            return []
+        matched = parts.column_of_row[solvable]
+        blocks, levels = find_blocks(free[solvable][:, matched])
+        equations, unknowns = rows[solvable], columns[matched]
+        self.equation_of[unknowns] = equations
+        sizes = np.bincount(blocks)
+        is_linear, forms, terms = _describe_blocks(self.model, equations, unknowns, blocks)
+        is_direct = is_linear & (sizes == 1)
+        is_sequence = is_direct & (np.bincount(levels, terms * is_direct)[levels] < _NARROW)
+        # Linear blocks of one size stack whatever their form. Large blocks never stack.
+        forms = np.where(sizes > LARGEST_DENSE, np.arange(len(sizes)), np.where(is_linear, 0, forms))
+        keys = np.stack([forms, is_linear, sizes, ~is_sequence, levels])
+        order = np.lexsort(keys)
+        rank = np.argsort(order)[blocks]
+        equations, unknowns = (part[np.lexsort((part, rank))] for part in (equations, unknowns))
+        keys[:, is_sequence] = -1
+        cuts = [0, *(np.flatnonzero(np.diff(keys[:, order]).any(axis=0)) + 1).tolist(), len(order)]
+        offsets = np.concatenate([[0], np.cumsum(sizes[order])])[cuts].tolist()
+        stages = []
+        for block, start, stop in zip(order[cuts[:-1]].tolist(), offsets, offsets[1:], strict=False):
+            left, right = (part[start:stop].reshape(-1, sizes[block]) for part in (equations, unknowns))
+            stages.append(Stage(left, right, bool(is_linear[block]), bool(is_sequence[block]), int(forms[block])))
+        return stages
+
+
+def _mentions(model: Model) -> Iterator[tuple[Ints, Ints]]:
+    for group in model.groups:
+        for column in group.columns:
+            if len(column) > 1:
+                is_variable = column < model.variables.count
+                yield group.equations[is_variable], column[is_variable]
+            elif column[0] < model.variables.count:
+                # An input that every term reads would otherwise fill most of the list.
+                equations = group.equations[np.diff(group.equations, prepend=-1) != 0]
+                yield equations, np.full(len(equations), column[0])
+
+
+def _in_lots(mentions: Iterator[tuple[Ints, Ints]]) -> Iterator[list[tuple[Ints, Ints]]]:
+    """A few million at a time, which bounds the memory that repeated mentions take."""
+    lot, count = [], 0
+    for mention in mentions:
+        lot.append(mention)
+        count += len(mention[0])
+        if count > 2_000_000:
+            yield lot
+            lot, count = [], 0
+    if lot:
+        yield lot
+
+
+def _incidence(model: Model) -> csr_array:
+    """Equations by variables. An entry grows with the number of mentions, which hints at whose equation it is."""
+    shape = (model.equation_count, model.variables.count)
+    matrix = csr_array(shape, dtype=np.float32)
+    for mentions in _in_lots(_mentions(model)):
+        rows, columns = (np.concatenate(part, dtype=np.int32) for part in zip(*mentions, strict=True))
+        matrix += csr_array((np.ones(len(rows), dtype=np.float32), (rows, columns)), shape)
+    # Between equal counts, the variable with the fewest other equations.
+    matrix.data += 1 / (1 + np.bincount(matrix.indices, minlength=shape[1]).astype(np.float32))[matrix.indices]
+    return matrix
+
+
+def _describe_blocks(model: Model, equations: Ints, unknowns: Ints, blocks: Ints) -> tuple[Bools, Ints, Ints]:
+    """For each block: whether it is linear, a hash of the kinds of term in it, and the number of its terms."""
+    count = int(blocks.max()) + 1
+    block_of_equation = np.full(model.equation_count, count, dtype=np.int32)
+    block_of_cell = np.full(len(model.cells), -1, dtype=np.int32)
+    block_of_equation[equations] = block_of_cell[unknowns] = blocks
+    is_linear = np.ones(count + 1, dtype=bool)
+    forms = np.zeros(count + 1, dtype=np.int64)
+    random = np.random.default_rng(0)
+    for group in model.groups:
+        owners = block_of_equation[group.equations]
+        is_own = [block_of_cell[column] == owners for column in group.columns]
+        active = {slot for slot, own in enumerate(is_own) if own.any()}
+        for slot in active:
+            np.add.at(forms, owners[is_own[slot]], random.integers(2**40))
+        for halves in couplings(group.shape) if active else ():
+            if all(half & active for half in halves):
+                first, second = (np.logical_or.reduce([is_own[slot] for slot in half & active]) for half in halves)
+                is_linear[owners[first & second]] = False
+    terms = np.bincount(blocks, model.term_counts[equations]).astype(int)
+    return is_linear[:count], forms[:count], terms

@@ -1,0 +1,155 @@
+"""What the equations of a block say about its unknowns. Names play no part."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components
+
+from ihtlike.arrays import Bools, Floats, Ints, grouped
+from ihtlike.library.operation import ADD, DIVIDE, POWER, SUBTRACT
+from ihtlike.model.shape import Shape
+from ihtlike.solver.system import Batch, System
+from ihtlike.symbolic.kernels import couplings
+
+
+@dataclass
+class Roles:
+    """`pairs` holds local cells that are subtracted from one another, and so are of like kind, as T and Tinf are.
+
+    A family is a set of unknowns linked by such pairs, or by being elements of one array. Its anchors are the known
+    cells that it is paired with.
+    """
+
+    pairs: Ints
+    family: Ints
+    anchor_families: Ints
+    anchor_cells: Ints
+    # The strict limits of the library functions that an unknown, or one of its family, is passed to.
+    lowest: Floats
+    highest: Floats
+    # Occurs only as the argument of sin, cos or tan.
+    is_angle: Bools
+    # Stands alone under abs() or sign(), so the sheet expects either sign.
+    is_signed: Bools
+    # Stands alone as a divisor or as the base of a power, as sizes and absolute quantities do.
+    is_size: Bools
+
+
+def roles_of(system: System) -> Roles:
+    if "roles" not in system.notes:
+        system.notes["roles"] = _find_roles(system)
+    roles: Roles = system.notes["roles"]
+    return roles
+
+
+def linear_entries(system: System) -> Bools:
+    """For each entry of the Jacobian, whether that equation is linear in that unknown alone."""
+    if "linear entries" not in system.notes:
+        is_linear = np.ones(len(system.pattern.rows) + 1, dtype=bool)
+        for batch in system.batches:
+            count = batch.terms.stop - batch.terms.start
+            for at, slot in enumerate(batch.active):
+                if any(slot in first and slot in second for first, second in couplings(batch.shape)):
+                    is_linear[system.pattern.entry_of[batch.first_partial + at * count :][:count]] = False
+        system.notes["linear entries"] = is_linear[:-1]
+    linear: Bools = system.notes["linear entries"]
+    return linear
+
+
+def _find_roles(system: System) -> Roles:
+    count = system.unknowns.size
+    total = count + len(system.known_cells)
+    flags = {role: np.zeros(total, dtype=bool) for role in ("other than angle", "signed", "size")}
+    lowest, highest = np.full(total, -np.inf), np.full(total, np.inf)
+    pairs = [np.empty((2, 0), dtype=np.int32)]
+    for batch in system.batches:
+        shape = batch.shape
+        for slot in _outside_angles(shape) & set(batch.active):
+            flags["other than angle"][batch.columns[slot]] = True
+        for operation, arguments in shape.steps if batch.active else ():
+            if operation is SUBTRACT:
+                first, second = (_core(shape, argument) for argument in arguments)
+                if first is not None and second is not None and {first, second} & set(batch.active):
+                    pairs.append(np.stack(np.broadcast_arrays(batch.columns[first], batch.columns[second])))
+            role, position = ("signed", 0) if operation.name in ("abs", "sign") else ("size", int(operation is DIVIDE))
+            if arguments[position] < shape.slots and (role == "signed" or operation in (DIVIDE, POWER)):
+                flags[role][batch.columns[arguments[position]]] = True
+            for limit in operation.limits:
+                if limit.is_strict and arguments[limit.argument] < shape.slots:
+                    cells = batch.columns[arguments[limit.argument]]
+                    lowest[cells], highest[cells] = (
+                        np.maximum(lowest[cells], limit.low),
+                        np.minimum(highest[cells], limit.high),
+                    )
+    linked = np.sort(np.concatenate([*pairs, *_lone_term_pairs(system)], axis=1), axis=0)
+    linked = linked[:, linked[0] < count]
+    family, anchor_families, anchor_cells = _families(system, linked)
+    lows, highs = np.full(count, -np.inf), np.full(count, np.inf)
+    np.maximum.at(lows, family, lowest[:count])
+    np.minimum.at(highs, family, highest[:count])
+    is_angle, is_signed, is_size = ~flags["other than angle"][:count], flags["signed"][:count], flags["size"][:count]
+    return Roles(
+        linked, family, anchor_families, anchor_cells, lows[family], highs[family], is_angle, is_signed, is_size
+    )
+
+
+def _core(shape: Shape, position: int) -> int | None:
+    """The slot of T in T, T^4 and (T + 273.15)^4."""
+    if position < shape.slots:
+        return position
+    operation, arguments = shape.steps[position - shape.slots]
+    if operation is not POWER:
+        return None
+    if arguments[0] >= shape.slots and shape.steps[arguments[0] - shape.slots][0] is ADD:
+        arguments = shape.steps[arguments[0] - shape.slots][1]
+    return arguments[0] if arguments[0] < shape.slots else None
+
+
+def _outside_angles(shape: Shape) -> set[int]:
+    """The slots that reach the value other than through an oscillating function."""
+    reached = {shape.slots + len(shape.steps) - 1}
+    for position in range(shape.slots + len(shape.steps) - 1, shape.slots - 1, -1):
+        operation, arguments = shape.steps[position - shape.slots]
+        if position in reached and not operation.principal:
+            reached.update(arguments)
+    return {position for position in reached if position < shape.slots}
+
+
+def _lone_term_pairs(system: System) -> list[Ints]:
+    """The pair in `dT = Th - Tc` or `H1 - H2 = ...`: two lone variables, one after the other, with opposite signs."""
+    lone = [batch for batch in system.batches if not batch.shape.steps]
+    if not lone:
+        return []
+    terms = np.concatenate([np.arange(batch.terms.start, batch.terms.stop) for batch in lone])
+    cells = np.concatenate([_full(batch, 0) for batch in lone])
+    order = np.argsort(system.term_rows[terms], kind="stable")
+    rows, signs, cells = system.term_rows[terms][order], system.signs[terms][order], cells[order]
+    is_pair = (rows[1:] == rows[:-1]) & (signs[1:] != signs[:-1])
+    # In `dT = Th - Tc` both neighbouring pairs qualify, and the later one is the difference.
+    is_pair[:-1] &= ~is_pair[1:]
+    return [np.stack([cells[:-1][is_pair], cells[1:][is_pair]])]
+
+
+def _full(batch: Batch, slot: int) -> Ints:
+    return np.broadcast_to(batch.columns[slot], batch.terms.stop - batch.terms.start)
+
+
+def _families(system: System, pairs: Ints) -> tuple[Ints, Ints, Ints]:
+    count = system.unknowns.size
+    cells = np.concatenate([system.unknowns.ravel(), system.known_cells])
+    variables = system.model.variables
+    is_element = (cells >= len(variables.scalars)) & (cells < variables.visible)
+    arrays = np.searchsorted([layout.first for layout in variables.arrays.values()], cells, side="right") * is_element
+    is_inner = pairs[1] < count
+    across = pairs[:, is_inner & ((arrays[pairs[0]] != arrays[pairs[1]]) | ~is_element[pairs[0]])]
+    links = [across, pairs[:, ~is_inner]]
+    for array, members in grouped(arrays):
+        if array and members[0] < count:
+            links.append(np.stack([np.full(len(members), members[0]), members]))
+    joined = np.concatenate(links, axis=1)
+    inner, outer = joined[:, joined[1] < count], joined[:, joined[1] >= count]
+    graph = csr_array((np.ones(inner.shape[1], dtype=bool), (inner[0], inner[1])), (count, count))
+    family = connected_components(graph, directed=False)[1] if inner.size else np.arange(count)
+    anchors = np.unique(family[outer[0]].astype(np.int64) * len(cells) + outer[1])
+    return family, anchors // len(cells), anchors % len(cells) - count

@@ -1,0 +1,260 @@
+"""One pass through a plan's stages."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ihtlike import progress
+from ihtlike.arrays import Bools, Floats, Ints, all_in_row, any_in_row
+from ihtlike.solver.acceptance import judge
+from ihtlike.solver.linear import solve_linear
+from ihtlike.solver.newton import newton
+from ihtlike.solver.plan import Plan, Stage
+from ihtlike.solver.plausibility import faults
+from ihtlike.solver.search import Root, Search
+from ihtlike.solver.sparse_newton import sparse_newton
+from ihtlike.solver.strategies import Effort, run_strategies
+from ihtlike.solver.system import Problem, System
+
+# So many blocks of one form get a search each. Later ones first try the latest root of that form.
+_SEARCHES_BEFORE_COPYING = 6
+# After so many fruitless searches in one pass the rest are brief, and after three times as many they stop.
+_PATIENCE = 4
+_MOST_FAILURES = 50
+# An extra equation holds if its residual is this small beside its terms.
+_AGREEMENT = 1e-9
+
+
+@dataclass
+class Hints:
+    """The user's guesses (NaN for none) and bounds, for each variable."""
+
+    guesses: Floats
+    lower: Floats
+    upper: Floats
+
+    @classmethod
+    def none(cls, count: int) -> "Hints":
+        return cls(np.full(count, np.nan), np.full(count, -np.inf), np.full(count, np.inf))
+
+    def problem(self, system: System, cells: Floats) -> Problem:
+        return Problem(system, cells[system.known_cells], self.lower[system.unknowns], self.upper[system.unknowns])
+
+
+@dataclass
+class Failure:
+    """A block that was not solved though everything that it depends on was.
+
+    `search` is None for a linear block. `rejected` is its solution, if that lay outside the bounds.
+    """
+
+    equations: Ints
+    unknowns: Ints
+    search: Search | None = None
+    rejected: Floats | None = None
+
+
+@dataclass
+class Choice:
+    """A block that was searched, and the root that was taken."""
+
+    search: Search
+    root: Root
+
+    @property
+    def key(self) -> int:
+        return int(self.search.problem.system.unknowns[0, 0])
+
+
+@dataclass
+class Outcome:
+    """`cells` has NaN for each variable that was not found. `conflicts` are the extra equations that do not hold."""
+
+    plan: Plan
+    cells: Floats
+    failures: list[Failure] = field(default_factory=list)
+    choices: list[Choice] = field(default_factory=list)
+    conflicts: Ints = field(default_factory=lambda: np.empty(0, dtype=int))
+    # For the key of a choice, the roots that turned out to fail in later blocks.
+    dead_ends: dict[int, list[Root]] = field(default_factory=dict)
+
+    @property
+    def is_solved(self) -> bool:
+        return not len(self.conflicts) and bool(np.isfinite(self.cells[: self.plan.model.variables.count]).all())
+
+
+def with_inputs(plan: Plan, cells: Floats) -> Floats:
+    """A copy of the cells, with one column or many, in which each input variable has its value."""
+    inputs, cells = plan.model.inputs, cells.copy()
+    cells[inputs.variables[plan.inputs]] = cells[inputs.cells[plan.inputs]]
+    return cells
+
+
+def conflicting(plan: Plan, cells: Floats) -> Bools:
+    """For each column of cells and each extra equation, whether it fails to hold though all its variables are known."""
+    if not len(plan.extra):
+        return np.zeros((cells.shape[1], 0), dtype=bool)
+    system = plan.extra_system
+    lanes = cells[system.unknowns[0]].T
+    at = Problem(system, cells[system.known_cells], lanes, lanes).evaluate(lanes, magnitudes=True)
+    is_unknown = (plan.incidence[plan.extra] @ np.isnan(cells[: plan.model.variables.count])).T > 0
+    holds = np.abs(at.residual) <= _AGREEMENT * at.term_sizes + 1e-13 * at.magnitude
+    conflicts: Bools = ~(holds & np.isfinite(at.residual)) & ~is_unknown
+    return conflicts
+
+
+def track(problem: Problem, starts: Floats) -> tuple[Floats, Bools, Ints]:
+    """Newton from one start for each lane: where it ends, whether that is a regular root, and its faults."""
+    if problem.system.is_sparse:
+        lanes, factors = sparse_newton(problem, starts)
+    else:
+        lanes, factors = newton(problem, starts, iterations=30), None
+    verdict = judge(problem, lanes, factors)
+    return lanes, verdict.is_regular, faults(verdict.at, lanes, verdict.uncertainty)
+
+
+class Pass:
+    """Solves every stage at one point. `searches` is shared between passes, which differ in their `preferred` roots."""
+
+    def __init__(
+        self, plan: Plan, hints: Hints, searches: dict[bytes, Search], preferred: dict[int, Root], finds_all: bool
+    ) -> None:
+        self.plan, self.hints, self.searches, self.preferred, self.finds_all = (
+            plan,
+            hints,
+            searches,
+            preferred,
+            finds_all,
+        )
+        self._searched: Counter[int] = Counter()
+        self._latest: dict[int, tuple[Floats, tuple[int, ...]]] = {}
+        self._fruitless = 0
+
+    def run(self, cells: Floats) -> Outcome:
+        self._cells = with_inputs(self.plan, cells)[:, None]
+        self._outcome = Outcome(self.plan, self._cells[:, 0])
+        self._inputs = self._cells[self.plan.model.inputs.variables, 0]
+        for done, stage in enumerate(self.plan.stages):
+            if done % 64 == 63:
+                progress.report("solving block by block", done / len(self.plan.stages))
+            if stage.is_linear:
+                self._solve_linear(stage)
+            else:
+                self._solve_nonlinear(stage)
+        self._outcome.conflicts = self.plan.extra[conflicting(self.plan, self._cells)[0]]
+        return self._outcome
+
+    def _is_ready(self, stage: Stage) -> Bools:
+        """For each block, whether everything that it reads from other blocks is known."""
+        incidence, values = self.plan.incidence[stage.equations.ravel()], self._cells[:, 0]
+        own = np.repeat(np.arange(stage.equations.size) // stage.equations.shape[1], np.diff(incidence.indptr))
+        is_missing = np.isnan(values[incidence.indices])
+        if stage.is_sequence:
+            is_missing &= incidence.indices != stage.unknowns[own, 0]
+        else:
+            is_missing &= ~np.isin(incidence.indices, stage.unknowns)
+        ready: Bools = np.bincount(own, is_missing, len(stage.equations)) == 0
+        return ready
+
+    def _fail(self, failure: Failure) -> None:
+        if len(self._outcome.failures) < _MOST_FAILURES:
+            self._outcome.failures.append(failure)
+
+    def _solve_linear(self, stage: Stage) -> None:
+        solve_linear_stage(self.plan, stage, self._cells)
+        values = self._cells[stage.unknowns, 0]
+        is_outside = ((values < self.hints.lower[stage.unknowns]) | (values > self.hints.upper[stage.unknowns])).any(
+            axis=1
+        )
+        for block in np.flatnonzero(is_outside)[:_MOST_FAILURES].tolist():
+            self._fail(Failure(stage.equations[block], stage.unknowns[block], rejected=values[block]))
+        if (is_lost := np.isnan(values).any(axis=1)).any():
+            for block in np.flatnonzero(is_lost & self._is_ready(stage))[:_MOST_FAILURES].tolist():
+                self._fail(Failure(stage.equations[block], stage.unknowns[block]))
+        if is_outside.any():
+            self._cells[stage.unknowns[is_outside]] = np.nan
+            if stage.is_sequence:
+                self.plan.sequence(stage).forget_dependents(self._cells[:, 0])
+
+    def _solve_nonlinear(self, stage: Stage) -> None:
+        pending = np.arange(len(stage.unknowns))
+        if np.isnan(self._cells[self.plan.system(stage).known_cells]).any():
+            pending = pending[self._is_ready(stage)]
+        while len(pending) and self._fruitless < 3 * _PATIENCE:
+            if self._searched[stage.form] >= _SEARCHES_BEFORE_COPYING and stage.form in self._latest:
+                pending = pending[~self._copy_root(stage, pending)]
+            if len(pending):
+                # Once copying has begun, the middle block is the most like the others that are left.
+                at = len(pending) // 2 if self._searched[stage.form] >= _SEARCHES_BEFORE_COPYING else 0
+                self._search(stage, pending[at : at + 1])
+                pending = np.delete(pending, at)
+
+    def _problem(self, stage: Stage, blocks: Ints) -> Problem:
+        return self.hints.problem(self.plan.system(stage, blocks), self._cells)
+
+    def _copy_root(self, stage: Stage, blocks: Ints) -> Bools:
+        values, allowed = self._latest[stage.form]
+        guesses = self.hints.guesses[stage.unknowns[blocks]]
+        if len(values) != guesses.shape[1]:
+            return np.zeros(len(blocks), dtype=bool)
+        lanes, is_root, counts = track(self._problem(stage, blocks), np.where(np.isnan(guesses), values, guesses))
+        is_root &= (counts <= allowed).all(axis=1) | np.isfinite(guesses).all(axis=1)
+        self._cells[stage.unknowns[blocks[is_root]], 0] = lanes[is_root]
+        if is_root.any():
+            self._latest[stage.form] = lanes[is_root][-1], allowed
+        return is_root
+
+    def _search(self, stage: Stage, block: Ints) -> None:
+        problem = self._problem(stage, block)
+        equations, unknowns = stage.equations[block[0]], stage.unknowns[block[0]]
+        key = equations[:1].tobytes() + problem.known.tobytes()
+        if key not in self.searches:
+            self.searches[key] = Search(problem, self.hints.guesses[unknowns], self._inputs)
+            most = Effort.IF_NONE if self._fruitless < _PATIENCE else Effort.ALWAYS
+            run_strategies(self.searches[key], finds_all=self.finds_all, most=most)
+        search = self.searches[key]
+        self._searched[stage.form] += 1
+        if not search.roots:
+            self._fruitless += 1
+            self._fail(Failure(equations, unknowns, search))
+            return
+        preferred = self.preferred.get(int(unknowns[0]))
+        root = preferred if preferred in search.roots else search.roots[0]
+        self._cells[unknowns, 0] = root.values
+        self._latest[stage.form] = root.values, root.faults
+        self._outcome.choices.append(Choice(search, root))
+
+
+def solve_linear_stage(plan: Plan, stage: Stage, cells: Floats) -> None:
+    """Fills in the stage's unknowns in every column of the cells, with NaN where there is no single solution."""
+    if stage.is_sequence:
+        plan.sequence(stage).solve(cells)
+        return
+    system = plan.system(stage)
+    for columns in [slice(at, at + 1) for at in range(cells.shape[1])] if system.is_sparse else [slice(None)]:
+        unbounded = np.full(stage.unknowns.shape, np.inf)
+        lanes, is_solved = solve_linear(Problem(system, cells[system.known_cells, columns], -unbounded, unbounded))
+        lanes[~is_solved] = np.nan
+        cells[stage.unknowns.ravel(), columns] = lanes.reshape(-1, stage.unknowns.size).T
+
+
+def follow(plan: Plan, hints: Hints, cells: Floats, near: Floats) -> tuple[Floats, Bools]:
+    """Solves at many points at once, with no search: column `k` of the cells starts from column `k` of `near`.
+
+    Returns the cells, and for each point whether it was solved. One that was not may still yield to a search.
+    """
+    cells = with_inputs(plan, cells)
+    for stage in plan.stages:
+        if stage.is_linear:
+            solve_linear_stage(plan, stage, cells)
+            continue
+        system, unknowns = plan.system(stage), stage.unknowns.ravel()
+        for columns in [slice(at, at + 1) for at in range(cells.shape[1])] if system.is_sparse else [slice(None)]:
+            starts = near[unknowns, columns].T.reshape(-1, system.size)
+            lanes, is_root, _ = track(hints.problem(system, cells[:, columns]), starts)
+            lanes[~is_root] = np.nan
+            cells[unknowns, columns] = lanes.reshape(-1, len(unknowns)).T
+    values = cells[: len(hints.lower)]
+    is_within = (values >= hints.lower[:, None]) & (values <= hints.upper[:, None])
+    return cells, all_in_row(is_within.T) & ~any_in_row(conflicting(plan, cells))

@@ -1,0 +1,104 @@
+"""Seeded starting values for a block, drawn from the sheet's own numbers."""
+
+from functools import cached_property
+
+import numpy as np
+
+from ihtlike.arrays import Bools, Floats
+from ihtlike.solver.roles import roles_of
+from ihtlike.solver.system import Problem
+
+
+class Starts:
+    """Each method gives `count` lanes. `inputs` are the values of the sheet's inputs."""
+
+    def __init__(self, problem: Problem, inputs: Floats) -> None:
+        self.problem, self.roles = problem, roles_of(problem.system)
+        self.random = np.random.default_rng(1)
+        self._size = problem.system.size
+        self._inputs = inputs
+        roles, known = self.roles, problem.known[:, 0]
+        low, high = np.full((2, self._size), np.nan)
+        np.fmin.at(low, roles.anchor_families, known[roles.anchor_cells])
+        np.fmax.at(high, roles.anchor_families, known[roles.anchor_cells])
+        self.low, self.high = low[roles.family], high[roles.family]
+        self.is_anchored: Bools = np.isfinite(self.low)
+
+    @cached_property
+    def numbers(self) -> Floats:
+        """The distinct values that the block reads, and the sheet's inputs."""
+        values = np.unique(np.concatenate([self.problem.known[:, 0], self._inputs[:1000], [1.0]]))
+        return np.extract(np.isfinite(values) & (values != 0), values)
+
+    def central(self) -> Floats:
+        """Halfway between the anchors, or a little above a single one. With no anchor, 1."""
+        middle = np.where(self.low < self.high, (self.low + self.high) / 2, self.high + 0.1 * np.abs(self.high))
+        return self.fit(np.where(self.is_anchored, middle, 1.0)[None])
+
+    def like_the_sheet(self, count: int) -> Floats:
+        """Positive: near one of the sheet's numbers, or a fraction, or anywhere over twelve decades."""
+        near = np.abs(self.numbers)[(self._uniform(count) * len(self.numbers)).astype(int)] * 3 ** self._uniform(
+            count, -1
+        )
+        kind = self._uniform(count)
+        spread = np.where(kind < 0.65, self._uniform(count), 10 ** (6 * self._uniform(count, -1)))
+        return self.fit(np.where(kind < 0.5, near, spread))
+
+    def near_anchors(self, count: int) -> Floats:
+        """Mostly between an unknown's anchors, and otherwise a little or a lot beyond them."""
+        span = np.maximum(self.high - self.low, np.maximum(np.abs(self.low), np.abs(self.high)))
+        beyond = np.where(span > 0, span, 1.0) * 10 ** (3 * self._uniform(count) - 2.3)
+        side = np.where(self._uniform(count) < 0.7, self.random.random((count, 1)), self._uniform(count))
+        below = np.where(self.low > 0, self.low**2 / (self.low + beyond), self.low - beyond)
+        between = self.low + (self.high - self.low) * self._uniform(count)
+        outside = np.where(side < 0.6, self.high + beyond, below)
+        is_between = (self.low < self.high) & (self.random.random((count, 1)) < 0.6)
+        lanes = np.where(is_between, between, outside)
+        return self.fit(np.where(self.is_anchored, lanes, self.like_the_sheet(count)))
+
+    def as_a_network(self, count: int) -> Floats:
+        """The potentials in a network of random conductances between like unknowns, which fall in a physical order."""
+        lanes, size = self.near_anchors(count), self._size
+        first, second = self.roles.pairs
+        if self.problem.system.is_sparse or not len(first):
+            return lanes
+        is_inner = second < size
+        incidence = np.zeros((len(first), size))
+        incidence[np.arange(len(first)), first] += 1
+        incidence[is_inner, second[is_inner]] -= 1
+        fixed = np.where(is_inner, 0.0, self.problem.known[np.maximum(second - size, 0), 0])
+        conductances = np.exp(1.5 * self.random.normal(size=(count, len(first))))
+        # A weak tie to the lane's own value keeps the matrix regular. With one anchor it is a source, and is strong.
+        ties = np.where(self.low < self.high, 1e-6, np.exp(2 * self.random.normal(size=(count, size)) - 1))
+        matrices = incidence.T @ (conductances[:, :, None] * incidence) + ties[:, :, None] * np.eye(size)
+        potentials = np.linalg.solve(matrices, ((conductances * fixed) @ incidence + ties * lanes)[:, :, None])[:, :, 0]
+        return self.fit(np.where(self.is_anchored, potentials, lanes))
+
+    def anywhere(self, count: int) -> Floats:
+        """Of either sign, over a range of decades that differs from lane to lane."""
+        decades = self.random.choice([0.5, 1, 2, 4, 8, 15], (count, 1))
+        sizes = np.where(
+            self._uniform(count) < 0.3, self.like_the_sheet(count), 10 ** (decades * self._uniform(count, -1))
+        )
+        negative_share = self.random.choice([0.0, 0.2, 0.5, 1.0], (count, 1), p=[0.3, 0.3, 0.3, 0.1])
+        return self.fit(np.where(self._uniform(count) < negative_share, -sizes, sizes))
+
+    def fit(self, lanes: Floats) -> Floats:
+        """Moves what lies outside the bounds, or outside a library function's range, to somewhere inside."""
+        roles, problem = self.roles, self.problem
+        for low, high in ((roles.lowest, roles.highest), (problem.lower[0], problem.upper[0])):
+            is_outside = (lanes < low) | (lanes > high)
+            if is_outside.any():
+                share = self._uniform(len(lanes))
+                offset = np.abs(lanes) * share + 1e-3
+                one_sided = np.where(np.isfinite(low), low + offset, high - offset)
+                within = np.where(low > 0, low * (high / low) ** share, low + (high - low) * share)
+                lanes = np.where(is_outside, np.where(np.isfinite(high - low), within, one_sided), lanes)
+        return lanes
+
+    def _uniform(self, count: int, low: float = 0.0) -> Floats:
+        """In a large block a whole family shares one draw, so that its start is smooth."""
+        if not self.problem.system.is_sparse:
+            return self.random.uniform(low, 1, (count, self._size))
+        kinds = np.where(np.bincount(self.roles.family)[self.roles.family] > 1, self.roles.family + 1, 0)
+        return self.random.uniform(low, 1, (count, kinds.max() + 1))[:, kinds]

@@ -1,0 +1,159 @@
+"""The ways of looking for a block's roots, in the order that they are tried. A new one is a function and a line."""
+
+from collections.abc import Callable
+from enum import IntEnum
+
+import numpy as np
+
+from ihtlike import progress
+from ihtlike.arrays import Bools, Floats
+from ihtlike.solver.minpack import trust_region
+from ihtlike.solver.plausibility import IMPOSSIBLE
+from ihtlike.solver.scan import bracket_roots
+from ihtlike.solver.search import Search
+from ihtlike.solver.tearing import Tearing, push, single_tears, tear
+
+_LARGEST_QUICK_SCAN = 4
+_LARGEST_SCAN = 40
+
+
+class Effort(IntEnum):
+    """When a strategy runs."""
+
+    ALWAYS = 0
+    # No root yet, or the best has a negative value or another fault.
+    IF_DOUBTFUL = 1
+    # No root yet, or the best is physically impossible.
+    IF_NONE = 2
+
+
+def from_the_guesses(search: Search) -> None:
+    """The user's guesses, with the other unknowns worked out from them as far as the equations allow."""
+    is_guessed = np.isfinite(search.guesses)
+    if is_guessed.any():
+        count = 1 if is_guessed.all() else search.affordable(24)
+        seeds = np.concatenate([search.starts.central(), search.starts.near_anchors(4 * count - 1)])[: count**2]
+        tearing = tear(search.problem.system, is_guessed)
+        lanes = search.best_of(push(search.problem, tearing, np.where(is_guessed, search.guesses, seeds)), count)
+        search.descend(lanes, iterations=120)
+        if not search.roots and len(lanes):
+            trust_region(search, lanes[:1])
+
+
+def along_one_unknown(search: Search) -> None:
+    """A small block that one unknown determines is scanned from end to end, which finds its other roots too."""
+    system = search.problem.system
+    if system.size <= _LARGEST_QUICK_SCAN and search.affordable(2) > 1:
+        _scan(search, single_tears(system)[:1], fineness=1)
+
+
+def between_like_values(search: Search) -> None:
+    """Temperatures start between the temperatures that they are subtracted from, and so on."""
+    system, starts = search.problem.system, search.starts
+    if system.size == 1 and search.roots:
+        return
+    count = search.affordable(20)
+    if "anchored tearing" not in system.notes:
+        system.notes["anchored tearing"] = tear(system, starts.is_anchored)
+    seeds = [starts.central()]
+    if count > 1:
+        seeds += [starts.as_a_network(count), starts.near_anchors(count), starts.like_the_sheet(count // 2)]
+    lanes = push(search.problem, system.notes["anchored tearing"], np.concatenate(seeds))
+    search.descend(
+        search.best_of(lanes, count) if count > 1 else lanes, keeps_sign=_sizes(search), iterations=40, is_race=True
+    )
+
+
+def along_each_unknown(search: Search) -> None:
+    """A finer scan, by each of several unknowns that determine the block."""
+    system = search.problem.system
+    if system.size <= _LARGEST_SCAN and search.affordable(2) > 1:
+        _scan(search, single_tears(system)[:3], fineness=3)
+
+
+def on_logarithms(search: Search) -> None:
+    """Positive starts, with power laws and exponentials straightened out."""
+    if not search.problem.system.is_sparse:
+        lanes = _varied_lanes(search, 48, search.starts.like_the_sheet, search.starts.as_a_network)
+        search.descend(lanes, keeps_sign=lanes > 0, on_logs=True, iterations=40)
+
+
+def from_varied_tears(search: Search) -> None:
+    """Other choices of which unknowns to draw and which to work out."""
+    starts = search.starts
+    lanes = _varied_lanes(search, 64, starts.as_a_network, starts.near_anchors, starts.like_the_sheet)
+    search.descend(lanes, keeps_sign=(lanes > 0) & (starts.random.random((len(lanes), 1)) < 0.6))
+
+
+def from_anywhere(search: Search) -> None:
+    """Either sign and any size, with no restraint on the steps."""
+    plain = search.problem.clip(np.outer([0.0, 1.0, -1.0], np.ones(search.problem.system.size)))
+    drawn = search.best_of(search.starts.anywhere(search.affordable(96)), search.affordable(24))
+    search.descend(np.concatenate([plain, _varied_lanes(search, 48, search.starts.anywhere), drawn]), iterations=100)
+
+
+def by_trust_region(search: Search) -> None:
+    """MINPACK, from the closest misses. It copes with singular Jacobians, where Newton's step is meaningless."""
+    trust_region(search, search.near_misses[: search.affordable(4)])
+
+
+STRATEGIES: tuple[tuple[Callable[[Search], None], Effort], ...] = (
+    (from_the_guesses, Effort.ALWAYS),
+    (along_one_unknown, Effort.ALWAYS),
+    (between_like_values, Effort.ALWAYS),
+    (along_each_unknown, Effort.IF_DOUBTFUL),
+    (on_logarithms, Effort.IF_DOUBTFUL),
+    (from_varied_tears, Effort.IF_DOUBTFUL),
+    (from_anywhere, Effort.IF_NONE),
+    (by_trust_region, Effort.IF_NONE),
+    (on_logarithms, Effort.IF_NONE),
+    (from_varied_tears, Effort.IF_NONE),
+    (from_anywhere, Effort.IF_NONE),
+)
+
+
+def run_strategies(search: Search, *, finds_all: bool = False, most: Effort = Effort.IF_NONE) -> None:
+    for done, (strategy, effort) in enumerate(STRATEGIES):
+        if effort <= most and (finds_all or _is_needed(search, effort)):
+            progress.report("searching for a root", done / len(STRATEGIES))
+            strategy(search)
+
+
+def _is_needed(search: Search, effort: Effort) -> bool:
+    if not search.roots:
+        # A family of roots that persists through the main strategies is the answer.
+        return search.family is None or (effort < Effort.IF_NONE and not search.problem.system.is_sparse)
+    best = search.roots[0]
+    if np.isfinite(search.guesses).any():
+        is_near = best.guess_distance[0] < 0.01 * np.isfinite(search.guesses).sum()
+        return effort == Effort.ALWAYS and not is_near and not search.problem.system.is_sparse
+    if search.problem.system.is_sparse or effort == Effort.IF_NONE:
+        return best.faults[IMPOSSIBLE] > 0
+    return effort == Effort.ALWAYS or any(best.faults) or best.remoteness > _REMOTE * search.problem.system.size
+
+
+_REMOTE = 1.0
+
+
+def _sizes(search: Search) -> Bools:
+    """The unknowns that nothing in the sheet suggests could be negative."""
+    starts = search.starts
+    return np.logical_not(starts.roles.is_signed | starts.roles.is_angle | (starts.low <= 0), dtype=bool)
+
+
+def _scan(search: Search, tearings: list[Tearing], fineness: int) -> None:
+    found = [bracket_roots(search.starts, at, fineness, search.guesses[at.is_torn][0]) for at in tearings]
+    if found:
+        search.descend(np.concatenate(found), iterations=20 if fineness == 1 else 60, is_race=fineness == 1)
+
+
+def _varied_lanes(search: Search, wanted: int, *draws: Callable[[int], Floats]) -> Floats:
+    """Lanes from each way of drawing, each with a tearing of its own."""
+    system, starts = search.problem.system, search.starts
+    count, chosen = search.affordable(wanted // (2 * len(draws))), []
+    for draw in draws:
+        for seeded in (starts.is_anchored, np.zeros(system.size, dtype=bool)):
+            seeds = np.where(np.isfinite(search.guesses) & seeded, search.guesses, draw(search.affordable(wanted * 3)))
+            chosen.append(search.best_of(push(search.problem, tear(system, seeded, starts.random), seeds), count))
+    lanes = np.concatenate(chosen)
+    return search.best_of(lanes, search.affordable(wanted)) if system.is_sparse and len(lanes) else lanes

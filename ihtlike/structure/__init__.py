@@ -1,0 +1,1 @@
+"""Matching, blocks, and the under- and over-determined parts. Sees integer arrays only."""

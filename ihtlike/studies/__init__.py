@@ -1,0 +1,1 @@
+"""Sweeps, transients, optima and uncertainty."""

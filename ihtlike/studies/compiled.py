@@ -1,0 +1,107 @@
+"""A parsed sheet with its models and plans, which are built once and kept."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ihtlike.arrays import Floats, Ints
+from ihtlike.diagnosis.typos import near_names
+from ihtlike.language.forms import Form
+from ihtlike.language.sheet import Sheet, parse_flag
+from ihtlike.language.source import Source
+from ihtlike.messages import Message, WorksheetError, error, fail, warning
+from ihtlike.model.building import build_model
+from ihtlike.model.model import Model
+from ihtlike.solver.plan import Plan
+
+_MOST_KEPT = 3
+
+
+@dataclass(eq=False)
+class Built:
+    """A model, with the inputs that it had to add, and the given values that its loop limits rest on."""
+
+    model: Model
+    added: frozenset[str]
+    structure: dict[str, float]
+    messages: list[Message]
+    _plans: dict[bytes, Plan] = field(default_factory=dict)
+
+    def plan(self, supplied: Ints | None = None) -> Plan:
+        key = b"" if supplied is None else supplied.tobytes()
+        if key not in self._plans:
+            self._plans[key] = Plan(self.model, supplied)
+        return self._plans[key]
+
+    def input_cells(self, name: str) -> Ints:
+        """The constant cells that hold an input's value."""
+        inputs, variable = self.model.inputs, self.model.variables.cell(name)
+        return np.extract(inputs.variables == variable, inputs.cells)
+
+    def cells(self, given: Mapping[str, float]) -> Floats:
+        cells = self.model.cells.copy()
+        for name, value in given.items():
+            cells[self.input_cells(name)] = value
+        return cells
+
+    def suits(self, given: Mapping[str, float]) -> bool:
+        return self.added <= given.keys() and self.structure == _structure(self.model, given)
+
+
+class Compiled:
+    def __init__(self, sheet: Sheet) -> None:
+        self.sheet = sheet
+        self._kept: list[Built] = []
+
+    def built(self, given: Mapping[str, float]) -> Built:
+        """The model in which every given name is an input. Only a new name or a new loop limit builds another."""
+        suitable = sorted((built for built in self._kept if built.suits(given)), key=lambda built: -len(built.added))
+        built = suitable[0] if suitable else self._build(given, frozenset(), [])
+        if missing := [name for name in given if not len(built.input_cells(name))]:
+            variables = built.model.variables
+            if arrays := [name for name in missing if name in variables.arrays]:
+                fail(
+                    "input",
+                    f"{arrays[0]} is an array",
+                    help=f"set one element, such as {variables.name(variables.arrays[arrays[0]].first)}",
+                )
+            unused = [
+                name for name in missing if variables.cell(name) is None and name not in built.model.structural | {"pi"}
+            ]
+            messages = [
+                warning(
+                    "unused-input",
+                    f"{name} is set, but no equation uses it",
+                    help=near_names(name, variables.scalars),
+                    names=[name],
+                )
+                for name in unused
+            ]
+            built = self._build(given, built.added.union(missing), [*built.messages, *messages])
+        return built
+
+    def _build(self, given: Mapping[str, float], added: frozenset[str], messages: list[Message]) -> Built:
+        forms = [_input_form(name) for name in sorted(added)]
+        try:
+            model = build_model(self.sheet.with_equations(forms), given)
+        except WorksheetError as problem:
+            raise WorksheetError([*problem.messages, *self.sheet.messages]) from None
+        if not model.equation_count and not given:
+            empty = error("empty", f"{self.sheet.source.name} has no equations", self.sheet.source.span(0, 0, 1))
+            raise WorksheetError([empty, *self.sheet.messages])
+        self._kept = [Built(model, added, _structure(model, given), messages), *self._kept[: _MOST_KEPT - 1]]
+        return self._kept[0]
+
+
+def _structure(model: Model, given: Mapping[str, float]) -> dict[str, float]:
+    return {name: value for name, value in given.items() if name in model.structural}
+
+
+def _input_form(name: str) -> Form:
+    """The equation that makes a name an input. Its number is replaced, so messages show none."""
+    form = parse_flag(f"{name} = 0", "--set", "equation")
+    statement = form.statements[0]
+    statement.source = Source("--set", name)
+    statement.typed = statement.code = name
+    return form

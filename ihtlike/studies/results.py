@@ -1,0 +1,94 @@
+"""Everything that one solve or study produced, for `Solution` and the outputs to read."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from ihtlike.arrays import Floats
+from ihtlike.diagnosis.places import stands_alone
+from ihtlike.messages import Message
+from ihtlike.model.cells import Variables
+from ihtlike.solver.plan import Plan
+
+
+@dataclass(frozen=True)
+class PlotRequest:
+    """The names (scalars, elements or whole arrays) to draw, and the name on the horizontal axis if one was given."""
+
+    names: tuple[str, ...]
+    against: str | None = None
+
+
+@dataclass(eq=False)
+class Results:
+    """`values` has a row for each of `variables`, with NaN where one was not found.
+
+    After a study it also has a column for each row of the study, and `axes` names what was varied, slowest first.
+    `row_failures` gives the reason for each row that failed. `uncertainty` is laid out like `values`, and `shares`
+    gives, for each uncertain input, its fraction of each variance.
+    """
+
+    plan: Plan
+    variables: Variables
+    values: Floats
+    messages: list[Message]
+    axes: tuple[str, ...] = ()
+    row_failures: dict[int, str] = field(default_factory=dict)
+    uncertainty: Floats | None = None
+    shares: dict[str, Floats] = field(default_factory=dict)
+    plots: list[PlotRequest] = field(default_factory=list)
+
+    @property
+    def is_solved(self) -> bool:
+        return all(message.severity != "error" for message in self.messages)
+
+    @property
+    def is_study(self) -> bool:
+        return self.values.ndim == 2
+
+    def array(self, name: str, values: Floats | None = None) -> Floats:
+        """An array from its lowest indices to its highest, with NaN in the gaps. A study's rows are the first axis."""
+        layout, values = self.variables.arrays[name], self.values if values is None else values
+        filled = np.full((*values.shape[1:], int(np.prod(layout.shape))), np.nan)
+        filled[..., layout.positions] = values[layout.cells].T
+        return filled.reshape(*values.shape[1:], *layout.shape)
+
+    def is_input(self, name: str) -> bool:
+        cell = self.plan.model.variables.cell(name)
+        return cell is not None and cell in self._inputs
+
+    def description(self, name: str) -> str:
+        """The comment after the equation that sets a variable, an element or a whole array."""
+        variables = self.plan.model.variables
+        if name in variables.arrays:
+            # The equation that sets most of the elements is the one in the middle.
+            cells = variables.arrays[name].cells
+            described = (self._description(int(cells[at])) for at in (len(cells) // 2, len(cells) // 3, 0, -1))
+            return next(filter(None, described), "")
+        cell = variables.cell(name)
+        return "" if cell is None else self._description(cell)
+
+    def _description(self, cell: int) -> str:
+        for equation in (self._setters[cell], self.plan.equation_of[cell]):
+            # An equation that has another variable alone on its left describes that one, unless that is an input.
+            is_own = equation == self._setters[cell] or equation not in self._claimed
+            if equation >= 0 and is_own and (comment := self.plan.model.statement(equation)[0].comment):
+                return comment
+        return ""
+
+    @cached_property
+    def _inputs(self) -> set[int]:
+        return set(self.plan.model.inputs.variables.tolist())
+
+    @cached_property
+    def _setters(self) -> list[int]:
+        setters = stands_alone(self.plan.model)
+        # Of `q = ...` and `q = ...`, the one that was solved for q.
+        is_direct = self.plan.is_given & (self.plan.equation_of >= 0)
+        setters[is_direct] = self.plan.equation_of[is_direct]
+        return list(setters.tolist())
+
+    @cached_property
+    def _claimed(self) -> set[int]:
+        return set(self._setters)

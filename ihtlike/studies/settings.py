@@ -1,0 +1,109 @@
+"""The directives of a sheet and its flags, and the values that they give."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ihtlike.arrays import Ints
+from ihtlike.diagnosis.typos import near_names
+from ihtlike.language import syntax
+from ihtlike.language.forms import Form
+from ihtlike.language.sheet import Sheet, parse_flag
+from ihtlike.language.source import Source
+from ihtlike.messages import Span, fail, number
+from ihtlike.model.cells import Variables
+from ihtlike.model.early import EarlyValues
+from ihtlike.model.lowering import Lowering
+from ihtlike.solver.plan import Plan
+from ihtlike.solver.run import Hints
+
+
+@dataclass(frozen=True)
+class Setting:
+    """One directive, from the sheet or from a flag."""
+
+    form: Form
+    is_flag: bool
+
+    @property
+    def directive(self) -> syntax.Directive:
+        assert isinstance(self.form.tree, syntax.Directive)
+        return self.form.tree
+
+    @property
+    def target(self) -> str:
+        return self.directive.targets[0].pattern
+
+    def span(self) -> Span:
+        return self.form.statements[0].span()
+
+    def values(self, early: EarlyValues) -> list[float | None]:
+        """Its expressions, worked out from the inputs."""
+        return [None if node is None else constant_value(self.form, node, early) for node in self.directive.values]
+
+    def cells(self, variables: Variables, target: int = 0) -> Ints:
+        """The variables that one of its targets names."""
+        node = self.directive.targets[target]
+        if not len(cells := variables.matching(node.pattern)):
+            advice = near_names(node.pattern, [*variables.scalars, *variables.arrays])
+            fail("directive", f"no variable is called {node.pattern}", self.form.span(node), help=advice)
+        return cells
+
+
+class Settings:
+    """`flags` are directives' texts, each with its keyword: ("guess", "T = 300")."""
+
+    def __init__(self, sheet: Sheet, flags: Sequence[tuple[str, str]] = ()) -> None:
+        self.sheet = sheet
+        self._all = [Setting(form, False) for form in sheet.directives]
+        self._all += [Setting(parse_flag(f"{keyword} {text}", f"--{keyword}"), True) for keyword, text in flags]
+
+    def of(self, *keywords: str) -> list[Setting]:
+        """In the order written, the sheet's before the flags."""
+        return [setting for setting in self._all if setting.directive.keyword in keywords]
+
+    def by_precedence(self, keyword: str, variables: Variables) -> list[tuple[Setting, Ints]]:
+        """Each with its variables, weakest first: a flag wins over the sheet, and a narrow target over a wide one."""
+        named = [(setting, setting.cells(variables)) for setting in self.of(keyword)]
+        return sorted(named, key=lambda pair: (pair[0].is_flag, -len(pair[1]), "*" not in pair[0].target))
+
+    def hints(self, plan: Plan, given: Mapping[str, float]) -> Hints:
+        variables, early = plan.model.variables, EarlyValues(self.sheet, given)
+        hints = Hints.none(variables.count)
+        for setting, cells in self.by_precedence("guess", variables):
+            hints.guesses[cells[~plan.is_given[cells]]] = setting.values(early)[0]
+        for setting, cells in self.by_precedence("bounds", variables):
+            low, high = setting.values(early)
+            if low is not None and high is not None and low > high:
+                fail("directive", f"the lower bound, {number(low)}, is above the upper, {number(high)}", setting.span())
+            unknown = cells[~plan.is_given[cells]]
+            hints.lower[unknown] = -math.inf if low is None else low
+            hints.upper[unknown] = math.inf if high is None else high
+        return hints
+
+
+@np.errstate(all="ignore")
+def constant_value(form: Form, node: syntax.Node, early: EarlyValues) -> float:
+    lowering = Lowering(form, early)
+    values = early.attempt(lowering.lower(node, lowering.context))
+    if values is None:
+        fail("directive", "this must be a number, or follow from the inputs directly", form.span(node))
+    if not math.isfinite(values[0]):
+        fail("directive", "this has no finite value", form.span(node))
+    return float(values[0])
+
+
+def parse_input(text: str) -> tuple[str, float]:
+    """The name and value in `h = 2*50` or `T[0] = 300`."""
+    form = parse_flag(text, "--set", "equation")
+    target, value = form.tree.children
+    early = EarlyValues(Sheet(Source("--set", "")), {})
+    if not isinstance(target, syntax.Name | syntax.Element):
+        fail("input", "only a variable can be set", form.span(target), help="write it as h=100")
+    indices = [constant_value(form, index, early) for index in target.children]
+    if not all(index.is_integer() for index in indices):
+        fail("input", "an index must be a whole number", form.span(target))
+    subscript = f"[{','.join(str(int(index)) for index in indices)}]" if indices else ""
+    return target.name + subscript, constant_value(form, value, early)

@@ -1,0 +1,1 @@
+"""The command line, the REPL, the notebook magic and the browser workspace."""

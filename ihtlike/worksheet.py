@@ -1,0 +1,119 @@
+"""The one door to the engine."""
+
+import math
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property, lru_cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ihtlike.language.sheet import parse_sheet
+from ihtlike.language.source import Source, read_source
+from ihtlike.messages import WorksheetError, fail, natural_key
+from ihtlike.solution import Solution
+from ihtlike.studies.compiled import Compiled
+from ihtlike.studies.dispatch import Request, run
+from ihtlike.studies.settings import parse_input
+from ihtlike.symbolic.expressions import Expressions
+
+__all__ = ["Solution", "Worksheet", "load", "solve"]
+
+# The text that would follow the directive's keyword in a sheet, or several such texts.
+Directives = str | Sequence[str]
+
+
+class Worksheet:
+    """Equations, parsed once and solved as often as needed.
+
+    `name` is what messages call it. It can include files, and look up tables, only under `folder`.
+    """
+
+    def __init__(self, text: str, *, name: str = "<text>", folder: str | os.PathLike[str] | None = None) -> None:
+        self._compiled = Compiled(parse_sheet(Source(name, text, None if folder is None else Path(folder))))
+
+    def solve(
+        self,
+        inputs: Mapping[str, float] | None = None,
+        *,
+        guess: Directives = (),
+        bounds: Directives = (),
+        all_roots: bool = False,
+    ) -> Solution:
+        """Solves with these inputs replaced or added. Raises WorksheetError if the sheet is not solved."""
+        flags = tuple(_flags(guess=guess, bounds=bounds))
+        results = run(self._compiled, Request(dict(_given(inputs or {})), flags, all_roots))
+        if not results.is_solved:
+            raise WorksheetError(results.messages, Solution(results))
+        return Solution(results)
+
+    @property
+    def unknowns(self) -> tuple[str, ...]:
+        """The variables that are not inputs, in the order of the Jacobian's columns."""
+        return tuple(self._unknowns)
+
+    def residuals(self) -> Any:
+        """A sympy column matrix: left side minus right, for each equation that is not an input, in line order."""
+        import sympy
+
+        return sympy.Matrix(len(self._expressions.residuals), 1, self._expressions.residuals)
+
+    def jacobian(self) -> Any:
+        """A sympy matrix: the derivative of each residual by each of `unknowns`."""
+        import sympy
+
+        entries = self._expressions.derivatives(np.array(list(self._unknowns.values()), dtype=int))
+        return sympy.SparseMatrix(len(self._expressions.residuals), len(self._unknowns), entries)
+
+    @cached_property
+    def _expressions(self) -> Expressions:
+        return Expressions(self._compiled.built({}).model)
+
+    @cached_property
+    def _unknowns(self) -> dict[str, int]:
+        model = self._compiled.built({}).model
+        cells = np.setdiff1d(np.arange(model.variables.visible), model.inputs.variables).tolist()
+        return dict(
+            sorted(((model.variables.name(cell), cell) for cell in cells), key=lambda pair: natural_key(pair[0]))
+        )
+
+
+def load(path: str | os.PathLike[str]) -> Worksheet:
+    """Reads a worksheet from a file."""
+    source = read_source(Path(path))
+    return Worksheet(source.text, name=source.name, folder=source.folder)
+
+
+def solve(text: str, inputs: Mapping[str, float] | None = None, **options: Any) -> Solution:
+    """Solves a worksheet given as text. The options are those of `Worksheet.solve`."""
+    return Worksheet(text).solve(inputs, **options)
+
+
+def compiled_of(worksheet: Worksheet) -> Compiled:
+    """What lies behind a worksheet, for the package's own front ends."""
+    return worksheet._compiled
+
+
+def _flags(**directives: Directives) -> Iterator[tuple[str, str]]:
+    for keyword, texts in directives.items():
+        if isinstance(texts, Mapping):
+            raise TypeError(f"{keyword} takes the directive's text, such as 'T = 300', or a list of such texts")
+        for text in [texts] if isinstance(texts, str) else texts:
+            yield keyword, text
+
+
+def _given(inputs: Mapping[str, float]) -> Iterator[tuple[str, float]]:
+    for name, value in inputs.items():
+        try:
+            is_finite = math.isfinite(value)
+        except (TypeError, OverflowError):
+            is_finite = False
+        if not is_finite:
+            fail("input", f"the value for {name} must be a finite number, not {value!r:.60}", names=[name])
+        yield _input_name(name), float(value)
+
+
+@lru_cache(maxsize=1000)
+def _input_name(name: str) -> str:
+    return parse_input(f"{name} = 0")[0]
