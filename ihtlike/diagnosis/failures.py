@@ -75,7 +75,7 @@ class _Explanation:
 
     def _equations_with(self, unknown: int) -> Ints:
         pattern = self.problem.system.pattern
-        return self.failure.equations.take(pattern.rows[pattern.columns == unknown])
+        return np.extract(pattern.columns == unknown, self.failure.equations[pattern.rows])
 
     def _no_root(self, point: Floats) -> Message:
         model, equations, unknowns = self.model, self.failure.equations, self.failure.unknowns

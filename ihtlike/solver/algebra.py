@@ -84,7 +84,7 @@ class DenseFactors:
             grown = times(inverse, times(sizes, vector))
             growth, vector = (grown / vector).max(axis=1), grown / grown.max(axis=1, keepdims=True) + 1e-300
         is_filled = all_in_row(np.minimum(sizes.max(axis=1), sizes.max(axis=2)) > 0)
-        return np.logical_not((growth < _SINGULAR_DENSE) & is_filled, dtype=bool)
+        return np.asarray(~((growth < _SINGULAR_DENSE) & is_filled))
 
 
 class SparseFactors:

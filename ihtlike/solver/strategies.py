@@ -138,7 +138,7 @@ _REMOTE = 1.0
 def _sizes(search: Search) -> Bools:
     """The unknowns that nothing in the sheet suggests could be negative."""
     starts = search.starts
-    return np.logical_not(starts.roles.is_signed | starts.roles.is_angle | (starts.low <= 0), dtype=bool)
+    return np.asarray(~(starts.roles.is_signed | starts.roles.is_angle | (starts.low <= 0)))
 
 
 def _scan(search: Search, tearings: list[Tearing], fineness: int) -> None:
