@@ -125,7 +125,7 @@ def rendered_lines(message: Message) -> Iterator[tuple[str, str]]:
             yield "place", printable(f"{'':{gutter}}--> {span.file}:{span.line}:{span.column}")
         before, marked, after = _excerpt(span)
         yield "source", f"{span.line:>{gutter}} | {before}{marked}{after}".rstrip()
-        carets = " " * _width(before) + "^" * max(1, _width(marked))
+        carets = " " * text_width(before) + "^" * max(1, text_width(marked))
         yield "marker", printable(f"{'':{gutter}} | {carets} {span.label}").rstrip()
     for advice in message.help:
         yield "help", printable(f"help: {advice}")
@@ -142,7 +142,7 @@ def _excerpt(span: Span) -> tuple[str, str, str]:
     return printable(before), printable(line[start:stop]), printable(after)
 
 
-def _width(text: str) -> int:
+def text_width(text: str) -> int:
     """Columns on a terminal, where some characters take two and some none."""
     visible = (char for char in text if unicodedata.category(char) not in ("Mn", "Cf") or char == "\xad")
     return sum(2 if unicodedata.east_asian_width(char) in "WF" else 1 for char in visible)

@@ -1,0 +1,32 @@
+"""Results as files, in the format that a file's suffix names."""
+
+from pathlib import Path
+
+from ihtlike.messages import fail
+from ihtlike.output.csv_file import csv_bytes
+from ihtlike.output.json_object import json_object, json_text
+from ihtlike.output.saving import write_atomically
+from ihtlike.output.selection import Show
+from ihtlike.studies.results import Results
+
+SUFFIXES = (".csv", ".json")
+
+
+def render(results: Results, suffix: str, show: Show = None) -> bytes:
+    """The contents of a file. `suffix` has its dot."""
+    match checked_suffix(suffix):
+        case ".csv":
+            return csv_bytes(results, show)
+        case _:
+            return (json_text(json_object(results, show)) + "\n").encode("ascii")
+
+
+def write_output(results: Results, path: Path, show: Show = None) -> None:
+    write_atomically(path, render(results, path.suffix, show))
+
+
+def checked_suffix(suffix: str) -> str:
+    if suffix.lower() not in SUFFIXES:
+        text = f"cannot write {suffix} files" if suffix else "the output file's name has no suffix"
+        fail("output", text, help=f"the suffix chooses the format: {', '.join(SUFFIXES)}")
+    return suffix.lower()

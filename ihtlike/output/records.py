@@ -1,0 +1,47 @@
+"""The results as one whole table at full precision, for CSV files and spreadsheets."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ihtlike.arrays import Floats
+from ihtlike.messages import printable
+from ihtlike.output.selection import Show, Shown, names_and_cells, select
+from ihtlike.studies.results import Results
+
+
+@dataclass(frozen=True)
+class Records:
+    """Each row is its name if there are `names`, then its `numbers`, then its remark if there are `remarks`."""
+
+    header: list[str]
+    numbers: Floats
+    names: list[str] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)
+
+
+def records_of(results: Results, show: Show = None) -> Records:
+    """A row for each variable, or for each row of a study."""
+    chosen = select(results, show)
+    names, cells = names_and_cells(chosen)
+    parts = [part[cells] for part in (results.values, results.uncertainty) if part is not None]
+    if not results.is_study:
+        header = ["name", *["value", "uncertainty"][: len(parts)], "description"]
+        return Records(header, np.stack(parts, axis=1), names, list(descriptions(results, chosen)))
+    header = names + [f"u({name})" for name in names if results.uncertainty is not None]
+    numbers = np.concatenate(parts).T
+    if not results.row_failures:
+        return Records(header, numbers)
+    reasons = [printable(results.row_failures.get(row, "")) for row in range(len(numbers))]
+    return Records([*header, "failed because"], numbers, remarks=reasons)
+
+
+def descriptions(results: Results, chosen: Sequence[Shown]) -> Iterator[str]:
+    """One for each scalar and element. A large array has its own beside the first element, and no others."""
+    for shown in chosen:
+        if shown.is_summarised:
+            yield printable(results.description(shown.name))
+            yield from [""] * (len(shown.cells) - 1)
+        else:
+            yield from (printable(results.description(name)) for name in shown.names())

@@ -1,0 +1,137 @@
+"""The tables of results that people read, as text that is not yet laid out for a terminal or a page."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ihtlike.arrays import Floats
+from ihtlike.messages import counted, printable
+from ihtlike.model.cells import ArrayLayout
+from ihtlike.output.selection import Show, Shown, select
+from ihtlike.output.values import format_uncertainty, format_value
+from ihtlike.studies.results import Results
+
+_LEAST_SHARE = 0.0005
+
+
+@dataclass(frozen=True)
+class Row:
+    """A scalar, an element, or the summary of a large array. `name` is `T[0..200]` for such a summary.
+
+    `shares` tells how the variance divides among the uncertain inputs, largest first: `k 80%, h 20%`.
+    """
+
+    name: str
+    value: str
+    comment: str
+    is_input: bool
+    is_summary: bool = False
+    uncertainty: str = ""
+    shares: str = ""
+
+
+@dataclass(frozen=True)
+class Column:
+    """What varies over a study's rows. A large array gives two: `min(T)` and `max(T)`."""
+
+    name: str
+    comment: str
+    values: Floats
+    is_axis: bool = False
+
+
+@dataclass
+class Table:
+    """After a study, `inputs` and `results` hold only what is the same in every row, and `columns` the rest."""
+
+    inputs: list[Row] = field(default_factory=list)
+    results: list[Row] = field(default_factory=list)
+    columns: list[Column] = field(default_factory=list)
+
+
+def table_of(results: Results, show: Show = None) -> Table:
+    """What was not determined is left out."""
+    table = Table()
+    for shown in select(results, show):
+        if shown.name in results.axes or _varies(results, shown):
+            table.columns += _columns(results, shown)
+        else:
+            for row in rows_of(results, shown):
+                (table.inputs if row.is_input else table.results).append(row)
+    return table
+
+
+def rows_of(results: Results, shown: Shown) -> Iterator[Row]:
+    """The rows of a variable that has one value, or one for each element."""
+    values = _steady(results.values[shown.cells])
+    is_found = ~np.isnan(values)
+    if not is_found.any():
+        return
+    is_input = _is_input(results, shown)
+    if shown.layout is not None and shown.is_summarised:
+        extent = f"{format_value(float(np.nanmin(values)))} .. {format_value(float(np.nanmax(values)))}"
+        count = counted(int(is_found.sum()), "value") + ("" if is_found.all() else f" of {len(values):,}")
+        comment = printable(results.description(shown.name))
+        yield Row(_extent(shown, shown.layout), extent, f"{comment} ({count})" if comment else count, is_input, True)
+        return
+    for name, cell, value in zip(shown.names(), shown.cells.tolist(), values.tolist(), strict=True):
+        if not np.isnan(value):
+            comment = printable(results.description(name))
+            yield Row(name, format_value(value), comment, is_input, False, *_uncertainty(results, cell))
+
+
+def _varies(results: Results, shown: Shown) -> bool:
+    if not results.is_study:
+        return False
+    parts = (part[shown.cells] for part in (results.values, results.uncertainty) if part is not None)
+    return any((part < _steady(part)[:, None]).any() for part in parts) or _fails_in_part(results, shown)
+
+
+def _fails_in_part(results: Results, shown: Shown) -> bool:
+    """Whether a result is missing from some rows, which one value for them all would hide."""
+    is_missing = np.isnan(results.values[shown.cells])
+    return bool(is_missing.any() and not is_missing.all()) and not _is_input(results, shown)
+
+
+def _steady(values: Floats) -> Floats:
+    """One value for each cell, from whichever of a study's rows have one."""
+    return values if values.ndim == 1 else np.asarray(np.fmax.reduce(values, axis=1, initial=np.nan))
+
+
+def _columns(results: Results, shown: Shown) -> Iterator[Column]:
+    if shown.is_summarised:
+        values, comment = results.values[shown.cells], printable(results.description(shown.name))
+        yield Column(f"min({shown.name})", comment, np.fmin.reduce(values))
+        yield Column(f"max({shown.name})", comment, np.fmax.reduce(values))
+        return
+    for name, cell in zip(shown.names(), shown.cells.tolist(), strict=True):
+        yield Column(name, printable(results.description(name)), results.values[cell], name in results.axes)
+        if results.uncertainty is not None and (results.uncertainty[cell] > 0).any():
+            yield Column(f"±{name}", "", results.uncertainty[cell])
+
+
+def _is_input(results: Results, shown: Shown) -> bool:
+    """An array stays in one piece, so it is among the inputs only if all of it is given."""
+    if shown.layout is None:
+        return results.is_input(shown.name)
+    model = results.plan.model
+    layout = model.variables.arrays.get(shown.name)
+    return layout is not None and bool(np.isin(layout.cells, model.inputs.variables).all())
+
+
+def _extent(shown: Shown, layout: ArrayLayout) -> str:
+    indices = layout.indices(shown.cells - layout.first)
+    ends = zip(indices.min(axis=0).tolist(), indices.max(axis=0).tolist(), strict=True)
+    return f"{shown.name}[{','.join(str(low) if low == high else f'{low}..{high}' for low, high in ends)}]"
+
+
+def _uncertainty(results: Results, cell: int) -> tuple[str, str]:
+    if results.uncertainty is None or not (
+        spread := format_uncertainty(float(_steady(results.uncertainty[[cell]])[0]))
+    ):
+        return "", ""
+    if results.is_study or results.variables.name(cell) in results.shares:
+        return spread, ""
+    shares = sorted(((float(share[cell]), name) for name, share in results.shares.items()), key=lambda pair: -pair[0])
+    return spread, ", ".join(f"{name} {100 * share:.3g}%" for share, name in shares if share >= _LEAST_SHARE)

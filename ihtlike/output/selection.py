@@ -1,0 +1,75 @@
+"""Which variables are output, and in what order."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ihtlike.arrays import Ints
+from ihtlike.diagnosis.typos import near_names
+from ihtlike.language.typography import plain
+from ihtlike.messages import Message, natural_key, warning
+from ihtlike.model.cells import ArrayLayout, Variables
+from ihtlike.studies.results import Results
+
+# The text of `--show`, such as "T*,qfin", or several such texts. Nothing stands for every variable.
+Show = str | Sequence[str] | None
+
+_PATTERN = re.compile(r"(?:[^\s,\[]|\[[^\]]*\]?)+")
+_MOST_LISTED_ELEMENTS = 50
+
+
+@dataclass(frozen=True)
+class Shown:
+    """A scalar, or the chosen elements of an array. `is_summarised` marks an array too large to list for a reader."""
+
+    name: str
+    cells: Ints
+    layout: ArrayLayout | None = None
+    is_summarised: bool = False
+
+    def names(self) -> list[str]:
+        """A name for each cell."""
+        return [self.name] if self.layout is None else self.layout.element_names(self.cells - self.layout.first)
+
+
+def select(results: Results, show: Show = None) -> list[Shown]:
+    """The chosen variables in natural order. What a study varied is always chosen, and comes first."""
+    variables, patterns = results.variables, _patterns(show)
+    axes = {name: cell for name in results.axes if (cell := variables.cell(name)) is not None}
+    is_chosen = np.full(variables.visible, not patterns)
+    is_spelled_out = np.zeros(variables.visible, dtype=bool)
+    for pattern in patterns:
+        cells = variables.matching(pattern)
+        is_chosen[cells] = True
+        is_spelled_out[cells] |= "[" in pattern
+    is_chosen[list(axes.values())] = False
+    scalars = np.flatnonzero(is_chosen[: len(variables.scalars)])
+    chosen = [Shown(variables.scalars[cells[0]], cells) for cells in scalars[:, None]]
+    for name, layout in variables.arrays.items():
+        if len(cells := layout.cells[is_chosen[layout.cells]]):
+            is_summarised = len(cells) > _MOST_LISTED_ELEMENTS and not is_spelled_out[cells].all()
+            chosen.append(Shown(name, cells, layout, is_summarised))
+    chosen.sort(key=lambda shown: natural_key(shown.name))
+    return [Shown(name, np.array([cell])) for name, cell in axes.items()] + chosen
+
+
+def names_and_cells(chosen: Sequence[Shown]) -> tuple[list[str], Ints]:
+    """Every scalar and element, one after another."""
+    cells = np.concatenate([np.empty(0, dtype=int), *(shown.cells for shown in chosen)])
+    return [name for shown in chosen for name in shown.names()], cells
+
+
+def unmatched(variables: Variables, show: Show) -> list[Message]:
+    """A warning for each pattern that chooses nothing."""
+    names = [*variables.scalars, *variables.arrays]
+    return [
+        warning("show", f"there is no {pattern} to show", help=near_names(pattern, names), names=[pattern])
+        for pattern in _patterns(show)
+        if not len(variables.matching(pattern))
+    ]
+
+
+def _patterns(show: Show) -> list[str]:
+    return _PATTERN.findall(plain(show if isinstance(show, str) else ",".join(show or ())))
