@@ -21,6 +21,7 @@ _NEEDS = {
     **dict.fromkeys(("Y0", "Y1", "K0", "K1"), "a positive value"),
 }
 _MOST_RANGE_MESSAGES = 5
+AT_A_LIMIT = "if the ratio has a limit there, give it with if(); for equal end differences, LMTD(dT1, dT2) does so"
 
 
 def explain_undefined(model: Model, cells: Floats, equations: Ints, unknowns: tuple[str, ...] = ()) -> Message | None:
@@ -86,7 +87,7 @@ def _fault(operation: Operation, texts: list[str], values: list[float], result: 
     if operation is DIVIDE and values[1] == 0:
         if values[0] == 0:
             both = f"{texts[0] or 'the numerator'} and {texts[1] or 'the divisor'} are both 0"
-            return f"{both}, and 0/0 has no value", "if the ratio has a limit there, give it with if()"
+            return f"{both}, and 0/0 has no value", AT_A_LIMIT
         return f"division by zero, as {stated(1, 'the divisor')}", ""
     if operation is POWER and (values[0] == 0 or (values[0] < 0 and not values[1].is_integer())):
         hint = "a negative number has no fractional power; check the order of a difference, or use abs()"

@@ -4,9 +4,10 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from ihtlike.arrays import Floats, Ints
-from ihtlike.diagnosis.domain import explain_undefined
+from ihtlike.diagnosis.domain import AT_A_LIMIT, explain_undefined
 from ihtlike.diagnosis.places import count_visible, describe_sides, in_line_order, line_of, mention, names_of
-from ihtlike.messages import Message, counted, listing, number
+from ihtlike.messages import Message, counted, error, listing, number
+from ihtlike.model.model import TermGroup, with_indices
 from ihtlike.solver.algebra import SparseFactors, factorise, scattered_signs
 from ihtlike.solver.run import Failure, Hints, Outcome
 from ihtlike.solver.system import Evaluation, System
@@ -17,7 +18,8 @@ _MOST_LINES = 4
 
 def failure_messages(outcome: Outcome, hints: Hints) -> list[Message]:
     model = outcome.plan.model
-    by_statement = {model.statement(int(failure.equations[0]))[0]: failure for failure in reversed(outcome.failures)}
+    last_first = sorted(outcome.failures, key=lambda failure: -failure.equations[0])
+    by_statement = {model.statement(int(failure.equations[0]))[0]: failure for failure in last_first}
     failures = sorted(by_statement.values(), key=lambda failure: line_of(model, int(failure.equations[0])))
     messages = [_Explanation(outcome, hints, failure).message() for failure in failures[:_MOST_MESSAGES]]
     lost = np.setdiff1d(np.flatnonzero(np.isnan(outcome.cells[: model.variables.visible])), outcome.plan.undetermined)
@@ -46,6 +48,8 @@ class _Explanation:
         failure, search = self.failure, self.failure.search
         if failure.rejected is not None:
             return self._out_of_bounds(failure.rejected)
+        if failure.noise is not None:
+            return self._noise(*failure.noise)
         if search is not None and search.family is not None:
             return self._dependent(search.family)
         point = search.near_misses[0] if search and len(search.near_misses) else np.ones(len(failure.unknowns))
@@ -56,6 +60,12 @@ class _Explanation:
     def _undefined_at(self, point: Floats) -> Message | None:
         self.cells[self.failure.unknowns] = point
         return explain_undefined(self.model, self.cells, self.failure.equations, tuple(self.names))
+
+    def _noise(self, group: TermGroup, term: int) -> Message:
+        origin, row, indices = group.origin(term)
+        text = f"cannot work out {self.listed}: a divisor here is zero to within rounding, so any value would be chance"
+        span = origin.places[-1].span(row, with_indices("", indices))
+        return error("domain", text, span, help=AT_A_LIMIT, names=self.names)
 
     def _out_of_bounds(self, values: Floats) -> Message:
         unknowns = self.failure.unknowns

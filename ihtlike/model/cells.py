@@ -73,6 +73,11 @@ class Variables:
         layouts = list(self.arrays.values())
         return layouts[bisect_right(layouts, cell, key=lambda layout: layout.first) - 1]
 
+    def array_numbers(self, cells: Ints) -> Ints:
+        """For each cell, which array it is in, counting from 1, or 0 for none."""
+        numbers = np.searchsorted([layout.first for layout in self.arrays.values()], cells, side="right")
+        return np.where(cells < self.visible, numbers, 0)
+
     def name(self, cell: int) -> str:
         if layout := self.array_of(cell):
             return layout.element_names(np.array([cell - layout.first]))[0]

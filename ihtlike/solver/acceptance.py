@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ihtlike.arrays import EPSILON, Bools, Floats, all_in_row
+from ihtlike.arrays import EPSILON, Bools, Floats, all_in_row, any_in_row
 from ihtlike.solver.algebra import Factors, factorise, scattered_signs, times
 from ihtlike.solver.system import Evaluation, Problem
 
@@ -12,6 +12,8 @@ from ihtlike.solver.system import Evaluation, Problem
 _ROUNDING = 1e-13
 _NOISE = 1e-10
 _WELL_DETERMINED = 1e-7
+_UNDERFLOW = 1e-290
+_CORNERS = ("min", "max", "abs", "if", "sign", "step")
 
 
 @dataclass
@@ -25,33 +27,70 @@ class Verdict:
 
 
 def is_balanced(at: Evaluation, tolerance: float = _NOISE) -> Bools:
-    """Whether each residual is small beside what went into it. There is no absolute floor."""
-    return all_in_row((np.abs(at.residual) <= tolerance * at.magnitude) & np.isfinite(at.magnitude))
+    """Whether each residual is small beside what went into it."""
+    # The one absolute floor: a profile that decays over a large mesh reaches the smallest numbers there are.
+    floor = _UNDERFLOW if at.problem.system.is_sparse else 0.0
+    return all_in_row((np.abs(at.residual) <= tolerance * at.magnitude + floor) & np.isfinite(at.magnitude))
 
 
-def judge(problem: Problem, lanes: Floats, factors: Factors | None = None) -> Verdict:
+def judge(problem: Problem, lanes: Floats, earlier: Factors | None = None) -> Verdict:
+    """Factors from an earlier step save a factorisation, if they are enough to show a regular root."""
     at = problem.evaluate(lanes, magnitudes=True)
-    holds = is_balanced(at) & np.isfinite(lanes).all(axis=1)
+    holds = is_balanced(at) & all_in_row(np.isfinite(lanes))
     if not holds.any():
         return Verdict(at, holds, holds, np.zeros_like(lanes))
-    factors = factors or factorise(at)
-    errors = np.abs(at.residual) + EPSILON * at.magnitude
-    uncertainty = factors.spread(errors)
-    is_sharp = (uncertainty <= _WELL_DETERMINED * np.abs(lanes)).all(axis=1)
+    if earlier is not None and (verdict := _examine(at, lanes, holds, earlier)).is_regular.all():
+        return verdict
+    return _examine(at, lanes, holds, factorise(at))
+
+
+def _examine(at: Evaluation, lanes: Floats, holds: Bools, factors: Factors) -> Verdict:
+    # On a fine mesh the residuals are small beside their magnitudes long before the answer is right.
+    step = np.abs(factors.solve(at.residual))
+    rounding = factors.spread(EPSILON * at.magnitude)
     is_regular = ~factors.is_singular(at)
+    holds = holds & (~is_regular | all_in_row(step <= _WELL_DETERMINED * np.abs(lanes) + 10 * rounding + _UNDERFLOW))
+    uncertainty = step + rounding
+    is_sharp = all_in_row(uncertainty <= _WELL_DETERMINED * np.abs(lanes))
     if (holds & is_regular & ~is_sharp).any():
-        is_regular &= is_sharp | _is_linear_nearby(problem, lanes, at, factors, errors)
+        is_regular &= is_sharp | _is_linear_nearby(at, lanes, factors, uncertainty)
     holds &= is_regular | is_balanced(at, _ROUNDING)
     # Near a pole the magnitudes are as huge as the residual, so a residual that is large beside the terms needs more.
-    is_doubtful = np.abs(at.residual) > 1e-8 * at.term_sizes
-    if (holds & is_doubtful.any(axis=1)).any():
+    is_doubtful = np.abs(at.residual) > 1e-8 * at.term_sizes + _UNDERFLOW
+    if (holds & any_in_row(is_doubtful)).any():
         reach = 1e-6 * np.abs(lanes) + np.where(is_regular[:, None], 1e4 * uncertainty, 0.0)
-        holds &= (_is_valley(problem, lanes, at, reach) | ~is_doubtful).all(axis=1)
+        holds &= all_in_row(_is_valley(at, lanes, reach) | ~is_doubtful)
     return Verdict(at, holds, holds & is_regular, uncertainty)
 
 
-def is_isolated(problem: Problem, root: Floats) -> bool:
-    """Tells a multiple root from one of infinitely many: do points nearby lead back to it, or settle elsewhere?"""
+def without_noise(problem: Problem, root: Floats, uncertainty: Floats, is_regular: bool) -> Floats | None:
+    """The root with zero for what cannot be told from zero, or None if the equations divide by such a value."""
+    is_noise = (root != 0) & ~(np.abs(root) > uncertainty)
+    # At a singular point the uncertainty of every unknown is huge, so there it takes more to be sure.
+    is_surely_noise = is_noise & (is_regular | (np.abs(root) < 1e-12 * np.abs(root).max()))
+    for is_zero in (is_surely_noise, is_noise | (not is_regular) & (np.abs(root) < 1e-30)):
+        if root[is_zero].any():
+            cleaned = problem.clip(np.where(is_zero, 0.0, root)[None])
+            at = problem.evaluate(cleaned, magnitudes=True)
+            if is_balanced(at, _ROUNDING)[0]:
+                root = cleaned[0]
+            elif is_zero is is_surely_noise and not np.isfinite(at.residual).all():
+                return None
+    return root
+
+
+def is_on_a_corner(problem: Problem, root: Floats) -> bool:
+    """Whether the Jacobian is singular just beside a regular root, as at the end of the roots of max(0, x) = 0."""
+    has_corners = any(step[0].name in _CORNERS for batch in problem.system.batches for step in batch.shape.steps)
+    if problem.system.is_sparse or (root.all() and not has_corners):
+        return False
+    move = 1e-4 * np.where(root != 0, np.abs(root), 1.0) * scattered_signs(len(root))
+    at = problem.evaluate(np.stack([root + move, root - move]))
+    return bool((factorise(at).is_singular(at) & all_in_row(np.isfinite(at.residual))).any())
+
+
+def family_near(problem: Problem, root: Floats) -> Floats | None:
+    """Another of the roots, if this is one of infinitely many. Points near an isolated root lead back to it."""
     random = np.random.default_rng(0)
     sizes = np.where(root != 0, np.abs(root), 1.0)
     offsets = random.uniform(0.003, 0.03, (6, len(root))) * random.choice([-1, 1], (6, len(root)))
@@ -67,26 +106,25 @@ def is_isolated(problem: Problem, root: Floats) -> bool:
         rows = np.abs(matrices).sum(axis=2) + 1e-300
         inverses = np.linalg.pinv(np.nan_to_num(matrices / rows[:, :, None]), rcond=1e-11)
         lanes[is_moving] -= sizes * times(inverses, at.residual[is_moving] / rows)
-    landings = ((lanes - root) / sizes)[has_settled]
-    elsewhere = landings[(np.abs(landings).max(axis=1) > 1e-3) & (np.abs(landings).max(axis=1) < 0.2)]
+    distances = np.abs((lanes - root) / sizes).max(axis=1)
+    elsewhere = lanes[has_settled & (distances > 1e-3) & (distances < 0.2)]
     # One other place could be a neighbouring root. Several are a family.
-    return len(elsewhere) < 2 or bool(np.ptp(elsewhere, axis=0).max() < 1e-4)
+    return np.array(elsewhere[0]) if len(elsewhere) > 1 and np.ptp(elsewhere / sizes, axis=0).max() > 1e-4 else None
 
 
-def _is_linear_nearby(problem: Problem, lanes: Floats, at: Evaluation, factors: Factors, errors: Floats) -> Bools:
+def _is_linear_nearby(at: Evaluation, lanes: Floats, factors: Factors, uncertainty: Floats) -> Bools:
     """Whether the Jacobian holds well beyond the uncertainty. It does at a root of zero, and not on an asymptote."""
+    errors = np.abs(at.residual) + EPSILON * at.magnitude
     move = 1e3 * factors.solve(errors * scattered_signs(lanes.shape[1]))
-    moved = problem.evaluate(lanes + move, derivatives=False).residual
+    moved = at.problem.evaluate(lanes + move, derivatives=False).residual
     mismatch = np.abs(factors.solve(moved - at.residual) - move)
-    # Generous, since a large block is judged with the factors of an earlier step.
-    allowed = 1e3 * factors.spread(errors) * (0.9 if problem.system.is_sparse else 0.05)
-    return all_in_row(mismatch <= allowed + _WELL_DETERMINED * np.abs(lanes))
+    return all_in_row(mismatch <= 50 * uncertainty + _WELL_DETERMINED * np.abs(lanes) + _UNDERFLOW)
 
 
-def _is_valley(problem: Problem, lanes: Floats, at: Evaluation, reach: Floats) -> Bools:
+def _is_valley(at: Evaluation, lanes: Floats, reach: Floats) -> Bools:
     """Whether each residual grows steeply away from the point, as it does at a root and not at a pole."""
     move = reach * scattered_signs(lanes.shape[1])
     moves = (move, -move, reach * np.linspace(1, 0.1, lanes.shape[1]))
-    around = [np.abs(problem.evaluate(lanes + offset, derivatives=False).residual) for offset in moves]
+    around = [np.abs(at.problem.evaluate(lanes + offset, derivatives=False).residual) for offset in moves]
     valley: Bools = np.fmax.reduce(around) >= 100 * np.abs(at.residual)
     return valley

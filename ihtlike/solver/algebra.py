@@ -94,6 +94,7 @@ class SparseFactors:
         from scipy.sparse.linalg import splu
 
         size = matrix.shape[0]
+        np.nan_to_num(matrix.data, copy=False, posinf=0.0, neginf=0.0)
         self._row_scales = _reciprocal(abs(matrix).max(axis=1).toarray())
         scaled = csr_array(matrix * self._row_scales[:, None])
         # With each row's largest entry on the diagonal, pivoting leaves the fill-reducing order alone.

@@ -69,8 +69,8 @@ def advance(point: Floats, move: Floats, keeps_sign: Bools | None, on_logs: bool
     if on_logs:
         kept = point * np.exp(np.clip(change, -12, 12))
     else:
-        # Down to half the value the step is Newton's own. Beyond, it bends away from zero.
-        kept = np.where(change > -0.5, point + move, point * np.maximum(0.5 * np.exp(2 * change + 1), 0.02))
+        # Down to a fifth of the value the step is Newton's own. Beyond, it bends away from zero.
+        kept = np.where(change > -0.8, point + move, point * np.maximum(0.2 * np.exp(5 * change + 4), 0.02))
     return np.where(keeps_sign & (point != 0), kept, point + move)
 
 

@@ -89,11 +89,23 @@ class Plan:
 
     def upstream(self, equations: Ints) -> Ints:
         """The variables that some equations depend on, however indirectly."""
-        starts = np.zeros(len(self.equation_of), dtype=bool)
-        starts[self.variables_in(equations)] = True
+        return np.flatnonzero(reach(self._needs, self._flags(self.variables_in(equations))))
+
+    def downstream(self, variables: Ints) -> Ints:
+        """Some variables, and all that depend on them."""
+        return np.flatnonzero(reach(self._needs.T.tocsr(), self._flags(variables)))
+
+    @cached_property
+    def _needs(self) -> csr_array:
+        """For each variable, those in the equation that gives it."""
         graph = csr_array(self.incidence[np.maximum(self.equation_of, 0)] * (self.equation_of >= 0)[:, None])
         graph.eliminate_zeros()
-        return np.flatnonzero(reach(graph, starts))
+        return graph
+
+    def _flags(self, variables: Ints) -> Bools:
+        flags = np.zeros(len(self.equation_of), dtype=bool)
+        flags[variables] = True
+        return flags
 
     def _stages(self, free: csr_array, parts: Partition, rows: Ints, columns: Ints) -> list[Stage]:
         solvable = np.flatnonzero((parts.column_of_row >= 0) & ~parts.under_rows)

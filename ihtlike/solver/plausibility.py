@@ -1,5 +1,6 @@
 """How unphysical a root looks. The choice among roots follows from this; docs/solver.md states the rule."""
 
+from collections.abc import Iterator
 from functools import lru_cache
 from typing import Any
 
@@ -9,41 +10,68 @@ from ihtlike.arrays import Floats, Ints
 from ihtlike.library.operation import ADD, POWER
 from ihtlike.model.shape import Shape
 from ihtlike.solver.roles import roles_of
-from ihtlike.solver.system import Evaluation, scatter
+from ihtlike.solver.system import Evaluation, Problem, scatter
 
 # The columns of `faults`, gravest first.
 IMPOSSIBLE, TURNS, ODDITIES = range(3)
 
-_ZERO, _NEGATIVE, _NEGATIVE_SIZE, _VANISHED_TERM = 1, 2, 4, 3
+# What each oddity counts for.
+_ZERO = 1
+NEGATIVE = 2
+_NOT_PRINCIPAL = 3
+_VANISHED_TERM = 3
+_NEGATIVE_SIZE = 4
 
 
 def faults(at: Evaluation, lanes: Floats, uncertainty: Floats) -> Ints:
     """Three counts for each lane, to be compared in order."""
-    problem, system = at.problem, at.problem.system
-    roles, local = roles_of(system), problem.local(lanes)
+    system = at.problem.system
+    counts = _step_faults(at, lanes)
+    # A product that is zero only because a difference in it is, as in an exchanger with equal end differences.
+    sizes = scatter(system.term_rows, np.abs(at.terms), system.equations.size)[system.term_rows]
+    has_vanished = (np.abs(at.terms) < 1e-11 * at.term_magnitudes) & (sizes > 1e-6 * at.term_magnitudes)
+    counts[ODDITIES] += _VANISHED_TERM * has_vanished
+    totals = np.zeros((len(lanes), 3))
+    for kind, count in enumerate(counts):
+        if count.any():
+            totals[:, kind] = at.by_equation(count).sum(axis=1)
+    stacked = lanes.reshape(-1, system.unknowns.size)
+    is_zero = np.abs(stacked) <= np.minimum(10 * np.nan_to_num(uncertainty).reshape(stacked.shape), 1e-9)
+    oddities = np.where(is_zero, _ZERO * ~roles_of(system).is_angle, _cost_if_negative(at.problem) * (stacked < 0))
+    totals[:, ODDITIES] += oddities.reshape(lanes.shape).sum(axis=1)
+    return np.minimum(totals, 1e15).astype(int)
+
+
+def _cost_if_negative(problem: Problem) -> Ints:
+    """Nothing where the sheet itself has negative values of that kind, or counts in degrees Celsius or Fahrenheit."""
+    system, known, roles = problem.system, problem.known[:, 0], roles_of(problem.system)
+    count = system.unknowns.size
+    may_be_negative = np.zeros(count, dtype=bool)
+    may_be_negative[roles.anchor_families[known[roles.anchor_cells] < 0]] = True
+    is_offset = np.append(np.zeros(count, dtype=bool), _is_absolute_zero(known))
+    for batch in system.batches if is_offset.any() else ():
+        for operation, arguments in batch.shape.steps:
+            if operation is ADD and max(arguments) < batch.shape.slots:
+                first, second = np.sort(np.broadcast_arrays(*(batch.columns[slot] for slot in arguments)), axis=0)
+                may_be_negative[roles.family[first[(first < count) & is_offset[second]]]] = True
+    is_free = may_be_negative[roles.family] | roles.is_signed | roles.is_angle
+    return np.where(is_free, 0, np.where(roles.is_size, _NEGATIVE_SIZE, NEGATIVE))
+
+
+def _step_faults(at: Evaluation, lanes: Floats) -> Floats:
+    """The three counts for each term, from the values inside it."""
+    system, local = at.problem.system, at.problem.local(lanes)
     counts = np.zeros((3, *at.terms.shape), dtype=np.float32)
-    is_angle = np.append(roles.is_angle, False)
+    is_angle = np.append(roles_of(system).is_angle, False)
     for batch in system.batches:
         if watched := _watched(batch.shape, batch.active):
             trace = batch.shape.trace(batch.gather(local))
             used = batch.shape.in_use(trace)
             for position, slots in watched:
-                on_angle = all(is_angle[np.minimum(batch.columns[slot], len(is_angle) - 1)].any() for slot in slots)
-                kind, count = _judge_step(batch.shape, position, trace, on_angle)
-                counts[kind, batch.terms] += np.where(used[position], count, 0)
-    # A product that is zero only because a difference in it is, as in an exchanger with equal end differences.
-    sizes = scatter(system.term_rows, np.abs(at.terms), system.equations.size)[system.term_rows]
-    has_vanished = (np.abs(at.terms) < 1e-11 * at.term_magnitudes) & (sizes > 1e-6 * at.term_magnitudes)
-    counts[ODDITIES] += _VANISHED_TERM * has_vanished
-    totals = np.stack(
-        [at.by_equation(count).sum(axis=1) if count.any() else np.zeros(len(lanes)) for count in counts], axis=1
-    )
-    stacked = lanes.reshape(-1, system.unknowns.size)
-    is_zero = np.abs(stacked) <= np.minimum(10 * np.nan_to_num(uncertainty).reshape(stacked.shape), 1e-9)
-    weights = np.where(roles.is_signed, 0, np.where(roles.is_size, _NEGATIVE_SIZE, _NEGATIVE))
-    oddities = np.where(is_zero, _ZERO, weights * (stacked < 0)) * ~roles.is_angle
-    totals[:, ODDITIES] += oddities.reshape(lanes.shape).sum(axis=1)
-    return np.minimum(totals, 1e15).astype(int)
+                on_angle = all(is_angle.take(batch.columns[slot], mode="clip").any() for slot in slots)
+                for kind, count in _judge_step(batch.shape, position, trace, on_angle):
+                    counts[kind, batch.terms] += np.where(used[position], count, 0)
+    return counts
 
 
 @lru_cache(maxsize=20_000)
@@ -58,19 +86,20 @@ def _watched(shape: Shape, active: tuple[int, ...]) -> list[tuple[int, frozenset
     ]
 
 
-def _judge_step(shape: Shape, position: int, trace: list[Any], on_angle: bool) -> tuple[int, Any]:
+def _judge_step(shape: Shape, position: int, trace: list[Any], on_angle: bool) -> Iterator[tuple[int, Any]]:
     operation, positions = shape.steps[position - shape.slots]
     arguments = [trace[argument] for argument in positions]
     if operation is POWER:
-        return IMPOSSIBLE, (arguments[0] < 0) & (arguments[1] == 4)
-    if operation is ADD:
-        return IMPOSSIBLE, (trace[position] < 0) & (_is_absolute_zero(arguments[0]) | _is_absolute_zero(arguments[1]))
-    if operation.principal:
-        # Only tan repeats every half turn, and an unknown that is also used as a number may need all of the first turn.
-        half_period = operation.principal if on_angle and operation.name == "tan" else np.pi
-        return TURNS, np.nan_to_num(np.ceil(np.abs(arguments[0]) / half_period - 1 - 1e-9).clip(0, 1e6))
-    strict = [limit for limit in operation.limits if limit.is_strict]
-    return IMPOSSIBLE, sum((arguments[at.argument] < at.low) | (arguments[at.argument] > at.high) for at in strict)
+        yield IMPOSSIBLE, (arguments[0] < 0) & (arguments[1] == 4)
+    elif operation is ADD:
+        yield IMPOSSIBLE, (trace[position] < 0) & (_is_absolute_zero(arguments[0]) | _is_absolute_zero(arguments[1]))
+    elif operation.principal:
+        yield TURNS, np.nan_to_num(np.ceil(np.abs(arguments[0]) / np.pi - 1 - 1e-9).clip(0, 1e6))
+        # An unknown that is also used as a number, as in z*tan(z), may need all of the first half turn.
+        yield ODDITIES, _NOT_PRINCIPAL * on_angle * (np.abs(arguments[0]) > operation.principal * (1 + 1e-9))
+    for limit in operation.limits:
+        if limit.is_strict:
+            yield IMPOSSIBLE, (arguments[limit.argument] < limit.low) | (arguments[limit.argument] > limit.high)
 
 
 def _is_absolute_zero(offset: Any) -> Any:

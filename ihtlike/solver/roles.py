@@ -1,5 +1,6 @@
 """What the equations of a block say about its unknowns. Names play no part."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,9 +8,10 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
 from ihtlike.arrays import Bools, Floats, Ints, grouped
-from ihtlike.library.operation import ADD, DIVIDE, POWER, SUBTRACT
+from ihtlike.library.operation import ADD, POWER, SUBTRACT
 from ihtlike.model.shape import Shape
 from ihtlike.solver.system import Batch, System
+from ihtlike.solver.uses import Use, is_size, slot_uses
 from ihtlike.symbolic.kernels import couplings
 
 
@@ -32,7 +34,7 @@ class Roles:
     is_angle: Bools
     # Stands alone under abs() or sign(), so the sheet expects either sign.
     is_signed: Bools
-    # Stands alone as a divisor or as the base of a power, as sizes and absolute quantities do.
+    # Is used as sizes and material properties are: see uses.py.
     is_size: Bools
 
 
@@ -60,38 +62,43 @@ def linear_entries(system: System) -> Bools:
 def _find_roles(system: System) -> Roles:
     count = system.unknowns.size
     total = count + len(system.known_cells)
-    flags = {role: np.zeros(total, dtype=bool) for role in ("other than angle", "signed", "size")}
-    lowest, highest = np.full(total, -np.inf), np.full(total, np.inf)
-    pairs = [np.empty((2, 0), dtype=np.int32)]
+    pairs = np.sort(np.concatenate([*_differences(system), *_lone_term_pairs(system)], axis=1), axis=0)
+    pairs = pairs[:, pairs[0] < count]
+    family, anchor_families, anchor_cells = _families(system, pairs)
+    uses = np.zeros(total, dtype=np.uint8)
+    lowest, highest = np.full(count, -np.inf), np.full(count, np.inf)
     for batch in system.batches:
-        shape = batch.shape
-        for slot in _outside_angles(shape) & set(batch.active):
-            flags["other than angle"][batch.columns[slot]] = True
-        for operation, arguments in shape.steps if batch.active else ():
-            if operation is SUBTRACT:
-                first, second = (_core(shape, argument) for argument in arguments)
-                if first is not None and second is not None and {first, second} & set(batch.active):
-                    pairs.append(np.stack(np.broadcast_arrays(batch.columns[first], batch.columns[second])))
-            role, position = ("signed", 0) if operation.name in ("abs", "sign") else ("size", int(operation is DIVIDE))
-            if arguments[position] < shape.slots and (role == "signed" or operation in (DIVIDE, POWER)):
-                flags[role][batch.columns[arguments[position]]] = True
+        for slot in batch.active:
+            uses[batch.columns[slot]] |= np.uint8(slot_uses(batch.shape)[slot])
+        for operation, arguments in batch.shape.steps:
             for limit in operation.limits:
-                if limit.is_strict and arguments[limit.argument] < shape.slots:
+                if limit.is_strict and arguments[limit.argument] in batch.active:
                     cells = batch.columns[arguments[limit.argument]]
-                    lowest[cells], highest[cells] = (
-                        np.maximum(lowest[cells], limit.low),
-                        np.minimum(highest[cells], limit.high),
-                    )
-    linked = np.sort(np.concatenate([*pairs, *_lone_term_pairs(system)], axis=1), axis=0)
-    linked = linked[:, linked[0] < count]
-    family, anchor_families, anchor_cells = _families(system, linked)
-    lows, highs = np.full(count, -np.inf), np.full(count, np.inf)
-    np.maximum.at(lows, family, lowest[:count])
-    np.minimum.at(highs, family, highest[:count])
-    is_angle, is_signed, is_size = ~flags["other than angle"][:count], flags["signed"][:count], flags["size"][:count]
+                    np.maximum.at(lowest, family[cells[cells < count]], limit.low)
+                    np.minimum.at(highest, family[cells[cells < count]], limit.high)
+    uses = uses[:count]
+    is_angle, is_signed = uses & Use.AS_A_NUMBER == 0, uses & Use.EITHER_SIGN != 0
     return Roles(
-        linked, family, anchor_families, anchor_cells, lows[family], highs[family], is_angle, is_signed, is_size
+        pairs,
+        family,
+        anchor_families,
+        anchor_cells,
+        lowest[family],
+        highest[family],
+        is_angle,
+        is_signed,
+        is_size(uses),
     )
+
+
+def _differences(system: System) -> Iterator[Ints]:
+    yield np.empty((2, 0), dtype=np.int32)
+    for batch in system.batches:
+        for operation, arguments in batch.shape.steps if batch.active else ():
+            if operation is SUBTRACT:
+                first, second = (_core(batch.shape, argument) for argument in arguments)
+                if first is not None and second is not None and {first, second} & set(batch.active):
+                    yield np.stack(np.broadcast_arrays(batch.columns[first], batch.columns[second]))
 
 
 def _core(shape: Shape, position: int) -> int | None:
@@ -104,16 +111,6 @@ def _core(shape: Shape, position: int) -> int | None:
     if arguments[0] >= shape.slots and shape.steps[arguments[0] - shape.slots][0] is ADD:
         arguments = shape.steps[arguments[0] - shape.slots][1]
     return arguments[0] if arguments[0] < shape.slots else None
-
-
-def _outside_angles(shape: Shape) -> set[int]:
-    """The slots that reach the value other than through an oscillating function."""
-    reached = {shape.slots + len(shape.steps) - 1}
-    for position in range(shape.slots + len(shape.steps) - 1, shape.slots - 1, -1):
-        operation, arguments = shape.steps[position - shape.slots]
-        if position in reached and not operation.principal:
-            reached.update(arguments)
-    return {position for position in reached if position < shape.slots}
 
 
 def _lone_term_pairs(system: System) -> list[Ints]:
@@ -138,11 +135,9 @@ def _full(batch: Batch, slot: int) -> Ints:
 def _families(system: System, pairs: Ints) -> tuple[Ints, Ints, Ints]:
     count = system.unknowns.size
     cells = np.concatenate([system.unknowns.ravel(), system.known_cells])
-    variables = system.model.variables
-    is_element = (cells >= len(variables.scalars)) & (cells < variables.visible)
-    arrays = np.searchsorted([layout.first for layout in variables.arrays.values()], cells, side="right") * is_element
+    arrays = system.model.variables.array_numbers(cells)
     is_inner = pairs[1] < count
-    across = pairs[:, is_inner & ((arrays[pairs[0]] != arrays[pairs[1]]) | ~is_element[pairs[0]])]
+    across = pairs[:, is_inner & ((arrays[pairs[0]] != arrays[pairs[1]]) | (arrays[pairs[0]] == 0))]
     links = [across, pairs[:, ~is_inner]]
     for array, members in grouped(arrays):
         if array and members[0] < count:

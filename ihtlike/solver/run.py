@@ -7,11 +7,13 @@ import numpy as np
 
 from ihtlike import progress
 from ihtlike.arrays import Bools, Floats, Ints, all_in_row, any_in_row
+from ihtlike.model.model import TermGroup
 from ihtlike.solver.acceptance import judge
 from ihtlike.solver.linear import solve_linear
 from ihtlike.solver.newton import newton
 from ihtlike.solver.plan import Plan, Stage
 from ihtlike.solver.plausibility import faults
+from ihtlike.solver.rounding import noisy_terms
 from ihtlike.solver.search import Root, Search
 from ihtlike.solver.sparse_newton import sparse_newton
 from ihtlike.solver.strategies import Effort, run_strategies
@@ -46,13 +48,15 @@ class Hints:
 class Failure:
     """A block that was not solved though everything that it depends on was.
 
-    `search` is None for a linear block. `rejected` is its solution, if that lay outside the bounds.
+    `search` is None for a linear block. `rejected` is its solution, if that lay outside the bounds. `noise` is a
+    term that has a value only by accident of rounding.
     """
 
     equations: Ints
     unknowns: Ints
     search: Search | None = None
     rejected: Floats | None = None
+    noise: tuple[TermGroup, int] | None = None
 
 
 @dataclass
@@ -76,7 +80,7 @@ class Outcome:
     failures: list[Failure] = field(default_factory=list)
     choices: list[Choice] = field(default_factory=list)
     conflicts: Ints = field(default_factory=lambda: np.empty(0, dtype=int))
-    # For the key of a choice, the roots that turned out to fail in later blocks.
+    # For the key of a choice, the roots that fail in later blocks.
     dead_ends: dict[int, list[Root]] = field(default_factory=dict)
 
     @property
@@ -142,6 +146,7 @@ class Pass:
                 self._solve_linear(stage)
             else:
                 self._solve_nonlinear(stage)
+        self._reject_noise()
         self._outcome.conflicts = self.plan.extra[conflicting(self.plan, self._cells)[0]]
         return self._outcome
 
@@ -173,9 +178,16 @@ class Pass:
             for block in np.flatnonzero(is_lost & self._is_ready(stage))[:_MOST_FAILURES].tolist():
                 self._fail(Failure(stage.equations[block], stage.unknowns[block]))
         if is_outside.any():
-            self._cells[stage.unknowns[is_outside]] = np.nan
-            if stage.is_sequence:
-                self.plan.sequence(stage).forget_dependents(self._cells[:, 0])
+            self._cells[self.plan.downstream(stage.unknowns[is_outside].ravel())] = np.nan
+
+    def _reject_noise(self) -> None:
+        for group, is_noise in list(noisy_terms(self.plan.model, self._cells[:, 0])):
+            unknowns = np.flatnonzero(np.isin(self.plan.equation_of, group.equations[is_noise]))
+            if len(unknowns):
+                equation = self.plan.equation_of[unknowns[:1]]
+                term = int(np.argmax(is_noise & (group.equations == equation)))
+                self._fail(Failure(equation, unknowns[:1], noise=(group, term)))
+                self._cells[self.plan.downstream(unknowns)] = np.nan
 
     def _solve_nonlinear(self, stage: Stage) -> None:
         pending = np.arange(len(stage.unknowns))
@@ -257,4 +269,6 @@ def follow(plan: Plan, hints: Hints, cells: Floats, near: Floats) -> tuple[Float
             cells[unknowns, columns] = lanes.reshape(-1, len(unknowns)).T
     values = cells[: len(hints.lower)]
     is_within = (values >= hints.lower[:, None]) & (values <= hints.upper[:, None])
+    for _, is_noise in noisy_terms(plan.model, cells):
+        is_within &= ~is_noise.any(axis=0)
     return cells, all_in_row(is_within.T) & ~any_in_row(conflicting(plan, cells))

@@ -39,7 +39,10 @@ def bracket_roots(starts: Starts, tearing: Tearing, fineness: int = 1, guess: fl
     crossings = _nearest(lanes[:, torn], _crossings_and_edges(gaps)[0], centre, fineness)
     padded = np.concatenate([[np.inf], sizes, [np.inf]])
     dips = np.flatnonzero((sizes < padded[:-2]) & (sizes <= padded[2:]))
-    dips = dips[np.argsort(sizes[dips], kind="stable")[: len(crossings) + 4]]
+    dips = np.setdiff1d(dips, [crossings, crossings + 1])
+    # Beside a root that is certain, only a deep dip is worth the iterations.
+    dips = dips[sizes[dips] < (0.05 if len(crossings) and fineness == 1 else np.inf)]
+    dips = dips[np.argsort(sizes[dips], kind="stable")[:4]]
     return lanes.take(np.union1d(crossings + (sizes[crossings + 1] < sizes[crossings]), dips), axis=0)
 
 
@@ -59,9 +62,10 @@ def _nearest(values: Floats, flags: Bools, centre: float, fineness: int) -> Ints
 
 def _grid(starts: Starts, torn: int, fineness: int, guess: float) -> Floats:
     problem = starts.problem
-    decades = np.concatenate([np.logspace(-30, 30, 40 * fineness), np.logspace(-6, 7, 130 * fineness)])
+    reaches = [(-30, 30, 40 * fineness), (-6, 7, 130 * fineness), (-300, 300, 50 * (fineness - 1))]
+    decades = np.concatenate([np.logspace(*reach) for reach in reaches])
     ends = [problem.lower[0, torn], problem.upper[0, torn], starts.roles.lowest[torn], starts.roles.highest[torn]]
-    marks = np.array([starts.low[torn], starts.high[torn], guess, *ends, 1.0])
+    marks = np.array([starts.low[torn], starts.high[torn], guess, *ends, 0.0, 1.0])
     numbers = starts.numbers[:: 1 + len(starts.numbers) // 40]
     marks = np.unique(np.concatenate([marks[np.isfinite(marks)], numbers if fineness > 1 else []]))
     # Poles and the edges of domains lie at the sheet's own numbers, and roots often lie close to them.

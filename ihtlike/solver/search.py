@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ihtlike.arrays import Bools, Floats, all_in_row
-from ihtlike.solver.acceptance import Verdict, is_balanced, is_isolated, judge
+from ihtlike.solver.acceptance import Verdict, family_near, is_on_a_corner, judge, without_noise
 from ihtlike.solver.algebra import Factors
 from ihtlike.solver.newton import newton
-from ihtlike.solver.plausibility import faults
+from ihtlike.solver.plausibility import IMPOSSIBLE, TURNS, faults
 from ihtlike.solver.sparse_newton import sparse_newton
 from ihtlike.solver.starts import Starts
 from ihtlike.solver.system import Problem
@@ -52,11 +52,35 @@ class Search:
         self.near_misses: Floats = np.empty((0, problem.system.size))
         self._misfits: Floats = np.empty(0)
         self._isolation_tests = 0
+        self.is_scanned = self.has_fold = False
+
+    def look_for_fold(self, lanes: Floats) -> None:
+        """Two roots nearly always have a fold between them, across which the Jacobian's determinant changes sign."""
+        if len(lanes) > 1 and not self.problem.system.is_sparse:
+            at = self.problem.evaluate(lanes)
+            signs = np.linalg.slogdet(at.dense()[np.isfinite(at.residual).all(axis=1)]).sign
+            self.has_fold = bool((signs > 0).any() and (signs < 0).any())
+
+    @property
+    def has_ordinary_root(self) -> bool:
+        """Whether the best root is possible, principal and near the sheet's numbers, with no zero or negative size."""
+        if not self.roots:
+            return False
+        best = self.roots[0]
+        is_odd = (best.values == 0) | (self.starts.roles.is_size & (best.values < 0))
+        return not (best.faults[IMPOSSIBLE] or best.faults[TURNS] or is_odd.any() or best.remoteness > len(is_odd))
+
+    @property
+    def has_settled(self) -> bool:
+        """Whether a large block can stop: at a family of roots, or at a possible root with the signs of its anchors."""
+        if not self.roots:
+            return self.family is not None
+        return not self.roots[0].faults[IMPOSSIBLE] and not (self.roots[0].values[self.starts.low > 0] < 0).any()
 
     def affordable(self, lanes: int) -> int:
         """That many lanes for a small block, and fewer for one that costs more."""
         system = self.problem.system
-        cost = len(system.signs) / 400 + (system.size / 45) ** 2
+        cost = 4 + len(system.signs) / 5000 if system.is_sparse else len(system.signs) / 400 + (system.size / 45) ** 2
         return max(1, int(lanes / max(1.0, cost)))
 
     def best_of(self, lanes: Floats, count: int) -> Floats:
@@ -79,9 +103,11 @@ class Search:
     ) -> None:
         """Iterates from the lanes, and records what they reach."""
         if self.problem.system.is_sparse:
-            for lane in lanes:
-                self.offer(*sparse_newton(self.problem, lane[None], keeps_sign=keeps_sign is not None))
-                if self.roots:
+            for lane, signs in zip(
+                lanes, np.broadcast_to(False if keeps_sign is None else keeps_sign, lanes.shape), strict=True
+            ):
+                self.offer(*sparse_newton(self.problem, lane[None], keeps_sign=signs))
+                if self.has_settled:
                     return
         elif len(lanes):
             ends = newton(
@@ -107,25 +133,27 @@ class Search:
         # Regular roots first, and the most plausible, since only a few of the others can be tested.
         for lane in np.lexsort((np.abs(lanes).sum(axis=1), *counts.T[::-1], ~verdict.is_regular)).tolist():
             if is_new[lane] and (root := self._root(lanes[lane], verdict, lane, tuple(counts[lane].tolist()))):
-                self.roots.append(root)
+                if not any(
+                    known.is_at(root.values[None])[0] or root.is_at(known.values[None])[0] for known in self.roots
+                ):
+                    self.roots.append(root)
                 is_new &= ~root.is_at(lanes)
         self.roots.sort(key=lambda root: root.rank)
         return ~verdict.holds
 
-    def _root(self, values: Floats, verdict: Verdict, lane: int, counts: tuple[int, ...]) -> Root | None:
-        problem = self.problem
+    def _root(self, found: Floats, verdict: Verdict, lane: int, counts: tuple[int, ...]) -> Root | None:
+        problem, is_regular = self.problem, verdict.is_regular[lane]
         uncertainty = 10 * verdict.uncertainty[lane]
-        if not verdict.is_regular[lane]:
+        if (values := without_noise(problem, found, uncertainty, is_regular)) is None:
+            return None
+        if not is_regular or is_on_a_corner(problem, values):
             self._isolation_tests += 1
             if self._isolation_tests > _MOST_ISOLATION_TESTS:
                 return None
-            if problem.system.is_sparse or not is_isolated(problem, values):
-                self.family = values if self.family is None else self.family
+            if (family := values if problem.system.is_sparse else family_near(problem, values)) is not None:
+                self.family = family if self.family is None else self.family
                 return None
-            uncertainty = 1e-3 * np.abs(values) + 1e-9 * (values == 0)
-        elif (is_noise := (np.abs(values) <= uncertainty) & (values != 0)).any():
-            cleaned = problem.clip(np.where(is_noise, 0.0, values)[None])
-            values = cleaned[0] if is_balanced(problem.evaluate(cleaned, magnitudes=True), 1e-13)[0] else values
+            uncertainty = 1e-3 * np.abs(values) + np.where(values == 0, 1e-9 + 10 * np.abs(found), 0.0)
         return Root(values, uncertainty, counts, self._remoteness(values), guess_distance(values, self.guesses))
 
     def _remoteness(self, values: Floats) -> float:

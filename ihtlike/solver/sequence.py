@@ -48,9 +48,3 @@ class Sequence:
             # The product is zero, or NaN where the slope is lost in rounding or anything has overflowed.
             answer = -residual / slope
             values[unknown] = answer + (zero * answer * slope) / (abs(slope) > 8 * EPSILON * slopes) + zero
-
-    def forget_dependents(self, values: Floats) -> None:
-        """Makes NaN of every unknown that was worked out from one that is now NaN."""
-        for unknown, terms in self._steps:
-            if any(np.isnan(values[slot]) for _, _, slots in terms for slot in slots):
-                values[unknown] = np.nan

@@ -4,7 +4,7 @@ import numpy as np
 
 from ihtlike.arrays import Floats
 from ihtlike.solver.plan import Plan
-from ihtlike.solver.plausibility import IMPOSSIBLE
+from ihtlike.solver.plausibility import IMPOSSIBLE, NEGATIVE, ODDITIES, TURNS
 from ihtlike.solver.run import Choice, Hints, Outcome, Pass
 from ihtlike.solver.search import Root, Search, guess_distance
 
@@ -39,23 +39,33 @@ def rivals(choice: Choice) -> list[Root]:
     search, taken = choice.search, choice.root
     if np.isfinite(search.guesses).any():
         return []
-    reach = _RIVAL_REMOTENESS * len(taken.values) ** 0.5
     is_angle = search.starts.roles.is_angle
-    return [
+    others = [
         root
         for root in search.roots
         if root is not taken
-        and root.faults == taken.faults
         and not root.faults[IMPOSSIBLE]
-        and (root.remoteness <= taken.remoteness + reach or is_angle.all())
         and (np.sign(root.values) * np.sign(taken.values) >= 0)[is_angle].all()
+    ]
+    if is_angle.all():
+        # The obtuse angle with the same sine.
+        return [root for root in others if root.faults[TURNS] == taken.faults[TURNS]]
+    reach = taken.remoteness + _RIVAL_REMOTENESS * len(taken.values) ** 0.5
+    # Where the root taken has a negative value itself, one more in another root is no evidence against that root.
+    most = taken.faults[ODDITIES] + (NEGATIVE if taken.faults[ODDITIES] and (taken.values < 0).any() else 0)
+    return [
+        root
+        for root in others
+        if root.faults[:ODDITIES] == taken.faults[:ODDITIES]
+        and root.faults[ODDITIES] <= most
+        and root.remoteness <= reach
     ]
 
 
 def _best_pass(plan: Plan, hints: Hints, cells: Floats, finds_all: bool) -> Outcome:
     searches: dict[bytes, Search] = {}
     preferred: dict[int, Root] = {}
-    best = Pass(plan, hints, searches, preferred, finds_all).run(cells)
+    first = best = Pass(plan, hints, searches, preferred, finds_all).run(cells)
     if plan.model.equation_count > _LARGEST_RETRIED:
         return best
     dead_ends: dict[int, list[Root]] = {}
@@ -72,22 +82,22 @@ def _best_pass(plan: Plan, hints: Hints, cells: Floats, finds_all: bool) -> Outc
         if _score(other, hints) < _score(best, hints):
             best, preferred = other, preferred | {choice.key: root}
     best.dead_ends = dead_ends
-    return best
+    # If no choice mends the sheet, the failure at the likeliest roots is the one to explain.
+    return first if best.failures or len(best.conflicts) else best
 
 
 def _alternatives(outcome: Outcome, hints: Hints, choice: Choice) -> list[Root]:
-    if len(choice.search.roots) == 1:
+    """The roots worth another pass: any, if what depends on the block has failed or has a guess, or else its rivals."""
+    # Never a negative absolute temperature: that would turn a mistake in the sheet into a wrong answer.
+    others = [root for root in choice.search.roots if root is not choice.root and not root.faults[IMPOSSIBLE]]
+    if not others:
         return []
     plan = outcome.plan
-    is_searched = np.zeros(len(hints.guesses), dtype=bool)
-    for other in outcome.choices:
-        is_searched[other.search.problem.system.unknowns] = True
-    guessed = plan.equation_of[np.isfinite(hints.guesses) & ~is_searched]
-    affected = np.concatenate([outcome.conflicts, guessed[guessed >= 0], *(at.equations for at in outcome.failures)])
-    if len(affected) and choice.key in plan.upstream(affected):
-        # Never a negative absolute temperature: that would turn a mistake in the sheet into a wrong answer.
-        return [root for root in choice.search.roots if root is not choice.root and not root.faults[IMPOSSIBLE]][:4]
-    return rivals(choice)[:2]
+    has_unused_guess = np.isfinite(hints.guesses) & (plan.equation_of >= 0)
+    has_unused_guess[choice.search.problem.system.unknowns] = False
+    failed = (failure.equations for failure in outcome.failures)
+    affected = np.concatenate([outcome.conflicts, plan.equation_of[has_unused_guess], *failed])
+    return others[:4] if len(affected) and choice.key in plan.upstream(affected) else rivals(choice)[:2]
 
 
 def _troubles(outcome: Outcome) -> tuple[int, int]:

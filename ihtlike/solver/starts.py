@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ihtlike.arrays import Bools, Floats
+from ihtlike.arrays import Bools, Floats, Ints
 from ihtlike.solver.roles import roles_of
 from ihtlike.solver.system import Problem
 
@@ -97,8 +97,17 @@ class Starts:
         return lanes
 
     def _uniform(self, count: int, low: float = 0.0) -> Floats:
-        """In a large block a whole family shares one draw, so that its start is smooth."""
         if not self.problem.system.is_sparse:
             return self.random.uniform(low, 1, (count, self._size))
-        kinds = np.where(np.bincount(self.roles.family)[self.roles.family] > 1, self.roles.family + 1, 0)
-        return self.random.uniform(low, 1, (count, kinds.max() + 1))[:, kinds]
+        # In a large block like unknowns share one draw, so that the start is smooth. A slight slope keeps it from 0/0.
+        kinds, shape = self._kinds, (count, self._kinds.max() + 1)
+        slopes = self.random.uniform(-0.01, 0.01, shape)[:, kinds] * np.linspace(-1, 1, self._size)
+        return low + (1 - low) * (self.random.uniform(0.01, 0.99, shape)[:, kinds] + slopes)
+
+    @cached_property
+    def _kinds(self) -> Ints:
+        """The same number for the elements of an array, for the scalars of a family, and for all that are in neither."""
+        system, family = self.problem.system, self.roles.family
+        arrays = system.model.variables.array_numbers(system.unknowns[0])
+        families = np.where(np.bincount(family)[family] > 1, family + 1, 0)
+        return np.unique(np.where(arrays > 0, -arrays, families), return_inverse=True)[1]

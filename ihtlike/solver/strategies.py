@@ -21,7 +21,7 @@ class Effort(IntEnum):
     """When a strategy runs."""
 
     ALWAYS = 0
-    # No root yet, or the best has a negative value or another fault.
+    # No root yet; or the best has a fault, or signs of company, and no scan has shown it to be the best there is.
     IF_DOUBTFUL = 1
     # No root yet, or the best is physically impossible.
     IF_NONE = 2
@@ -47,21 +47,36 @@ def along_one_unknown(search: Search) -> None:
         _scan(search, single_tears(system)[:1], fineness=1)
 
 
+def from_the_middle(search: Search) -> None:
+    """A large block can afford few starts, so the likeliest goes first: each family halfway between its anchors."""
+    if search.problem.system.is_sparse:
+        search.descend(
+            push(search.problem, _anchored_tearing(search), search.starts.central()), keeps_sign=_sizes(search)
+        )
+
+
 def between_like_values(search: Search) -> None:
     """Temperatures start between the temperatures that they are subtracted from, and so on."""
-    system, starts = search.problem.system, search.starts
-    if system.size == 1 and search.roots:
+    if search.is_scanned:
         return
-    count = search.affordable(20)
-    if "anchored tearing" not in system.notes:
-        system.notes["anchored tearing"] = tear(system, starts.is_anchored)
-    seeds = [starts.central()]
-    if count > 1:
-        seeds += [starts.as_a_network(count), starts.near_anchors(count), starts.like_the_sheet(count // 2)]
-    lanes = push(search.problem, system.notes["anchored tearing"], np.concatenate(seeds))
-    search.descend(
-        search.best_of(lanes, count) if count > 1 else lanes, keeps_sign=_sizes(search), iterations=40, is_race=True
-    )
+    starts, count = search.starts, search.affordable(20)
+    seeds = [
+        starts.central(),
+        starts.as_a_network(count),
+        starts.near_anchors(count),
+        starts.like_the_sheet(count // 2),
+    ]
+    lanes = push(search.problem, _anchored_tearing(search), np.concatenate(seeds[search.problem.system.is_sparse :]))
+    search.look_for_fold(lanes)
+    search.descend(search.best_of(lanes, count), keeps_sign=_sizes(search), iterations=40, is_race=True)
+
+
+def from_mirror_images(search: Search) -> None:
+    """A root with a negative size, or temperature, often has a twin with the sign put right."""
+    roots = [root.values for root in search.roots[:4] if (root.values < 0).any()]
+    if roots:
+        lanes = np.concatenate([np.abs(roots), np.where(search.starts.roles.is_size, np.abs(roots), roots)])
+        search.descend(lanes[: search.affordable(8)], keeps_sign=_sizes(search), iterations=30)
 
 
 def along_each_unknown(search: Search) -> None:
@@ -100,10 +115,12 @@ def by_trust_region(search: Search) -> None:
 STRATEGIES: tuple[tuple[Callable[[Search], None], Effort], ...] = (
     (from_the_guesses, Effort.ALWAYS),
     (along_one_unknown, Effort.ALWAYS),
+    (from_the_middle, Effort.ALWAYS),
     (between_like_values, Effort.ALWAYS),
     (along_each_unknown, Effort.IF_DOUBTFUL),
     (on_logarithms, Effort.IF_DOUBTFUL),
     (from_varied_tears, Effort.IF_DOUBTFUL),
+    (from_mirror_images, Effort.IF_DOUBTFUL),
     (from_anywhere, Effort.IF_NONE),
     (by_trust_region, Effort.IF_NONE),
     (on_logarithms, Effort.IF_NONE),
@@ -120,19 +137,30 @@ def run_strategies(search: Search, *, finds_all: bool = False, most: Effort = Ef
 
 
 def _is_needed(search: Search, effort: Effort) -> bool:
+    if search.problem.system.is_sparse:
+        if effort == Effort.IF_NONE and search.affordable(48) == 1:
+            return False
+        return not search.has_settled and (effort == Effort.ALWAYS or not search.roots or search.affordable(24) > 1)
     if not search.roots:
         # A family of roots that persists through the main strategies is the answer.
-        return search.family is None or (effort < Effort.IF_NONE and not search.problem.system.is_sparse)
+        return search.family is None or effort < Effort.IF_NONE
     best = search.roots[0]
     if np.isfinite(search.guesses).any():
         is_near = best.guess_distance[0] < 0.01 * np.isfinite(search.guesses).sum()
-        return effort == Effort.ALWAYS and not is_near and not search.problem.system.is_sparse
-    if search.problem.system.is_sparse or effort == Effort.IF_NONE:
+        return effort == Effort.ALWAYS and not is_near
+    if effort == Effort.IF_NONE:
         return best.faults[IMPOSSIBLE] > 0
-    return effort == Effort.ALWAYS or any(best.faults) or best.remoteness > _REMOTE * search.problem.system.size
+    if effort == Effort.ALWAYS or not search.has_ordinary_root:
+        return True
+    return not search.is_scanned and (any(best.faults) or search.has_fold)
 
 
-_REMOTE = 1.0
+def _anchored_tearing(search: Search) -> Tearing:
+    notes = search.problem.system.notes
+    if "anchored tearing" not in notes:
+        notes["anchored tearing"] = tear(search.problem.system, search.starts.is_anchored)
+    tearing: Tearing = notes["anchored tearing"]
+    return tearing
 
 
 def _sizes(search: Search) -> Bools:
@@ -145,6 +173,7 @@ def _scan(search: Search, tearings: list[Tearing], fineness: int) -> None:
     found = [bracket_roots(search.starts, at, fineness, search.guesses[at.is_torn][0]) for at in tearings]
     if found:
         search.descend(np.concatenate(found), iterations=20 if fineness == 1 else 60, is_race=fineness == 1)
+        search.is_scanned = search.has_ordinary_root
 
 
 def _varied_lanes(search: Search, wanted: int, *draws: Callable[[int], Floats]) -> Floats:

@@ -74,7 +74,8 @@ def _alternating_reach(incidence: csr_array, starts: Bools, row_of_column: Ints)
         return starts, columns
     incidence = incidence.tocsr()
     # In a maximum matching no such path meets an unmatched column, so it does not matter where those lead.
-    graph = csr_array((incidence.data, np.maximum(row_of_column, 0)[incidence.indices], incidence.indptr))
+    targets = np.maximum(row_of_column, 0)[incidence.indices]
+    graph = csr_array((incidence.data, targets, incidence.indptr), (len(starts), len(starts)))
     rows = reach(graph, starts)
     columns[incidence.indices[np.repeat(rows, np.diff(incidence.indptr))]] = True
     return rows, columns

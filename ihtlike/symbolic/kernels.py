@@ -7,7 +7,7 @@ from typing import Any
 import numpy
 import scipy
 
-from ihtlike.library.operation import SELECTIONS, Operation
+from ihtlike.library.operation import DIVIDE, SELECTIONS, Operation
 from ihtlike.model.shape import Shape
 from ihtlike.symbolic.rules import curved_pairs, partial_code
 
@@ -18,20 +18,23 @@ _MAGNITUDE = -1
 
 
 @lru_cache(maxsize=50_000)
-def kernel(shape: Shape, active: tuple[int, ...] = (), with_magnitude: bool = False) -> Kernel:
+def kernel(
+    shape: Shape, active: tuple[int, ...] = (), with_magnitude: bool = False, with_derivatives: bool = True
+) -> Kernel:
     """Returns the value, its derivative by each active slot, and then, if asked for, its magnitude.
 
     The magnitude is the sum of |d value / d part| * |part| over every part that depends on an active slot. Rounding
-    can move the value by about that much times the machine epsilon.
+    can move the value by about that much times the machine epsilon. With it, a quotient that is only rounding is NaN.
     """
-    writer = _Writer([{slot: "1.0"} if slot in active else {} for slot in range(shape.slots)])
+    differentiated = active if with_derivatives else ()
+    writer = _Writer([{slot: "1.0"} if slot in differentiated else {} for slot in range(shape.slots)])
     if with_magnitude:
         for slot in active:
             writer.rates[slot][_MAGNITUDE] = writer.assign(f"abs(v{slot})")
     for operation, arguments in shape.steps:
         writer.add_step(operation, arguments)
     last = len(writer.rates) - 1
-    wanted = [*active, *[_MAGNITUDE] * with_magnitude]
+    wanted = [*differentiated, *[_MAGNITUDE] * with_magnitude]
     results = [f"v{last}", *(writer.rates[last].get(slot, "0.0") for slot in wanted)]
     header = f"def kernel({', '.join(f'v{slot}' for slot in range(shape.slots))}):"
     exec("\n    ".join([header, *writer.lines, f"return {', '.join(results)},"]), writer.namespace)
@@ -77,6 +80,9 @@ class _Writer:
         if operation.has_pole:
             self.lines.append(f"{value} += 0.0 * {value}")
         incoming = [self.rates[argument] for argument in arguments]
+        if operation is DIVIDE and _MAGNITUDE in incoming[1]:
+            magnitudes = [rates.get(_MAGNITUDE, "0.0") for rates in incoming]
+            self.lines.append(f"{value} = {self.call(_unless_noise, [value, *names, *magnitudes])}")
         if operation in SELECTIONS:
             # Selected, not multiplied by zero: the branch passed over may be NaN.
             slots = {*incoming[1], *incoming[2]}
@@ -102,6 +108,13 @@ class _Writer:
             if code in simple
             else self.assign(code.format(**dict(zip("abc", names, strict=False)), value=value))
         )
+
+
+def _unless_noise(quotient: Any, top: Any, bottom: Any, top_magnitude: Any, bottom_magnitude: Any) -> Any:
+    """NaN where the divisor is zero to within rounding, or both parts have lost half their digits, as near 0/0."""
+    is_zero = bottom_magnitude > 1e14 * abs(bottom)
+    is_indeterminate = (bottom_magnitude > 1e9 * abs(bottom)) & (top_magnitude > 1e9 * abs(top))
+    return numpy.where((is_zero | is_indeterminate) & numpy.isfinite(bottom_magnitude), numpy.nan, quotient)
 
 
 def _product(partial: str, rate: str, is_absolute: bool) -> str:

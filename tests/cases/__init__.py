@@ -37,7 +37,9 @@ class Case:
         generator.shuffle(lines)
         text = "\n".join(lines)
         names = sorted(set(_VARIABLE.findall(text)))
-        aliases = {name: f"v{number}" for name, number in zip(names, generator.sample(range(1000), len(names)), strict=True)}
+        aliases = {
+            name: f"v{number}" for name, number in zip(names, generator.sample(range(1000), len(names)), strict=True)
+        }
         expected = {aliases[name]: value for name, value in self.outcome["expected"].items()}
         renamed = _VARIABLE.sub(lambda match: aliases[match[0]], text)
         return Case(self.name, renamed, {**self.outcome, "expected": expected})
@@ -57,7 +59,11 @@ class Case:
             changes = {name: abs(moved[name] / values[name] - 1) for name in sheet.unknowns if values[name]}
             pairs += [(given, freed) for given, change in changes.items() if 1e-10 < change < 1e-3]
         for given, freed in random.Random(seed).sample(pairs, min(most, len(pairs))):
-            kept = [line for line in self.lines if not (line.split("=")[0].strip() == freed and len(_VARIABLE.findall(line)) == 1)]
+            kept = [
+                line
+                for line in self.lines
+                if not (line.split("=")[0].strip() == freed and len(_VARIABLE.findall(line)) == 1)
+            ]
             text = "\n".join([*kept, f"{given} = {values[given]!r}"])
             outcome = {"expected": dict(values), "rtol": 1e-5, "atol": self.outcome.get("atol", 0.0)}
             yield Case(f"{self.name}: {freed} from {given}", text, outcome)
@@ -65,5 +71,8 @@ class Case:
 
 def cases_in(folder):
     paths = sorted((FOLDER / folder).glob("*.iht"))
-    texts = ((path, path.read_text(encoding="utf-8"), path.with_suffix(".json").read_text(encoding="utf-8")) for path in paths)
+    texts = (
+        (path, path.read_text(encoding="utf-8"), path.with_suffix(".json").read_text(encoding="utf-8"))
+        for path in paths
+    )
     return [Case(path.stem, text, json.loads(outcome)) for path, text, outcome in texts]
