@@ -36,7 +36,7 @@ class Shown:
 
 def select(results: Results, show: Show = None) -> list[Shown]:
     """The chosen variables in natural order. What a study varied is always chosen, and comes first."""
-    variables, patterns = results.variables, _patterns(show)
+    variables, patterns = results.variables, patterns_in(show)
     axes = {name: cell for name in results.axes if (cell := variables.cell(name)) is not None}
     is_chosen = np.full(variables.visible, not patterns)
     is_spelled_out = np.zeros(variables.visible, dtype=bool)
@@ -66,10 +66,10 @@ def unmatched(variables: Variables, show: Show) -> list[Message]:
     names = [*variables.scalars, *variables.arrays]
     return [
         warning("show", f"there is no {pattern} to show", help=near_names(pattern, names), names=[pattern])
-        for pattern in _patterns(show)
+        for pattern in patterns_in(show)
         if not len(variables.matching(pattern))
     ]
 
 
-def _patterns(show: Show) -> list[str]:
+def patterns_in(show: Show) -> list[str]:
     return _PATTERN.findall(plain(show if isinstance(show, str) else ",".join(show or ())))
