@@ -14,6 +14,12 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 __all__ = ["Message", "Solution", "Worksheet", "WorksheetError", "load", "solve"]
 
+
+def load_ipython_extension(shell: object) -> None:
+    """What `%load_ext ihtlike` calls. It adds the `%%iht` cell."""
+    import_module("ihtlike.ui.notebook").register(shell)
+
+
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:

@@ -1,13 +1,18 @@
 """The values that a worksheet was solved for."""
 
+import os
 from collections.abc import Iterator, Mapping
-from typing import Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ihtlike.arrays import Floats
 from ihtlike.messages import Message, listing, natural_key, number
 from ihtlike.studies.results import Results
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 class Solution(Mapping[str, Any]):
@@ -46,6 +51,24 @@ class Solution(Mapping[str, Any]):
             for name, value in values
         ]
         return f"Solution({listing(shown, len(names), most=20)})"
+
+    def figure(self) -> "Figure":
+        """The sheet's plots as the panels of a matplotlib figure, or a default plot if it names none."""
+        from ihtlike.output.charts.choice import charts_for_figure
+        from ihtlike.output.figures import figure_of
+
+        return figure_of(charts_for_figure(self._results))
+
+    def save(self, path: str | os.PathLike[str], *, show: str | None = None) -> None:
+        """Writes what `-o` would, in the format that the suffix names. `show` is as `--show`."""
+        from ihtlike.output.files import write_output
+
+        write_output(self._results, Path(path), show)
+
+    def _repr_html_(self) -> str:
+        from ihtlike.output.report import notebook_html
+
+        return notebook_html(self._results)
 
     def _is_found(self, name: str) -> bool:
         variables = self._results.variables

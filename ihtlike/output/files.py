@@ -9,7 +9,7 @@ from ihtlike.output.saving import write_atomically
 from ihtlike.output.selection import Show
 from ihtlike.studies.results import Results
 
-SUFFIXES = (".csv", ".json")
+SUFFIXES = (".csv", ".json", ".png", ".svg", ".pdf", ".html")
 
 
 def render(results: Results, suffix: str, show: Show = None) -> bytes:
@@ -17,6 +17,14 @@ def render(results: Results, suffix: str, show: Show = None) -> bytes:
     match checked_suffix(suffix):
         case ".csv":
             return csv_bytes(results, show)
+        case ".png" | ".svg" | ".pdf":
+            from ihtlike.output.figures import figure_bytes
+
+            return figure_bytes(results, suffix)
+        case ".html":
+            from ihtlike.output.report import report_html
+
+            return report_html(results, show).encode("utf-8")
         case _:
             return (json_text(json_object(results, show)) + "\n").encode("ascii")
 

@@ -1,0 +1,57 @@
+"""Charts as plain data. All their text is printable, and none of it is markup."""
+
+from dataclasses import dataclass
+
+from ihtlike.arrays import Floats
+
+
+@dataclass(frozen=True)
+class Axis:
+    """An axis of names has them at 0, 1, 2 and so on. `is_whole` marks an index, which has no ticks at fractions."""
+
+    label: str
+    is_log: bool = False
+    is_whole: bool = False
+    names: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """NaN is a gap. Curves of one variable share a `quantity`, and those at one value of a family share a `member`."""
+
+    label: str
+    x: Floats
+    y: Floats
+    quantity: int = 0
+    member: int = 0
+
+
+@dataclass(frozen=True, eq=False)
+class LineChart:
+    x: Axis
+    y: Axis
+    curves: list[Curve]
+    title: str = ""
+    legend_title: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class MapChart:
+    """`xs`, `ys` and `values` have one shape, with NaN in all three where there is no element.
+
+    `limits` are the ends of the colour scale, which the maps of one study share. `is_to_scale` says that both
+    coordinates are lengths in one unit.
+    """
+
+    x: Axis
+    y: Axis
+    label: str
+    xs: Floats
+    ys: Floats
+    values: Floats
+    limits: tuple[float, float]
+    title: str = ""
+    is_to_scale: bool = False
+
+
+Chart = LineChart | MapChart

@@ -1,0 +1,150 @@
+"""Which charts a sheet's plots come to, and what to draw for a sheet that names no plot."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import TypeVar
+
+import numpy as np
+
+from ihtlike.arrays import Ints
+from ihtlike.messages import fail, listing
+from ihtlike.output.charts.chart import Chart, LineChart
+from ihtlike.output.charts.curves import curve_charts, named_points
+from ihtlike.output.charts.families import table, varies
+from ihtlike.output.charts.fields import Field, default_coordinate, map_charts, profile_charts
+from ihtlike.output.charts.labels import unit_of
+from ihtlike.studies.results import PlotRequest, Results
+
+_MOST_CHARTS = 24
+_MOST_DEFAULT_CHARTS = 4
+_MOST_CANDIDATES = 200
+
+_Item = TypeVar("_Item")
+
+
+def charts_of(results: Results) -> list[Chart]:
+    """The charts of the sheet's plots that have any point. Raises WorksheetError for a plot that makes no sense."""
+    return _drawable([chart for request in results.plots for chart in _charts(results, request)])
+
+
+def charts_for_figure(results: Results) -> list[Chart]:
+    """At least one chart, or else a WorksheetError that says why there is none."""
+    requests = results.plots or _default_requests(results)
+    if not requests and results.is_solved:
+        advice = "sweep an input, as in `//@ explore h = 10 .. 100 step 10`, and choose with `//@ plot q vs h`"
+        fail("plot", "there is nothing to draw: the sheet has no plot, no array and no result that varies", help=advice)
+    if not (charts := _drawable([chart for request in requests for chart in _charts(results, request)])):
+        names = listing([name for request in requests for name in request.names])
+        fail("no-figure", "there is nothing to draw: no value was found" + (f" for {names}" if names else ""))
+    return charts
+
+
+def _drawable(charts: list[Chart]) -> list[Chart]:
+    return [chart for chart in charts if _has_points(chart)][:_MOST_CHARTS]
+
+
+def _has_points(chart: Chart) -> bool:
+    if isinstance(chart, LineChart):
+        return any((~np.isnan(curve.x) & ~np.isnan(curve.y)).any() for curve in chart.curves)
+    return not np.isnan(chart.values).all()
+
+
+def _charts(results: Results, request: PlotRequest) -> Iterator[Chart]:
+    variables, against = results.variables, request.against
+    if not results.values.size:
+        return
+    if against is not None and against not in variables.arrays:
+        names = [element for name in request.names for element in _elements(results, name)]
+        for alike in _by_unit(results, names, str):
+            yield from curve_charts(results, alike, against)
+        return
+    # In a study, elements that are named one by one are followed from row to row, as scalars are.
+    fields, singles = _fields(results, request.names, gathers_elements=against is not None or not results.is_study)
+    if singles and against is not None:
+        text = f"cannot plot {singles[0]} against the array {against}"
+        fail("plot", text, help=f"only an array can go against an array; {singles[0]} has one value", names=singles)
+    for alike in _by_unit(results, singles, str):
+        yield from curve_charts(results, alike, None) if results.axes else [named_points(results, alike)]
+    for profiles in _by_unit(results, [field for field in fields if len(field.free) == 1], lambda field: field.array):
+        yield from profile_charts(results, profiles, against)
+    for field in fields:
+        if len(field.free) == 2:
+            yield from map_charts(results, field, against)
+
+
+def _elements(results: Results, name: str) -> list[str]:
+    layout = results.variables.arrays.get(name)
+    return [name] if layout is None else layout.element_names()
+
+
+def _fields(results: Results, names: Sequence[str], *, gathers_elements: bool) -> tuple[list[Field], list[str]]:
+    """The arrays and sections among these names, and the names that are left."""
+    variables = results.variables
+    fields, singles = [], []
+    elements: dict[str, list[str]] = {}
+    for name in names:
+        if name in variables.arrays:
+            fields.append(Field.of(variables.arrays[name], variables.arrays[name].cells))
+        elif "[" in name and gathers_elements:
+            elements.setdefault(name.partition("[")[0], []).append(name)
+        else:
+            singles.append(name)
+    for array, named in elements.items():
+        cells = np.unique(np.array([variables.cell(name) for name in named]))
+        sections = _sections(Field.of(variables.arrays[array], cells), results)
+        fields += sections
+        singles += [] if sections else named
+    return fields, singles
+
+
+def _sections(field: Field, results: Results) -> list[Field]:
+    """`T[*,0], T[*,5]` are two profiles, and not a map with two rows. A few scattered elements are neither."""
+    if len(field.free) == 1:
+        return [field] if len(field.cells) > 1 else []
+    layout = results.variables.arrays[field.array]
+    at = min(field.free, key=lambda at: len(np.unique(field.indices[:, at])))
+    lines = np.unique(field.indices[:, at])
+    if len(lines) == np.ptp(lines) + 1 and len(lines) > 2:
+        return [field]
+    sections = [Field.of(layout, field.cells[field.indices[:, at] == line]) for line in lines]
+    return sections if all(len(section.cells) > 1 for section in sections) else []
+
+
+def _by_unit(results: Results, items: list[_Item], name_of: Callable[[_Item], str]) -> list[list[_Item]]:
+    """Watts and kelvin cannot share an axis. Variables with no comment, whose units are unknown, stay together."""
+    names = list(map(name_of, items))
+    if len(names) > _MOST_CANDIDATES or not all(map(results.description, names)):
+        return [items]
+    groups: dict[str, list[_Item]] = {}
+    for name, item in zip(names, items, strict=True):
+        groups.setdefault(unit_of(results, name), []).append(item)
+    return list(groups.values())
+
+
+def _default_requests(results: Results) -> list[PlotRequest]:
+    """The array that the equations use most, and the results that vary. A sheet's last results are its main ones."""
+    variables, values = results.variables, table(results)
+    requests = []
+    if arrays := [layout for layout in variables.arrays.values() if len(layout.positions) > 1]:
+        uses = _uses(results)
+        main = max(arrays, key=lambda layout: (layout.name not in ("x", "y", "r"), uses[layout.cells].sum()))
+        requests.append(PlotRequest((main.name,), default_coordinate(results, Field.of(main, main.cells))))
+    if results.axes:
+        scalars = enumerate(variables.scalars)
+        varying = [name for cell, name in scalars if name not in results.axes and varies(values[cell])]
+        by_line = sorted(varying[-_MOST_CANDIDATES:], key=lambda name: _line(results, name))
+        by_line.sort(key=lambda name: bool(results.description(name)))
+        requests += [PlotRequest((name,)) for name in by_line[len(requests) - _MOST_DEFAULT_CHARTS :]]
+    return requests
+
+
+def _uses(results: Results) -> Ints:
+    """How many terms read each cell, with the cells laid out as the results have them."""
+    model = results.plan.model
+    cells = np.concatenate([np.empty(0, dtype=int), *(column for group in model.groups for column in group.columns)])
+    return np.bincount(cells, minlength=results.variables.visible)
+
+
+def _line(results: Results, name: str) -> int:
+    cell = results.plan.model.variables.cell(name)
+    equation = -1 if cell is None else int(results.plan.equation_of[cell])
+    return results.plan.model.statement(equation)[0].line if equation >= 0 else 10**9

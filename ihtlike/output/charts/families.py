@@ -1,0 +1,106 @@
+"""Divides a study's rows into the curves of a family, and the families into panels."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+
+from ihtlike.arrays import Floats, Ints, grouped
+from ihtlike.language.syntax import Call
+from ihtlike.output.charts.labels import setting
+from ihtlike.studies.results import Results
+
+MOST_CURVES = 10
+MOST_PANELS = 6
+
+_Item = TypeVar("_Item")
+
+
+@dataclass(frozen=True, eq=False)
+class Member:
+    """The rows of a study in which some of its axes have one value each."""
+
+    label: str
+    rows: Ints
+
+
+def table(results: Results) -> Floats:
+    """A column for each row of the study, or one column if there was no study."""
+    return results.values if results.is_study else results.values[:, None]
+
+
+def series(results: Results, name: str) -> Floats:
+    """The values of a scalar or an element in each row, with NaN for any that is not finite."""
+    return finite(table(results)[results.variables.cell(name)])
+
+
+def finite(values: Floats) -> Floats:
+    return np.where(np.isfinite(values), values, np.nan)
+
+
+def members(results: Results, axes: Sequence[str], most: int, rows: Ints | None = None) -> tuple[list[Member], str]:
+    """Up to `most` members, evenly spread in the study's order, and a remark if that leaves some out."""
+    rows = np.arange(table(results).shape[1]) if rows is None else rows
+    keys = np.zeros(len(rows), dtype=int)
+    for axis in axes:
+        distinct, positions = np.unique(series(results, axis)[rows], return_inverse=True)
+        keys = keys * len(distinct) + positions
+    _, first, positions = np.unique(keys, return_index=True, return_inverse=True)
+    chosen = np.isin(first[positions], spread(np.sort(first).tolist(), most))
+    found = [rows[chosen][at] for _, at in grouped(first[positions][chosen])]
+    labels = [", ".join(setting(results, axis, series(results, axis)[at[0]]) for axis in axes) for at in found]
+    return list(map(Member, labels, found)), shown_remark(len(found), len(first))
+
+
+def shown_remark(shown: int, count: int) -> str:
+    return f"{shown} of {count:,} shown" if shown < count else ""
+
+
+def spread(items: Sequence[_Item], most: int) -> list[_Item]:
+    """The first, the last and some between, at equal steps if the count allows it."""
+    if len(items) <= most:
+        return list(items)
+    gaps = len(items) - 1
+    count = next((count for count in range(most - 1, (most - 1) // 2, -1) if gaps % count == 0), most - 1)
+    return [items[round(gaps * at / max(count, 1))] for at in range(count + 1)]
+
+
+def running_axis(results: Results, against: str | None) -> str:
+    """The axis along which a curve runs: the one that moves the horizontal variable, and has the most values."""
+    if against in results.axes:
+        return against
+    counts = {axis: len(np.unique(series(results, axis))) for axis in results.axes}
+    moving = [axis for axis in results.axes if against is not None and _moves(results, axis, against)]
+    if (time := time_axis(results)) in (moving or results.axes):
+        return time
+    return max(reversed(moving or results.axes), key=counts.__getitem__)
+
+
+def time_axis(results: Results) -> str:
+    """The variable that was integrated over, which is a study's last axis, or else nothing."""
+    sheet = results.plan.model.sheet
+    nodes = (node for form in (*sheet.equations, *sheet.functions.values()) for node in form.tree.walk())
+    is_transient = results.axes and any(isinstance(node, Call) and node.name.lower() == "der" for node in nodes)
+    return results.axes[-1] if is_transient else ""
+
+
+def is_geometric(values: Floats) -> bool:
+    """Whether these are spaced as a log sweep spaces them. A short list such as 1, 2, 4 is not taken for one."""
+    values = np.unique(values[~np.isnan(values)])
+    if len(values) < 3 or values[0] <= 0:
+        return False
+    steps = np.diff(np.log(values))
+    is_even = np.allclose(steps, steps[0], rtol=1e-6, atol=0)
+    return bool(is_even and (steps.sum() > np.log(30) or (len(values) > 5 and steps.sum() > np.log(1.5))))
+
+
+def _moves(results: Results, axis: str, name: str) -> bool:
+    family, _ = members(results, [other for other in results.axes if other != axis], MOST_CURVES)
+    values = series(results, name)
+    return any(varies(values[member.rows]) for member in family)
+
+
+def varies(values: Floats) -> bool:
+    low, high = np.fmin.reduce(values, initial=np.nan), np.fmax.reduce(values, initial=np.nan)
+    return bool(high - low > 1e-10 * max(abs(low), abs(high)))

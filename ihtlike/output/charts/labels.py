@@ -1,0 +1,60 @@
+"""The words on a chart, from the variables' comments."""
+
+import re
+import textwrap
+from collections.abc import Sequence
+from itertools import takewhile
+
+from ihtlike.messages import listing, number, printable
+from ihtlike.studies.results import Results
+
+_LONGEST_COMMENT = 100
+_SYMBOL = r"(?:[kMGmcµμn]?(?:m|s|g|K|W|J|N|Pa|bar|L|mol|Hz|V|Wh)|°?[CF]|°|rad|deg|min|hr?|Btu|ft|in|lbm?|%|1)"
+_POWER = r"(?:\^?-?\d|[⁻⁰¹²³⁴]+)?"
+_UNIT = re.compile(rf"(?:^|,\s*|\s*[\[(])({_SYMBOL}{_POWER}(?:[ ·⋅*./(-]+{_SYMBOL}{_POWER})*)[\])]*$")
+
+
+def comment_of(results: Results, name: str) -> str:
+    comment = printable(results.description(name)[: 10 * _LONGEST_COMMENT])
+    return comment if len(comment) <= _LONGEST_COMMENT else comment[: _LONGEST_COMMENT - 1].rstrip() + "…"
+
+
+def unit_of(results: Results, name: str) -> str:
+    """The unit that ends a comment such as `heat rate, W/m` or `heat rate [W/m]`, if there is one."""
+    match = _UNIT.search(comment_of(results, name))
+    return match[1] + ")" * (match[1].count("(") - match[1].count(")")) if match else ""
+
+
+def label_of(results: Results, name: str) -> str:
+    comment = comment_of(results, name)
+    return f"{_short(name)}: {comment}" if comment else _short(name)
+
+
+def shared_label(results: Results, names: Sequence[str]) -> str:
+    """For one axis with several variables: the words that their comments start with, and their unit."""
+    if len(names) == 1:
+        return label_of(results, names[0])
+    comments = [comment_of(results, name) for name in names]
+    if comments[0] and len(set(comments)) == 1:
+        return comments[0]
+    units = {unit_of(results, name) for name in names}
+    phrases = (_UNIT.sub("", comment).replace(",", "").split() for comment in comments)
+    words = (alike[0] for alike in takewhile(lambda alike: len(set(alike)) == 1, zip(*phrases, strict=False)))
+    opening = re.sub(r"(?:(?:^| )(?:of|the|a|an|in|at|for|with|from|to|by|through))+$", "", " ".join(words))
+    unit = units.pop() if len(units) == 1 else ""
+    if opening:
+        return f"{opening}, {unit}" if unit else opening
+    return listing([_short(name) for name in names], most=4) + (f" ({unit})" if unit else "")
+
+
+def setting(results: Results, name: str, value: float) -> str:
+    """`k = 180 W/m·K`"""
+    return f"{_short(name)} = {number(value, 5)} {unit_of(results, name)}".rstrip()
+
+
+def wrapped(label: str, width: int) -> str:
+    return "\n".join(textwrap.wrap(label, width))
+
+
+def _short(name: str) -> str:
+    return name if len(name) <= 40 else name[:39] + "…"

@@ -1,0 +1,148 @@
+"""A worksheet as HTML, in its own order: comments as text, and statements typeset."""
+
+import math
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import accumulate, groupby
+from pathlib import Path
+
+from ihtlike.language import syntax
+from ihtlike.language.forms import Form
+from ihtlike.language.sheet import Sheet
+from ihtlike.language.source import Source
+from ihtlike.language.statements import Statement, split_statements
+from ihtlike.messages import WorksheetError, counted, number
+from ihtlike.model.early import EarlyValues
+from ihtlike.output.mathml import Typesetter
+from ihtlike.output.results_html import aside, text_html
+from ihtlike.studies.results import Results
+from ihtlike.studies.settings import constant_value
+
+_MOST_LINES = 1500
+_MOST_CHARACTERS = 150_000
+_LONGEST_STATEMENT = 4000
+_LONGEST_COMMENT = 2000
+_LONGEST_TITLE = 120
+# A line of comment as long as this was broken to fit the editor, and runs on into the next.
+_FULL_LINE = 90
+_COMMENT_MARKS = re.compile(r"^\s*(?://+|/\*+|\*+(?=\s|$)) ?|\s*\*+/\s*$")
+
+
+def title_of(source: Source) -> str:
+    """The first line, if that is a short comment that stands apart from any text below it."""
+    first, second, *_ = [*source.text.lstrip()[: 4 * _LONGEST_TITLE].splitlines(), "", ""]
+    is_comment = first.startswith("//") and not first.startswith("//@")
+    return _comment(first).strip() if is_comment and len(first) <= _LONGEST_TITLE and not _comment(second) else ""
+
+
+def listing_html(results: Results) -> str:
+    """The sheet below its title, and then each file that it includes."""
+    sheet = results.plan.model.sheet
+    written = (statement for form in (*sheet.equations, *sheet.functions.values()) for statement in form.statements)
+    included = {statement.source for statement in written if statement.source.folder} - {sheet.source}
+    excerpts = [_Excerpt(source) for source in (sheet.source, *sorted(included, key=lambda source: source.name))]
+    forms = [form for excerpt in excerpts for form in excerpt.forms.values()]
+    typesetter = Typesetter([(form.tree, form.statements[0].code) for form in forms])
+    parts = list(excerpts[0].html(typesetter, results, has_title=bool(title_of(sheet.source))))
+    for excerpt in excerpts[1:]:
+        parts.append(f"<h3>{text_html(Path(excerpt.source.name).name)}</h3>")
+        parts += excerpt.html(typesetter, results)
+    return "\n".join(parts)
+
+
+class _Excerpt:
+    """As much of one file as a report has room for."""
+
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        lines = replace(source, text=source.text.rstrip()).lines()
+        starts = accumulate(map(len, lines[: _MOST_LINES - 1]), initial=0)
+        self._lines = lines[: sum(start < _MOST_CHARACTERS for start in starts)]
+        self._left_out = len(lines) - len(self._lines)
+        self._statements = [at for at in split_statements(source, []) if at.line < len(self._lines)]
+        self.forms = {
+            statement: Form.of(statement)
+            for statement in self._statements
+            if statement.kind in ("equation", "function", "loop") and len(statement.code) <= _LONGEST_STATEMENT
+        }
+
+    def html(self, typesetter: Typesetter, results: Results, *, has_title: bool = False) -> Iterator[str]:
+        first_line = next((at for at, text in enumerate(self._lines) if text.strip()), 0) + has_title
+        starting: dict[int, list[Statement]] = {}
+        covered = set()
+        for statement in self._statements:
+            starting.setdefault(statement.line, []).append(statement)
+            covered |= {statement.line + at for at, text in enumerate(statement.typed.split("\n")) if text.strip()}
+        depth = 0
+        for is_code, run in groupby(range(first_line, len(self._lines)), key=covered.__contains__):
+            if not is_code:
+                yield from _paragraphs([_comment(self._lines[line]) for line in run])
+                continue
+            for statement in (statement for line in run for statement in starting.get(line, ())):
+                if statement.kind == "end":
+                    depth -= 1
+                    yield "</div>" + (_row(statement, "<b>end</b>") if statement.comment else "")
+                else:
+                    yield self._statement(statement, typesetter, results)
+                if statement.kind == "loop":
+                    depth += 1
+                    yield '<div class="loop">'
+        yield "</div>" * depth
+        if self._left_out > 0:
+            yield aside(f"Not shown: the last {counted(self._left_out, 'line')} of the file.")
+
+    def _statement(self, statement: Statement, typesetter: Typesetter, results: Results) -> str:
+        if (form := self.forms.get(statement)) is None:
+            return _row(statement, f"<code>{text_html(' '.join(statement.code.split()), _LONGEST_STATEMENT)}</code>")
+        markup = typesetter.statement(form.tree, statement.code)
+        if statement.kind == "loop":
+            return _row(statement, f"<b>for</b> {markup}")
+        if remark := _replacement(form, results):
+            markup += f' <span class="replaced">{remark}</span>'
+        return _row(statement, markup)
+
+
+def _row(statement: Statement, markup: str) -> str:
+    comment = f'<span class="comment">{text_html(statement.comment)}</span>' if statement.comment else ""
+    line = f'<span class="line">{statement.line + 1}</span>'
+    return f'<div class="statement">{line}<span class="formula">{markup}</span>{comment}</div>'
+
+
+def _replacement(form: Form, results: Results) -> str:
+    """What became of an input whose written value is not the one that the results rest on."""
+    if not isinstance(form.tree, syntax.Equation):
+        return ""
+    name = form.text(form.tree.children[0]).replace(" ", "")
+    if name in results.axes:
+        return "varied in this study"
+    cell = results.variables.cell(name)
+    if cell is None or not results.is_input(name):
+        return ""
+    try:
+        written = constant_value(form, form.tree.children[1], EarlyValues(Sheet(form.statements[0].source), {}))
+    except WorksheetError:
+        return ""
+    used = {value for value in results.values[cell].ravel().tolist() if not math.isnan(value)}
+    if all(math.isclose(value, written, rel_tol=1e-12) for value in used):
+        return ""
+    return f"replaced by {number(used.pop(), 6)}" if len(used) == 1 else "varied in this study"
+
+
+def _comment(line: str) -> str:
+    """The words of a line that holds no statement. A rule of dashes or stars has none."""
+    text = _COMMENT_MARKS.sub("", line[: _LONGEST_COMMENT + 10]).rstrip()
+    return text if any(character.isalnum() for character in text) else ""
+
+
+def _paragraphs(lines: list[str]) -> Iterator[str]:
+    for has_text, run in groupby(lines, key=bool):
+        if not has_text:
+            yield '<div class="gap"></div>'
+            continue
+        paragraph, previous = "", ""
+        for line in run:
+            runs_on = len(previous) >= _FULL_LINE and not line[0].isspace() and previous[-1] not in ".:"
+            paragraph += ("" if not previous else " " if runs_on else "\n") + text_html(line)
+            previous = line
+        yield f'<p class="text">{paragraph}</p>'

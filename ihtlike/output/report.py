@@ -1,0 +1,66 @@
+"""A solved worksheet as one page of HTML that needs no other file, and as a fragment for notebooks."""
+
+from importlib import resources
+from pathlib import Path
+
+from ihtlike.output.listing import listing_html, title_of
+from ihtlike.output.results_html import messages_html, plots_html, rows_html, study_html, text_html
+from ihtlike.output.rows import table_of
+from ihtlike.output.selection import Show
+from ihtlike.studies.results import Results
+
+# The page has no scripts and loads nothing, and this has the browser hold it to that.
+_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
+_REPORT_VALUES, _REPORT_ROWS = 1000, 101
+_NOTEBOOK_VALUES, _NOTEBOOK_ROWS = 60, 13
+
+
+def report_html(results: Results, show: Show = None) -> str:
+    source, table = results.plan.model.sheet.source, table_of(results, show)
+    file = Path(source.name).name
+    title = text_html(title_of(source) or ("Worksheet" if file.startswith("<") else file))
+    outcome = "solved with" if results.is_solved else '<b class="unsolved">not solved</b> by'
+    sections = {
+        "Messages": messages_html(results.messages),
+        "Worksheet": listing_html(results),
+        "Inputs": rows_html(table.inputs, _REPORT_VALUES),
+        "Results": rows_html(table.results, _REPORT_VALUES) + study_html(results, table.columns, _REPORT_ROWS),
+        "Plots": plots_html(results),
+    }
+    body = "\n".join(f"<section>\n<h2>{name}</h2>\n{part}\n</section>" for name, part in sections.items() if part)
+    return f"""<!DOCTYPE html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta http-equiv="Content-Security-Policy" content="{_POLICY}">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>{title}</title>
+<style>
+{_style("results.css")}{_style("report.css")}</style>
+</head>
+<body class="ihtlike">
+<header>
+<h1>{title}</h1>
+<p class="aside">{text_html(file)}, {outcome} ihtlike</p>
+</header>
+{body}
+</body>
+</html>
+"""
+
+
+def notebook_html(results: Results) -> str:
+    """The inputs are left out unless they are all there is, since the cell above shows them."""
+    table = table_of(results)
+    has_answers = table.results or table.columns
+    parts = (
+        messages_html(results.messages),
+        rows_html(table.results if has_answers else table.inputs, _NOTEBOOK_VALUES),
+        study_html(results, table.columns, _NOTEBOOK_ROWS),
+        plots_html(results),
+    )
+    return "\n".join(['<div class="ihtlike">', f"<style>{_style('results.css')}</style>", *parts, "</div>"])
+
+
+def _style(name: str) -> str:
+    return resources.files("ihtlike.output").joinpath(name).read_text(encoding="utf-8")

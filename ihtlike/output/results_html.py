@@ -1,0 +1,107 @@
+"""Results, messages and plots as pieces of HTML, for the report and for notebooks."""
+
+import base64
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from html import escape
+from pathlib import Path
+
+from ihtlike.messages import Message, WorksheetError, counted, printable, rendered_lines
+from ihtlike.output.charts.chart import LineChart
+from ihtlike.output.charts.choice import charts_of
+from ihtlike.output.charts.families import spread
+from ihtlike.output.rows import Column, Row
+from ihtlike.output.values import format_value
+from ihtlike.studies.results import Results
+
+_LONGEST_TEXT = 2000
+_MOST_MESSAGES = 50
+_COLUMNS_ACROSS = 8
+_MOST_COLUMNS = 56
+_MOST_REASONS = 10
+
+
+def text_html(text: str, longest: int = _LONGEST_TEXT) -> str:
+    return escape(printable(text[:longest])) + ("…" if len(text) > longest else "")
+
+
+def aside(text: str) -> str:
+    return f'<p class="aside">{text}</p>'
+
+
+def messages_html(messages: Sequence[Message]) -> str:
+    parts = []
+    for message in messages[:_MOST_MESSAGES]:
+        # A page that is handed on should not tell where its author keeps things.
+        spans = tuple(replace(span, file=Path(span.file).name) for span in message.spans)
+        headline, *rest = (text_html(line) for _, line in rendered_lines(replace(message, spans=spans)))
+        parts.append("\n".join([f'<pre class="message {message.severity}"><b>{headline}</b>', *rest]) + "</pre>")
+    if len(messages) > _MOST_MESSAGES:
+        parts.append(aside(f"Not shown: {counted(len(messages) - _MOST_MESSAGES, 'more message')}."))
+    return "\n".join(parts)
+
+
+def plots_html(results: Results) -> str:
+    """Each chart as an image of its own, so that pages can break between them."""
+    try:
+        charts = charts_of(results)
+    except WorksheetError as problem:
+        return messages_html(problem.messages)
+    images = []
+    for chart in charts:
+        from ihtlike.output.figures import figure_of, saved
+
+        data = base64.b64encode(saved(figure_of([chart]), ".svg")).decode("ascii")
+        words = f"{chart.y.label} against {chart.x.label}" if isinstance(chart, LineChart) else f"Map of {chart.label}"
+        images.append(f'<figure><img alt="{text_html(words)}" src="data:image/svg+xml;base64,{data}"></figure>')
+    return "\n".join(images)
+
+
+def rows_html(rows: Sequence[Row], most: int) -> str:
+    if not rows:
+        return ""
+    lines = []
+    for row in rows[:most]:
+        value = f"{row.value} ± {row.uncertainty}" if row.uncertainty else row.value
+        remark = f"{row.comment} (variance: {row.shares})".lstrip() if row.shares else row.comment
+        cells = f'<td class="value">{value}</td><td class="remark">{text_html(remark)}</td>'
+        lines.append(f'<tr><th scope="row">{text_html(row.name)}</th>{cells}</tr>')
+    table = '<table class="values">\n' + "\n".join(lines) + "\n</table>"
+    return table + (aside(f"Not shown: {counted(len(rows) - most, 'more value')}.") if len(rows) > most else "")
+
+
+def study_html(results: Results, columns: Sequence[Column], most: int) -> str:
+    """At most `most` rows, evenly spread, in as many tables as the columns need to fit across a page."""
+    if not columns:
+        return ""
+    count = len(columns[0].values)
+    rows = spread(range(count), most)
+    axes, others = ([column for column in columns if column.is_axis == wanted] for wanted in (True, False))
+    shown, across = others[:_MOST_COLUMNS], max(1, _COLUMNS_ACROSS - len(axes))
+    lots = [shown[first : first + across] for first in range(0, len(shown) or 1, across)]
+    parts = [_study_table(results, [*axes, *lot], rows) for lot in lots]
+    if len(rows) < count:
+        parts.append(aside(f"{len(rows)} of {count:,} rows are shown. A .csv or .xlsx file holds them all."))
+    if len(shown) < len(others):
+        parts.append(aside(f"Not shown: {counted(len(others) - len(shown), 'more column')}."))
+    return "\n".join([*parts, *_reasons(results, axes)])
+
+
+def _study_table(results: Results, columns: list[Column], rows: list[int]) -> str:
+    heads = (f"<th>{text_html(column.name)}<small>{text_html(column.comment, 100)}</small></th>" for column in columns)
+    lines = [
+        ('<tr class="failed">' if row in results.row_failures else "<tr>")
+        + "".join(f"<td>{format_value(float(column.values[row]))}</td>" for column in columns)
+        + "</tr>"
+        for row in rows
+    ]
+    return "\n".join([f'<table class="study"><thead><tr>{"".join(heads)}</tr></thead>', *lines, "</table>"])
+
+
+def _reasons(results: Results, axes: list[Column]) -> Iterator[str]:
+    failures = results.row_failures
+    for row in sorted(failures)[:_MOST_REASONS]:
+        point = ", ".join(f"{axis.name} = {format_value(float(axis.values[row]))}" for axis in axes)
+        yield aside(text_html(f"Failed at {point}: {failures[row]}"))
+    if len(failures) > _MOST_REASONS:
+        yield aside(f"{counted(len(failures) - _MOST_REASONS, 'more row')} failed.")
