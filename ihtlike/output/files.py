@@ -9,7 +9,8 @@ from ihtlike.output.saving import write_atomically
 from ihtlike.output.selection import Show
 from ihtlike.studies.results import Results
 
-SUFFIXES = (".csv", ".json", ".png", ".svg", ".pdf", ".html")
+FIGURE_SUFFIXES = (".png", ".svg", ".pdf")
+SUFFIXES = (".csv", ".xlsx", ".json", *FIGURE_SUFFIXES, ".html")
 
 
 def render(results: Results, suffix: str, show: Show = None) -> bytes:
@@ -25,6 +26,10 @@ def render(results: Results, suffix: str, show: Show = None) -> bytes:
             from ihtlike.output.report import report_html
 
             return report_html(results, show).encode("utf-8")
+        case ".xlsx":
+            from ihtlike.output.xlsx_file import xlsx_bytes
+
+            return xlsx_bytes(results, show)
         case _:
             return (json_text(json_object(results, show)) + "\n").encode("ascii")
 

@@ -28,7 +28,7 @@ def results_text(results: Results, show: Show = None, width: int | None = None, 
         advice = f"Show '{summary.name.partition('[')[0]}[*]' to list an array, or write it to a file."
         sections.append(paint(advice, "aside"))
     if table.columns:
-        sections += _study_sections(table.columns, results.row_failures, width, paint)
+        sections.append(study_text(table.columns, results.row_failures, width, paint))
     return "\n\n".join(sections)
 
 
@@ -50,7 +50,7 @@ def row_lines(rows: Sequence[Row], width: int | None, paint: Paint, indent: str 
     return lines
 
 
-def _study_sections(columns: list[Column], failures: Mapping[int, str], width: int | None, paint: Paint) -> list[str]:
+def study_text(columns: list[Column], failures: Mapping[int, str], width: int | None, paint: Paint) -> str:
     count = len(columns[0].values)
     is_cut = count > _MOST_STUDY_ROWS
     rows = [*range(_ROWS_AT_EACH_END), *range(count - _ROWS_AT_EACH_END, count)] if is_cut else list(range(count))
@@ -64,7 +64,8 @@ def _study_sections(columns: list[Column], failures: Mapping[int, str], width: i
             advice = f"{_GAP}... {count - len(rows):,} more rows; write them to a file to see them all"
             body.insert(_ROWS_AT_EACH_END, paint(advice, "aside"))
         sections.append("\n".join([paint(header, "heading"), *body]))
-    return [*sections, *filter(None, [_legend(columns, paint), _reasons(columns[:axis_count], failures, paint)])]
+    sections += [_legend(columns, paint), _reasons(columns[:axis_count], failures, paint)]
+    return "\n\n".join(filter(None, sections))
 
 
 def _column_text(column: Column, rows: list[int]) -> list[str]:

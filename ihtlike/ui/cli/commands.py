@@ -5,16 +5,44 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 import ihtlike
+from ihtlike.messages import fail
 from ihtlike.ui.console import Console
+from ihtlike.ui.mishaps import mishaps_as_messages
+
+
+class _Commands(TyperGroup):
+    def format_usage(self, ctx: Any, formatter: Any) -> None:
+        formatter.write("Usage: ihtlike FILE [OPTIONS]    solve a worksheet; - reads standard input\n")
+        formatter.write("       ihtlike                   type equations one at a time\n")
+        formatter.write("       ihtlike COMMAND ...\n")
+
+    def format_options(self, ctx: Any, formatter: Any) -> None:
+        """Most people never type `solve`, so its options are listed here."""
+        options = [option for option in self.commands["solve"].params if option.param_type_name == "option"]
+        records = (option.get_help_record(ctx) for option in (*options, *self.get_params(ctx)))
+        with formatter.section("Options"):
+            formatter.write_dl(list(filter(None, records)))
+        self.format_commands(ctx, formatter)
+
+    def invoke(self, ctx: Any) -> Any:
+        with mishaps_as_messages():
+            return super().invoke(ctx)
+
 
 app = typer.Typer(
+    cls=_Commands,
     add_completion=False,
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
+
+
+def command_names() -> list[str]:
+    return [command.name for command in app.registered_commands if command.name]
 
 
 def _option(*names: str, takes: str, help: str) -> Any:
@@ -40,6 +68,10 @@ def start(
     if version:
         Console(sys.stdout).print(f"ihtlike {ihtlike.__version__}")
         raise typer.Exit
+    if context.invoked_subcommand is None:
+        from ihtlike.ui.repl import run_repl
+
+        raise typer.Exit(run_repl())
 
 
 @app.command("solve")
@@ -52,6 +84,7 @@ def solve(
         list[Path] | None,
         _option("-o", "--output", takes="FILE", help="Write .csv, .xlsx, .json, .png, .svg, .pdf or .html."),
     ] = None,
+    watch: Annotated[bool, typer.Option("--watch", help="Solve again on every save.")] = False,
     all_roots: Annotated[bool, typer.Option("--all-roots", help="Search on, and list every root found.")] = False,
     guess: Annotated[Texts, _directive("guess", "T = 300", "A start")] = None,
     bounds: Annotated[Texts, _directive("bounds", "T = 300 .. 1000", "Limits on an unknown")] = None,
@@ -62,12 +95,15 @@ def solve(
     maximize: Annotated[Texts, _directive("maximize", "q over r = 0.01 .. 0.5", "Find a maximum")] = None,
     uncertain: Annotated[Texts, _directive("uncertain", "k = 5%", "An input's standard uncertainty")] = None,
     plot: Annotated[Texts, _directive("plot", "qA, qB vs h", "A figure")] = None,
-    jobs: Annotated[int, typer.Option("--jobs", metavar="N", min=1, help="Share a study among N processes.")] = 1,
+    jobs: Annotated[int, _option("--jobs", takes="N", help="Share a study among N processes.")] = 1,
     scheduler: Annotated[
         str | None, _option("--scheduler", takes="ADDRESS", help="Run a study on an existing Dask cluster.")
     ] = None,
 ) -> int:
     """Solve a worksheet. The word `solve` may be left out."""
+    if jobs < 1:
+        fail("usage", f"--jobs must be at least 1, not {jobs}")
+    from ihtlike.ui.cli.opening import request_of
     from ihtlike.ui.cli.solving import Call, solve_and_report
 
     flags = _flags(
@@ -81,8 +117,53 @@ def solve(
         uncertain=uncertain,
         plot=plot,
     )
-    call = Call(file, inputs or [], flags, show or [], outputs or [], as_json, all_roots, jobs, scheduler)
-    return solve_and_report(call)
+    call = Call(file, request_of(inputs, flags, all_roots, jobs, scheduler), show or [], outputs or [], as_json)
+    if not watch:
+        return solve_and_report(call)
+    from ihtlike.ui.cli.watching import solve_on_every_save
+
+    return solve_on_every_save(call)
+
+
+@app.command("check")
+def check(
+    file: File,
+    inputs: Inputs = None,
+    jacobian: Annotated[bool, typer.Option("--jacobian", help="Add the symbolic residuals and derivatives.")] = False,
+    as_json: AsJson = False,
+) -> int:
+    """Check a worksheet, and list its blocks."""
+    from ihtlike.ui.cli.checking import check_and_report
+    from ihtlike.ui.cli.opening import request_of
+
+    return check_and_report(file, request_of(inputs), jacobian, as_json)
+
+
+@app.command("functions")
+def functions(
+    pattern: Annotated[str, typer.Argument(metavar="[PATTERN]", help="A name, a word or a pattern: 'Nu*'")] = "",
+) -> None:
+    """Show the function reference."""
+    from ihtlike.output.reference import reference_text
+
+    Console(sys.stdout).print(reference_text(pattern))
+
+
+@app.command("examples")
+def examples(
+    names: Annotated[Texts, typer.Argument(metavar="[NAME]...", help="The examples to copy.")] = None,
+    folder: Annotated[
+        Path | None, _option("--to", takes="FOLDER", help="Where to copy them. With no NAME, all are copied.")
+    ] = None,
+    force: Annotated[bool, typer.Option("--force", help="Write over files that differ.")] = False,
+) -> None:
+    """List the example worksheets, or copy them out."""
+    from ihtlike.ui.cli.copying import copy_examples, list_examples
+
+    if names or folder:
+        copy_examples(names or [], folder or Path(), force)
+    else:
+        list_examples()
 
 
 def _flags(**directives: Texts) -> tuple[tuple[str, str], ...]:

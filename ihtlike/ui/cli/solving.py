@@ -1,48 +1,84 @@
 """`ihtlike FILE`"""
 
+import os
 import sys
 from dataclasses import dataclass
 from pathlib import Path
 
-from ihtlike.language.source import decode
-from ihtlike.messages import exit_status
-from ihtlike.output.files import write_output
+import numpy as np
+
+from ihtlike.messages import Message, WorksheetError, exit_status, fail, printable
+from ihtlike.output.files import checked_suffix, write_output
 from ihtlike.output.json_object import json_object, json_text
 from ihtlike.output.selection import unmatched
-from ihtlike.output.terminal_table import results_text
 from ihtlike.studies.dispatch import Request, run
-from ihtlike.studies.settings import parse_input
+from ihtlike.studies.results import Results
+from ihtlike.ui.cli.opening import STANDARD_INPUT, open_sheet
 from ihtlike.ui.console import Console
-from ihtlike.worksheet import Worksheet, compiled_of, load
+from ihtlike.ui.display import print_results
+from ihtlike.ui.mishaps import mishaps_as_messages
+from ihtlike.ui.progress_bar import showing_progress
+from ihtlike.ui.sources import protect_sources, sources_of
 
 
 @dataclass(frozen=True)
 class Call:
     file: str
-    inputs: list[str]
-    flags: tuple[tuple[str, str], ...]
+    request: Request
     show: list[str]
     outputs: list[Path]
     as_json: bool
-    all_roots: bool
-    jobs: int
-    scheduler: str | None
 
 
 def solve_and_report(call: Call) -> int:
-    if call.file == "-":
-        worksheet = Worksheet(decode(sys.stdin.buffer.read(), "<stdin>"), name="<stdin>", folder=Path())
-    else:
-        worksheet = load(call.file)
-    request = Request(dict(map(parse_input, call.inputs)), call.flags, call.all_roots, call.jobs, call.scheduler)
-    results = run(compiled_of(worksheet), request)
-    results.messages += unmatched(results.variables, call.show)
+    """Raises WorksheetError if there are no results to report."""
     for path in call.outputs:
-        write_output(results, path, call.show)
-    out = Console(sys.stdout)
+        _check_destination(path)
+    with showing_progress():
+        compiled = open_sheet(call.file)
+        if call.outputs:
+            own = {Path(call.file)} if call.file != STANDARD_INPUT else set()
+            sources = sources_of(compiled.sheet.source.text, Path(call.file).parent)
+            protect_sources(own | sources, call.outputs)
+        results = run(compiled, call.request)
+        results.messages += unmatched(results.variables, call.show)
+        written = _write_outputs(results, call)
+    out, err = Console(sys.stdout), Console(sys.stderr)
     if call.as_json:
         out.print(json_text(json_object(results, call.show)))
     else:
-        out.print(results_text(results, call.show, out.width, out.paint))
-        Console(sys.stderr).print_messages(results.messages)
+        print_results(out, results, call.show)
+        if results.messages and err.is_terminal:
+            err.print(" ")
+        err.print_messages(results.messages)
+        err.print("\n".join(printable(f"wrote {path}") for path in written))
     return exit_status(results.messages)
+
+
+def _check_destination(path: Path) -> None:
+    """Before solving, which may be long."""
+    checked_suffix(path.suffix)
+    if not os.path.isdir(path.parent):
+        fail("file", f"cannot write {path}: there is no folder {path.parent}")
+
+
+def _write_outputs(results: Results, call: Call) -> list[Path]:
+    """One that fails does not stop the others, and adds its message to the results."""
+    written, problems = [], []
+    may_replace = results.is_solved or _has_finished_rows(results)
+    for path in call.outputs:
+        if not may_replace and os.path.lexists(path):
+            problems.append(Message("note", "output", f"{path} is left as it was, since the sheet was not solved"))
+            continue
+        try:
+            with mishaps_as_messages():
+                write_output(results, path, call.show)
+            written.append(path)
+        except WorksheetError as problem:
+            problems += problem.messages
+    results.messages += problems
+    return written
+
+
+def _has_finished_rows(results: Results) -> bool:
+    return results.is_study and bool(np.isfinite(results.values).all(axis=0).any())

@@ -1,0 +1,58 @@
+"""The worksheet that a command's FILE names, and what its options ask of it."""
+
+import os
+import sys
+from pathlib import Path
+
+from ihtlike import limits
+from ihtlike.diagnosis.typos import near_names
+from ihtlike.language.source import decode
+from ihtlike.messages import WorksheetError, fail
+from ihtlike.output.examples import examples
+from ihtlike.studies.compiled import Compiled
+from ihtlike.studies.dispatch import Request
+from ihtlike.studies.settings import parse_input
+from ihtlike.ui.cli.commands import command_names
+from ihtlike.worksheet import Worksheet, compiled_of, load
+
+STANDARD_INPUT = "-"
+
+
+def open_sheet(file: str) -> Compiled:
+    if file == STANDARD_INPUT:
+        return compiled_of(Worksheet(_standard_input(), name="<stdin>", folder=Path()))
+    try:
+        return compiled_of(load(file))
+    except WorksheetError as problem:
+        if not os.path.lexists(file) and (advice := _advice(file)):
+            fail("file", problem.messages[0].text, help=advice)
+        raise
+
+
+def request_of(
+    inputs: list[str] | None,
+    flags: tuple[tuple[str, str], ...] = (),
+    all_roots: bool = False,
+    jobs: int = 1,
+    scheduler: str | None = None,
+) -> Request:
+    return Request(dict(map(parse_input, inputs or ())), flags, all_roots, jobs, scheduler)
+
+
+def _standard_input() -> str:
+    data = sys.stdin.buffer.read(limits.FILE_BYTES + 1) if sys.stdin else b""
+    if len(data) > limits.FILE_BYTES:
+        fail("limit", f"standard input is larger than the limit of {limits.FILE_BYTES // 10**6} MB")
+    return decode(data, "<stdin>")
+
+
+def _advice(missing: str) -> str:
+    """What may have been meant by a file that does not exist."""
+    # Notepad adds .txt to a name unless it is told not to.
+    if similar := [missing + suffix for suffix in (".iht", ".txt") if os.path.lexists(missing + suffix)]:
+        return f"did you mean {similar[0]}?"
+    if "=" in missing:
+        return "equations go in a file, or run `ihtlike` alone to type them"
+    if (stem := Path(missing).stem) in [example.name for example in examples()]:
+        return f"`ihtlike examples {stem}` copies the example of that name to this folder"
+    return "see `ihtlike --help`" if missing == "help" else near_names(missing, command_names())

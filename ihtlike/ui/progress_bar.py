@@ -1,0 +1,67 @@
+"""A progress bar on standard error, which appears only on a terminal and only once the work has taken a while."""
+
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from ihtlike import progress
+from ihtlike.messages import printable
+from ihtlike.ui.console import Console
+
+_QUIET_SECONDS = 0.8
+_REFRESH_SECONDS = 0.1
+
+
+@contextmanager
+def showing_progress() -> Iterator[None]:
+    if not Console(sys.stderr).is_terminal:
+        yield
+        return
+    bar = _Bar()
+    # A thread, because one step of the work, such as a factorisation, can be long.
+    thread = threading.Thread(target=bar.show, daemon=True)
+    thread.start()
+    try:
+        with progress.watched_by(bar.note):
+            yield
+    finally:
+        bar.finished.set()
+        thread.join()
+
+
+class _Bar:
+    def __init__(self) -> None:
+        self.finished = threading.Event()
+        self._latest: tuple[str, float | None] = ("working", None)
+
+    def note(self, activity: str, fraction: float | None) -> None:
+        self._latest = (activity, fraction)
+
+    def show(self) -> None:
+        if self.finished.wait(_QUIET_SECONDS):
+            return
+        from rich.console import Console as RichConsole
+        from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+
+        columns = (
+            TextColumn("{task.description}", markup=False),
+            BarColumn(24),
+            TaskProgressColumn(),
+            TimeElapsedColumn(),
+        )
+        display = Progress(
+            *columns,
+            console=RichConsole(stderr=True),
+            auto_refresh=False,
+            transient=True,
+            redirect_stdout=False,
+            redirect_stderr=False,
+        )
+        with display:
+            task = display.add_task("", visible=False)
+            while not self.finished.wait(_REFRESH_SECONDS):
+                activity, fraction = self._latest
+                # `update` cannot take a total away again. With 1 for the total, rich would stop the clock at 100%.
+                display.tasks[0].total = None if fraction is None else 1.001
+                display.update(task, description=printable(activity), completed=fraction, visible=True, refresh=True)

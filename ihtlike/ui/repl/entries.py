@@ -1,0 +1,140 @@
+"""The REPL's text, in the pieces that can be replaced or dropped."""
+
+import re
+from bisect import bisect_right
+from collections.abc import Container, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from ihtlike.language import syntax
+from ihtlike.language.parser import parse
+from ihtlike.language.source import Source
+from ihtlike.language.statements import Statement, split_statements
+
+NAME = "<repl>"
+STRING_OR_COMMENT = re.compile(r'(?P<string>"[^"\n]*")|//[^\n]*|/\*.*?(?:\*/|(?P<unclosed>\Z))', re.DOTALL)
+
+_LITERAL_TARGET = re.compile(r"[^\W\d][\w']*(?:\[[-0-9,]+\])?")
+
+
+@dataclass(frozen=True, eq=False)
+class Entry:
+    """Whole lines, as typed: an equation, a loop, a function, a directive, or a comment, which has no `statements`."""
+
+    text: str
+    statements: tuple[Statement, ...] = ()
+
+    @property
+    def line_count(self) -> int:
+        return self.text.count("\n") + 1
+
+    @property
+    def kind(self) -> str:
+        return self.statements[0].kind if self.statements else "comment"
+
+    @cached_property
+    def code(self) -> str:
+        """What it says, whatever the spacing and the comments."""
+        return ";".join("".join(statement.code.split()) for statement in self.statements)
+
+    @cached_property
+    def subject(self) -> str:
+        """The variable alone on its left, its function, or its directive's keyword. Otherwise empty."""
+        if self.kind == "equation":
+            left = self.code.partition("=")[0]
+            return left if _LITERAL_TARGET.fullmatch(left) else ""
+        tree = self._tree if self.kind in ("function", "directive") else None
+        if isinstance(tree, syntax.Function):
+            return tree.name
+        return tree.keyword if isinstance(tree, syntax.Directive) else ""
+
+    @cached_property
+    def targets(self) -> tuple[str, ...]:
+        """The names in a directive."""
+        tree = self._tree if self.kind == "directive" else None
+        return tuple(target.pattern for target in tree.targets) if isinstance(tree, syntax.Directive) else ()
+
+    def is_input(self, functions: Container[str]) -> bool:
+        """`functions` are the sheet's own, whose bodies may have variables."""
+        if self.kind != "equation" or not self.subject:
+            return False
+        nodes = list(self._tree.children[1].walk())
+        constants = {"pi", *(node.name for node in nodes if isinstance(node, syntax.Range))}
+        return not any(
+            isinstance(node, syntax.Element)
+            or (isinstance(node, syntax.Name) and node.name not in constants)
+            or (isinstance(node, syntax.Call) and node.name in functions)
+            for node in nodes
+        )
+
+    def replaces(self, other: "Entry", functions: Container[str]) -> bool:
+        if self.kind != other.kind or self.kind == "comment":
+            return False
+        if self.code == other.code:
+            return True
+        if self.kind == "equation":
+            return self.subject == other.subject and self.is_input(functions) and other.is_input(functions)
+        if self.kind == "function":
+            return self.subject == other.subject
+        keywords = {self.subject, other.subject}
+        if keywords <= {"minimize", "maximize"} or keywords == {"integrate"}:
+            return True
+        return len(keywords) == 1 and bool(self.targets) and self.targets == other.targets
+
+    def in_place_of(self, other: "Entry") -> "Entry":
+        """With the other's comment, if it has none of its own."""
+        if not (comment := other.statements[0].comment) or "//" in self.text or "/*" in self.text:
+            return self
+        column = other.text.find("//") if other.line_count == 1 else 0
+        statements = (replace(self.statements[0], comment=comment), *self.statements[1:])
+        return Entry(f"{(self.text.rstrip() + ' ').ljust(column)}// {comment}", statements)
+
+    @cached_property
+    def _tree(self) -> syntax.Node:
+        return parse(self.statements[0])
+
+
+def split_entries(text: str) -> list[Entry]:
+    """By the wrapping rule of files."""
+    source = Source(NAME, text)
+    lines = source.lines()
+    statements = sorted(
+        split_statements(source, []), key=lambda statement: (statement.line, statement.kind == "directive")
+    )
+    is_joined = [False] * len(lines)
+    for first, last in (*_statement_extents(statements, len(lines)), *_comment_extents(lines)):
+        is_joined[first + 1 : last + 1] = [True] * (last - first)
+    starts = [line for line, joined in enumerate(is_joined) if not joined]
+    owned: list[list[Statement]] = [[] for _ in starts]
+    for statement in statements:
+        owned[bisect_right(starts, statement.line) - 1].append(statement)
+    stops = [*starts[1:], len(lines)]
+    return [
+        Entry("\n".join(lines[start:stop]), tuple(own)) for start, stop, own in zip(starts, stops, owned, strict=True)
+    ]
+
+
+def numbered(entries: Sequence[Entry]) -> Iterator[tuple[range, Entry]]:
+    """Each with the numbers of its lines."""
+    first = 1
+    for entry in entries:
+        yield range(first, first + entry.line_count), entry
+        first += entry.line_count
+
+
+def _statement_extents(statements: list[Statement], line_count: int) -> Iterator[tuple[int, int]]:
+    loops: list[int] = []
+    for statement in statements:
+        if statement.kind == "loop":
+            loops.append(statement.line)
+        first = loops.pop() if statement.kind == "end" and loops else statement.line
+        yield first, statement.line + statement.typed.count("\n")
+    if loops:
+        yield loops[0], line_count - 1
+
+
+def _comment_extents(lines: list[str]) -> Iterator[tuple[int, int]]:
+    text, line, position = "\n".join(lines), 0, 0
+    for comment in STRING_OR_COMMENT.finditer(text):
+        line, position = line + text.count("\n", position, comment.start()), comment.start()
+        yield line, line + comment[0].count("\n")

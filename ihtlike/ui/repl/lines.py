@@ -1,0 +1,105 @@
+"""Where one input to the REPL ends, and what kind of input it is."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator
+
+from ihtlike.language.typography import plain
+from ihtlike.messages import WorksheetError
+from ihtlike.ui.repl.entries import STRING_OR_COMMENT, Entry, split_entries
+
+# Each directive, with an example of what follows its keyword.
+DIRECTIVES = {
+    "guess": "T = 300",
+    "bounds": "T = 300 .. 1000",
+    "explore": "h = 10 .. 100 step 10",
+    "integrate": "t = 0 .. 600 step 10",
+    "initial": "T = 500",
+    "minimize": "cost over D = 0.01 .. 0.5",
+    "maximize": "q over r = 0.01 .. 0.5",
+    "uncertain": "k = 5%",
+    "plot": "qA, qB vs h",
+    "include": '"file.iht"',
+}
+
+# No equation has a name straight after another, so `initial T = 5` cannot be about a variable called initial.
+_BARE_DIRECTIVE = re.compile(rf"\s*:?(?:{'|'.join(DIRECTIVES)})\s+(?:[^\W\d]|\"|\*\s*=)")
+_EQUALS = re.compile(r"(?<![<>])=")
+
+
+def with_directive_mark(line: str) -> str:
+    """The REPL lets `//@` be left out. The kept text has it, so that it can be saved as a worksheet."""
+    return "//@ " + line.strip().removeprefix(":") if _BARE_DIRECTIVE.match(plain(line)) else line
+
+
+def whole_inputs(lines: Iterable[str], is_command: Callable[[str], bool]) -> Iterator[str]:
+    """The lines, with those that run on joined."""
+    pending = ""
+    for line in lines:
+        if not pending and is_command(line):
+            yield line
+            continue
+        if pending and _is_abandoned(pending, line):
+            yield pending
+            pending = ""
+        text = f"{pending}\n{line}" if pending else with_directive_mark(line)
+        pending = text if runs_on(text) else ""
+        if not pending:
+            yield text
+    if pending:
+        yield pending
+
+
+def runs_on(text: str) -> bool:
+    """Whether a bracket, comment or loop is open, or an operator trails."""
+    if is_in_block(text):
+        return True
+    code = _skeleton(text).rstrip()
+    return _depth(code) > 0 or code.endswith(tuple("+-*/^"))
+
+
+def is_in_block(text: str) -> bool:
+    """Whether a comment or a loop is open. Blank lines are at home in those."""
+    return any(match["unclosed"] is not None for match in STRING_OR_COMMENT.finditer(text)) or open_loops(text) > 0
+
+
+def open_loops(text: str) -> int:
+    kinds = [statement.kind for entry in _entries(text) for statement in entry.statements]
+    return kinds.count("loop") - kinds.count("end")
+
+
+def without_comments(text: str) -> str:
+    """Blanks stand in for them, so that columns stay as they are."""
+    return STRING_OR_COMMENT.sub(lambda match: match["string"] or re.sub(".", " ", match[0]), text)
+
+
+def is_query(text: str) -> bool:
+    """Whether there is code, but no `=` outside brackets to make it an equation."""
+    code = _skeleton(text)
+    if "=" in code and _depth(code):
+        return False
+    return bool(code.strip()) and not any(_depth(code[: match.start()]) <= 0 for match in _EQUALS.finditer(code))
+
+
+def starts_with_operator(text: str) -> bool:
+    """Whether a file would read this as the rest of the line above."""
+    return is_query(text) and _skeleton(text).lstrip()[0] in "+-*/^"
+
+
+def _skeleton(text: str) -> str:
+    return STRING_OR_COMMENT.sub(lambda match: '""' if match["string"] else " ", plain(text))
+
+
+def _depth(code: str) -> int:
+    return code.count("(") + code.count("[") - code.count(")") - code.count("]")
+
+
+def _is_abandoned(pending: str, line: str) -> bool:
+    """Whether the line starts an equation of its own, so that a bracket left open does not swallow all that follows."""
+    return sum(entry.kind in ("equation", "function", "loop") for entry in _entries(f"{pending}\n{line}")) > 1
+
+
+def _entries(text: str) -> list[Entry]:
+    try:
+        return split_entries(text)
+    except WorksheetError:
+        return []

@@ -1,0 +1,122 @@
+"""One sitting at the REPL: takes each input, and works out what kind it is."""
+
+import re
+import traceback
+
+from ihtlike.language.sheet import parse_sheet
+from ihtlike.language.source import Source
+from ihtlike.language.statements import split_statements
+from ihtlike.messages import Message, WorksheetError, exit_status, printable
+from ihtlike.ui.console import Console
+from ihtlike.ui.mishaps import mishaps_as_messages
+from ihtlike.ui.progress_bar import showing_progress
+from ihtlike.ui.repl.commands import COMMANDS, run_command
+from ihtlike.ui.repl.desk import Desk
+from ihtlike.ui.repl.editing import new_messages, with_added
+from ihtlike.ui.repl.entries import NAME, split_entries
+from ihtlike.ui.repl.lines import DIRECTIVES, is_query, runs_on, starts_with_operator, whole_inputs
+from ihtlike.ui.repl.queries import answer, parse_query
+from ihtlike.ui.repl.state import State
+
+_COMMAND = re.compile(r"\s*(?P<forced>:?)(?P<word>[a-z]+!?|\?)(?:(?:\s+|(?<=\?))(?P<rest>.*?))?\s*")
+# `-x` is a fair question, but `+ x`, `- x` and an indented `-x` look like the rest of a wrapped equation.
+_PLAIN_NEGATION = re.compile(r"-\S")
+_WRAP_NOTE = Message(
+    "note",
+    "wrap",
+    "this line does not continue the one above",
+    help=("to wrap an equation here, end a line with the operator; `undo` takes back the first part",),
+)
+
+
+class Session:
+    def __init__(self, out: Console, err: Console) -> None:
+        self.desk = Desk(out, err)
+        self._worst_refusal = 0
+
+    @property
+    def status(self) -> int:
+        return max(self._worst_refusal, exit_status(new_messages(State(), self.desk.state)))
+
+    def submit(self, text: str) -> None:
+        """One input, or several that were pasted together."""
+        self.desk.was_interrupted = False
+        inputs = list(whole_inputs(Source(NAME, text).lines(), self.is_command))
+        if len(inputs) > 1 and self._is_listing(inputs):
+            inputs = ["\n".join(inputs).rstrip()]
+        for part in inputs:
+            if not self.desk.is_closed and not self.desk.was_interrupted:
+                self._attempt(part)
+
+    def is_command(self, line: str) -> bool:
+        """A variable may have a command's name. It wins wherever the line makes sense as an expression."""
+        if (match := _COMMAND.fullmatch(line)) is None:
+            return False
+        word, rest = match["word"], match["rest"] or ""
+        if word in DIRECTIVES:
+            return not rest and (bool(match["forced"]) or word not in self.desk.state.names)
+        if match["forced"]:
+            return True
+        if word not in COMMANDS or "=" in rest or (rest.startswith(tuple("+-*/^(")) and rest != "*" and runs_on(line)):
+            return False
+        return word not in self.desk.state.names or not _is_expression(line)
+
+    def _is_listing(self, inputs: list[str]) -> bool:
+        """Whether pasted lines are to be read as a file would be, all or none."""
+        if any(map(self.is_command, inputs)):
+            return False
+        try:
+            parse_sheet(Source(NAME, "\n".join(inputs), self.desk.state.folder))
+        except WorksheetError:
+            # Taken one at a time, the first part of a wrapped equation would pass for the whole.
+            return any(map(_looks_wrapped, inputs[1:]))
+        return True
+
+    def _attempt(self, text: str) -> None:
+        try:
+            with mishaps_as_messages():
+                self._handle(text)
+        except WorksheetError as problem:
+            self.desk.report(problem.messages)
+            self._worst_refusal = max(self._worst_refusal, exit_status(problem.messages))
+        except Exception:
+            # A fault of ours must not cost the user what has been typed.
+            self.desk.err.print("\n".join(map(printable, traceback.format_exc().splitlines())))
+            self._worst_refusal = 2
+
+    def _handle(self, text: str) -> None:
+        desk = self.desk
+        if self.is_command(text) and (match := _COMMAND.fullmatch(text)):
+            run_command(desk, match["word"], match["rest"] or "")
+        elif is_query(text):
+            self._evaluate(text)
+        elif text.strip():
+            with showing_progress():
+                state = with_added(desk.state, split_entries(text))
+            desk.move_to(state)
+
+    def _evaluate(self, text: str) -> None:
+        desk = self.desk
+        if _looks_wrapped(text) and desk.state.entries:
+            desk.report([_WRAP_NOTE])
+        remarks: list[Message] = []
+        split_statements(Source(NAME, text), remarks)
+        if [remark.code for remark in remarks] == ["prose"]:
+            desk.report(remarks)
+            return
+        with showing_progress():
+            value, messages = answer(desk.state, parse_query(text), desk.out.width, desk.out.paint)
+        desk.out.print(value)
+        desk.report(messages)
+
+
+def _looks_wrapped(text: str) -> bool:
+    return starts_with_operator(text) and not _PLAIN_NEGATION.match(text)
+
+
+def _is_expression(line: str) -> bool:
+    try:
+        parse_query(line)
+    except WorksheetError:
+        return False
+    return True

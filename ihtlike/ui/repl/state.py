@@ -1,0 +1,85 @@
+"""What has been typed so far, and what follows from it. A state never changes, so a bad line can change nothing."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+
+from ihtlike.language.sheet import parse_sheet
+from ihtlike.language.source import Source
+from ihtlike.messages import Message, WorksheetError
+from ihtlike.output.rows import Table, table_of
+from ihtlike.studies.compiled import Compiled
+from ihtlike.studies.dispatch import Request, run
+from ihtlike.studies.results import Results
+from ihtlike.ui.repl.entries import NAME, Entry, numbered
+
+UNDETERMINED = "too-few-equations"
+
+
+@dataclass(frozen=True, eq=False)
+class State:
+    """`waiting` are the entries left out of `results` until another line comes, each with the reason."""
+
+    entries: tuple[Entry, ...] = ()
+    folder: Path = Path()
+    results: Results | None = None
+    functions: frozenset[str] = frozenset()
+    waiting: dict[Entry, Message] = field(default_factory=dict)
+
+    @property
+    def text(self) -> str:
+        return "".join(entry.text + "\n" for entry in self.entries)
+
+    @property
+    def messages(self) -> list[Message]:
+        return self.results.messages if self.results else []
+
+    @cached_property
+    def table(self) -> Table:
+        return table_of(self.results) if self.results else Table()
+
+    @property
+    def has_values(self) -> bool:
+        return bool(self.table.inputs or self.table.results or self.table.columns)
+
+    @cached_property
+    def names(self) -> frozenset[str]:
+        """Of its scalars and arrays, whether or not they are determined."""
+        return frozenset([*self.results.variables.scalars, *self.results.variables.arrays] if self.results else [])
+
+    def has_variable(self, name: str) -> bool:
+        return name in self.names or (self.results is not None and self.results.variables.cell(name) is not None)
+
+    def entry_at(self, message: Message) -> Entry | None:
+        return _entry_at(self.entries, message)
+
+
+def solved(entries: Iterable[Entry], folder: Path) -> State:
+    """Raises WorksheetError if the text is too wrong to attempt."""
+    entries = tuple(entries)
+    waiting: dict[Entry, Message] = {}
+    while True:
+        # Blank lines stand in for what waits, so that the others keep their numbers.
+        text = "\n".join("\n" * (entry.line_count - 1) if entry in waiting else entry.text for entry in entries)
+        sheet = parse_sheet(Source(NAME, text, folder))
+        try:
+            results = run(Compiled(sheet), Request()) if sheet.equations else None
+            return State(entries, folder, results, frozenset(sheet.functions), waiting)
+        except WorksheetError as problem:
+            errors = [message for message in problem.messages if message.severity == "error"]
+            if [message.code for message in errors] == ["empty"]:
+                return State(entries, folder, None, frozenset(sheet.functions), waiting)
+            for message in errors:
+                if not _can_wait(message) or (entry := _entry_at(entries, message)) is None:
+                    raise
+                waiting[entry] = message
+
+
+def _can_wait(message: Message) -> bool:
+    """Whether a later line could mend this, as `N = 10` does for a loop that runs to N."""
+    return "not known before solving" in message.text or message.text.startswith("no variable is called")
+
+
+def _entry_at(entries: tuple[Entry, ...], message: Message) -> Entry | None:
+    return next((entry for lines, entry in numbered(entries) if message.file == NAME and message.line in lines), None)

@@ -1,0 +1,51 @@
+"""The files that a worksheet is read from."""
+
+import os
+import re
+from collections.abc import Iterable
+from pathlib import Path
+
+from ihtlike.language.source import read_text
+from ihtlike.messages import WorksheetError, fail
+
+_QUOTED = re.compile(r'(include\s*)?["“”„]([^"“”„\r\n]+)["“”„]')
+
+
+def sources_of(text: str, folder: Path) -> set[Path]:
+    """A sheet's includes and tables, as far as they exist.
+
+    Every quoted name counts, so that this works for a sheet that does not parse.
+    """
+    root = folder.resolve()
+    found: set[Path] = set()
+    pending = [(text, root)]
+    while pending:
+        text, beside = pending.pop()
+        for include, name in set(_QUOTED.findall(text)):
+            for path in _named(name.replace("\\", "/"), beside) - found:
+                if path.is_relative_to(root):
+                    found.add(path)
+                    pending += [(_text(path), path.parent)] if include else []
+    return found
+
+
+def file_and_sources(file: Path) -> set[Path]:
+    return {file.resolve(), *sources_of(_text(file), file.parent)}
+
+
+def protect_sources(sources: set[Path], outputs: Iterable[Path]) -> None:
+    for path in outputs:
+        if os.path.isfile(path) and any(path.samefile(source) for source in sources):
+            fail("output", f"will not write over {path}, which the worksheet is read from", help="choose another name")
+
+
+def _named(name: str, folder: Path) -> set[Path]:
+    candidates = (folder / (name + suffix) for suffix in ("", ".lut", ".csv", ".txt"))
+    return {path.resolve() for path in candidates if os.path.isfile(path)}
+
+
+def _text(path: Path) -> str:
+    try:
+        return read_text(path)
+    except WorksheetError:
+        return ""
