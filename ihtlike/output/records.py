@@ -5,10 +5,16 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from ihtlike import progress
 from ihtlike.arrays import Floats
 from ihtlike.messages import printable
+from ihtlike.output.json_object import with_gaps
 from ihtlike.output.selection import Show, Shown, names_and_cells, select
 from ihtlike.studies.results import Results
+
+Field = str | float | None
+
+_FIELDS_IN_A_BATCH = 100_000
 
 
 @dataclass(frozen=True)
@@ -19,6 +25,15 @@ class Records:
     numbers: Floats
     names: list[str] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
+
+    def batches(self) -> Iterator[Iterator[tuple[Field, ...]]]:
+        """The rows, some thousands at a time, so that they are never all Python objects at once."""
+        step = max(1, _FIELDS_IN_A_BATCH // len(self.header))
+        for start in range(0, len(self.numbers), step):
+            progress.report("writing the table", start / len(self.numbers))
+            rows = slice(start, start + step)
+            columns = [self.names[rows], *with_gaps(self.numbers[rows].T), self.remarks[rows]]
+            yield zip(*filter(None, columns), strict=True)
 
 
 def records_of(results: Results, show: Show = None) -> Records:

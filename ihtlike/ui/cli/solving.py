@@ -8,15 +8,16 @@ from pathlib import Path
 import numpy as np
 
 from ihtlike.messages import Message, WorksheetError, exit_status, fail, printable
-from ihtlike.output.files import checked_suffix, write_output
+from ihtlike.output.files import FIGURE_SUFFIXES, checked_suffix, write_output
 from ihtlike.output.json_object import json_object, json_text
 from ihtlike.output.selection import unmatched
+from ihtlike.output.terminal_table import results_text
 from ihtlike.studies.dispatch import Request, run
 from ihtlike.studies.results import Results
 from ihtlike.ui.cli.opening import STANDARD_INPUT, open_sheet
 from ihtlike.ui.console import Console
-from ihtlike.ui.display import print_results
 from ihtlike.ui.mishaps import mishaps_as_messages
+from ihtlike.ui.plotting import print_plots
 from ihtlike.ui.progress_bar import showing_progress
 from ihtlike.ui.sources import protect_sources, sources_of
 
@@ -47,7 +48,9 @@ def solve_and_report(call: Call) -> int:
     if call.as_json:
         out.print(json_text(json_object(results, call.show)))
     else:
-        print_results(out, results, call.show)
+        out.print(results_text(results, call.show, out.width, out.paint))
+        if not any(path.suffix.lower() in (*FIGURE_SUFFIXES, ".html") for path in call.outputs):
+            results.messages += print_plots(out, results)
         if results.messages and err.is_terminal:
             err.print(" ")
         err.print_messages(results.messages)

@@ -10,7 +10,7 @@ from ihtlike.output.colour import Paint
 from ihtlike.output.rows import Row, Table
 from ihtlike.output.selection import select
 from ihtlike.output.terminal_table import row_lines, study_text
-from ihtlike.studies.results import Results
+from ihtlike.studies.results import PlotRequest, Results
 from ihtlike.ui.repl.state import State
 
 
@@ -26,14 +26,30 @@ def changes_text(before: State, after: State, width: int | None, paint: Paint) -
         elif (old.uncertainty, old.shares) != (row.uncertainty, row.shares) or _moved_within(before, after, row):
             rows.append(row)
     parts = row_lines(rows, width, paint)
-    if after.results and after.table.columns and has_new_rows(before, after):
+    if after.results and after.table.columns and _has_new_rows(before, after):
         parts.append(study_text(after.table.columns, after.results.row_failures, width, paint))
     if lost := _lost(before, after):
         parts.append(paint(f"no longer determined: {listing(lost)}", "aside"))
     return "\n".join(parts)
 
 
-def has_new_rows(before: State, after: State) -> bool:
+def changed_plots(before: State, after: State) -> list[PlotRequest]:
+    """Those that are new, or whose curves have moved."""
+    old, new = before.results, after.results
+    if old is None or new is None:
+        return new.plots if new else []
+    return [
+        plot for plot in new.plots if plot not in old.plots or not _are_alike(_plotted(old, plot), _plotted(new, plot))
+    ]
+
+
+def _plotted(results: Results, plot: PlotRequest) -> Floats:
+    return np.concatenate(
+        [results.values[results.variables.matching(name)] for name in (*plot.names, plot.against or "")]
+    )
+
+
+def _has_new_rows(before: State, after: State) -> bool:
     old, new = before.table.columns, after.table.columns
     return len(old) != len(new) or not all(
         first.name == second.name and _are_alike(first.values, second.values)

@@ -8,7 +8,8 @@ from ihtlike.diagnosis.typos import near_names
 from ihtlike.messages import counted, fail, printable
 from ihtlike.output.reference import reference_text
 from ihtlike.output.selection import unmatched
-from ihtlike.ui.display import print_results
+from ihtlike.output.terminal_table import results_text
+from ihtlike.ui.plotting import print_plots
 from ihtlike.ui.progress_bar import showing_progress
 from ihtlike.ui.repl import storage
 from ihtlike.ui.repl.desk import Desk, waiting_notes
@@ -56,8 +57,8 @@ def _show(desk: Desk, patterns: str) -> None:
     if (results := desk.state.results) is None or not desk.state.has_values:
         desk.say("Nothing is determined yet.")
         return
-    print_results(desk.out, results, patterns)
-    desk.report(unmatched(results.variables, patterns))
+    desk.out.print(results_text(results, patterns, desk.out.width, desk.out.paint))
+    desk.report(unmatched(results.variables, patterns) if patterns else print_plots(desk.out, results))
 
 
 def _unknowns(desk: Desk, _: str) -> None:

@@ -1,12 +1,13 @@
 """The REPL's present state and its past ones, with the consoles that changes are shown on."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from ihtlike.messages import Message, printable
 from ihtlike.ui.console import Console
-from ihtlike.ui.repl.changes import changes_text
+from ihtlike.ui.plotting import print_plots
+from ihtlike.ui.repl.changes import changed_plots, changes_text
 from ihtlike.ui.repl.editing import new_messages
 from ihtlike.ui.repl.entries import numbered
 from ihtlike.ui.repl.state import State
@@ -37,6 +38,8 @@ class Desk:
         self.state = state
         self.out.print(changes)
         messages = new_messages(before, state)
+        if state.results:
+            messages += print_plots(self.out, replace(state.results, plots=changed_plots(before, state)))
         self.report(messages + waiting_notes(state, since=before))
         if can_undo and any(message.severity == "error" for message in messages):
             self.say("Everything is kept; `undo` takes back the last change.")

@@ -1,0 +1,19 @@
+"""Plots on standard output."""
+
+from ihtlike.messages import Message, WorksheetError
+from ihtlike.studies.results import Results
+from ihtlike.ui.console import Console
+
+
+def print_plots(out: Console, results: Results) -> list[Message]:
+    """Returns the messages about a plot that cannot be drawn."""
+    if not results.plots:
+        return []
+    from ihtlike.output.terminal_plot import terminal_plots
+
+    try:
+        pictures = terminal_plots(results, out.width, out.has_colour)
+    except WorksheetError as problem:
+        return list(problem.messages)
+    out.print(pictures and "\n" + pictures)
+    return []
