@@ -14,7 +14,7 @@ from ihtlike.library.operation import ADD, NEGATE, SUBTRACT
 from ihtlike.messages import Message, WorksheetError, counted, error, fail
 from ihtlike.model.calls import fail_called_variable
 from ihtlike.model.cells import Reference, Registry, Variables
-from ihtlike.model.early import EarlyValues
+from ihtlike.model.early import EarlyValues, is_derivative
 from ihtlike.model.lowering import Lowering
 from ihtlike.model.model import EquationRun, Inputs, Model, Origin, TermGroup
 from ihtlike.model.scope import Scope
@@ -109,7 +109,7 @@ class _Builder:
 
     def _input_value(self, left: Value, right: Value, scope: Scope) -> Constant | None:
         """The right side's value, if the equation is an input."""
-        if not isinstance(left, Scalar | ArrayElement) or left.name.startswith("Der("):
+        if not isinstance(left, Scalar | ArrayElement) or is_derivative(left.name):
             return None
         for value in arguments_first(right):
             if not isinstance(value, Applied | Constant) or (isinstance(value, Constant) and value.is_index):

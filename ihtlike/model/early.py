@@ -122,7 +122,9 @@ class EarlyValues:
             except WorksheetError:
                 continue
             if values is not None:
-                return float(values[0])
+                # An array, where a study gives an input's values at many points.
+                value: float = values[0]
+                return value
         if name == "pi":
             return np.pi
         return None
@@ -156,3 +158,7 @@ class EarlyValues:
 
 def derivative_name(state: str) -> str:
     return f"Der({state})"
+
+
+def is_derivative(name: str) -> bool:
+    return name.startswith("Der(")

@@ -8,7 +8,7 @@ import numpy as np
 from ihtlike import progress
 from ihtlike.arrays import Bools, Floats, Ints, all_in_row, any_in_row
 from ihtlike.model.model import TermGroup
-from ihtlike.solver.acceptance import judge
+from ihtlike.solver.acceptance import is_balanced, judge
 from ihtlike.solver.linear import solve_linear
 from ihtlike.solver.newton import newton
 from ihtlike.solver.plan import Plan, Stage
@@ -251,10 +251,13 @@ def solve_linear_stage(plan: Plan, stage: Stage, cells: Floats) -> None:
         cells[stage.unknowns.ravel(), columns] = lanes.reshape(-1, stage.unknowns.size).T
 
 
-def follow(plan: Plan, hints: Hints, cells: Floats, near: Floats) -> tuple[Floats, Bools]:
+def follow(
+    plan: Plan, hints: Hints, cells: Floats, near: Floats, *, is_interpolated: bool = False
+) -> tuple[Floats, Bools]:
     """Solves at many points at once, with no search: column `k` of the cells starts from column `k` of `near`.
 
     Returns the cells, and for each point whether it was solved. One that was not may still yield to a search.
+    Starts that are interpolated between regular roots are taken as they are, if rounding explains their residuals.
     """
     cells = with_inputs(plan, cells)
     for stage in plan.stages:
@@ -264,11 +267,14 @@ def follow(plan: Plan, hints: Hints, cells: Floats, near: Floats) -> tuple[Float
         system, unknowns = plan.system(stage), stage.unknowns.ravel()
         for columns in [slice(at, at + 1) for at in range(cells.shape[1])] if system.is_sparse else [slice(None)]:
             starts = near[unknowns, columns].T.reshape(-1, system.size)
-            lanes, is_root, _ = track(hints.problem(system, cells[:, columns]), starts)
-            lanes[~is_root] = np.nan
+            problem, lanes = hints.problem(system, cells[:, columns]), starts
+            if not (is_interpolated and is_balanced(problem.evaluate(starts, magnitudes=True), 1e-14).all()):
+                lanes, is_root, _ = track(problem, starts)
+                lanes[~is_root] = np.nan
             cells[unknowns, columns] = lanes.reshape(-1, len(unknowns)).T
     values = cells[: len(hints.lower)]
     is_within = (values >= hints.lower[:, None]) & (values <= hints.upper[:, None])
+    is_within[plan.undetermined] = True
     for _, is_noise in noisy_terms(plan.model, cells):
         is_within &= ~is_noise.any(axis=0)
     return cells, all_in_row(is_within.T) & ~any_in_row(conflicting(plan, cells))
