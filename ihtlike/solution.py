@@ -4,6 +4,8 @@ import os
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+from importlib import import_module
+from typing import Any
 
 import numpy as np
 
@@ -26,6 +28,32 @@ class Solution(Mapping[str, Any]):
     def messages(self) -> tuple[Message, ...]:
         """Warnings and notes."""
         return tuple(self._results.messages)
+
+    @property
+    def uncertainty(self) -> "Solution | None":
+        """The standard uncertainties, under the same names as the values. None if no input is uncertain."""
+        uncertainty = self._results.uncertainty
+        return None if uncertainty is None else Solution(self._results, uncertainty)
+
+    def to_pandas(self) -> Any:
+        """A DataFrame with a column for each variable and element, and a row for each row of a study, or else one."""
+        try:
+            pandas = import_module("pandas")
+        except ImportError:
+            raise ImportError("to_pandas() needs pandas; install it with: pip install pandas") from None
+        variables = self._results.variables
+        cell_of: dict[str, int | None] = {}
+        for name in dict.fromkeys([*self._results.axes, *self]):
+            if layout := variables.arrays.get(name):
+                cell_of |= zip(layout.element_names(), layout.cells.tolist(), strict=True)
+            else:
+                cell_of[name] = variables.cell(name)
+        return pandas.DataFrame(np.atleast_2d(self._values[np.array(list(cell_of.values()))].T), columns=list(cell_of))
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Mapping):
+            return NotImplemented
+        return set(self) == set(other) and all(np.array_equal(self[at], other[at], equal_nan=True) for at in self)
 
     def __getitem__(self, name: str) -> Any:
         variables = self._results.variables

@@ -3,7 +3,8 @@
 import math
 import os
 from collections.abc import Iterator, Mapping, Sequence
-from functools import cached_property, lru_cache
+from functools import cached_property
+from numbers import Integral
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +16,7 @@ from ihtlike.messages import WorksheetError, fail, natural_key
 from ihtlike.solution import Solution
 from ihtlike.studies.compiled import Compiled
 from ihtlike.studies.dispatch import Request, run
-from ihtlike.studies.settings import parse_input
+from ihtlike.studies.settings import input_name
 from ihtlike.symbolic.expressions import Expressions
 
 __all__ = ["Solution", "Worksheet", "load", "solve"]
@@ -39,11 +40,34 @@ class Worksheet:
         *,
         guess: Directives = (),
         bounds: Directives = (),
+        explore: Directives = (),
+        integrate: Directives = (),
+        initial: Directives = (),
+        minimize: Directives = (),
+        maximize: Directives = (),
+        uncertain: Directives = (),
+        plot: Directives = (),
         all_roots: bool = False,
+        jobs: int = 1,
+        scheduler: str | None = None,
     ) -> Solution:
-        """Solves with these inputs replaced or added. Raises WorksheetError if the sheet is not solved."""
-        flags = tuple(_flags(guess=guess, bounds=bounds))
-        results = run(self._compiled, Request(dict(_given(inputs or {})), flags, all_roots))
+        """Solves with these inputs replaced or added, and with these directives, which win over the sheet's.
+
+        Raises WorksheetError if the sheet is not solved at every row. Ctrl-C in a study raises KeyboardInterrupt as
+        usual, with the finished rows as its `values`.
+        """
+        if not isinstance(jobs, Integral) or jobs < 1:
+            raise ValueError(f"jobs must be a whole number from 1 up, not {jobs!r:.60}")
+        flags = (
+            *_flags(guess=guess, bounds=bounds, explore=explore, integrate=integrate, initial=initial),
+            *_flags(minimize=minimize, maximize=maximize, uncertain=uncertain, plot=plot),
+        )
+        results = run(self._compiled, Request(dict(_given(inputs or {})), flags, all_roots, int(jobs), scheduler))
+        if any(message.code == "interrupted" for message in results.messages):
+            # Not a WorksheetError, which a loop over many sheets would catch and carry on past.
+            interrupt = KeyboardInterrupt()
+            vars(interrupt)["values"] = Solution(results)
+            raise interrupt
         if not results.is_solved:
             raise WorksheetError(results.messages, Solution(results))
         return Solution(results)
@@ -97,9 +121,9 @@ def compiled_of(worksheet: Worksheet) -> Compiled:
 
 def _flags(**directives: Directives) -> Iterator[tuple[str, str]]:
     for keyword, texts in directives.items():
-        if isinstance(texts, Mapping):
-            raise TypeError(f"{keyword} takes the directive's text, such as 'T = 300', or a list of such texts")
-        for text in [texts] if isinstance(texts, str) else texts:
+        for text in texts if isinstance(texts, Sequence) and not isinstance(texts, str) else [texts]:
+            if not isinstance(text, str):
+                raise TypeError(f"{keyword} takes the text that would follow `//@ {keyword}`, or a list of such texts")
             yield keyword, text
 
 
@@ -111,9 +135,4 @@ def _given(inputs: Mapping[str, float]) -> Iterator[tuple[str, float]]:
             is_finite = False
         if not is_finite:
             fail("input", f"the value for {name} must be a finite number, not {value!r:.60}", names=[name])
-        yield _input_name(name), float(value)
-
-
-@lru_cache(maxsize=1000)
-def _input_name(name: str) -> str:
-    return parse_input(f"{name} = 0")[0]
+        yield input_name(name), float(value)

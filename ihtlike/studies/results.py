@@ -54,6 +54,12 @@ class Results:
         filled[..., layout.positions] = values[layout.cells].T
         return filled.reshape(*values.shape[1:], *layout.shape)
 
+    def set_uncertainty(self, spreads: dict[str, Floats]) -> None:
+        """From how far each uncertain input, alone, moves each value."""
+        self.uncertainty = np.hypot.reduce([np.zeros_like(self.values), *spreads.values()])
+        divisor = np.where(self.uncertainty == 0, 1.0, self.uncertainty)
+        self.shares = {name: (spread / divisor) ** 2 for name, spread in spreads.items()}
+
     def is_input(self, name: str) -> bool:
         cell = self.plan.model.variables.cell(name)
         return cell is not None and cell in self._inputs

@@ -3,10 +3,12 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
-from ihtlike.arrays import Ints
+from ihtlike.arrays import Floats, Ints
 from ihtlike.diagnosis.typos import near_names
 from ihtlike.language import syntax
 from ihtlike.language.forms import Form
@@ -36,12 +38,28 @@ class Setting:
     def target(self) -> str:
         return self.directive.targets[0].pattern
 
+    def input_name(self, target: int = 0) -> str:
+        """A target that must be one variable, spelt as the results spell it."""
+        node = self.directive.targets[target]
+        if "*" in node.pattern or "?" in node.pattern:
+            fail(
+                "directive", f"`{self.directive.keyword}` takes one variable here, not a pattern", self.form.span(node)
+            )
+        return input_name(node.pattern)
+
     def span(self) -> Span:
         return self.form.statements[0].span()
 
     def values(self, early: EarlyValues) -> list[float | None]:
         """Its expressions, worked out from the inputs."""
         return [None if node is None else constant_value(self.form, node, early) for node in self.directive.values]
+
+    def values_over(
+        self, sheet: Sheet, given: Mapping[str, float], varied: Mapping[str, Floats]
+    ) -> list[Floats | None]:
+        """The same at many points, with NaN at those where there is no value."""
+        nodes = self.directive.values
+        return [None if node is None else _values_over(self.form, node, sheet, given, varied) for node in nodes]
 
     def cells(self, variables: Variables, target: int = 0) -> Ints:
         """The variables that one of its targets names."""
@@ -64,13 +82,23 @@ class Settings:
         """In the order written, the sheet's before the flags."""
         return [setting for setting in self._all if setting.directive.keyword in keywords]
 
+    def winning(self, *keywords: str) -> list[Setting]:
+        """The flags if there are any, and otherwise the sheet's."""
+        settings = self.of(*keywords)
+        return [setting for setting in settings if setting.is_flag] or settings
+
+    def mentions(self, name: str) -> bool:
+        """Whether a directive's expressions use this name."""
+        nodes = (node for setting in self._all for value in setting.directive.values if value for node in value.walk())
+        return any(isinstance(node, syntax.Name) and node.name == name for node in nodes)
+
     def by_precedence(self, keyword: str, variables: Variables) -> list[tuple[Setting, Ints]]:
         """Each with its variables, weakest first: a flag wins over the sheet, and a narrow target over a wide one."""
         named = [(setting, setting.cells(variables)) for setting in self.of(keyword)]
         return sorted(named, key=lambda pair: (pair[0].is_flag, -len(pair[1]), "*" not in pair[0].target))
 
-    def hints(self, plan: Plan, given: Mapping[str, float]) -> Hints:
-        variables, early = plan.model.variables, EarlyValues(self.sheet, given)
+    def hints(self, plan: Plan, early: EarlyValues) -> Hints:
+        variables = plan.model.variables
         hints = Hints.none(variables.count)
         for setting, cells in self.by_precedence("guess", variables):
             hints.guesses[cells[~plan.is_given[cells]]] = setting.values(early)[0]
@@ -82,6 +110,36 @@ class Settings:
             hints.lower[unknown] = -math.inf if low is None else low
             hints.upper[unknown] = math.inf if high is None else high
         return hints
+
+    def hints_over(self, plan: Plan, given: Mapping[str, float], varied: Mapping[str, Floats]) -> Hints:
+        """The same with a column for each of many points."""
+        variables = plan.model.variables
+        shape = variables.count, len(next(iter(varied.values())))
+        hints = Hints(np.full(shape, np.nan), np.full(shape, -np.inf), np.full(shape, np.inf))
+        for setting, cells in self.by_precedence("guess", variables):
+            hints.guesses[cells[~plan.is_given[cells]]] = setting.values_over(self.sheet, given, varied)[0]
+        for setting, cells in self.by_precedence("bounds", variables):
+            low, high = setting.values_over(self.sheet, given, varied)
+            unknown = cells[~plan.is_given[cells]]
+            hints.lower[unknown] = -math.inf if low is None else np.fmax(low, -math.inf)
+            hints.upper[unknown] = math.inf if high is None else np.fmin(high, math.inf)
+        return hints
+
+
+def _values_over(
+    form: Form, node: syntax.Node, sheet: Sheet, given: Mapping[str, float], varied: Mapping[str, Floats]
+) -> Floats:
+    def evaluate(inputs: Mapping[str, Any]) -> Any:
+        early = EarlyValues(sheet, {**given, **inputs})
+        lowering = Lowering(form, early)
+        return early.evaluate(lowering.lower(node, lowering.context), "directive")[0]
+
+    count = len(next(iter(varied.values())))
+    try:
+        return np.broadcast_to(evaluate(varied), count)
+    except ValueError:
+        # A sum() takes only one point at a time.
+        return np.array([evaluate({name: values[at] for name, values in varied.items()}) for at in range(count)])
 
 
 @np.errstate(all="ignore")
@@ -107,3 +165,8 @@ def parse_input(text: str) -> tuple[str, float]:
         fail("input", "an index must be a whole number", form.span(target))
     subscript = f"[{','.join(str(int(index)) for index in indices)}]" if indices else ""
     return target.name + subscript, constant_value(form, value, early)
+
+
+@lru_cache(maxsize=1000)
+def input_name(name: str) -> str:
+    return parse_input(f"{name} = 0")[0]

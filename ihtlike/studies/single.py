@@ -4,15 +4,14 @@ from collections.abc import Mapping
 
 from ihtlike.diagnosis.outcome import diagnose
 from ihtlike.solver.solve import solve
-from ihtlike.studies.compiled import Compiled
 from ihtlike.studies.results import Results
-from ihtlike.studies.settings import Settings
+from ihtlike.studies.study import Study
 
 
-def solve_once(compiled: Compiled, settings: Settings, given: Mapping[str, float], all_roots: bool = False) -> Results:
-    built = compiled.built(given)
+def solve_once(study: Study, given: Mapping[str, float]) -> Results:
+    built, all_roots = study.compiled.built(given), study.request.all_roots
     plan, variables = built.plan(), built.model.variables
-    hints = settings.hints(plan, given)
+    hints = study.settings.hints(plan, study.early(given))
     outcome = solve(plan, hints, built.cells(given), finds_all=all_roots)
-    messages = [*diagnose(outcome, hints, lists_all_roots=all_roots), *built.messages]
+    messages = diagnose(outcome, hints, lists_all_roots=all_roots)
     return Results(outcome.plan, variables, outcome.cells[: variables.visible], messages)

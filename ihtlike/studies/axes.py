@@ -1,0 +1,100 @@
+"""The values that `explore` and `integrate` run through."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ihtlike import limits
+from ihtlike.arrays import Floats
+from ihtlike.messages import fail, number
+from ihtlike.model.early import EarlyValues
+from ihtlike.studies.settings import Setting
+
+_DEFAULT_POINTS = {"explore": 21, "integrate": 101}
+
+
+@dataclass(frozen=True, eq=False)
+class Axis:
+    name: str
+    values: Floats
+    is_listed: bool = False
+
+    @property
+    def is_geometric(self) -> bool:
+        """Whether it is best travelled by factors: it keeps its sign, and spans decades in few or like steps."""
+        sizes = np.abs(self.values)
+        if not (self.values * self.values[0] > 0).all() or sizes.max() < 10 * sizes.min():
+            return False
+        return self.is_listed or len(sizes) < 3 or bool(np.ptp(np.diff(np.log(sizes))) < 1e-6)
+
+    @property
+    def positions(self) -> Floats:
+        return np.log(np.abs(self.values)) if self.is_geometric else self.values
+
+
+def axis_of(setting: Setting, early: EarlyValues) -> Axis:
+    name, values, option = setting.input_name(), setting.values(early), setting.directive.option
+    if option == "list":
+        return Axis(name, np.array(values, dtype=float), is_listed=True)
+    first, last, spacing = values
+    assert first is not None and last is not None
+    if not math.isfinite(last - first):
+        fail("directive", "this range is too wide to divide", setting.span())
+    if spacing is None:
+        spacing = _DEFAULT_POINTS[setting.directive.keyword] if first != last else 1
+    if option == "step":
+        return Axis(name, _stepped(setting, first, last, spacing))
+    if spacing < 1 or abs(spacing - round(spacing)) > 1e-9:
+        text = f"the number of points must be a whole number from 1 up, not {number(spacing)}"
+        fail("directive", text, setting.span())
+    _check_count(setting, spacing)
+    if option != "log":
+        return Axis(name, _tidied(np.linspace(first, last, round(spacing)), max(abs(first), abs(last))))
+    if np.sign(first) * np.sign(last) <= 0:
+        text = f"a logarithmic range cannot reach zero, as {number(first)} .. {number(last)} does"
+        fail("directive", text, setting.span(), help="start it at a small positive value, or leave out `log`")
+    spaced = np.geomspace(first, last, round(spacing))
+    return Axis(name, _tidied(spaced, np.abs(spaced)))
+
+
+def _stepped(setting: Setting, first: float, last: float, step: float) -> Floats:
+    if step == 0 or (step < 0 and last > first):
+        text = f"a step of {number(step)} never leads from {number(first)} to {number(last)}"
+        fail("directive", text, setting.span())
+    steps = abs((last - first) / step)
+    _check_count(setting, steps + 1)
+    whole = math.floor(steps + 1e-9)
+    values = first + math.copysign(step, last - first) * np.arange(whole + 1)
+    if whole and steps - whole < 1e-9:
+        values[-1] = last
+    elif setting.directive.keyword == "integrate":
+        values = np.append(values, last)
+    return _tidied(values, max(abs(first), abs(last)))
+
+
+def _tidied(values: Floats, sizes: Floats | float) -> Floats:
+    """0.3 for 0.30000000000000004, which matters to `if(x <= 0.3, ...)`. The ends are the user's own numbers."""
+    digits = 11 - np.floor(np.log10(sizes))
+    rounded = np.round(values * 10**digits) / 10**digits + 0.0
+    is_noise = np.abs(rounded - values) <= 2e-15 * sizes
+    is_noise[[0, -1]] = False
+    return np.where(is_noise, rounded, values)
+
+
+def _check_count(setting: Setting, count: float) -> None:
+    if count > limits.STUDY_ROWS:
+        text = f"this range has {number(count, 7)} rows, and the limit is {limits.STUDY_ROWS:,}"
+        fail("limit", text, setting.span(), help="take a longer step, or fewer points")
+
+
+def check_size(setting: Setting, rows: int, variables: int) -> None:
+    if rows > limits.STUDY_ROWS:
+        text = f"the study has {rows:,} rows, and the limit is {limits.STUDY_ROWS:,}"
+    elif rows * variables > limits.STUDY_VALUES:
+        text = (
+            f"the study has {rows:,} rows of {variables:,} variables, and the limit is {limits.STUDY_VALUES:,} values"
+        )
+    else:
+        return
+    fail("limit", text, setting.span(), help="take a longer step, or fewer points")

@@ -1,0 +1,30 @@
+"""From `plot` directives to the names that each figure shows."""
+
+from fnmatch import fnmatchcase
+
+from ihtlike.messages import fail, natural_key
+from ihtlike.model.cells import Variables
+from ihtlike.studies.results import PlotRequest
+from ihtlike.studies.settings import Setting, Settings
+
+
+def plot_requests(settings: Settings, variables: Variables) -> list[PlotRequest]:
+    requests = []
+    for setting in settings.winning("plot"):
+        named = [_names(setting, at, variables) for at in range(len(setting.directive.targets))]
+        against = named.pop() if setting.directive.option == "vs" else [None]
+        if len(against) > 1:
+            span = setting.form.span(setting.directive.targets[-1])
+            fail("directive", f"`vs` takes one variable, and this names {len(against):,}", span)
+        requests.append(PlotRequest(tuple(dict.fromkeys(name for names in named for name in names)), against[0]))
+    return requests
+
+
+def _names(setting: Setting, target: int, variables: Variables) -> list[str]:
+    """A pattern with no brackets gives whole arrays, and one with brackets gives their elements."""
+    cells, pattern = setting.cells(variables, target), setting.directive.targets[target].pattern
+    if "[" in pattern:
+        return [variables.name(cell) for cell in cells.tolist()]
+    return sorted(
+        (name for name in (*variables.scalars, *variables.arrays) if fnmatchcase(name, pattern)), key=natural_key
+    )

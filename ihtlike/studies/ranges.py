@@ -1,0 +1,39 @@
+"""Judges the ranges of library functions on every row of a study."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ihtlike.diagnosis.domain import limit_breaches, range_messages
+from ihtlike.messages import counted
+from ihtlike.studies.rows import FAILED, Rows
+from ihtlike.studies.tracker import Tracker
+
+_MOST_EXPLAINED = 100
+
+
+def judge_ranges(tracker: Tracker, rows: Rows) -> None:
+    """Fails the rows that pass a strict limit, and notes each other limit at the first row that passes it."""
+    model, solved = tracker.plan.model, np.flatnonzero(rows.is_solved)
+    if not any(operation.limits for group in model.groups for operation, _ in group.shape.steps):
+        return
+    is_refused = np.zeros(len(rows), dtype=bool)
+    doubted: dict[object, list[int]] = {}
+    for batch in tracker.batches(len(solved)):
+        part = solved[batch]
+        cells = tracker.cells(rows.points[:, part], rows.values[:, part])
+        for group, position, limit, _, is_outside in limit_breaches(model, cells):
+            outside = part[is_outside.any(axis=0)]
+            if limit.is_strict:
+                is_refused[outside] = True
+            else:
+                doubted.setdefault((group, position, limit), []).extend(outside.tolist())
+    firsts = {kept[0]: len(kept) for found in doubted.values() if (kept := [at for at in found if not is_refused[at]])}
+    for row in [*np.flatnonzero(is_refused)[:_MOST_EXPLAINED].tolist(), *firsts]:
+        messages = range_messages(model, tracker.cells(rows.points[:, [row]], rows.values[:, [row]])[:, 0])
+        if is_refused[row]:
+            rows.fail(row, messages[0])
+        else:
+            more = (f"the range is also passed in {counted(firsts[row] - 1, 'other row')}",) * (firsts[row] > 1)
+            rows.notes.setdefault(row, []).extend(replace(at, help=(*at.help, *more)) for at in messages)
+    rows.state[is_refused] = FAILED

@@ -1,0 +1,61 @@
+"""Points of a study, and what became of each."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ihtlike.arrays import Bools, Floats, Ints
+from ihtlike.messages import Message
+
+UNTRIED, SOLVED, FAILED = range(3)
+
+
+@dataclass(eq=False)
+class Rows:
+    """`points` (what is varied) and `values` (every variable) have a column for each row.
+
+    Solved rows with the same `branch` were reached from one another continuously. A failed row may lack a reason of
+    its own, since the number of searches is bounded. `notes` are the warnings that arose at a row.
+    """
+
+    points: Floats
+    values: Floats
+    state: Ints
+    branch: Ints
+    reasons: dict[int, Message] = field(default_factory=dict)
+    notes: dict[int, list[Message]] = field(default_factory=dict)
+
+    @classmethod
+    def untried(cls, points: Floats, variable_count: int) -> "Rows":
+        count = points.shape[1]
+        return cls(points, np.full((variable_count, count), np.nan), np.zeros(count, np.int8), np.zeros(count, int))
+
+    def __len__(self) -> int:
+        return len(self.state)
+
+    @property
+    def is_solved(self) -> Bools:
+        return np.equal(self.state, SOLVED)
+
+    def solve(self, rows: Ints | int, values: Floats, branch: Ints | int = 0) -> None:
+        self.values[:, rows], self.branch[rows], self.state[rows] = values, branch, SOLVED
+
+    def fail(self, row: int, reason: Message) -> None:
+        self.reasons[row], self.state[row] = reason, FAILED
+
+    def take(self, rows: Ints) -> "Rows":
+        """A copy of some rows, numbered from zero. Notes stay behind."""
+        part = Rows(self.points[:, rows], self.values[:, rows], self.state[rows], self.branch[rows])
+        failed = np.flatnonzero(part.state == FAILED).tolist()
+        part.reasons = {at: self.reasons[rows[at]] for at in failed if rows[at] in self.reasons}
+        return part
+
+    def put(self, rows: Ints, part: "Rows") -> None:
+        """Takes back a part. Neighbouring parts share a row, and one that either has solved stays solved."""
+        is_news = (part.state != UNTRIED) & (self.state[rows] != SOLVED)
+        changed = rows[is_news]
+        self.values[:, changed] = part.values[:, is_news]
+        self.branch[changed], self.state[changed] = part.branch[is_news], part.state[is_news]
+        self.reasons |= {int(rows[at]): reason for at, reason in part.reasons.items()}
+        for at, notes in part.notes.items():
+            self.notes.setdefault(int(rows[at]), []).extend(notes)

@@ -1,0 +1,98 @@
+"""What a sheet and a request ask for, checked, in a form that another process can rebuild."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ihtlike.arrays import Floats
+from ihtlike.messages import Message, fail
+from ihtlike.model.early import EarlyValues
+from ihtlike.solver.run import Hints
+from ihtlike.studies.compiled import Built, Compiled
+from ihtlike.studies.settings import Setting, Settings
+from ihtlike.studies.tracker import Tracker
+
+
+@dataclass(frozen=True)
+class Request:
+    """`flags` are directives given apart from the sheet, each as its keyword and the rest of its text."""
+
+    given: Mapping[str, float] = field(default_factory=dict)
+    flags: tuple[tuple[str, str], ...] = ()
+    all_roots: bool = False
+    jobs: int = 1
+    scheduler: str | None = None
+
+
+class Study:
+    """`sweeps` are the `explore` directives in force, `transient` the `integrate`, and `goal` the optimum sought."""
+
+    def __init__(self, compiled: Compiled, request: Request) -> None:
+        self.compiled, self.request = compiled, request
+        self.settings = Settings(compiled.sheet, request.flags)
+        self.notes: list[Message] = []
+        self.sweeps = self._sweeps()
+        self.transient = self._only("integrate")
+        self.goal = self._only("minimize", "maximize")
+        if self.transient and self.goal:
+            text = "a transient cannot be optimised"
+            advice = "sweep the input with `//@ explore`, and compare the rows"
+            fail("directive", text, self.goal.span(), self.transient.span(), help=advice)
+
+    def early(self, given: Mapping[str, float]) -> EarlyValues:
+        return EarlyValues(self.compiled.sheet, given)
+
+    def unused(self, built: Built) -> list[Message]:
+        """The warnings about given names that nothing uses, not even a directive."""
+        return [message for message in built.messages if not self.settings.mentions(message.names[0])]
+
+    def choices(self) -> dict[str, int]:
+        """The inputs that the optimum is sought over, each with its place among the directive's targets."""
+        goal = self.goal
+        names = {goal.input_name(at): at for at in range(1, len(goal.directive.targets))} if goal else {}
+        return {name: at for name, at in names.items() if goal and not self.is_overridden(goal, name)}
+
+    def with_choices(self, given: Mapping[str, float]) -> dict[str, float]:
+        """These inputs, and each of the choices at the lower end of its range."""
+        ends = self.goal.values(self.early(given)) if self.goal else []
+        return {**given, **{name: ends[2 * at - 2] or 0.0 for name, at in self.choices().items()}}
+
+    def tracker(self, given: Mapping[str, float], names: Sequence[str]) -> Tracker:
+        """For varying these inputs, which must be among the given ones and not shape the model."""
+        built = self.compiled.built(given)
+        plan, early = built.plan(), self.early(given)
+        varied = np.array([built.input_cells(name)[0] for name in names], dtype=int)
+        tracker = Tracker(plan, built.cells(given), varied, self.settings.hints(plan, early))
+
+        def hints_at(points: Floats) -> Hints:
+            return self.settings.hints_over(plan, given, dict(zip(names, points, strict=True)))
+
+        if early.consulted & set(names):
+            tracker.hints_at = hints_at
+        return tracker
+
+    def _sweeps(self) -> list[Setting]:
+        sweeps: dict[str, Setting] = {}
+        for setting in self.settings.of("explore"):
+            name = setting.input_name()
+            if name in sweeps and sweeps[name].is_flag == setting.is_flag:
+                fail("directive", f"{name} is explored twice", setting.span(), sweeps[name].span(), names=[name])
+            sweeps[name] = setting
+        return [setting for name, setting in sweeps.items() if not self.is_overridden(setting, name)]
+
+    def is_overridden(self, setting: Setting, name: str) -> bool:
+        """Whether an input that the sheet would vary has been set from outside it, which wins."""
+        if setting.is_flag or name not in self.request.given:
+            return False
+        note = Message("note", "overridden", f"{name} is set, so it is not varied", (setting.span(),), (name,))
+        if note not in self.notes:
+            self.notes.append(note)
+        return True
+
+    def _only(self, *keywords: str) -> Setting | None:
+        settings = self.settings.winning(*keywords)
+        if len(settings) > 1:
+            text = f"there can be only one `{'` or `'.join(keywords)}`"
+            fail("directive", text, settings[1].span(), settings[0].span())
+        return settings[0] if settings else None

@@ -1,0 +1,133 @@
+"""Joins a study's cases into one table, with one message for all the rows that failed."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ihtlike.arrays import Floats, Ints
+from ihtlike.messages import UNSOLVED_CODES, Message, counted, error, listing, number
+from ihtlike.model.cells import Variables
+from ihtlike.solver.plan import Plan
+from ihtlike.studies.case import Case
+from ihtlike.studies.grid import grid_points
+from ihtlike.studies.naming import shown_variables
+from ihtlike.studies.results import Results
+from ihtlike.studies.rows import FAILED, UNTRIED
+
+_MOST_WARNINGS = 12
+_UNKNOWN_REASON = error("no-root", "no solution found")
+
+
+class Table:
+    """Each case comes with its place on the axes that it does not run through. Untried rows are left out."""
+
+    def __init__(self, cases: Sequence[tuple[Mapping[str, int], Case]], axes: Sequence[str]) -> None:
+        self.cases, self.axes = [case for _, case in cases], tuple(axes)
+        distinct = list({_layout(case.variables): case.variables for case in self.cases}.items())
+        self.variables, maps = shown_variables([variables for _, variables in distinct])
+        map_of = {key: found for (key, _), found in zip(distinct, maps, strict=True)}
+        self._maps = [map_of[_layout(case.variables)] for case in self.cases]
+        self._tried = [np.flatnonzero(case.rows.state != UNTRIED) for case in self.cases]
+        keys = np.concatenate([self._keys(*pair)[:, at] for pair, at in zip(cases, self._tried, strict=True)], axis=1)
+        ranks = np.argsort(np.lexsort(keys[::-1])) if len(keys) else np.arange(keys.shape[1])
+        self._places = np.split(ranks, np.cumsum([len(at) for at in self._tried])[:-1])
+        self.count = len(ranks)
+        self.values = self._joined([case.rows.values for case in self.cases])
+        for case, tried, places in zip(self.cases, self._tried, self._places, strict=True):
+            own = dict(zip((axis.name for axis in case.axes), grid_points(case.axes)[:, tried], strict=True))
+            for name in self.axes:
+                self.values[self.variables.cell(name), places] = own[name] if name in own else case.given[name]
+
+    def results(self, plan: Plan) -> Results:
+        reasons = self._reasons()
+        messages = [*self._summary(reasons), *self._notes()]
+        failures = {row: text for row, (text, _) in reasons.items()}
+        results = Results(plan, self.variables, self.values, messages, self.axes, failures)
+        if names := list(dict.fromkeys(name for case in self.cases for name in case.spreads)):
+            spreads = {name: self._joined([case.spreads.get(name) for case in self.cases]) for name in names}
+            results.set_uncertainty(spreads)
+        return results
+
+    def _keys(self, place: Mapping[str, int], case: Case) -> Ints:
+        """For each of a case's rows, its place on every axis."""
+        lengths = [len(axis.values) for axis in case.axes]
+        indices = np.indices(lengths).reshape(len(lengths), len(case.rows))
+        own = dict(zip((axis.name for axis in case.axes), indices, strict=True))
+        keys = [own[name] if name in own else np.full(len(case.rows), place[name]) for name in self.axes]
+        return np.array(keys, dtype=int).reshape(len(keys), len(case.rows))
+
+    def _joined(self, parts: Sequence[Floats | None]) -> Floats:
+        joined = np.full((self.variables.count, self.count), np.nan)
+        for part, (own, shown), tried, places in zip(parts, self._maps, self._tried, self._places, strict=True):
+            if part is not None:
+                joined[shown[:, None], places] = part[own[:, None], tried]
+        return joined
+
+    def _where(self, row: int) -> str:
+        return ", ".join(
+            f"{name} = {number(float(self.values[self.variables.cell(name), row]), 6)}" for name in self.axes
+        )
+
+    def _reasons(self) -> dict[int, tuple[str, Message]]:
+        """For each failed row, its reason as text, and the message behind it, which may be a neighbour's."""
+        reasons: dict[int, tuple[str, Message]] = {}
+        for case, tried, places in zip(self.cases, self._tried, self._places, strict=True):
+            failed = np.flatnonzero(case.rows.state[tried] == FAILED)
+            explained = failed[np.isin(tried[failed], list(case.rows.reasons))]
+            if not len(explained):
+                reasons |= dict.fromkeys(places[failed].tolist(), (_UNKNOWN_REASON.text, _UNKNOWN_REASON))
+                continue
+            own = [case.rows.reasons[row] for row in tried[explained].tolist()]
+            lent = [
+                f"not solved; at {self._where(row)}: {at.text}" for row, at in zip(places[explained], own, strict=True)
+            ]
+            nearest = np.round(np.interp(failed, explained, np.arange(len(explained)))).astype(int)
+            is_own = explained[nearest] == failed
+            for row, at, has_own in zip(places[failed].tolist(), nearest.tolist(), is_own.tolist(), strict=True):
+                reasons[row] = own[at].text if has_own else lent[at], own[at]
+        return dict(sorted(reasons.items()))
+
+    def _summary(self, reasons: dict[int, tuple[str, Message]]) -> list[Message]:
+        if not reasons:
+            return []
+        rows = list(reasons)
+        first = next((row for row in rows if reasons[row][0] == reasons[row][1].text), rows[0])
+        reason = reasons[first][1]
+        text = f"{len(rows):,} of {counted(self.count, 'row')} not solved; at {self._where(first)}: {reason.text}"
+        # A fault that spares some rows is in their values, and not in the sheet.
+        code = reason.code if reason.code in UNSOLVED_CODES or len(rows) == self.count else "no-root"
+        advice = list(reason.help)
+        if len(rows) > 1:
+            runs = np.split(np.array(rows), np.flatnonzero(np.diff(rows) > 1) + 1)
+            shown = [" to ".join(f"({self._where(row)})" for row in sorted({run[0], run[-1]})) for run in runs[:3]]
+            advice.append(f"not solved: {listing(shown, len(runs))}")
+        return [replace(reason, code=code, text=text, help=tuple(advice))]
+
+    def _notes(self) -> list[Message]:
+        """Each kind of warning about each line, at the first row that gave it."""
+        placed = []
+        for case, tried, places in zip(self.cases, self._tried, self._places, strict=True):
+            for row, notes in case.rows.notes.items():
+                if case.rows.state[row] != UNTRIED:
+                    placed += [(int(places[np.searchsorted(tried, row)]), note) for note in notes]
+        kinds: dict[object, Message] = {}
+        for row, note in sorted(placed, key=lambda pair: pair[0]):
+            kind = (
+                note.code,
+                note.file,
+                note.line,
+                note.column,
+                note.text.partition(" is ")[0] * (note.code == "out-of-range"),
+            )
+            if kind not in kinds:
+                is_general = note.code == "redundant" or not self.axes
+                kinds[kind] = note if is_general else replace(note, text=f"at {self._where(row)}: {note.text}")
+        general = {(at.code, at.line): at for case in reversed(self.cases) for at in case.messages}
+        return [*general.values(), *list(kinds.values())[:_MOST_WARNINGS]]
+
+
+def _layout(variables: Variables) -> object:
+    """Equal for equal models, which come back from other processes as copies."""
+    arrays = [(name, at.lowest, at.shape, at.positions.tobytes()) for name, at in variables.arrays.items()]
+    return tuple(variables.scalars), tuple(arrays)
