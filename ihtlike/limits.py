@@ -1,6 +1,8 @@
 """Sizes past which a worksheet is refused. Each is well above real use."""
 
 FILE_BYTES = 100_000_000
+LINES = 2_000_000
+STATEMENT_CHARACTERS = 2_000_000
 NESTING = 200
 INCLUDE_DEPTH = 16
 EQUATIONS = 5_000_000

@@ -13,6 +13,8 @@ import numpy as np
 
 from ihtlike import progress
 from ihtlike.arrays import Floats, Ints, grouped
+from ihtlike.language.comments import MOST_MESSAGES
+from ihtlike.language.numerals import has_leading_zero, is_out_of_range
 from ihtlike.language.parser import parse, terminal_pattern
 from ihtlike.language.statements import Statement
 from ihtlike.language.syntax import Node
@@ -56,20 +58,20 @@ class Form:
 
 
 @cache
-def _atoms() -> re.Pattern[str]:
-    return re.compile(f"({terminal_pattern('NAME')}|{terminal_pattern('NUMBER')})")
+def _atoms(flags: int = 0) -> re.Pattern[str]:
+    return re.compile(f"({terminal_pattern('NAME')}|{terminal_pattern('NUMBER')})", flags)
 
 
 def gather_forms(statements: list[Statement], messages: list[Message]) -> tuple[list[Form], list[str]]:
     """The forms of equations outside loops, and the list of names that they refer to."""
     atom_ids: dict[str, int] = defaultdict(count().__next__)
     by_skeleton: dict[str, tuple[list[Statement], array[int]]] = defaultdict(lambda: ([], array("i")))
-    split = _atoms().split
+    split, split_ascii = _atoms().split, _atoms(re.ASCII).split
     # Sorted, so that nothing downstream can depend on the order of the lines.
     for done, statement in enumerate(sorted(statements, key=lambda statement: statement.code)):
         if done % 4096 == 4095:
             progress.report("reading the equations", done / len(statements))
-        parts = split(statement.code)
+        parts = split_ascii(statement.code) if statement.code.isascii() else split(statement.code)
         members, ids = by_skeleton["a".join(parts[::2])]
         members.append(statement)
         ids.extend(map(atom_ids.__getitem__, parts[1::2]))
@@ -79,6 +81,9 @@ def gather_forms(statements: list[Statement], messages: list[Message]) -> tuple[
     kinds = np.where(np.isnan(values), 0, 1).astype(np.int8)
     if "pi" in atom_ids:
         kinds[atom_ids["pi"]] = 2
+    # Only one statement of a form meets the parser's checks, so numbers that may fail them are kept apart.
+    for at in np.flatnonzero(kinds == 1).tolist():
+        kinds[at] = 3 if is_out_of_range(atoms[at]) else 4 if has_leading_zero(atoms[at]) else 1
     forms = []
     errors: list[Message] = []
     for skeleton, (members, ids) in by_skeleton.items():
@@ -89,8 +94,9 @@ def gather_forms(statements: list[Statement], messages: list[Message]) -> tuple[
                 forms.append(_form(alike, table[rows], values))
             except WorksheetError:
                 errors += _errors(alike)
-        if len(errors) > 10 * MOST_ERRORS:
-            break
+            if len(errors) > MOST_MESSAGES:
+                messages += errors
+                return forms, atoms
     messages += errors
     return forms, atoms
 

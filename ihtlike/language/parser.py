@@ -1,13 +1,15 @@
 """One statement to its syntax tree, by the grammar."""
 
+import re
 from functools import cache
-from typing import Any
+from typing import Any, NoReturn
 
-from lark import Lark, Token, Transformer, UnexpectedInput, v_args
+from lark import Lark, Token, Transformer, UnexpectedInput, UnexpectedToken, v_args
 
 from ihtlike import limits
 from ihtlike.language import syntax
-from ihtlike.language.advice import explain
+from ihtlike.language.advice import check_keyword, explain
+from ihtlike.language.numerals import check_numbers
 from ihtlike.language.statements import Statement
 from ihtlike.language.syntax import Node
 from ihtlike.messages import WorksheetError, fail
@@ -18,18 +20,38 @@ _Spacing = tuple[tuple[Node | None, ...], str]
 
 
 def parse(statement: Statement) -> Node:
+    _check_brackets(statement)
+    if statement.kind == "directive":
+        check_keyword(statement)
     try:
         tree: Node = _parser(statement.kind == "directive").parse(statement.code, start=statement.kind)  # type: ignore[assignment]
     except UnexpectedInput as problem:
-        raise WorksheetError([explain(statement, problem)]) from None
+        is_at_end = isinstance(problem, UnexpectedToken) and problem.token.type == "$END"
+        position = len(statement.code) if is_at_end else problem.pos_in_stream or 0
+        raise WorksheetError([explain(statement, position)]) from None
     level, depth = [tree], 0
     while level:
-        depth += 1
-        if depth > limits.NESTING:
-            text = f"this expression nests more than {limits.NESTING} levels deep"
-            fail("limit", text, statement.span(level[0].start), help="name some of its parts as variables")
-        level = [child for node in level for child in node.children]
+        if depth > limits.NESTING + 1:
+            _fail_too_deep(statement, level[0].start)
+        for node in level:
+            check_numbers(statement, node)
+        level, depth = [child for node in level for child in node.children], depth + 1
     return tree
+
+
+def _check_brackets(statement: Statement) -> None:
+    """Ahead of the parser, which would take a minute to reach the bottom of a few million brackets."""
+    if len(statement.code) > limits.NESTING:
+        depth = 0
+        for bracket in re.finditer(r"[()\[\]]", statement.code):
+            depth += 1 if bracket[0] in "([" else -1
+            if depth > limits.NESTING:
+                _fail_too_deep(statement, bracket.start())
+
+
+def _fail_too_deep(statement: Statement, position: int) -> NoReturn:
+    text = f"this expression nests more than {limits.NESTING} levels deep, which is the limit"
+    fail("limit", text, statement.span(position, position + 1), help="name some of its parts as variables")
 
 
 def terminal_pattern(name: str) -> str:

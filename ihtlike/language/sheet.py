@@ -1,15 +1,17 @@
 """A whole worksheet, parsed: its equations, functions and directives, with its includes brought in."""
 
+import os
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from ihtlike import limits
 from ihtlike.language import syntax
+from ihtlike.language.doubts import doubts
 from ihtlike.language.forms import MOST_ERRORS, Form, gather_forms
 from ihtlike.language.source import Source, locate, read_text
-from ihtlike.language.statements import Statement, split_statements
+from ihtlike.language.statements import Statement, drop_semicolon, split_statements
 from ihtlike.language.typography import plain
-from ihtlike.messages import Message, WorksheetError, fail, warning
+from ihtlike.messages import Message, WorksheetError, error, fail
 
 
 @dataclass(eq=False)
@@ -27,12 +29,11 @@ class Sheet:
 
 def parse_sheet(source: Source) -> Sheet:
     reader = _Reader(Sheet(source))
-    reader.read(source, ())
     sheet = reader.sheet
+    reader.read(source, ())
     sheet.equations, sheet.names = gather_forms(reader.unlooped, sheet.messages)
     sheet.equations += sorted(reader.looped, key=lambda form: [at.statements[0].code for at in (form, *form.loops)])
-    for form in (*sheet.equations, *sheet.functions.values()):
-        sheet.messages += _stacked_powers(form)
+    sheet.messages += doubts([*sheet.equations, *sheet.functions.values(), *sheet.directives])
     sheet.messages.sort(key=lambda message: (message.severity != "error", message.file or "", message.line or 0))
     if len(sheet.messages) > MOST_ERRORS:
         sheet.messages[MOST_ERRORS:] = [Message("note", "more", "further messages are left out")]
@@ -44,7 +45,11 @@ def parse_sheet(source: Source) -> Sheet:
 def parse_flag(text: str, origin: str, kind: str = "directive") -> Form:
     """A directive, an equation or an expression given apart from any sheet. Messages name it as `origin`."""
     assert kind in ("directive", "equation", "query")
-    return Form.of(Statement(Source(origin, text), kind, 0, text, plain(text)))  # type: ignore[arg-type]
+    source = Source(origin, text)
+    typed = "\n".join(source.lines())
+    statement = Statement(source, kind, 0, typed, plain(typed))  # type: ignore[arg-type]
+    drop_semicolon(statement)
+    return Form.of(statement)
 
 
 @dataclass
@@ -52,11 +57,12 @@ class _Reader:
     sheet: Sheet
     unlooped: list[Statement] = field(default_factory=list)
     looped: list[Form] = field(default_factory=list)
-    included: set[Path] = field(default_factory=set)
+    included: set[str] = field(default_factory=set)
 
-    def read(self, source: Source, including: tuple[Path, ...]) -> None:
+    def read(self, source: Source, including: tuple[str, ...]) -> None:
         # A `for` line that does not parse stays on the stack as None, so that its `end` is not a second error.
         loops: list[tuple[Statement, Form | None]] = []
+        failures = 0
         for statement in split_statements(source, self.sheet.messages):
             try:
                 if statement.kind == "equation" and not loops:
@@ -67,18 +73,22 @@ class _Reader:
                     self._structure(statement, loops)
             except WorksheetError as problem:
                 self.sheet.messages += problem.messages
+                failures += 1
+                if failures > MOST_ERRORS or problem.messages[0].code == "limit":
+                    return
         if loops:
-            fail("syntax", "this loop is never closed", loops[-1][0].span(), help="put `end` on a line after it")
+            advice = "put `end` alone on a line after its equations"
+            self.sheet.messages.append(error("syntax", "this loop is never closed", loops[-1][0].span(), help=advice))
 
     def _structure(self, statement: Statement, loops: list[tuple[Statement, Form | None]]) -> None:
         if statement.kind == "loop":
             loops.append((statement, None))
             if len(loops) > limits.NESTING:
-                fail("limit", f"loops nest more than {limits.NESTING} deep", statement.span())
+                fail("limit", f"loops nest more than {limits.NESTING} deep, which is the limit", statement.span())
             loops[-1] = (statement, Form.of(statement))
         elif statement.kind == "end":
             if not loops:
-                fail("syntax", "this `end` closes no loop", statement.span())
+                fail("syntax", "this `end` closes no loop", statement.span(), help="a loop starts `for i = 1 .. N`")
             loops.pop()
         elif statement.kind == "equation":
             self.looped.append(Form.of(statement, tuple(form for _, form in loops if form)))
@@ -97,32 +107,28 @@ class _Reader:
             fail("function", f"two parameters of {definition.name} have the same name", whole.span())
         self.sheet.functions[definition.name] = form
 
-    def _directive(self, form: Form, including: tuple[Path, ...]) -> None:
+    def _directive(self, form: Form, including: tuple[str, ...]) -> None:
         directive, statement = form.tree, form.statements[0]
         assert isinstance(directive, syntax.Directive)
         if directive.keyword != "include":
             self.sheet.directives.append(form)
             return
-        path = locate(directive.option, statement.source.folder, self.sheet.source.folder, statement.span())
-        identity = path.resolve()
-        if identity in including or identity == Path(self.sheet.source.name).resolve():
+        path = self._find(directive.option, statement)
+        identity = os.path.realpath(path)
+        if identity in including or identity == os.path.realpath(self.sheet.source.name):
             fail("include", f"{directive.option} includes itself", statement.span())
         if len(including) >= limits.INCLUDE_DEPTH:
-            fail("limit", f"includes nest more than {limits.INCLUDE_DEPTH} deep", statement.span())
+            fail("limit", f"includes nest more than {limits.INCLUDE_DEPTH} deep, which is the limit", statement.span())
         # Two files may both need a third, whose equations must count once.
         if identity not in self.included:
             self.included.add(identity)
             self.read(Source(str(path), read_text(path, statement.span()), path.parent), (*including, identity))
 
-
-def _stacked_powers(form: Form) -> list[Message]:
-    for node in form.tree.walk():
-        if isinstance(node, syntax.Power):
-            exponent = node.children[1]
-            while isinstance(exponent, syntax.Unary):
-                exponent = exponent.children[0]
-            if isinstance(exponent, syntax.Power):
-                text, advice = "a^b^c is read as a^(b^c)", "add brackets to say which is meant"
-                rows = range(min(len(form.statements), MOST_ERRORS))
-                return [warning("stacked-power", text, form.span(node, row), help=advice) for row in rows]
-    return []
+    def _find(self, name: str, statement: Statement) -> Path:
+        """A file's own name may have a dash or an apostrophe that reading the line has made plain."""
+        as_typed = statement.typed.strip()[len("include") :].strip()[1:-1]
+        folders = statement.source.folder, self.sheet.source.folder
+        path = locate(name, *folders, statement.span())
+        if as_typed != name and not path.exists():
+            return locate(as_typed, *folders, statement.span())
+        return path

@@ -1,19 +1,16 @@
 """Files and bytes to lines of text."""
 
-import codecs
-import re
+import os
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 from ihtlike import limits
+from ihtlike.language.decoding import foreign_kind, to_text
 from ihtlike.messages import Span, fail
 
-_BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+# Word and macOS put the last four where a line was broken by hand. A form feed only ever starts a page.
+_LINE_ENDS = ("\r\r\n", "\r\n", "\r", "\v", "\x85", "\u2028", "\u2029")
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,24 +22,33 @@ class Source:
     folder: Path | None = None
 
     def lines(self) -> list[str]:
-        return re.split(r"\r\n?|\n", self.text) if "\r" in self.text else self.text.split("\n")
+        _check_size(len(self.text), self.name)
+        text = self.text.removeprefix("\ufeff").rstrip("\0")
+        for end in _LINE_ENDS:
+            if end[0] in text:
+                text = text.replace(end, "\n")
+        if text.count("\n", 0, -1) >= limits.LINES:
+            problem = f"{self.name} has more than {limits.LINES:,} lines, which is the limit"
+            fail("limit", problem, help="write repeated equations once, in a `for` loop")
+        return text.split("\n")
 
     def span(self, line: int, column: int, length: int, label: str = "") -> Span:
         """A span from a line and a column that count from 0."""
-        start = re.match(rf"(?:[^\r\n]*+(?:\r\n?+|\n)){{{line}}}+([^\r\n]*)", self.text)
-        return Span(self.name, line + 1, column + 1, length, start[1] if start else "", label)
+        shown = self._kept_lines[line] if line < len(self._kept_lines) else ""
+        return Span(self.name, line + 1, column + 1, length, shown, label)
+
+    @cached_property
+    def _kept_lines(self) -> list[str]:
+        """A second copy of the text, so it is made only once a message needs it."""
+        return self.lines()
 
 
-def decode(data: bytes, name: str) -> str:
-    for mark, encoding in _BYTE_ORDER_MARKS:
-        if data.startswith(mark):
-            return data.decode(encoding, errors="replace")
-    if b"\0" in data:
-        fail("not-text", f"{name} is not a text file", help="save the worksheet as plain text")
-    try:
-        return data.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return data.decode("cp1252", errors="replace")
+def decode(data: bytes, name: str, *asked_at: Span) -> str:
+    if kind := foreign_kind(data):
+        advice = "copy the equations into a text editor, and save them as plain text"
+        fail("not-text", f"{name} is {kind}, not a text file", *asked_at, help=advice)
+    _check_size(len(data), name, *asked_at)
+    return to_text(data)
 
 
 def read_text(path: Path, *asked_at: Span) -> str:
@@ -50,10 +56,12 @@ def read_text(path: Path, *asked_at: Span) -> str:
         with path.open("rb") as file:
             data = file.read(limits.FILE_BYTES + 1)
     except OSError as problem:
-        fail("file", f"cannot read {path}: {(problem.strerror or 'unknown error').lower()}", *asked_at)
-    if len(data) > limits.FILE_BYTES:
-        fail("limit", f"{path} is larger than the limit of {limits.FILE_BYTES // 10**6} MB", *asked_at)
-    return decode(data, str(path))
+        # Windows reports a folder as a lack of permission.
+        reason = "it is a folder" if os.path.isdir(path) else (problem.strerror or "unknown error").lower()  # noqa: PTH112
+        fail("file", f"cannot read {path}: {reason}", *asked_at)
+    except ValueError:
+        fail("file", f"cannot read {path}: no file can have this name", *asked_at)
+    return decode(data, str(path), *asked_at)
 
 
 def read_source(path: Path) -> Source:
@@ -65,6 +73,18 @@ def locate(name: str, beside: Path | None, root: Path | None, asked_at: Span) ->
     if beside is None or root is None:
         fail("file", f"this worksheet has no folder, so it cannot read {name}", asked_at)
     path = beside / name.replace("\\", "/")
-    if "\0" in name or not path.resolve().is_relative_to(root.resolve()):
-        fail("file", f"{name} is outside the worksheet's folder", asked_at, help="copy it into that folder")
+    try:
+        # By its spelling first, because on Windows merely resolving //host/share opens a connection.
+        if not all(Path(full(path)).is_relative_to(full(root)) for full in (os.path.abspath, os.path.realpath)):
+            fail("file", f"{name} is outside the worksheet's folder", asked_at, help="copy it into that folder")
+        # Reading a pipe or a device might never end.
+        if path.exists() and not (path.is_file() or path.is_dir()):
+            fail("file", f"cannot read {name}: it is not an ordinary file", asked_at)
+    except (OSError, ValueError):
+        fail("file", f"cannot read {name:.200}: no file here can have this name", asked_at)
     return path
+
+
+def _check_size(size: int, name: str, *asked_at: Span) -> None:
+    if size > limits.FILE_BYTES:
+        fail("limit", f"{name} is larger than the limit of {limits.FILE_BYTES // 10**6} MB", *asked_at)

@@ -1,23 +1,25 @@
-"""Lines to statements: comments come off, and wrapped lines are joined."""
+"""Lines to statements, by the wrapping rule."""
 
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Literal
 
+from ihtlike import limits
+from ihtlike.language import prose
+from ihtlike.language.comments import MOST_MESSAGES, uncommented
+from ihtlike.language.directives import FORMS
 from ihtlike.language.source import Source
-from ihtlike.language.typography import plain, typed_offset
+from ihtlike.language.typography import RAISED, plain, typed_offset
 from ihtlike.messages import Message, Span, error, fail, warning
 
 Kind = Literal["equation", "function", "loop", "end", "directive", "query"]
 
-_COMMENT_START = re.compile(r"//|/\*")
-_LOOP = re.compile(r"for\s+[^\W\d][\w']*\s*=")
-_FUNCTION = re.compile(r"function\s+[^\W\d][\w']*\s*\(")
+_LOOP = re.compile(r"for\s+[^\W\d][\w'\u0300-\u036f]*\s*=")
+_FUNCTION = re.compile(r"function\s+[^\W\d][\w'\u0300-\u036f]*\s*\(")
 _BRACKET_OR_EQUALS = re.compile(r'"[^"]*"|[()\[\]]|(?<![<>])=')
-_LONE_NUMBER = re.compile(r"[-+]?\s*(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?")
-_WORDS = re.compile(r"[^\W\d][^\s(\[]*\s+.*?\w")
-_OPERATOR = re.compile(r"[=+*/^<>]|(?<![^\W\d]{2})-|-(?![^\W\d]{2})")
+_LONE_NUMBER = re.compile(r"[-+]?\s*(?:\d++\.?\d*+|\.\d++)(?:[eE][-+]?\d++)?")
+_RANGE_START = re.compile(r",\s*+[\w'\u0300-\u036f]++\s*+=")
+_OPERATORS = "+-*/^"
 _TRAILING = "+-*/^,=<>"
 
 
@@ -44,48 +46,29 @@ class Statement:
 
 
 def split_statements(source: Source, messages: list[Message]) -> list[Statement]:
-    """The statements and directives in order. Problems are added to `messages`."""
+    """The statements in order, and then the directives. Problems are added to `messages`."""
     joiner = _Joiner(messages)
     directives = []
-    for line in _uncommented(source):
-        if line.kind == "directive":
-            directives.append(line)
-        elif line.code and not line.code.isspace():
-            joiner.add(line)
+    for number, typed, comment in uncommented(source, messages):
+        if len(typed) > limits.STATEMENT_CHARACTERS:
+            _fail_too_long(source, number)
+        if comment is None:
+            directives.append(Statement(source, "directive", number, typed, plain(typed)))
+            drop_semicolon(directives[-1])
+        elif (code := plain(typed)) and not code.isspace():
+            joiner.add(Statement(source, "equation", number, typed, code, comment))
     return joiner.finish() + directives
 
 
-def _uncommented(source: Source) -> Iterator[Statement]:
-    """Each line as a statement of its own, and each directive."""
-    opened: tuple[int, int] | None = None
-    for number, text in enumerate(source.lines()):
-        comment, position = "", 0
-        while opened is not None or (match := _COMMENT_START.search(text, position)) is not None:
-            if opened is None:
-                assert match is not None
-                position = match.start()
-                if match[0] == "//":
-                    remark = text[position + 2 :]
-                    if remark.startswith("@"):
-                        typed = " " * (position + 3) + remark[1:].split("//")[0]
-                        yield Statement(source, "directive", number, typed, plain(typed))
-                    else:
-                        comment = remark.lstrip("/").strip()
-                    text = text[:position]
-                    break
-                opened = (number, position)
-            opens_here = opened == (number, position)
-            close = text.find("*/", position + 2 * opens_here)
-            stop = len(text) if close < 0 else close + 2
-            if opens_here:
-                comment = text[position + 2 : close if close >= 0 else None].strip()
-            text = text[:position] + " " * (stop - position) + text[stop:]
-            if close < 0:
-                break
-            opened, position = None, stop
-        yield Statement(source, "equation", number, text, plain(text), comment)
-    if opened is not None:
-        fail("syntax", "this comment is never closed", source.span(*opened, 2, "opens here"), help="end it with */")
+def drop_semicolon(statement: Statement) -> None:
+    if statement.code.rstrip().endswith(";"):
+        statement.code = statement.code.rstrip("; \t\n")
+        statement.typed = statement.typed[: typed_offset(statement.typed, len(statement.code))]
+
+
+def _fail_too_long(source: Source, line: int) -> None:
+    text = f"this statement is longer than the limit of {limits.STATEMENT_CHARACTERS:,} characters"
+    fail("limit", text, source.span(line, 0, 1), help="use sum(), or name some of its parts as variables")
 
 
 def _scan(code: str, depth: int) -> tuple[int, int, int]:
@@ -116,21 +99,20 @@ class _Joiner:
     has_equals: bool = False
     is_trailing: bool = False
     # A line that was joined to the one above only because it starts with an operator.
-    fragment: Statement | None = None
+    adopted: Statement | None = None
+    # Lines with no `=` that are titles, unless all their words prove to be the sheet's own names.
+    possible_titles: set[Statement] = field(default_factory=set)
 
     def add(self, line: Statement) -> None:
         text = line.code.strip()
-        is_terminated = text.endswith(";")
-        if is_terminated:
-            text = text[:-1].rstrip()
-            cut = line.code.rindex(";")
-            line.code, line.typed = line.code[:cut], line.typed[: typed_offset(line.typed, cut)]
-        is_open = bool(self.lines) and (self.depth > 0 or self.is_trailing or not self.has_equals)
+        if is_terminated := text[-1] == ";":
+            drop_semicolon(line)
+            text = line.code.strip()
         if text == "end" or _LOOP.match(text):
             self._close()
             line.kind = "end" if text == "end" else "loop"
             self.statements.append(line)
-        elif is_open and text:
+        elif text and self._awaits(text):
             self._continue(line, text)
         elif text:
             self._begin(line, text)
@@ -139,14 +121,43 @@ class _Joiner:
 
     def finish(self) -> list[Statement]:
         self._close()
-        return self.statements
+        if not self.possible_titles:
+            return self.statements
+        names = prose.words_in(other.code for other in self.statements if other not in self.possible_titles)
+        kept = []
+        for statement in self.statements:
+            if statement in self.possible_titles and prose.may_be_words(statement.code.strip(), names):
+                self._skip(statement)
+            else:
+                kept.append(statement)
+        return kept
+
+    def _skip(self, words: Statement) -> None:
+        if len(self.messages) < MOST_MESSAGES:
+            advice = "start it with // to make it a comment"
+            if words.code.split(maxsplit=1)[0] in FORMS:
+                advice += ", or with //@ if it is a directive"
+            self.messages.append(warning("prose", "skipped a line of plain words", words.span(), help=advice))
+
+    def _awaits(self, text: str) -> bool:
+        """One that lacks only its `=` takes no line that could not follow it, so a stray word spoils nothing else."""
+        if not self.lines:
+            return False
+        if self.depth or self.is_trailing:
+            return True
+        return not self.has_equals and text[0] in "+-*/^=([" and not prose.is_prose(text)
 
     def _continue(self, line: Statement, text: str) -> None:
         depth, outside, inside = _scan(text, self.depth)
-        is_stuck = inside and self.depth and ".." not in text and text[-1] != "="
-        if is_stuck or (outside and self.has_equals and not self.depth):
-            # A second `=`: the statement above is unfinished, and the parser will say how.
-            self._report_fragment(line, is_error=True)
+        if outside and self.has_equals:
+            self._report_adopted(line, is_error=True)
+        if self.depth:
+            recent = " ".join(above.code for above in (*self.lines[-2:], line))
+            is_new = inside and depth and not _RANGE_START.search(recent)
+        else:
+            is_new = outside and self.has_equals
+        if is_new:
+            # The statement above is unfinished, and the parser will say how.
             self._close()
             self._begin(line, text)
         else:
@@ -154,44 +165,58 @@ class _Joiner:
 
     def _begin(self, line: Statement, text: str) -> None:
         depth, outside, _ = _scan(text, 0)
-        if not outside:
-            if _LONE_NUMBER.fullmatch(text):
-                advice = "if it is a pasted superscript, put it back in its equation with ^"
-                self.messages.append(error("syntax", "a number stands alone on this line", line.span(), help=advice))
-                return
-            if _WORDS.match(text) and not _OPERATOR.search(text):
-                advice = "start it with // to make it a comment"
-                self.messages.append(warning("prose", "skipped a line of plain words", line.span(), help=advice))
-                return
-            if self.lines and text[0] in "+-*/^":
-                self.fragment = self.fragment or line
-                self._append(line, text, depth, outside)
-                return
-        elif text[0] in "+-*/^=":
-            # Equations do begin with a minus, so the reading by the rule stands.
-            self._report_fragment(line, is_error=text[0] != "-")
-        self._close()
-        if _FUNCTION.match(text):
-            line.kind = "function"
+        if (not outside or text[0] == "=") and self._set_aside(line, text):
+            return
+        if not outside and self.lines and text[0] in _OPERATORS:
+            self.adopted = self.adopted or line
+        else:
+            if outside and text[0] in "+-*/^=":
+                # Equations do begin with a minus, so there the reading by the rule stands.
+                self._report_adopted(line, is_error=text[0] != "-")
+            if text[0] != "=":
+                self._close()
+            if _FUNCTION.match(text):
+                line.kind = "function"
         self._append(line, text, depth, outside)
+
+    def _set_aside(self, line: Statement, text: str) -> bool:
+        """Deals with a line that is no part of any statement. The statement above may go on after it."""
+        if _LONE_NUMBER.fullmatch(text) or (text[0] == "^" and line.typed.lstrip()[0] in RAISED):
+            # However many warnings came first, one error must get through.
+            if len(self.messages) < MOST_MESSAGES or self.messages[-1].severity != "error":
+                advice = "put a pasted superscript back in its equation with ^, as in T^4; delete a page number"
+                self.messages.append(error("syntax", "a number stands alone on this line", line.span(), help=advice))
+        elif _FUNCTION.match(text):
+            return False
+        elif prose.is_prose(text):
+            self._skip(line)
+        elif prose.is_header(text) or text[0] in '#%"!':
+            self.possible_titles.add(line)
+            self.statements.append(line)
+        else:
+            return False
+        return True
 
     def _append(self, line: Statement, text: str, depth: int, equals: int) -> None:
         self.lines.append(line)
         self.depth = depth
         self.has_equals |= equals > 0
-        self.is_trailing = text[-1] in _TRAILING or text.endswith("..")
+        self.is_trailing = text[-1] in _TRAILING
 
-    def _report_fragment(self, below: Statement, *, is_error: bool) -> None:
-        if self.fragment is not None:
+    def _report_adopted(self, below: Statement, *, is_error: bool) -> None:
+        if self.adopted is not None and (len(self.messages) < MOST_MESSAGES or is_error):
             text = f"this line could belong to the equation on line {self.lines[0].line + 1} or line {below.line + 1}"
             advice = "it is read with the one above; to be clear, end the line that runs on with the operator"
             report = error if is_error else warning
-            self.messages.append(report("ambiguous-wrap", text, self.fragment.span(), help=advice))
+            self.messages.append(report("ambiguous-wrap", text, self.adopted.span(), help=advice))
+        self.adopted = None
 
     def _close(self) -> None:
         if self.lines:
             self.statements.append(_joined(self.lines))
-        self.lines, self.depth, self.has_equals, self.fragment = [], 0, False, None
+            if not self.has_equals and len(self.lines) == 1 and self.lines[0].kind == "equation":
+                self.possible_titles.add(self.lines[0])
+        self.lines, self.depth, self.has_equals, self.adopted = [], 0, False, None
 
 
 def _joined(lines: list[Statement]) -> Statement:
@@ -201,4 +226,6 @@ def _joined(lines: list[Statement]) -> Statement:
         first.typed = "".join(gap + line.typed for gap, line in zip(gaps, lines, strict=True))
         first.code = "".join(gap + line.code for gap, line in zip(gaps, lines, strict=True))
         first.comment = " ".join(line.comment for line in lines if line.comment)
+        if len(first.typed) > limits.STATEMENT_CHARACTERS:
+            _fail_too_long(first.source, first.line)
     return first

@@ -2,27 +2,34 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
-_SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "0123456789+-")
+RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻"
+# Stands for a character that would pass as part of a name, and is none. The grammar refuses it.
+_REFUSED = "\ufffd"
+_LOWERED = str.maketrans(RAISED, "0123456789+-")
 _SIGNS = {
-    **dict.fromkeys("‐‑‒–—−", "-"),
-    **dict.fromkeys("×·⋅∙∗", "*"),
-    **dict.fromkeys("÷∕⁄", "/"),
+    **dict.fromkeys("‐‑‒–—―−﹣˗", "-"),
+    **dict.fromkeys("×·⋅∙∗⨯✕\u0387\u2062", "*"),
+    **dict.fromkeys("÷∕", "/"),
     **dict.fromkeys("‘’′ʹʼ´", "'"),
     **dict.fromkeys("“”„", '"'),
-    "″": "''",
+    **dict.fromkeys("″ʺ", "''"),
+    **dict.fromkeys("≤⩽", "<="),
+    **dict.fromkeys("≥⩾", ">="),
     "‴": "'''",
-    "≤": "<=",
-    "≥": ">=",
+    "ˆ": "^",
     "∆": "Δ",
+    # Ctrl-Z, with which DOS and `copy` end a file.
+    "\x1a": " ",
 }
-_UNUSUAL = re.compile(r"(?P<power>[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+)|\w[\u0300-\u036f]+|[^\t\n -~]")
+_UNUSUAL = re.compile(r"[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+|[0-9][₀-₉]|[^\W\d][\u0300-\u036f]+|[^\t\n -~]")
 
 
 def plain(text: str) -> str:
     if text.isascii() and text.isprintable():
         return text
-    return _UNUSUAL.sub(_replacement, text)
+    return _UNUSUAL.sub(lambda match: _replacement(match[0]), text)
 
 
 def typed_offset(text: str, offset: int, *, is_end: bool = False) -> int:
@@ -30,7 +37,7 @@ def typed_offset(text: str, offset: int, *, is_end: bool = False) -> int:
     shift = 0
     for match in _UNUSUAL.finditer(text):
         start = match.start() + shift
-        length = len(_replacement(match))
+        length = len(_replacement(match[0]))
         if offset < start or (offset == start and (is_end or length)):
             break
         if offset < start + length:
@@ -39,18 +46,24 @@ def typed_offset(text: str, offset: int, *, is_end: bool = False) -> int:
     return offset - shift
 
 
-def _replacement(match: re.Match[str]) -> str:
-    text = match[0]
-    if match["power"]:
-        return f"^({text.translate(_SUPERSCRIPTS)})"
+@lru_cache(maxsize=4096)
+def _replacement(text: str) -> str:
     if text in _SIGNS:
         return _SIGNS[text]
+    if text[-1] in RAISED[:10]:
+        return f"^({text.translate(_LOWERED)})"
     if text.isspace():
         return " "
-    category = unicodedata.category(text[0])
-    if category == "Cf":
+    if text[0] in "0123456789":
+        # 2₁ is not 21.
+        return _REFUSED
+    category, variant = unicodedata.category(text[0]), unicodedata.decomposition(text[0]).partition(" ")[0]
+    if category == "Cf" or "\ufe00" <= text <= "\ufe0f":
         return ""
-    # Ligatures, the micro sign and mathematical italics. Raised letters and fractions such as ½ are not plain letters.
-    if category in ("Ll", "Lu") or "₀" <= text <= "₉":
-        return unicodedata.normalize("NFKC", text)
-    return text
+    normal = unicodedata.normalize("NFKC", text)
+    if variant == "<fraction>" and normal[-1].isdigit():
+        return f"({normal.replace('⁄', '/')})"
+    # Ligatures, the micro sign, mathematical italics, subscripts, and the wide signs of East Asian keyboards.
+    if category in ("Ll", "Lu") or variant in ("<sub>", "<wide>", "<font>"):
+        return normal.replace("−", "-")
+    return _REFUSED if text[0].isalnum() and (variant == "<super>" or category in ("No", "Nl")) else text
