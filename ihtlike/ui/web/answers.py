@@ -1,0 +1,179 @@
+"""What a worker does: it solves a sheet, and keeps the results for the questions that follow."""
+
+import base64
+import os
+import re
+import traceback
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass, field
+
+from ihtlike.messages import Message, Span, WorksheetError, counted, fail, natural_key, printable
+from ihtlike.output.files import render
+from ihtlike.output.rows import Table
+from ihtlike.studies.dispatch import Request, run
+from ihtlike.studies.results import Results
+from ihtlike.ui.web.inputs import Input, changed_inputs, inputs_of
+from ihtlike.ui.web.questions import Question, Reply, SheetText
+from ihtlike.ui.web.table import filtered, page_of
+from ihtlike.worksheet import Worksheet, compiled_of
+
+_MOST_MESSAGES = 50
+_MOST_SPANS = 20
+_MOST_NAMES = 300
+_LONGEST_QUOTED = 60
+# A drawing with more in it than this is slow for a browser to paint.
+_MOST_SVG_BYTES = 500_000
+
+
+@dataclass
+class _Parsed:
+    sheet: SheetText
+    worksheet: Worksheet
+    inputs: list[Input] = field(default_factory=list)
+
+
+@dataclass
+class _Solved:
+    """`results` is None if the sheet was too wrong to attempt. `given` is what differs from the text as parsed."""
+
+    sheet: SheetText
+    messages: list[Message]
+    results: Results | None = None
+    given: dict[str, float] = field(default_factory=dict)
+    table: tuple[str, Table | str] | None = None
+
+    def needed_results(self) -> Results:
+        if self.results is None:
+            fail("unsolved", "The sheet is empty." if _is_empty(self) else "Mend the errors in the sheet first.")
+        return self.results
+
+
+class Desk:
+    def __init__(self) -> None:
+        self._parsed: _Parsed | None = None
+        self._solved: _Solved | None = None
+
+    def answer(self, question: Question) -> Reply:
+        try:
+            return self._answer(question)
+        except WorksheetError as problem:
+            return Reply.explaining(problem)
+        except Exception as fault:
+            # The page must hear of a fault of ours, and the terminal has the details for a bug report.
+            traceback.print_exc()
+            self._parsed = self._solved = None
+            return Reply.refusal(f"an internal error ({type(fault).__name__}); the terminal has the details", 500)
+
+    def _answer(self, question: Question) -> Reply:
+        solved = self._solved
+        # A report quotes the sheet, so it cannot be made from a text with other numbers in it.
+        needs_own_text = question.suffix == ".html" and solved is not None and bool(solved.given)
+        if solved is None or solved.sheet != question.sheet or question.action == "solve" or needs_own_text:
+            self._solved = solved = None
+            self._solved = solved = self._solve(question.sheet, question.is_fresh or question.action == "download")
+        match question.action:
+            case "solve":
+                return Reply.of(_overview(solved))
+            case "table":
+                return Reply.of(_table(solved, question))
+            case "figures":
+                return Reply.of(list(_figures(solved.needed_results())))
+            case _:
+                return Reply(render(solved.needed_results(), question.suffix), "application/octet-stream")
+
+    def _solve(self, sheet: SheetText, is_fresh: bool) -> _Solved:
+        try:
+            given = None if is_fresh else self._changes(sheet)
+            if given is None or self._parsed is None:
+                self._parsed, given = _Parsed(sheet, Worksheet(sheet.text, name=sheet.name, folder=sheet.folder)), {}
+            results = run(compiled_of(self._parsed.worksheet), Request(given))
+        except WorksheetError as problem:
+            return _Solved(sheet, list(problem.messages))
+        self._parsed.inputs = self._parsed.inputs or inputs_of(results)
+        return _Solved(sheet, results.messages, results, given)
+
+    def _changes(self, sheet: SheetText) -> dict[str, float] | None:
+        """The inputs that turn the sheet last parsed into this one, if any do."""
+        old = self._parsed
+        # A sheet that names a file may mean something new without a change to its own text.
+        if old is None or (old.sheet.name, old.sheet.folder) != (sheet.name, sheet.folder) or _names_a_file(sheet.text):
+            return None
+        return changed_inputs(old.inputs, old.sheet.text, sheet.text)
+
+
+def warm_up() -> None:
+    """Loads what the first solve would otherwise wait for."""
+    Worksheet("x^2 + y = 3\nx + exp(y) = 4\n//@ guess x = 1").solve()
+
+
+def _names_a_file(text: str) -> bool:
+    return re.search(r'include\s*"|"[^"\n]*\.\w+"', text) is not None
+
+
+def _is_empty(solved: _Solved) -> bool:
+    return [message.code for message in solved.messages] == ["empty"]
+
+
+def _overview(solved: _Solved) -> dict[str, object]:
+    if _is_empty(solved):
+        return {"state": "empty", "summary": "No equations yet", "messages": [], "inputs": [], "names": []}
+    results = solved.results
+    names = [] if results is None else [*results.variables.arrays, *results.variables.scalars][:_MOST_NAMES]
+    return {
+        "state": "wrong" if results is None else "solved" if results.is_solved else "unsolved",
+        "summary": _summary(solved),
+        "messages": [_message(message, solved.sheet) for message in solved.messages[:_MOST_MESSAGES]],
+        "inputs": None if results is None else [_input(entry, solved.given) for entry in inputs_of(results)],
+        "names": sorted(names, key=natural_key),
+    }
+
+
+def _summary(solved: _Solved) -> str:
+    results = solved.results
+    severities = [message.severity for message in solved.messages]
+    problems = [counted(severities.count(kind), kind) for kind in ("error", "warning") if kind in severities]
+    if results is not None and results.row_failures:
+        rows = results.values.shape[1]
+        return f"Solved {rows - len(results.row_failures):,} of {counted(rows, 'row')}: {', '.join(problems)}"
+    if results is None or not results.is_solved:
+        return f"Not solved: {', '.join(problems)}"
+    rows_solved = [counted(results.values.shape[1], "row")] if results.is_study else []
+    return f"Solved: {', '.join([counted(results.variables.visible, 'variable'), *rows_solved, *problems])}"
+
+
+def _message(message: Message, sheet: SheetText) -> dict[str, object]:
+    spans = [_span(span, sheet) for span in message.spans[:_MOST_SPANS]]
+    return {"severity": message.severity, "text": printable(message.text), "help": message.help, "spans": spans}
+
+
+def _span(span: Span, sheet: SheetText) -> dict[str, object]:
+    """`file` is empty for the sheet itself."""
+    file = "" if span.file == sheet.name else span.file.removeprefix(f"{sheet.folder}{os.sep}")
+    marked = span.source_line[span.column - 1 :][: span.length]
+    place = {"file": file, "line": span.line, "column": span.column, "length": span.length}
+    return place | {"marked": marked if len(marked) <= _LONGEST_QUOTED else "", "label": span.label}
+
+
+def _input(entry: Input, given: dict[str, float]) -> dict[str, object]:
+    return asdict(entry) | {"value": given.get(entry.name, entry.value)}
+
+
+def _table(solved: _Solved, question: Question) -> dict[str, object]:
+    if solved.results is None:
+        remark = "Results appear here as you type." if _is_empty(solved) else "No results until the errors are mended."
+        return page_of(remark, {}, 0)
+    if solved.table is None or solved.table[0] != question.filter:
+        solved.table = question.filter, filtered(solved.results, question.filter)
+    return page_of(solved.table[1], solved.results.row_failures, question.page)
+
+
+def _figures(results: Results) -> Iterator[str]:
+    """Each chart as a data URL of its own, since panels side by side would be too small to read."""
+    from ihtlike.output.charts.choice import charts_for_figure
+    from ihtlike.output.figures import figure_of, saved
+
+    for chart in charts_for_figure(results):
+        figure = figure_of([chart])
+        drawing = saved(figure, ".svg")
+        kind, image = ("svg+xml", drawing) if len(drawing) <= _MOST_SVG_BYTES else ("png", saved(figure, ".png"))
+        yield f"data:image/{kind};base64,{base64.b64encode(image).decode('ascii')}"

@@ -1,0 +1,49 @@
+"""What passes between the server and a worker."""
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+
+from ihtlike.messages import WorksheetError
+
+
+@dataclass(frozen=True)
+class SheetText:
+    text: str
+    name: str
+    folder: Path
+
+
+@dataclass(frozen=True)
+class Question:
+    """Each carries its whole sheet, so any worker can answer it, and no answer can be for another text.
+
+    `is_fresh` forbids the reuse of earlier work. `filter` and `page` are for a table, and `suffix` for a download.
+    """
+
+    sheet: SheetText
+    action: str = "solve"
+    is_fresh: bool = False
+    filter: str = ""
+    page: int = 0
+    suffix: str = ""
+
+
+@dataclass(frozen=True)
+class Reply:
+    body: bytes
+    media_type: str = "application/json"
+    status: int = 200
+
+    @classmethod
+    def of(cls, content: object, status: int = 200) -> "Reply":
+        return cls(json.dumps(content, allow_nan=False).encode("ascii"), status=status)
+
+    @classmethod
+    def refusal(cls, problem: str, status: int = 422) -> "Reply":
+        return cls.of({"problem": problem}, status)
+
+    @classmethod
+    def explaining(cls, problem: WorksheetError) -> "Reply":
+        first = problem.messages[0]
+        return cls.refusal("; ".join([first.text, *first.help]), 409 if first.code == "conflict" else 422)

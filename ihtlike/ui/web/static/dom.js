@@ -1,0 +1,53 @@
+// Small helpers for the page. Everything is built from nodes, never from HTML text, so a worksheet's text stays text.
+
+export const byId = (id) => document.getElementById(id);
+
+export function make(tag, properties = {}, ...children) {
+  const element = Object.assign(document.createElement(tag), properties);
+  element.append(...children.filter((child) => child));
+  return element;
+}
+
+export const button = (label, onclick) => make("button", { type: "button", onclick }, label);
+
+export const placeholder = (text) => make("p", { className: "empty" }, text);
+
+/** Shows a bar under the header, in place of the last one on that topic. `actions` maps labels to functions. */
+export function notify(topic, text, actions = {}) {
+  dismiss(topic);
+  const buttons = Object.entries(actions).map(([label, action]) => button(label, action));
+  const close = Object.assign(button("×", () => dismiss(topic)), { ariaLabel: "Dismiss", className: "quiet" });
+  byId("notices").append(make("div", { id: `notice-${topic}` }, make("span", {}, text), ...buttons, close));
+}
+
+export function dismiss(topic) {
+  byId(`notice-${topic}`)?.remove();
+}
+
+export function download(name, blob) {
+  const href = URL.createObjectURL(blob);
+  make("a", { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}
+
+/** While a line is half typed, the last table or figure stays, faded, so that the reader keeps their place in it. */
+export function keepsOutdated(view, answer) {
+  return view.classList.toggle("outdated", answer.state === "wrong" && view.querySelector("table, img") !== null);
+}
+
+/** Shows a tab's panel, which then gets a `shown` event. */
+export function showTab(id) {
+  const chosen = document.querySelector(`[role=tab][aria-controls=${id}]`);
+  for (const tab of chosen.parentElement.querySelectorAll("[role=tab]")) {
+    tab.ariaSelected = String(tab === chosen);
+    byId(tab.getAttribute("aria-controls")).hidden = tab !== chosen;
+  }
+  byId(id).dispatchEvent(new Event("shown"));
+}
+
+export function setUpTabs() {
+  for (const tab of document.querySelectorAll("[role=tab]")) {
+    tab.onclick = () => showTab(tab.getAttribute("aria-controls"));
+    if (!tab.previousElementSibling) tab.click();
+  }
+}

@@ -1,0 +1,34 @@
+// Requests to the server. The page's base address carries the token.
+
+import { dismiss, notify } from "./dom.js";
+
+const GONE =
+  "The server has stopped. Unsaved text is kept in this browser: run ihtlike serve again, and open the address " +
+  "that it prints.";
+
+export class Refusal extends Error {
+  constructor(message, status, details = {}) {
+    super(message);
+    Object.assign(this, { status, details });
+  }
+}
+
+let wasReached = true;
+
+/** The response to a request. Throws a Refusal, whose status is 0 if the server is gone. */
+export async function send(route, body = {}, signal = undefined) {
+  const headers = { "Content-Type": "application/json" };
+  const response = await fetch(route, { method: "POST", headers, body: JSON.stringify(body), signal }).catch(() => null);
+  signal?.throwIfAborted();
+  // A server that was started again has a new token, and refuses this page.
+  const isReached = response !== null && response.status !== 403;
+  if (isReached) dismiss("server");
+  else if (wasReached) notify("server", GONE);
+  wasReached = isReached;
+  if (!isReached) throw new Refusal("the server has stopped", 0);
+  if (response.ok) return response;
+  const details = await response.json().catch(() => ({ problem: response.statusText }));
+  throw new Refusal(details.problem, response.status, details);
+}
+
+export const ask = async (route, body, signal) => (await send(route, body, signal)).json();
