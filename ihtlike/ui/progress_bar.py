@@ -2,7 +2,7 @@
 
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from ihtlike import progress
@@ -14,32 +14,36 @@ _REFRESH_SECONDS = 0.1
 
 
 @contextmanager
-def showing_progress() -> Iterator[None]:
+def showing_progress() -> Iterator[Callable[[], None]]:
+    """Yields a function that hides the bar early."""
     if not Console(sys.stderr).is_terminal:
-        yield
+        yield lambda: None
         return
     bar = _Bar()
-    # A thread, because one step of the work, such as a factorisation, can be long.
-    thread = threading.Thread(target=bar.show, daemon=True)
-    thread.start()
     try:
         with progress.watched_by(bar.note):
-            yield
+            yield bar.hide
     finally:
-        bar.finished.set()
-        thread.join()
+        bar.hide()
 
 
 class _Bar:
     def __init__(self) -> None:
-        self.finished = threading.Event()
+        self._finished = threading.Event()
         self._latest: tuple[str, float | None] = ("working", None)
+        # A thread, because one step of the work, such as a factorisation, can be long.
+        self._thread = threading.Thread(target=self._show, daemon=True)
+        self._thread.start()
 
     def note(self, activity: str, fraction: float | None) -> None:
         self._latest = (activity, fraction)
 
-    def show(self) -> None:
-        if self.finished.wait(_QUIET_SECONDS):
+    def hide(self) -> None:
+        self._finished.set()
+        self._thread.join()
+
+    def _show(self) -> None:
+        if self._finished.wait(_QUIET_SECONDS):
             return
         from rich.console import Console as RichConsole
         from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
@@ -60,7 +64,7 @@ class _Bar:
         )
         with display:
             task = display.add_task("", visible=False)
-            while not self.finished.wait(_REFRESH_SECONDS):
+            while not self._finished.wait(_REFRESH_SECONDS):
                 activity, fraction = self._latest
                 # `update` cannot take a total away again. With 1 for the total, rich would stop the clock at 100%.
                 display.tasks[0].total = None if fraction is None else 1.001

@@ -2,6 +2,9 @@
 
 import os
 import sys
+from contextlib import nullcontext
+from ihtlike.studies.settings import Settings
+from ihtlike.ui.cli.stopping import stopping_at_once
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -35,13 +38,16 @@ def solve_and_report(call: Call) -> int:
     """Raises WorksheetError if there are no results to report."""
     for path in call.outputs:
         _check_destination(path)
-    with showing_progress():
+    with showing_progress() as hide_progress:
         compiled = open_sheet(call.file)
         if call.outputs:
             own = {Path(call.file)} if call.file != STANDARD_INPUT else set()
             sources = sources_of(compiled.sheet.source.text, Path(call.file).parent)
             protect_sources(own | sources, call.outputs)
-        results = run(compiled, call.request)
+        # A study that is interrupted still has its finished rows to give.
+        has_rows = Settings(compiled.sheet, call.request.flags).of("explore", "integrate")
+        with nullcontext() if has_rows else stopping_at_once(call.as_json, hide_progress):
+            results = run(compiled, call.request)
         results.messages += unmatched(results.variables, call.show)
         written = _write_outputs(results, call)
     out, err = Console(sys.stdout), Console(sys.stderr)
