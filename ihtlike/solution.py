@@ -2,10 +2,9 @@
 
 import os
 from collections.abc import Iterator, Mapping
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
-from importlib import import_module
-from typing import Any
 
 import numpy as np
 

@@ -9,7 +9,7 @@ from ihtlike.output.blocks import derivatives_of, derivatives_text, structure_of
 from ihtlike.output.json_object import json_text, message_object
 from ihtlike.solver.plan import Plan
 from ihtlike.studies.compiled import Compiled
-from ihtlike.studies.dispatch import Request, run
+from ihtlike.studies.dispatch import Request, plan_for, run
 from ihtlike.ui.cli.opening import open_sheet
 from ihtlike.ui.console import Console
 from ihtlike.ui.progress_bar import showing_progress
@@ -18,9 +18,8 @@ from ihtlike.ui.progress_bar import showing_progress
 def check_and_report(file: str, request: Request, with_jacobian: bool, as_json: bool) -> int:
     with showing_progress():
         compiled = open_sheet(file)
-        plan = compiled.built(request.given).plan()
-        messages = [*too_few(plan), *_surplus(compiled, request, plan)]
-        messages += [*compiled.built(request.given).messages, *compiled.sheet.messages]
+        plan = plan_for(compiled, request)
+        messages = [*too_few(plan), *_surplus(compiled, request, plan), *compiled.sheet.messages]
         structure = structure_of(plan)
         derivatives = derivatives_of(plan) if with_jacobian else []
     out = Console(sys.stdout)

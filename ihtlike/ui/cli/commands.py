@@ -10,6 +10,7 @@ from typer.core import TyperGroup
 import ihtlike
 from ihtlike.messages import fail
 from ihtlike.ui.console import Console
+from ihtlike.ui.directives import DIRECTIVES
 from ihtlike.ui.mishaps import mishaps_as_messages
 
 
@@ -49,14 +50,23 @@ def _option(*names: str, takes: str, help: str) -> Any:
     return typer.Option(*names, metavar=takes, help=help, show_default=False)
 
 
-def _directive(keyword: str, example: str, help: str) -> Any:
-    return _option(f"--{keyword}", takes="TEXT", help=f"{help}: '{example}'")
+def _directive(keyword: str, help: str) -> Any:
+    return _option(f"--{keyword}", takes="TEXT", help=f"{help}: '{DIRECTIVES[keyword]}'")
 
 
 Texts = list[str] | None
 File = Annotated[str, typer.Argument(metavar="FILE", help="The worksheet, or - for standard input.")]
 Inputs = Annotated[Texts, _option("--set", takes="NAME=VALUE", help="Replace an input, or add one.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object, and nothing else.")]
+Guess = Annotated[Texts, _directive("guess", "A start")]
+Bounds = Annotated[Texts, _directive("bounds", "Limits on an unknown")]
+Explore = Annotated[Texts, _directive("explore", "Sweep an input")]
+Integrate = Annotated[Texts, _directive("integrate", "The range of Der()")]
+Initial = Annotated[Texts, _directive("initial", "An initial value")]
+Minimize = Annotated[Texts, _directive("minimize", "Find a minimum")]
+Maximize = Annotated[Texts, _directive("maximize", "Find a maximum")]
+Uncertain = Annotated[Texts, _directive("uncertain", "An input's standard uncertainty")]
+Plot = Annotated[Texts, _directive("plot", "A figure")]
 
 
 @app.callback(invoke_without_command=True)
@@ -76,6 +86,7 @@ def start(
 
 @app.command("solve")
 def solve(
+    context: typer.Context,
     file: File,
     inputs: Inputs = None,
     show: Annotated[Texts, _option("--show", takes="NAMES", help="Output only these variables: 'T*,qfin'")] = None,
@@ -86,15 +97,15 @@ def solve(
     ] = None,
     watch: Annotated[bool, typer.Option("--watch", help="Solve again on every save.")] = False,
     all_roots: Annotated[bool, typer.Option("--all-roots", help="Search on, and list every root found.")] = False,
-    guess: Annotated[Texts, _directive("guess", "T = 300", "A start")] = None,
-    bounds: Annotated[Texts, _directive("bounds", "T = 300 .. 1000", "Limits on an unknown")] = None,
-    explore: Annotated[Texts, _directive("explore", "h = 10 .. 100 step 10", "Sweep an input")] = None,
-    integrate: Annotated[Texts, _directive("integrate", "t = 0 .. 600 step 10", "The range of Der()")] = None,
-    initial: Annotated[Texts, _directive("initial", "T = 500", "An initial value")] = None,
-    minimize: Annotated[Texts, _directive("minimize", "cost over D = 0.01 .. 0.5", "Find a minimum")] = None,
-    maximize: Annotated[Texts, _directive("maximize", "q over r = 0.01 .. 0.5", "Find a maximum")] = None,
-    uncertain: Annotated[Texts, _directive("uncertain", "k = 5%", "An input's standard uncertainty")] = None,
-    plot: Annotated[Texts, _directive("plot", "qA, qB vs h", "A figure")] = None,
+    guess: Guess = None,
+    bounds: Bounds = None,
+    explore: Explore = None,
+    integrate: Integrate = None,
+    initial: Initial = None,
+    minimize: Minimize = None,
+    maximize: Maximize = None,
+    uncertain: Uncertain = None,
+    plot: Plot = None,
     jobs: Annotated[int, _option("--jobs", takes="N", help="Share a study among N processes.")] = 1,
     scheduler: Annotated[
         str | None, _option("--scheduler", takes="ADDRESS", help="Run a study on an existing Dask cluster.")
@@ -106,18 +117,8 @@ def solve(
     from ihtlike.ui.cli.opening import request_of
     from ihtlike.ui.cli.solving import Call, solve_and_report
 
-    flags = _flags(
-        guess=guess,
-        bounds=bounds,
-        explore=explore,
-        integrate=integrate,
-        initial=initial,
-        minimize=minimize,
-        maximize=maximize,
-        uncertain=uncertain,
-        plot=plot,
-    )
-    call = Call(file, request_of(inputs, flags, all_roots, jobs, scheduler), show or [], outputs or [], as_json)
+    request = request_of(inputs, _flags(context), all_roots, jobs, scheduler)
+    call = Call(file, request, show or [], outputs or [], as_json)
     if not watch:
         return solve_and_report(call)
     from ihtlike.ui.cli.watching import solve_on_every_save
@@ -127,16 +128,26 @@ def solve(
 
 @app.command("check")
 def check(
+    context: typer.Context,
     file: File,
     inputs: Inputs = None,
     jacobian: Annotated[bool, typer.Option("--jacobian", help="Add the symbolic residuals and derivatives.")] = False,
     as_json: AsJson = False,
+    guess: Guess = None,
+    bounds: Bounds = None,
+    explore: Explore = None,
+    integrate: Integrate = None,
+    initial: Initial = None,
+    minimize: Minimize = None,
+    maximize: Maximize = None,
+    uncertain: Uncertain = None,
+    plot: Plot = None,
 ) -> int:
     """Check a worksheet, and list its blocks."""
     from ihtlike.ui.cli.checking import check_and_report
     from ihtlike.ui.cli.opening import request_of
 
-    return check_and_report(file, request_of(inputs), jacobian, as_json)
+    return check_and_report(file, request_of(inputs, _flags(context)), jacobian, as_json)
 
 
 @app.command("functions")
@@ -166,5 +177,6 @@ def examples(
         list_examples()
 
 
-def _flags(**directives: Texts) -> tuple[tuple[str, str], ...]:
-    return tuple((keyword, text) for keyword, texts in directives.items() for text in texts or ())
+def _flags(context: typer.Context) -> tuple[tuple[str, str], ...]:
+    """The directives among a command's options, each as its keyword and its text."""
+    return tuple((keyword, text) for keyword in DIRECTIVES for text in context.params.get(keyword) or ())

@@ -3,8 +3,6 @@
 import os
 import sys
 from contextlib import nullcontext
-from ihtlike.studies.settings import Settings
-from ihtlike.ui.cli.stopping import stopping_at_once
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -17,7 +15,9 @@ from ihtlike.output.selection import unmatched
 from ihtlike.output.terminal_table import results_text
 from ihtlike.studies.dispatch import Request, run
 from ihtlike.studies.results import Results
+from ihtlike.studies.settings import Settings
 from ihtlike.ui.cli.opening import STANDARD_INPUT, open_sheet
+from ihtlike.ui.cli.stopping import stopping_at_once
 from ihtlike.ui.console import Console
 from ihtlike.ui.mishaps import mishaps_as_messages
 from ihtlike.ui.plotting import print_plots

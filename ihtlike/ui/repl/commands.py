@@ -9,13 +9,13 @@ from ihtlike.messages import counted, fail, printable
 from ihtlike.output.reference import reference_text
 from ihtlike.output.selection import unmatched
 from ihtlike.output.terminal_table import results_text
+from ihtlike.ui.directives import DIRECTIVES
 from ihtlike.ui.plotting import print_plots
 from ihtlike.ui.progress_bar import showing_progress
 from ihtlike.ui.repl import storage
 from ihtlike.ui.repl.desk import Desk, waiting_notes
 from ihtlike.ui.repl.editing import chosen_entries
 from ihtlike.ui.repl.entries import Entry, numbered
-from ihtlike.ui.repl.lines import DIRECTIVES
 from ihtlike.ui.repl.state import UNDETERMINED, State, solved
 
 _INTRODUCTION = """\

@@ -5,21 +5,8 @@ from collections.abc import Callable, Iterable, Iterator
 
 from ihtlike.language.typography import plain
 from ihtlike.messages import WorksheetError
+from ihtlike.ui.directives import DIRECTIVES
 from ihtlike.ui.repl.entries import STRING_OR_COMMENT, Entry, split_entries
-
-# Each directive, with an example of what follows its keyword.
-DIRECTIVES = {
-    "guess": "T = 300",
-    "bounds": "T = 300 .. 1000",
-    "explore": "h = 10 .. 100 step 10",
-    "integrate": "t = 0 .. 600 step 10",
-    "initial": "T = 500",
-    "minimize": "cost over D = 0.01 .. 0.5",
-    "maximize": "q over r = 0.01 .. 0.5",
-    "uncertain": "k = 5%",
-    "plot": "qA, qB vs h",
-    "include": '"file.iht"',
-}
 
 # No equation has a name straight after another, so `initial T = 5` cannot be about a variable called initial.
 _BARE_DIRECTIVE = re.compile(rf"\s*:?(?:{'|'.join(DIRECTIVES)})\s+(?:[^\W\d]|\"|\*\s*=)")

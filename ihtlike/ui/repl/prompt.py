@@ -18,9 +18,10 @@ from prompt_toolkit.styles import Style
 import ihtlike
 from ihtlike.library.catalog import catalog
 from ihtlike.messages import natural_key
+from ihtlike.ui.directives import DIRECTIVES
 from ihtlike.ui.repl.commands import COMMANDS
 from ihtlike.ui.repl.entries import STRING_OR_COMMENT
-from ihtlike.ui.repl.lines import DIRECTIVES, is_in_block, open_loops, runs_on, whole_inputs
+from ihtlike.ui.repl.lines import is_in_block, open_loops, runs_on, whole_inputs
 from ihtlike.ui.repl.session import Session
 
 _NAME = r"[^\W\d][\w']*"

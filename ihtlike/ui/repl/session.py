@@ -8,13 +8,14 @@ from ihtlike.language.source import Source
 from ihtlike.language.statements import split_statements
 from ihtlike.messages import Message, WorksheetError, exit_status, printable
 from ihtlike.ui.console import Console
+from ihtlike.ui.directives import DIRECTIVES
 from ihtlike.ui.mishaps import mishaps_as_messages
 from ihtlike.ui.progress_bar import showing_progress
 from ihtlike.ui.repl.commands import COMMANDS, run_command
 from ihtlike.ui.repl.desk import Desk
 from ihtlike.ui.repl.editing import new_messages, with_added
 from ihtlike.ui.repl.entries import NAME, split_entries
-from ihtlike.ui.repl.lines import DIRECTIVES, is_query, runs_on, starts_with_operator, whole_inputs
+from ihtlike.ui.repl.lines import is_query, runs_on, starts_with_operator, whole_inputs
 from ihtlike.ui.repl.queries import answer, parse_query
 from ihtlike.ui.repl.state import State
 
@@ -36,7 +37,9 @@ class Session:
 
     @property
     def status(self) -> int:
-        return max(self._worst_refusal, exit_status(new_messages(State(), self.desk.state)))
+        """Variables that are left undetermined do not count, since that is the normal state here."""
+        state = self.desk.state
+        return max(self._worst_refusal, exit_status([*new_messages(State(), state), *state.waiting.values()]))
 
     def submit(self, text: str) -> None:
         """One input, or several that were pasted together."""
