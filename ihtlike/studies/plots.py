@@ -2,6 +2,8 @@
 
 from fnmatch import fnmatchcase
 
+import numpy as np
+
 from ihtlike.messages import fail, natural_key
 from ihtlike.model.cells import Variables
 from ihtlike.studies.results import PlotRequest
@@ -13,18 +15,21 @@ def plot_requests(settings: Settings, variables: Variables) -> list[PlotRequest]
     for setting in settings.winning("plot"):
         named = [_names(setting, at, variables) for at in range(len(setting.directive.targets))]
         against = named.pop() if setting.directive.option == "vs" else [None]
-        if len(against) > 1:
+        if len(against) > 1 or {"*", "?"} & set(against[0] or ""):
             span = setting.form.span(setting.directive.targets[-1])
-            fail("directive", f"`vs` takes one variable, and this names {len(against):,}", span)
+            fail("directive", "`vs` takes one variable, element or whole array, and this names several", span)
         requests.append(PlotRequest(tuple(dict.fromkeys(name for names in named for name in names)), against[0]))
     return requests
 
 
 def _names(setting: Setting, target: int, variables: Variables) -> list[str]:
-    """A pattern with no brackets gives whole arrays, and one with brackets gives their elements."""
+    """A pattern with no brackets gives whole arrays, and one with brackets gives a section of each: `T[*,0]`."""
     cells, pattern = setting.cells(variables, target), setting.directive.targets[target].pattern
     if "[" in pattern:
-        return [variables.name(cell) for cell in cells.tolist()]
+        if len(cells) == 1:
+            return [variables.name(int(cells[0]))]
+        named = (name for name, layout in variables.arrays.items() if np.isin(cells, layout.cells).any())
+        return [name + pattern[pattern.index("[") :] for name in named]
     return sorted(
         (name for name in (*variables.scalars, *variables.arrays) if fnmatchcase(name, pattern)), key=natural_key
     )

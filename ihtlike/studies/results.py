@@ -14,7 +14,7 @@ from ihtlike.solver.plan import Plan
 
 @dataclass(frozen=True)
 class PlotRequest:
-    """The names (scalars, elements or whole arrays) to draw, and the name on the horizontal axis if one was given."""
+    """The names (scalars, elements, arrays or sections such as `T[*,0]`) to draw, and the one after `vs`, if any."""
 
     names: tuple[str, ...]
     against: str | None = None
