@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -84,18 +85,28 @@ class Solution(Mapping[str, Any]):
         from ihtlike.output.charts.choice import charts_for_figure
         from ihtlike.output.figures import figure_of
 
-        return figure_of(charts_for_figure(self._results))
+        return figure_of(charts_for_figure(self._shown()))
 
     def save(self, path: str | os.PathLike[str], *, show: str | None = None) -> None:
         """Writes what `-o` would, in the format that the suffix names. `show` is as `--show`."""
         from ihtlike.output.files import write_output
 
-        write_output(self._results, Path(path), show)
+        write_output(self._shown(), Path(path), show)
 
     def _repr_html_(self) -> str:
         from ihtlike.output.report import notebook_html
 
-        return notebook_html(self._results)
+        return notebook_html(self._shown())
+
+    def _shown(self) -> Results:
+        """For the uncertainties, the results with those in place of the values of all but what was varied."""
+        results = self._results
+        if self._values is results.values:
+            return results
+        values = self._values.copy()
+        for cell in map(results.variables.cell, results.axes):
+            values[cell] = results.values[cell]
+        return replace(results, values=values, uncertainty=None, shares={})
 
     def _is_found(self, name: str) -> bool:
         variables = self._results.variables

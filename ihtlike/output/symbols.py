@@ -55,7 +55,7 @@ def _symbol(name: str) -> Symbol:
     accent = ""
     if head not in _GREEK and not _WHOLE.fullmatch(head) and (match := _JOINED.fullmatch(head)):
         head, accent, tails = match[1], match[2] or "", [*filter(None, [match[3]]), *tails]
-    if not accent and tails and tails[0] in _ACCENTS:
-        accent = tails.pop(0)
+    if not accent and (accent := next((tail for tail in tails if tail in _ACCENTS), "")):
+        tails.remove(accent)
     base = _GREEK.get(head) or re.sub("^Delta(?=.$)", "Δ", head)
     return Symbol(base, tuple(_SUBSCRIPT_SIGNS.get(tail, tail) for tail in tails), primes, _ACCENTS.get(accent, ""))

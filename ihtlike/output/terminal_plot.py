@@ -14,11 +14,13 @@ from ihtlike.output.charts.choice import charts_of
 from ihtlike.studies.results import Results
 
 _NARROWEST, _WIDEST = 30, 100
-_MARKS = "*+ox#@%=~&"
+_MARKS = "*ox+#@%=~&$^"
 # Of the terminal's 256 colours, ones that show on both dark and light backgrounds.
-_COLOURS = (33, 208, 35, 170, 178, 44, 160, 99, 244, 106)
+_COLOURS = (33, 208, 35, 170, 178, 44, 160, 99, 244, 106, 130, 211)
 _SHADES = ".:-=+*#%@"
 _HEAT = (25, 32, 74, 152, 229, 222, 215, 202, 160)
+# A pipe or a file may be in an encoding that has no box-drawing characters.
+_PLAIN_FRAME = str.maketrans("─│┌┐└┘┤┬", "-|++++++")
 _MOST_POINTS = 1000
 # plotext has one figure for the whole process.
 _DRAWING = threading.Lock()
@@ -58,7 +60,8 @@ class _Canvas:
         self._figure.theme("colorless")
 
     def lines(self) -> list[str]:
-        text = self._figure.build().string(colorless=not self._colour)
+        picture = self._figure.build()
+        text = picture.string() if self._colour else picture.string(colorless=True).translate(_PLAIN_FRAME)
         return [line.rstrip() for line in text.rstrip("\n").split("\n")]
 
     def draw_lines(self, chart: LineChart) -> _Key:
@@ -67,15 +70,14 @@ class _Canvas:
         key = []
         for at, curve in enumerate(chart.curves):
             mark, colour = _MARKS[at % len(_MARKS)], _COLOURS[at % len(_COLOURS)]
-            is_dotted = self._colour and at < len(_COLOURS)
             xs, ys, after_gaps = _thinned(curve)
-            marker = self._marker("braille" if is_dotted else mark, colour)
+            marker = self._marker("braille" if self._colour else mark, colour)
             signal = self._figure.signal(x.scaled(xs).tolist(), y.scaled(ys).tolist(), marker=marker).lines()
             for point in after_gaps:
                 signal.line(point, False)
             if len(xs):
                 self._figure.draw(signal)
-            key += [("━" if is_dotted else mark, colour, curve.label)] if curve.label else []
+            key += [("━" if self._colour else mark, colour, curve.label)] if curve.label else []
         return key + ([("", 0, f"({chart.legend_title})")] if chart.legend_title else [])
 
     def draw_map(self, chart: MapChart) -> _Key:

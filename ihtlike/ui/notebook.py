@@ -27,6 +27,9 @@ def register(shell: Any) -> None:
         name = line.strip()
         if name and (not name.isidentifier() or keyword.iskeyword(name)):
             raise UsageError(f"%%iht takes at most one Python name, to keep the solution in, and not {name!r}")
+        # If this run fails, later cells must not go on with the answer of the last one.
+        if isinstance(shell.user_ns.get(name), Solution):
+            del shell.user_ns[name]
         try:
             # The line that `%%iht` stands on counts, so that messages agree with the editor's line numbers.
             solution = Worksheet("\n" + cell, name="<cell>", folder=Path()).solve()

@@ -5,8 +5,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from ihtlike.arrays import Ints
-from ihtlike.messages import fail, listing
+from ihtlike.messages import Message, WorksheetError, fail, listing
 from ihtlike.output.charts.chart import Chart, LineChart
 from ihtlike.output.charts.curves import curve_charts, named_points
 from ihtlike.output.charts.families import table, varies
@@ -34,7 +33,9 @@ def charts_for_figure(results: Results) -> list[Chart]:
         fail("plot", "there is nothing to draw: the sheet has no plot, no array and no result that varies", help=advice)
     if not (charts := _drawable([chart for request in requests for chart in _charts(results, request)])):
         names = listing([name for request in requests for name in request.names])
-        fail("no-figure", "there is nothing to draw: no value was found" + (f" for {names}" if names else ""))
+        text = "there is nothing to draw: no value was found" + (f" for {names}" if names else "")
+        # If the sheet was not solved, that is the error, and this only follows from it.
+        raise WorksheetError([Message("error" if results.is_solved else "note", "plot", text)])
     return charts
 
 
@@ -57,7 +58,7 @@ def _charts(results: Results, request: PlotRequest) -> Iterator[Chart]:
         for alike in _by_unit(results, names, str):
             yield from curve_charts(results, alike, against)
         return
-    # In a study, elements that are named one by one are followed from row to row, as scalars are.
+    # In a study, the elements of a pattern such as T[*] are followed from row to row, as scalars are.
     fields, singles = _fields(results, request.names, gathers_elements=against is not None or not results.is_study)
     if singles and against is not None:
         text = f"cannot plot {singles[0]} against the array {against}"
@@ -72,41 +73,23 @@ def _charts(results: Results, request: PlotRequest) -> Iterator[Chart]:
 
 
 def _elements(results: Results, name: str) -> list[str]:
-    layout = results.variables.arrays.get(name)
-    return [name] if layout is None else layout.element_names()
+    variables = results.variables
+    layout = variables.arrays.get(name.partition("[")[0])
+    return [name] if layout is None else layout.element_names(variables.matching(name) - layout.first)
 
 
 def _fields(results: Results, names: Sequence[str], *, gathers_elements: bool) -> tuple[list[Field], list[str]]:
     """The arrays and sections among these names, and the names that are left."""
     variables = results.variables
     fields, singles = [], []
-    elements: dict[str, list[str]] = {}
     for name in names:
-        if name in variables.arrays:
-            fields.append(Field.of(variables.arrays[name], variables.arrays[name].cells))
-        elif "[" in name and gathers_elements:
-            elements.setdefault(name.partition("[")[0], []).append(name)
+        layout = variables.arrays.get(name.partition("[")[0])
+        is_pattern = "*" in name or "?" in name
+        if layout is not None and (name == layout.name or (is_pattern and gathers_elements)):
+            fields.append(Field.of(layout, variables.matching(name)))
         else:
-            singles.append(name)
-    for array, named in elements.items():
-        cells = np.unique(np.array([variables.cell(name) for name in named]))
-        sections = _sections(Field.of(variables.arrays[array], cells), results)
-        fields += sections
-        singles += [] if sections else named
+            singles += _elements(results, name)
     return fields, singles
-
-
-def _sections(field: Field, results: Results) -> list[Field]:
-    """`T[*,0], T[*,5]` are two profiles, and not a map with two rows. A few scattered elements are neither."""
-    if len(field.free) == 1:
-        return [field] if len(field.cells) > 1 else []
-    layout = results.variables.arrays[field.array]
-    at = min(field.free, key=lambda at: len(np.unique(field.indices[:, at])))
-    lines = np.unique(field.indices[:, at])
-    if len(lines) == np.ptp(lines) + 1 and len(lines) > 2:
-        return [field]
-    sections = [Field.of(layout, field.cells[field.indices[:, at] == line]) for line in lines]
-    return sections if all(len(section.cells) > 1 for section in sections) else []
 
 
 def _by_unit(results: Results, items: list[_Item], name_of: Callable[[_Item], str]) -> list[list[_Item]]:
@@ -125,8 +108,8 @@ def _default_requests(results: Results) -> list[PlotRequest]:
     variables, values = results.variables, table(results)
     requests = []
     if arrays := [layout for layout in variables.arrays.values() if len(layout.positions) > 1]:
-        uses = _uses(results)
-        main = max(arrays, key=lambda layout: (layout.name not in ("x", "y", "r"), uses[layout.cells].sum()))
+        uses = _array_uses(results)
+        main = max(arrays, key=lambda layout: (layout.name not in ("x", "y", "r"), uses.get(layout.name, 0)))
         requests.append(PlotRequest((main.name,), default_coordinate(results, Field.of(main, main.cells))))
     if results.axes:
         scalars = enumerate(variables.scalars)
@@ -137,11 +120,12 @@ def _default_requests(results: Results) -> list[PlotRequest]:
     return requests
 
 
-def _uses(results: Results) -> Ints:
-    """How many terms read each cell, with the cells laid out as the results have them."""
+def _array_uses(results: Results) -> dict[str, int]:
+    """How many times the equations read each array's elements."""
     model = results.plan.model
     cells = np.concatenate([np.empty(0, dtype=int), *(column for group in model.groups for column in group.columns)])
-    return np.bincount(cells, minlength=results.variables.visible)
+    counts = np.bincount(cells, minlength=model.variables.visible)
+    return {name: int(counts[layout.cells].sum()) for name, layout in model.variables.arrays.items()}
 
 
 def _line(results: Results, name: str) -> int:

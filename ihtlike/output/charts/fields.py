@@ -59,7 +59,7 @@ def profile_charts(results: Results, fields: Sequence[Field], against: str | Non
     if results.is_study and len(fields) > 1:
         return [chart for field in fields[:MOST_PANELS] for chart in profile_charts(results, [field], against)]
     horizontal = Axis(label_of(results, against)) if against else fields[0].index_axis(0)
-    if not against and len(set(names)) > 1:
+    if not against and len({(field.array, field.free) for field in fields}) > 1:
         horizontal = Axis("index", is_whole=True)
     vertical = Axis(_label(results, fields[0]) if len(fields) == 1 else shared_label(results, sorted(set(names))))
     charts = []
