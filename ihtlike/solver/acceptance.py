@@ -79,10 +79,18 @@ def without_noise(problem: Problem, root: Floats, uncertainty: Floats, is_regula
     return root
 
 
-def is_on_a_corner(problem: Problem, root: Floats) -> bool:
-    """Whether the Jacobian is singular just beside a regular root, as at the end of the roots of max(0, x) = 0."""
-    has_corners = any(step[0].name in _CORNERS for batch in problem.system.batches for step in batch.shape.steps)
-    if problem.system.is_sparse or (root.all() and not has_corners):
+def may_be_in_a_family(problem: Problem, root: Floats) -> bool:
+    """Whether a root that looks regular needs a second look.
+
+    The Jacobian may be singular just beside it, as at the end of the roots of max(0, x) = 0, or may have overflowed.
+    """
+    if problem.system.is_sparse:
+        return False
+    if (np.abs(np.log10(np.abs(root[root != 0]))) > 50).any():
+        return True
+    if root.all() and not any(
+        step[0].name in _CORNERS for batch in problem.system.batches for step in batch.shape.steps
+    ):
         return False
     move = 1e-4 * np.where(root != 0, np.abs(root), 1.0) * scattered_signs(len(root))
     at = problem.evaluate(np.stack([root + move, root - move]))

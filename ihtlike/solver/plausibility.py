@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from ihtlike.arrays import Floats, Ints
-from ihtlike.library.operation import ADD, POWER
+from ihtlike.arrays import Bools, Floats, Ints
+from ihtlike.library.operation import ADD, POWER, SUBTRACT
 from ihtlike.model.shape import Shape
 from ihtlike.solver.roles import roles_of
-from ihtlike.solver.system import Evaluation, Problem, scatter
+from ihtlike.solver.system import Batch, Evaluation, Problem, System, scatter
 
 # The columns of `faults`, gravest first.
 IMPOSSIBLE, TURNS, ODDITIES = range(3)
@@ -62,14 +62,14 @@ def _step_faults(at: Evaluation, lanes: Floats) -> Floats:
     """The three counts for each term, from the values inside it."""
     system, local = at.problem.system, at.problem.local(lanes)
     counts = np.zeros((3, *at.terms.shape), dtype=np.float32)
-    is_angle = np.append(roles_of(system).is_angle, False)
+    is_angle, is_cubed = np.append(roles_of(system).is_angle, False), _cubed_cells(system, local)
     for batch in system.batches:
         if watched := _watched(batch.shape, batch.active):
             trace = batch.shape.trace(batch.gather(local))
             used = batch.shape.in_use(trace)
             for position, slots in watched:
                 on_angle = all(is_angle.take(batch.columns[slot], mode="clip").any() for slot in slots)
-                for kind, count in _judge_step(batch.shape, position, trace, on_angle):
+                for kind, count in _judge_step(batch, position, trace, on_angle, is_cubed):
                     counts[kind, batch.terms] += np.where(used[position], count, 0)
     return counts
 
@@ -86,11 +86,28 @@ def _watched(shape: Shape, active: tuple[int, ...]) -> list[tuple[int, frozenset
     ]
 
 
-def _judge_step(shape: Shape, position: int, trace: list[Any], on_angle: bool) -> Iterator[tuple[int, Any]]:
+def _cubed_cells(system: System, local: Floats) -> Bools:
+    is_cubed = np.zeros(len(local), dtype=bool)
+    for batch in system.batches:
+        for operation, arguments in batch.shape.steps:
+            if operation is POWER and max(arguments) < batch.shape.slots:
+                bases, exponents = np.broadcast_arrays(*(batch.columns[slot] for slot in arguments))
+                is_cubed[bases[local[exponents, 0] == 3]] = True
+    return is_cubed
+
+
+def _judge_step(
+    batch: Batch, position: int, trace: list[Any], on_angle: bool, is_cubed: Bools
+) -> Iterator[tuple[int, Any]]:
+    shape = batch.shape
     operation, positions = shape.steps[position - shape.slots]
     arguments = [trace[argument] for argument in positions]
     if operation is POWER:
-        yield IMPOSSIBLE, (arguments[0] < 0) & (arguments[1] == 4)
+        # The T of a T^4 is an absolute temperature, unless it is a difference or the variable of a polynomial.
+        base = positions[0]
+        if base < shape.slots or shape.steps[base - shape.slots][0] is not SUBTRACT:
+            is_polynomial = is_cubed[batch.columns[base], None] if base < shape.slots else np.False_
+            yield IMPOSSIBLE, (arguments[0] < 0) & (arguments[1] == 4) & ~is_polynomial
     elif operation is ADD:
         yield IMPOSSIBLE, (trace[position] < 0) & (_is_absolute_zero(arguments[0]) | _is_absolute_zero(arguments[1]))
     elif operation.principal:

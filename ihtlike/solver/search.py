@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ihtlike.arrays import Bools, Floats, all_in_row
-from ihtlike.solver.acceptance import Verdict, family_near, is_on_a_corner, judge, without_noise
+from ihtlike.solver.acceptance import Verdict, family_near, judge, may_be_in_a_family, without_noise
 from ihtlike.solver.algebra import Factors
 from ihtlike.solver.newton import newton
 from ihtlike.solver.plausibility import IMPOSSIBLE, TURNS, faults
@@ -146,7 +146,7 @@ class Search:
         uncertainty = 10 * verdict.uncertainty[lane]
         if (values := without_noise(problem, found, uncertainty, is_regular)) is None:
             return None
-        if not is_regular or is_on_a_corner(problem, values):
+        if not is_regular or may_be_in_a_family(problem, values):
             self._isolation_tests += 1
             if self._isolation_tests > _MOST_ISOLATION_TESTS:
                 return None

@@ -107,4 +107,4 @@ def _troubles(outcome: Outcome) -> tuple[int, int]:
 def _score(outcome: Outcome, hints: Hints) -> tuple[object, ...]:
     values = outcome.cells[: len(hints.guesses)]
     faults = np.sum([choice.root.faults for choice in outcome.choices], axis=0).tolist()
-    return _troubles(outcome), guess_distance(values, hints.guesses), faults, int((values < 0).sum())
+    return _troubles(outcome), guess_distance(values, hints.guesses), faults, int((values <= 0).sum())

@@ -66,7 +66,7 @@ class Starts:
         incidence = np.zeros((len(first), size))
         incidence[np.arange(len(first)), first] += 1
         incidence[is_inner, second[is_inner]] -= 1
-        fixed = np.where(is_inner, 0.0, self.problem.known[np.maximum(second - size, 0), 0])
+        fixed = np.append(np.zeros(size), self.problem.known[:, 0])[second]
         conductances = np.exp(1.5 * self.random.normal(size=(count, len(first))))
         # A weak tie to the lane's own value keeps the matrix regular. With one anchor it is a source, and is strong.
         ties = np.where(self.low < self.high, 1e-6, np.exp(2 * self.random.normal(size=(count, size)) - 1))
@@ -106,7 +106,7 @@ class Starts:
 
     @cached_property
     def _kinds(self) -> Ints:
-        """The same number for the elements of an array, for the scalars of a family, and for all that are in neither."""
+        """The same number for the elements of an array, for the scalars of a family, and for all in neither."""
         system, family = self.problem.system, self.roles.family
         arrays = system.model.variables.array_numbers(system.unknowns[0])
         families = np.where(np.bincount(family)[family] > 1, family + 1, 0)
