@@ -181,7 +181,8 @@ class _Builder:
                 text = f"{name} is an array here, and a single variable elsewhere"
                 alone = self.early.written_as_variable(name, arrays_too=False)
                 spans = [element.place.span(), *([alone] if alone else [])]
-                fail("array", text, *spans, help="add the missing index, or rename one of them", names=[name])
+                advice = f"add the missing index, or rename one of them; to multiply, write {name}*(...)"
+                fail("array", text, *spans, help=advice, names=[name])
 
 
 def _terms(root: Value, sign: int, scope: Scope) -> Iterator[tuple[int, Value, Scope]]:

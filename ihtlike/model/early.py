@@ -46,6 +46,8 @@ class EarlyValues:
         except _NotEarlyError as problem:
             text = f"this {role} needs {problem.name}, which is not known before solving"
             advice = f"give it directly, as `{problem.name} = 10` or from other inputs; an index needs its `for` line"
+            if role == "index":
+                advice += "; to group terms, use round brackets"
             fail("array", text, problem.place.span(), help=advice, names=[problem.name])
 
     def attempt(self, value: Value) -> Floats | None:
