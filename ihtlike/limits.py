@@ -9,5 +9,9 @@ EQUATIONS = 5_000_000
 TERMS = 30_000_000
 # Operations in one statement, once the functions that it calls are written out.
 EXPANSION = 100_000
+# The same, over all the passes of its loops. Array elements and the passes themselves count for more, by their memory.
+LOOPED_OPERATIONS = 1_000_000_000
+ELEMENT_COST = 10
+PASS_COST = 20
 STUDY_ROWS = 2_000_000
 STUDY_VALUES = 200_000_000

@@ -54,6 +54,7 @@ class Lowering:
         self._statement = form.statements[0]
         self._values: dict[Hashable, Value] = {}
         self._budget = limits.EXPANSION + len(self._statement.code)
+        self._looped_operations = 0
         self.context = Context(form, self.root, {})
         for loop in form.loops:
             for extent in loop.tree.children:
@@ -93,6 +94,7 @@ class Lowering:
         key = (operation, arguments)
         if key not in self._values:
             scope = max((argument.scope for argument in arguments), key=lambda scope: scope.depth)
+            self._charge(scope.size)
             self._values[key] = Applied(place, scope, operation, arguments)
         return self._values[key]
 
@@ -114,10 +116,18 @@ class Lowering:
         if counts.sum() > most:
             text = f"this range has {counts.sum():,} passes in all, and the limit is {most:,}"
             fail("limit", text, context.place(extent).span())
+        self._charge(limits.PASS_COST * int(counts.sum()))
         index = ranges(first, counts).astype(np.int32)
         scope = Scope(len(index), outer, np.repeat(np.arange(outer.size, dtype=np.int32), counts), extent.name, index)
         value = Constant(context.place(extent), scope, index.astype(float), is_index=True)
         return replace(context, scope=scope, bound={**context.bound, extent.name: value}, is_live=None)
+
+    def _charge(self, operations: int) -> None:
+        """Called before the memory is taken, so that a sheet too large to hold is refused at once."""
+        self._looped_operations += operations
+        if self._looped_operations > limits.LOOPED_OPERATIONS:
+            text = f"with its loops written out, this is past the limit of {limits.LOOPED_OPERATIONS:,} operations"
+            fail("limit", text, self._statement.span(), help="use fewer passes")
 
     def _name(self, node: syntax.Name, context: Context) -> Value:
         place = context.place(node)
@@ -141,6 +151,7 @@ class Lowering:
         # Each branch of an `if` has its own live instances, so its elements are never shared.
         key = (node.name, context.scope, *indices) if context.is_live is None else object()
         if key not in self._values:
+            self._charge(limits.ELEMENT_COST * context.scope.size)
             columns = [self._whole(*index, context, "index") for index in zip(node.children, indices, strict=True)]
             self._values[key] = ArrayElement(place, context.scope, node.name, columns, context.is_live)
         return self._values[key]
