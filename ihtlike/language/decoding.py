@@ -38,7 +38,7 @@ def to_text(data: bytes) -> str:
     except UnicodeDecodeError:
         if _SURELY_UTF8.search(data):
             # A UTF-8 file that another editor has added to.
-            return data.decode("utf-8-sig", errors="surrogateescape").translate(_STRAY_BYTES)
+            return "".join(map(_mixed_line, data.splitlines(keepends=True)))
         return data.decode("cp1252", errors="replace")
 
 
@@ -49,8 +49,17 @@ def foreign_kind(data: bytes) -> str | None:
         if re.match(signature, sample, re.DOTALL):
             return kind
     # A comment may hold anything, and some programs pad a file with zeros.
-    code = _COMMENT.sub("", to_text(sample.rstrip(b"\0") if _wide_encoding(sample) is None else sample))
+    code = _COMMENT.sub("", to_text(sample).rstrip("\0"))
     return "a binary file" if "\0" in code or len(_CONTROL.findall(code)) > 3 + len(code) // 25 else None
+
+
+def _mixed_line(line: bytes) -> str:
+    if _SURELY_UTF8.search(line):
+        return line.decode("utf-8-sig", errors="surrogateescape").translate(_STRAY_BYTES)
+    try:
+        return line.decode("utf-8")
+    except UnicodeDecodeError:
+        return line.decode("cp1252", errors="replace")
 
 
 def _wide_encoding(data: bytes) -> str | None:
@@ -61,7 +70,7 @@ def _wide_encoding(data: bytes) -> str | None:
     sample = data[:_SAMPLE]
     if b"\0" in sample:
         for encoding in ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be"):
-            text = sample.decode(encoding, errors="replace")
+            text = sample.decode(encoding, errors="replace").rstrip("\0")
             if "\0" not in text and len(re.findall(r"[\t\n\r -~]", text)) > len(text) / 3:
                 return encoding
     return None

@@ -57,6 +57,8 @@ def split_statements(source: Source, messages: list[Message]) -> list[Statement]
             drop_semicolon(directives[-1])
         elif (code := plain(typed)) and not code.isspace():
             joiner.add(Statement(source, "equation", number, typed, code, comment))
+            if joiner.error_count >= MOST_MESSAGES:
+                break
     return joiner.finish() + directives
 
 
@@ -93,6 +95,7 @@ class _Joiner:
     """Applies the wrapping rule, a line at a time."""
 
     messages: list[Message]
+    error_count: int = 0
     statements: list[Statement] = field(default_factory=list)
     lines: list[Statement] = field(default_factory=list)
     depth: int = 0
@@ -182,10 +185,9 @@ class _Joiner:
     def _set_aside(self, line: Statement, text: str) -> bool:
         """Deals with a line that is no part of any statement. The statement above may go on after it."""
         if _LONE_NUMBER.fullmatch(text) or (text[0] == "^" and line.typed.lstrip()[0] in RAISED):
-            # However many warnings came first, one error must get through.
-            if len(self.messages) < MOST_MESSAGES or self.messages[-1].severity != "error":
-                advice = "put a pasted superscript back in its equation with ^, as in T^4; delete a page number"
-                self.messages.append(error("syntax", "a number stands alone on this line", line.span(), help=advice))
+            advice = "put a pasted superscript back in its equation with ^, as in T^4; delete a page number"
+            self.messages.append(error("syntax", "a number stands alone on this line", line.span(), help=advice))
+            self.error_count += 1
         elif _FUNCTION.match(text):
             return False
         elif prose.is_prose(text):
@@ -209,6 +211,7 @@ class _Joiner:
             advice = "it is read with the one above; to be clear, end the line that runs on with the operator"
             report = error if is_error else warning
             self.messages.append(report("ambiguous-wrap", text, self.adopted.span(), help=advice))
+            self.error_count += is_error
         self.adopted = None
 
     def _close(self) -> None:

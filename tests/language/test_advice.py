@@ -46,7 +46,7 @@ MISTAKES = [
     ("‸= 3", "no left side"),
     ("a = b ‸= c", "two equations"),
     ("a ‸== b", "single ="),
-    ("a = if(b ‸== 1, 2, 3)", "compare with"),
+    ("a = if(b ‸== 1, 2, 3)", "< <= > >="),
     ("a = if(1 < b ‸< 2, 2, 3)", "one comparison"),
     ("a ‸:= 1", "a = b"),
     ("a ‸+= 1", "new name"),

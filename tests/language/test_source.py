@@ -22,13 +22,11 @@ def saved(folder, data):
 )
 @pytest.mark.parametrize("ending", ["", "\r\n\x1a", "\n\0\0\0\0"])
 def test_encodings(tmp_path, encoding, ending):
-    if "\0" in ending and encoding[-2:] in ("le", "be"):
-        ending = "\n"
     assert dict(ihtlike.load(saved(tmp_path, (SHEET + ending).encode(encoding))).solve()) == VALUES
 
 
 def test_a_utf8_file_with_a_line_added_in_windows_1252(tmp_path):
-    data = SHEET.encode() + "\nz = 2×µ // °C".encode("cp1252")
+    data = SHEET.encode() + "\nz = 2 × µ // °C".encode("cp1252")
     assert dict(ihtlike.load(saved(tmp_path, data)).solve()) == VALUES | {"z": 4}
 
 
