@@ -10,6 +10,7 @@ import numpy as np
 from ihtlike import limits
 from ihtlike.language import syntax
 from ihtlike.language.forms import Form
+from ihtlike.language.numerals import tight_commas, without_comma
 from ihtlike.library.mathematics import FUNCTIONS, find_operation
 from ihtlike.library.operation import IF_ABOVE, IF_FROM, SUBTRACT
 from ihtlike.messages import Span, counted, fail
@@ -112,7 +113,10 @@ def _derivative(lowering: "Lowering", call: syntax.Call, context: "Context") -> 
 
 def _fail_arity(call: syntax.Call, context: "Context", wanted: int, signature: str) -> NoReturn:
     text = f"{call.name} takes {counted(wanted, 'argument')}, not {len(call.children)}"
-    fail("call", text, context.place(call).span(), help=f"write {signature}")
+    advice = f"write {signature}"
+    if len(call.children) > wanted and (comma := next(tight_commas(context.form.statements[0].code, call), None)):
+        advice += f"; if {comma[0]} is one number, write {without_comma(comma[1], comma[2])}"
+    fail("call", text, context.place(call).span(), help=advice)
 
 
 def _fail_unknown(lowering: "Lowering", call: syntax.Call, context: "Context") -> NoReturn:
