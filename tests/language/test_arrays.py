@@ -123,7 +123,9 @@ def test_a_fault_in_an_included_file_points_into_it(refusal, tmp_path):
 def test_includes_that_are_refused(tmp_path, name, said):
     files = {"in/main.iht": f'a = 1\n//@ include "{name.format(root=tmp_path)}"', "other.iht": "b = 1"}
     with pytest.raises(ihtlike.WorksheetError, match=said) as caught:
-        ihtlike.Worksheet(written(tmp_path, files).read_text("utf-8"), name=str(tmp_path / "in/main.iht"), folder=tmp_path / "in")
+        ihtlike.Worksheet(
+            written(tmp_path, files).read_text("utf-8"), name=str(tmp_path / "in/main.iht"), folder=tmp_path / "in"
+        )
     assert caught.value.messages[0].line == 2
 
 

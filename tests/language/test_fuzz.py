@@ -76,7 +76,12 @@ def test_any_flag(kind, start, text):
 
 # An expression is its text, its value, and how tightly it binds. Brackets are printed only where they are needed.
 SUM, PRODUCT, SIGNED, POWER, ATOM = range(5)
-BINARY = {"+": (operator.add, SUM), "-": (operator.sub, SUM), "*": (operator.mul, PRODUCT), "/": (operator.truediv, PRODUCT)}
+BINARY = {
+    "+": (operator.add, SUM),
+    "-": (operator.sub, SUM),
+    "*": (operator.mul, PRODUCT),
+    "/": (operator.truediv, PRODUCT),
+}
 SPELLINGS = {"+": ["+", " +\n"], "-": ["-", " − ", "–\n\n"], "*": ["*", " × ", " · // c\n"], "/": ["/", " /\n"]}
 VARIABLES = {"x": 1.75, "q''": -0.375, "Δt": 3.0}
 
@@ -92,7 +97,11 @@ def compounds(draw, parts):
     if sign == "negate":
         return "-" + at_least(left, SIGNED), -left[1], SIGNED
     if sign == "^" and 0.01 < left[1] < 100 and abs(right[1]) < 4:
-        return at_least(left, ATOM) + draw(st.sampled_from(["^", "**"])) + at_least(right, SIGNED), left[1] ** right[1], POWER
+        return (
+            at_least(left, ATOM) + draw(st.sampled_from(["^", "**"])) + at_least(right, SIGNED),
+            left[1] ** right[1],
+            POWER,
+        )
     if sign not in BINARY or (sign == "/" and abs(right[1]) < 0.01):
         return f"atan({left[0]})", math.atan(left[1]), ATOM
     function, level = BINARY[sign]

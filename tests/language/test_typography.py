@@ -36,7 +36,9 @@ def test_the_same_result_as_the_clean_sheet(pasted, clean):
     assert not [message for message in solution.messages if message.code != "other-root"]
 
 
-@pytest.mark.parametrize("sheet", ["qﬁn = x² + 2$", "a\u200b\xad = q″ × $", "a = (1 +\n\n\t/* ﬁ */ b⁻¹ $)", "a = ½ + ﬃ$"])
+@pytest.mark.parametrize(
+    "sheet", ["qﬁn = x² + 2$", "a\u200b\xad = q″ × $", "a = (1 +\n\n\t/* ﬁ */ b⁻¹ $)", "a = ½ + ﬃ$"]
+)
 def test_the_caret_is_under_the_character_as_typed(refusal, sheet):
     message = refusal(sheet)
     line = sheet.split("\n")[-1]
