@@ -1,6 +1,7 @@
 """The commands and their options. Each imports its work only when it runs, so that `--help` is quick."""
 
 import sys
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -175,6 +176,20 @@ def examples(
         copy_examples(names or [], folder or Path(), force)
     else:
         list_examples()
+
+
+@app.command("serve")
+def serve(
+    file: Annotated[Path | None, typer.Argument(metavar="[FILE]", help="The worksheet, which may be new.")] = None,
+    port: Annotated[int | None, _option("--port", takes="N", help="The port to listen on.")] = None,
+    no_browser: Annotated[bool, typer.Option("--no-browser", help="Only print the address.")] = False,
+) -> None:
+    """Open the workspace in a browser."""
+    from ihtlike.ui import web
+
+    if not all(map(find_spec, ("starlette", "uvicorn"))):
+        fail("serve", "the workspace needs the web extra", help='install it with: pip install "ihtlike[web]"')
+    web.serve(file, port, not no_browser)
 
 
 def _flags(context: typer.Context) -> tuple[tuple[str, str], ...]:
