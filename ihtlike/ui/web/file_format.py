@@ -4,9 +4,9 @@ import contextlib
 import re
 from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Iterator
+from functools import partial
 
-from ihtlike.language.source import decode
-from ihtlike.messages import WorksheetError
+from ihtlike.language.decoding import to_text
 
 # All that the reader takes for the end of a line, so that the page and the messages count lines alike.
 _LINE_END = re.compile("(\r\r\n|\r\n|[\r\n\v\x85\u2028\u2029])")
@@ -21,14 +21,14 @@ def editable(text: str) -> str:
 
 def in_format_of(original: bytes, text: str) -> tuple[bytes, bool]:
     """The bytes for an edited text, and whether they had to be UTF-8 in place of the original's encoding."""
-    old = decode(original, "the file")
+    old = to_text(original)
     new = _with_line_ends(old, text)
     if new == old:
         return original, False
     for encode in _encoders(original, old):
-        with contextlib.suppress(UnicodeError, WorksheetError):
+        with contextlib.suppress(UnicodeError):
             # It must give back the old bytes, and what it writes must be read as it was meant.
-            if encode(old) == original and (not original or decode(encode(new), "the file") == new):
+            if encode(old) == original and to_text(encode(new)) == new:
                 return encode(new), False
     return new.encode("utf-8"), True
 
@@ -36,10 +36,14 @@ def in_format_of(original: bytes, text: str) -> tuple[bytes, bool]:
 def _encoders(original: bytes, old: str) -> Iterator[Callable[[str], bytes]]:
     for encoding in _UNICODE:
         for mark in ("", "\ufeff"):
-            yield lambda text: (mark + text).encode(encoding)  # noqa: B023 - each is used before the next is made
+            yield partial(_marked, mark, encoding)
     # Any other file is read as Windows-1252, which it may not be. So what was there already gets its own bytes back.
     known = dict(zip(re.findall(_STRETCH, old), re.findall(_STRETCH.encode("ascii"), original), strict=False))
     yield lambda text: b"".join(known.get(part) or part.encode("cp1252") for part in re.split(f"({_STRETCH})", text))
+
+
+def _marked(mark: str, encoding: str, text: str) -> bytes:
+    return (mark + text).encode(encoding)
 
 
 def _with_line_ends(old: str, text: str) -> str:

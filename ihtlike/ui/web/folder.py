@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
 
+from ihtlike.language.decoding import foreign_kind
 from ihtlike.language.source import decode
 from ihtlike.messages import fail, natural_key
 from ihtlike.output.saving import write_atomically
@@ -86,8 +87,7 @@ class Folder:
             if old is not None and _version(old) != version:
                 fail("conflict", f"{path} has changed on disk" if version else f"{path} already exists")
             data, is_converted = in_format_of(old or b"", text)
-            if len(data) > MOST_BYTES:
-                fail("limit", f"the text is over {MOST_BYTES // 10**6} MB; download it as a worksheet instead")
+            _check_reopens(data)
             if old and is_converted:
                 copy = _unused_name(place)
                 write_atomically(copy, old)
@@ -120,6 +120,14 @@ def _contents(place: Path, path: str) -> bytes | None:
         return place.read_bytes()
     except OSError as problem:
         fail("file", f"cannot read {path}: {(problem.strerror or 'unknown error').lower()}")
+
+
+def _check_reopens(data: bytes) -> None:
+    advice = "download it as a worksheet instead"
+    if len(data) > MOST_BYTES:
+        fail("limit", f"the text is over {MOST_BYTES // 10**6} MB", help=advice)
+    if kind := foreign_kind(data):
+        fail("not-text", f"this text would be taken for {kind}, and could not be opened again", help=advice)
 
 
 def _version(data: bytes | None) -> str | None:

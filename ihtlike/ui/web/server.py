@@ -27,6 +27,8 @@ _USUAL_PORTS = range(20_000, 30_000)
 def run_server(file: Path | None, port: int | None, open_browser: bool) -> None:
     folder = Folder(file)
     with _listen(port, folder.root) as listener, contextlib.closing(Workers()) as workers:
+        # Otherwise each reply's body waits some 40 ms behind its headers, which a slider makes plain.
+        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         port, token = listener.getsockname()[1], secrets.token_hex(24)
         app = Guard(application(folder, workers, token), token, port)
         # Requests are not logged, since their addresses hold the token.

@@ -1,6 +1,6 @@
 // The dialogs for opening a sheet and for naming one.
 
-import { button, byId, make, notify, placeholder } from "./dom.js";
+import { button, byId, make, placeholder } from "./dom.js";
 import { drafts } from "./drafts.js";
 import { file } from "./file.js";
 import { ask } from "./server.js";
@@ -8,7 +8,7 @@ import { ask } from "./server.js";
 export async function showOpenDialog() {
   const listing = await ask("list").catch(() => ({ files: [], examples: [] }));
   const files = listing.files.map((path) => choice(path, "", () => file.open(path)));
-  const examples = listing.examples.map(({ name, title }) => choice(name, title, () => openExample(name)));
+  const examples = listing.examples.map(({ name, title }) => choice(name, title, () => file.openExample(name)));
   const unsaved = (await drafts.leftBehind()).map(draftChoice);
   byId("choices").replaceChildren(
     ...(unsaved.length ? [make("h3", {}, "Kept in this browser"), ...unsaved] : []),
@@ -39,14 +39,6 @@ function draftChoice(draft) {
   };
   row.append(button("Discard", discard));
   return row;
-}
-
-async function openExample(name) {
-  try {
-    file.create(name, (await ask("example", { name })).text);
-  } catch (problem) {
-    notify("file", `Not opened: ${problem.message}`);
-  }
 }
 
 export function setUpSaveDialog(root) {

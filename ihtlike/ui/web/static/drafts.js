@@ -22,7 +22,7 @@ export const drafts = {
   async leftBehind() {
     const held = (await navigator.locks.query().catch(() => ({ held: [] }))).held.map((lock) => lock.name);
     const keys = attempt(() => Object.keys(localStorage)) ?? [];
-    const free = keys.filter((key) => key.startsWith(PREFIX) && key !== own && !held.includes(key));
+    const free = keys.filter((key) => key.startsWith(PREFIX) && key !== own && !held.includes(lockFor(key)));
     return free.map((key) => attempt(() => read(key))).filter(Boolean).sort((a, b) => b.time - a.time);
   },
 
@@ -31,7 +31,7 @@ export const drafts = {
     release();
     own = newKey();
     const held = new Promise((resolve) => (release = resolve));
-    navigator.locks.request(own, () => held).catch(() => {});
+    navigator.locks.request(lockFor(own), () => held).catch(() => {});
     attempt(() => sessionStorage.setItem(PREFIX, own));
   },
 
@@ -45,6 +45,9 @@ export const drafts = {
 };
 
 const newKey = () => PREFIX + crypto.randomUUID();
+
+/** A tab left over from an earlier server cannot save, so its lock, which names that server, does not count. */
+const lockFor = (key) => `${key} ${document.baseURI}`;
 
 /** Storage may be full, or turned off. */
 function attempt(action) {

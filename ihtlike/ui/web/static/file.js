@@ -31,16 +31,26 @@ export const file = {
     editor.events.addEventListener("change", keepDraft);
     addEventListener("beforeunload", (event) => isKept || event.preventDefault());
     setInterval(watch, WATCH_INTERVAL);
-    const named = new URLSearchParams(location.search).get("file");
-    const path = named === null ? firstPath : named || null;
-    const draft = drafts.beforeReload() ?? (path ? null : await lastDraft(null));
+    const address = new URLSearchParams(location.search);
+    const [path, example] = [address.get("file") ?? firstPath, address.get("example")];
+    const draft = drafts.beforeReload() ?? (path || example ? null : await lastDraft(null));
     if (draft) await this.restore(draft);
+    else if (example) await this.openExample(example);
     else if (path) await this.open(path);
     if (!sheet.name) this.create();
   },
 
-  create(name = "untitled.iht", text = "") {
-    show({ path: null, name, version: null, saved: text }, text);
+  create() {
+    show({ path: null, name: "untitled.iht", version: null, saved: "" }, "");
+  },
+
+  async openExample(name) {
+    try {
+      const { text } = await ask("example", { name });
+      show({ path: null, name, version: null, saved: text, isExample: true }, text);
+    } catch (problem) {
+      notify("file", `Not opened: ${problem.message}`);
+    }
   },
 
   async open(path) {
@@ -94,13 +104,15 @@ function show(opened, text) {
   dismiss("file");
   file.events.dispatchEvent(new Event("open"));
   editor.load(text);
-  rememberPath();
+  updateAddress();
   return true;
 }
 
-function rememberPath() {
+function updateAddress() {
   const address = new URL(location);
   address.searchParams.set("file", sheet.path ?? "");
+  if (sheet.isExample) address.searchParams.set("example", sheet.name);
+  else address.searchParams.delete("example");
   history.replaceState(null, "", address);
 }
 
@@ -124,7 +136,7 @@ async function write(path, version) {
   if (written.note) notify("file", written.note);
   else dismiss("file");
   keepDraft();
-  rememberPath();
+  updateAddress();
 }
 
 async function saveOver(version) {

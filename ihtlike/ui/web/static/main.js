@@ -64,7 +64,7 @@ setUpReference(functions);
 setUpSaveDialog(root);
 await file.start(first);
 
-byId("new").onclick = () => file.create();
+byId("new").onclick = file.create;
 byId("open").onclick = showOpenDialog;
 byId("save").onclick = file.save;
 byId("save-as").onclick = file.askName;

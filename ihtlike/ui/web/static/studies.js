@@ -19,6 +19,7 @@ export function setUpStudies() {
   });
   editor.events.addEventListener("change", refresh);
   for (const id of ["sweep", "transient"]) byId(id).addEventListener("shown", refresh);
+  byId("sweep").addEventListener("shown", fillSweep);
   sweepForm.elements.input.onchange = fillSweep;
   sweepForm.onsubmit = sweep;
   transientForm.onsubmit = integrate;
