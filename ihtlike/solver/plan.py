@@ -120,8 +120,8 @@ class Plan:
         is_direct = is_linear & (sizes == 1)
         is_sequence = is_direct & (np.bincount(levels, terms * is_direct)[levels] < _NARROW)
         # Linear blocks of one size stack whatever their form. Large blocks never stack.
-        forms = np.where(sizes > LARGEST_DENSE, np.arange(len(sizes)), np.where(is_linear, 0, forms))
-        keys = np.stack([forms, is_linear, sizes, ~is_sequence, levels])
+        stacks = np.where(sizes > LARGEST_DENSE, np.arange(len(sizes)), np.where(is_linear, 0, forms))
+        keys = np.stack([stacks, is_linear, sizes, ~is_sequence, levels])
         order = np.lexsort(keys)
         rank = np.argsort(order)[blocks]
         equations, unknowns = (part[np.lexsort((part, rank))] for part in (equations, unknowns))

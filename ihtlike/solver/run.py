@@ -8,7 +8,7 @@ import numpy as np
 from ihtlike import progress
 from ihtlike.arrays import Bools, Floats, Ints, all_in_row, any_in_row
 from ihtlike.model.model import TermGroup
-from ihtlike.solver.acceptance import is_balanced, judge
+from ihtlike.solver.acceptance import Verdict, is_balanced, judge
 from ihtlike.solver.linear import solve_linear
 from ihtlike.solver.newton import newton
 from ihtlike.solver.plan import Plan, Stage
@@ -20,7 +20,9 @@ from ihtlike.solver.strategies import Effort, run_strategies
 from ihtlike.solver.system import Problem, System
 
 # So many blocks of one form get a search each. Later ones first try the latest root of that form.
-_SEARCHES_BEFORE_COPYING = 6
+_SEARCHES_BEFORE_COPYING = 12
+# After so many searches in all, a nearby root of another form will do as a start, and doubts are not pursued.
+_SEARCHES_BEFORE_ECONOMY = 60
 # After so many fruitless searches in one pass the rest are brief, and after three times as many they stop.
 _PATIENCE = 4
 _MOST_FAILURES = 50
@@ -108,14 +110,20 @@ def conflicting(plan: Plan, cells: Floats) -> Bools:
     return conflicts
 
 
-def track(problem: Problem, starts: Floats) -> tuple[Floats, Bools, Ints]:
-    """Newton from one start for each lane: where it ends, whether that is a regular root, and its faults."""
+def track(problem: Problem, starts: Floats) -> tuple[Floats, Verdict]:
+    """Newton from one start for each lane: where it ends, and whether that is a root."""
     if problem.system.is_sparse:
         lanes, factors = sparse_newton(problem, starts)
     else:
         lanes, factors = newton(problem, starts, iterations=30), None
-    verdict = judge(problem, lanes, factors)
-    return lanes, verdict.is_regular, faults(verdict.at, lanes, verdict.uncertainty)
+    return lanes, judge(problem, lanes, factors)
+
+
+@dataclass
+class _Solved:
+    values: Floats
+    faults: tuple[int, ...]
+    form: int
 
 
 class Pass:
@@ -124,16 +132,11 @@ class Pass:
     def __init__(
         self, plan: Plan, hints: Hints, searches: dict[bytes, Search], preferred: dict[int, Root], finds_all: bool
     ) -> None:
-        self.plan, self.hints, self.searches, self.preferred, self.finds_all = (
-            plan,
-            hints,
-            searches,
-            preferred,
-            finds_all,
-        )
+        self.plan, self.hints, self.finds_all = plan, hints, finds_all
+        self.searches, self.preferred = searches, preferred
         self._searched: Counter[int] = Counter()
-        self._latest: dict[int, tuple[Floats, tuple[int, ...]]] = {}
-        self._fruitless = 0
+        self._latest: dict[tuple[int, int | None], _Solved] = {}
+        self._search_count = self._fruitless = 0
 
     def run(self, cells: Floats) -> Outcome:
         self._cells = with_inputs(self.plan, cells)[:, None]
@@ -193,29 +196,45 @@ class Pass:
         pending = np.arange(len(stage.unknowns))
         if np.isnan(self._cells[self.plan.system(stage).known_cells]).any():
             pending = pending[self._is_ready(stage)]
+        searches_per_copy = 1
         while len(pending) and self._fruitless < 3 * _PATIENCE:
-            if self._searched[stage.form] >= _SEARCHES_BEFORE_COPYING and stage.form in self._latest:
-                pending = pending[~self._copy_root(stage, pending)]
-            if len(pending):
-                # Once copying has begun, the middle block is the most like the others that are left.
-                at = len(pending) // 2 if self._searched[stage.form] >= _SEARCHES_BEFORE_COPYING else 0
+            if (model_root := self._root_to_copy(stage)) is not None:
+                is_solved = self._copy_root(stage, pending, model_root)
+                pending = pending[~is_solved]
+                searches_per_copy = 1 if is_solved.any() else 2 * searches_per_copy
+            # Once copying has begun, the middle blocks are the most like the others that are left.
+            first = 0 if model_root is None else len(pending) // 2
+            for at in range(first, min(first + searches_per_copy, len(pending))):
                 self._search(stage, pending[at : at + 1])
-                pending = np.delete(pending, at)
+            pending = np.delete(pending, slice(first, first + searches_per_copy))
+
+    def _root_to_copy(self, stage: Stage) -> _Solved | None:
+        """The latest root of the same form, or in a sheet of very many forms, of the same size."""
+        size = stage.unknowns.shape[1]
+        if self._searched[stage.form] >= _SEARCHES_BEFORE_COPYING:
+            return self._latest.get((size, stage.form))
+        return self._latest.get((size, None)) if self._search_count >= _SEARCHES_BEFORE_ECONOMY else None
 
     def _problem(self, stage: Stage, blocks: Ints) -> Problem:
         return self.hints.problem(self.plan.system(stage, blocks), self._cells)
 
-    def _copy_root(self, stage: Stage, blocks: Ints) -> Bools:
-        values, allowed = self._latest[stage.form]
+    def _copy_root(self, stage: Stage, blocks: Ints, earlier: _Solved) -> Bools:
+        """Solves those blocks in which Newton, from an earlier root, finds one that is no less plausible."""
         guesses = self.hints.guesses[stage.unknowns[blocks]]
-        if len(values) != guesses.shape[1]:
-            return np.zeros(len(blocks), dtype=bool)
-        lanes, is_root, counts = track(self._problem(stage, blocks), np.where(np.isnan(guesses), values, guesses))
-        is_root &= (counts <= allowed).all(axis=1) | np.isfinite(guesses).all(axis=1)
+        lanes, verdict = track(self._problem(stage, blocks), np.where(np.isnan(guesses), earlier.values, guesses))
+        ratios = np.abs(np.log(lanes / earlier.values))
+        is_plausible = all_in_row(ratios < 0.05) | all_in_row(np.isfinite(guesses))
+        if (verdict.is_regular & ~is_plausible).any():
+            is_as_good = all_in_row(faults(verdict.at, lanes, verdict.uncertainty) <= earlier.faults)
+            is_plausible |= is_as_good & (earlier.form == stage.form or all_in_row(ratios < 2))
+        is_root = verdict.is_regular & is_plausible
         self._cells[stage.unknowns[blocks[is_root]], 0] = lanes[is_root]
         if is_root.any():
-            self._latest[stage.form] = lanes[is_root][-1], allowed
+            self._remember(_Solved(lanes[is_root][-1], earlier.faults, stage.form))
         return is_root
+
+    def _remember(self, solved: _Solved) -> None:
+        self._latest[len(solved.values), solved.form] = self._latest[len(solved.values), None] = solved
 
     def _search(self, stage: Stage, block: Ints) -> None:
         problem = self._problem(stage, block)
@@ -224,9 +243,11 @@ class Pass:
         if key not in self.searches:
             self.searches[key] = Search(problem, self.hints.guesses[unknowns], self._inputs)
             most = Effort.IF_NONE if self._fruitless < _PATIENCE else Effort.ALWAYS
-            run_strategies(self.searches[key], finds_all=self.finds_all, most=most)
+            is_hasty = self._search_count >= _SEARCHES_BEFORE_ECONOMY
+            run_strategies(self.searches[key], finds_all=self.finds_all and not is_hasty, most=most, is_hasty=is_hasty)
         search = self.searches[key]
         self._searched[stage.form] += 1
+        self._search_count += 1
         if not search.roots:
             self._fruitless += 1
             self._fail(Failure(equations, unknowns, search))
@@ -234,7 +255,7 @@ class Pass:
         preferred = self.preferred.get(int(unknowns[0]))
         root = preferred if preferred in search.roots else search.roots[0]
         self._cells[unknowns, 0] = root.values
-        self._latest[stage.form] = root.values, root.faults
+        self._remember(_Solved(root.values, root.faults, stage.form))
         self._outcome.choices.append(Choice(search, root))
 
 
@@ -269,8 +290,8 @@ def follow(
             starts = near[unknowns, columns].T.reshape(-1, system.size)
             problem, lanes = hints.problem(system, cells[:, columns]), starts
             if not (is_interpolated and is_balanced(problem.evaluate(starts, magnitudes=True), 1e-14).all()):
-                lanes, is_root, _ = track(problem, starts)
-                lanes[~is_root] = np.nan
+                lanes, verdict = track(problem, starts)
+                lanes[~verdict.is_regular] = np.nan
             cells[unknowns, columns] = lanes.reshape(-1, len(unknowns)).T
     values = cells[: len(hints.lower)]
     is_within = (values >= hints.lower[:, None]) & (values <= hints.upper[:, None])

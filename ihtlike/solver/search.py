@@ -80,7 +80,12 @@ class Search:
     def affordable(self, lanes: int) -> int:
         """That many lanes for a small block, and fewer for one that costs more."""
         system = self.problem.system
-        cost = 4 + len(system.signs) / 5000 if system.is_sparse else len(system.signs) / 400 + (system.size / 45) ** 2
+        kinds = len(system.batches) / 50
+        cost = (
+            4 + kinds + len(system.signs) / 5000
+            if system.is_sparse
+            else len(system.signs) / 400 + (system.size / 45) ** 2
+        )
         return max(1, int(lanes / max(1.0, cost)))
 
     def best_of(self, lanes: Floats, count: int) -> Floats:

@@ -10,8 +10,9 @@ from ihtlike.solver.search import Root, Search, guess_distance
 
 _MOST_PASSES = 12
 _MOST_REPLANS = 6
-# Above this many equations a second pass costs more than it is likely to gain.
+# Above this many equations, or searches, a second pass costs more than it is likely to gain.
 _LARGEST_RETRIED = 5000
+_MOST_CHOICES_RETRIED = 50
 # A root this many decades further from the sheet's numbers, for each unknown, is not equally plausible.
 _RIVAL_REMOTENESS = 1.5
 
@@ -66,7 +67,7 @@ def _best_pass(plan: Plan, hints: Hints, cells: Floats, finds_all: bool) -> Outc
     searches: dict[bytes, Search] = {}
     preferred: dict[int, Root] = {}
     first = best = Pass(plan, hints, searches, preferred, finds_all).run(cells)
-    if plan.model.equation_count > _LARGEST_RETRIED:
+    if plan.model.equation_count > _LARGEST_RETRIED or len(best.choices) > _MOST_CHOICES_RETRIED:
         return best
     dead_ends: dict[int, list[Root]] = {}
     tried: set[Root] = set()

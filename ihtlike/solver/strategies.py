@@ -129,8 +129,11 @@ STRATEGIES: tuple[tuple[Callable[[Search], None], Effort], ...] = (
 )
 
 
-def run_strategies(search: Search, *, finds_all: bool = False, most: Effort = Effort.IF_NONE) -> None:
+def run_strategies(search: Search, *, finds_all: bool, most: Effort, is_hasty: bool) -> None:
+    """A hasty search takes the first root that has no fault."""
     for done, (strategy, effort) in enumerate(STRATEGIES):
+        if is_hasty and search.roots and not any(search.roots[0].faults):
+            return
         if effort <= most and (finds_all or _is_needed(search, effort)):
             progress.report("searching for a root", done / len(STRATEGIES))
             strategy(search)
