@@ -9,7 +9,7 @@ import numpy as np
 from ihtlike.library.operation import Operation
 
 
-def _special(name: str) -> Callable[[Any], Any]:
+def special_function(name: str) -> Callable[[Any], Any]:
     def function(argument: Any) -> Any:
         # Imported late: most sheets call none of these.
         from scipy import special
@@ -31,7 +31,7 @@ def _step(value: Any) -> Any:
 
 def _bessel(name: str, *, has_pole: bool = False, principal: float = 0.0) -> Operation:
     formula = f"bessel{name[0].lower()}({name[1]}, a)"
-    return Operation(name, 1, _special(name.lower()), formula, has_pole=has_pole, principal=principal)
+    return Operation(name, 1, special_function(name.lower()), formula, has_pole=has_pole, principal=principal)
 
 
 # Each with its arguments and a description.
@@ -61,8 +61,8 @@ FUNCTIONS: tuple[tuple[Operation, str, str], ...] = (
     (Operation("asinh", 1, np.arcsinh, "asinh(a)"), "x", "Inverse hyperbolic sine"),
     (Operation("acosh", 1, np.arccosh, "acosh(a)"), "x", "Inverse hyperbolic cosine"),
     (Operation("atanh", 1, np.arctanh, "atanh(a)", has_pole=True), "x", "Inverse hyperbolic tangent"),
-    (Operation("erf", 1, _special("erf"), "erf(a)"), "x", "Error function"),
-    (Operation("erfc", 1, _special("erfc"), "erfc(a)"), "x", "Complementary error function"),
+    (Operation("erf", 1, special_function("erf"), "erf(a)"), "x", "Error function"),
+    (Operation("erfc", 1, special_function("erfc"), "erfc(a)"), "x", "Complementary error function"),
     (_bessel("J0", principal=pi), "x", "Bessel function of the first kind, order 0"),
     (_bessel("J1", principal=pi), "x", "Bessel function of the first kind, order 1"),
     (_bessel("Y0", has_pole=True, principal=pi), "x", "Bessel function of the second kind, order 0"),

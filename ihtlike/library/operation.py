@@ -52,6 +52,32 @@ class Operation:
         return result + 0 * result if self.has_pole else result
 
 
+def with_slopes(
+    name: str, arity: int, evaluate: Callable[..., tuple[Any, ...]], limits: tuple[Limit, ...] = ()
+) -> Operation:
+    """An operation from one function that gives the value and then each partial derivative.
+
+    A kernel asks for these one after another, so the last answer is kept.
+    """
+    last: tuple[list[tuple[Any, ...]], tuple[Any, ...]] = ([], ())
+
+    def part(position: int) -> Callable[..., Any]:
+        def function(*arguments: Any) -> Any:
+            nonlocal last
+            arrays = [np.asarray(argument, dtype=float) for argument in arguments]
+            key = [(array.shape, array.tobytes()) for array in arrays]
+            known, results = last
+            if key != known:
+                with np.errstate(all="ignore"):
+                    results = evaluate(*arrays)
+                last = key, results
+            return np.array(results[position])[()]
+
+        return function
+
+    return Operation(name, arity, part(0), partials=tuple(part(at + 1) for at in range(arity)), limits=limits)
+
+
 def _select_above(margin: Any, chosen: Any, otherwise: Any) -> Any:
     return np.where(margin > 0, chosen, np.where(margin <= 0, otherwise, np.nan))
 

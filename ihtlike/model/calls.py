@@ -31,7 +31,9 @@ def lower_call(lowering: "Lowering", call: syntax.Call, context: "Context") -> V
     special = {"if": _if, "sum": _sum, "der": _derivative}.get(call.name.lower())
     if special:
         return special(lowering, call, context)
-    operation = find_operation(call.name) or _fail_unknown(lowering, call, context)
+    operation = find_operation(call.name)
+    if operation is None:
+        return _from_library(lowering, call, context)
     arguments = [lowering.lower(child, context) for child in call.children]
     if operation.name in ("min", "max") and len(arguments) > 1:
         return reduce(lambda left, right: lowering.apply(operation, place, left, right), arguments)
@@ -43,7 +45,29 @@ def lower_call(lowering: "Lowering", call: syntax.Call, context: "Context") -> V
 
 def fail_called_variable(name: str, span: Span) -> NoReturn:
     text = f"{name} is a variable, but is called like a function here"
-    fail("call", text, span, help=f"if it multiplies the bracket, write {name}*(...)", names=[name])
+    advice = f"if it multiplies the bracket, write {name}*(...)"
+    if any(known.lower() == name.lower() for known in _built_in_names()):
+        advice += "; if the function is meant, give the variable another name"
+    fail("call", text, span, help=advice, names=[name])
+
+
+def _from_library(lowering: "Lowering", call: syntax.Call, context: "Context") -> Value:
+    # Imported late, so that a sheet with no use for the library does not load it.
+    from ihtlike.library.declarations import find_declaration
+    from ihtlike.model import library_calls
+
+    function = find_declaration(call.name)
+    if context.blamed is None:
+        if function is None or not function.is_public:
+            _fail_unknown(lowering, call, context)
+        if len(call.children) != len(function.parameters):
+            if lowering.early.written_as_variable(call.name):
+                fail_called_variable(call.name, context.place(call).span())
+            _fail_arity(call, context, len(function.parameters), function.signature)
+    arguments = [_argument(lowering, child, context) for child in call.children]
+    if function is None:
+        return library_calls.apply_primitive(lowering, call.name, arguments, context.place(call), context)
+    return library_calls.write_out(lowering, function, call, arguments, context)
 
 
 def _write_out(lowering: "Lowering", form: Form, call: syntax.Call, context: "Context") -> Value:
@@ -82,7 +106,7 @@ def _if(lowering: "Lowering", call: syntax.Call, context: "Context") -> Value:
     contexts = [context, context]
     # A condition on a loop index is known now, so `if(i > 0, T[i-1], Tb)` need not bring T[-1] into being.
     on_index = any(isinstance(value, Constant) and value.is_index for value in arguments_first(margin))
-    if on_index and (known := lowering.early.attempt(margin)) is not None:
+    if on_index and context.blamed is None and (known := lowering.early.attempt(margin)) is not None:
         taken = np.broadcast_to(context.scope.lift(operation(known, 1, 0) == 1, margin.scope), context.scope.size)
         is_live = True if context.is_live is None else context.is_live
         contexts = [replace(context, is_live=is_live & chosen) for chosen in (taken, ~taken)]
@@ -126,8 +150,14 @@ def _fail_unknown(lowering: "Lowering", call: syntax.Call, context: "Context") -
         fail("unknown-function", "log is ambiguous", span, help=advice)
     if call.name == "pi" or lowering.early.written_as_variable(call.name):
         fail_called_variable(call.name, span)
-    known = [*lowering.early.sheet.functions, *(operation.name for operation, _, _ in FUNCTIONS), "if", "sum", "Der"]
+    known = [*lowering.early.sheet.functions, *_built_in_names()]
     by_lower_case = {name.lower(): name for name in known}
     near = [by_lower_case[name] for name in get_close_matches(call.name.lower(), by_lower_case, cutoff=0.7)]
     advice = f"did you mean {' or '.join(near)}?" if near else f"if {call.name} multiplies the bracket, add a *"
     fail("unknown-function", f"there is no function called {call.name}", span, help=advice, names=[call.name])
+
+
+def _built_in_names() -> list[str]:
+    from ihtlike.library.catalog import catalog
+
+    return [entry.name for entry in catalog()]

@@ -1,0 +1,179 @@
+"""Reads the `*.iht` files beside this one, where each library function is defined and described.
+
+Blank lines separate blocks. A file's first block gives its topic, notes on all its functions, and the arguments that
+they share. Each other block is a summary, any of the lines below, and a definition.
+
+    // D: diameter, m                      an argument
+    // 0 <= x <= 1: quality                an argument, and the values past which the answer is an error
+    // Needs: r2/r1 >= 1; advice           the same for an expression
+    // Range: Pr <= 60 where ReL > Rexc    past this, the answer gets a warning
+    // Source: Whitaker
+    // Also: another_name
+
+In a range, the function's own name stands for its result. A name that starts with `_` is for the library's use only.
+"""
+
+import math
+import re
+from dataclasses import dataclass, field
+from functools import cache, cached_property
+from pathlib import Path
+
+from ihtlike.language.forms import Form
+from ihtlike.language.source import Source
+from ihtlike.language.statements import Statement
+from ihtlike.library.operation import Limit, Operation
+
+_FILES = (
+    "properties",
+    "convection",
+    "phase_change",
+    "nodes",
+    "transients",
+    "fins",
+    "resistances",
+    "exchangers",
+    "radiation",
+    "tables",
+)
+_HEAD = re.compile(r"function (\w+)\((.*?)\) =")
+_NUMBER = r"-?[\d.]+(?:e-?\d+)?"
+_EXTENT = re.compile(
+    rf"(?:(?P<least>{_NUMBER}) <= )?(?P<quantity>[^<>;]+?) (?:<= (?P<high>{_NUMBER})|>= (?P<low>{_NUMBER}))"
+    r"(?: where (?P<condition>[^;]+))?(?:; (?P<advice>.+))?"
+)
+_ARGUMENT = re.compile(rf"(?P<extent>(?:{_NUMBER} <= )?(?P<name>[\w']+)(?: [<>]= {_NUMBER})?): (?P<meaning>.+)")
+
+
+@dataclass(frozen=True)
+class Range:
+    """The values of `quantity` for which the function `owner` holds, wherever `condition` does."""
+
+    owner: str
+    quantity: str
+    low: float
+    high: float
+    is_strict: bool
+    condition: str
+    advice: str
+
+    @cached_property
+    def watched(self) -> Form:
+        inside = self.low if math.isfinite(self.low) else self.high
+        return _form(f"if({self.condition}, {self.quantity}, {inside})" if self.condition else self.quantity, False)
+
+    @cached_property
+    def check(self) -> Operation:
+        """Passes the function's result through, and carries the limit on its second argument."""
+        limit = Limit(1, self.low, self.high, self.quantity, self.owner, self.is_strict, lambda _: self.advice)
+        return Operation(self.owner, 2, lambda result, _: result, "a", code="{0}", limits=(limit,))
+
+
+@dataclass(eq=False)
+class Declaration:
+    """`arguments` holds the line that describes each parameter, and `remarks` the lines that start with a keyword."""
+
+    name: str
+    parameters: tuple[str, ...]
+    code: str
+    topic: str
+    summary: str
+    arguments: dict[str, re.Match[str]]
+    remarks: list[tuple[str, str]] = field(default_factory=list)
+
+    @property
+    def signature(self) -> str:
+        return f"{self.name}({', '.join(self.parameters)})"
+
+    @property
+    def formula(self) -> str:
+        return " ".join(self.code.partition("=")[2].split())
+
+    @property
+    def is_public(self) -> bool:
+        return not self.name.startswith("_")
+
+    def said(self, keyword: str) -> list[str]:
+        return [text for key, text in self.remarks if key == keyword]
+
+    @cached_property
+    def form(self) -> Form:
+        return _form(self.code, True)
+
+    @cached_property
+    def ranges(self) -> list[Range]:
+        lines = [line for name, line in self.arguments.items() if line["extent"] != name]
+        strict = [f"{line['extent']}; {line['name']} is the {line['meaning']}" for line in lines]
+        return [
+            *(_range(self.name, text, is_strict=True) for text in (*strict, *self.said("Needs"))),
+            *(_range(self.name, text, is_strict=False) for text in self.said("Range")),
+        ]
+
+
+@dataclass(frozen=True)
+class Topic:
+    title: str
+    notes: str
+    functions: tuple[Declaration, ...]
+
+
+@cache
+def topics() -> tuple[Topic, ...]:
+    return tuple(_topic((Path(__file__).parent / f"{name}.iht").read_text(encoding="utf-8")) for name in _FILES)
+
+
+def find_declaration(name: str) -> Declaration | None:
+    return _by_name().get(name.lower())
+
+
+@cache
+def _by_name() -> dict[str, Declaration]:
+    functions = (function for topic in topics() for function in topic.functions)
+    return {name.lower(): function for function in functions for name in (function.name, *function.said("Also"))}
+
+
+def _topic(text: str) -> Topic:
+    head, *blocks = text.strip().split("\n\n")
+    title, *lines = _comments(head)
+    notes, shared, remarks = _sorted_lines(lines)
+    functions = []
+    for block in blocks:
+        start = _HEAD.search(block)
+        assert start, block
+        summary, own, own_remarks = _sorted_lines(_comments(block[: start.start()]))
+        parameters = tuple(start[2].split(", "))
+        described = shared | own
+        arguments = {name: described[name] for name in parameters if name in described}
+        inherited = [remark for remark in remarks if remark[0] not in dict(own_remarks)]
+        code = block[start.start() :]
+        functions.append(Declaration(start[1], parameters, code, title, summary, arguments, own_remarks + inherited))
+    return Topic(title, notes, tuple(functions))
+
+
+def _comments(text: str) -> list[str]:
+    return [line.removeprefix("//").strip() for line in text.splitlines()]
+
+
+def _sorted_lines(lines: list[str]) -> tuple[str, dict[str, re.Match[str]], list[tuple[str, str]]]:
+    """The prose, the arguments and the remarks of a comment."""
+    prose, arguments, remarks = [], {}, []
+    for line in lines:
+        keyword, _, text = line.partition(": ")
+        if keyword in ("Needs", "Range", "Source", "Also"):
+            remarks.append((keyword, text))
+        elif argument := _ARGUMENT.fullmatch(line):
+            arguments[argument["name"]] = argument
+        elif line:
+            prose.append(line)
+    return " ".join(prose), arguments, remarks
+
+
+def _range(owner: str, text: str, *, is_strict: bool) -> Range:
+    parts = _EXTENT.fullmatch(text)
+    assert parts, text
+    low, high = float(parts["least"] or parts["low"] or "-inf"), float(parts["high"] or "inf")
+    return Range(owner, parts["quantity"], low, high, is_strict, parts["condition"] or "", parts["advice"] or "")
+
+
+def _form(code: str, is_function: bool) -> Form:
+    return Form.of(Statement(Source("the library", code), "function" if is_function else "query", 0, code, code))

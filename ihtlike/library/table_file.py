@@ -1,0 +1,170 @@
+"""The text of a lookup file to rows of numbers, however a person or a spreadsheet laid it out."""
+
+import csv
+import math
+import re
+import unicodedata
+from collections import Counter
+from dataclasses import dataclass
+from typing import NoReturn
+
+from ihtlike.language.source import Source
+from ihtlike.messages import Span, counted, fail
+
+# In order of preference. A space stands for any run of blanks.
+_SEPARATORS = "\t; ,|"
+_ROWS_TO_JUDGE_BY = 200
+_PLAIN = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?P<group>[.,' ])\d{3}((?P=group)\d{3})*((?!(?P=group))[.,]\d*)?")
+_STARTS_AS_NUMBER = re.compile(r"[-+]?[.,]?\d")
+
+
+@dataclass(frozen=True)
+class Row:
+    """`line` counts from 0."""
+
+    line: int
+    cells: list[str]
+
+    def cell(self, column: int) -> str:
+        return self.cells[column - 1] if column <= len(self.cells) else ""
+
+
+class TableFile:
+    """`rows` are the data, without the title, the header, comments or footnotes. Columns count from 1."""
+
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        lines = [(number, _tidied(line)) for number, line in enumerate(source.lines())]
+        lines = [(number, line) for number, line in lines if not line.lstrip().startswith(("#", "//"))]
+        sample = [line for _, line in lines if any(map(str.isdigit, line))][:_ROWS_TO_JUDGE_BY]
+        self._separator = max(_SEPARATORS, key=lambda mark: sum(_fit(_split(line, mark)) for line in sample))
+        rows = [Row(number, cells) for number, line in lines if (cells := _split(line, self._separator))]
+        self.rows = _data(rows)
+        self.width = max((len(row.cells) for row in self.rows), default=0)
+        self._decimal_marks = {_decimal_mark(cell) for row in self.rows for cell in row.cells} - {""}
+
+    def check_widths(self, asked_at: Span) -> None:
+        """A comma in a number, or a gap between blanks, would shift the cells after it into the wrong columns."""
+        has_gaps = any("" in row.cells for row in self.rows)
+        if self._separator not in ", " or has_gaps:
+            return
+        widths = [max((at for at, cell in enumerate(row.cells, 1) if _is_number(cell)), default=0) for row in self.rows]
+        usual = Counter(widths).most_common(1)[0][0]
+        for row, width in zip(self.rows, widths, strict=True):
+            if width > usual or (self._separator == " " and len(row.cells) < usual):
+                text = f"has {counted(len(row.cells), 'cell')}, and most rows have {usual}"
+                self.refuse(row, 0, text, asked_at, "give each row one number for each column")
+
+    def number(self, row: Row, column: int, asked_at: Span) -> float:
+        cell = row.cell(column)
+        if not _is_number(cell):
+            found = f'"{cell[:40]}", which is not a number' if cell else "nothing"
+            self.refuse(
+                row,
+                column,
+                f"has {found} in column {column}",
+                asked_at,
+                "correct it, or start the row with # to skip it",
+            )
+        mark = _decimal_mark(cell) or self._doubtful_mark(row, column, asked_at)
+        value = float(re.sub(r"[' ]|" + ("," if mark == "." else r"\."), "", cell).replace(",", "."))
+        if not math.isfinite(value):
+            self.refuse(row, column, f"has a number that is too large in column {column}", asked_at)
+        return value
+
+    def refuse(self, row: Row, column: int, problem: str, asked_at: Span, advice: str = "") -> NoReturn:
+        """The first span is the sheet's, so that the message's line is one that an editor can go to."""
+        line, start = self.source.lines()[row.line], 0
+        for cell in row.cells[: max(column - 1, 0)]:
+            start = max(line.find(cell, start), start) + len(cell)
+        cell = row.cell(column) if column else line
+        span = self.source.span(row.line, max(line.find(cell, start), start), len(cell))
+        name = re.split(r"[\\/]", self.source.name)[-1]
+        fail("table", f"row {row.line + 1} of {name} {problem}", asked_at, span, help=advice)
+
+    def _doubtful_mark(self, row: Row, column: int, asked_at: Span) -> str:
+        """The decimal mark for 1,200 or 1.200, which only the rest of the file can tell."""
+        cell = row.cell(column)
+        if len(self._decimal_marks) == 1:
+            return next(iter(self._decimal_marks))
+        if "," not in cell:
+            return "."
+        if self._separator != ";" or self._decimal_marks:
+            advice = f"write {cell.replace(',', '')} or {cell.replace(',', '.')}"
+            self.refuse(row, column, f"has {cell}, whose comma could mark thousands or decimals", asked_at, advice)
+        return ","
+
+
+def _tidied(line: str) -> str:
+    if line.isascii():
+        return line.replace("\x1a", "")
+    # Superscripts are left alone, since 10³ must not become 103.
+    chars = (char if unicodedata.category(char) == "No" else unicodedata.normalize("NFKC", char) for char in line)
+    line = "".join(char for char in "".join(chars) if unicodedata.category(char) != "Cf")
+    return re.sub("[−–‐]", "-", line).replace("’", "'")
+
+
+def _split(line: str, separator: str) -> list[str]:
+    if separator == " ":
+        return [cell.strip('"') for cell in line.split()]
+    try:
+        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True)) if '"' in line else None
+    except csv.Error:
+        cells = None
+    cells = [cell.strip().strip("'") for cell in cells or line.split(separator)]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def _is_number(cell: str) -> bool:
+    return bool(_PLAIN.fullmatch(cell) or _GROUPED.fullmatch(cell))
+
+
+def _decimal_mark(cell: str) -> str:
+    """The decimal mark that this cell shows the file to use, or "" if it shows none."""
+    grouped, plain = _GROUPED.fullmatch(cell), _PLAIN.fullmatch(cell)
+    if grouped and not plain and grouped["group"] in ".,":
+        return "," if grouped["group"] == "." else "."
+    if bool(grouped) == bool(plain):
+        return ""
+    return "," if "," in cell else "." if "." in cell else ""
+
+
+def _fit(cells: list[str]) -> float:
+    """How well a separator explains a line: the share of its cells that are numbers, if there are two or more."""
+    numbers = sum(map(_is_number, cells))
+    return numbers / sum(map(bool, cells)) if numbers > 1 else 0.0
+
+
+def _data(rows: list[Row]) -> list[Row]:
+    """From the first row of numbers to the last. A damaged row at either end is kept, so that it is reported."""
+    counts = Counter(at for row in rows for at, cell in enumerate(row.cells, 1) if _is_number(cell))
+    columns = [at for at, count in sorted(counts.items()) if 2 * count >= max(counts.values())]
+
+    def numbers_in(row: Row) -> int:
+        return sum(bool(_STARTS_AS_NUMBER.match(row.cell(column))) for column in columns)
+
+    whole = [at for at, row in enumerate(rows) if sum(_is_number(row.cell(column)) for column in columns) > 1]
+    if not whole:
+        return []
+    first, last = whole[0], whole[-1]
+    while first and numbers_in(rows[first - 1]) and not _is_title(rows, first - 1):
+        first -= 1
+    while last + 1 < len(rows) and numbers_in(rows[last + 1]) and not _is_words(rows[last + 1]):
+        last += 1
+    # A header may label its columns with numbers, as in `T, 100, 200`.
+    has_header = first > 0 and len(rows[first - 1].cells) >= len(rows[first].cells)
+    if not has_header and rows[first].cell(columns[0])[:1].isalpha():
+        first += 1
+    return rows[first : last + 1]
+
+
+def _is_title(rows: list[Row], at: int) -> bool:
+    return _is_words(rows[at]) or (at == 0 and len(rows[at].cells) == 1)
+
+
+def _is_words(row: Row) -> bool:
+    """Prose that happens to hold a number, such as `304 stainless steel`."""
+    return len(re.findall(r"[^\W\d_]{3,}", " ".join(row.cells))) > 1
