@@ -11,7 +11,7 @@ from multiprocessing.connection import wait
 from typing import Any
 
 from ihtlike import progress
-from ihtlike.ui.web.questions import Question, Reply
+from ihtlike.ui.web.questions import Question, Reply, SheetText
 
 _MOST_IDLE = 3
 _POLL_SECONDS = 0.05
@@ -36,7 +36,7 @@ class Workers:
         self._busy: list[_Worker] = []
 
     def run(self, job: Job) -> Reply:
-        """Waits for the reply. If the job is cancelled, its worker is ended."""
+        """Waits for the reply. If the job is cancelled on the way, its worker is ended."""
         if (worker := self._take(job.question)) is None:
             return Reply.refusal("the server is stopping")
         reply = worker.ask(job)
@@ -77,12 +77,18 @@ class _Worker:
         self.process = context.Process(target=_work, args=(far_end,), daemon=True)
         self.process.start()
         far_end.close()
-        self.sheet: object = None
+        self.sheet: SheetText | None = None
+        self._is_warm = False
 
     def ask(self, job: Job) -> Reply | None:
-        """None if the job was cancelled or the process died."""
-        self.sheet = job.question.sheet
+        """None if the process died, or is still at work on a job that was cancelled."""
         try:
+            # On a slow machine, steady typing would otherwise kill each worker before it was warm.
+            while not self._is_warm:
+                if job.cancelled.is_set():
+                    return Reply.refusal("cancelled")
+                self._is_warm = self._pipe.poll(_POLL_SECONDS) and self._pipe.recv()
+            self.sheet = job.question.sheet
             self._pipe.send(job.question)
             while not job.cancelled.is_set():
                 if self._pipe.poll(_POLL_SECONDS):
@@ -104,10 +110,10 @@ def _work(pipe: Any) -> None:
     threading.Thread(target=_end_with_server, daemon=True).start()
     from ihtlike.ui.web.answers import Desk, warm_up
 
-    if not pipe.poll():
-        warm_up()
+    warm_up()
     desk = Desk()
     try:
+        pipe.send(True)
         while True:
             question = pipe.recv()
             with progress.watched_by(_now_and_then(pipe.send)):
