@@ -9,7 +9,19 @@ from typing import Any, Literal, NoReturn
 Severity = Literal["error", "warning", "note"]
 
 # Errors with these codes leave a well-formed sheet unsolved. Any other error means that the sheet is wrong.
-UNSOLVED_CODES = frozenset({"no-root", "dependent", "domain", "out-of-bounds", "out-of-range", "interrupted"})
+UNSOLVED_CODES = frozenset(
+    {
+        "no-root",
+        "dependent",
+        "domain",
+        "out-of-bounds",
+        "out-of-range",
+        "interrupted",
+        "blow-up",
+        "stalled",
+        "no-optimum",
+    }
+)
 
 _EXCERPT_WIDTH = 110
 # Control characters, the marks that reorder text, and halves of surrogate pairs.

@@ -21,6 +21,7 @@ from ihtlike.diagnosis.places import (
 )
 from ihtlike.diagnosis.typos import likely_meant, outside_its_series
 from ihtlike.messages import Message, Span, counted, listing, number, warning
+from ihtlike.model.early import derivative_name, is_derivative
 from ihtlike.solver.plan import Plan
 
 _MOST_MESSAGES = 3
@@ -112,6 +113,8 @@ class _Shortage:
         part = self.plan.incidence[self.plan.under_equations][:, self.plan.undetermined]
         counts, starts = np.floor(part.data), part.indptr[:-1]
         is_own = self.defined_by >= 0
+        # A derivative cannot be given a value, so it is never the one at fault.
+        is_own[self.model.variables.matching(derivative_name("*"))] = True
         if len(starts):
             is_most = (counts > 1) & (counts == np.repeat(np.maximum.reduceat(counts, starts), np.diff(part.indptr)))
             is_own[self.plan.undetermined[part.indices[is_most]]] = True
@@ -138,6 +141,7 @@ class _Shortage:
             suspects if len(suspects) > missing or len(visible) > _MOST_SUSPECTS else [*suspects, *ranked.tolist()]
         )
         could_give = list(dict.fromkeys(map(model.variables.name, candidates)))
+        could_give = [name for name in could_give if not is_derivative(name)] or could_give
         giving = f"a value to {'one' if missing == 1 else f'{missing:,}'} of" if len(could_give) > 1 else "a value to"
         advice.append(f"add {counted(missing, 'equation')}, or give {giving} {listing(could_give, most=6)}")
         spans = tuple(span for cell in shown if (span := self._first_use(cell)))

@@ -11,7 +11,7 @@ from ihtlike.arrays import Ints, collapse
 from ihtlike.language.forms import MOST_ERRORS, Form
 from ihtlike.language.sheet import Sheet
 from ihtlike.library.operation import ADD, NEGATE, SUBTRACT
-from ihtlike.messages import Message, WorksheetError, counted, error, fail
+from ihtlike.messages import Message, Span, WorksheetError, counted, error, fail
 from ihtlike.model.calls import fail_called_variable
 from ihtlike.model.cells import Reference, Registry, Variables
 from ihtlike.model.early import EarlyValues, is_derivative
@@ -88,8 +88,13 @@ class _Builder:
 
     def finish(self) -> Model:
         # A state is a variable even where nothing but Der() mentions it, and so is time.
-        for state, time, _ in self.early.derivatives:
+        over: dict[str, Span] = {}
+        for state, time, place in self.early.derivatives:
             if state.scope.size:
+                for row, name in enumerate(
+                    [time.name] if time.name_ids is None else self.early.names_of(time.name_ids)
+                ):
+                    over[name] = over.get(name) or place.span(row)
                 self._variable(state)
                 self._variable(time)
         try:
@@ -105,7 +110,9 @@ class _Builder:
             columns[2].append(np.arange(run.first, run.first + run.scope.size))
         inputs = Inputs(*map(np.concatenate, columns))
         structural = frozenset(self.early.consulted)
-        return Model(self.early.sheet, variables, cells, groups, self.runs, self.equation_count, inputs, structural)
+        return Model(
+            self.early.sheet, variables, cells, groups, self.runs, self.equation_count, inputs, structural, over
+        )
 
     def _input_value(self, left: Value, right: Value, scope: Scope) -> Constant | None:
         """The right side's value, if the equation is an input."""

@@ -81,6 +81,8 @@ class Model:
     equation_count: int
     inputs: Inputs
     structural: frozenset[str]
+    # Each variable that Der() is taken over, with one place where it is.
+    derivatives: dict[str, Span]
 
     def run_of(self, equation: int) -> EquationRun:
         return self.runs[bisect_right(self.runs, equation, key=lambda run: run.first) - 1]
