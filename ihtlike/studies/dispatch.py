@@ -24,7 +24,8 @@ def run(compiled: Compiled, request: Request) -> Results:
     """
     study = Study(compiled, request)
     sweep = Sweep(study)
-    results = sweep.run() if study.sweeps else solve_once(study, sweep.given)
+    results = sweep.run() if study.sweeps or study.transient else solve_once(study, sweep.given)
+    results.chosen, results.remarks = tuple(study.choices()), study.settings.remarks()
     results.plots = plot_requests(study.settings, results.variables)
     results.messages += [*study.unused(sweep.built), *study.notes, *compiled.sheet.messages]
     results.messages.sort(key=lambda message: _SEVERITY_ORDER[message.severity])
@@ -34,4 +35,4 @@ def run(compiled: Compiled, request: Request) -> Results:
 @np.errstate(all="ignore")
 def plan_for(compiled: Compiled, request: Request) -> Plan:
     """The plan that a run would use at its first row. Raises WorksheetError if a directive is wrong."""
-    return Sweep(Study(compiled, request)).built.plan()
+    return Sweep(Study(compiled, request)).plan

@@ -24,7 +24,7 @@ _ANCHORS = 256
 # The anchors that one polynomial goes through.
 _STENCIL = 8
 # Searches that may end in vain in one task.
-_SEARCHES, _SEARCHES_BETWEEN_ANCHORS = 12, 2
+_SEARCHES_BETWEEN_ANCHORS = 2
 _LARGEST_PROBED = 300
 
 
@@ -133,7 +133,11 @@ class Grid:
             if not finding.reason and not self.tracker.agree(finding.values[:, None], values[:, None])[0]:
                 text = "the branch followed has {0} = {1}, but this row solved alone gives {0} = {2}"
                 advice = "a sweep keeps to the branch of its first row; `//@ bounds {0} = ...` chooses another"
-                self.rows.notes[row] = [other_root(self.tracker, "other-root", values, finding.values, text, advice)]
+                self.rows.notes[row] = [
+                    other_root(
+                        self.tracker.plan, self.tracker.watched, "other-root", values, finding.values, text, advice
+                    )
+                ]
 
 
 def _in_groups(items: list[Any], size: int) -> list[list[Any]]:
@@ -149,7 +153,7 @@ def _walk_lines(
     is_geometric: bool,
     latest: Floats | None,
 ) -> list[Rows]:
-    return _complete(study.tracker(given, names), lines, Allowance(_SEARCHES, latest=latest), is_geometric)
+    return _complete(study.tracker(given, names), lines, Allowance(latest=latest), is_geometric)
 
 
 def _fill_lines(
@@ -176,7 +180,7 @@ def solve_directly(tracker: Tracker, rows: Rows) -> None:
         part = untried[batch]
         values, is_solved = tracker.correct(rows.points[:, part], rows.values[:, part])
         rows.solve(part[is_solved], values[:, is_solved])
-    _complete(tracker, [Line(rows, np.zeros(len(rows)))], Allowance(_SEARCHES), is_geometric=False)
+    _complete(tracker, [Line(rows, np.zeros(len(rows)))], Allowance(), is_geometric=False)
 
 
 def _complete(tracker: Tracker, lines: list[Line], allowance: Allowance, is_geometric: bool) -> list[Rows]:

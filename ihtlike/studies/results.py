@@ -9,6 +9,7 @@ from ihtlike.arrays import Floats
 from ihtlike.diagnosis.places import stands_alone
 from ihtlike.messages import Message
 from ihtlike.model.cells import Variables
+from ihtlike.model.early import derivative_name
 from ihtlike.solver.plan import Plan
 
 
@@ -38,6 +39,10 @@ class Results:
     uncertainty: Floats | None = None
     shares: dict[str, Floats] = field(default_factory=dict)
     plots: list[PlotRequest] = field(default_factory=list)
+    # The inputs that an optimum was sought over, which makes them results.
+    chosen: tuple[str, ...] = ()
+    # The comments after directives, by the name that each gives values to.
+    remarks: dict[str, str] = field(default_factory=dict)
 
     @property
     def is_solved(self) -> bool:
@@ -62,10 +67,15 @@ class Results:
 
     def is_input(self, name: str) -> bool:
         cell = self.plan.model.variables.cell(name)
-        return cell is not None and cell in self._inputs
+        return cell is not None and cell in self._inputs and name not in self.chosen
 
     def description(self, name: str) -> str:
-        """The comment after the equation that sets a variable, an element or a whole array."""
+        """The comment after the equation or directive that sets a variable, an element or a whole array."""
+        remark = self.remarks.get(name) or self.remarks.get(name.partition("[")[0], "")
+        head, bracket, indices = name.partition("[")
+        return self._comment(name) or self._comment(derivative_name(head) + bracket + indices) or remark
+
+    def _comment(self, name: str) -> str:
         variables = self.plan.model.variables
         if name in variables.arrays:
             # The equation that sets most of the elements is the one in the middle.

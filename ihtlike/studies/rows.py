@@ -8,6 +8,8 @@ from ihtlike.arrays import Bools, Floats, Ints
 from ihtlike.messages import Message
 
 UNTRIED, SOLVED, FAILED = range(3)
+# How a reason begins if it names its own place on the last axis, and holds for every row from there on.
+STOPPED = "the integration stopped"
 
 
 @dataclass(eq=False)

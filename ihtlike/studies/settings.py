@@ -87,6 +87,12 @@ class Settings:
         settings = self.of(*keywords)
         return [setting for setting in settings if setting.is_flag] or settings
 
+    def remarks(self) -> dict[str, str]:
+        """The comments after the directives that give a variable its values."""
+        settings = self.of("explore", "integrate", "initial")
+        lines = {setting.target: setting.span().source_line.partition("//@")[2] for setting in settings}
+        return {name: remark for name, line in lines.items() if (remark := line.partition("//")[2].strip())}
+
     def mentions(self, name: str) -> bool:
         """Whether a directive's expressions use this name."""
         nodes = (node for setting in self._all for value in setting.directive.values if value for node in value.walk())
@@ -134,7 +140,7 @@ def _values_over(
         lowering = Lowering(form, early)
         return early.evaluate(lowering.lower(node, lowering.context), "directive")[0]
 
-    count = len(next(iter(varied.values())))
+    count = max(map(len, varied.values()), default=1)
     try:
         return np.broadcast_to(evaluate(varied), count)
     except ValueError:

@@ -4,14 +4,27 @@ from collections.abc import Mapping
 
 from ihtlike.diagnosis.outcome import diagnose
 from ihtlike.solver.solve import solve
+from ihtlike.studies.optimum import Optimiser
 from ihtlike.studies.results import Results
 from ihtlike.studies.study import Study
+from ihtlike.studies.uncertainty import Uncertainty
 
 
 def solve_once(study: Study, given: Mapping[str, float]) -> Results:
+    messages = []
+    if study.choices():
+        optimum = Optimiser(study, given).solve()
+        given, messages = {**given, **optimum.inputs}, optimum.messages
     built, all_roots = study.compiled.built(given), study.request.all_roots
     plan, variables = built.plan(), built.model.variables
     hints = study.settings.hints(plan, study.early(given))
     outcome = solve(plan, hints, built.cells(given), finds_all=all_roots)
-    messages = diagnose(outcome, hints, lists_all_roots=all_roots)
-    return Results(outcome.plan, variables, outcome.cells[: variables.visible], messages)
+    messages += diagnose(outcome, hints, lists_all_roots=all_roots)
+    results = Results(outcome.plan, variables, outcome.cells[: variables.visible], messages)
+    if study.settings.of("uncertain"):
+        uncertainty, cells = Uncertainty(study, outcome.plan, given), outcome.cells[:, None]
+        spreads, is_bent = uncertainty.spreads(cells, uncertainty.sizes(cells, {}))
+        results.set_uncertainty(dict(zip(uncertainty.names, spreads[:, : variables.visible, 0], strict=True)))
+        if is_bent.any():
+            messages.append(uncertainty.doubt(is_bent[:, 0]))
+    return results

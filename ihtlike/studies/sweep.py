@@ -3,18 +3,23 @@
 import math
 from collections.abc import Iterator, Mapping
 
-from ihtlike.diagnosis.counting import too_few
 from ihtlike.diagnosis.typos import near_names
 from ihtlike.messages import WorksheetError, counted, error, fail
+from ihtlike.solver.plan import Plan
 from ihtlike.studies.axes import Axis, axis_of, check_size
 from ihtlike.studies.case import Case
 from ihtlike.studies.compiled import Built
 from ihtlike.studies.executors import Runner
-from ihtlike.studies.grid import Grid, grid_points
+from ihtlike.studies.naming import shown_variables
+from ihtlike.studies.optimum import Optimiser
+from ihtlike.studies.plots import plot_requests
 from ihtlike.studies.results import Results
-from ihtlike.studies.rows import FAILED, Rows
+from ihtlike.studies.solving import solve_among_others, solve_case
 from ihtlike.studies.study import Study
 from ihtlike.studies.table import Table
+from ihtlike.studies.transient.initial import InitialValues
+from ihtlike.studies.transient.states import dynamics_of
+from ihtlike.studies.uncertainty import Uncertainty
 
 
 class Sweep:
@@ -28,6 +33,30 @@ class Sweep:
         self.names = [setting.input_name() for setting in study.sweeps]
         self._consulted: set[str] = set()
         self.given, self.built = self._representative()
+        self.plan = self._checked_plan()
+
+    def _checked_plan(self) -> Plan:
+        """Every directive is tried on the one row, so that a mistake costs no waiting."""
+        study, variables = self.study, self.built.model.variables
+        if dynamics := dynamics_of(self.built, study.transient):
+            assert study.transient is not None
+            InitialValues(self.built, dynamics, study.settings)
+            check_size(study.transient, self._rows * len(axis_of(study.transient, study.early(self.given)).values), 1)
+        elif initials := study.settings.of("initial"):
+            text = "no equation has a Der(), so there is no use for an initial value"
+            fail("directive", text, initials[0].span(), help="to start the search for a root, use `//@ guess`")
+        plan = dynamics.plan if dynamics else self.built.plan()
+        if both := study.choices().keys() & self.names:
+            assert study.goal is not None
+            fail("directive", f"{min(both)} cannot be both explored and optimised over", study.goal.span())
+        if study.choices():
+            Optimiser(study, self.given)
+        if study.settings.of("uncertain"):
+            Uncertainty(study, plan, self.given)
+        # Another row's model may have an element that this one lacks.
+        if study.settings.of("plot") and not variables.arrays:
+            plot_requests(study.settings, shown_variables([variables])[0])
+        return plan
 
     def _axis(self, at: int, given: Mapping[str, float]) -> Axis:
         setting, early = self.study.sweeps[at], self.study.early(given)
@@ -42,11 +71,11 @@ class Sweep:
         """The first row, or the last if the first makes no model, as a mesh of no nodes may not."""
         problems = []
         for end in (0, -1):
-            given, rows = dict(self.study.request.given), 1
+            given, self._rows = dict(self.study.request.given), 1
             for at, name in enumerate(self.names):
                 values = self._axis(at, given).values
-                given[name], rows = float(values[end]), rows * len(values)
-                check_size(self.study.sweeps[at], rows, 1)
+                given[name], self._rows = float(values[end]), self._rows * len(values)
+                check_size(self.study.sweeps[at], self._rows, 1)
             given = self.study.with_choices(given)
             try:
                 built = self.study.compiled.built(given)
@@ -71,10 +100,11 @@ class Sweep:
         """Every case that begins with these values."""
         study = self.study
         if (at := len(place) + len(axes)) == len(self.names):
-            yield place, Case(given | {axis.name: float(axis.values[0]) for axis in axes}, axes)
+            given = given | {axis.name: float(axis.values[0]) for axis in axes}
+            yield place, Case(given, [axis_of(study.transient, study.early(given))] if study.transient else axes)
             return
         axis = self._axis(at, given)
-        if study.transient or study.goal or axis.name in self.built.model.structural | self._consulted:
+        if study.transient or study.choices() or axis.name in self.built.model.structural | self._consulted:
             for index, value in enumerate(axis.values.tolist()):
                 yield from self._cases(place | {axis.name: index}, given | {axis.name: value}, axes)
         else:
@@ -86,46 +116,21 @@ class Sweep:
             rows += math.prod(len(axis.values) for axis in case.axes)
             check_size(study.transient or study.sweeps[-1], rows, self.built.model.variables.count)
             cases.append((place, case))
-        stopped = []
+        is_interrupted = False
         try:
             with Runner(study) as runner:
                 if len(cases) == 1:
-                    _solve(runner, cases[0][1])
+                    solve_case(runner, cases[0][1])
                 else:
                     calls = [(case,) for _, case in cases]
-                    for at, case in runner.map(_solve_among_others, calls, f"solving {rows:,} rows"):
+                    for at, case in runner.map(solve_among_others, calls, f"solving {rows:,} rows"):
                         cases[at] = cases[at][0], case
         except KeyboardInterrupt:
-            stopped = [True]
-        begun = [pair for pair in cases if len(pair[1].rows)]
-        blank = Case(
-            self.given, [], self.built.model.variables, Rows.untried(grid_points([]), self.built.model.variables.count)
-        )
-        table = Table([*begun, (dict.fromkeys(self.names, 0), blank)], self.names)
-        results = table.results(self.built.plan())
-        if stopped:
+            is_interrupted = True
+        axes = [*self.names, *([study.transient.input_name()] if study.transient else [])]
+        table = Table(cases, axes, self.built.model.variables)
+        results = table.results(self.plan)
+        if is_interrupted:
             text = f"interrupted after {table.count:,} of {counted(rows, 'row')}; the finished rows are kept"
             results.messages.insert(0, error("interrupted", text))
         return results
-
-
-def _solve_among_others(study: Study, case: Case) -> Case:
-    """A fault that only some values of the inputs bring out fails their rows, and spares the rest."""
-    try:
-        _solve(Runner(study, is_local=True), case)
-    except WorksheetError as problem:
-        case.rows = Rows.untried(grid_points(case.axes), case.variables.count)
-        case.rows.state[:] = FAILED
-        case.rows.reasons[0] = problem.messages[0]
-    return case
-
-
-def _solve(runner: Runner, case: Case) -> None:
-    case.variables = runner.study.compiled.built(case.given).model.variables
-    case.rows = Rows.untried(grid_points(case.axes), case.variables.count)
-    grid = Grid(runner, case.given, case.axes, case.rows)
-    case.messages += too_few(grid.tracker.plan)
-    try:
-        grid.solve()
-    finally:
-        case.settle(grid.tracker)

@@ -13,7 +13,7 @@ from ihtlike.studies.case import Case
 from ihtlike.studies.grid import grid_points
 from ihtlike.studies.naming import shown_variables
 from ihtlike.studies.results import Results
-from ihtlike.studies.rows import FAILED, UNTRIED
+from ihtlike.studies.rows import FAILED, STOPPED, UNTRIED
 
 _MOST_WARNINGS = 12
 _UNKNOWN_REASON = error("no-root", "no solution found")
@@ -22,16 +22,19 @@ _UNKNOWN_REASON = error("no-root", "no solution found")
 class Table:
     """Each case comes with its place on the axes that it does not run through. Untried rows are left out."""
 
-    def __init__(self, cases: Sequence[tuple[Mapping[str, int], Case]], axes: Sequence[str]) -> None:
+    def __init__(
+        self, cases: Sequence[tuple[Mapping[str, int], Case]], axes: Sequence[str], typical: Variables
+    ) -> None:
+        cases = [pair for pair in cases if len(pair[1].rows)]
         self.cases, self.axes = [case for _, case in cases], tuple(axes)
-        distinct = list({_layout(case.variables): case.variables for case in self.cases}.items())
+        distinct = list({_layout(at): at for at in (typical, *(case.variables for case in self.cases))}.items())
         self.variables, maps = shown_variables([variables for _, variables in distinct])
         map_of = {key: found for (key, _), found in zip(distinct, maps, strict=True)}
         self._maps = [map_of[_layout(case.variables)] for case in self.cases]
         self._tried = [np.flatnonzero(case.rows.state != UNTRIED) for case in self.cases]
-        keys = np.concatenate([self._keys(*pair)[:, at] for pair, at in zip(cases, self._tried, strict=True)], axis=1)
-        ranks = np.argsort(np.lexsort(keys[::-1])) if len(keys) else np.arange(keys.shape[1])
-        self._places = np.split(ranks, np.cumsum([len(at) for at in self._tried])[:-1])
+        keys = [self._keys(*pair)[:, tried] for pair, tried in zip(cases, self._tried, strict=True)]
+        ranks = np.argsort(np.lexsort(np.hstack([np.empty((len(axes), 0), dtype=int), *keys])[::-1]))
+        self._places = np.split(ranks, np.cumsum([len(tried) for tried in self._tried], dtype=int))[:-1]
         self.count = len(ranks)
         self.values = self._joined([case.rows.values for case in self.cases])
         for case, tried, places in zip(self.cases, self._tried, self._places, strict=True):
@@ -64,10 +67,9 @@ class Table:
                 joined[shown[:, None], places] = part[own[:, None], tried]
         return joined
 
-    def _where(self, row: int) -> str:
-        return ", ".join(
-            f"{name} = {number(float(self.values[self.variables.cell(name), row]), 6)}" for name in self.axes
-        )
+    def _where(self, row: int, axes: Sequence[str] | None = None) -> str:
+        values = {name: self.values[self.variables.cell(name), row] for name in (self.axes if axes is None else axes)}
+        return ", ".join(f"{name} = {number(float(value), 6)}" for name, value in values.items())
 
     def _reasons(self) -> dict[int, tuple[str, Message]]:
         """For each failed row, its reason as text, and the message behind it, which may be a neighbour's."""
@@ -94,7 +96,10 @@ class Table:
         rows = list(reasons)
         first = next((row for row in rows if reasons[row][0] == reasons[row][1].text), rows[0])
         reason = reasons[first][1]
-        text = f"{len(rows):,} of {counted(self.count, 'row')} not solved; at {self._where(first)}: {reason.text}"
+        where = self._where(first, self.axes[:-1] if reason.text.startswith(STOPPED) else self.axes)
+        text = (
+            f"at {where}: " * bool(where) + f"{reason.text} ({len(rows):,} of {counted(self.count, 'row')} not solved)"
+        )
         # A fault that spares some rows is in their values, and not in the sheet.
         code = reason.code if reason.code in UNSOLVED_CODES or len(rows) == self.count else "no-root"
         advice = list(reason.help)
@@ -121,7 +126,7 @@ class Table:
                 note.text.partition(" is ")[0] * (note.code == "out-of-range"),
             )
             if kind not in kinds:
-                is_general = note.code == "redundant" or not self.axes
+                is_general = note.code == "redundant"
                 kinds[kind] = note if is_general else replace(note, text=f"at {self._where(row)}: {note.text}")
         general = {(at.code, at.line): at for case in reversed(self.cases) for at in case.messages}
         return [*general.values(), *list(kinds.values())[:_MOST_WARNINGS]]

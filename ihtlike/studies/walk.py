@@ -12,6 +12,7 @@ import numpy as np
 from ihtlike.arrays import Bools, Floats, Ints, all_in_row
 from ihtlike.diagnosis.places import told_apart
 from ihtlike.messages import Message, warning
+from ihtlike.solver.plan import Plan
 from ihtlike.studies.rows import FAILED, UNTRIED, Rows
 from ihtlike.studies.tracker import Tracker
 
@@ -30,7 +31,7 @@ _MOST_BREAKS = 12
 class Allowance:
     """Searches that may end in vain. Past them only some failing rows are searched, and past thrice as many, none."""
 
-    searches: float
+    searches: float = 12
     spent: float = 0.0
     # The latest solution on any line, as a start where a line has none of its own.
     latest: Floats | None = None
@@ -230,17 +231,19 @@ class Walk:
             text = "the branch followed so far has ended, and {0} jumps from {1} to {2}"
             advice = "sweeping the other way may jump elsewhere; `//@ bounds` keeps a sweep to one branch"
             landing = values[:, 1] if is_solved[1] else after[:, 0]
-            note = other_root(self.tracker, "branch-change", before[:, 0], landing, text, advice)
+            note = other_root(
+                self.tracker.plan, self.tracker.watched, "branch-change", before[:, 0], landing, text, advice
+            )
             self.rows.notes.setdefault(row, []).append(note)
 
 
-def other_root(tracker: Tracker, code: str, first: Floats, second: Floats, text: str, advice: str) -> Message:
+def other_root(plan: Plan, watched: Ints, code: str, first: Floats, second: Floats, text: str, advice: str) -> Message:
     """A warning about two solutions. The texts are filled with the name and values of the unknown that differs most."""
-    watched, model = tracker.watched, tracker.plan.model
+    model = plan.model
     gaps = np.abs(first - second)[watched] / ((np.abs(first) + np.abs(second))[watched] + 1e-300)
     cell = int(watched[np.argmax(gaps - 2 * (watched >= model.variables.visible))])
     words = model.variables.name(cell), *told_apart(first[cell], second[cell])
-    span = model.span(int(tracker.plan.equation_of[cell]))
+    span = model.span(int(plan.equation_of[cell]))
     return warning(code, text.format(*words), span, help=advice.format(*words), names=words[:1])
 
 

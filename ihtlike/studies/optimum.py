@@ -1,0 +1,188 @@
+"""The least or greatest value of a variable over bounded inputs.
+
+The whole box is sampled, and the best separate samples are polished with exact sensitivities. The answer must then
+beat its own neighbourhood at every scale.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ihtlike import progress
+from ihtlike.arrays import Floats, Ints
+from ihtlike.diagnosis.counting import too_few
+from ihtlike.messages import Message, WorksheetError, fail, listing, number, warning
+from ihtlike.studies.landscape import Landscape
+from ihtlike.studies.sensitivity import dependents
+from ihtlike.studies.study import Study
+
+_SAMPLES, _SEARCHED_SAMPLES = 2048, 64
+_MOST_POLISHED = 8
+# Shares of the box at which the neighbourhood of an optimum is examined.
+_RADII = np.array([1e-2, 1e-3, 1e-4, 1e-6, 1e-9])
+
+
+@dataclass
+class Optimum:
+    inputs: dict[str, float]
+    messages: list[Message]
+
+
+class Optimiser:
+    """Raises WorksheetError, when made, if the directive makes no sense for the sheet."""
+
+    def __init__(self, study: Study, given: Mapping[str, float]) -> None:
+        assert study.goal is not None
+        self.goal, self.choices = study.goal, study.choices()
+        self.names, given = list(self.choices), study.with_choices(given)
+        ends = np.array(self.goal.values(study.early(given)), dtype=float).reshape(-1, 2)
+        self.low, self.high = ends[[at - 1 for at in self.choices.values()]].T
+        self.tracker = study.tracker(given, self.names)
+        self.objective = self.goal.input_name()
+        self._cell = int(self.goal.cells(self.tracker.plan.model.variables)[0])
+        self._sign = 1.0 if self.goal.directive.keyword == "minimize" else -1.0
+        self._check()
+
+    def _check(self) -> None:
+        plan, goal = self.tracker.plan, self.goal
+        if self._cell >= plan.model.variables.visible or self.objective in plan.model.variables.arrays:
+            fail("directive", f"{self.objective} is an array", goal.span(), help="name one element, or a sum()")
+        if self._cell in plan.undetermined:
+            raise WorksheetError(too_few(plan))
+        for name, low, high in zip(self.names, self.low, self.high, strict=True):
+            span = goal.form.span(goal.directive.targets[self.choices[name]])
+            cell = plan.model.variables.cell(name)
+            if not low < high:
+                fail("directive", f"the lower bound, {number(low)}, must be below the upper, {number(high)}", span)
+            if name in plan.model.structural:
+                text = f"{name} sets the size of a loop, so it cannot be varied smoothly"
+                fail("directive", text, span, help=f"compare its values with `//@ explore {name} = ...`", names=[name])
+            if (
+                len(plan.extra)
+                and cell in plan.upstream(plan.extra)
+                and plan.incidence[plan.over_equations][:, [cell]].nnz
+            ):
+                if not self.tracker.search(self.low + 0.37 * (self.high - self.low)).reason:
+                    continue
+                text = f"{name} is not free to vary, since the equations already give it"
+                fail("directive", text, span, help="remove an equation or an input that fixes it", names=[name])
+            if not dependents(plan, np.array([cell]))[self._cell]:
+                fail("directive", f"{self.objective} does not depend on {name}", span, names=[self.objective, name])
+
+    def solve(self) -> Optimum:
+        """Raises WorksheetError if there is no optimum."""
+        size = max(16, min(_SAMPLES if len(self.names) > 1 else _SAMPLES // 2, 8 * self.tracker.batch))
+        land = Landscape(self.tracker, self.low, self.high, self._cell, self._sign)
+        best = self._best(land, size)
+        if not land.is_what_a_search_gives(best):
+            # Newton has led to a root that the sheet would not give. Search at every point instead.
+            land = Landscape(self.tracker, self.low, self.high, self._cell, self._sign, always_searches=True)
+            best = self._best(land, min(size, _SEARCHED_SAMPLES))
+        messages = self._judge(land, best)
+        return Optimum(dict(zip(self.names, land.inputs(best[None])[:, 0].tolist(), strict=True)), messages)
+
+    def _best(self, land: Landscape, size: int) -> Floats:
+        progress.report("sampling the bounds")
+        samples, heights = land.survey(size)
+        if not np.isfinite(heights).any():
+            assert land.reason is not None
+            text = f"no solution was found anywhere within the bounds: {land.reason.text}"
+            raise WorksheetError([replace(land.reason, text=text)])
+        starts = _hollows(samples, heights)[: 3 if land.always_searches or self.tracker.is_heavy else _MOST_POLISHED]
+        spread = float(np.median(heights[np.isfinite(heights)]) - heights.min()) or abs(heights.min()) or 1.0
+        ends = []
+        for done, start in enumerate(starts.tolist()):
+            progress.report("closing in on the optimum", done / len(starts))
+            ends.append(_polish(land, samples[start], spread))
+        # Of optima that are equal but for rounding, the first.
+        reached = np.array([land.height(end) for end in ends])
+        return ends[int(np.argmax(reached <= reached.min() + 1e-13 * abs(reached.min())))]
+
+    def _judge(self, land: Landscape, best: Floats) -> list[Message]:
+        height, around = land.height(best), land.heights(_ring(best)).reshape(len(_RADII), -1)
+        inputs = land.inputs(best[None])[:, 0]
+        where = ", ".join(f"{name} = {number(value, 6)}" for name, value in zip(self.names, inputs, strict=True))
+        extreme, span = "minimum" if self._sign > 0 else "maximum", self.goal.span()
+        # Towards a smooth optimum, a corner or a step, each thousandfold approach gains less than the one before.
+        is_apart = (_ring(best) != best).any(axis=1).reshape(around.shape)
+        far, middle, near = np.where(is_apart, around, np.inf).min(axis=1)[[1, 3, 4]]
+        if np.isfinite(middle) and middle - near > max(0.5 * (far - middle), 1e-6 * abs(near)) and far > middle:
+            text = f"{self.objective} has no {extreme}: it runs off to infinity near {where}"
+            fail("no-optimum", text, span, help="narrow the bounds to leave that point out", names=[self.objective])
+        if np.abs(around - height).max() <= 1e-13 * abs(height):
+            text = f"{self.objective} is level around {where}, so this {extreme} is one of many"
+            return [warning("level-optimum", text, span, names=self.names)]
+        messages = []
+        if held := [at for at in range(len(best)) if best[at] in (0.0, 1.0)]:
+            bounds = [
+                f"{self.names[at]} = {number(inputs[at], 6)} is its {'upper' if best[at] else 'lower'} bound"
+                for at in held
+            ]
+            text = f"the {extreme} of {self.objective} lies on a bound: {listing(bounds)}"
+            advice = "a better value may lie beyond it"
+            messages.append(warning("on-bound", text, span, help=advice, names=[self.names[at] for at in held]))
+        if np.isinf(around[-2]).any():
+            text = (
+                f"the {extreme} of {self.objective} lies at {where}, on the edge of where the equations have a solution"
+            )
+            messages.append(warning("on-edge", text, span, names=self.names))
+        return messages
+
+
+def _hollows(samples: Floats, heights: Floats) -> Ints:
+    """The samples that are no higher than their nearest neighbours, lowest first."""
+    from scipy.spatial import KDTree
+
+    if samples.shape[1] == 1:
+        order = np.argsort(samples[:, 0])
+        padded = np.pad(heights[order], 1, constant_values=np.inf)
+        found = order[(padded[1:-1] < padded[:-2]) & (padded[1:-1] <= padded[2:])]
+    else:
+        neighbours = KDTree(samples).query(samples, min(len(samples), 4 * samples.shape[1] + 1))[1]
+        found = np.flatnonzero(np.isfinite(heights) & (heights <= heights[neighbours].min(axis=1)))
+    lowest: Ints = found[np.argsort(heights[found], kind="stable")]
+    return lowest
+
+
+def _ring(centre: Floats) -> Floats:
+    """Points on either side along each axis, at each radius."""
+    moves = np.concatenate([np.eye(len(centre)), -np.eye(len(centre))])
+    return np.concatenate([np.clip(centre + radius * moves, 0, 1) for radius in _RADII])
+
+
+def _polish(land: Landscape, start: Floats, spread: float) -> Floats:
+    from scipy.optimize import minimize
+
+    bounds, best = [(0.0, 1.0)] * len(start), start
+
+    def lower_of(first: Floats, second: Floats) -> Floats:
+        return second if land.height(second) < land.height(first) else first
+
+    def with_slope(point: Floats) -> tuple[float, Floats]:
+        height = land.height(point)
+        # Finite, so that the line search backs away from where there is no solution.
+        return (height / spread, land.slope(point) / spread) if math.isfinite(height) else (ceiling, 0 * point)
+
+    for _ in range(4):
+        ceiling = land.height(best) / spread + 1.0
+        options = {"ftol": 0.0, "gtol": 1e-13, "maxfun": 60 if land.always_searches else 300}
+        best = lower_of(best, minimize(with_slope, best, jac=True, method="L-BFGS-B", bounds=bounds, options=options).x)
+        slope = np.where(
+            (best == 0) & (land.slope(best) > 0) | (best == 1) & (land.slope(best) < 0), 0, land.slope(best)
+        )
+        if not np.abs(slope).max() <= 1e-6 * spread:
+            # A corner, a step or the edge of the domain, where slopes mislead.
+            simplex = np.vstack([best, best + np.diag(np.where(best < 0.5, 1e-3, -1e-3))])
+            options = {"xatol": 1e-12, "fatol": np.inf, "maxfev": 250 * len(best)}
+            found = minimize(
+                land.height, best, method="Nelder-Mead", bounds=bounds, options=options | {"initial_simplex": simplex}
+            )
+            best = lower_of(best, found.x)
+        ring = _ring(best)
+        heights = land.heights(ring)
+        if heights.min() >= land.height(best) - 1e-12 * max(abs(land.height(best)), 1e-6 * spread):
+            break
+        best = ring[np.argmin(heights)]
+    return best

@@ -1,0 +1,1 @@
+"""Integrates Der(), with the algebraic equations solved at every step."""

@@ -1,0 +1,75 @@
+"""The states' values at the start of the range."""
+
+import numpy as np
+
+from ihtlike.arrays import Floats, Ints
+from ihtlike.diagnosis.outcome import diagnose
+from ihtlike.diagnosis.places import names_of
+from ihtlike.messages import Message, WorksheetError, fail, listing, warning
+from ihtlike.model.early import EarlyValues
+from ihtlike.solver.solve import solve
+from ihtlike.studies.compiled import Built
+from ihtlike.studies.settings import Setting, Settings
+from ihtlike.studies.transient.states import BOTH_ENDS, Dynamics
+
+
+class InitialValues:
+    """A value may also be given for a variable that fixes a state, as T fixes E in `E = m*c*T`."""
+
+    def __init__(self, built: Built, dynamics: Dynamics, settings: Settings) -> None:
+        self.built, self.dynamics, self.settings = built, dynamics, settings
+        self._check_once_each()
+        self._named = settings.by_precedence("initial", built.model.variables)
+        named = np.unique(np.concatenate([np.empty(0, dtype=int), *(cells for _, cells in self._named)]))
+        missing = np.setdiff1d(dynamics.states, named)
+        stand_ins = self._stand_ins(named[~dynamics.plan.is_given[named]], missing)
+        self._supplied = np.concatenate([np.intersect1d(dynamics.states, named), stand_ins])
+        self._plan = built.plan(np.append(self._supplied, dynamics.time)) if len(stand_ins) else None
+        if (lacking := np.intersect1d(missing, self._plan.undetermined) if self._plan else missing).size:
+            self._fail_missing(lacking)
+        self.messages = [self._idle(setting) for setting, at in self._named if not np.isin(at, self._supplied).any()]
+
+    def states(self, early: EarlyValues, start: float) -> Floats:
+        """Raises WorksheetError if they have to be solved for, and that fails."""
+        cells = self.built.cells(early.given)
+        values = cells.copy()
+        for setting, targets in self._named:
+            values[targets] = setting.values(early)[0]
+        cells[self._supplied], cells[self.dynamics.time] = values[self._supplied], start
+        if self._plan:
+            hints = self.settings.hints(self._plan, early)
+            outcome = solve(self._plan, hints, cells)
+            cells = outcome.cells
+            if len(outcome.conflicts) or np.isnan(cells[self.dynamics.states]).any():
+                raise WorksheetError(diagnose(outcome, hints))
+        return cells[self.dynamics.states]
+
+    def _stand_ins(self, candidates: Ints, missing: Ints) -> Ints:
+        """Of more than are needed, those that share an equation with a state: not an array's boundary nodes, say."""
+        plan = self.dynamics.plan
+        if len(candidates) <= len(missing):
+            return candidates
+        is_missing = np.zeros(len(plan.is_given))
+        is_missing[missing] = 1.0
+        return np.intersect1d(candidates, plan.variables_in(np.flatnonzero(plan.incidence @ is_missing)))
+
+    def _check_once_each(self) -> None:
+        seen: dict[tuple[str, bool], Setting] = {}
+        for setting in self.settings.of("initial"):
+            if (first := seen.setdefault((setting.target, setting.is_flag), setting)) is not setting:
+                text = f"{setting.target} has two initial values"
+                fail("initial", text, setting.span(), first.span(), help=BOTH_ENDS, names=[setting.target])
+
+    def _fail_missing(self, lacking: Ints) -> None:
+        dynamics = self.dynamics
+        names = names_of(self.built.model, lacking)
+        example = names[0] if len(lacking) == 1 else names[0].partition("[")[0]
+        advice = [f"add `//@ initial {example} = ...`", *[BOTH_ENDS] * (len(dynamics.states) > 1)]
+        span = dynamics.span(int(np.argmax(dynamics.states == lacking[0])))
+        text = f"no initial value is given for {listing(names, len(lacking))}"
+        raise WorksheetError([Message("error", "missing-initial", text, (span,), tuple(names), tuple(advice))])
+
+    def _idle(self, setting: Setting) -> Message:
+        text = f"{setting.target} has no Der(), so this initial value is not used"
+        advice = "it follows from the equations at every row; to choose among roots, use `//@ guess`"
+        return warning("unused-initial", text, setting.span(), help=advice, names=[setting.target])

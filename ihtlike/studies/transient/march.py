@@ -1,0 +1,155 @@
+"""Steps through the range, and records the states at each row."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+
+from ihtlike import progress
+from ihtlike.arrays import Floats, Ints
+from ihtlike.messages import Message
+from ihtlike.studies.tracker import Tracker
+from ihtlike.studies.transient.methods import Accuracy, start_integrator
+from ihtlike.studies.transient.rates import Rates
+from ihtlike.studies.transient.switches import Switches
+from ihtlike.studies.walk import other_root
+
+_FEWEST_STEPS = 40
+# Progress is judged over so many steps.
+_WINDOW = 300
+_MOST_LEAPS = 4
+
+
+class March:
+    """`points` has a column for each row: the time, the states, and the `tracked` unknowns, whose branch matters.
+
+    The first `reached` rows are filled. `time`, `states` and `slopes` are as far as the integrator has come.
+    """
+
+    def __init__(self, tracker: Tracker, rates: Rates, accuracy: Accuracy, times: Floats, tracked: Ints) -> None:
+        self.tracker, self.rates, self.accuracy, self.times, self._tracked = tracker, rates, accuracy, times, tracked
+        self.switches = Switches(rates)
+        self.points = np.full((len(tracker.varied), len(times)), np.nan)
+        self.points[:, 0], self.points[0] = rates.cells[tracker.varied, 0], times
+        self.reached = 1
+        self.time, self.states = float(times[0]), rates.cells[rates.dynamics.states, 0]
+        self.slopes = rates.cells[rates.dynamics.rates, 0]
+        self.peaks = np.abs(self.states)
+        self.notes: dict[int, list[Message]] = {}
+        self.length = abs(float(times[-1] - times[0]))
+        self._direction = float(np.sign(times[-1] - times[0]))
+        self._rising_times = self._direction * times
+        self._step_size: float | None = None
+        self._steps = self._leaps = self._slow_windows = 0
+        self._mark = self.time, self.states, 0.0
+
+    def run(self) -> bool:
+        """False if the end was not reached."""
+        for start, end in self.switches.stretches(float(self.times[0]), float(self.times[-1])).tolist():
+            # From one side of a switch to the other is a matter of rounding.
+            self._record(lambda _: self.states, start)
+            self.time = start
+            while self.time != end:
+                if not self._integrate(end) and not self._leap(end):
+                    return False
+        self._record(lambda _: self.states, float(self.times[-1]))
+        return True
+
+    def point(self, time: float, states: Floats) -> Floats:
+        """For the tracker, with the tracked unknowns left to its search."""
+        return np.concatenate([[time], states, np.full(len(self._tracked), np.nan)])
+
+    def _integrate(self, end: float) -> bool:
+        if not np.isfinite(self.rates(self.time, self.states)).all():
+            return False
+        self.rates.commit()
+        first_step = self._step_size and min(self._step_size, abs(end - self.time))
+        steps = {"max_step": self.length / _FEWEST_STEPS, "first_step": first_step}
+        integrator = start_integrator(self.rates, self.accuracy, self.time, self.states, end, **steps)
+        while integrator.status == "running":
+            if not _step(integrator) or self._is_stalled():
+                return False
+            self.rates.commit()
+            slopes, states_at = self.rates.cells[self.rates.dynamics.rates, 0], integrator.dense_output()
+            is_long = integrator.step_size > 1e-7 * self.length
+            if is_long and (inside := self.switches.hidden_pulse(states_at, self.time, integrator.t)) is not None:
+                return self._integrate(inside)
+            self._record(states_at, integrator.t)
+            self.time, self.states = float(integrator.t), integrator.y
+            self.slopes = slopes if np.isfinite(slopes).all() else self.slopes
+            self.peaks = np.maximum(self.peaks, np.abs(self.states))
+            if integrator.status == "running":
+                self._step_size = integrator.step_size
+        return True
+
+    def _record(self, states_at: Any, time: float) -> None:
+        stop = int(np.searchsorted(self._rising_times, self._direction * time, side="right"))
+        if stop <= self.reached:
+            return
+        rows, states = slice(self.reached, stop), slice(1, 1 + len(self.states))
+        self.points[states, rows] = states_at(self.times[rows]).reshape(len(self.states), -1)
+        for row in range(self.reached, stop) if len(self._tracked) or self.rates.has_overshot else ():
+            if np.isfinite(self.rates(self.times[row], self.points[states, row])).all():
+                self.points[:, row] = self.rates.cells[self.tracker.varied, 0]
+        self.reached = stop
+
+    def _is_stalled(self) -> bool:
+        """Whether the steps have become so short that the end would never be reached."""
+        self._steps += 1
+        if self._steps % 20 == 0:
+            progress.report("integrating", abs(self.time - self.times[0]) / self.length)
+        if self._steps % _WINDOW:
+            return False
+        time, states, earlier = self._mark
+        share = abs(self.time - time) / abs(self.times[-1] - time)
+        self._mark = self.time, self.states, share
+        self._slow_windows = self._slow_windows + 1 if share < 1e-5 else 0
+        is_still = (np.abs(self.states - states) <= 1e-2 * self.peaks).all()
+        is_stalled = bool(share < min(1e-3, 2 * earlier) and is_still) or self._slow_windows > 30
+        self._leaps = _MOST_LEAPS if is_stalled else self._leaps * (share < 1e-3)
+        return is_stalled
+
+    def _leap(self, end: float) -> bool:
+        """One tiny explicit step and a search, to pass a point where the branch ends or the Jacobian is singular."""
+        if self._leaps >= _MOST_LEAPS:
+            return False
+        gap = min(1e-11 * 10**self._leaps * self.length, abs(end - self.time))
+        self._leaps += 1
+        move = self._direction * gap * self.slopes
+        if not (np.abs(move) <= 1e2 * self.accuracy(self.peaks)).all():
+            return False
+        time = end if gap == abs(end - self.time) else self.time + self._direction * gap
+        finding = self.tracker.search(self.point(time, self.states + move))
+        if not np.isfinite(finding.values[self.rates.dynamics.rates]).all():
+            return False
+        self._note_jump(finding.values)
+        self.rates.cells[: len(finding.values), 0] = finding.values
+        self.rates.commit()
+        self.time, self.states, self._step_size = time, self.states + move, None
+        self._record(lambda _: self.states, time)
+        return True
+
+    def _note_jump(self, after: Floats) -> None:
+        before, tracked = self.rates.committed(), self._tracked
+        gaps = np.abs(after - before)[tracked]
+        if (gaps > 0.1 * np.nanmax(np.abs(self.points[1 + len(self.states) :]), axis=1)).any() and before[
+            tracked
+        ].all():
+            text, advice = (
+                "the branch followed so far has ended, and {0} jumps from {1} to {2}",
+                "bounds keep {0} to one branch",
+            )
+            note = other_root(self.tracker.plan, tracked, "branch-change", before, after, text, advice)
+            self.notes.setdefault(min(self.reached, len(self.times) - 1), []).append(note)
+
+
+def _step(integrator: Any) -> bool:
+    with warnings.catch_warnings():
+        # SciPy warns of a singular matrix, and then takes a shorter step, which is all that is needed.
+        warnings.simplefilter("ignore")
+        try:
+            integrator.step()
+        except (ValueError, RuntimeError):
+            # Its factorisations refuse a matrix that has overflowed.
+            return False
+    return integrator.status != "failed" and bool(np.isfinite(integrator.y).all())

@@ -1,0 +1,162 @@
+"""The right-hand side for the integrator: the algebraic equations, solved at a time and a set of states."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from ihtlike.arrays import Bools, Floats
+from ihtlike.solver.acceptance import is_balanced
+from ihtlike.solver.algebra import Factors, factorise
+from ihtlike.solver.plan import Plan, Stage
+from ihtlike.solver.run import Hints, track
+from ihtlike.solver.system import Problem
+from ihtlike.studies.sensitivity import Linearisation
+from ihtlike.studies.transient.states import Dynamics
+
+# How far a state may lie outside the domain of the equations, in units of the integrator's tolerance.
+_OVERSHOOTS = 10.0 ** np.arange(-7, 3)
+
+
+def stages_for(plan: Plan, is_wanted: Bools) -> Iterator[Stage]:
+    """The plan's stages, cut down to the blocks that give these variables."""
+    for stage in plan.stages:
+        if (kept := is_wanted[stage.unknowns[:, 0]]).any():
+            yield Stage(stage.equations[kept], stage.unknowns[kept], stage.is_linear, stage.is_sequence, stage.form)
+
+
+class Rates:
+    """`cells` is one column, in which everything has been solved at the start. It follows the latest call.
+
+    `tolerance` gives the error that the integrator allows in each state.
+    """
+
+    def __init__(self, dynamics: Dynamics, hints: Hints, cells: Floats, tolerance: Callable[[Floats], Floats]) -> None:
+        self.dynamics, self.cells, self.tolerance = dynamics, cells, tolerance
+        self.has_overshot = False
+        self._start = cells[dynamics.states, 0]
+        plan = dynamics.plan
+        self._blocks: list[_Block] = []
+        self._solvers: list[Callable[[Floats], None]] = []
+        for stage in stages_for(plan, dynamics.is_live):
+            if stage.is_sequence:
+                self._solvers.append(plan.sequence(stage).solve)
+            elif stage.is_linear and stage.unknowns.shape[1] == 1:
+                self._solvers.append(_Explicit(plan, stage).solve)
+            else:
+                self._blocks.append(_Block(plan, stage, hints))
+                self._solvers.append(self._blocks[-1].solve)
+        live = np.flatnonzero(dynamics.is_live)
+        self._linearisation = Linearisation(plan, live, dynamics.states)
+        self.rate_rows = np.searchsorted(live, dynamics.rates)
+        self.commit()
+
+    def __call__(self, time: float, states: Floats) -> Floats:
+        """NaN where there is no solution, which makes the integrator take a shorter step."""
+        rates = self._solve(time, states)
+        if np.isfinite(rates.sum()) or (nudge := self._way_back(time, states)) is None:
+            return rates
+        self.has_overshot = True
+        farther = self._solve(time, states + 2 * nudge)
+        nearer = self._solve(time, states + nudge)
+        # Extended in a straight line, the equations draw the state back.
+        return np.where(np.isfinite(farther), 2 * nearer - farther, nearer)
+
+    def commit(self) -> None:
+        """Takes the latest solution as the branch to stay on."""
+        for block in self._blocks:
+            block.commit(self.cells)
+
+    def committed(self) -> Floats:
+        """The variables, with those of the coupled blocks as they were at the last commit."""
+        values = self.cells[: len(self.dynamics.is_live), 0].copy()
+        for block in self._blocks:
+            values[block.unknowns] = block.committed
+        return values
+
+    def dense_jacobian(self, time: float, states: Floats) -> Floats:
+        self(time, states)
+        return np.nan_to_num(self._linearisation.slopes(self.cells)[:, self.rate_rows, 0].T, posinf=0.0, neginf=0.0)
+
+    def sparse_jacobians(self, time: float, states: Floats) -> tuple[csr_array, csr_array]:
+        """Of the live equations, by their unknowns and by the states."""
+        self(time, states)
+        return self._linearisation.matrices(self.cells)
+
+    def _solve(self, time: float, states: Floats) -> Floats:
+        values = self.cells[:, 0]
+        values[self.dynamics.time], values[self.dynamics.states] = time, states
+        for solve in self._solvers:
+            solve(self.cells)
+        return values[self.dynamics.rates]
+
+    def _way_back(self, time: float, states: Floats) -> Floats | None:
+        """A move towards the start, too small to matter, after which the equations have a solution.
+
+        A body that cools to Tinf passes it by a rounding error, and then (T - Tinf)^0.25 has no value.
+        """
+        tolerance = self.tolerance(states)
+        nudges = [np.clip(self._start - states, -size * tolerance, size * tolerance) for size in _OVERSHOOTS]
+        if not np.isfinite(self._solve(time, states + nudges[-1]).sum()):
+            return None
+        return next((nudge for nudge in nudges if np.isfinite(self._solve(time, states + nudge).sum())), None)
+
+
+class _Explicit:
+    """Many equations that are each linear in one unknown, as the balances of a mesh are in their Der()."""
+
+    def __init__(self, plan: Plan, stage: Stage) -> None:
+        self.system, self.unknowns = plan.system(stage), stage.unknowns[:, 0]
+        self.zeros = np.zeros(stage.unknowns.shape)
+
+    def solve(self, cells: Floats) -> None:
+        at = Problem(self.system, cells[self.system.known_cells], self.zeros, self.zeros).evaluate(self.zeros)
+        cells[self.unknowns] = -at.residual / at.entries()
+
+
+class _Block:
+    """Coupled or nonlinear equations. Between calls they move so little that one factorisation serves many steps."""
+
+    def __init__(self, plan: Plan, stage: Stage, hints: Hints) -> None:
+        self.system, self.unknowns, self.hints = plan.system(stage), stage.unknowns, hints
+        self._factors: Factors | None = None
+        self.committed: Floats = np.zeros(stage.unknowns.shape)
+        self._latest: Floats = self.committed
+        self._peaks: Floats = self.committed
+
+    def commit(self, cells: Floats) -> None:
+        if np.isfinite(values := cells[self.unknowns, 0]).all():
+            self.committed = self._latest = values
+            self._peaks = np.maximum(self._peaks, np.abs(values))
+
+    def solve(self, cells: Floats) -> None:
+        problem = self.hints.problem(self.system, cells)
+        lanes = self._root(problem) if np.isfinite(problem.known.sum()) else None
+        cells[self.unknowns, 0] = np.nan if lanes is None else lanes
+        # A wild trial of the integrator's must not lead the next call to another root.
+        is_near = lanes is not None and (np.abs(lanes - self.committed) <= 0.2 * self._peaks).all()
+        self._latest = lanes if lanes is not None and is_near else self.committed
+
+    def _root(self, problem: Problem) -> Floats | None:
+        if self.system.is_sparse and (lanes := self._iterate(problem)) is not None:
+            return lanes
+        self._factors = factorise(problem.evaluate(self._latest))
+        if (lanes := self._iterate(problem)) is not None:
+            return lanes
+        lanes, is_root, _ = track(problem, self.committed)
+        return lanes if (is_root | is_balanced(problem.evaluate(lanes, magnitudes=True), 1e-13)).all() else None
+
+    def _iterate(self, problem: Problem) -> Floats | None:
+        """Newton with the Jacobian held. None unless it converges briskly."""
+        lanes, previous = self._latest, np.inf
+        for _ in range(10 if self._factors else 0):
+            assert self._factors is not None
+            step = self._factors.solve(-problem.evaluate(lanes, derivatives=False).residual)
+            lanes = lanes + step
+            size = float(np.max(np.abs(step) / (np.abs(lanes) + 1e-3 * self._peaks + 1e-300)))
+            if size <= 1e-13 or (previous < np.inf and size * size <= 1e-13 * previous and size < 0.2 * previous):
+                return lanes if (problem.clip(lanes) == lanes).all() else None
+            if not size < 0.2 * previous:
+                break
+            previous = size
+        return None

@@ -1,0 +1,101 @@
+"""One transient, from its initial values to its rows."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from ihtlike.arrays import Floats
+from ihtlike.diagnosis.counting import too_few
+from ihtlike.messages import Message
+from ihtlike.studies.case import Case
+from ihtlike.studies.grid import solve_directly
+from ihtlike.studies.rows import FAILED, Rows
+from ihtlike.studies.study import Study
+from ihtlike.studies.tracker import Tracker
+from ihtlike.studies.transient.initial import InitialValues
+from ihtlike.studies.transient.march import March
+from ihtlike.studies.transient.methods import Accuracy
+from ihtlike.studies.transient.rates import Rates, stages_for
+from ihtlike.studies.transient.states import dynamics_of
+from ihtlike.studies.transient.stopping import SUDDEN, blowing_up, explain_stop
+from ihtlike.studies.walk import Allowance, Walk, run_together
+
+_MOST_RESCALINGS = 2
+
+
+class Transient:
+    """Raises WorksheetError, when made, if the sheet cannot be integrated."""
+
+    def __init__(self, study: Study, given: Mapping[str, float]) -> None:
+        built, self._early = study.compiled.built(given), study.early(given)
+        dynamics = dynamics_of(built, study.transient)
+        assert dynamics is not None
+        self.dynamics, plan = dynamics, dynamics.plan
+        self._initial = InitialValues(built, dynamics, study.settings)
+        nonlinear = [stage.unknowns.ravel() for stage in stages_for(plan, dynamics.is_live) if not stage.is_linear]
+        self._tracked = np.concatenate([np.empty(0, dtype=int), *nonlinear])
+        varied = np.concatenate([[dynamics.time], dynamics.states, self._tracked])
+        self.tracker = Tracker(plan, built.cells(given), varied, study.settings.hints(plan, self._early))
+
+    def solve(self, case: Case) -> None:
+        """Fills in the case, with the rows so far if the integration stops or is interrupted."""
+        tracker, times = self.tracker, case.axes[0].values
+        case.messages += [*too_few(tracker.plan), *self._initial.messages]
+        states = self._initial.states(self._early, float(times[0]))
+        point = np.concatenate([times[:1], states, np.full(len(self._tracked), np.nan)])
+        first = tracker.search(point)
+        case.rows = rows = Rows.untried(np.repeat(point[:, None], len(times), axis=1), tracker.count)
+        if first.reason:
+            rows.fail(0, first.reason)
+        else:
+            rows.solve(0, first.values)
+            rows.notes[0] = first.notes
+        self._march: March | None = None
+        try:
+            # A result such as 1/t may have no value at the start, and yet the rates do.
+            if np.isfinite(first.values[self.dynamics.rates]).all() and len(times) > 1:
+                reason = self._integrate(tracker.cells(point[:, None], first.values[:, None]), times)
+            else:
+                reason = first.reason
+            reached = self._march.reached if self._march else 1
+            if reason:
+                rows.state[reached:] = FAILED
+                rows.reasons |= dict.fromkeys(range(reached, len(times)), reason)
+        finally:
+            if self._march:
+                self._fill(rows, self._march)
+            case.settle(tracker)
+
+    def _integrate(self, cells: Floats, times: Floats) -> Message | None:
+        accuracy = Accuracy(self.dynamics, cells[self.dynamics.states, 0])
+        for _ in range(1 + _MOST_RESCALINGS):
+            earlier, rates = self._march, Rates(self.dynamics, self.tracker.hints, cells.copy(), accuracy)
+            march = self._march = March(self.tracker, rates, accuracy, times, self._tracked)
+            has_ended = march.run()
+            if earlier and march.reached < earlier.reached:
+                # A state that is only rounding noise cannot be followed to any relative accuracy.
+                self._march, has_ended = earlier, earlier.reached == len(times)
+                break
+            if not accuracy.rescale(march.peaks):
+                break
+        assert self._march is not None
+        march = self._march
+        is_runaway = blowing_up(march) is not None
+        # The range may end on the singularity itself.
+        if has_ended and not (is_runaway and np.abs(march.states / march.accuracy.scales).max() > 1 / SUDDEN):
+            return None
+        if is_runaway:
+            march.reached = max(1, int((np.abs(times - march.time)[: march.reached] > SUDDEN * march.length).sum()))
+        return explain_stop(march)
+
+    def _fill(self, rows: Rows, march: March) -> None:
+        """Solves for every variable at the rows that were reached."""
+        rows.points = march.points
+        reached = np.arange(march.reached)
+        part = rows.take(reached)
+        part.notes = {row: notes for row, notes in march.notes.items() if row < march.reached}
+        if len(self.tracker.watched):
+            run_together(self.tracker, [Walk(self.tracker, part, march.times[reached], Allowance()).complete()])
+        else:
+            solve_directly(self.tracker, part)
+        rows.put(reached, part)
