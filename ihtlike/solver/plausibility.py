@@ -18,6 +18,7 @@ IMPOSSIBLE, TURNS, ODDITIES = range(3)
 # What each oddity counts for.
 _ZERO = 1
 NEGATIVE = 2
+_OUT_OF_RANGE = 3
 _NOT_PRINCIPAL = 3
 _VANISHED_TERM = 3
 _NEGATIVE_SIZE = 4
@@ -82,7 +83,7 @@ def _watched(shape: Shape, active: tuple[int, ...]) -> list[tuple[int, frozenset
         (position, sources[position] & set(active))
         for position, (operation, _) in enumerate(shape.steps, shape.slots)
         if sources[position] & set(active)
-        and (operation in (ADD, POWER) or operation.principal or any(limit.is_strict for limit in operation.limits))
+        and (operation in (ADD, POWER) or operation.principal or operation.limits)
     ]
 
 
@@ -115,8 +116,8 @@ def _judge_step(
         # An unknown that is also used as a number, as in z*tan(z), may need all of the first half turn.
         yield ODDITIES, _NOT_PRINCIPAL * on_angle * (np.abs(arguments[0]) > operation.principal * (1 + 1e-9))
     for limit in operation.limits:
-        if limit.is_strict:
-            yield IMPOSSIBLE, (arguments[limit.argument] < limit.low) | (arguments[limit.argument] > limit.high)
+        is_outside = (arguments[limit.argument] < limit.low) | (arguments[limit.argument] > limit.high)
+        yield (IMPOSSIBLE, is_outside) if limit.is_strict else (ODDITIES, _OUT_OF_RANGE * is_outside)
 
 
 def _is_absolute_zero(offset: Any) -> Any:
