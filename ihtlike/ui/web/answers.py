@@ -12,11 +12,13 @@ from ihtlike.output.files import render
 from ihtlike.output.rows import Table
 from ihtlike.studies.dispatch import Request, run
 from ihtlike.studies.results import Results
+from ihtlike.ui.mishaps import mishaps_as_messages
 from ihtlike.ui.web.inputs import Input, changed_inputs, inputs_of
 from ihtlike.ui.web.questions import Question, Reply, SheetText
 from ihtlike.ui.web.table import filtered, page_of
 from ihtlike.worksheet import Worksheet, compiled_of
 
+_READS_A_FILE = re.compile(r"//@\s*include|lookupval", re.IGNORECASE)
 _MOST_MESSAGES = 50
 _MOST_SPANS = 20
 _MOST_NAMES = 300
@@ -55,7 +57,8 @@ class Desk:
 
     def answer(self, question: Question) -> Reply:
         try:
-            return self._answer(question)
+            with mishaps_as_messages():
+                return self._answer(question)
         except WorksheetError as problem:
             return Reply.explaining(problem)
         except Exception as fault:
@@ -69,6 +72,7 @@ class Desk:
         # A report quotes the sheet, so it cannot be made from a text with other numbers in it.
         needs_own_text = question.suffix == ".html" and solved is not None and bool(solved.given)
         if solved is None or solved.sheet != question.sheet or question.action == "solve" or needs_own_text:
+            # Let go first, or two large solutions would be in memory at once.
             self._solved = solved = None
             self._solved = solved = self._solve(question.sheet, question.is_fresh or question.action == "download")
         match question.action:
@@ -95,8 +99,10 @@ class Desk:
     def _changes(self, sheet: SheetText) -> dict[str, float] | None:
         """The inputs that turn the sheet last parsed into this one, if any do."""
         old = self._parsed
-        # A sheet that names a file may mean something new without a change to its own text.
-        if old is None or (old.sheet.name, old.sheet.folder) != (sheet.name, sheet.folder) or _names_a_file(sheet.text):
+        if old is None or (old.sheet.name, old.sheet.folder) != (sheet.name, sheet.folder):
+            return None
+        # A sheet that reads a file may mean something new without a change to its own text.
+        if _READS_A_FILE.search(sheet.text):
             return None
         return changed_inputs(old.inputs, old.sheet.text, sheet.text)
 
@@ -104,10 +110,6 @@ class Desk:
 def warm_up() -> None:
     """Loads what the first solve would otherwise wait for."""
     Worksheet("x^2 + y = 3\nx + exp(y) = 4\n//@ guess x = 1").solve()
-
-
-def _names_a_file(text: str) -> bool:
-    return re.search(r'include\s*"|"[^"\n]*\.\w+"', text) is not None
 
 
 def _is_empty(solved: _Solved) -> bool:

@@ -49,7 +49,7 @@ export const editor = {
     changed(false);
   },
 
-  /** Shows a text until `rewrite` is called. A slider can thus be dragged without losing the focus, in one undo step. */
+  /** Shows a text until `rewrite` is called, so that a slider keeps the focus and a drag is one step to undo. */
   preview(text) {
     previewed = text;
     changed(false);

@@ -18,7 +18,8 @@ let wasReached = true;
 /** The response to a request. Throws a Refusal, whose status is 0 if the server is gone. */
 export async function send(route, body = {}, signal = undefined) {
   const headers = { "Content-Type": "application/json" };
-  const response = await fetch(route, { method: "POST", headers, body: JSON.stringify(body), signal }).catch(() => null);
+  const request = { method: "POST", headers, body: JSON.stringify(body), signal };
+  const response = await fetch(route, request).catch(() => null);
   signal?.throwIfAborted();
   // A server that was started again has a new token, and refuses this page.
   const isReached = response !== null && response.status !== 403;

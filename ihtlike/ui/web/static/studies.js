@@ -7,6 +7,7 @@ import { solver } from "./solver.js";
 import { NAME } from "./tokens.js";
 
 const RATE = new RegExp(String.raw`\bDer\s*\(\s*(${NAME})\s*(?:\[[^\]]*\])?\s*,\s*(${NAME})\s*\)`, "giu");
+const RANGE = /^(?<from>.+?)\s*\.\.\s*(?<to>.+?)(?:\s+step\s+(?<step>.+)|\s+points\s+(?<points>.+?)(?<log>\s+log)?)?$/;
 
 const sweepForm = byId("sweep-form");
 const transientForm = byId("transient-form");
@@ -36,8 +37,7 @@ const setting = (keyword, name, value) => ({ keyword, text: `${name} = ${value}`
 
 /** The parts of `10 .. 100 points 5 log`, each undefined where it is not written. */
 function rangeOf(directive) {
-  const pattern = /^(?<from>.+?)\s*\.\.\s*(?<to>.+?)(?:\s+step\s+(?<step>.+)|\s+points\s+(?<points>.+?)(?<log>\s+log)?)?$/;
-  return directive?.value.match(pattern)?.groups ?? {};
+  return directive?.value.match(RANGE)?.groups ?? {};
 }
 
 function listDirectives(id, ...keywords) {
