@@ -11,6 +11,9 @@ from ihtlike.messages import Message, fail, printable, warning
 # A directive runs to the next comment that is not inside its quotes.
 _DIRECTIVE = re.compile(r'(?:"[^"]*"|(?!//|/\*).)*+')
 _START = re.compile(r"//|/\*")
+_INVISIBLE = "\xad\u200b\u200c\u200d\u2060\ufeff"
+# A comment's mark with invisible characters inside it. They are moved to its end, so that no column shifts.
+_SPLIT_MARK = re.compile(f"[/*][{_INVISIBLE}]*+[/*](?:[{_INVISIBLE}]*+@)?")
 _SPACED_DIRECTIVE = re.compile(rf"[\s/]+@\s*(?:{'|'.join(FORMS)})\b")
 MOST_MESSAGES = 100
 
@@ -19,6 +22,8 @@ def uncommented(source: Source, messages: list[Message]) -> Iterator[tuple[int, 
     """Each line's number, its text with comments blanked, and its comment. A directive has None for a comment."""
     scanner = _Scanner(source, messages)
     for number, text in enumerate(source.lines()):
+        if not text.isascii():
+            text = _SPLIT_MARK.sub(lambda mark: "".join(sorted(mark[0], key=_INVISIBLE.__contains__)), text)
         if scanner.opened is not None or "//" in text or "/*" in text:
             yield from scanner.scan(number, text)
         elif text:

@@ -181,6 +181,7 @@ SIGNS = {
     "•": "use * to multiply, and // before a note",
     "⁄": "write a fraction with / and brackets: (1/2)",
     "`": "write a prime as an apostrophe: q'",
+    "\x1b": "it starts a terminal's colour code; copy the text again without colours",
     "º": "put the unit in a // comment",
     "\ufffd": "it was lost when the text was saved or copied; retype it",
     **dict.fromkeys("$€£", "put the unit in a // comment"),

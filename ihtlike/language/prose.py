@@ -13,7 +13,8 @@ UNIT = rf"(?:1?/)?{_FACTOR}(?:[-/.* ]?\(?{_FACTOR}\)?){{0,4}}(?![\w'])"
 
 _STANDING_UNIT = re.compile(rf"(?<![^\s(\[]){UNIT}(?![^\s)\],.;])")
 _STARTS_WITH_WORD = re.compile(r"[^\W\d]")
-_ARITHMETIC = re.compile(r"[=+*^<>]")
+# U+F03D is the = of Word's Symbol font.
+_ARITHMETIC = re.compile(r"[=+*^<>≈\uf03d]")
 _DASH_OR_SLASH = re.compile(r"/|(?<![^\W\d]{2})-|-(?![^\W\d]{2})")
 # Two operands side by side, or punctuation, which no expression has.
 _NOT_CODE = re.compile(r"[\w')\].]\s+\w|^[^(\[]*,|[^\w\s'\u0300-\u036f.,+\-*/^<>=()\[\]\"{}]")

@@ -84,6 +84,8 @@ MISTAKES = [
     ("a = x‸ⁿ", "^"),
     ("a = 8¹/‸³", "^(1/3)"),
     ("a = 1 ‸\uf02d 2", "U+F02D"),
+    ("Tinf ‸\uf03d 20", "U+F03D"),
+    ("‸\x1b[32ma = 1", "colour"),
     ("a = 2 * ‸* 3", "nothing between"),
     ("a = 1 ‸+\nb = 2", "nothing follows"),
     ("‸heat rate = 3", "_"),

@@ -27,6 +27,7 @@ from ihtlike.resources import shipped_folder
         ("ｙ＝（１＋２）", "y = 3"),
         ("y = if(1 ≤ 1, 2, 3)", "y = 2"),
         ("function f(s) = 1\ny = f(“Air”)", "y = 1"),
+        ("/\u200b/\u200b@ guess x = -1\nx^2 = 4 /\xad* c *\u200b/", "x = -2"),
         ("//@ guess x = −1;\nx² = 4", "x = -2"),
     ],
 )

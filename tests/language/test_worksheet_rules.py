@@ -72,9 +72,10 @@ def test_lines_of_one_form_keep_their_own_names_and_numbers():
     assert dict(solution) == pytest.approx(expected)
 
 
-@pytest.mark.parametrize(
-    "name", "sqrt exp log10 sin cos tan asin acos atan sinh cosh tanh asinh atanh erf erfc".split()
-)  # noqa: SIM905
+AS_IN_MATH = "sqrt exp log10 sin cos tan asin acos atan sinh cosh tanh asinh atanh erf erfc"
+
+
+@pytest.mark.parametrize("name", AS_IN_MATH.split())
 def test_built_in_functions_ignore_case(name):
     assert value(f"{name.upper()}(0.3)") == pytest.approx(getattr(math, name)(0.3))
 
