@@ -26,22 +26,12 @@ from ihtlike.studies.results import Results
 # Inches. One panel fits between the margins of A4 or letter paper.
 _PANEL_WIDTH, _PANEL_HEIGHT = 6.4, 4.2
 _DOTS_PER_INCH = 150
-_COLOURS = (
-    "#0072b2",
-    "#d55e00",
-    "#009e73",
-    "#cc79a7",
-    "#e69f00",
-    "#56b4e9",
-    "#000000",
-    "#882255",
-    "#777777",
-    "#999933",
-)
+_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
 _DASHES = ("-", "--", "-.", ":")
-_MARKERS = "osD^v<>ph*"
+_MARKERS = "osD^v<>"
 _MOST_MARKED_POINTS = 25
 _MOST_LEGEND_ROWS_INSIDE = 5
+_MOST_VERTICES = 50_000
 _TEXT: dict[str, Any] = {"parse_math": False, "usetex": False}
 _SETTINGS: dict[Any, Any] = {
     "svg.fonttype": "none",
@@ -72,12 +62,14 @@ def figure_of(charts: Sequence[Chart]) -> Figure:
     size = (columns * _PANEL_WIDTH, rows * max(map(_height, charts)))
     with _drawing():
         figure = NotebookFigure(figsize=size, layout=ConstrainedLayoutEngine(w_pad=0.1, h_pad=0.1))
-        for position, chart in enumerate(charts, start=1):
-            axes = figure.add_subplot(rows, columns, position)
+        grid = figure.add_gridspec(rows, columns)
+        for position, chart in enumerate(charts):
+            # Laid out apart, so that one panel's legend does not narrow the others.
+            axes = figure.add_subfigure(grid[position]).add_subplot()
             if isinstance(chart, LineChart):
                 _draw_lines(axes, chart)
             else:
-                _draw_map(figure, axes, chart)
+                _draw_map(axes, chart)
             axes.set_title(wrapped(chart.title, 60), fontsize="medium", **_TEXT)
             _rule(axes.xaxis, chart.x, label_width=70)
             _rule(axes.yaxis, chart.y, label_width=round(11 * _height(chart)))
@@ -118,9 +110,16 @@ def _draw_lines(axes: Axes, chart: LineChart) -> None:
     axes.ticklabel_format(useOffset=False, scilimits=(-4, 6), useMathText=True)
     if chart.x.is_log:
         axes.set_xscale("log")
+    else:
+        axes.locator_params(axis="x", nbins=7, steps=[1, 2, 5, 10])
     if chart.y.is_log:
         axes.set_yscale("log")
     lines = [axes.plot(curve.x, curve.y, **_style(chart, curve))[0] for curve in chart.curves]
+    for line, curve in zip(lines, chart.curves, strict=True):
+        if curve.uncertainty is not None and (curve.uncertainty > 0).any():
+            ends = curve.y - curve.uncertainty, curve.y + curve.uncertainty
+            axes.fill_between(curve.x, *ends, color=line.get_color(), alpha=0.2, linewidth=0)
+            axes.set_title("shaded: ± one standard uncertainty", loc="right", fontsize="x-small")
     # The axis covers the whole sweep, so that rows which failed at either end show as a gap too.
     swept = np.concatenate([curve.x for curve in chart.curves])
     axes.update_datalim([(np.nanmin(swept), 1), (np.nanmax(swept), 1)], updatey=False)
@@ -132,7 +131,8 @@ def _draw_lines(axes: Axes, chart: LineChart) -> None:
     place: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1.01, 1), "borderaxespad": 0, "frameon": False}
     labels = [wrapped(curve.label, 26 if is_outside else 55) for curve in chart.curves]
     place = place if is_outside else {"loc": "best", "edgecolor": "0.85"}
-    legend = axes.legend(lines, labels, title=chart.legend_title, fontsize="small", title_fontsize="small", **place)
+    sizes: dict[str, Any] = {"fontsize": "small", "title_fontsize": "small", "handlelength": 3}
+    legend = axes.legend(lines, labels, title=chart.legend_title, **sizes, **place)
     for text in (*legend.get_texts(), legend.get_title()):
         text.set(**_TEXT)
 
@@ -141,9 +141,10 @@ def _style(chart: LineChart, curve: Curve) -> dict[str, Any]:
     """Colour tells a family's members apart and dashes its variables. With no family both do, for printing in grey."""
     family = 1 + max(other.member for other in chart.curves)
     which = curve.member if family > 1 else curve.quantity
-    is_graded = family > 3
-    colour = matplotlib.colormaps["viridis"](0.88 * which / (family - 1)) if is_graded else _COLOURS[which % 10]
-    is_few = len(curve.x) <= _MOST_MARKED_POINTS
+    count = family if family > 1 else len(chart.curves)
+    is_graded = family > 3 or count > len(_COLOURS)
+    colour = matplotlib.colormaps["viridis"](0.88 * which / (count - 1)) if is_graded else _COLOURS[which]
+    is_few = len(curve.x) <= min(_MOST_MARKED_POINTS, 6 * _MOST_MARKED_POINTS / len(chart.curves))
     is_mixed = any(other.quantity for other in chart.curves)
     return {
         "color": colour,
@@ -161,7 +162,7 @@ def _is_alone(curve: Curve) -> Bools:
     return np.asarray(exists[1:-1] & ~exists[:-2] & ~exists[2:])
 
 
-def _draw_map(figure: Figure, axes: Axes, chart: MapChart) -> None:
+def _draw_map(axes: Axes, chart: MapChart) -> None:
     levels = _levels(*chart.limits)
     # Masked points are never drawn, but their coordinates must still be numbers within the map.
     xs, ys = (np.where(np.isnan(grid), np.nanmin(grid), grid) for grid in (chart.xs, chart.ys))
@@ -169,13 +170,17 @@ def _draw_map(figure: Figure, axes: Axes, chart: MapChart) -> None:
     filled = axes.contourf(xs, ys, values, levels=levels, cmap="RdYlBu_r", corner_mask=True)
     if np.nanmax(chart.values) - np.nanmin(chart.values) > 1e-6 * (levels[1] - levels[0]):
         axes.contour(xs, ys, values, levels=levels, colors="0.25", linewidths=0.4, linestyles="solid")
+    # As vectors, the contours of a rough field would take tens of megabytes.
+    if sum(np.size(path.vertices) // 2 for path in filled.get_paths()) > _MOST_VERTICES:
+        axes.set_axisbelow(False)
+        axes.set_rasterization_zorder(2.1)
     # Contours need three neighbours, so an element with fewer would otherwise not be seen.
     if (is_stray := _is_stray(~np.isnan(chart.values))).any():
         axes.scatter(xs[is_stray], ys[is_stray], c=filled.to_rgba(chart.values[is_stray]), edgecolors="0.25")
     axes.ticklabel_format(useOffset=False, scilimits=(-4, 6), useMathText=True)
     if (proportion := _proportion(chart)) is not None:
         axes.set_box_aspect(proportion)
-    bar = figure.colorbar(filled, cax=axes.inset_axes((1.03, 0, 0.035, 1)))
+    bar = axes.figure.colorbar(filled, cax=axes.inset_axes((1.03, 0, 0.035, 1)))
     bar.ax.ticklabel_format(useOffset=False, scilimits=(-4, 6), useMathText=True)
     bar.set_label(wrapped(chart.label, round(11 * _height(chart))), **_TEXT)
 

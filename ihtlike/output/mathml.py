@@ -28,9 +28,10 @@ class Typesetter:
         names = {node.name for node, _ in nodes if isinstance(node, named)}
         names.update(name for node, _ in nodes if isinstance(node, syntax.Function) for name in node.parameters)
         elements = {
-            (node.name, code[node.children[0].start : node.children[-1].end])
+            (node.name, code[index.start : index.end])
             for node, code in nodes
             if isinstance(node, syntax.Element)
+            for index in node.children
         }
         self._symbols = symbols_of(names, elements)
         self._code = ""

@@ -12,20 +12,21 @@ from ihtlike.studies.results import Results
 # The page has no scripts and loads nothing, and this has the browser hold it to that.
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
 _REPORT_VALUES, _REPORT_ROWS = 1000, 101
-_NOTEBOOK_VALUES, _NOTEBOOK_ROWS = 60, 13
+_NOTEBOOK_VALUES, _NOTEBOOK_ROWS = 100, 13
 
 
 def report_html(results: Results, show: Show = None) -> str:
     source, table = results.plan.model.sheet.source, table_of(results, show)
     file = Path(source.name).name
-    title = text_html(title_of(source) or ("Worksheet" if file.startswith("<") else file))
+    title = text_html(title_of(source) or ("Worksheet" if file.startswith("<") else Path(file).stem))
     outcome = "solved with" if results.is_solved else '<b class="unsolved">not solved</b> by'
     sections = {
         "Messages": messages_html(results.messages),
         "Worksheet": listing_html(results),
         "Inputs": rows_html(table.inputs, _REPORT_VALUES),
-        "Results": rows_html(table.results, _REPORT_VALUES) + study_html(results, table.columns, _REPORT_ROWS),
+        "Results": rows_html(table.results, _REPORT_VALUES),
         "Plots": plots_html(results),
+        "Table": study_html(results, table.columns, _REPORT_ROWS, thins_arrays=not show),
     }
     body = "\n".join(f"<section>\n<h2>{name}</h2>\n{part}\n</section>" for name, part in sections.items() if part)
     return f"""<!DOCTYPE html>
@@ -56,8 +57,8 @@ def notebook_html(results: Results) -> str:
     parts = (
         messages_html(results.messages),
         rows_html(table.results if has_answers else table.inputs, _NOTEBOOK_VALUES),
-        study_html(results, table.columns, _NOTEBOOK_ROWS),
         plots_html(results),
+        study_html(results, table.columns, _NOTEBOOK_ROWS),
     )
     return "\n".join(['<div class="ihtlike">', f"<style>{_style('results.css')}</style>", *parts, "</div>"])
 

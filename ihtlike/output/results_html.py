@@ -4,6 +4,7 @@ import base64
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from html import escape
+from itertools import groupby
 from pathlib import Path
 
 from ihtlike.messages import Message, WorksheetError, counted, printable, rendered_lines
@@ -18,6 +19,7 @@ _LONGEST_TEXT = 2000
 _MOST_MESSAGES = 50
 _COLUMNS_ACROSS = 8
 _MOST_COLUMNS = 56
+_FEW_ELEMENTS = 6
 _MOST_REASONS = 10
 
 
@@ -58,33 +60,60 @@ def plots_html(results: Results) -> str:
 
 
 def rows_html(rows: Sequence[Row], most: int) -> str:
+    """A line for each variable. The elements of an array that one comment describes are packed into columns."""
     if not rows:
         return ""
     lines = []
-    for row in rows[:most]:
-        value = f"{row.value} ± {row.uncertainty}" if row.uncertainty else row.value
-        remark = f"{row.comment} (variance: {row.shares})".lstrip() if row.shares else row.comment
-        cells = f'<td class="value">{value}</td><td class="remark">{text_html(remark)}</td>'
-        lines.append(f'<tr><th scope="row">{text_html(row.name)}</th>{cells}</tr>')
+    for array, group in groupby(rows[:most], key=lambda row: _array_of(row.name)):
+        alike = list(group)
+        comments = {row.comment for row in alike} - {""}
+        if len(alike) > _FEW_ELEMENTS and len(comments) <= 1 and not any(row.shares for row in alike):
+            pairs = "".join(f"<span>{text_html(row.name)} = {_value(row)}</span>" for row in alike)
+            lines.append(_line(array, "", "".join(comments)))
+            lines.append(f'<tr class="packed"><td colspan="3"><div class="elements">{pairs}</div></td></tr>')
+            continue
+        for row in alike:
+            remark = f"{row.comment} (variance: {row.shares})".lstrip() if row.shares else row.comment
+            lines.append(_line(row.name, _value(row), remark))
     table = '<table class="values">\n' + "\n".join(lines) + "\n</table>"
     return table + (aside(f"Not shown: {counted(len(rows) - most, 'more value')}.") if len(rows) > most else "")
 
 
-def study_html(results: Results, columns: Sequence[Column], most: int) -> str:
+def study_html(results: Results, columns: Sequence[Column], most: int, *, thins_arrays: bool = True) -> str:
     """At most `most` rows, evenly spread, in as many tables as the columns need to fit across a page."""
     if not columns:
         return ""
     count = len(columns[0].values)
     rows = spread(range(count), most)
     axes, others = ([column for column in columns if column.is_axis == wanted] for wanted in (True, False))
-    shown, across = others[:_MOST_COLUMNS], max(1, _COLUMNS_ACROSS - len(axes))
+    variables = (list(group) for _, group in groupby(others, key=lambda column: _array_of(column.name.lstrip("±"))))
+    shown = [column for alike in variables for column in (_few_elements(alike) if thins_arrays else alike)]
+    shown, across = shown[:_MOST_COLUMNS], max(1, _COLUMNS_ACROSS - len(axes))
     lots = [shown[first : first + across] for first in range(0, len(shown) or 1, across)]
     parts = [_study_table(results, [*axes, *lot], rows) for lot in lots]
-    if len(rows) < count:
-        parts.append(aside(f"{len(rows)} of {count:,} rows are shown. A .csv or .xlsx file holds them all."))
-    if len(shown) < len(others):
-        parts.append(aside(f"Not shown: {counted(len(others) - len(shown), 'more column')}."))
+    extents = ((len(rows), count, "rows"), (len(axes) + len(shown), len(columns), "columns"))
+    if cut := " and ".join(f"{part} of {whole:,} {noun}" for part, whole, noun in extents if part < whole):
+        parts.append(aside(f"{cut} are shown. A .csv or .xlsx file holds them all."))
     return "\n".join([*parts, *_reasons(results, axes)])
+
+
+def _array_of(name: str) -> str:
+    return name.partition("[")[0]
+
+
+def _value(row: Row) -> str:
+    return f"{row.value} ± {row.uncertainty}" if row.uncertainty else row.value
+
+
+def _line(name: str, value: str, remark: str) -> str:
+    cells = f'<td class="value">{value}</td><td class="remark">{text_html(remark)}</td>'
+    return f'<tr><th scope="row">{text_html(name)}</th>{cells}</tr>'
+
+
+def _few_elements(columns: list[Column]) -> list[Column]:
+    """Each with the column of its uncertainty, if it has one."""
+    kept = spread([column.name for column in columns if not column.name.startswith("±")], _FEW_ELEMENTS)
+    return [column for column in columns if column.name.lstrip("±") in kept]
 
 
 def _study_table(results: Results, columns: list[Column], rows: list[int]) -> str:

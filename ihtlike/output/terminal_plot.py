@@ -121,7 +121,11 @@ class _Scale:
         """Round numbers, with their text."""
         low, high, axis = self._low, self._high, self._axis
         if axis.is_log and high - low < 2:
-            return {10**at: number(10**at, 3) for at in np.linspace(low, high, max(2, most // 2 + 1)).tolist()}
+            rounds = (
+                factor * 10.0**power for power in range(math.floor(low), math.ceil(high) + 1) for factor in (1, 2, 5)
+            )
+            inside = [at for at in rounds if low - 1e-9 <= math.log10(at) <= high + 1e-9]
+            return {at: number(at) for at in (inside if len(inside) > 1 else (10**low, 10**high))}
         least = max((high - low) / most, 1.0 if axis.is_whole or axis.is_log or axis.names else 0.0)
         decade = 10.0 ** math.floor(math.log10(least))
         step = next(decade * factor for factor in (1, 2, 5, 10) if decade * factor >= least * (1 - 1e-9))

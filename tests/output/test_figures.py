@@ -34,6 +34,13 @@ def test_each_plot_is_a_panel():
     assert figure.axes[1].lines[0].get_ydata().tolist() == [60, 120, 180, 240, 300]
 
 
+def test_uncertainty_is_a_band_and_can_be_drawn_itself():
+    solution = ihtlike.solve(SWEEP + "//@ uncertain A = 10%\n//@ plot qA")
+    outline = solution.figure().axes[0].collections[0].get_paths()[0].vertices
+    assert np.unique(outline[outline[:, 0] == 50, 1]) == pytest.approx([90, 110])
+    assert solution.uncertainty.figure().axes[0].lines[0].get_xydata()[-1] == pytest.approx([50, 10])
+
+
 def test_comments_stay_text():
     text = f"h = 1 // {HOSTILE}\n_a = h // $x^2$ or $5\n_b = 2*h // $y$\n//@ explore h = 1, 2\n//@ plot _a, _b"
     words = " ".join(svg_texts(text))
@@ -54,6 +61,11 @@ def test_a_map_is_blank_outside_the_body():
     cold, hot = colour_at(0.1, 0.3), colour_at(3.6, 0.1)
     assert cold[2] > cold[0]
     assert hot[0] > hot[2]
+
+
+def test_a_rough_map_makes_a_small_file():
+    rough = results("for i = 1 .. 80, j = 1 .. 80\n T[i,j] = sin(i*j)\nend")
+    assert len(figure_bytes(rough, ".svg")) < 2_000_000
 
 
 def test_a_point_between_gaps_is_marked_and_the_axis_covers_failed_rows():

@@ -58,7 +58,7 @@ def spelled(element):
         ("Der(T, t) = abs(x) + J0(x)", "{{dT}/{dt}}=|x|+J_{0}(x)"),
         ("y = if(x < 0, 0, if(x <= 1, x, 1))", "y={0;if\xa0x<0;x;if\xa0x≤1;1;otherwise;"),
         ('y = k_T("<Air>", T)', "y=k_T(“<Air>”,T)"),
-        ("Ti = T[i]", "Ti=T_{i}"),
+        ("Ti = T[i,j] + Tb", "Ti=T_{i,j}+T_{b}"),
     ],
 )
 def test_an_equation_is_set_as_written(code, expected):

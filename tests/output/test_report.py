@@ -89,7 +89,7 @@ def test_show_limits_the_results():
 
 def test_failures_come_first_and_what_was_found_follows():
     report = page(GAPPED)
-    assert report.has_in_order("not solved", "error: 3 of 7 rows", "Worksheet", "Results", "Failed at a = 2", "Plots")
+    assert report.has_in_order("not solved", "error: 3 of 7 rows", "Worksheet", "Plots", "Failed at a = 2")
     assert sum(attrs.get("class") == "failed" for _, attrs in report.tags) == 3
 
 
@@ -116,6 +116,14 @@ def test_a_huge_sheet_gives_a_bounded_page():
     text = "for j = 1 .. 2\n" + "\n" * 1490 + "".join(f"T{at}[j] = {at}\n" for at in range(510)) + "end\n"
     report = page(text)
     assert report.has_in_order("Not shown: the last 502 lines", "Not shown: 20 more values")
+
+
+def test_arrays_are_kept_short():
+    assert page(ROD, N=20).has_in_order("T  temperature, K", "T[0] = 0", "T[10] = 0.25", "T[20] = 1")
+    swept = ROD + "//@ explore c = 1, 2"
+    assert re.findall(r"T\[(\d+)]", page(swept, N=20).text) == ["0", "4", "8", "12", "16", "20"]
+    assert "7 of 22 columns" in page(swept, N=20).text
+    assert len(re.findall(r"T\[\d+]", page(swept, "T", N=20).text)) == 21
 
 
 def test_a_long_study_is_sampled():

@@ -24,6 +24,7 @@ class Curve:
     y: Floats
     quantity: int = 0
     member: int = 0
+    uncertainty: Floats | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,6 +1,7 @@
 """Which charts a sheet's plots come to, and what to draw for a sheet that names no plot."""
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from ihtlike.messages import Message, WorksheetError, fail, listing
 from ihtlike.output.charts.chart import Chart, LineChart
 from ihtlike.output.charts.curves import curve_charts, named_points
-from ihtlike.output.charts.families import table, varies
+from ihtlike.output.charts.families import table, titled, varies
 from ihtlike.output.charts.fields import Field, default_coordinate, map_charts, profile_charts
 from ihtlike.output.charts.labels import unit_of
 from ihtlike.studies.results import PlotRequest, Results
@@ -40,7 +41,11 @@ def charts_for_figure(results: Results) -> list[Chart]:
 
 
 def _drawable(charts: list[Chart]) -> list[Chart]:
-    return [chart for chart in charts if _has_points(chart)][:_MOST_CHARTS]
+    found = [chart for chart in charts if _has_points(chart)]
+    if len(found) > _MOST_CHARTS:
+        last, remark = found[_MOST_CHARTS - 1], f"the last of {_MOST_CHARTS} panels shown, of {len(found):,}"
+        found[_MOST_CHARTS - 1 :] = [replace(last, title=titled(last.title, remark))]
+    return found
 
 
 def _has_points(chart: Chart) -> bool:

@@ -1,6 +1,7 @@
 """Charts of scalars and single elements."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,15 +9,16 @@ from ihtlike.arrays import Floats
 from ihtlike.output.charts.chart import Axis, Curve, LineChart
 from ihtlike.output.charts.families import (
     MOST_CURVES,
-    MOST_PANELS,
+    finite,
     is_geometric,
     members,
     running_axis,
     series,
     shown_remark,
     spread,
+    titled,
 )
-from ihtlike.output.charts.labels import label_of, shared_label
+from ihtlike.output.charts.labels import curve_label, label_of, shared_label
 from ihtlike.studies.results import Results
 
 # There are four kinds of dash, and more curves than this cannot be told apart.
@@ -32,24 +34,28 @@ def curve_charts(results: Results, names: Sequence[str], against: str | None) ->
     assert running is not None
     against = against or running
     family, remark = members(results, [axis for axis in results.axes if axis != running], MOST_CURVES)
+    shown = spread(names, MOST_CURVES)
+    names_remark = shown_remark(len(shown), len(names))
     is_crowded = len(names) > _MOST_QUANTITIES or len(names) * len(family) > _MOST_MIXED_CURVES
     if is_crowded and len(family) > 1 and len(names) > 1:
-        return [chart for name in spread(names, MOST_PANELS) for chart in curve_charts(results, [name], against)]
-    shown = spread(names, MOST_CURVES)
+        apart = (chart for name in shown for chart in curve_charts(results, [name], against))
+        return [replace(chart, title=titled(chart.title, names_remark)) for chart in apart]
     x, order = series(results, against), series(results, running)
-    curves = []
+    subject, curves = shared_label(results, shown), []
     for quantity, name in enumerate(shown):
         y = series(results, name)
         for position, member in enumerate(family):
             # A list may be swept in any order, and a curve must not double back for that.
             rows = member.rows[np.argsort(order[member.rows], kind="stable")]
-            label = curve_label(results, shown, name, member.label if len(family) > 1 else "")
-            curves.append(Curve(label, x[rows], y[rows], quantity, position))
+            label = member.label if len(family) > 1 else ""
+            label = curve_label(results, name, subject, label) if len(shown) > 1 else label
+            band = None if results.uncertainty is None else _uncertainty(results, name)[rows]
+            curves.append(Curve(label, x[rows], y[rows], quantity, position, band))
     is_log = is_geometric(order) and (against == running or _span(x) >= 10)
     is_log_log = is_log and _span(np.concatenate([curve.y for curve in curves])) >= _WIDE_SPAN
-    horizontal, vertical = Axis(label_of(results, against), is_log), Axis(shared_label(results, shown), is_log_log)
+    horizontal, vertical = Axis(label_of(results, against), is_log), Axis(subject, is_log_log)
     title = family[0].label if len(family) == 1 else ""
-    return [LineChart(horizontal, vertical, curves, title, remark or shown_remark(len(shown), len(names)))]
+    return [LineChart(horizontal, vertical, curves, title, remark or names_remark)]
 
 
 def named_points(results: Results, names: Sequence[str]) -> LineChart:
@@ -59,13 +65,9 @@ def named_points(results: Results, names: Sequence[str]) -> LineChart:
     return LineChart(Axis("", names=tuple(names)), Axis(shared_label(results, names)), [curve])
 
 
-def curve_label(results: Results, names: Sequence[str], name: str, member: str) -> str:
-    """Only what sets the curve apart from the others."""
-    if len(names) == 1:
-        return member
-    if member:
-        return f"{name}, {member}"
-    return name if label_of(results, name) == f"{name}: {shared_label(results, names)}" else label_of(results, name)
+def _uncertainty(results: Results, name: str) -> Floats:
+    assert results.uncertainty is not None
+    return finite(np.atleast_1d(results.uncertainty[results.variables.cell(name)]))
 
 
 def _span(values: Floats) -> float:

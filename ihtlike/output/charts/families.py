@@ -7,11 +7,10 @@ from typing import TypeVar
 import numpy as np
 
 from ihtlike.arrays import Floats, Ints, grouped
-from ihtlike.language.syntax import Call
 from ihtlike.output.charts.labels import setting
 from ihtlike.studies.results import Results
 
-MOST_CURVES = 10
+MOST_CURVES = 12
 MOST_PANELS = 6
 
 _Item = TypeVar("_Item")
@@ -57,6 +56,10 @@ def shown_remark(shown: int, count: int) -> str:
     return f"{shown} of {count:,} shown" if shown < count else ""
 
 
+def titled(label: str, remark: str) -> str:
+    return f"{label} ({remark})" if label and remark else label or remark
+
+
 def spread(items: Sequence[_Item], most: int) -> list[_Item]:
     """The first, the last and some between, at equal steps if the count allows it."""
     if len(items) <= most:
@@ -67,22 +70,13 @@ def spread(items: Sequence[_Item], most: int) -> list[_Item]:
 
 
 def running_axis(results: Results, against: str | None) -> str:
-    """The axis along which a curve runs: the one that moves the horizontal variable, and has the most values."""
+    """The axis along which a curve runs: of those that move the horizontal variable, time or else the longest."""
     if against in results.axes:
         return against
     counts = {axis: len(np.unique(series(results, axis))) for axis in results.axes}
     moving = [axis for axis in results.axes if against is not None and _moves(results, axis, against)]
-    if (time := time_axis(results)) in (moving or results.axes):
-        return time
-    return max(reversed(moving or results.axes), key=counts.__getitem__)
-
-
-def time_axis(results: Results) -> str:
-    """The variable that was integrated over, which is a study's last axis, or else nothing."""
-    sheet = results.plan.model.sheet
-    nodes = (node for form in (*sheet.equations, *sheet.functions.values()) for node in form.tree.walk())
-    is_transient = results.axes and any(isinstance(node, Call) and node.name.lower() == "der" for node in nodes)
-    return results.axes[-1] if is_transient else ""
+    times = results.plan.model.derivatives
+    return max(reversed(moving or results.axes), key=lambda axis: (axis in times, counts[axis]))
 
 
 def is_geometric(values: Floats) -> bool:

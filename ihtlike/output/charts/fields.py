@@ -9,9 +9,8 @@ from ihtlike.arrays import Floats, Ints
 from ihtlike.messages import fail
 from ihtlike.model.cells import ArrayLayout
 from ihtlike.output.charts.chart import Axis, Curve, LineChart, MapChart
-from ihtlike.output.charts.curves import curve_label
-from ihtlike.output.charts.families import MOST_CURVES, MOST_PANELS, finite, members, table, time_axis
-from ihtlike.output.charts.labels import label_of, shared_label, unit_of
+from ihtlike.output.charts.families import MOST_CURVES, MOST_PANELS, finite, members, running_axis, table, titled
+from ihtlike.output.charts.labels import curve_label, label_of, shared_label, unit_of
 from ihtlike.studies.results import Results
 
 _MOST_MAPS = 4
@@ -52,29 +51,27 @@ class Field:
 
 
 def profile_charts(results: Results, fields: Sequence[Field], against: str | None) -> list[LineChart]:
-    """A curve for each row of a study. A swept transient has a panel for each value, and a curve for each time."""
+    """A curve for each row of a study. The main axis makes the family, and any others make panels."""
     values, names = table(results), [field.array for field in fields]
-    over = [time] if (time := time_axis(results)) else list(results.axes)
+    over = [running_axis(results, None)] if results.axes else []
+    if results.is_study and len(fields) > 2:
+        return [chart for field in fields for chart in profile_charts(results, [field], against)]
     panels, left_out = members(results, [axis for axis in results.axes if axis not in over], MOST_PANELS)
-    if results.is_study and len(fields) > 1:
-        return [chart for field in fields[:MOST_PANELS] for chart in profile_charts(results, [field], against)]
     horizontal = Axis(label_of(results, against)) if against else fields[0].index_axis(0)
     if not against and len({(field.array, field.free) for field in fields}) > 1:
         horizontal = Axis("index", is_whole=True)
     vertical = Axis(_label(results, fields[0]) if len(fields) == 1 else shared_label(results, sorted(set(names))))
     charts = []
     for panel in panels:
-        family, remark = members(results, over, MOST_CURVES, panel.rows)
+        family, remark = members(results, over, max(1, MOST_CURVES // len(fields)), panel.rows)
         curves = []
         for quantity, field in enumerate(fields):
             for position, member in enumerate(family):
                 row = values[:, member.rows[0]]
                 x = _coordinate(results, field, 0, against, row)
-                label = curve_label(results, names, field.array, member.label).replace(
-                    field.array, field.name, len(names) > 1
-                )
+                label = curve_label(results, field.name, vertical.label, member.label) if names[1:] else member.label
                 curves.append(Curve(label, x, finite(row[field.cells]), quantity, position))
-        charts.append(LineChart(horizontal, vertical, curves, _titled(panel.label, left_out), remark))
+        charts.append(LineChart(horizontal, vertical, curves, titled(panel.label, left_out), remark))
     return charts
 
 
@@ -92,7 +89,7 @@ def map_charts(results: Results, field: Field, against: str | None) -> list[MapC
     for panel, row in zip(panels, rows, strict=True):
         x, y = _coordinate(results, field, 0, across, row), _coordinate(results, field, 1, up, row)
         xs, ys, values = _gridded(field, np.stack([x, y, finite(row[field.cells])]))
-        title = _titled(panel.label, "" if time_axis(results) else left_out)
+        title = titled(panel.label, left_out)
         charts.append(MapChart(axes[0], axes[1], _label(results, field), xs, ys, values, limits, title, is_to_scale))
     return charts
 
@@ -103,10 +100,6 @@ def default_coordinate(results: Results, field: Field) -> str | None:
 
 def _label(results: Results, field: Field) -> str:
     return label_of(results, field.array).replace(field.array, field.name, 1)
-
-
-def _titled(label: str, remark: str) -> str:
-    return f"{label} ({remark})" if remark else label
 
 
 def _fitting(results: Results, field: Field, which: int, name: str) -> str | None:

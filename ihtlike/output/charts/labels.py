@@ -34,6 +34,8 @@ def shared_label(results: Results, names: Sequence[str]) -> str:
     """For one axis with several variables: the words that their comments start with, and their unit."""
     if len(names) == 1:
         return label_of(results, names[0])
+    if len(arrays := {name.partition("[")[0] for name in names}) == 1:
+        return label_of(results, arrays.pop())
     comments = [comment_of(results, name) for name in names]
     if comments[0] and len(set(comments)) == 1:
         return comments[0]
@@ -45,6 +47,14 @@ def shared_label(results: Results, names: Sequence[str]) -> str:
     if opening:
         return f"{opening}, {unit}" if unit else opening
     return listing([_short(name) for name in names], most=4) + (f" ({unit})" if unit else "")
+
+
+def curve_label(results: Results, name: str, axis_label: str, member: str) -> str:
+    """For one of several variables on an axis: only what the axis does not say already."""
+    if member:
+        return f"{_short(name)}, {member}"
+    comment = comment_of(results, name.partition("[")[0] if "*" in name or "?" in name else name)
+    return _short(name) if axis_label.endswith(comment) else f"{_short(name)}: {comment}"
 
 
 def setting(results: Results, name: str, value: float) -> str:

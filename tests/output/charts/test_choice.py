@@ -7,7 +7,7 @@ from ihtlike.messages import exit_status
 from ihtlike.output.charts.choice import charts_for_figure, charts_of
 from ihtlike.output.charts.families import spread
 from ihtlike.output.charts.labels import unit_of
-from tests.output.plotted import GAPPED, ROD, SWEEP, TRIANGLE, results
+from tests.output.plotted import DECAY, GAPPED, ROD, SWEEP, TRIANGLE, results
 
 
 def chart(text):
@@ -68,8 +68,8 @@ def test_a_curve_runs_along_the_sweep_that_moves_its_horizontal_variable():
 
 def test_a_large_family_is_thinned_and_says_so():
     drawn = chart(SWEEP + "//@ explore A = 0 .. 100 step 1\n//@ plot qA vs h")
-    assert labels(drawn) == [f"A = {area} m²" for area in range(0, 101, 20)]
-    assert drawn.legend_title == "6 of 101 shown"
+    assert labels(drawn) == [f"A = {area} m²" for area in range(0, 101, 10)]
+    assert drawn.legend_title == "11 of 101 shown"
 
 
 @pytest.mark.parametrize("count", range(1, 60))
@@ -112,14 +112,25 @@ def test_arrays_are_paired_by_index_and_not_by_position():
     assert_allclose([curve.x, curve.y], [[0.5, 0.75, 1, np.nan], [2, 3, 4, 5]])
 
 
+def test_two_arrays_are_compared_in_one_panel():
+    drawn = chart(ROD + "for i = 0 .. N\n U[i] = c*i\nend\n//@ explore c = 1, 2\n//@ plot T, U vs x")
+    assert labels(drawn) == ["T, c = 1", "T, c = 2", "U, c = 1", "U, c = 2"]
+
+
 def test_profiles_over_a_sweep_of_the_mesh():
     drawn = chart(ROD + "//@ explore N = 2, 4\n//@ plot T vs x")
     assert labels(drawn) == ["N = 2", "N = 4"]
     assert_allclose(drawn.curves[0].x, [0, 0.5, 1, np.nan, np.nan])
 
 
+def test_panels_that_are_left_out_are_mentioned():
+    drawn = charts_of(results(SWEEP + "//@ plot qA\n" * 30))
+    assert (len(drawn), drawn[-1].title) == (24, "the last of 24 panels shown, of 30")
+
+
 def test_an_array_against_a_sweep_has_a_curve_for_each_element():
     drawn = chart(ROD + "//@ explore c = 1, 2\n//@ plot T vs c")
+    assert drawn.y.label == "T: temperature, K"
     assert labels(drawn) == [f"T[{at}]" for at in range(5)]
     assert_allclose(drawn.curves[4].y, [1, 2])
 
@@ -182,3 +193,17 @@ def test_a_missing_figure_does_not_make_an_unsolved_sheet_a_wrong_one():
     with pytest.raises(WorksheetError, match="no value was found for y") as caught:
         charts_for_figure(unsolved)
     assert exit_status([*unsolved.messages, *caught.value.messages]) == 1
+
+
+def test_a_swept_transient_runs_along_time():
+    drawn = chart(DECAY + "//@ explore k = 1 .. 7 step 1\n//@ plot y")
+    assert labels(drawn)[:2] == ["k = 1 1/s", "k = 2 1/s"]
+    assert_allclose(drawn.curves[1].y, np.exp(-2 * np.arange(0, 2.1, 0.5)), rtol=1e-4)
+
+
+def test_a_swept_transient_has_a_panel_of_profiles_for_each_value():
+    text = "k = 1\nfor i = 1 .. 3\n Der(T[i], t) = k*i\nend\n//@ initial T = 0\n//@ integrate t = 0 .. 2 step 1\n"
+    drawn = charts_of(results(text + "//@ explore k = 1, 5\n//@ plot T"))
+    assert [panel.title for panel in drawn] == ["k = 1", "k = 5"]
+    assert labels(drawn[1]) == ["t = 0", "t = 1", "t = 2"]
+    assert_allclose(drawn[1].curves[2].y, [10, 20, 30], rtol=1e-6)
