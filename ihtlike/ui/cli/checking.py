@@ -5,11 +5,13 @@ from dataclasses import asdict
 
 from ihtlike.diagnosis.counting import too_few
 from ihtlike.messages import Message, exit_status
+from ihtlike.model.cells import Variables
 from ihtlike.output.blocks import derivatives_of, derivatives_text, structure_of, structure_text
 from ihtlike.output.json_object import json_text, message_object
 from ihtlike.solver.plan import Plan
 from ihtlike.studies.compiled import Compiled
 from ihtlike.studies.dispatch import Request, plan_for, run
+from ihtlike.studies.settings import Settings
 from ihtlike.ui.cli.opening import open_sheet
 from ihtlike.ui.console import Console
 from ihtlike.ui.progress_bar import showing_progress
@@ -19,6 +21,7 @@ def check_and_report(file: str, request: Request, with_jacobian: bool, as_json: 
     with showing_progress():
         compiled = open_sheet(file)
         plan = plan_for(compiled, request)
+        _check_targets(Settings(compiled.sheet, request.flags), plan.model.variables)
         messages = [*too_few(plan), *_surplus(compiled, request, plan), *compiled.sheet.messages]
         structure = structure_of(plan)
         derivatives = derivatives_of(plan) if with_jacobian else []
@@ -32,6 +35,13 @@ def check_and_report(file: str, request: Request, with_jacobian: bool, as_json: 
             out.print("\n" + derivatives_text(derivatives, out.paint))
         Console(sys.stderr).print_messages(messages)
     return exit_status(messages)
+
+
+def _check_targets(settings: Settings, variables: Variables) -> None:
+    """Raises WorksheetError for a name that does not exist, in the directives that have no say in the plan."""
+    for setting in settings.of("guess", "bounds", "plot"):
+        for target in range(len(setting.directive.targets)):
+            setting.cells(variables, target)
 
 
 def _surplus(compiled: Compiled, request: Request, plan: Plan) -> list[Message]:

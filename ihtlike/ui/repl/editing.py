@@ -13,6 +13,8 @@ from ihtlike.ui.repl.entries import NAME, Entry, numbered
 from ihtlike.ui.repl.state import UNDETERMINED, State, solved
 
 _LINES = re.compile(r"([0-9]{1,9})(?:(?:\.\.|-)([0-9]{1,9}))?")
+# Which of a directive's targets it varies.
+_VARIED = {"explore": slice(1), "integrate": slice(1), "minimize": slice(1, None), "maximize": slice(1, None)}
 _MAKE_ROOM = Message("note", "repl", "your line was not added; to make room for it, `drop` a line or an input first")
 
 
@@ -43,6 +45,16 @@ def new_messages(before: State, after: State) -> list[Message]:
         message
         for message in after.messages
         if message.code != UNDETERMINED and (message.code, message.text) not in known
+    ]
+
+
+def overruled_notes(state: State, typed: Entry) -> list[Message]:
+    """Says why nothing changed, when the input that was typed is one that a directive varies."""
+    return [
+        Message("note", "overruled", f"line {lines[0]} varies {typed.subject}; `drop {lines[0]}` to use this value")
+        for lines, entry in numbered(state.entries)
+        if entry.kind == "directive" and typed.subject in entry.targets[_VARIED.get(entry.subject, slice(0))]
+        if typed.is_input(state.functions)
     ]
 
 

@@ -13,7 +13,7 @@ from ihtlike.ui.mishaps import mishaps_as_messages
 from ihtlike.ui.progress_bar import showing_progress
 from ihtlike.ui.repl.commands import COMMANDS, run_command
 from ihtlike.ui.repl.desk import Desk
-from ihtlike.ui.repl.editing import new_messages, with_added
+from ihtlike.ui.repl.editing import new_messages, overruled_notes, with_added
 from ihtlike.ui.repl.entries import NAME, split_entries
 from ihtlike.ui.repl.lines import is_query, runs_on, starts_with_operator, whole_inputs
 from ihtlike.ui.repl.queries import answer, parse_query
@@ -68,12 +68,16 @@ class Session:
         """Whether pasted lines are to be read as a file would be, all or none."""
         if any(map(self.is_command, inputs)):
             return False
+        # Taken one at a time, the first part of a wrapped equation would pass for the whole.
+        if any(map(_looks_wrapped, inputs[1:])):
+            return True
         try:
-            parse_sheet(Source(NAME, "\n".join(inputs), self.desk.state.folder))
+            sheet = parse_sheet(Source(NAME, "\n".join(inputs), self.desk.state.folder))
         except WorksheetError:
-            # Taken one at a time, the first part of a wrapped equation would pass for the whole.
-            return any(map(_looks_wrapped, inputs[1:]))
-        return True
+            return False
+        # A variable's name on a line of its own asks for its value, where a file would skip it as a heading.
+        skipped = {message.spans[0].source_line.strip() for message in sheet.messages if message.code == "prose"}
+        return not skipped & {*sheet.names, *self.desk.state.names}
 
     def _attempt(self, text: str) -> None:
         try:
@@ -95,22 +99,29 @@ class Session:
             self._evaluate(text)
         elif text.strip():
             with showing_progress():
-                state = with_added(desk.state, split_entries(text))
+                state = with_added(desk.state, entries := split_entries(text))
             desk.move_to(state)
+            if len(entries) == 1:
+                desk.report(overruled_notes(state, entries[0]))
 
     def _evaluate(self, text: str) -> None:
         desk = self.desk
         if _looks_wrapped(text) and desk.state.entries:
             desk.report([_WRAP_NOTE])
-        remarks: list[Message] = []
-        split_statements(Source(NAME, text), remarks)
-        if [remark.code for remark in remarks] == ["prose"]:
-            desk.report(remarks)
+        if not _is_expression(text) and (skipped := _as_prose(text)):
+            desk.report(skipped)
             return
         with showing_progress():
             value, messages = answer(desk.state, parse_query(text), desk.out.width, desk.out.paint)
         desk.out.print(value)
         desk.report(messages)
+
+
+def _as_prose(text: str) -> list[Message]:
+    """The warning that a file would get, if the text is plain words."""
+    messages: list[Message] = []
+    split_statements(Source(NAME, text), messages)
+    return [message for message in messages if message.code == "prose"]
 
 
 def _looks_wrapped(text: str) -> bool:
