@@ -3,12 +3,14 @@
 import os
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
-from ihtlike.language.source import read_text
-from ihtlike.messages import WorksheetError, fail
+from ihtlike.language.source import locate, read_text
+from ihtlike.messages import Span, WorksheetError, fail
 
 _QUOTED = re.compile(r'(include\s*)?["“”„]([^"“”„\r\n]+)["“”„]')
+_NOWHERE = Span("", 1, 1, 0, "")
 
 
 def sources_of(text: str, folder: Path) -> set[Path]:
@@ -22,10 +24,9 @@ def sources_of(text: str, folder: Path) -> set[Path]:
     while pending:
         text, beside = pending.pop()
         for include, name in set(_QUOTED.findall(text)):
-            for path in _named(name.replace("\\", "/"), beside) - found:
-                if path.is_relative_to(root):
-                    found.add(path)
-                    pending += [(_text(path), path.parent)] if include else []
+            for path in _named(name, beside, root) - found:
+                found.add(path)
+                pending += [(_text(path), path.parent)] if include else []
     return found
 
 
@@ -39,9 +40,14 @@ def protect_sources(sources: set[Path], outputs: Iterable[Path]) -> None:
             fail("output", f"will not write over {path}, which the worksheet is read from", help="choose another name")
 
 
-def _named(name: str, folder: Path) -> set[Path]:
-    candidates = (folder / (name + suffix) for suffix in ("", ".lut", ".csv", ".txt"))
-    return {path.resolve() for path in candidates if os.path.isfile(path)}
+def _named(name: str, beside: Path, root: Path) -> set[Path]:
+    found = set()
+    # A table's suffix may be left out.
+    for suffix in ("", ".lut", ".csv"):
+        with suppress(WorksheetError):
+            if (path := locate(name + suffix, beside, root, _NOWHERE)).is_file():
+                found.add(path.resolve())
+    return found
 
 
 def _text(path: Path) -> str:

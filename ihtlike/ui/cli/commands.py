@@ -188,7 +188,7 @@ def serve(
     from ihtlike.ui import web
 
     if not all(map(find_spec, ("starlette", "uvicorn"))):
-        fail("serve", "the workspace needs the web extra", help='install it with: pip install "ihtlike[web]"')
+        fail("serve", "the workspace needs the web extra", help='in a clone of the project, run: pip install ".[web]"')
     web.serve(file, port, not no_browser)
 
 

@@ -41,8 +41,6 @@ def request_of(
 
 def _standard_input() -> str:
     data = sys.stdin.buffer.read(limits.FILE_BYTES + 1) if sys.stdin else b""
-    if len(data) > limits.FILE_BYTES:
-        fail("limit", f"standard input is larger than the limit of {limits.FILE_BYTES // 10**6} MB")
     return decode(data, "<stdin>")
 
 
