@@ -12,7 +12,7 @@ from typing import TextIO
 
 import typer
 
-from ihtlike.messages import Message
+from ihtlike.messages import Message, fail
 from ihtlike.output.colour import Paint, coloured, message_text, uncoloured
 
 _STAND_INS = {"±": "+/-", "·": "*", "×": "*", "°": "deg ", "–": "-", "—": "-", "−": "-", "’": "'"}
@@ -40,7 +40,7 @@ class Console:
             os.dup2(os.open(os.devnull, os.O_WRONLY), self.stream.fileno())
             # Windows reports a closed pipe as an invalid argument.
             if not isinstance(problem, BrokenPipeError) and problem.errno != errno.EINVAL:
-                raise
+                fail("file", f"cannot write the output: {(problem.strerror or 'unknown error').lower()}")
 
     def print_messages(self, messages: Iterable[Message]) -> None:
         self.print("\n\n".join(message_text(message, self.paint) for message in messages))

@@ -42,11 +42,13 @@ def protect_sources(sources: set[Path], outputs: Iterable[Path]) -> None:
 
 def _named(name: str, beside: Path, root: Path) -> set[Path]:
     found = set()
-    # A table's suffix may be left out.
+    # A table's name may differ in case from its file's, and leave out the suffix.
     for suffix in ("", ".lut", ".csv"):
-        with suppress(WorksheetError):
-            if (path := locate(name + suffix, beside, root, _NOWHERE)).is_file():
-                found.add(path.resolve())
+        with suppress(WorksheetError, OSError):
+            wanted = locate(name + suffix, beside, root, _NOWHERE)
+            for path in wanted.parent.iterdir():
+                if path.name.casefold() == wanted.name.casefold() and path.is_file():
+                    found.add(locate(path.name, wanted.parent, root, _NOWHERE).resolve())
     return found
 
 

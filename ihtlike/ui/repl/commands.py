@@ -65,7 +65,7 @@ def _unknowns(desk: Desk, _: str) -> None:
     errors = [message for message in desk.state.messages if message.severity == "error"]
     # Being short of equations is the normal state here, so it is not called an error.
     notes = [replace(message, severity="note") if message.code == UNDETERMINED else message for message in errors]
-    if notes := notes + waiting_notes(desk.state, since=State()):
+    if notes := notes + waiting_notes(desk.state):
         desk.out.print_messages(notes)
     else:
         desk.say("Everything is determined." if desk.state.results else "There are no equations yet.")

@@ -1,16 +1,17 @@
 """The REPL's present state and its past ones, with the consoles that changes are shown on."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Container, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from ihtlike.messages import Message, printable
+from ihtlike.messages import Message, listing, printable
 from ihtlike.ui.console import Console
 from ihtlike.ui.plotting import print_plots
 from ihtlike.ui.repl.changes import changed_plots, changes_text
 from ihtlike.ui.repl.editing import new_messages
 from ihtlike.ui.repl.entries import numbered
-from ihtlike.ui.repl.state import State
+from ihtlike.ui.repl.state import UNDETERMINED, State
 
 
 @dataclass
@@ -40,7 +41,9 @@ class Desk:
         messages = new_messages(before, state)
         if state.results:
             messages += print_plots(self.out, replace(state.results, plots=changed_plots(before, state)))
-        self.report(messages + waiting_notes(state, since=before))
+        said = {reason.text for reason in before.waiting.values()}
+        unasked = {reason.text for reason in state.waiting.values() if reason.code == UNDETERMINED}
+        self.report(messages + waiting_notes(state, leaving_out=said | unasked))
         if can_undo and any(message.severity == "error" for message in messages):
             self.say("Everything is kept; `undo` takes back the last change.")
 
@@ -52,11 +55,14 @@ class Desk:
         self.out.print(self.out.paint(printable(remark), "aside"))
 
 
-def waiting_notes(state: State, since: State) -> list[Message]:
-    """For each entry that has begun to wait, or now waits for something else."""
-    known = {(entry, reason.text) for entry, reason in since.waiting.items()}
-    return [
-        Message("note", "waiting", f"line {lines[0]} is set aside for now: {reason.text}", help=reason.help)
-        for lines, entry in numbered(state.entries)
-        if (reason := state.waiting.get(entry)) and (entry, reason.text) not in known
-    ]
+def waiting_notes(state: State, leaving_out: Container[str] = ()) -> list[Message]:
+    """A note for each reason that lines are set aside, but for reasons with these texts."""
+    lines_by_reason = defaultdict(list)
+    for lines, entry in numbered(state.entries):
+        if (reason := state.waiting.get(entry)) and reason.text not in leaving_out:
+            lines_by_reason[reason].append(str(lines[0]))
+    notes = []
+    for reason, numbers in lines_by_reason.items():
+        subject = f"lines {listing(numbers)} are" if len(numbers) > 1 else f"line {numbers[0]} is"
+        notes.append(Message("note", "waiting", f"{subject} set aside for now: {reason.text}", help=reason.help))
+    return notes

@@ -53,7 +53,7 @@ def overruled_notes(state: State, typed: Entry) -> list[Message]:
     return [
         Message("note", "overruled", f"line {lines[0]} varies {typed.subject}; `drop {lines[0]}` to use this value")
         for lines, entry in numbered(state.entries)
-        if entry.kind == "directive" and typed.subject in entry.targets[_VARIED.get(entry.subject, slice(0))]
+        if entry.is_directive(*_VARIED) and typed.subject in entry.targets[_VARIED[entry.subject]]
         if typed.is_input(state.functions)
     ]
 

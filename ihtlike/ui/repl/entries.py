@@ -54,6 +54,9 @@ class Entry:
         tree = self._tree if self.kind == "directive" else None
         return tuple(target.pattern for target in tree.targets) if isinstance(tree, syntax.Directive) else ()
 
+    def is_directive(self, *keywords: str) -> bool:
+        return self.kind == "directive" and self.subject in keywords
+
     def is_input(self, functions: Container[str]) -> bool:
         """`functions` are the sheet's own, whose bodies may have variables."""
         if self.kind != "equation" or not self.subject:

@@ -1,5 +1,6 @@
 """What has been typed so far, and what follows from it. A state never changes, so a bad line can change nothing."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -15,6 +16,11 @@ from ihtlike.studies.results import Results
 from ihtlike.ui.repl.entries import NAME, Entry, numbered
 
 UNDETERMINED = "too-few-equations"
+# Only a transient is refused outright for too few equations.
+_UNFINISHED_TRANSIENT = ("missing-range", "missing-initial", UNDETERMINED)
+_AWAITS_A_LINE = re.compile(
+    "not known before solving|^no variable is called|^no equation has a Der|follow from the inputs"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,15 +76,20 @@ def solved(entries: Iterable[Entry], folder: Path) -> State:
             errors = [message for message in problem.messages if message.severity == "error"]
             if [message.code for message in errors] == ["empty"]:
                 return State(entries, folder, None, frozenset(sheet.functions), waiting)
+            active = [entry for entry in entries if entry not in waiting]
             for message in errors:
-                if not _can_wait(message) or (entry := _entry_at(entries, message)) is None:
+                if not (early := [entry for entry in _too_early(message, entries, active) if entry in active]):
                     raise
-                waiting[entry] = message
+                waiting = dict.fromkeys(early, message) | waiting
 
 
-def _can_wait(message: Message) -> bool:
-    """Whether a later line could mend this, as `N = 10` does for a loop that runs to N."""
-    return "not known before solving" in message.text or message.text.startswith("no variable is called")
+def _too_early(message: Message, entries: tuple[Entry, ...], active: list[Entry]) -> list[Entry]:
+    """The entries to set aside, if a later line could mend this, as `N = 10` does for a loop that runs to N."""
+    if message.code in _UNFINISHED_TRANSIENT:
+        own = [entry for entry in active if "der(" in entry.code.lower() or entry.is_directive("integrate", "initial")]
+        return own or [entry for entry in active if entry.is_directive("include")]
+    entry = _entry_at(entries, message)
+    return [entry] if entry and _AWAITS_A_LINE.search(message.text) else []
 
 
 def _entry_at(entries: tuple[Entry, ...], message: Message) -> Entry | None:

@@ -181,3 +181,30 @@ def test_version_and_help():
 def test_functions():
     assert run("functions", "erfc").out.startswith("erfc(")
     assert run("functions", "zzzzzz").status == 2
+
+
+@pytest.mark.parametrize(
+    ("text", "flags", "name", "expected"),
+    [
+        ("Der(y, t) = 2*t", ["--integrate", "t = 0 .. 2 step 1", "--initial", "y = 1"], "y", [1, 2, 5]),
+        ("c = x + 4/x", ["--minimize", "c over x = 1 .. 9"], "x", 2),
+        ("c = x*(6 - x)", ["--maximize", "c over x = 1 .. 9"], "c", 9),
+        ("y = x^2", ["--explore", "x = 1 .. 3 step 1", "--jobs", "2"], "y", [1, 4, 9]),
+    ],
+)
+def test_studies_as_flags(text, flags, name, expected):
+    assert run("-", "--json", *flags, stdin=text).json["values"][name] == pytest.approx(expected, rel=1e-6)
+    assert run("check", "-", *flags[: 2 if "--jobs" in flags else None], stdin=text).status == 0
+
+
+def test_uncertainty_reaches_the_json_and_the_files():
+    ran = run("-", "--json", "--uncertain", "a = 5%", "-o", "u.csv", stdin="a = 2\ny = 3*a")
+    assert ran.json["uncertainty"] == pytest.approx({"a": 0.1, "y": 0.3})
+    rows = csv.DictReader(Path("u.csv").read_text(encoding="utf-8").splitlines())
+    assert [float(row["uncertainty"]) for row in rows] == pytest.approx([0.1, 0.3])
+
+
+def test_never_writes_over_a_table_that_the_sheet_names():
+    table = write("data.csv", "1,2\n3,4\n")
+    assert "will not write over" in run("-", "-o", table, stdin='y = lookupval("DATA", 1, 2, 2)').err
+    assert table.read_text(encoding="utf-8") == "1,2\n3,4\n"

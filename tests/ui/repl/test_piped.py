@@ -1,3 +1,4 @@
+import math
 from pathlib import Path
 
 import pytest
@@ -178,3 +179,17 @@ def test_input_is_decoded_as_a_file_is(encoding, newline):
 def test_help():
     assert all(word in repl("help").out for word in ("undo", "drop", "explore h ="))
     assert repl("help erfc").out.startswith("erfc(")
+
+
+@pytest.mark.parametrize("order", [(0, 1, 2, 3), (3, 2, 1, 0), (1, 0, 3, 2), (2, 3, 0, 1)])
+def test_a_transient_is_typed_in_any_order(order):
+    lines = ["Der(y, t) = -k*y", "integrate t = 0 .. 1 step 1", "initial y = 1", "k = 2"]
+    ran = repl(*(lines[at] for at in order), "y")
+    assert ran.status == 0
+    assert f"1 {math.exp(-2):.6f}" in ran.lines
+
+
+def test_an_optimum_and_an_uncertainty_follow_the_inputs():
+    ran = repl("c = (x - a)^2 + a", "a = 1", "minimize c over x = 0 .. 9", "a = 3", "drop minimize", "x = 5")
+    assert "x = 3 (was 1)" in ran.lines
+    assert repl("y = 3*a", "a = 2", "uncertain a = 5%", "2*y").lines[-1] == "12 ± 0.6"
