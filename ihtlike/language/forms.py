@@ -91,7 +91,7 @@ def gather_forms(statements: list[Statement], messages: list[Message]) -> tuple[
         for rows in _alike(skeleton, table, kinds):
             alike = [members[row] for row in rows.tolist()]
             try:
-                forms.append(_form(alike, table[rows], values))
+                forms.append(_form(alike, table if len(rows) == len(table) else table[rows], values))
             except WorksheetError:
                 errors += _errors(alike)
             if len(errors) > MOST_MESSAGES:
@@ -110,22 +110,31 @@ def _alike(skeleton: str, table: Ints, kinds: Ints) -> Iterator[Ints]:
     in_string = np.cumsum([gap.count('"') for gap in gaps[:-1]]) % 2 == 1
     is_head = np.array([gap.lstrip().startswith(("(", "[")) for gap in gaps[1:]])
     is_fixed = in_string | is_head | (".." in skeleton)
-    signature = np.where(is_fixed, table, kinds[table])
-    signature = signature[:, (signature != signature[0]).any(axis=0)]
-    trees = np.unique(signature, axis=0, return_inverse=True)[1] if signature.size else np.zeros(len(table), int)
+    # A column at a time: the table may be the largest thing in memory.
+    traits = (table[:, at] if is_fixed[at] else kinds[table[:, at]] for at in _varying(table))
+    signature = [trait for trait in traits if (trait != trait[0]).any()]
+    trees = np.unique(signature, axis=1, return_inverse=True)[1] if signature else np.zeros(len(table), int)
     for _, rows in grouped(trees.ravel()):
         yield rows
+
+
+def _varying(table: Ints) -> Ints:
+    return np.flatnonzero(table.min(axis=0) != table.max(axis=0))
 
 
 def _form(statements: list[Statement], table: Ints, values: Floats) -> Form:
     form = Form(parse(statements[0]), statements)
     if len(statements) > 1:
-        for match, column in zip(_atoms().finditer(statements[0].code), table.T, strict=True):
-            if (column != column[0]).any():
-                if np.isnan(values[column[0]]):
-                    form.names[match.start()] = column.copy()
-                else:
-                    form.numbers[match.start()] = values[column]
+        offsets = [match.start() for match in _atoms().finditer(statements[0].code)]
+        for at in _varying(table).tolist():
+            column = table[:, at]
+            if np.isnan(values[column[0]]):
+                same = (
+                    earlier for earlier in form.names.values() if earlier[0] == column[0] and (earlier == column).all()
+                )
+                form.names[offsets[at]] = next(same, column.copy())
+            else:
+                form.numbers[offsets[at]] = values[column]
     return form
 
 

@@ -27,6 +27,10 @@ class Case:
             if not abs(values[name] - wanted) <= rtol * abs(wanted) + atol
         }
 
+    def has_same_signs(self, values):
+        """Whether these values, a root but not the expected one, are as physical as it by their signs."""
+        return all(found * wanted > 0 for found, wanted in self.misses(values).values())
+
     @property
     def lines(self):
         return [code for line in self.text.splitlines() if (code := line.split("//")[0].strip())]

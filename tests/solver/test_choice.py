@@ -1,0 +1,88 @@
+"""The rule for choosing among roots, and guesses and bounds."""
+
+from math import asin, atan, atan2, pi
+
+import pytest
+
+from tests.helpers import codes, failure, solve
+
+
+@pytest.mark.parametrize(
+    ("sheet", "root"),
+    [
+        ("x^2 = 4", 2),
+        ("x^2 - 2*x = 0.21", 2.1),
+        ("5.67e-8*(x^4 - 300^4) = 1000", (1000 / 5.67e-8 + 300**4) ** 0.25),
+        ("(x + 273.15)^4 = 250^4", -23.15),
+        ("tan(x) = 0.1", atan(0.1)),
+        ("tan(x) = -0.1", atan(-0.1)),
+        ("cos(x) = 0.5", pi / 3),
+        ("F*cos(x) = -3; F*sin(x) = 4", atan2(4, -3)),
+        # First eigenvalues at Bi = 5 of a wall, a cylinder and a sphere, as tabulated in heat-transfer books.
+        ("x*tan(x) = 5", 1.3138),
+        ("x*J1(x)/J0(x) = 5", 1.9898),
+        ("1 - x/tan(x) = 5", 2.5704),
+        ("x*cos(x) = (1 - 5)*sin(x)", 2.5704),
+        ("x = T; 1005 + 0.03*T + 4e-4*T^2 - 2e-7*T^3 + 1e-11*T^4 = 1004.5616016; //@ bounds T = -30 .. 500", -20),
+    ],
+)
+def test_the_physical_root_is_taken_without_a_warning(sheet, root):
+    solution = solve(sheet)
+    assert solution["x"] == pytest.approx(root, rel=1e-4)
+    assert codes(solution) == []
+
+
+@pytest.mark.parametrize(
+    ("sheet", "roots"),
+    [("x^2 - 5*x + 6 = 0", [2, 3]), ("sin(x) = 0.5", [asin(0.5), pi - asin(0.5)]), ("x*y = 12; x + y = 7", [3, 4])],
+)
+def test_an_equally_plausible_root_is_offered_with_the_guess_that_selects_it(sheet, roots):
+    first = solve(sheet)
+    assert codes(first) == ["other-root"]
+    second = solve(f"{sheet}; {first.messages[0].help[0].split('`')[1]}")
+    assert sorted([first["x"], second["x"]]) == pytest.approx(roots)
+    assert codes(second) == []
+
+
+@pytest.mark.parametrize(
+    ("sheet", "root"),
+    [
+        ("x^2 = 4; //@ guess x = -1", -2),
+        ("x^2 = 4; //@ bounds x = .. 0", -2),
+        ("x^2 = 4; y = 3*x; //@ guess y = -5", -2),
+        ("x^2 = 4; y = 3*x; //@ bounds y = .. 0", -2),
+        ("x^2 = 4; y = ln(-x)", -2),
+        ("x^2 = 4; x + 2 = 0", -2),
+        ("x^4 = 300^4; //@ guess x = -200", -300),
+        ("tan(x) = 1; //@ guess x = 7", pi / 4 + 2 * pi),
+        ("x^2 = 4; low = -5; //@ bounds x = low .. low/10", -2),
+        ("x^2 = 4; //@ guess x = -1; //@ guess * = 1", -2),
+        ("x^2 = 4; //@ bounds x = 2 .. 3", 2),
+    ],
+)
+def test_guesses_bounds_and_later_equations_come_before_the_rule(sheet, root):
+    assert solve(sheet)["x"] == pytest.approx(root)
+
+
+def test_a_flag_wins_over_the_sheet():
+    assert solve("x^2 = 4; //@ guess x = 1", guess="* = -1")["x"] == pytest.approx(-2)
+
+
+def test_a_mistake_is_not_mended_by_a_negative_absolute_temperature():
+    assert codes(failure("T^4 = 400^4; Nu = (300 - T)^0.25")) == ["domain"]
+
+
+def test_a_value_worked_out_directly_must_keep_its_bounds():
+    raised = failure("x = 2*y; y = 4; z = x + 1; //@ bounds x = .. 5")
+    assert codes(raised)[0] == "out-of-bounds"
+    assert dict(raised.values) == {"y": 4}
+
+
+def test_all_roots_lists_the_implausible_ones_too():
+    (note,) = [at for at in solve("(x - 1)*(x + 2)*(x + 30) = 0", all_roots=True).messages if at.code == "all-roots"]
+    assert note.text == "3 roots found: x = 1 (taken); x = -2; x = -30"
+
+
+def test_an_extra_equation_can_stand_in_for_one_that_repeats():
+    solution = solve("x + y = 3; 2*x + 2*y = 6; x - y = 1")
+    assert (solution["x"], solution["y"], codes(solution)) == (pytest.approx(2), pytest.approx(1), ["redundant"])
