@@ -16,12 +16,11 @@ from ihtlike.diagnosis.places import (
     mention,
     names_of,
     sides,
-    stands_alone,
     told_apart,
 )
 from ihtlike.diagnosis.typos import likely_meant, outside_its_series
 from ihtlike.messages import Message, Span, counted, listing, number, warning
-from ihtlike.model.early import derivative_name, is_derivative
+from ihtlike.model.early import is_derivative
 from ihtlike.solver.plan import Plan
 
 _MOST_MESSAGES = 3
@@ -71,28 +70,33 @@ def too_many(plan: Plan, cells: Floats, conflicts: Ints) -> list[Message]:
 
 
 def _conflict(plan: Plan, cells: Floats, equation: int) -> Message:
-    model = plan.model
+    model, equations = plan.model, np.array([equation])
     left, right = sides(model, cells, equation)
-    if not np.isfinite(left - right) and (undefined := explain_undefined(model, cells, np.array([equation]))):
+    if not np.isfinite(left - right) and (undefined := explain_undefined(model, cells, equations)):
         return undefined
-    variables = plan.variables_in(np.array([equation]))
+    variables = plan.variables_in(equations)
     variables = variables[variables < model.variables.visible]
+    subject = int(plan.subjects(equations)[0])
     names = names_of(model, variables)
-    setters = {int(plan.equation_of[cell]): cell for cell in variables[:50].tolist() if plan.equation_of[cell] >= 0}
+    # With many variables, only the subject's other equation is likely to be at fault.
+    involved = [subject] if len(variables) > 4 and subject in variables else variables[:4].tolist()
     spans = [model.span(equation, describe_sides(model, cells, equation))]
-    for setter in in_line_order(model, np.array(list(setters), dtype=int), 4):
-        spans.append(
-            model.span(setter, f"gives {model.variables.name(setters[setter])} = {number(cells[setters[setter]], 6)}")
+    for cell in sorted(involved, key=lambda cell: (cell != subject, line_of(model, max(plan.equation_of[cell], 0)))):
+        if plan.equation_of[cell] >= 0:
+            spans.append(
+                model.span(plan.equation_of[cell], f"gives {model.variables.name(cell)} = {number(cells[cell], 6)}")
+            )
+    if model.left_sides[equation] in variables:
+        text = "too many equations: {} is both {} and {}".format(
+            model.variables.name(subject), *told_apart(left, right)
         )
-    if len(names) == 1 and left == cells[variables[0]]:
-        text = "too many equations: {} is both {} and {}".format(names[0], *told_apart(left, right))
     elif names:
-        text = f"too many equations: this one conflicts with those that give {listing(names, len(variables))}"
+        text = f"too many equations: this one conflicts with the values of {listing(names_of(model, involved))}"
     else:
         text = "this equation has no variables, and does not hold"
-    upstream = plan.upstream(np.array([equation]))
-    inputs = names_of(model, upstream[plan.is_given[upstream]])
-    advice = "remove one of these lines"
+    upstream = plan.upstream(equations)
+    inputs = [name for name in names_of(model, upstream[plan.is_given[upstream]]) if name not in model.structural]
+    advice = "remove one of these lines" if len(spans) > 1 else "remove it"
     if len(inputs) > 1:
         advice += f", or let one of these inputs be found instead: {listing(inputs)}"
     return Message("error", "too-many-equations", text, tuple(spans), tuple(names), (advice,))
@@ -105,19 +109,13 @@ class _Shortage:
         self.plan, self.model = plan, plan.model
         self.by_variable = plan.incidence.tocsc()
         self.uses = np.diff(self.by_variable.indptr)
-        self.defined_by = stands_alone(plan.model)
+        self.defined_by = plan.model.setters()
 
     @cached_property
     def has_own_equation(self) -> Bools:
-        """Whether a variable is a left side, or is what some equation mentions most, as a node's balance does."""
-        part = self.plan.incidence[self.plan.under_equations][:, self.plan.undetermined]
-        counts, starts = np.floor(part.data), part.indptr[:-1]
+        subjects = self.plan.subjects(self.plan.under_equations)
         is_own = self.defined_by >= 0
-        # A derivative cannot be given a value, so it is never the one at fault.
-        is_own[self.model.variables.matching(derivative_name("*"))] = True
-        if len(starts):
-            is_most = (counts > 1) & (counts == np.repeat(np.maximum.reduceat(counts, starts), np.diff(part.indptr)))
-            is_own[self.plan.undetermined[part.indices[is_most]]] = True
+        is_own[subjects[subjects >= 0]] = True
         return is_own
 
     def message(self, equations: Ints, variables: Ints) -> Message:

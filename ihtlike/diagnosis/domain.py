@@ -21,7 +21,7 @@ _NEEDS = {
     **dict.fromkeys(("Y0", "Y1", "K0", "K1"), "a positive value"),
 }
 _MOST_RANGE_MESSAGES = 5
-AT_A_LIMIT = "if the ratio has a limit there, give it with if(); for equal end differences, LMTD(dT1, dT2) does so"
+AT_A_LIMIT = "if the ratio has a limit there, give it with if(), as the built-in LMTD(dT1, dT2) does"
 
 
 def explain_undefined(model: Model, cells: Floats, equations: Ints, unknowns: tuple[str, ...] = ()) -> Message | None:

@@ -62,19 +62,3 @@ def told_apart(first: float, second: float) -> tuple[str, str]:
 def describe_sides(model: Model, cells: Floats, equation: int) -> str:
     left, right = told_apart(*sides(model, cells, equation))
     return f"the left side is {left}, and the right side is {right}"
-
-
-def stands_alone(model: Model) -> Ints:
-    """For each variable, an equation whose whole left side it is, or -1."""
-    left_terms = np.zeros(model.equation_count, dtype=int)
-    alone = np.full(model.equation_count, -1)
-    for group in model.groups:
-        firsts = [origin.first for origin in group.origins]
-        is_left = np.repeat([origin.side == 0 for origin in group.origins], np.diff([*firsts, len(group.signs)]))
-        np.add.at(left_terms, group.equations[is_left], 1)
-        if not group.shape.steps:
-            alone[group.equations[is_left]] = np.broadcast_to(group.columns[0], len(is_left))[is_left]
-    equations = np.flatnonzero((left_terms == 1) & (alone >= 0) & (alone < model.variables.count))
-    equation_of = np.full(model.variables.count, -1)
-    equation_of[alone[equations]] = equations
-    return equation_of

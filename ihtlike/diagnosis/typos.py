@@ -17,8 +17,9 @@ def likely_meant(name: str, others: Sequence[str], is_loose_end: Callable[[str],
         if _folded(other) == folded:
             # d and D are usually two variables, unless one of them is going spare.
             score = 3 if len(name) > 1 else 1
-        elif _is_one_edit(name, other) and not _are_siblings(name, other):
-            score = 2 if min(len(name), len(other)) > 2 else 1 if max(len(name), len(other)) > 1 else 0
+        elif len(name + other) > 2 and _is_one_edit(name, other) and not _are_siblings(name, other):
+            # Among names of one or two letters, most pairs are an edit apart.
+            score = 2 if min(len(name), len(other)) > 2 else 0
         else:
             continue
         scores[other] = score + 2 * is_loose_end(other) + is_rare

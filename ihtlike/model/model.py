@@ -110,6 +110,26 @@ class Model:
         return ((self.groups[group], part - offsets[group]) for group, part in parts if len(part))
 
     @cached_property
+    def left_sides(self) -> Ints:
+        """For each equation, the variable that is its whole left side, or -1."""
+        left_terms = np.zeros(self.equation_count, dtype=int)
+        alone = np.full(self.equation_count, -1)
+        for group in self.groups:
+            firsts = [origin.first for origin in group.origins]
+            is_left = np.repeat([origin.side == 0 for origin in group.origins], np.diff([*firsts, len(group.signs)]))
+            np.add.at(left_terms, group.equations[is_left], 1)
+            if not group.shape.steps:
+                alone[group.equations[is_left]] = np.broadcast_to(group.columns[0], len(is_left))[is_left]
+        return np.where((left_terms == 1) & (alone < self.variables.count), alone, -1)
+
+    def setters(self) -> Ints:
+        """For each variable, an equation whose whole left side it is, or -1."""
+        equations = np.flatnonzero(self.left_sides >= 0)
+        setters = np.full(self.variables.count, -1)
+        setters[self.left_sides[equations]] = equations
+        return setters
+
+    @cached_property
     def term_counts(self) -> Ints:
         return np.diff(self._term_index[0])
 

@@ -52,6 +52,9 @@ def _examine(at: Evaluation, lanes: Floats, holds: Bools, factors: Factors) -> V
     holds = holds & (~is_regular | all_in_row(step <= _WELL_DETERMINED * np.abs(lanes) + 10 * rounding + _UNDERFLOW))
     uncertainty = step + rounding
     is_sharp = all_in_row(uncertainty <= _WELL_DETERMINED * np.abs(lanes))
+    if at.problem.system.is_sparse:
+        # Some of many nodes may sit on the edge of a domain, where nothing is linear. An asymptote is far vaguer.
+        is_sharp |= uncertainty.max() <= 1e-3 * np.abs(lanes).max()
     if (holds & is_regular & ~is_sharp).any():
         is_regular &= is_sharp | _is_linear_nearby(at, lanes, factors, uncertainty)
     holds &= is_regular | is_balanced(at, _ROUNDING)

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from ihtlike import progress
-from ihtlike.arrays import Bools, Ints, ranges
+from ihtlike.arrays import Bools, Floats, Ints, ranges
 from ihtlike.model.model import Model
 from ihtlike.solver.sequence import Sequence
 from ihtlike.solver.system import LARGEST_DENSE, System
@@ -51,7 +51,7 @@ class Plan:
         rows = np.delete(np.arange(model.equation_count), model.inputs.equations[self.inputs])
         columns = np.flatnonzero(~self.is_given)
         free = self.incidence[rows][:, columns]
-        parts = partition(free, np.diff(free.indptr) + 1.0 + 1000 * np.isin(rows, list(spared)))
+        parts = partition(free, lambda over: self._cost_of_keeping(rows[over]))
         self.undetermined, self.under_equations = columns[parts.under_columns], rows[parts.under_rows]
         self.extra, self.over_equations = rows[parts.column_of_row < 0], rows[parts.over_rows]
         self.equation_of = np.full(model.variables.count, -1)
@@ -86,6 +86,23 @@ class Plan:
         return np.unique(
             self.incidence.indices[ranges(pointers[equations], pointers[equations + 1] - pointers[equations])]
         )
+
+    def subjects(self, equations: Ints) -> Ints:
+        """What each equation is about: its left side, or the variable that it mentions most, as in a node's balance."""
+        part = self.incidence[equations]
+        subjects = np.where(self.model.left_sides[equations] >= 0, self.model.left_sides[equations], -1)
+        if part.nnz:
+            is_repeated = (subjects < 0) & (part.max(axis=1).toarray() >= 2)
+            subjects[is_repeated] = part.argmax(axis=1)[is_repeated]
+        return subjects
+
+    def _cost_of_keeping(self, equations: Ints) -> Floats:
+        """Of too many equations, the one to leave over is likely to be about a variable that has another."""
+        subjects = self.subjects(equations)
+        _, kinds, counts = np.unique(subjects, return_inverse=True, return_counts=True)
+        is_doubled = (subjects >= 0) & (self.is_given[subjects] | (counts[kinds] > 1))
+        sizes = np.diff(self.incidence.indptr)[equations].clip(max=50)
+        return np.asarray(1.0 + sizes + 100 * is_doubled + 1000 * np.isin(equations, list(self.spared)))
 
     def upstream(self, equations: Ints) -> Ints:
         """The variables that some equations depend on, however indirectly."""
@@ -172,7 +189,7 @@ def _incidence(model: Model) -> csr_array:
     return matrix
 
 
-def _describe_blocks(model: Model, equations: Ints, unknowns: Ints, blocks: Ints) -> tuple[Bools, Ints, Ints]:
+def _describe_blocks(model: Model, equations: Ints, unknowns: Ints, blocks: Ints) -> tuple[Bools, Floats, Ints, Ints]:
     """For each block: whether it is linear, a hash of the kinds of term in it, and the number of its terms."""
     count = int(blocks.max()) + 1
     block_of_equation = np.full(model.equation_count, count, dtype=np.int32)

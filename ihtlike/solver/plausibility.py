@@ -82,8 +82,7 @@ def _watched(shape: Shape, active: tuple[int, ...]) -> list[tuple[int, frozenset
     return [
         (position, sources[position] & set(active))
         for position, (operation, _) in enumerate(shape.steps, shape.slots)
-        if sources[position] & set(active)
-        and (operation in (ADD, POWER) or operation.principal or operation.limits)
+        if sources[position] & set(active) and (operation in (ADD, POWER) or operation.principal or operation.limits)
     ]
 
 

@@ -1,5 +1,6 @@
 """Matches equations (rows) to variables (columns), and finds the Dulmage-Mendelsohn parts."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -38,7 +39,7 @@ def match_rows(matrix: csr_array) -> Ints:
     return matched
 
 
-def partition(incidence: csr_array, row_costs: Floats) -> Partition:
+def partition(incidence: csr_array, row_costs: Callable[[Ints], Floats]) -> Partition:
     """Where there are too many rows, those that cost most are the ones left over."""
     column_of_row = match_rows(incidence)
     matched = np.flatnonzero(column_of_row >= 0)
@@ -49,7 +50,7 @@ def partition(incidence: csr_array, row_costs: Floats) -> Partition:
     rows, columns = np.flatnonzero(over_rows), np.flatnonzero(over_columns)
     if 0 < len(columns) <= _LARGEST_WEIGHTED_PART:
         part = incidence[rows][:, columns]
-        costs = csr_array((np.repeat(row_costs[rows], np.diff(part.indptr)), part.indices, part.indptr), part.shape)
+        costs = csr_array((np.repeat(row_costs(rows), np.diff(part.indptr)), part.indices, part.indptr), part.shape)
         kept, taken = min_weight_full_bipartite_matching(costs)
         column_of_row[rows] = -1
         column_of_row[rows[kept]] = columns[taken]

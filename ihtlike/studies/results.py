@@ -6,7 +6,6 @@ from functools import cached_property
 import numpy as np
 
 from ihtlike.arrays import Floats
-from ihtlike.diagnosis.places import stands_alone
 from ihtlike.messages import Message
 from ihtlike.model.cells import Variables
 from ihtlike.model.early import derivative_name
@@ -99,7 +98,7 @@ class Results:
 
     @cached_property
     def _setters(self) -> list[int]:
-        setters = stands_alone(self.plan.model)
+        setters = self.plan.model.setters()
         # Of `q = ...` and `q = ...`, the one that was solved for q.
         is_direct = self.plan.is_given & (self.plan.equation_of >= 0)
         setters[is_direct] = self.plan.equation_of[is_direct]

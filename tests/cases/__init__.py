@@ -9,7 +9,7 @@ from pathlib import Path
 import ihtlike
 
 FOLDER = Path(__file__).parent
-_VARIABLE = re.compile(r"(?<![\w.])(?!pi\b)[A-Za-z_][\w']*+(?!\s*\()")
+_VARIABLE = re.compile(r"(?<![\w.])(?!pi\b)[A-Za-z_][\w']*+(?! *\()")
 
 
 @dataclass

@@ -87,7 +87,7 @@ def test_a_chain_of_implicit_steps():
 
 def test_independent_blocks_each_get_their_physical_root():
     T = ihtlike.solve(sheets.independent_blocks(500))["T"]
-    assert 1.3 * (T - 300) ** 1.25 + 5e-8 * (T**4 - 300**4) == pytest.approx(100 + 20 * np.arange(1, 501))
+    assert pytest.approx(100 + 20 * np.arange(1, 501)) == 1.3 * (T - 300) ** 1.25 + 5e-8 * (T**4 - 300**4)
 
 
 def test_blocks_with_no_root_do_not_stop_the_others():

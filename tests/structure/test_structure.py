@@ -19,14 +19,14 @@ def shuffled(matrix, seed):
 @pytest.mark.parametrize("seed", range(5))
 def test_the_parts_with_too_few_and_too_many_rows(seed):
     matrix, rows, columns = shuffled(drawn("x..... x..... xxx... .xx... ..xxx. ....xx"), seed)
-    parts = partition(matrix, np.ones(6))
+    parts = partition(matrix, np.ones_like)
     assert (set(rows[parts.over_rows]), set(columns[parts.over_columns])) == ({0, 1}, {0})
     assert (set(rows[parts.under_rows]), set(columns[parts.under_columns])) == ({4, 5}, {3, 4, 5})
 
 
 @pytest.mark.parametrize("costliest", range(3))
 def test_the_costliest_row_is_left_over(costliest):
-    parts = partition(csr_array(drawn("xx xx xx")), 1.0 + (np.arange(3) == costliest))
+    parts = partition(csr_array(drawn("xx xx xx")), lambda rows: 1.0 + (rows == costliest))
     assert list(np.flatnonzero(parts.column_of_row < 0)) == [costliest]
 
 
