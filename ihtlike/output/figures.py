@@ -100,7 +100,7 @@ def _rule(ruler: Ruler, axis: Axis, label_width: int) -> None:
         ruler.set_ticks(positions, names, rotation=90 if len(names) * max(map(len, names)) > 50 else 0, **_TEXT)
     elif axis.is_whole:
         ruler.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
-    elif axis.is_log and high / low < 1e3:
+    elif axis.is_log and high < 1e3 * low:
         ruler.set_major_locator(LogLocator(subs=(1, 2, 5) if high / low > 8 else "all"))
         ruler.set_major_formatter(FuncFormatter(lambda value, _: number(value, 6)))
         ruler.set_minor_formatter(NullFormatter())

@@ -48,6 +48,8 @@ AWKWARD = {
     "flat": SWEEP + "//@ plot A vs h",
     "flat map": TRIANGLE.replace("c = 1", "c = 0") + "//@ plot T",
     "huge": "a = 1\ny = a*1e300\n//@ explore a = -1, 0, 1\n//@ plot y",
+    "near overflow": "a = 1\ny = a*1e308\n//@ explore a = -1, 0, 1\n//@ plot y",
+    "all decades": "a = 1\ny = exp(-a)\nz = exp(a/2)\n//@ explore a = 1 .. 700 points 9 log\n//@ plot y, z",
     "tiny": "a = 1\ny = a*1e-300\n//@ explore a = 1 .. 100 points 5 log\n//@ plot y",
     "diagonal": "for i = 1 .. 3\n T[i,i] = i\nend\n//@ plot T",
     "sparse": "T[0,0] = 1\nT[1000000,1000000] = 2\n//@ plot T",

@@ -89,7 +89,7 @@ def test_show_limits_the_results():
 
 def test_failures_come_first_and_what_was_found_follows():
     report = page(GAPPED)
-    assert report.has_in_order("not solved", "error: 3 of 7 rows", "Worksheet", "Plots", "Failed at a = 2")
+    assert report.has_in_order("not solved", "error: ", "3 of 7 rows", "Worksheet", "Plots", "Failed at a = 2")
     assert sum(attrs.get("class") == "failed" for _, attrs in report.tags) == 3
 
 

@@ -26,6 +26,8 @@ _MOST_QUANTITIES = 4
 _MOST_MIXED_CURVES = 12
 # A log sweep has a log scale for its results too, if they span this factor.
 _WIDE_SPAN = 100
+# Beyond this and its reciprocal, the margin and the ticks of a log axis can overflow.
+_LOG_LIMIT = 1e150
 
 
 def curve_charts(results: Results, names: Sequence[str], against: str | None) -> list[LineChart]:
@@ -51,7 +53,7 @@ def curve_charts(results: Results, names: Sequence[str], against: str | None) ->
             label = curve_label(results, name, subject, label) if len(shown) > 1 else label
             band = None if results.uncertainty is None else _uncertainty(results, name)[rows]
             curves.append(Curve(label, x[rows], y[rows], quantity, position, band))
-    is_log = is_geometric(order) and (against == running or _span(x) >= 10)
+    is_log = is_geometric(order) and _span(x) >= (1 if against == running else 10)
     is_log_log = is_log and _span(np.concatenate([curve.y for curve in curves])) >= _WIDE_SPAN
     horizontal, vertical = Axis(label_of(results, against), is_log), Axis(subject, is_log_log)
     title = family[0].label if len(family) == 1 else ""
@@ -73,4 +75,5 @@ def _uncertainty(results: Results, name: str) -> Floats:
 def _span(values: Floats) -> float:
     """The ratio of the greatest to the least, or 0 if they cannot go on a log scale."""
     values = values[~np.isnan(values)]
-    return float(values.max()) / float(values.min()) if len(values) and values.min() > 0 else 0.0
+    fits = len(values) and values.min() > 1 / _LOG_LIMIT and values.max() < _LOG_LIMIT
+    return float(values.max()) / float(values.min()) if fits else 0.0

@@ -35,7 +35,8 @@ def series(results: Results, name: str) -> Floats:
 
 
 def finite(values: Floats) -> Floats:
-    return np.where(np.isfinite(values), values, np.nan)
+    """With gaps for infinities, and for values so near them that an axis around them would overflow."""
+    return np.where(np.abs(values) <= 1e300, values, np.nan)
 
 
 def members(results: Results, axes: Sequence[str], most: int, rows: Ints | None = None) -> tuple[list[Member], str]:
