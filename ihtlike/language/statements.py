@@ -18,6 +18,8 @@ _LOOP = re.compile(r"for\s+[^\W\d][\w'\u0300-\u036f]*\s*=")
 _FUNCTION = re.compile(r"function\s+[^\W\d][\w'\u0300-\u036f]*\s*\(")
 _BRACKET_OR_EQUALS = re.compile(r'"[^"]*"|[()\[\]]|(?<![<>])=')
 _LONE_NUMBER = re.compile(r"[-+]?\s*(?:\d++\.?\d*+|\.\d++)(?:[eE][-+]?\d++)?")
+_PAGE_NUMBER = re.compile(r"-\s*\d++\s*-")
+_NEGATED_TERM = re.compile(r"\s*-.*?(?:[^\W\d]|\()")
 _RANGE_START = re.compile(r",\s*+[\w'\u0300-\u036f]++\s*+=")
 _OPERATORS = "+-*/^"
 _TRAILING = "+-*/^,=<>"
@@ -101,8 +103,8 @@ class _Joiner:
     depth: int = 0
     has_equals: bool = False
     is_trailing: bool = False
-    # A line that was joined to the one above only because it starts with an operator.
-    adopted: Statement | None = None
+    # Which of the lines were joined to the one above only because they start with an operator.
+    adopted: list[int] = field(default_factory=list)
     # Lines with no `=` that are titles, unless all their words prove to be the sheet's own names.
     possible_titles: set[Statement] = field(default_factory=set)
 
@@ -115,10 +117,10 @@ class _Joiner:
             self._close()
             line.kind = "end" if text == "end" else "loop"
             self.statements.append(line)
-        elif text and self._awaits(text):
-            self._continue(line, text)
         elif text:
-            self._begin(line, text)
+            if self.adopted and self._brings_second_equals(text):
+                self._settle_adopted(line, text)
+            (self._continue if self._awaits(text) else self._begin)(line, text)
         if is_terminated:
             self._close()
 
@@ -152,8 +154,6 @@ class _Joiner:
 
     def _continue(self, line: Statement, text: str) -> None:
         depth, outside, inside = _scan(text, self.depth)
-        if outside and self.has_equals:
-            self._report_adopted(line, is_error=True)
         if self.depth:
             recent = " ".join(above.code for above in (*self.lines[-2:], line))
             is_new = inside and depth and not _RANGE_START.search(recent)
@@ -171,11 +171,8 @@ class _Joiner:
         if (not outside or text[0] == "=") and self._set_aside(line, text):
             return
         if not outside and self.lines and text[0] in _OPERATORS:
-            self.adopted = self.adopted or line
+            self.adopted.append(len(self.lines))
         else:
-            if outside and text[0] in "+-*/^=":
-                # Equations do begin with a minus, so there the reading by the rule stands.
-                self._report_adopted(line, is_error=text[0] != "-")
             if text[0] != "=":
                 self._close()
             if _FUNCTION.match(text):
@@ -184,7 +181,8 @@ class _Joiner:
 
     def _set_aside(self, line: Statement, text: str) -> bool:
         """Deals with a line that is no part of any statement. The statement above may go on after it."""
-        if _LONE_NUMBER.fullmatch(text) or (text[0] == "^" and line.typed.lstrip()[0] in RAISED):
+        is_raised = text[0] == "^" and line.typed.lstrip()[0] in RAISED
+        if is_raised or _LONE_NUMBER.fullmatch(text) or _PAGE_NUMBER.fullmatch(text):
             advice = "put a pasted superscript back in its equation with ^, as in T^4; delete a page number"
             self.messages.append(error("syntax", "a number stands alone on this line", line.span(), help=advice))
             self.error_count += 1
@@ -205,21 +203,37 @@ class _Joiner:
         self.has_equals |= equals > 0
         self.is_trailing = text[-1] in _TRAILING
 
-    def _report_adopted(self, below: Statement, *, is_error: bool) -> None:
-        if self.adopted is not None and (len(self.messages) < MOST_MESSAGES or is_error):
-            text = f"this line could belong to the equation on line {self.lines[0].line + 1} or line {below.line + 1}"
-            advice = "it is read with the one above; to be clear, end the line that runs on with the operator"
-            report = error if is_error else warning
-            self.messages.append(report("ambiguous-wrap", text, self.adopted.span(), help=advice))
-            self.error_count += is_error
-        self.adopted = None
+    def _brings_second_equals(self, text: str) -> bool:
+        is_linked = self.depth or self.is_trailing or text[0] in "+-*/^="
+        return bool(is_linked and _scan(text, self.depth)[1]) and not prose.is_prose(text)
+
+    def _settle_adopted(self, below: Statement, text: str) -> None:
+        """A second `=` has come, so lines that were joined to the equation above may be the start of this one."""
+        first = self.lines[self.adopted[0]]
+        problem = f"this line could belong to the equation on line {self.lines[0].line + 1} or line {below.line + 1}"
+        advice = "it is read with the one above; to be clear, end the line that runs on with the operator"
+        is_tied_below = self.depth or self.is_trailing or text[0] in "*/^="
+        # Equations do begin with a minus, so only a line that has one can start an equation without being an error.
+        is_error = is_tied_below or text[0] != "-"
+        if is_tied_below and len(self.adopted) == 1 and _NEGATED_TERM.match(first.code):
+            is_error, advice = False, "it is read with the one below; to be clear, end the equation above with ;"
+            self._restart_at(self.adopted[0])
+        self.adopted = []
+        if is_error or (not self.depth and len(self.messages) < MOST_MESSAGES):
+            self.messages.append((error if is_error else warning)("ambiguous-wrap", problem, first.span(), help=advice))
+            self.error_count += bool(is_error)
+
+    def _restart_at(self, position: int) -> None:
+        self.lines, moved, depth = self.lines[:position], self.lines[position:], self.depth
+        self._close()
+        self.lines, self.depth = moved, depth
 
     def _close(self) -> None:
         if self.lines:
             self.statements.append(_joined(self.lines))
             if not self.has_equals and len(self.lines) == 1 and self.lines[0].kind == "equation":
                 self.possible_titles.add(self.lines[0])
-        self.lines, self.depth, self.has_equals, self.adopted = [], 0, False, None
+        self.lines, self.depth, self.has_equals, self.adopted = [], 0, False, []
 
 
 def _joined(lines: list[Statement]) -> Statement:

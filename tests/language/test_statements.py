@@ -25,6 +25,9 @@ import ihtlike
         "y = 12\n\n// halved\n/2",
         "y = 8\n- 1*1\n- 1*1\nz = 1",
         "z = 1\n-y = -6",
+        "z = 1\n-2*(y -\nz) = -10",
+        "z = 1;\n-y\n= -6",
+        "y = 2\n+ 2*2\nz = 1",
         "z = 1\n+ y = 6",
         "y = sum(i,\ni\n=\n1\n..\n3)",
         "y = if(1\n<\n2, 6, 0)",
@@ -40,11 +43,18 @@ def test_wrapping(sheet):
     assert not solution.messages
 
 
-@pytest.mark.parametrize("below", ["+ b = 2", "= 2", "*3 = 2"])
+@pytest.mark.parametrize("below", ["+ b = 2", "- d\n= 2", "*d\n*3 = 2"])
 def test_a_fragment_between_two_equations_is_named(refusal, below):
     message = refusal(f"a = 1\n- c\n{below}")
     assert (message.code, message.line) == ("ambiguous-wrap", 2)
-    assert "line 1 or line 3" in message.text
+    assert "line 1 or line " in message.text
+
+
+@pytest.mark.parametrize("rest", ["*2\n= -6", " +\n1 = -2", "\n*2 = -6", " +\n1 +\n2 = 0"])
+def test_a_minus_that_can_only_start_the_next_equation_does_so_and_says_so(rest):
+    solution = ihtlike.solve(f"a = 1\n-b{rest}")
+    assert dict(solution) == {"a": 1, "b": 3}
+    assert [(message.code, message.line) for message in solution.messages] == [("ambiguous-wrap", 2)]
 
 
 def test_a_fragment_before_a_minus_goes_with_the_line_above_and_says_so():
@@ -94,12 +104,18 @@ def test_an_equation_goes_on_after_a_page_header():
 
 
 @pytest.mark.parametrize(
-    "fragment", ["2", "-8", "− 8", "+0.5", "²", "⁻⁸", "x", "Tinf", "2 Tinf", "300 K", "(Tinf - 1)", "T11)*dely", "a/b"]
+    "fragment",
+    ["2", "-8", "− 8", "+0.5", "- 3 -", "²", "⁻⁸", "x", "Tinf", "2 Tinf", "300 K", "(Tinf - 1)", "T11)*dely", "a/b"],
 )
 @pytest.mark.parametrize("below", ["", "b = 2"])
 def test_a_stray_fragment_is_an_error_on_its_own_line(refusal, fragment, below):
     message = refusal(f"Tinf = 3\n{fragment}\n{below}")
     assert (message.code, message.line) == ("syntax", 2)
+
+
+def test_a_stray_dash_does_not_change_the_sign_of_the_next_equation(refusal):
+    assert refusal("a = 1\n-\nb = 2").line == 2
+    assert refusal("- 1 -\nb = 2").line == 1
 
 
 def test_words_inside_an_open_statement_are_not_dropped(refusal):
