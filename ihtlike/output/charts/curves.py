@@ -9,9 +9,9 @@ from ihtlike.arrays import Floats
 from ihtlike.output.charts.chart import Axis, Curve, LineChart
 from ihtlike.output.charts.families import (
     MOST_CURVES,
+    family_of,
     finite,
     is_geometric,
-    members,
     running_axis,
     series,
     shown_remark,
@@ -35,8 +35,8 @@ def curve_charts(results: Results, names: Sequence[str], against: str | None) ->
     running = running_axis(results, against) if results.axes else against
     assert running is not None
     against = against or running
-    family, remark = members(results, [axis for axis in results.axes if axis != running], MOST_CURVES)
     shown = spread(names, MOST_CURVES)
+    family, remark = family_of(results, running, [against, *shown])
     names_remark = shown_remark(len(shown), len(names))
     is_crowded = len(names) > _MOST_QUANTITIES or len(names) * len(family) > _MOST_MIXED_CURVES
     if is_crowded and len(family) > 1 and len(names) > 1:

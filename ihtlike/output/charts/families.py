@@ -42,15 +42,35 @@ def finite(values: Floats) -> Floats:
 def members(results: Results, axes: Sequence[str], most: int, rows: Ints | None = None) -> tuple[list[Member], str]:
     """Up to `most` members, evenly spread in the study's order, and a remark if that leaves some out."""
     rows = np.arange(table(results).shape[1]) if rows is None else rows
+    leaders = _leaders(results, axes, rows)
+    distinct = np.unique(leaders).tolist()
+    chosen = np.isin(leaders, spread(distinct, most))
+    found = [rows[chosen][at] for _, at in grouped(leaders[chosen])]
+    labels = [", ".join(setting(results, axis, series(results, axis)[at[0]]) for axis in axes) for at in found]
+    return list(map(Member, labels, found)), shown_remark(len(found), len(distinct))
+
+
+def family_of(results: Results, running: str, names: Sequence[str]) -> tuple[list[Member], str]:
+    """Over the axes other than `running`, but for any that would only repeat the curves of these variables."""
+    rows, axes = np.arange(table(results).shape[1]), list(results.axes)
+    values = np.array([series(results, name) for name in names])
+    for axis in results.axes:
+        leaders = _leaders(results, [other for other in axes if other != axis], rows)
+        is_repeated = np.allclose(values[:, rows], values[:, leaders], rtol=1e-8, atol=0, equal_nan=True)
+        if axis != running and is_repeated and (leaders != rows).any():
+            rows = np.unique(leaders)
+            axes.remove(axis)
+    return members(results, [axis for axis in axes if axis != running], MOST_CURVES, rows)
+
+
+def _leaders(results: Results, axes: Sequence[str], rows: Ints) -> Ints:
+    """For each row, the first that has the same values on these axes."""
     keys = np.zeros(len(rows), dtype=int)
     for axis in axes:
         distinct, positions = np.unique(series(results, axis)[rows], return_inverse=True)
         keys = keys * len(distinct) + positions
     _, first, positions = np.unique(keys, return_index=True, return_inverse=True)
-    chosen = np.isin(first[positions], spread(np.sort(first).tolist(), most))
-    found = [rows[chosen][at] for _, at in grouped(first[positions][chosen])]
-    labels = [", ".join(setting(results, axis, series(results, axis)[at[0]]) for axis in axes) for at in found]
-    return list(map(Member, labels, found)), shown_remark(len(found), len(first))
+    return rows[first[positions]]
 
 
 def shown_remark(shown: int, count: int) -> str:

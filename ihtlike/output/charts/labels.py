@@ -12,6 +12,8 @@ _LONGEST_COMMENT = 100
 _SYMBOL = r"(?:[kMGmcµμn]?(?:m|s|g|K|W|J|N|Pa|bar|L|mol|Hz|V|Wh)|°?[CF]|°|rad|deg|min|hr?|Btu|ft|in|lbm?|%|1)"
 _POWER = r"(?:\^?-?\d|[⁻⁰¹²³⁴]+)?"
 _UNIT = re.compile(rf"(?:^|,\s*|\s*[\[(])({_SYMBOL}{_POWER}(?:[ ·⋅*./(-]+{_SYMBOL}{_POWER})*)[\])]*$")
+_LINK = re.compile("of|the|a|an|in|at|for|with|from|to|by|through")
+_LOOSE_END = re.compile(f"(?:(?:^| )(?:{_LINK.pattern}))+$")
 
 
 def comment_of(results: Results, name: str) -> str:
@@ -31,7 +33,7 @@ def label_of(results: Results, name: str) -> str:
 
 
 def shared_label(results: Results, names: Sequence[str]) -> str:
-    """For one axis with several variables: the words that their comments start with, and their unit."""
+    """For one axis with several variables: the words that their comments start or end with, and their unit."""
     if len(names) == 1:
         return label_of(results, names[0])
     if len(arrays := {name.partition("[")[0] for name in names}) == 1:
@@ -40,12 +42,15 @@ def shared_label(results: Results, names: Sequence[str]) -> str:
     if comments[0] and len(set(comments)) == 1:
         return comments[0]
     units = {unit_of(results, name) for name in names}
-    phrases = (_UNIT.sub("", comment).replace(",", "").split() for comment in comments)
-    words = (alike[0] for alike in takewhile(lambda alike: len(set(alike)) == 1, zip(*phrases, strict=False)))
-    opening = re.sub(r"(?:(?:^| )(?:of|the|a|an|in|at|for|with|from|to|by|through))+$", "", " ".join(words))
+    phrases = [_UNIT.sub("", comment).replace(",", "").split() for comment in comments]
+    opening = _LOOSE_END.sub("", " ".join(_common_start(phrases)))
+    ending = " ".join(reversed(_common_start([phrase[::-1] for phrase in phrases])))
+    # Of `inner temperature` and `outer temperature` it is the subject. Of `mass of the rod` it would not be.
+    is_subject = not any(_LINK.fullmatch(word) for phrase in phrases for word in phrase)
+    subject = opening or (ending if is_subject and len(units) == 1 else "")
     unit = units.pop() if len(units) == 1 else ""
-    if opening:
-        return f"{opening}, {unit}" if unit else opening
+    if subject:
+        return f"{subject}, {unit}" if unit else subject
     return listing([_short(name) for name in names], most=4) + (f" ({unit})" if unit else "")
 
 
@@ -64,6 +69,10 @@ def setting(results: Results, name: str, value: float) -> str:
 
 def wrapped(label: str, width: int) -> str:
     return "\n".join(textwrap.wrap(label, width))
+
+
+def _common_start(phrases: list[list[str]]) -> list[str]:
+    return [alike[0] for alike in takewhile(lambda alike: len(set(alike)) == 1, zip(*phrases, strict=False))]
 
 
 def _short(name: str) -> str:

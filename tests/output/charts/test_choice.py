@@ -31,6 +31,19 @@ def test_several_variables_share_an_axis_and_its_words():
     assert labels(drawn) == ["qA: heat rate of rod A, W", "qB: heat rate of rod B, W"]
 
 
+@pytest.mark.parametrize(
+    ("first", "second", "expected"),
+    [
+        ("inner temperature, K", "outer temperature, K", "temperature, K"),
+        ("length of the rod, m", "width of the rod, m", "a, b (m)"),
+        ("heat loss of the tube, W", "heat loss of a wire, W", "heat loss, W"),
+        ("gain, W", "", "a, b"),
+    ],
+)
+def test_a_shared_axis_says_only_what_holds_for_all(first, second, expected):
+    assert chart(f"a = 1 // {first}\nb = 2 // {second}\n//@ plot a, b").y.label == expected
+
+
 def test_different_units_get_different_panels():
     drawn = charts_of(results(SWEEP + "R = 1/(h*A) // resistance, K/W\n//@ plot qA, R, qB vs h"))
     assert [len(panel.curves) for panel in drawn] == [2, 1]
@@ -58,6 +71,12 @@ def test_a_second_sweep_gives_a_family(sweeps, against):
     drawn = chart(f"h = 1\nA = 1 // area, m²\nq = h*A\n{sweeps}\n//@ plot q {against}")
     assert labels(drawn) == ["A = 5 m²", "A = 2 m²"]
     assert_allclose([curve.y for curve in drawn.curves], [[5, 10, 15], [2, 4, 6]])
+
+
+def test_a_sweep_that_changes_nothing_in_a_plot_does_not_repeat_its_curves():
+    drawn = chart(SWEEP + "r = 1/h\ns = 2/h\n//@ explore A = 1, 2, 3\n//@ plot r, s vs h")
+    assert (labels(drawn), drawn.title) == (["r", "s"], "")
+    assert_allclose(drawn.curves[1].y, 2 / np.array([10, 20, 30, 40, 50]))
 
 
 def test_a_curve_runs_along_the_sweep_that_moves_its_horizontal_variable():
