@@ -1,9 +1,10 @@
 """Solving with a Jacobian: a stack of dense ones, or one large sparse one."""
 
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import csc_array, csr_array, diags_array
+from scipy.sparse.linalg import splu
 
 from ihtlike.arrays import EPSILON, Bools, Floats, all_in_row
 from ihtlike.solver.system import Evaluation
@@ -87,43 +88,48 @@ class DenseFactors:
         return np.asarray(~((growth < _SINGULAR_DENSE) & is_filled))
 
 
+def _lu(matrix: csc_array) -> Any:
+    """SuperLU's factors, or None if the matrix is exactly singular."""
+    try:
+        # Narrow panels take a third less memory than the default, and no more time.
+        return splu(matrix, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0.01, panel_size=4)
+    except RuntimeError as problem:
+        if "singular" not in str(problem):
+            raise MemoryError(str(problem)) from None
+        return None
+
+
 class SparseFactors:
     """LU factors. Nearly full rows and columns, such as a sum over every node, are a border solved apart."""
 
     def __init__(self, matrix: csr_array) -> None:
-        from scipy.sparse.linalg import splu
-
         size = matrix.shape[0]
         np.nan_to_num(matrix.data, copy=False, posinf=0.0, neginf=0.0)
         self._row_scales = _reciprocal(abs(matrix).max(axis=1).toarray())
-        scaled = csr_array(matrix * self._row_scales[:, None])
         # With each row's largest entry on the diagonal, pivoting leaves the fill-reducing order alone.
-        self._rows = np.argsort(match_rows(scaled))
-        scaled = scaled[self._rows]
-        crowding = np.maximum(np.diff(scaled.indptr), np.bincount(scaled.indices, minlength=size))
-        is_border = crowding > 10 * size**0.5
+        self._rows = np.argsort(match_rows(matrix))
+        scaled = matrix[self._rows].tocsc()
+        scaled.data *= self._row_scales[self._rows][scaled.indices]
+        is_border = np.maximum(np.diff(scaled.indptr), np.bincount(scaled.indices, minlength=size)) > 10 * size**0.5
         self._was_nudged = False
-        for border in (is_border & (is_border.sum() <= _MOST_BORDER), np.zeros(size, dtype=bool)):
-            self._inner, self._border = np.flatnonzero(~border), np.flatnonzero(border)
-            inner = (scaled[self._inner][:, self._inner] if border.any() else scaled).tocsc()
-            try:
-                # Narrow panels take a third less memory than the default, and no more time.
-                self._lu = splu(inner, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0.01, panel_size=4)
-                if not border.any() or self._factor_border(scaled):
-                    return
-            except RuntimeError:
-                if not border.any():
-                    break
-        self._was_nudged = True
-        nudge = csr_array((1e-13 * scattered_signs(size), np.arange(size), np.arange(size + 1)))
-        self._lu = splu((scaled + nudge).tocsc())
+        if not (0 < is_border.sum() <= _MOST_BORDER and self._factor_with_border(scaled, is_border)):
+            self._border = np.empty(0, dtype=int)
+            self._lu = _lu(scaled)
+            self._was_nudged = self._lu is None
+            nudge = 1e-13
+            while self._lu is None:
+                self._lu, nudge = _lu(csc_array(scaled + diags_array(nudge * scattered_signs(size)))), 1e3 * nudge
 
-    def _factor_border(self, scaled: csr_array) -> bool:
-        """The Schur complement. False if the inner part is too near singular to be solved apart."""
-        self._border_rows = scaled[self._border][:, self._inner]
-        self._responses = self._lu.solve(scaled[:, self._border][self._inner].toarray())
-        complement = scaled[self._border][:, self._border].toarray() - self._border_rows @ self._responses
-        self._complement = DenseFactors(complement[None])
+    def _factor_with_border(self, scaled: csc_array, is_border: Bools) -> bool:
+        """By the Schur complement. False if the inner part is too near singular to be solved apart."""
+        self._inner, self._border = np.flatnonzero(~is_border), np.flatnonzero(is_border)
+        inner_columns, border_columns = scaled[:, self._inner], scaled[:, self._border].toarray()
+        self._lu = _lu(inner_columns[self._inner])
+        if self._lu is None:
+            return False
+        self._border_rows = inner_columns[self._border].tocsr()
+        self._responses = self._lu.solve(border_columns[self._inner])
+        self._complement = DenseFactors((border_columns[self._border] - self._border_rows @ self._responses)[None])
         return bool(np.abs(self._responses).max() < 1e13 and np.isfinite(self._complement.inverse).all())
 
     def solve(self, right: Floats) -> Floats:

@@ -164,13 +164,13 @@ def _mentions(model: Model) -> Iterator[tuple[Ints, Ints]]:
                 yield equations, np.full(len(equations), column[0])
 
 
-def _in_lots(mentions: Iterator[tuple[Ints, Ints]]) -> Iterator[list[tuple[Ints, Ints]]]:
-    """A few million at a time, which bounds the memory that repeated mentions take."""
+def _in_lots(mentions: Iterator[tuple[Ints, Ints]], most: int) -> Iterator[list[tuple[Ints, Ints]]]:
+    """A part at a time, which bounds the memory that repeated mentions take."""
     lot, count = [], 0
     for mention in mentions:
         lot.append(mention)
         count += len(mention[0])
-        if count > 2_000_000:
+        if count > most:
             yield lot
             lot, count = [], 0
     if lot:
@@ -181,7 +181,7 @@ def _incidence(model: Model) -> csr_array:
     """Equations by variables. An entry grows with the number of mentions, which hints at whose equation it is."""
     shape = (model.equation_count, model.variables.count)
     matrix = csr_array(shape, dtype=np.float32)
-    for mentions in _in_lots(_mentions(model)):
+    for mentions in _in_lots(_mentions(model), 100_000 + 3 * model.equation_count):
         rows, columns = (np.concatenate(part, dtype=np.int32) for part in zip(*mentions, strict=True))
         matrix += csr_array((np.ones(len(rows), dtype=np.float32), (rows, columns)), shape)
     # Between equal counts, the variable with the fewest other equations.

@@ -8,16 +8,15 @@ import numpy as np
 from ihtlike import progress
 from ihtlike.arrays import Bools, Floats, Ints, all_in_row, any_in_row
 from ihtlike.model.model import TermGroup
-from ihtlike.solver.acceptance import Verdict, is_balanced, judge
+from ihtlike.solver.acceptance import is_balanced
 from ihtlike.solver.linear import solve_linear
-from ihtlike.solver.newton import newton
 from ihtlike.solver.plan import Plan, Stage
 from ihtlike.solver.plausibility import faults
 from ihtlike.solver.rounding import noisy_terms
 from ihtlike.solver.search import Root, Search
-from ihtlike.solver.sparse_newton import sparse_newton
 from ihtlike.solver.strategies import Effort, run_strategies
 from ihtlike.solver.system import Problem, System
+from ihtlike.solver.tracking import track
 
 # So many blocks of one form get a search each. Later ones first try the latest root of that form.
 _SEARCHES_BEFORE_COPYING = 12
@@ -108,15 +107,6 @@ def conflicting(plan: Plan, cells: Floats) -> Bools:
     holds = np.abs(at.residual) <= _AGREEMENT * at.term_sizes + 1e-13 * at.magnitude
     conflicts: Bools = ~(holds & np.isfinite(at.residual)) & ~is_unknown
     return conflicts
-
-
-def track(problem: Problem, starts: Floats) -> tuple[Floats, Verdict]:
-    """Newton from one start for each lane: where it ends, and whether that is a root."""
-    if problem.system.is_sparse:
-        lanes, factors = sparse_newton(problem, starts)
-    else:
-        lanes, factors = newton(problem, starts, iterations=30), None
-    return lanes, judge(problem, lanes, factors)
 
 
 @dataclass

@@ -6,12 +6,11 @@ import numpy as np
 
 from ihtlike.arrays import Bools, Floats, all_in_row
 from ihtlike.solver.acceptance import Verdict, family_near, judge, may_be_in_a_family, without_noise
-from ihtlike.solver.algebra import Factors
 from ihtlike.solver.newton import newton
 from ihtlike.solver.plausibility import IMPOSSIBLE, TURNS, faults
-from ihtlike.solver.sparse_newton import sparse_newton
 from ihtlike.solver.starts import Starts
 from ihtlike.solver.system import Problem
+from ihtlike.solver.tracking import track
 
 _MOST_ISOLATION_TESTS = 6
 _MOST_NEAR_MISSES = 6
@@ -111,7 +110,7 @@ class Search:
             for lane, signs in zip(
                 lanes, np.broadcast_to(False if keeps_sign is None else keeps_sign, lanes.shape), strict=True
             ):
-                self.offer(*sparse_newton(self.problem, lane[None], keeps_sign=signs))
+                self._record(*track(self.problem, lane[None], signs))
                 if self.has_settled:
                     return
         elif len(lanes):
@@ -124,9 +123,11 @@ class Search:
             if is_missed.any() and not (is_race and self.roots):
                 self._offer_zeros(lanes[is_missed], ends[is_missed])
 
-    def offer(self, lanes: Floats, factors: Factors | None = None) -> Bools:
+    def offer(self, lanes: Floats) -> Bools:
         """Records the lanes that are new roots. Returns which are no root at all."""
-        verdict = judge(self.problem, lanes, factors)
+        return self._record(lanes, judge(self.problem, lanes))
+
+    def _record(self, lanes: Floats, verdict: Verdict) -> Bools:
         if not verdict.holds.all():
             self._note_misses(lanes[~verdict.holds], verdict.at.misfit()[~verdict.holds])
         is_new = verdict.holds.copy()

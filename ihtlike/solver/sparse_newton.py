@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.sparse import csr_array
+from scipy.sparse.linalg import LinearOperator, gmres
 
 from ihtlike import progress
 from ihtlike.arrays import EPSILON, Bools, Floats
@@ -95,7 +96,6 @@ def _resolve_small_values(problem: Problem, point: Floats, factors: SparseFactor
 
 def _gmres(matrix: csr_array, right: Floats, factors: SparseFactors, weights: Floats, accuracy: float) -> Floats | None:
     """The step, to that accuracy beside the weights, or None if the old factors no longer help."""
-    from scipy.sparse.linalg import LinearOperator, gmres
 
     def preconditioned(scaled: Floats) -> Floats:
         return np.ravel(factors.solve((matrix @ (scaled * weights[0]))[None]) / weights)
