@@ -124,7 +124,11 @@ def range_messages(model: Model, cells: Floats) -> list[Message]:
             severity = "error" if limit.is_strict else "warning"
             message = Message(severity, "out-of-range", text, (span,), names, (advice,) * bool(advice))  # type: ignore[arg-type]
             messages.setdefault((not limit.is_strict, span.line, span.column, text), message)
-    return [messages[key] for key in sorted(messages)][:_MOST_RANGE_MESSAGES]
+    # One film temperature is passed to five properties, and is one fault.
+    distinct: dict[tuple[Any, ...], Message] = {}
+    for key in sorted(messages):
+        distinct.setdefault((messages[key].text, messages[key].names), messages[key])
+    return list(distinct.values())[:_MOST_RANGE_MESSAGES]
 
 
 def limit_breaches(model: Model, cells: Floats) -> Iterator[tuple[TermGroup, int, Limit, Floats, Any]]:

@@ -7,6 +7,9 @@ from typing import Any
 
 import numpy as np
 
+# The quantity of the limits on a property's temperature.
+TEMPERATURE = "the temperature"
+
 
 @dataclass(frozen=True)
 class Limit:

@@ -10,7 +10,7 @@ import numpy as np
 from ihtlike.arrays import Floats
 from ihtlike.library.curve import Curve
 from ihtlike.library.fluids import BAR, PROPERTIES, Fluid, coolprop, kelvin_advice
-from ihtlike.library.operation import Limit, Operation, with_slopes
+from ihtlike.library.operation import TEMPERATURE, Limit, Operation, with_slopes
 
 _SAMPLES = 700
 _ROOM_TEMPERATURE = 293.15
@@ -33,7 +33,7 @@ def at_one_bar(fluid: Fluid, key: str) -> Operation:
     gas = _curve(_one_bar_samples(fluid.name, "gas"), key)
     boiling = _boiling_point(fluid.name, 0)
     if fluid.is_vapour or boiling is None or boiling < _ROOM_TEMPERATURE:
-        advice = "below this it is not a gas; for the liquid, use the _Tx functions with x = 0"
+        advice = "for the liquid, use the _Tx functions with x = 0"
         return with_slopes(name, 1, gas, (_temperatures(gas.low, gas.high, owner, advice),))
     liquid = _curve(_one_bar_samples(fluid.name, "liquid"), key)
 
@@ -42,7 +42,7 @@ def at_one_bar(fluid: Fluid, key: str) -> Operation:
         return tuple(np.where(temperature <= boiling, *pair) for pair in pairs)
 
     advice = f'this is the vapour\'s value: write "{fluid.name} vapour" if that is meant, or use _Tx for the liquid'
-    boiled = Limit(0, high=boiling, quantity="the temperature", owner=f"liquid {owner}", advice=lambda _: advice)
+    boiled = Limit(0, high=boiling, quantity=TEMPERATURE, owner=f"liquid {owner}", advice=lambda _: advice)
     return with_slopes(name, 1, either, (_temperatures(liquid.low, gas.high, owner), boiled))
 
 
@@ -85,10 +85,10 @@ def _saturated(fluid: Fluid, name: str, curve: Curve) -> Operation:
 def _temperatures(low: float, high: float, owner: str, when_cold: str = "") -> Limit:
     def advice(temperature: float) -> str:
         # A value that is far too low is in Celsius. One that is a little too low may really be the liquid's.
-        is_near = when_cold and max(0.7 * low, 60) < temperature < low
-        return kelvin_advice(temperature, low, high) + (f". If it is in kelvin, {when_cold}" if is_near else "")
+        is_near = max(0.7 * low, 60) < temperature < low
+        return "; ".join(filter(None, [kelvin_advice(temperature, low, high), when_cold * is_near]))
 
-    return Limit(0, low, high, "the temperature", owner, True, advice)
+    return Limit(0, low, high, TEMPERATURE, owner, True, advice)
 
 
 def _curve(samples: _Samples, key: str) -> Curve:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ihtlike.library.curve import carried_on
 from ihtlike.library.fluids import BAR, PROPERTIES, Fluid, coolprop, kelvin_advice
-from ihtlike.library.operation import Limit, Operation, with_slopes
+from ihtlike.library.operation import TEMPERATURE, Limit, Operation, with_slopes
 from ihtlike.library.properties import NoDataError, bar_advice
 
 _LOWEST_PRESSURE = 1e-9
@@ -40,9 +40,9 @@ def at_state(fluid: Fluid, key: str) -> Operation:
 
     limits = (
         Limit(0, _LOWEST_PRESSURE, highest_pressure, "the pressure", fluid.name, True, bar_advice),
-        Limit(1, low, high, "the temperature", fluid.name, True, lambda value: kelvin_advice(value, low, high)),
+        Limit(1, low, high, TEMPERATURE, fluid.name, True, lambda value: kelvin_advice(value, low, high)),
     )
-    return with_slopes(f"{key}_PT_{fluid.name}", 2, evaluate, limits)
+    return with_slopes(f"{key}_PT", 2, evaluate, limits)
 
 
 def _point(state: Any, key: str, pressure: float, temperature: float) -> tuple[float, float, float, float]:

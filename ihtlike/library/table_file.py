@@ -143,16 +143,16 @@ def _data(rows: list[Row]) -> list[Row]:
     counts = Counter(at for row in rows for at, cell in enumerate(row.cells, 1) if _is_number(cell))
     columns = [at for at, count in sorted(counts.items()) if 2 * count >= max(counts.values())]
 
-    def numbers_in(row: Row) -> int:
-        return sum(bool(_STARTS_AS_NUMBER.match(row.cell(column))) for column in columns)
+    def is_damaged(row: Row) -> bool:
+        return any(_STARTS_AS_NUMBER.match(row.cell(column)) for column in columns)
 
     whole = [at for at, row in enumerate(rows) if sum(_is_number(row.cell(column)) for column in columns) > 1]
     if not whole:
         return []
     first, last = whole[0], whole[-1]
-    while first and numbers_in(rows[first - 1]) and not _is_title(rows, first - 1):
+    while first and is_damaged(rows[first - 1]) and not _is_title(rows, first - 1):
         first -= 1
-    while last + 1 < len(rows) and numbers_in(rows[last + 1]) and not _is_words(rows[last + 1]):
+    while last + 1 < len(rows) and is_damaged(rows[last + 1]):
         last += 1
     # A header may label its columns with numbers, as in `T, 100, 200`.
     has_header = first > 0 and len(rows[first - 1].cells) >= len(rows[first].cells)
@@ -162,9 +162,6 @@ def _data(rows: list[Row]) -> list[Row]:
 
 
 def _is_title(rows: list[Row], at: int) -> bool:
-    return _is_words(rows[at]) or (at == 0 and len(rows[at].cells) == 1)
-
-
-def _is_words(row: Row) -> bool:
-    """Prose that happens to hold a number, such as `304 stainless steel`."""
-    return len(re.findall(r"[^\W\d_]{3,}", " ".join(row.cells))) > 1
+    """A line that happens to hold a number, such as `304 stainless steel` or `2024`."""
+    cells = rows[at].cells
+    return len(re.findall(r"[^\W\d_]{3,}", " ".join(cells))) > 1 or (at == 0 and len(cells) == 1)

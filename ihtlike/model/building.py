@@ -121,9 +121,19 @@ class _Builder:
         for value in arguments_first(right):
             if not isinstance(value, Applied | Constant) or (isinstance(value, Constant) and value.is_index):
                 return None
+        if any(self._is_out_of_range(value) for value in arguments_first(right) if isinstance(value, Applied)):
+            return None
         values = self.early.evaluate(right, "input")
         # One that cannot be evaluated stays an equation, so that it is explained like any other domain error.
         return Constant(right.place, scope, values + np.zeros(scope.size)) if np.isfinite(values).all() else None
+
+    def _is_out_of_range(self, value: Applied) -> bool:
+        """`k = k_T("Air", 25)` must stay an equation, since only equations are judged."""
+        for limit in value.operation.limits:
+            values = self.early.evaluate(value.arguments[limit.argument], "input")
+            if ((values < limit.low) | (values > limit.high)).any():
+                return True
+        return False
 
     def _run(self, form: Form, scope: Scope, *, is_hidden: bool) -> EquationRun:
         self.runs.append(EquationRun(self.equation_count, form, scope, is_hidden))

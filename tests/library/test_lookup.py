@@ -1,0 +1,132 @@
+"""Lookup tables, as people and spreadsheets write them."""
+
+import numpy as np
+import pytest
+
+import ihtlike
+from ihtlike.library.lookup import interpolation
+from ihtlike.messages import Span
+from tests.library.calling import refusal
+
+STEEL = "T,k,cp\n300,14.9,477\n400,16.6,515\n600,19.8,557\n"
+
+
+@pytest.fixture
+def solve(tmp_path):
+    (tmp_path / "steel.csv").write_text(STEEL, encoding="utf-8")
+    return lambda text: ihtlike.Worksheet(text, folder=tmp_path).solve()
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "300 14.9\n400 16.6\n600 19.8",
+        "304 stainless steel\n\nT (K)\tk (W/m·K)\n300\t14.9\n\n400\t16.6\n600\t19.8\n\nSource: table 1, page 929\n",
+        "Stahl, geglüht;\r\nT;λ\r\n300;14,9\r\n;\r\n400;16,6\r\n600;19,8\r\n",
+        "sep=;\n300;14,900\n400;16,600\n600;19,800",
+        "300;14,9\n400;16,6\n1.000;26,2",
+        '"T","k"\n"300","14.9"\n"400","16.6"\n"1,000","26.2"\n',
+        "  300,0   14,9\n  400,0   16,6\n  600,0   19,8",
+        "600, 19.8\n400, 16.6\n300, 14.9\n",
+        "# comment\n3e2,14.9,a note\n// 350,1\n4E+02,16.6\n600,19.8,,\n",
+        "T,100\n300,14.9\n400,16.6\n600,19.8",
+        "2024\n300\u00a014.9\n400\u00a016.6\n600\u00a019.8",
+    ],
+)
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+def test_layouts(solve, tmp_path, table, encoding):
+    (tmp_path / "data.lut").write_bytes(table.encode(encoding, errors="replace"))
+    solution = solve("for i = 3 .. 6\nk[i] = LOOKUPVAL(data, 1, 100*i, 2)\nend")
+    assert solution["k"] == pytest.approx([14.9, 16.6, 18.2, 19.8])
+    assert not solution.messages
+
+
+@pytest.mark.parametrize("name", ["steel", '"steel"', '"Steel.CSV"', "STEEL"])
+def test_names(solve, name):
+    assert dict(solve(f"cp = LOOKUPVAL({name}, 2, 15.75, 3)")) == pytest.approx({"cp": 496})
+
+
+def test_backwards_and_coupled(solve):
+    assert solve("18.2 = LOOKUPVAL(steel, 1, T, 2)")["T"] == pytest.approx(500)
+    assert solve("k = LOOKUPVAL(steel, 1, (T + 300)/2, 2)\nk*(T - 300) = 18.2*400")["T"] == pytest.approx(700)
+
+
+def test_backwards_takes_the_root_inside_the_table(solve, tmp_path):
+    (tmp_path / "peak.csv").write_text("1,5\n2,9\n300,1", encoding="utf-8")
+    solution = solve("3 = LOOKUPVAL(peak, 1, x, 2)")
+    assert solution["x"] == pytest.approx(225.5)
+    assert not solution.messages
+
+
+def test_derivative(solve, tmp_path):
+    conductivity = interpolation("steel", (1, 2), tmp_path, tmp_path, Span("", 1, 1, 1, ""))
+    points = np.array([100, 350, 500, 900])
+    assert conductivity.partials[0](points) == pytest.approx((conductivity(points + 1) - conductivity(points - 1)) / 2)
+
+
+def test_lines_of_one_form_keep_their_own_tables_and_columns(solve, tmp_path):
+    (tmp_path / "brass.lut").write_text("0 100\n1000 200", encoding="utf-8")
+    calls = ["steel, 1, T, 2", "steel, 1, T, 3", "brass, 1, T, 2", "brass, 1, U, 2"]
+    solution = solve("T = 350\nU = 900\n" + "\n".join(f"y{at} = LOOKUPVAL({call})" for at, call in enumerate(calls)))
+    assert [solution[f"y{at}"] for at in range(4)] == pytest.approx([15.75, 496, 135, 190])
+    assert not solution.messages
+
+
+def test_a_column_from_a_loop_and_a_table_through_a_function(solve):
+    text = "function at(table, j) = LOOKUPVAL(table, 1, 400, j)\nfor j = 2 .. 4\ny[j] = if(j < 4, at(steel, j), 0)\nend"
+    assert solve(text)["y"] == pytest.approx([16.6, 515, 0])
+
+
+def test_past_the_end(solve):
+    solution = solve("k = LOOKUPVAL(steel, 1, 700, 2)")
+    (message,) = solution.messages
+    assert solution["k"] == pytest.approx(21.4)
+    assert message.severity == "warning" and "700" in message.text and "300 to 600" in message.text
+
+
+def test_an_edited_file_is_read_again(solve, tmp_path):
+    assert solve("k = LOOKUPVAL(steel, 1, 300, 2)")["k"] == 14.9
+    (tmp_path / "steel.csv").write_text(STEEL.replace("14.9", "15.1"), encoding="utf-8")
+    assert solve("k = LOOKUPVAL(steel, 1, 300, 2)")["k"] == 15.1
+
+
+@pytest.mark.parametrize(
+    ("table", "row", "words"),
+    [
+        ("T,k\n300,14.9\n400,1b.6\n600,19.8", 3, "1b.6"),
+        ("T,k\n3OO,14.9\n400,16.6\n600,19.8", 2, "3OO"),
+        ("T,k\nabc,14.9\n400,16.6\n600,19.8", 2, "abc"),
+        ("300,n/a\n400,16.6\n600,19.8", 1, "n/a"),
+        ("300,14.9\n400,16.6\n600,", 3, "nothing"),
+        ("300,14.9\n400,16.6\n600,not yet measured", 3, "not yet measured"),
+        ("300,14.9\n400,nan\n600,19.8", 2, "nan"),
+        ("300,14.9\n400,1e999\n600,19.8", 2, "too large"),
+        ("T,k\n300,14.9\n\n500,16.6\n400,17\n600,19.8", 5, "not monotonic"),
+        ("300,14.9\n300,16.6\n600,19.8", 2, "not monotonic"),
+        ("300,14.9\n400,16.6\n1,000,19.8", 3, "3 cells"),
+        ("300 14.9 477\n400 515\n600 19.8 557", 2, "2 cells"),
+        ("300\t1,200\n400\t1,300", 1, "thousands or decimals"),
+    ],
+)
+def test_a_fault_is_named_with_its_row(tmp_path, table, row, words):
+    (tmp_path / "bad.csv").write_text(table, encoding="utf-8")
+    (message,) = refusal("k = LOOKUPVAL(bad, 1, 350, 2)", folder=tmp_path)
+    assert f"row {row} of bad.csv" in message.text and words in message.text
+    assert [span.line for span in message.spans] == [1, row]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        ("stele, 1, 350, 2", "the tables there are empty.csv, steel.csv"),
+        ("steel, 1, 350, 4", "no column 4"),
+        ("steel, 1.5, 350, 2", "whole number"),
+        ("steel, 1, 350, j", "not known before solving"),
+        ("3, 1, 350, 2", "name of a table"),
+        ("empty, 1, 350, 2", "at least two rows"),
+        ('"../steel", 1, 350, 2', "outside the worksheet's folder"),
+    ],
+)
+def test_a_wrong_call(solve, tmp_path, arguments, words):
+    (tmp_path / "empty.csv").touch()
+    assert words in str(refusal(f"k = LOOKUPVAL({arguments})", folder=tmp_path)[0])

@@ -1,0 +1,144 @@
+"""Fluid properties: against the textbook and CoolProp, outside their ranges, and at start-up."""
+
+import json
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+import ihtlike
+from tests.library.calling import check_derivatives, compiled, refusal, value
+from tests.library.references import props
+
+FILM = 'Tf = Tfluid_avg(Ts, Tinf)\nk = k_T("Air", Tf)\nPr = Pr_T("Air", Tf)\n'
+
+
+@pytest.mark.parametrize(
+    ("temperature", "density", "others"),
+    [(300, 1.1614, (1007, 15.89e-6, 0.0263, 0.707)), (600, 0.5804, (1051, 52.69e-6, 0.0469, 0.685))],
+)
+def test_air_is_the_textbooks(temperature, density, others):
+    assert value(f'rho_T("Air", {temperature})') == pytest.approx(density, rel=3e-4)
+    found = [value(f'{name}_T("Air", {temperature})') for name in ("cp", "nu", "k", "Pr")]
+    assert found == pytest.approx(others, rel=0.03)
+
+
+def test_water_is_the_steam_tables():
+    assert value('psat_T("Water", 373.15)') == pytest.approx(1.0142, rel=1e-4)
+    assert value('hfg_T("Water", 373.15)') == pytest.approx(2256.4e3, rel=1e-4)
+    assert value('rho_Tx("Water", 273.15, 0)') == pytest.approx(999.8, rel=1e-4)
+    assert value('beta_T("Water", 275)') < 0 < value('beta_T("Water", 280)')
+    assert value('beta_T("Water", 400)') == pytest.approx(896e-6, rel=0.005)
+
+
+@pytest.mark.parametrize(
+    ("fluid", "low", "high"),
+    [("Air", 82, 2000), ("Helium", 5, 2000), ("CarbonDioxide", 217, 2000), ("Hydrogen", 21, 1000)],
+)
+def test_the_curves_of_a_gas_follow_coolprop(fluid, low, high):
+    temperatures = np.geomspace(low, high, 101)
+    for name, output in {"rho_T": "D", "cp_T": "C", "mu_T": "V", "k_T": "L"}.items():
+        expected = props(output, "T", temperatures, "P", 1e5, fluid)
+        assert compiled(name, (fluid, 300))(temperatures)[0] == pytest.approx(expected, rel=2e-5)
+
+
+@pytest.mark.parametrize(("fluid", "low", "high"), [("Water", 273.2, 645), ("R134a", 200, 372), ("Ammonia", 200, 400)])
+@pytest.mark.parametrize("quality", [0, 1])
+def test_the_curves_at_saturation_follow_coolprop(fluid, low, high, quality):
+    temperatures = np.linspace(low, high, 61)
+    for name, output in {"rho_Tx": "D", "cp_Tx": "C", "mu_Tx": "V", "k_Tx": "L"}.items():
+        expected = props(output, "T", temperatures, "Q", quality, fluid)
+        assert compiled(name, (fluid, 300, 0))(temperatures, quality)[0] == pytest.approx(expected, rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("spelling", "fluid"),
+    [("carbon dioxide", "CO2"), ("AIR", "Air"), ("R-22", "R22"), ("Refrigerant-134a", "R134a"), ("Steam", "Water")],
+)
+def test_spellings(spelling, fluid):
+    assert value(f'rho_T("{spelling}", 400)') == pytest.approx(props("D", "T", 400, "P", 1e5, fluid))
+
+
+def test_water_at_one_bar_is_liquid_and_then_steam_with_a_warning():
+    assert value('rho_T("Water", 300)') == pytest.approx(996.56, rel=1e-5)
+    solution = ihtlike.solve('rho = rho_T("Water", 400)')
+    assert solution["rho"] == pytest.approx(0.5476, rel=1e-4)
+    assert "vapour" in solution.messages[0].help[0]
+
+
+@pytest.mark.parametrize(
+    "call",
+    ['k_T("Air", 25)', 'mu_Tx("Water", 25, 0)', 'psat_T("R134a", 25)', 'h_PT("Air", 2, 25)', 'beta_T("Water", 25)'],
+)
+def test_celsius_is_an_error_that_suggests_kelvin(call):
+    (message,) = refusal(f"x = 1\ny = {call}")
+    assert (message.severity, message.code, message.line) == ("error", "out-of-range", 2)
+    assert "298.15 K" in message.help[0]
+
+
+def test_too_hot_does_not_suggest_kelvin():
+    (message,) = refusal('k = k_T("Air", T)\nT = 5000')
+    assert "5000" in message.text and "2000" in message.text and not message.help
+
+
+@pytest.mark.parametrize("call", ['Tsat_P("Water", 101325)', 'rho_PT("Air", 101325, 300)'])
+def test_pascals_suggest_bar(call):
+    (message,) = refusal(f"y = {call}")
+    assert "in bar" in message.help[0]
+
+
+def test_a_coupled_sheet_in_celsius_gets_one_error():
+    (message,) = refusal(FILM + "Tinf = 20\n0.1 = k*Pr*(Ts - Tinf)")
+    assert "°C" in message.help[0]
+
+
+@pytest.mark.parametrize("text", [FILM, 'k = k_T("Air", (Ts + Tinf)/2)\n'])
+def test_celsius_is_noticed_though_the_mean_is_in_range(text):
+    (message,) = ihtlike.solve(text + "Ts = 200\nTinf = 25").messages
+    assert (message.code, message.names) == ("celsius", ("Tinf",))
+    assert not ihtlike.solve(text + "Ts = 200\nTinf = 95").messages
+
+
+def test_a_call_that_if_passes_over_is_not_judged():
+    assert not ihtlike.solve('T = 25\nk = if(T > 100, k_T("Air", T), 0.02)').messages
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        ("k_T", "Air", -40),
+        ("rho_T", "Air", 9000),
+        ("beta_T", "Water", 260),
+        ("Tsat_P", "Water", 500),
+        ("cp_Tx", "Water", 700, 1),
+        ("mu_PT", "Water", 10, 350),
+        ("k_PT", "CO2", 80, 310),
+    ],
+)
+def test_derivatives_in_awkward_places(call):
+    check_derivatives(call[0], call[1:], tolerance=1e-5)
+
+
+@pytest.mark.parametrize(("name", "offered"), [("Nitrogn", "Nitrogen"), ("Engine Oil", "Air"), ("Copper", "Air")])
+def test_an_unknown_substance(name, offered):
+    (message,) = refusal(f'k = k_T("{name}", 300)')
+    assert name in message.text and offered in message.help[0] and "LOOKUPVAL" in message.help[0]
+
+
+def test_a_property_that_coolprop_lacks():
+    for call in ('k_T("Neon", 300)', 'k_PT("Neon", 1, 300)'):
+        assert "thermal conductivity of Neon" in refusal(f"k = {call}")[0].text
+
+
+def test_coolprop_loads_only_when_needed_and_prints_nothing():
+    script = """
+import json, os, sys, ihtlike
+def loaded(text):
+    ihtlike.solve(text)
+    return ["ihtlike.library.declarations" in sys.modules, "CoolProp" in sys.modules]
+steps = [loaded(text) for text in ("x = sqrt(2)", "x = LMTD(1, 2)", 'x = k_T("Air", 300)')]
+print(json.dumps([steps, [name for name in os.environ if name.startswith("COOLPROP")]]))
+"""
+    output = subprocess.run([sys.executable, "-c", script], capture_output=True, check=True).stdout
+    assert json.loads(output) == [[[False, False], [True, False], [True, True]], []]
