@@ -76,11 +76,17 @@ class Optimiser:
         size = max(16, min(_SAMPLES if len(self.names) > 1 else _SAMPLES // 2, 8 * self.tracker.batch))
         land = Landscape(self.tracker, self.low, self.high, self._cell, self._sign)
         best = self._best(land, size)
+        messages = []
         if not land.is_what_a_search_gives(best):
             # Newton has led to a root that the sheet would not give. Search at every point instead.
+            height, where = land.height(best), self._where(land, best)
             land = Landscape(self.tracker, self.low, self.high, self._cell, self._sign, always_searches=True)
             best = self._best(land, min(size, _SEARCHED_SAMPLES))
-        messages = self._judge(land, best)
+            if height < land.height(best) - 1e-7 * abs(height):
+                text = f"with another root of the equations, {self.objective} is {number(self._sign * height)} at {where}"
+                advice = "if that root is the one meant, choose it with `//@ bounds`"
+                messages.append(warning("other-root", text, self.goal.span(), help=advice, names=[self.objective]))
+        messages += self._judge(land, best)
         return Optimum(dict(zip(self.names, land.inputs(best[None])[:, 0].tolist(), strict=True)), messages)
 
     def _best(self, land: Landscape, size: int) -> Floats:
@@ -100,15 +106,19 @@ class Optimiser:
         reached = np.array([land.height(end) for end in ends])
         return ends[int(np.argmax(reached <= reached.min() + 1e-13 * abs(reached.min())))]
 
+    def _where(self, land: Landscape, point: Floats) -> str:
+        inputs = land.inputs(point[None])[:, 0]
+        return ", ".join(f"{name} = {number(value, 6)}" for name, value in zip(self.names, inputs, strict=True))
+
     def _judge(self, land: Landscape, best: Floats) -> list[Message]:
         height, around = land.height(best), land.heights(_ring(best)).reshape(len(_RADII), -1)
-        inputs = land.inputs(best[None])[:, 0]
-        where = ", ".join(f"{name} = {number(value, 6)}" for name, value in zip(self.names, inputs, strict=True))
+        inputs, where = land.inputs(best[None])[:, 0], self._where(land, best)
         extreme, span = "minimum" if self._sign > 0 else "maximum", self.goal.span()
         # Towards a smooth optimum, a corner or a step, each thousandfold approach gains less than the one before.
         is_apart = (_ring(best) != best).any(axis=1).reshape(around.shape)
         far, middle, near = np.where(is_apart, around, np.inf).min(axis=1)[[1, 3, 4]]
-        if np.isfinite(middle) and middle - near > max(0.5 * (far - middle), 1e-6 * abs(near)) and far > middle:
+        gains = far - middle, middle - near, near - height
+        if gains[0] > 0 and gains[1] > max(0.5 * gains[0], 1e-6 * abs(near)) and gains[2] > 0.3 * gains[1]:
             text = f"{self.objective} has no {extreme}: it runs off to infinity near {where}"
             fail("no-optimum", text, span, help="narrow the bounds to leave that point out", names=[self.objective])
         if np.abs(around - height).max() <= 1e-13 * abs(height):

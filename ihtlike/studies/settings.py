@@ -47,6 +47,14 @@ class Setting:
             )
         return input_name(node.pattern)
 
+    def varied_inputs(self) -> dict[str, int]:
+        """The inputs of an `explore`, `minimize` or `maximize`, each with its place among the targets."""
+        places: dict[str, int] = {}
+        for at in range(self.directive.keyword != "explore", len(self.directive.targets)):
+            if places.setdefault(name := self.input_name(at), at) != at:
+                fail("directive", f"{name} is given two ranges", self.form.span(self.directive.targets[at]))
+        return places
+
     def span(self) -> Span:
         return self.form.statements[0].span()
 

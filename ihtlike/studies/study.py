@@ -49,9 +49,9 @@ class Study:
 
     def choices(self) -> dict[str, int]:
         """The inputs that the optimum is sought over, each with its place among the directive's targets."""
-        goal = self.goal
-        names = {goal.input_name(at): at for at in range(1, len(goal.directive.targets))} if goal else {}
-        return {name: at for name, at in names.items() if goal and not self.is_overridden(goal, name)}
+        if (goal := self.goal) is None:
+            return {}
+        return {name: at for name, at in goal.varied_inputs().items() if not self.is_overridden(goal, name)}
 
     def with_choices(self, given: Mapping[str, float]) -> dict[str, float]:
         """These inputs, and each of the choices at the lower end of its range."""
@@ -82,10 +82,13 @@ class Study:
         return [setting for name, setting in sweeps.items() if not self.is_overridden(setting, name)]
 
     def is_overridden(self, setting: Setting, name: str) -> bool:
-        """Whether an input that the sheet would vary has been set from outside it, which wins."""
-        if setting.is_flag or name not in self.request.given:
+        """Whether an input that the sheet would vary is set or varied from outside it, which wins."""
+        flags = [flag for flag in self.settings.of("explore", "minimize", "maximize") if flag.is_flag]
+        varied = {name for flag in flags for name in flag.varied_inputs()}
+        if setting.is_flag or name not in {*self.request.given, *varied}:
             return False
-        note = Message("note", "overridden", f"{name} is set, so it is not varied", (setting.span(),), (name,))
+        text = f"{name} is {'varied' if name in varied else 'set'} from outside the sheet, so this line does not vary it"
+        note = Message("note", "overridden", text, (setting.span(),), (name,))
         if note not in self.notes:
             self.notes.append(note)
         return True
