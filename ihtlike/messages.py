@@ -24,6 +24,7 @@ UNSOLVED_CODES = frozenset(
 )
 
 _EXCERPT_WIDTH = 110
+_NUMBER_IN_NAME = re.compile(r"((?:(?<=[\[,])-)?[0-9]{1,18})")
 # Control characters, the marks that reorder text, and halves of surrogate pairs.
 _UNPRINTABLE = re.compile("[\x00-\x08\x0a-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
@@ -122,8 +123,9 @@ def listing(items: Sequence[str], total: int | None = None, most: int = 8) -> st
 
 def natural_key(name: str) -> tuple[list[str | int], str]:
     """Sorts T2 before T10, and `a` beside `A`."""
-    parts = re.split(r"((?:(?<=[\[,])-)?[0-9]{1,18})", name.casefold())
-    return [int(part) if position % 2 else part for position, part in enumerate(parts)], name
+    parts: list[str | int] = _NUMBER_IN_NAME.split(name.casefold())
+    parts[1::2] = map(int, parts[1::2])
+    return parts, name
 
 
 def rendered_lines(message: Message) -> Iterator[tuple[str, str]]:
@@ -156,5 +158,7 @@ def _excerpt(span: Span) -> tuple[str, str, str]:
 
 def text_width(text: str) -> int:
     """Columns on a terminal, where some characters take two and some none."""
+    if text.isascii():
+        return len(text)
     visible = (char for char in text if unicodedata.category(char) not in ("Mn", "Cf") or char == "\xad")
     return sum(2 if unicodedata.east_asian_width(char) in "WF" else 1 for char in visible)

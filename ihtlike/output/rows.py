@@ -1,5 +1,6 @@
 """The tables of results that people read, as text that is not yet laid out for a terminal or a page."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
@@ -57,28 +58,24 @@ def table_of(results: Results, show: Show = None) -> Table:
         if shown.name in results.axes or _varies(results, shown):
             table.columns += _columns(results, shown)
         else:
-            for row in rows_of(results, shown):
+            for row in _rows_of(results, shown):
                 (table.inputs if row.is_input else table.results).append(row)
     return table
 
 
-def rows_of(results: Results, shown: Shown) -> Iterator[Row]:
+def _rows_of(results: Results, shown: Shown) -> Iterator[Row]:
     """The rows of a variable that has one value, or one for each element."""
-    values = _steady(results.values[shown.cells])
-    is_found = ~np.isnan(values)
-    if not is_found.any():
-        return
-    is_input = _is_input(results, shown)
-    if shown.layout is not None and shown.is_summarised:
+    values, is_input = _steady(results.values[shown.cells]), _is_input(results, shown)
+    if shown.layout is not None and shown.is_summarised and (is_found := ~np.isnan(values)).any():
         extent = f"{format_value(float(np.nanmin(values)))} .. {format_value(float(np.nanmax(values)))}"
         count = counted(int(is_found.sum()), "value") + ("" if is_found.all() else f" of {len(values):,}")
         comment = printable(results.description(shown.name))
         yield Row(_extent(shown, shown.layout), extent, f"{comment} ({count})" if comment else count, is_input, True)
-        return
-    for name, cell, value in zip(shown.names(), shown.cells.tolist(), values.tolist(), strict=True):
-        if not np.isnan(value):
-            comment = printable(results.description(name))
-            yield Row(name, format_value(value), comment, is_input, False, *_uncertainty(results, cell))
+    elif not shown.is_summarised:
+        for name, cell, value in zip(shown.names(), shown.cells.tolist(), values.tolist(), strict=True):
+            if not math.isnan(value):
+                comment = printable(results.description(name))
+                yield Row(name, format_value(value), comment, is_input, False, *_uncertainty(results, cell))
 
 
 def _varies(results: Results, shown: Shown) -> bool:

@@ -20,7 +20,7 @@ _PATTERN = re.compile(r"(?:[^\s,\[]|\[[^\]]*\]?)+")
 _MOST_LISTED_ELEMENTS = 50
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Shown:
     """A scalar, or the chosen elements of an array. `is_summarised` marks an array too large to list for a reader."""
 
@@ -46,7 +46,9 @@ def select(results: Results, show: Show = None) -> list[Shown]:
         is_spelled_out[cells] |= "[" in pattern
     is_chosen[list(axes.values())] = False
     scalars = np.flatnonzero(is_chosen[: len(variables.scalars)])
-    chosen = [Shown(variables.scalars[cells[0]], cells) for cells in scalars[:, None]]
+    chosen = [
+        Shown(variables.scalars[cell], cells) for cell, cells in zip(scalars.tolist(), scalars[:, None], strict=True)
+    ]
     for name, layout in variables.arrays.items():
         if len(cells := layout.cells[is_chosen[layout.cells]]):
             is_summarised = len(cells) > _MOST_LISTED_ELEMENTS and not is_spelled_out[cells].all()

@@ -8,6 +8,7 @@ import shutil
 import sys
 import unicodedata
 from collections.abc import Iterable
+from pathlib import Path
 from typing import TextIO
 
 import typer
@@ -49,8 +50,11 @@ class Console:
 def prepare_streams() -> None:
     """Lets a console that lacks a character print a stand-in for it."""
     codecs.register_error("ihtlike", _stand_in)
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
+    for name in ("stdout", "stderr"):
+        if (stream := getattr(sys, name)) is None:
+            # It was closed before the start, or the program has no console.
+            setattr(sys, name, Path(os.devnull).open("w", encoding="utf-8", errors="ihtlike"))  # noqa: SIM115
+        elif isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="ihtlike")
 
 

@@ -1,10 +1,12 @@
 import csv
 import json
+import math
 from pathlib import Path
 
 import pytest
 
 import ihtlike
+from ihtlike import progress
 from tests.ui.running import run, write
 
 WALL = """\
@@ -208,3 +210,18 @@ def test_never_writes_over_a_table_that_the_sheet_names():
     table = write("data.csv", "1,2\n3,4\n")
     assert "will not write over" in run("-", "-o", table, stdin='y = lookupval("DATA", 1, 2, 2)').err
     assert table.read_text(encoding="utf-8") == "1,2\n3,4\n"
+
+
+def test_ctrl_c_keeps_the_finished_rows_of_a_study():
+    def interrupt_halfway(activity, fraction):
+        if activity == "integrating" and fraction > 0.5:
+            raise KeyboardInterrupt
+
+    out = write("out.csv", "earlier results")
+    flags = ["--integrate", "t = 0 .. 100 step 1", "--initial", "y = 0"]
+    with progress.watched_by(interrupt_halfway):
+        ran = run("-", "--json", "-o", out, *flags, stdin="Der(y, t) = cos(t)")
+    assert (ran.status, ran.json["messages"][0]["code"]) == (1, "interrupted")
+    rows = [row for row in csv.DictReader(out.read_text(encoding="utf-8").splitlines()) if row["y"]]
+    assert 40 < len(rows) < 100
+    assert [float(row["y"]) for row in rows] == pytest.approx([math.sin(t) for t in range(len(rows))], abs=1e-4)
