@@ -62,7 +62,6 @@ setUpStudies();
 setUpCompletion(functions);
 setUpReference(functions);
 setUpSaveDialog(root);
-await file.start(first);
 
 byId("new").onclick = file.create;
 byId("open").onclick = showOpenDialog;
@@ -70,3 +69,4 @@ byId("save").onclick = file.save;
 byId("save-as").onclick = file.askName;
 addEventListener("keydown", onShortcut);
 addEventListener("click", onClick);
+await file.start(first);

@@ -1,0 +1,149 @@
+import http.client
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+from urllib.parse import quote, urlsplit
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+import ihtlike
+
+# Without these, Chromium calls home.
+OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+PATIENCE = 60
+
+
+class Server:
+    """`ihtlike serve`, as a user runs it."""
+
+    def __init__(self, root, *arguments):
+        self.root = root
+        command = [sys.executable, "-m", "ihtlike", "serve", "--no-browser", *arguments]
+        environment = os.environ | {"PYTHONPATH": str(Path(ihtlike.__file__).parents[1])}
+        self.process = subprocess.Popen(
+            command, cwd=root, env=environment, stdout=subprocess.PIPE, stderr=subprocess.PIPE, encoding="utf-8"
+        )
+        self.url = next((line.strip() for line in self.process.stdout if "http://" in line), None)
+        assert self.url, self.process.stderr.read()
+        self.port, self.token = urlsplit(self.url).port, self.url.partition("token=")[2]
+
+    def connect(self):
+        return http.client.HTTPConnection("127.0.0.1", self.port, timeout=PATIENCE)
+
+    def request(self, method, path, body=None, headers=None):
+        connection = self.connect()
+        connection.request(method, path, body, headers or {})
+        response = connection.getresponse()
+        response.body = response.read()
+        connection.close()
+        return response
+
+    def ask(self, route, **fields):
+        response = self.request("POST", f"/{self.token}/{route}", json.dumps(fields))
+        return response.status, json.loads(response.body)
+
+    def stop(self):
+        """What it wrote to standard error. The pipes close only when its workers are gone too."""
+        self.process.terminate()
+        return self.process.communicate(timeout=PATIENCE)[1]
+
+
+class Workspace:
+    """A tab, and what a user does in it."""
+
+    def __init__(self, page):
+        self.page = page
+        self.editor = page.get_by_label("Worksheet", exact=True)
+        self.status = page.get_by_role("status")
+        self.notices = page.locator("#notices")
+
+    def press(self, name):
+        self.page.get_by_role("button", name=name, exact=True).click()
+
+    def show(self, tab):
+        self.page.get_by_role("tab", name=tab).click()
+
+    def append(self, text):
+        self.editor.press("ControlOrMeta+End")
+        self.page.keyboard.type(text)
+
+    def value(self, name):
+        heading = self.page.get_by_role("rowheader", name=name, exact=True)
+        return self.page.locator("#table tr", has=heading).locator(".number")
+
+    def download(self, label):
+        self.page.get_by_text("Download").click()
+        with self.page.expect_download() as waiting:
+            self.press(label)
+        return Path(waiting.value.path()).read_bytes()
+
+
+@pytest.fixture
+def start_server():
+    started = []
+
+    def start(root, *arguments):
+        started.append(Server(root, *arguments))
+        return started[-1]
+
+    yield start
+    for server in started:
+        if server.process.poll() is None:
+            server.stop()
+
+
+@pytest.fixture(scope="session")
+def server(tmp_path_factory):
+    running = Server(tmp_path_factory.mktemp("root"), "--port", "0")
+    yield running
+    assert running.stop() == ""
+
+
+@pytest.fixture
+def sheet(server, request):
+    """A path under the shared server's root, for this test alone."""
+    return server.root / (re.sub(r"\W", "_", request.node.name)[:80] + ".iht")
+
+
+@pytest.fixture
+def endless():
+    """A sheet that would take hours, in little memory."""
+    return "N = 1\ny = sum(sin(i*x), i = 1 .. N)\nx = 2\n//@ explore N = 100000 .. 200000 step 1\n"
+
+
+# Playwright keeps an event loop running, which must not outlast these tests.
+@pytest.fixture(scope="module")
+def browser():
+    with sync_playwright() as playwright:
+        names = ("chromium", "chromium-browser", "google-chrome", playwright.chromium.executable_path)
+        if (path := next(filter(None, map(shutil.which, names)), None)) is None:
+            pytest.skip("no Chromium to test the page in: put one on PATH, or run `playwright install chromium`")
+        expect.set_options(timeout=PATIENCE * 1000)
+        yield playwright.chromium.launch(executable_path=path, args=[*OFFLINE, "--disable-gpu", "--no-first-run"])
+
+
+@pytest.fixture
+def open_tab(browser, server):
+    """Opens tabs in one fresh profile. A script's error, or a request to anywhere else, fails the test."""
+    context = browser.new_context(viewport={"width": 1366, "height": 768})
+    context.set_default_timeout(PATIENCE * 1000)
+    faults = []
+    context.on("weberror", lambda fault: faults.append(fault.error))
+    context.on(
+        "request", lambda sent: re.match(r"data:|(blob:)?http://127\.0\.0\.1:", sent.url) or faults.append(sent.url)
+    )
+
+    def open_tab(file=None, at=server):
+        workspace = Workspace(context.new_page())
+        workspace.page.goto(at.url + (f"&file={quote(file.name)}" if file else ""))
+        expect(workspace.editor).to_be_editable()
+        return workspace
+
+    yield open_tab
+    context.close()
+    assert not faults

@@ -1,0 +1,175 @@
+"""The editor, the results and the forms, in a real browser."""
+
+import math
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+from ihtlike.output.examples import examples
+
+WALL = "q = h*A*(Ts - Tinf)\nq = 500\nh = 25      // coefficient\nA = 0.4\nTinf = 20\n"
+
+
+@pytest.fixture
+def open_text(open_tab, sheet):
+    def open_text(text):
+        sheet.write_text(text, encoding="utf-8")
+        return open_tab(sheet)
+
+    return open_text
+
+
+def test_type_mend_slide_plot_save_and_reload(open_tab, sheet):
+    tab = open_tab()
+    page = tab.page
+    tab.append(WALL.replace("Tinf)", "Tinf"))
+    expect(page.locator("#gutter .error")).to_have_text("1")
+    page.get_by_role("button", name="line 1").first.click()
+    page.keyboard.press("End")
+    page.keyboard.type(")")
+    expect(tab.value("Ts")).to_have_text("70")
+    expect(page.locator("#gutter .error, #messages li")).to_have_count(0)
+
+    page.get_by_role("slider", name="h").press("End")
+    expect(tab.value("Ts")).to_have_text("45")
+    expect(tab.editor).to_have_value(WALL.replace("25", "50"))
+
+    tab.show("Sweep")
+    page.get_by_role("combobox", name="Input").select_option("h")
+    for label, text in {"From": "10", "To": "50", "Points": "5"}.items():
+        page.locator("#sweep").get_by_label(label, exact=True).fill(text)
+    tab.press("Sweep")
+    expect(page.locator("#table tbody tr").first.locator(".number")).to_have_text(["10", "145"])
+    tab.show("Plot")
+    page.get_by_role("combobox", name="Plot").fill("Ts")
+    page.get_by_role("combobox", name="against").fill("h")
+    tab.press("Draw")
+    expect(page.locator("body:not(.stale) #figure:not(.waiting) img")).to_be_visible()
+
+    page.keyboard.press("ControlOrMeta+s")
+    page.keyboard.type(sheet.stem + "\n")
+    expect(page.locator("#file-state")).to_have_text("Saved")
+    written = WALL.replace("25", "50") + "\n//@ explore h = 10 .. 50 points 5\n//@ plot Ts vs h\n"
+    assert sheet.read_text(encoding="utf-8") == written
+    page.reload()
+    expect(tab.editor).to_have_value(written)
+    expect(tab.status).to_have_text("Solved: 5 variables, 5 rows")
+
+
+def test_a_drag_is_solved_on_the_way_and_is_one_step_to_undo(open_text):
+    tab = open_text(WALL)
+    slider = tab.page.get_by_role("slider", name="h")
+    slider.hover()
+    box = slider.bounding_box()
+    tab.page.mouse.down()
+    tab.page.mouse.move(box["x"] + box["width"], box["y"] + 5, steps=5)
+    expect(tab.value("Ts")).to_have_text("45")
+    tab.page.mouse.up()
+    expect(tab.editor).to_have_value(WALL.replace("25", "50"))
+    tab.editor.press("ControlOrMeta+z")
+    expect(tab.editor).to_have_value(WALL)
+    expect(slider).to_have_value("25")
+
+    tab.page.get_by_label("Value of h").fill("1250")
+    tab.page.keyboard.press("Enter")
+    expect(tab.editor).to_have_value(WALL.replace("25  ", "1250"))
+    expect(tab.value("Ts")).to_have_text("21")
+
+
+def test_the_transient_form_writes_and_rewrites_its_directives(open_text):
+    sheet = "Der(T, t) = -T/tau\ntau = 10\n"
+    tab = open_text(sheet)
+    tab.show("Transient")
+    for stop in (10, 20):
+        for label, text in {"Stop": str(stop), "Output step": "5", "Initial T": "100"}.items():
+            tab.page.get_by_label(label).fill(text)
+        tab.press("Integrate")
+        expect(tab.editor).to_have_value(f"{sheet}\n//@ integrate t = 0 .. {stop} step 5\n//@ initial T = 100\n")
+        last = tab.page.locator("#table table").first.locator("tr").last.locator(".number")
+        expect(last.first).to_have_text(str(stop))
+        assert float(last.last.inner_text()) == pytest.approx(100 * math.exp(-stop / 10), rel=1e-4)
+    tab.page.get_by_role("button", name="Remove").first.click()
+    expect(tab.editor).to_have_value(f"{sheet}\n//@ initial T = 100\n")
+
+
+def test_completion_never_takes_the_enter_key_unasked(open_text):
+    tab = open_text("Tinf = 16 // air\n")
+    tab.append("y = sq")
+    tab.page.keyboard.press("Tab")
+    expect(tab.page.locator("#signature")).to_contain_text("sqrt(x)")
+    tab.page.keyboard.type("Ti")
+    expect(tab.page.get_by_role("option")).to_have_text("Tinfair")
+    tab.page.keyboard.press("Tab")
+    tab.append("\n2 = Ti\n//@ gu")
+    tab.page.keyboard.press("Tab")
+    expect(tab.editor).to_have_value("Tinf = 16 // air\ny = sqrt(Tinf)\n2 = Ti\n//@ guess ")
+
+
+def test_a_long_solve_can_be_cancelled_and_the_old_answer_is_not_current(open_text, endless):
+    tab = open_text(WALL)
+    expect(tab.value("Ts")).to_have_text("70")
+    tab.editor.fill(endless)
+    tab.press("Cancel")
+    expect(tab.status).to_have_text("Cancelled")
+    expect(tab.page.get_by_text("Out of date")).to_be_visible()
+    tab.press("Solve")
+    expect(tab.page.get_by_role("progressbar")).to_be_visible()
+    # Typing takes over from a solve, with no need to cancel it.
+    tab.editor.fill(WALL.replace("500", "100"))
+    expect(tab.value("Ts")).to_have_text("30")
+    expect(tab.page.get_by_text("Out of date")).to_be_hidden()
+    tab.append("y = (")
+    expect(tab.status).to_have_text("Not solved: 1 error")
+    expect(tab.page.get_by_text("Out of date")).to_be_visible()
+
+
+def test_markup_in_a_sheet_stays_text_and_marks_sit_on_their_letters(open_text):
+    markup = "<img src=x onerror=alert(1)></textarea><b>"
+    tab = open_text(f"x = 1 // {markup}\n/* 😀 */ y = nosuch(x)\n")
+    expect(tab.page.locator("#painted mark").first).to_have_text(re.compile(r"^nosuch(\(x\))?$"))
+    tab.editor.fill(f"x = 1 // {markup}\n")
+    for place in ("#table", "#sliders", "#painted"):
+        expect(tab.page.locator(place)).to_contain_text(markup)
+    expect(tab.page.locator("main :is(img, b)")).to_have_count(0)
+
+
+def test_lines_pasted_from_a_word_processor_are_counted_as_the_messages_count_them(open_tab):
+    tab = open_tab()
+    tab.page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    tab.page.evaluate("text => navigator.clipboard.writeText(text)", "x = 1\vy = 2\u2028z = 3 +* x")
+    tab.editor.press("ControlOrMeta+v")
+    expect(tab.editor).to_have_value("x = 1\ny = 2\nz = 3 +* x")
+    expect(tab.page.locator("#gutter .error")).to_have_text("3")
+
+
+def test_a_long_sheet_puts_only_a_page_of_itself_on_the_screen(open_text):
+    tab = open_text("".join(f"x{i} = {i}\n" for i in range(1, 3001)))
+    expect(tab.page.locator("#extent")).to_have_text("1 to 200 of 3,000")
+    tab.press("Next rows")
+    expect(tab.value("x201")).to_have_text("201")
+    tab.page.get_by_label("Filter the results").fill("X2999")
+    expect(tab.page.locator("#table .number")).to_have_text(["2999"])
+    tab.editor.press("ControlOrMeta+End")
+    expect(tab.page.locator("#painted")).to_contain_text("x3000 = 3000")
+    assert tab.page.locator("#painted > div").count() < 50
+
+
+def test_examples_the_reference_and_downloads_in_a_narrow_window(open_tab):
+    tab, example = open_tab(), examples()[0]
+    tab.page.set_viewport_size({"width": 360, "height": 700})
+    tab.press("Open")
+    tab.page.get_by_role("button", name=example.path.name).click()
+    expect(tab.page.locator("#file-name")).to_have_text(example.path.name)
+    tab.page.reload()
+    expect(tab.editor).to_have_value(example.path.read_text(encoding="utf-8"))
+    expect(tab.status).to_contain_text("Solved")
+    assert tab.page.evaluate("document.documentElement.scrollWidth") == 360
+
+    tab.editor.fill("x = 0.25\ny = ")
+    tab.show("Functions")
+    tab.page.get_by_label("Search the functions").fill("square root")
+    tab.page.get_by_text("sqrt(x)").click()
+    tab.press("Insert")
+    assert b"y,0.5" in tab.download("Table .csv")
+    assert tab.download("Worksheet .iht") == b"x = 0.25\ny = sqrt(x)"

@@ -1,0 +1,114 @@
+"""Ways to lose work, in a real browser."""
+
+import pytest
+from playwright.sync_api import expect
+
+
+@pytest.fixture
+def tab(open_tab, sheet):
+    sheet.write_bytes(b"x = 1 // \xb0C\r\n")
+    return open_tab(sheet)
+
+
+def expect_saved(tab):
+    expect(tab.page.locator("#file-state")).to_have_text("Saved")
+
+
+def test_unsaved_text_outlasts_a_reload_another_sheet_and_a_closed_tab(tab, open_tab, sheet):
+    typed = "x = 1 // °C\ny = 2"
+    tab.append("y = 2")
+    tab.page.reload()
+    expect(tab.editor).to_have_value(typed)
+    tab.press("New")
+    tab.append("z = 3")
+    expect(tab.editor).to_have_value("z = 3")
+    tab.page.close()
+
+    expect(open_tab().editor).to_have_value("z = 3")
+    again = open_tab(sheet)
+    expect(again.editor).to_have_value(typed)
+    assert sheet.read_bytes() == b"x = 1 // \xb0C\r\n"
+    again.press("Save")
+    expect_saved(again)
+    assert sheet.read_bytes() == b"x = 1 // \xb0C\r\ny = 2"
+    assert again.page.evaluate("localStorage.length") == 1
+
+
+def test_a_change_on_disk_is_followed_unless_there_is_text_to_lose(tab, sheet):
+    sheet.write_bytes(b"x = 5\n")
+    expect(tab.value("x")).to_have_text("5")
+    tab.append("y = 2")
+    sheet.write_bytes(b"x = 6\n")
+    expect(tab.notices).to_contain_text("changed on disk")
+    tab.page.reload()
+    tab.press("Use the disk's")
+    expect(tab.editor).to_have_value("x = 6\n")
+    tab.press("Open")
+    tab.page.get_by_role("button", name="replaced").click()
+    expect(tab.editor).to_have_value("x = 5\ny = 2")
+    assert sheet.read_bytes() == b"x = 6\n"
+
+
+def test_two_tabs_keep_their_own_text_and_neither_saves_over_the_other(tab, open_tab, sheet):
+    tab.append("a = 1")
+    other = open_tab(sheet)
+    other.append("b = 2")
+    for each, typed in ((tab, "a = 1"), (other, "b = 2")):
+        each.page.reload()
+        expect(each.editor).to_have_value(f"x = 1 // °C\n{typed}")
+    tab.press("Save")
+    expect_saved(tab)
+    other.press("Save")
+    expect(other.notices).to_contain_text("changed on disk")
+    assert sheet.read_bytes().endswith(b"a = 1")
+
+    other.press("Save mine")
+    expect_saved(other)
+    assert sheet.read_bytes().endswith(b"b = 2")
+    other.press("Open")
+    other.page.get_by_role("button", name="replaced").click()
+    expect(other.editor).to_have_value("x = 1 // °C\na = 1")
+
+
+def test_save_as_never_replaces_a_file(tab, sheet):
+    tab.press("New")
+    tab.append("y = 2")
+    tab.press("Save")
+    tab.page.keyboard.type(sheet.name + "\n")
+    expect(tab.page.get_by_role("dialog")).to_contain_text("already exists")
+    assert sheet.read_bytes() == b"x = 1 // \xb0C\r\n"
+
+
+def test_a_deleted_file_can_be_saved_again(tab, sheet):
+    sheet.unlink()
+    expect(tab.notices).to_contain_text("no longer on disk")
+    tab.press("Save")
+    expect_saved(tab)
+    assert sheet.read_text(encoding="utf-8") == "x = 1 // °C\n"
+
+
+def test_text_that_the_browser_cannot_keep_is_not_dropped_unasked(tab):
+    tab.page.evaluate("() => { Storage.prototype.setItem = () => { throw new DOMException('full'); }; }")
+    tab.append("y = 2")
+    expect(tab.page.locator("#file-state")).to_contain_text("too large for the browser")
+    # Playwright says no to the question.
+    tab.press("New")
+    expect(tab.editor).to_have_value("x = 1 // °C\ny = 2")
+
+
+def test_unsaved_text_outlasts_the_server(open_tab, start_server, tmp_path):
+    first = start_server(tmp_path, "new.iht")
+    tab = open_tab(at=first)
+    tab.append("x = 1")
+    first.stop()
+    tab.append("2")
+    expect(tab.notices).to_contain_text("The server has stopped")
+
+    # The old tab is still open, as it would be.
+    second = start_server(tmp_path, "new.iht")
+    assert second.token != first.token
+    again = open_tab(at=second)
+    expect(again.editor).to_have_value("x = 12")
+    again.press("Save")
+    expect_saved(again)
+    assert (tmp_path / "new.iht").read_bytes() == b"x = 12"
