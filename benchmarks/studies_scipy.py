@@ -1,4 +1,4 @@
-"""The studies written by hand: `python benchmarks/studies_scipy.py sweep|wall|plate COUNT` prints the answers as JSON."""
+"""The studies by hand: `python benchmarks/studies_scipy.py sweep|wall|plate COUNT` prints the answers as JSON."""
 
 import json
 import sys
@@ -49,7 +49,9 @@ def second_difference(count):
     from scipy.sparse import diags_array
 
     middle = np.append(-1.0, np.full(count - 1, -2.0))
-    return diags_array([np.ones(count - 1), middle, np.ones(count - 1)], offsets=[-1, 0, 1]) * (1e-5 / (0.05 / count) ** 2)
+    return diags_array([np.ones(count - 1), middle, np.ones(count - 1)], offsets=[-1, 0, 1]) * (
+        1e-5 / (0.05 / count) ** 2
+    )
 
 
 def wall(count):

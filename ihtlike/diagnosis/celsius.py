@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ihtlike.arrays import Floats
-from ihtlike.diagnosis.places import mention, stands_alone
+from ihtlike.diagnosis.places import mention
 from ihtlike.library.operation import TEMPERATURE, Limit
 from ihtlike.messages import Message, number, warning
 from ihtlike.model.model import Model
@@ -17,7 +17,7 @@ _HOTTEST_SUSPECT = 150
 def celsius_messages(model: Model, cells: Floats) -> list[Message]:
     """A warning if a property is taken at the mean of two variables, one of which is far too cold for the fluid."""
     uses = list(_temperature_arguments(model, cells))
-    defined_by = stands_alone(model) if uses else np.empty(0, dtype=int)
+    defined_by = model.setters() if uses else np.empty(0, dtype=int)
     for limit, temperature, equation, sources in uses:
         if len(sources) == 1 and (definition := int(defined_by[next(iter(sources))])) >= 0:
             equation, sources = definition, _variables(model, definition) - sources

@@ -9,7 +9,8 @@ from ihtlike.diagnosis.places import count_visible, describe_sides, in_line_orde
 from ihtlike.messages import Message, counted, error, listing, number
 from ihtlike.model.model import TermGroup, with_indices
 from ihtlike.solver.algebra import SparseFactors, factorise, scattered_signs
-from ihtlike.solver.run import Failure, Hints, Outcome
+from ihtlike.solver.hints import Hints
+from ihtlike.solver.outcome import Failure, Outcome
 from ihtlike.solver.system import Evaluation, System
 
 _MOST_MESSAGES = 3

@@ -8,7 +8,8 @@ from ihtlike.diagnosis.domain import range_messages
 from ihtlike.diagnosis.failures import failure_messages
 from ihtlike.diagnosis.roots import root_messages
 from ihtlike.messages import Message
-from ihtlike.solver.run import Hints, Outcome
+from ihtlike.solver.hints import Hints
+from ihtlike.solver.outcome import Outcome
 
 
 def diagnose(outcome: Outcome, hints: Hints, *, lists_all_roots: bool = False) -> list[Message]:

@@ -5,8 +5,8 @@ import numpy as np
 from ihtlike.diagnosis.places import in_line_order, names_of, told_apart
 from ihtlike.messages import Message, Span, listing, number, warning
 from ihtlike.model.model import Model
+from ihtlike.solver.outcome import Choice, Outcome
 from ihtlike.solver.plausibility import IMPOSSIBLE
-from ihtlike.solver.run import Choice, Outcome
 from ihtlike.solver.search import Root
 from ihtlike.solver.solve import rivals
 

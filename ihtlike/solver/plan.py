@@ -189,7 +189,7 @@ def _incidence(model: Model) -> csr_array:
     return matrix
 
 
-def _describe_blocks(model: Model, equations: Ints, unknowns: Ints, blocks: Ints) -> tuple[Bools, Floats, Ints, Ints]:
+def _describe_blocks(model: Model, equations: Ints, unknowns: Ints, blocks: Ints) -> tuple[Bools, Ints, Ints]:
     """For each block: whether it is linear, a hash of the kinds of term in it, and the number of its terms."""
     count = int(blocks.max()) + 1
     block_of_equation = np.full(model.equation_count, count, dtype=np.int32)

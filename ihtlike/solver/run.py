@@ -1,21 +1,21 @@
 """One pass through a plan's stages."""
 
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
 from ihtlike import progress
-from ihtlike.arrays import Bools, Floats, Ints, all_in_row, any_in_row
-from ihtlike.model.model import TermGroup
-from ihtlike.solver.acceptance import is_balanced
-from ihtlike.solver.linear import solve_linear
+from ihtlike.arrays import Bools, Floats, Ints, all_in_row
+from ihtlike.solver.columns import conflicting, solve_linear_stage, with_inputs
+from ihtlike.solver.hints import Hints
+from ihtlike.solver.outcome import Choice, Failure, Outcome
 from ihtlike.solver.plan import Plan, Stage
 from ihtlike.solver.plausibility import faults
 from ihtlike.solver.rounding import noisy_terms
 from ihtlike.solver.search import Root, Search
 from ihtlike.solver.strategies import Effort, run_strategies
-from ihtlike.solver.system import Problem, System
+from ihtlike.solver.system import Problem
 from ihtlike.solver.tracking import track
 
 # So many blocks of one form get a search each. Later ones first try the latest root of that form.
@@ -25,88 +25,6 @@ _SEARCHES_BEFORE_ECONOMY = 60
 # After so many fruitless searches in one pass the rest are brief, and after three times as many they stop.
 _PATIENCE = 4
 _MOST_FAILURES = 50
-# An extra equation holds if its residual is this small beside its terms.
-_AGREEMENT = 1e-9
-
-
-@dataclass
-class Hints:
-    """The user's guesses (NaN for none) and bounds, for each variable."""
-
-    guesses: Floats
-    lower: Floats
-    upper: Floats
-
-    @classmethod
-    def none(cls, count: int) -> "Hints":
-        return cls(np.full(count, np.nan), np.full(count, -np.inf), np.full(count, np.inf))
-
-    def problem(self, system: System, cells: Floats) -> Problem:
-        return Problem(system, cells[system.known_cells], self.lower[system.unknowns], self.upper[system.unknowns])
-
-
-@dataclass
-class Failure:
-    """A block that was not solved though everything that it depends on was.
-
-    `search` is None for a linear block. `rejected` is its solution, if that lay outside the bounds. `noise` is a
-    term that has a value only by accident of rounding.
-    """
-
-    equations: Ints
-    unknowns: Ints
-    search: Search | None = None
-    rejected: Floats | None = None
-    noise: tuple[TermGroup, int] | None = None
-
-
-@dataclass
-class Choice:
-    """A block that was searched, and the root that was taken."""
-
-    search: Search
-    root: Root
-
-    @property
-    def key(self) -> int:
-        return int(self.search.problem.system.unknowns[0, 0])
-
-
-@dataclass
-class Outcome:
-    """`cells` has NaN for each variable that was not found. `conflicts` are the extra equations that do not hold."""
-
-    plan: Plan
-    cells: Floats
-    failures: list[Failure] = field(default_factory=list)
-    choices: list[Choice] = field(default_factory=list)
-    conflicts: Ints = field(default_factory=lambda: np.empty(0, dtype=int))
-    # For the key of a choice, the roots that fail in later blocks.
-    dead_ends: dict[int, list[Root]] = field(default_factory=dict)
-
-    @property
-    def is_solved(self) -> bool:
-        return not len(self.conflicts) and bool(np.isfinite(self.cells[: self.plan.model.variables.count]).all())
-
-
-def with_inputs(plan: Plan, cells: Floats) -> Floats:
-    """A copy of the cells, with one column or many, in which each input variable has its value."""
-    inputs, cells = plan.model.inputs, cells.copy()
-    cells[inputs.variables[plan.inputs]] = cells[inputs.cells[plan.inputs]]
-    return cells
-
-
-def conflicting(plan: Plan, cells: Floats) -> Bools:
-    """For each column of cells and each extra equation, whether it fails to hold though all its variables are known."""
-    if not len(plan.extra):
-        return np.zeros((cells.shape[1], 0), dtype=bool)
-    system = plan.extra_system
-    lanes = cells[system.unknowns[0]].T
-    at = Problem(system, cells[system.known_cells], lanes, lanes).evaluate(lanes, magnitudes=True)
-    is_unknown = (plan.incidence[plan.extra] @ np.isnan(cells[: plan.model.variables.count])).T > 0
-    holds = np.abs(at.residual) <= _AGREEMENT * at.term_sizes + 1e-13 * at.magnitude
-    conflicts: Bools = ~(holds & np.isfinite(at.residual)) & ~is_unknown
-    return conflicts
 
 
 @dataclass
@@ -247,45 +165,3 @@ class Pass:
         self._cells[unknowns, 0] = root.values
         self._remember(_Solved(root.values, root.faults, stage.form))
         self._outcome.choices.append(Choice(search, root))
-
-
-def solve_linear_stage(plan: Plan, stage: Stage, cells: Floats) -> None:
-    """Fills in the stage's unknowns in every column of the cells, with NaN where there is no single solution."""
-    if stage.is_sequence:
-        plan.sequence(stage).solve(cells)
-        return
-    system = plan.system(stage)
-    for columns in [slice(at, at + 1) for at in range(cells.shape[1])] if system.is_sparse else [slice(None)]:
-        unbounded = np.full(stage.unknowns.shape, np.inf)
-        lanes, is_solved = solve_linear(Problem(system, cells[system.known_cells, columns], -unbounded, unbounded))
-        lanes[~is_solved] = np.nan
-        cells[stage.unknowns.ravel(), columns] = lanes.reshape(-1, stage.unknowns.size).T
-
-
-def follow(
-    plan: Plan, hints: Hints, cells: Floats, near: Floats, *, is_interpolated: bool = False
-) -> tuple[Floats, Bools]:
-    """Solves at many points at once, with no search: column `k` of the cells starts from column `k` of `near`.
-
-    Returns the cells, and for each point whether it was solved. One that was not may still yield to a search.
-    Starts that are interpolated between regular roots are taken as they are, if rounding explains their residuals.
-    """
-    cells = with_inputs(plan, cells)
-    for stage in plan.stages:
-        if stage.is_linear:
-            solve_linear_stage(plan, stage, cells)
-            continue
-        system, unknowns = plan.system(stage), stage.unknowns.ravel()
-        for columns in [slice(at, at + 1) for at in range(cells.shape[1])] if system.is_sparse else [slice(None)]:
-            starts = near[unknowns, columns].T.reshape(-1, system.size)
-            problem, lanes = hints.problem(system, cells[:, columns]), starts
-            if not (is_interpolated and is_balanced(problem.evaluate(starts, magnitudes=True), 1e-14).all()):
-                lanes, verdict = track(problem, starts)
-                lanes[~verdict.is_regular] = np.nan
-            cells[unknowns, columns] = lanes.reshape(-1, len(unknowns)).T
-    values = cells[: len(hints.lower)]
-    is_within = (values >= hints.lower[:, None]) & (values <= hints.upper[:, None])
-    is_within[plan.undetermined] = True
-    for _, is_noise in noisy_terms(plan.model, cells):
-        is_within &= ~is_noise.any(axis=0)
-    return cells, all_in_row(is_within.T) & ~any_in_row(conflicting(plan, cells))

@@ -3,9 +3,11 @@
 import numpy as np
 
 from ihtlike.arrays import Floats
+from ihtlike.solver.hints import Hints
+from ihtlike.solver.outcome import Choice, Outcome
 from ihtlike.solver.plan import Plan
 from ihtlike.solver.plausibility import IMPOSSIBLE, NEGATIVE, ODDITIES, TURNS
-from ihtlike.solver.run import Choice, Hints, Outcome, Pass
+from ihtlike.solver.run import Pass
 from ihtlike.solver.search import Root, Search, guess_distance
 
 _MOST_PASSES = 12

@@ -58,7 +58,7 @@ def sparse_newton(
         accuracy = min(0.05, max(length / 10, 1e-11 / length))
         # A step bent away from zero need not lower the residual at once, so a few are taken on trust.
         is_leap = keeps_sign is not None and leaps < _MOST_LEAPS and (keeps_sign & (step * point < -(point**2))).any()
-        leaps += is_leap
+        leaps += bool(is_leap)
         damping = min(1.0, damping * 30)
         while True:
             trial = _Point.at(problem, problem.clip(advance(point, damping * step, keeps_sign)))

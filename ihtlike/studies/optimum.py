@@ -83,7 +83,9 @@ class Optimiser:
             land = Landscape(self.tracker, self.low, self.high, self._cell, self._sign, always_searches=True)
             best = self._best(land, min(size, _SEARCHED_SAMPLES))
             if height < land.height(best) - 1e-7 * abs(height):
-                text = f"with another root of the equations, {self.objective} is {number(self._sign * height)} at {where}"
+                text = (
+                    f"with another root of the equations, {self.objective} is {number(self._sign * height)} at {where}"
+                )
                 advice = "if that root is the one meant, choose it with `//@ bounds`"
                 messages.append(warning("other-root", text, self.goal.span(), help=advice, names=[self.objective]))
         messages += self._judge(land, best)

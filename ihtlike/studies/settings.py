@@ -18,8 +18,8 @@ from ihtlike.messages import Span, fail, number
 from ihtlike.model.cells import Variables
 from ihtlike.model.early import EarlyValues
 from ihtlike.model.lowering import Lowering
+from ihtlike.solver.hints import Hints
 from ihtlike.solver.plan import Plan
-from ihtlike.solver.run import Hints
 
 
 @dataclass(frozen=True)

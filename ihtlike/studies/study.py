@@ -8,7 +8,7 @@ import numpy as np
 from ihtlike.arrays import Floats
 from ihtlike.messages import Message, fail
 from ihtlike.model.early import EarlyValues
-from ihtlike.solver.run import Hints
+from ihtlike.solver.hints import Hints
 from ihtlike.studies.compiled import Built, Compiled
 from ihtlike.studies.settings import Setting, Settings
 from ihtlike.studies.tracker import Tracker
@@ -87,7 +87,9 @@ class Study:
         varied = {name for flag in flags for name in flag.varied_inputs()}
         if setting.is_flag or name not in {*self.request.given, *varied}:
             return False
-        text = f"{name} is {'varied' if name in varied else 'set'} from outside the sheet, so this line does not vary it"
+        text = (
+            f"{name} is {'varied' if name in varied else 'set'} from outside the sheet, so this line does not vary it"
+        )
         note = Message("note", "overridden", text, (setting.span(),), (name,))
         if note not in self.notes:
             self.notes.append(note)

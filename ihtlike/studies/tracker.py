@@ -9,8 +9,9 @@ import numpy as np
 from ihtlike.arrays import Bools, Floats, Ints, all_in_row
 from ihtlike.diagnosis.outcome import diagnose
 from ihtlike.messages import Message, error
+from ihtlike.solver.columns import follow, with_inputs
+from ihtlike.solver.hints import Hints
 from ihtlike.solver.plan import Plan
-from ihtlike.solver.run import Hints, follow, with_inputs
 from ihtlike.solver.solve import solve
 from ihtlike.solver.system import LARGEST_DENSE
 

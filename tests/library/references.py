@@ -1,4 +1,4 @@
-"""A call of every library function, with its value from elsewhere: `ht`, CoolProp, or the problem solved numerically."""
+"""A call of every library function, with its value from elsewhere: `ht`, CoolProp, or a numerical solution."""
 
 from functools import cache
 from math import exp, gamma, pi, sqrt

@@ -8,9 +8,10 @@ from scipy.sparse import csr_array
 from ihtlike.arrays import Bools, Floats
 from ihtlike.solver.acceptance import is_balanced
 from ihtlike.solver.algebra import Factors, factorise
+from ihtlike.solver.hints import Hints
 from ihtlike.solver.plan import Plan, Stage
-from ihtlike.solver.run import Hints, track
 from ihtlike.solver.system import Problem
+from ihtlike.solver.tracking import track
 from ihtlike.studies.sensitivity import Linearisation
 from ihtlike.studies.transient.states import Dynamics
 
@@ -143,8 +144,10 @@ class _Block:
         self._factors = factorise(problem.evaluate(self._latest))
         if (lanes := self._iterate(problem)) is not None:
             return lanes
-        lanes, is_root, _ = track(problem, self.committed)
-        return lanes if (is_root | is_balanced(problem.evaluate(lanes, magnitudes=True), 1e-13)).all() else None
+        lanes, verdict = track(problem, self.committed)
+        return (
+            lanes if (verdict.is_regular | is_balanced(problem.evaluate(lanes, magnitudes=True), 1e-13)).all() else None
+        )
 
     def _iterate(self, problem: Problem) -> Floats | None:
         """Newton with the Jacobian held. None unless it converges briskly."""

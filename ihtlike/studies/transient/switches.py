@@ -9,7 +9,7 @@ import numpy as np
 
 from ihtlike.arrays import Floats
 from ihtlike.messages import Span, fail
-from ihtlike.solver.run import solve_linear_stage
+from ihtlike.solver.columns import solve_linear_stage
 from ihtlike.studies.sensitivity import dependents
 from ihtlike.studies.transient.crossings import MOST_CROSSINGS, find_crossings, merged
 from ihtlike.studies.transient.rates import Rates, stages_for

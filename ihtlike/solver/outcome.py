@@ -1,0 +1,54 @@
+"""What a solve found, what it chose, and where it failed."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ihtlike.arrays import Floats, Ints
+from ihtlike.model.model import TermGroup
+from ihtlike.solver.plan import Plan
+from ihtlike.solver.search import Root, Search
+
+
+@dataclass
+class Failure:
+    """A block that was not solved though everything that it depends on was.
+
+    `search` is None for a linear block. `rejected` is its solution, if that lay outside the bounds. `noise` is a
+    term that has a value only by accident of rounding.
+    """
+
+    equations: Ints
+    unknowns: Ints
+    search: Search | None = None
+    rejected: Floats | None = None
+    noise: tuple[TermGroup, int] | None = None
+
+
+@dataclass
+class Choice:
+    """A block that was searched, and the root that was taken."""
+
+    search: Search
+    root: Root
+
+    @property
+    def key(self) -> int:
+        return int(self.search.problem.system.unknowns[0, 0])
+
+
+@dataclass
+class Outcome:
+    """`cells` has NaN for each variable that was not found. `conflicts` are the extra equations that do not hold."""
+
+    plan: Plan
+    cells: Floats
+    failures: list[Failure] = field(default_factory=list)
+    choices: list[Choice] = field(default_factory=list)
+    conflicts: Ints = field(default_factory=lambda: np.empty(0, dtype=int))
+    # For the key of a choice, the roots that fail in later blocks.
+    dead_ends: dict[int, list[Root]] = field(default_factory=dict)
+
+    @property
+    def is_solved(self) -> bool:
+        return not len(self.conflicts) and bool(np.isfinite(self.cells[: self.plan.model.variables.count]).all())
