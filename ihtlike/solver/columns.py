@@ -1,6 +1,5 @@
 """The work that needs no search, on many points at once. Each point is a column of cells."""
 
-
 import numpy as np
 
 from ihtlike.arrays import Bools, Floats, all_in_row, any_in_row

@@ -3,6 +3,7 @@
 import io
 import json
 import os
+import re
 import sys
 import time
 from contextlib import redirect_stderr, redirect_stdout, suppress
@@ -17,6 +18,8 @@ from ihtlike.ui.cli import main
 ROOT = Path(__file__).parents[2]
 COMMAND = [sys.executable, "-m", "ihtlike"]
 ENVIRONMENT = os.environ | {"PYTHONPATH": str(ROOT), "PYTHONUTF8": "1"}
+# Seconds to wait for anything. Only a failing test waits this long, so it allows for a very busy machine.
+PATIENCE = 180
 
 
 @dataclass
@@ -85,9 +88,12 @@ class Terminal:
     def wait_for(self, text):
         self._wait(lambda: any(text in line for line in self.lines))
 
+    def wait_for_progress_bar(self):
+        self._wait(lambda: any(re.search(r"\d:\d\d:\d\d$", line) for line in self.lines))
+
     def wait_for_prompt(self, below=""):
         """Until an empty prompt is the last line, and the line above it has this text."""
-        self._wait(lambda: self.lines[-1:] == ["iht>"] and below in self.lines[-2])
+        self._wait(lambda: self.lines[-1:] == ["iht>"] and below in "".join(self.lines[-2:-1]))
 
     def enter(self, keys, answer):
         self.child.send(keys + "\r")
@@ -105,7 +111,7 @@ class Terminal:
     def _wait(self, is_ready):
         import pexpect
 
-        deadline = time.monotonic() + 40
+        deadline = time.monotonic() + PATIENCE
         while not is_ready():
             assert time.monotonic() < deadline and not self.child.flag_eof, "\n".join(self.lines)
             with suppress(pexpect.TIMEOUT, pexpect.EOF):

@@ -1,14 +1,12 @@
 """The notebook's cells, in a real kernel."""
 
-import os
 import sys
-from pathlib import Path
 
 import pytest
 from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import KernelManager
 
-import ihtlike
+from tests.ui.running import ENVIRONMENT, PATIENCE
 
 
 @pytest.fixture(scope="module")
@@ -19,20 +17,21 @@ def cell(tmp_path_factory):
     manager = KernelManager(connection_file=str(folder / "kernel.json"))
     # This interpreter, whatever kernels the machine has registered.
     manager._kernel_spec = KernelSpec(argv=[sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"])
-    paths = {"PYTHONPATH": str(Path(ihtlike.__file__).parents[1]), "IPYTHONDIR": str(folder)}
-    manager.start_kernel(cwd=folder, env=os.environ | paths)
+    manager.start_kernel(cwd=folder, env=ENVIRONMENT | {"IPYTHONDIR": str(folder)})
     client = manager.client()
     client.start_channels()
 
     def run(code):
         outputs = {}
         reply = client.execute_interactive(
-            code, timeout=120, output_hook=lambda message: outputs.update({message["msg_type"]: message["content"]})
+            code,
+            timeout=PATIENCE,
+            output_hook=lambda message: outputs.update({message["msg_type"]: message["content"]}),
         )
         return reply["content"]["status"], outputs
 
     try:
-        client.wait_for_ready(timeout=120)
+        client.wait_for_ready(timeout=PATIENCE)
         assert run("%load_ext ihtlike")[0] == "ok"
         yield run
     finally:

@@ -63,7 +63,7 @@ def test_watch_follows_the_sheet_and_its_include_through_an_error(tmp_path):
 def test_long_work_shows_progress_and_stops_cleanly(tmp_path):
     write("slow.iht", SLOW)
     with Terminal("slow.iht", "-o", "out.csv", folder=tmp_path) as terminal:
-        terminal.wait_for("0:00:0")
+        terminal.wait_for_progress_bar()
         terminal.child.sendintr()
         assert terminal.exit_status() == 1
         assert terminal.lines[-1] == "error: interrupted"

@@ -40,7 +40,7 @@ def test_ctrl_c_during_a_solve_keeps_the_work(tmp_path):
         terminal.wait_for_prompt()
         terminal.enter("load plate.iht", "T[3,2]")
         terminal.child.send("N = 700\r")
-        terminal.wait_for("0:00:0")
+        terminal.wait_for_progress_bar()
         terminal.child.sendintr()
         terminal.wait_for_prompt("interrupted")
         terminal.enter("N", "N = 2")

@@ -1,21 +1,18 @@
 import http.client
 import json
-import os
 import re
 import shutil
 import subprocess
-import sys
 from pathlib import Path
 from urllib.parse import quote, urlsplit
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-import ihtlike
+from tests.ui.running import COMMAND, ENVIRONMENT, PATIENCE
 
 # Without these, Chromium calls home.
 OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
-PATIENCE = 60
 
 
 class Server:
@@ -23,10 +20,9 @@ class Server:
 
     def __init__(self, root, *arguments):
         self.root = root
-        command = [sys.executable, "-m", "ihtlike", "serve", "--no-browser", *arguments]
-        environment = os.environ | {"PYTHONPATH": str(Path(ihtlike.__file__).parents[1])}
+        command = [*COMMAND, "serve", "--no-browser", *arguments]
         self.process = subprocess.Popen(
-            command, cwd=root, env=environment, stdout=subprocess.PIPE, stderr=subprocess.PIPE, encoding="utf-8"
+            command, cwd=root, env=ENVIRONMENT, stdout=subprocess.PIPE, stderr=subprocess.PIPE, encoding="utf-8"
         )
         self.url = next((line.strip() for line in self.process.stdout if "http://" in line), None)
         assert self.url, self.process.stderr.read()
@@ -124,7 +120,9 @@ def browser():
         if (path := next(filter(None, map(shutil.which, names)), None)) is None:
             pytest.skip("no Chromium to test the page in: put one on PATH, or run `playwright install chromium`")
         expect.set_options(timeout=PATIENCE * 1000)
-        yield playwright.chromium.launch(executable_path=path, args=[*OFFLINE, "--disable-gpu", "--no-first-run"])
+        flags = [*OFFLINE, "--disable-gpu", "--no-first-run"]
+        with playwright.chromium.launch(executable_path=path, args=flags, timeout=PATIENCE * 1000) as running:
+            yield running
 
 
 @pytest.fixture

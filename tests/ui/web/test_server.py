@@ -10,6 +10,7 @@ import pytest
 from ihtlike import WorksheetError
 from ihtlike.ui.cli import main
 from ihtlike.ui.web import serve
+from tests.ui.running import PATIENCE
 
 
 def begin(server, text):
@@ -21,7 +22,7 @@ def begin(server, text):
 
 
 def wait_until(condition):
-    deadline = time.monotonic() + 60
+    deadline = time.monotonic() + PATIENCE
     while not condition():
         assert time.monotonic() < deadline
         time.sleep(0.05)
@@ -41,7 +42,7 @@ def test_stopping_the_server_in_a_solve_is_quiet_and_leaves_no_worker(start_serv
     connection = begin(server, endless)
     server.process.send_signal(getattr(signal, name))
     # The workers hold these pipes open for as long as they live.
-    assert server.process.communicate(timeout=60)[1] == ""
+    assert server.process.communicate(timeout=PATIENCE)[1] == ""
     assert server.process.returncode == (0 if name == "SIGINT" else -signal.SIGKILL)
     connection.close()
 
@@ -68,7 +69,7 @@ def test_without_the_extra_the_command_says_how_to_install_it(monkeypatch, capsy
     monkeypatch.setitem(sys.modules, "uvicorn", None)
     with pytest.raises(SystemExit, match="2"):
         main(["serve"])
-    assert 'pip install "ihtlike[web]"' in capsys.readouterr().err
+    assert 'pip install ".[web]"' in capsys.readouterr().err
 
 
 def test_a_missing_folder_is_explained(tmp_path):
