@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.sparse import csr_array
-from scipy.sparse.csgraph import breadth_first_order, maximum_bipartite_matching, min_weight_full_bipartite_matching
+from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
 from ihtlike.arrays import Bools, Floats, Ints
 
@@ -25,18 +25,7 @@ class Partition:
 
 def match_rows(matrix: csr_array) -> Ints:
     """A maximum matching, which gives a row the column of its largest entry where it can."""
-    filled = np.flatnonzero(np.diff(matrix.indptr))
-    if not len(filled):
-        return np.full(matrix.shape[0], -1)
-    starts, sizes = matrix.indptr[filled], np.abs(matrix.data)
-    is_largest = sizes == np.repeat(np.maximum.reduceat(sizes, starts), np.diff(matrix.indptr)[filled])
-    largest = np.flatnonzero(is_largest)
-    best = largest[np.searchsorted(largest, starts)]
-    # Hopcroft-Karp begins by giving each row its first free column, so the preferred one is moved to the front.
-    columns = matrix.indices.copy()
-    columns[starts], columns[best] = matrix.indices[best], matrix.indices[starts]
-    matched: Ints = maximum_bipartite_matching(csr_array((sizes, columns, matrix.indptr), matrix.shape), "column")
-    return matched
+    return _extended(matrix, np.full(matrix.shape[0], -1), np.arange(matrix.shape[0]))
 
 
 def partition(incidence: csr_array, row_costs: Callable[[Ints], Floats]) -> Partition:
@@ -49,11 +38,11 @@ def partition(incidence: csr_array, row_costs: Callable[[Ints], Floats]) -> Part
     under_columns, under_rows = _alternating_reach(incidence.T, row_of_column < 0, column_of_row)
     rows, columns = np.flatnonzero(over_rows), np.flatnonzero(over_columns)
     if 0 < len(columns) <= _LARGEST_WEIGHTED_PART:
-        part = incidence[rows][:, columns]
-        costs = csr_array((np.repeat(row_costs(rows), np.diff(part.indptr)), part.indices, part.indptr), part.shape)
-        kept, taken = min_weight_full_bipartite_matching(costs)
-        column_of_row[rows] = -1
-        column_of_row[rows[kept]] = columns[taken]
+        part, costs, taken = incidence[rows][:, columns], row_costs(rows), np.full(len(rows), -1)
+        # A row once matched stays so, and admitting the cheapest first therefore gives the cheapest matching.
+        for cost in np.unique(costs):
+            taken = _extended(part, taken, np.flatnonzero(costs == cost))
+        column_of_row[rows] = np.where(taken < 0, -1, columns[taken])
     return Partition(column_of_row, under_rows, under_columns, over_rows, over_columns)
 
 
@@ -66,6 +55,45 @@ def reach(graph: csr_array, starts: Bools) -> Bools:
     reached = np.zeros(count + 1, dtype=bool)
     reached[breadth_first_order(with_source, count, return_predecessors=False)] = True
     return reached[:count]
+
+
+def _extended(matrix: csr_array, column_of_row: Ints, rows: Ints) -> Ints:
+    """A matching, with as many of these unmatched rows added as can be."""
+    column_of_row, rows = column_of_row.copy(), rows[np.diff(matrix.indptr)[rows] > 0]
+    is_free = np.ones(matrix.shape[1], dtype=bool)
+    is_free[column_of_row[column_of_row >= 0]] = False
+    if len(rows):
+        wanted, first = np.unique(_largest_columns(matrix[rows]), return_index=True)
+        column_of_row[rows[first[is_free[wanted]]]] = wanted[is_free[wanted]]
+        is_free[wanted] = False
+    if len(rows := rows[column_of_row[rows] < 0]) and is_free.any():
+        _augment(matrix, column_of_row, rows, np.flatnonzero(is_free))
+    return column_of_row
+
+
+def _largest_columns(matrix: csr_array) -> Ints:
+    starts, sizes = matrix.indptr[:-1], np.abs(matrix.data)
+    largest = np.flatnonzero(sizes == np.repeat(np.maximum.reduceat(sizes, starts), np.diff(matrix.indptr)))
+    return np.asarray(matrix.indices[largest[np.searchsorted(largest, starts)]])
+
+
+def _augment(matrix: csr_array, column_of_row: Ints, free_rows: Ints, free_columns: Ints) -> None:
+    """Rematches along the paths from free rows to free columns, which are found as a maximum flow.
+
+    scipy's own matching functions revisit dead ends, which takes exponential time on a mesh.
+    """
+    height, width = matrix.shape
+    source, sink = height + width, height + width + 1
+    rows = np.repeat(np.arange(height, dtype=np.int32), np.diff(matrix.indptr))
+    is_matched = matrix.indices == column_of_row[rows]
+    columns = matrix.indices + height
+    tails = [np.where(is_matched, columns, rows), np.full(len(free_rows), source), free_columns + height]
+    heads = [np.where(is_matched, rows, columns), free_rows, np.full(len(free_columns), sink)]
+    edges = np.concatenate(tails, dtype=np.int32), np.concatenate(heads, dtype=np.int32)
+    network = csr_array((np.ones(len(edges[0]), dtype=np.int32), edges), (sink + 1, sink + 1))
+    flow = maximum_flow(network, source, sink).flow
+    used = np.flatnonzero(flow.data[: flow.indptr[height]] > 0)
+    column_of_row[np.searchsorted(flow.indptr, used, side="right") - 1] = flow.indices[used] - height
 
 
 def _alternating_reach(incidence: csr_array, starts: Bools, row_of_column: Ints) -> tuple[Bools, Bools]:
