@@ -14,7 +14,8 @@ _OPERATORS = {
     ast.USub: operator.neg,
     ast.UAdd: operator.pos,
 }
-_FUNCTIONS = {"abs": abs, "min": min, "max": max}
+_PRIME = "_prime_"
+_FUNCTIONS = {"abs": abs, "min": min, "max": max, "J0": mpmath.j0, "J1": mpmath.j1}
 
 
 def _value(node, values):
@@ -22,7 +23,7 @@ def _value(node, values):
         case ast.Constant():
             return mpmath.mpf(node.value)
         case ast.Name():
-            return +mpmath.pi if node.id == "pi" else mpmath.mpf(values[node.id])
+            return +mpmath.pi if node.id == "pi" else mpmath.mpf(values[node.id.replace(_PRIME, "'")])
         case ast.UnaryOp():
             return _OPERATORS[type(node.op)](_value(node.operand, values))
         case ast.BinOp():
@@ -36,7 +37,7 @@ def _value(node, values):
 
 
 def _residuals(text, values):
-    sides = (line.split("//")[0].replace("^", "**").split("=") for line in text.splitlines())
+    sides = (line.split("//")[0].split("=") for line in text.replace("^", "**").replace("'", _PRIME).splitlines())
     trees = (ast.parse(f"({pair[0]}) - ({pair[1]})", mode="eval").body for pair in sides if len(pair) == 2)
     return [_value(tree, values) for tree in trees]
 
