@@ -1,10 +1,9 @@
 """Every function that a sheet can call without defining it, described for people."""
 
-import re
 from dataclasses import dataclass
 from functools import cache
 
-from ihtlike.library.declarations import Declaration, find_declaration, topics
+from ihtlike.library.declarations import Declaration, topics
 from ihtlike.library.mathematics import FUNCTIONS
 
 
@@ -36,16 +35,6 @@ def catalog() -> tuple[Entry, ...]:
     return (*_LANGUAGE, *mathematics, *(entry for function in functions for entry in _entries(function)))
 
 
-def formulas(function: Declaration) -> list[str]:
-    """The function's definition, and those of the private functions that it uses."""
-    lines = [f"{function.signature} = {function.formula}"]
-    for name in re.findall(r"\b_\w+(?=\()", function.formula):
-        part = find_declaration(name)
-        assert part is not None
-        lines += formulas(part)
-    return list(dict.fromkeys(lines))
-
-
 def remarks(function: Declaration) -> list[str]:
     """Its ranges, its source and its other names."""
     labels = {"Needs": "Needs", "Range": "Range", "Source": "Source", "Also": "Also spelt"}
@@ -55,9 +44,8 @@ def remarks(function: Declaration) -> list[str]:
 
 def _entries(function: Declaration) -> list[Entry]:
     arguments = [line[0] for line in function.arguments.values()]
-    first, *parts = formulas(function)
-    definition = [f"Formula: {first.partition(' = ')[2]}", *(f"where {part}" for part in parts)]
-    details = (*arguments, *remarks(function), *definition)
+    formula = [f"{'where' if at else 'Formula:'} {line}" for at, line in enumerate(function.formula)]
+    details = (*arguments, *remarks(function), *formula)
     summary = function.summary.removesuffix(".")
     return [
         Entry(name, function.signature.replace(function.name, name, 1), summary, function.topic, details)

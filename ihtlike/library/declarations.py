@@ -9,6 +9,8 @@ they share. Each other block is a summary, any of the lines below, and a definit
     // Range: Pr <= 60 where ReL > Rexc    past this, the answer gets a warning
     // Source: Whitaker
     // Also: another_name
+    // Formula: tanh(m*L)/(m*L)            as books print it, where the definition is rearranged to keep its digits
+    // Where: m = sqrt(2*h/(k*t))
 
 In a range, the function's own name stands for its result. A name that starts with `_` is for the library's use only.
 """
@@ -22,6 +24,7 @@ from pathlib import Path
 from ihtlike.language.forms import Form
 from ihtlike.language.source import Source
 from ihtlike.language.statements import Statement
+from ihtlike.library.mathematics import find_operation
 from ihtlike.library.operation import Limit, Operation
 
 _FILES = (
@@ -86,8 +89,13 @@ class Declaration:
         return f"{self.name}({', '.join(self.parameters)})"
 
     @property
-    def formula(self) -> str:
-        return " ".join(self.code.partition("=")[2].split())
+    def formula(self) -> list[str]:
+        """An expression and the equations of its symbols. Empty if there is no closed form, as for a property."""
+        if printed := self.said("Formula"):
+            return printed + self.said("Where")
+        body = " ".join(self.code.partition("=")[2].split())
+        called = set(re.findall(r"(\w+)\(", body)) - {"if"}
+        return [body] if all(find_operation(name) or find_declaration(name) for name in called) else []
 
     @property
     def is_public(self) -> bool:
@@ -159,7 +167,7 @@ def _sorted_lines(lines: list[str]) -> tuple[str, dict[str, re.Match[str]], list
     prose, arguments, remarks = [], {}, []
     for line in lines:
         keyword, _, text = line.partition(": ")
-        if keyword in ("Needs", "Range", "Source", "Also"):
+        if keyword in ("Needs", "Range", "Source", "Also", "Formula", "Where"):
             remarks.append((keyword, text))
         elif argument := _ARGUMENT.fullmatch(line):
             arguments[argument["name"]] = argument

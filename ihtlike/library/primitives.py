@@ -8,7 +8,6 @@ from ihtlike.library.operation import Operation
 from ihtlike.library.special import SPECIAL_FUNCTIONS
 from ihtlike.messages import Span, fail
 
-_SPECIAL = {operation.name: operation for operation, _ in SPECIAL_FUNCTIONS}
 _OF_BODIES = {"series_theta": conduction.excess_temperature, "series_heat": conduction.heat_fraction}
 _OF_FLUIDS: dict[str, Callable[..., Operation]] = {
     "at_one_bar": properties.at_one_bar,
@@ -21,8 +20,8 @@ _OF_FLUIDS: dict[str, Callable[..., Operation]] = {
 
 
 def find_primitive(name: str, texts: Sequence[str], asked_at: Span) -> Operation:
-    if name in _SPECIAL:
-        return _SPECIAL[name]
+    if name in SPECIAL_FUNCTIONS:
+        return SPECIAL_FUNCTIONS[name]
     if name in _OF_BODIES:
         return _OF_BODIES[name](_dimensions(texts[0], asked_at))
     fluid = find_fluid(texts[0], asked_at)

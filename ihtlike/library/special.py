@@ -51,15 +51,20 @@ def _single(name: str, function: Any, slope: Any) -> Operation:
     return with_slopes(name, 1, lambda x: (function(x), slope(x)))
 
 
-# Each with what it means, for the reference.
-SPECIAL_FUNCTIONS: tuple[tuple[Operation, str], ...] = (
-    (_single("exprel", _exprel, _exprel_slope), "(exp(x) - 1)/x, and 1 at x = 0"),
-    (with_slopes("lnrel", 1, _lnrel), "ln(1 + x)/x, and 1 at x = 0"),
-    (_single("erfcx", _erfcx, _erfcx_slope), "exp(x^2)*erfc(x)"),
-    (_single("I0e", _i0e, lambda x: _i1e(x) - np.sign(x) * _i0e(x)), "exp(-x)*I0(x)"),
-    (_single("I1e", _i1e, lambda x: _i0e(x) - np.where(x == 0, 0.5, _i1e(x) * (1 / x + np.sign(x)))), "exp(-x)*I1(x)"),
-    (_single("K0e", _k0e, lambda x: _k0e(x) - _k1e(x)), "exp(x)*K0(x)"),
-    (_single("K1e", _k1e, lambda x: _k1e(x) * (1 - 1 / x) - _k0e(x)), "exp(x)*K1(x)"),
-    (_single("omega", _omega, lambda x: 1 / (1 + 1 / _omega(x))), "the w for which w + ln(w) = x"),
-    (with_slopes("planck", 1, _blackbody_fraction), "the integral of Planck's law up to λT = x, over σT⁴"),
-)
+SPECIAL_FUNCTIONS = {
+    operation.name: operation
+    for operation in (
+        # (exp(x) - 1)/x and ln(1 + x)/x, which are 1 at x = 0.
+        _single("exprel", _exprel, _exprel_slope),
+        with_slopes("lnrel", 1, _lnrel),
+        # Without their exponential factors: exp(x^2)*erfc(x), exp(-x)*I0(x), exp(x)*K0(x) and so on.
+        _single("erfcx", _erfcx, _erfcx_slope),
+        _single("I0e", _i0e, lambda x: _i1e(x) - np.sign(x) * _i0e(x)),
+        _single("I1e", _i1e, lambda x: _i0e(x) - np.where(x == 0, 0.5, _i1e(x) * (1 / x + np.sign(x)))),
+        _single("K0e", _k0e, lambda x: _k0e(x) - _k1e(x)),
+        _single("K1e", _k1e, lambda x: _k1e(x) * (1 - 1 / x) - _k0e(x)),
+        # The w for which w + ln(w) = x.
+        _single("omega", _omega, lambda x: 1 / (1 + 1 / _omega(x))),
+        with_slopes("planck", 1, _blackbody_fraction),
+    )
+}

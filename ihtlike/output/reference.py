@@ -7,6 +7,7 @@ from fnmatch import fnmatchcase
 from itertools import groupby
 
 from ihtlike.library.catalog import Entry, catalog
+from ihtlike.library.declarations import topics
 from ihtlike.messages import fail
 
 _WIDTH = 100
@@ -16,15 +17,18 @@ def reference_text(pattern: str | None) -> str:
     """Every name by topic, or the full entries that a name, a part of one, a glob or a topic's word selects."""
     if not pattern or not pattern.strip():
         return _overview()
-    return "\n\n".join(map(_full_entry, _matching(pattern.strip())))
+    entries = _matching(pattern.strip())
+    shown = {entry.topic for entry in entries}
+    notes = [f"{topic.title}\n{_wrapped(topic.notes, '  ')}" for topic in topics() if topic.title in shown]
+    return "\n\n".join([*map(_full_entry, entries), *notes])
 
 
 def _overview() -> str:
-    topics = [
+    lists = [
         f"{topic}\n{_wrapped(', '.join(entry.name for entry in entries), '  ')}"
         for topic, entries in groupby(catalog(), key=lambda entry: entry.topic)
     ]
-    return "\n\n".join([*topics, "Add a name, a part of one or a pattern such as NuD* for the details."])
+    return "\n\n".join([*lists, "Add a name, a part of one or a pattern such as NuD* for the details."])
 
 
 def _matching(pattern: str) -> Sequence[Entry]:
@@ -43,7 +47,8 @@ def _matching(pattern: str) -> Sequence[Entry]:
 
 
 def _full_entry(entry: Entry) -> str:
-    return "\n".join([entry.signature, *(_wrapped(line, "  ", "    ") for line in (entry.summary, *entry.details))])
+    details = (_wrapped(line, "  ", "    ") for line in entry.details)
+    return "\n".join([entry.signature, _wrapped(f"{entry.summary}.", "  "), *details])
 
 
 def _wrapped(text: str, indent: str, hanging: str = "") -> str:

@@ -43,6 +43,13 @@ def test_forwards(name):
     assert not solution.messages
 
 
+@pytest.mark.parametrize("name", [name for name in NAMES if find_declaration(name).said("Formula")])
+def test_the_formula_that_the_reference_prints(name):
+    (arguments, expected), function = references()[name], find_declaration(name)
+    inputs = dict(zip(function.parameters, arguments, strict=True))
+    assert ihtlike.solve(sheet("y = " + "\n".join(function.formula), inputs))["y"] == pytest.approx(expected, rel=1e-6)
+
+
 @every_function
 def test_backwards_with_no_guess(name):
     arguments, _ = references()[name]

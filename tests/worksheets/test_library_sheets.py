@@ -57,9 +57,11 @@ def test_flue():
 
 
 def test_flue_with_isothermal_faces_has_the_shape_factor_of_a_square_channel():
-    heat = solve("flue_section", n=60, hi=1e9, ho=1e9)["q'out"]
+    coarse, fine = (solve("flue_section", n=n, hi=1e9, ho=1e9)["q'out"] for n in (12, 24))
+    # The inner corner is singular, so the error falls as the spacing to the power 4/3.
+    heat = fine + (fine - coarse) / (2 ** (4 / 3) - 1)
     # The exact value for sides in the ratio of 2, by conformal mapping.
-    assert heat / (0.85 * 325) == pytest.approx(10.2341, rel=1e-3)
+    assert heat / (0.85 * 325) == pytest.approx(10.2341, rel=1e-4)
 
 
 @pytest.mark.parametrize("shells", [1, 2])
