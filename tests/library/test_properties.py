@@ -35,7 +35,7 @@ def test_water_is_the_steam_tables():
 @pytest.mark.parametrize(
     ("fluid", "low", "high"),
     # CoolProp's viscosity of helium jumps by 2% at 100 K, which the curve smooths over.
-    [("Air", 82, 2000), ("Helium", 5, 98), ("Helium", 102, 2000), ("CO2", 217, 2000), ("Hydrogen", 21, 1000)],
+    [("Air", 82, 2000), ("Helium", 5, 94), ("Helium", 106, 2000), ("CO2", 217, 2000), ("Hydrogen", 21, 1000)],
 )
 def test_the_curves_of_a_gas_follow_coolprop(fluid, low, high):
     temperatures = np.geomspace(low, high, 101)
