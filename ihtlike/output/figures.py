@@ -16,7 +16,7 @@ from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
-from ihtlike.arrays import Bools, Floats
+from ihtlike.arrays import Bools, Floats, Ints
 from ihtlike.messages import number
 from ihtlike.output.charts.chart import Axis, Chart, Curve, LineChart, MapChart
 from ihtlike.output.charts.choice import charts_for_figure
@@ -167,15 +167,18 @@ def _draw_map(axes: Axes, chart: MapChart) -> None:
     # Masked points are never drawn, but their coordinates must still be numbers within the map.
     xs, ys = (np.where(np.isnan(grid), np.nanmin(grid), grid) for grid in (chart.xs, chart.ys))
     values = np.ma.masked_invalid(chart.values)
-    filled = axes.contourf(xs, ys, values, levels=levels, cmap="RdYlBu_r", corner_mask=True)
+    exists = ~np.isnan(chart.values)
+    mesh: dict[str, Any] = {"levels": levels, "corner_mask": _has_slope(exists)}
+    filled = axes.contourf(xs, ys, values, cmap="RdYlBu_r", **mesh)
     if np.nanmax(chart.values) - np.nanmin(chart.values) > 1e-6 * (levels[1] - levels[0]):
-        axes.contour(xs, ys, values, levels=levels, colors="0.25", linewidths=0.4, linestyles="solid")
+        axes.contour(xs, ys, values, colors="0.25", linewidths=0.4, linestyles="solid", **mesh)
     # As vectors, the contours of a rough field would take tens of megabytes.
     if sum(np.size(path.vertices) // 2 for path in filled.get_paths()) > _MOST_VERTICES:
         axes.set_axisbelow(False)
         axes.set_rasterization_zorder(2.1)
     # Contours need three neighbours, so an element with fewer would otherwise not be seen.
-    if (is_stray := _is_stray(~np.isnan(chart.values))).any():
+    # A few among thousands are only the sharp corners of a fine mesh.
+    if (is_stray := _is_stray(exists)).sum() > exists.sum() / 1000:
         axes.scatter(xs[is_stray], ys[is_stray], c=filled.to_rgba(chart.values[is_stray]), edgecolors="0.25")
     axes.ticklabel_format(useOffset=False, scilimits=(-4, 6), useMathText=True)
     if (proportion := _proportion(chart)) is not None:
@@ -190,9 +193,22 @@ def _levels(low: float, high: float) -> Floats:
     return np.asarray(MaxNLocator(16, steps=[1, 2, 2.5, 5, 10]).tick_values(low - margin, high + margin))
 
 
-def _is_stray(exists: Bools) -> Bools:
+def _corner_counts(exists: Bools) -> Ints:
+    """How many of its corners exist, for each cell of the mesh and of a border around it."""
     corners = np.pad(exists, 1).astype(int)
-    is_filled = corners[:-1, :-1] + corners[1:, :-1] + corners[:-1, 1:] + corners[1:, 1:] >= 3
+    return np.asarray(corners[:-1, :-1] + corners[1:, :-1] + corners[:-1, 1:] + corners[1:, 1:])
+
+
+def _has_slope(exists: Bools) -> bool:
+    """Whether cells with three corners make a sloping edge. One by itself is the inside corner of a shape like an L."""
+    counts = _corner_counts(exists)
+    is_cut = counts == 3
+    is_chained = (is_cut[1:, 1:] & is_cut[:-1, :-1]) | (is_cut[1:, :-1] & is_cut[:-1, 1:])
+    return bool(is_chained.any() or not (counts == 4).any())
+
+
+def _is_stray(exists: Bools) -> Bools:
+    is_filled = _corner_counts(exists) >= (3 if _has_slope(exists) else 4)
     return np.asarray(exists & ~(is_filled[:-1, :-1] | is_filled[1:, :-1] | is_filled[:-1, 1:] | is_filled[1:, 1:]))
 
 

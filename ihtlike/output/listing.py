@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import accumulate, groupby
 from pathlib import Path
@@ -26,6 +26,8 @@ _LONGEST_COMMENT = 2000
 _LONGEST_TITLE = 120
 # A line of comment as long as this was broken to fit the editor, and runs on into the next.
 _FULL_LINE = 90
+# Spaces that line words up, and do not just end a sentence.
+_COLUMN_GAP = re.compile(r"\S(?: {3}|\t)|[^\s.:?!] {2}")
 _COMMENT_MARKS = re.compile(r"^\s*(?://+|/\*+|\*+(?=\s|$)) ?|\s*\*+/\s*$")
 
 
@@ -140,9 +142,24 @@ def _paragraphs(lines: list[str]) -> Iterator[str]:
         if not has_text:
             yield '<div class="gap"></div>'
             continue
-        paragraph, previous = "", ""
-        for line in run:
-            runs_on = len(previous) >= _FULL_LINE and not line[0].isspace() and previous[-1] not in ".:"
-            paragraph += ("" if not previous else " " if runs_on else "\n") + text_html(line)
-            previous = line
-        yield f'<p class="text">{paragraph}</p>'
+        paragraph = list(run)
+        has_columns = any(map(_COLUMN_GAP.search, paragraph))
+        for is_aligned, part in groupby(paragraph, key=_is_aligned if has_columns else lambda _: False):
+            if is_aligned:
+                yield '<pre class="aligned">' + "\n".join(text_html(line.expandtabs(4)) for line in part) + "</pre>"
+            else:
+                yield f'<p class="text">{_flowed(part)}</p>'
+
+
+def _is_aligned(line: str) -> bool:
+    """Whether it belongs to a table or a sketch, which needs letters of one width."""
+    return line[0].isspace() or _COLUMN_GAP.search(line) is not None
+
+
+def _flowed(lines: Iterable[str]) -> str:
+    text, previous = "", ""
+    for line in lines:
+        runs_on = len(previous) >= _FULL_LINE and not line[0].isspace() and previous[-1] not in ".:"
+        text += ("" if not previous else " " if runs_on else "\n") + text_html(line)
+        previous = line
+    return text

@@ -11,7 +11,7 @@ from ihtlike.messages import Message, WorksheetError, counted, printable, render
 from ihtlike.output.charts.chart import LineChart
 from ihtlike.output.charts.choice import charts_of
 from ihtlike.output.charts.families import spread
-from ihtlike.output.rows import Column, Row
+from ihtlike.output.rows import Column, Row, array_of, failure_texts, packed
 from ihtlike.output.values import format_value
 from ihtlike.studies.results import Results
 
@@ -64,17 +64,13 @@ def rows_html(rows: Sequence[Row], most: int) -> str:
     if not rows:
         return ""
     lines = []
-    for array, group in groupby(rows[:most], key=lambda row: _array_of(row.name)):
-        alike = list(group)
-        comments = {row.comment for row in alike} - {""}
-        if len(alike) > _FEW_ELEMENTS and len(comments) <= 1 and not any(row.shares for row in alike):
-            pairs = "".join(f"<span>{text_html(row.name)} = {_value(row)}</span>" for row in alike)
-            lines.append(_line(array, "", "".join(comments)))
+    for first, *others in packed(rows[:most], _FEW_ELEMENTS):
+        if others:
+            pairs = "".join(f"<span>{text_html(row.name)} = {row.reading}</span>" for row in (first, *others))
+            lines.append(_line(array_of(first.name), "", first.remark))
             lines.append(f'<tr class="packed"><td colspan="3"><div class="elements">{pairs}</div></td></tr>')
-            continue
-        for row in alike:
-            remark = f"{row.comment} (variance: {row.shares})".lstrip() if row.shares else row.comment
-            lines.append(_line(row.name, _value(row), remark))
+        else:
+            lines.append(_line(first.name, first.reading, first.remark))
     table = '<table class="values">\n' + "\n".join(lines) + "\n</table>"
     return table + (aside(f"Not shown: {counted(len(rows) - most, 'more value')}.") if len(rows) > most else "")
 
@@ -86,7 +82,7 @@ def study_html(results: Results, columns: Sequence[Column], most: int, *, thins_
     count = len(columns[0].values)
     rows = spread(range(count), most)
     axes, others = ([column for column in columns if column.is_axis == wanted] for wanted in (True, False))
-    variables = (list(group) for _, group in groupby(others, key=lambda column: _array_of(column.name.lstrip("±"))))
+    variables = (list(group) for _, group in groupby(others, key=lambda column: array_of(column.name.lstrip("±"))))
     shown = [column for alike in variables for column in (_few_elements(alike) if thins_arrays else alike)]
     shown, across = shown[:_MOST_COLUMNS], max(1, _COLUMNS_ACROSS - len(axes))
     lots = [shown[first : first + across] for first in range(0, len(shown) or 1, across)]
@@ -95,14 +91,6 @@ def study_html(results: Results, columns: Sequence[Column], most: int, *, thins_
     if cut := " and ".join(f"{part} of {whole:,} {noun}" for part, whole, noun in extents if part < whole):
         parts.append(aside(f"{cut} are shown. A .csv or .xlsx file holds them all."))
     return "\n".join([*parts, *_reasons(results, axes)])
-
-
-def _array_of(name: str) -> str:
-    return name.partition("[")[0]
-
-
-def _value(row: Row) -> str:
-    return f"{row.value} ± {row.uncertainty}" if row.uncertainty else row.value
 
 
 def _line(name: str, value: str, remark: str) -> str:
@@ -129,8 +117,6 @@ def _study_table(results: Results, columns: list[Column], rows: list[int]) -> st
 
 def _reasons(results: Results, axes: list[Column]) -> Iterator[str]:
     failures = results.row_failures
-    for row in sorted(failures)[:_MOST_REASONS]:
-        point = ", ".join(f"{axis.name} = {format_value(float(axis.values[row]))}" for axis in axes)
-        yield aside(text_html(f"Failed at {point}: {failures[row]}"))
+    yield from (aside(text_html(f"Failed {text}")) for text in failure_texts(axes, failures, _MOST_REASONS))
     if len(failures) > _MOST_REASONS:
         yield aside(f"{counted(len(failures) - _MOST_REASONS, 'more row')} failed.")

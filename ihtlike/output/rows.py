@@ -1,8 +1,9 @@
 """The tables of results that people read, as text that is not yet laid out for a terminal or a page."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import groupby
 
 import numpy as np
 
@@ -30,6 +31,14 @@ class Row:
     is_summary: bool = False
     uncertainty: str = ""
     shares: str = ""
+
+    @property
+    def reading(self) -> str:
+        return f"{self.value} ± {self.uncertainty}" if self.uncertainty else self.value
+
+    @property
+    def remark(self) -> str:
+        return f"{self.comment} (variance: {self.shares})".lstrip() if self.shares else self.comment
 
 
 @dataclass(frozen=True)
@@ -61,6 +70,24 @@ def table_of(results: Results, show: Show = None) -> Table:
             for row in _rows_of(results, shown):
                 (table.inputs if row.is_input else table.results).append(row)
     return table
+
+
+def array_of(name: str) -> str:
+    return name.partition("[")[0]
+
+
+def packed(rows: Sequence[Row], most_apart: int) -> Iterator[list[Row]]:
+    """Each row alone, but for long runs of an array's elements with one remark, which can be set in columns."""
+    for _, group in groupby(rows, key=lambda row: (array_of(row.name), row.remark)):
+        alike = list(group)
+        yield from [alike] if len(alike) > most_apart else ([row] for row in alike)
+
+
+def failure_texts(columns: Sequence[Column], failures: Mapping[int, str], most: int) -> Iterator[str]:
+    """For the first rows of a study that failed: `at h = 50: the reason`."""
+    for row in sorted(failures)[:most]:
+        point = (f"{axis.name} = {format_value(float(axis.values[row]))}" for axis in columns if axis.is_axis)
+        yield f"at {', '.join(point)}: {printable(failures[row])}"
 
 
 def _rows_of(results: Results, shown: Shown) -> Iterator[Row]:

@@ -17,6 +17,8 @@ def write_atomically(path: Path, data: bytes) -> None:
 
 
 def _replace(path: Path, data: bytes) -> None:
+    if not path.parent.exists():
+        raise OSError(0, "its folder does not exist")
     if path.exists():
         # Renaming would get past a file's write protection, and would put a plain file in place of a device.
         if not path.is_file():

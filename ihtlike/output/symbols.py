@@ -17,12 +17,12 @@ _ACCENTS = {"dot": "˙", "bar": "‾"}
 # With no underscore to say so, a tail is a subscript only if it cannot be the rest of a word.
 _HEAD = "|".join([*sorted(_GREEK, key=len, reverse=True), "Re|Pr|Nu|Bi|Fo|Ra|Gr|Pe|St|Sc|Sh|Ja", r"[^\W\d_]"])
 _USUAL_TAILS = (
-    "air|amb|avg|base|cold|cond|conv|crit|cr|eff|eq|fc|fg|film|fin|gen|hot|ideal|inf|init|ins|int|in|lm|loss|max|mean"
-    "|min|opt|out|rad|ref|root|sat|surf|surr|sur|tip|total|tot|wall"
+    "air|amb|avg|base|cold|cond|conv|crit|cr|cv|eff|eq|fc|fg|film|fin|gen|hot|ideal|inf|init|ins|int|in|lm|loss|max|mean"
+    "|mid|min|net|opt|out|rad|ref|root|sat|surf|surr|sur|tip|total|tot|wall|(?<=T)[chms][io]"
 )
 _JOINED = re.compile(rf"({_HEAD})(dot|bar)?((?:{_USUAL_TAILS}|[a-z])?[A-Z]?[0-9]*)")
 # Products, increments and short words, which would otherwise lose their last letter to a subscript.
-_WHOLE = re.compile(r"d[xyzrstTPpAV][0-9]*|[A-SU-Z][A-Z]|mL|pH|(?:delta|Δ|δ|Delta)[A-Za-z]|sin|tin|win|gout")
+_WHOLE = re.compile(r"d[xyzrstTPpAV][0-9]*|[A-SU-Z][A-Z]|mL|pH|(?:delta|Δ|δ|Delta)[A-Za-z]|sin|tin|win|gout|amid")
 
 
 @dataclass(frozen=True)

@@ -2,10 +2,11 @@
 
 import textwrap
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import groupby
 
-from ihtlike.messages import printable, text_width
+from ihtlike.messages import text_width
 from ihtlike.output.colour import Paint, uncoloured
-from ihtlike.output.rows import Column, Row, table_of
+from ihtlike.output.rows import Column, Row, array_of, failure_texts, packed, table_of
 from ihtlike.output.selection import Show
 from ihtlike.output.values import format_value
 from ihtlike.studies.results import Results
@@ -14,40 +15,70 @@ _MOST_STUDY_ROWS = 120
 _ROWS_AT_EACH_END = 15
 _MOST_REASONS = 3
 _NARROWEST_COMMENT = 24
+_MOST_ELEMENTS_APART = 16
 _GAP = "  "
 
 
 def results_text(results: Results, show: Show = None, width: int | None = None, paint: Paint = uncoloured) -> str:
     """The inputs, the results and a study's rows. With no `width`, lines are as long as they come."""
     table = table_of(results, show)
-    lines = row_lines([*table.inputs, *table.results], width, paint, _GAP)
-    inputs, found = lines[: len(table.inputs)], lines[len(table.inputs) :]
+    every_row = [*table.inputs, *table.results]
+    inputs, found = (row_lines(rows, width, paint, _GAP, every_row) for rows in (table.inputs, table.results))
     titled = (("Inputs", inputs), ("Results, the same in every row" if table.columns else "Results", found))
     sections = ["\n".join([paint(title, "heading"), *rows]) for title, rows in titled if rows]
     if summary := next((row for row in (*table.results, *table.inputs) if row.is_summary), None):
-        advice = f"Show '{summary.name.partition('[')[0]}[*]' to list an array, or write it to a file."
+        advice = f"Show '{array_of(summary.name)}[*]' to list an array, or write it to a file."
         sections.append(paint(advice, "aside"))
     if table.columns:
         sections.append(study_text(table.columns, results.row_failures, width, paint))
     return "\n\n".join(sections)
 
 
-def row_lines(rows: Sequence[Row], width: int | None, paint: Paint, indent: str = "") -> list[str]:
-    """`name = value  comment` for each row, in line with one another. A long comment wraps under itself."""
-    values = [f"{row.value} ± {row.uncertainty}" if row.uncertainty else row.value for row in rows]
-    name_width = max((text_width(row.name) for row in rows), default=0)
-    value_width = max(map(len, values), default=0)
+def row_lines(
+    rows: Sequence[Row], width: int | None, paint: Paint, indent: str = "", aligned_with: Sequence[Row] = ()
+) -> list[str]:
+    """`name = value  comment` for each row, in line with one another. A long comment wraps under itself.
+
+    On a terminal a long array is set in columns. Elsewhere each element keeps its line, for programs such as grep.
+    """
+    name_width, value_width = _widths(aligned_with or rows)
     margin = len(indent) + name_width + len(" = ") + value_width + len(_GAP)
     room = None if width is None or width - margin < _NARROWEST_COMMENT else width - margin
     lines = []
-    for row, value in zip(rows, values, strict=True):
-        line = f"{indent}{paint(row.name, 'name')}{' ' * (name_width - text_width(row.name))} = {value}"
-        if remark := f"{row.comment} (variance: {row.shares})".lstrip() if row.shares else row.comment:
+    for row, *others in packed(rows, _MOST_ELEMENTS_APART if width else len(rows)):
+        name = array_of(row.name) if others else row.name
+        line = indent + paint(name, "name") + ("" if others else _equals(row, name_width))
+        if remark := row.remark:
             parts = textwrap.wrap(remark, room) if room and len(remark) > room else [remark]
-            line += " " * (value_width - len(value)) + _GAP
+            line += " " * (
+                margin - len(indent) - text_width(name) if others else value_width - len(row.reading) + len(_GAP)
+            )
             line += ("\n" + " " * margin).join(paint(part, "aside") for part in parts)
         lines.append(line)
+        if width and others:
+            lines += _in_columns([row, *others], width, paint, indent + _GAP)
     return lines
+
+
+def _widths(rows: Sequence[Row]) -> tuple[int, int]:
+    """Of the longest name and the longest value."""
+    return max((text_width(row.name) for row in rows), default=0), max((len(row.reading) for row in rows), default=0)
+
+
+def _equals(row: Row, name_width: int) -> str:
+    return f"{' ' * (name_width - text_width(row.name))} = {row.reading}"
+
+
+def _in_columns(rows: list[Row], width: int, paint: Paint, indent: str) -> Iterator[str]:
+    """To be read downwards."""
+    name_width, value_width = _widths(rows)
+    cells = [
+        paint(row.name, "name") + _equals(row, name_width) + " " * (value_width - len(row.reading)) for row in rows
+    ]
+    gap = 2 * _GAP
+    across = max(1, (width - len(indent) + len(gap)) // (name_width + len(" = ") + value_width + len(gap)))
+    height = -(-len(rows) // across)
+    return (indent + gap.join(cells[first::height]).rstrip() for first in range(height))
 
 
 def study_text(columns: list[Column], failures: Mapping[int, str], width: int | None, paint: Paint) -> str:
@@ -64,7 +95,7 @@ def study_text(columns: list[Column], failures: Mapping[int, str], width: int | 
             advice = f"{_GAP}... {count - len(rows):,} more rows; write them to a file to see them all"
             body.insert(_ROWS_AT_EACH_END, paint(advice, "aside"))
         sections.append("\n".join([paint(header, "heading"), *body]))
-    sections += [_legend(columns, paint), _reasons(columns[:axis_count], failures, paint)]
+    sections += [_legend(columns, paint), _reasons(columns, failures, paint)]
     return "\n\n".join(filter(None, sections))
 
 
@@ -88,20 +119,21 @@ def _panels(axes: list[list[str]], others: list[list[str]], width: int | None) -
 
 
 def _legend(columns: list[Column], paint: Paint) -> str:
-    described = [column for column in columns if column.comment]
-    width = max((text_width(column.name) for column in described), default=0)
+    """What the columns are. An array's elements share a line while their comment is the same."""
+    described = (column for column in columns if column.comment)
+    entries = []
+    for (_, comment), group in groupby(described, key=lambda column: (array_of(column.name), column.comment)):
+        first, *others = (column.name for column in group)
+        entries.append((f"{first} .. {others[-1]}" if others else first, comment))
+    width = max((text_width(names) for names, _ in entries), default=0)
     return "\n".join(
-        f"{_GAP}{paint(column.name, 'name')}{' ' * (width - text_width(column.name))}{_GAP}"
-        + paint(column.comment, "aside")
-        for column in described
+        f"{_GAP}{paint(names, 'name')}{' ' * (width - text_width(names))}{_GAP}{paint(comment, 'aside')}"
+        for names, comment in entries
     )
 
 
-def _reasons(axes: list[Column], failures: Mapping[int, str], paint: Paint) -> str:
-    lines = []
-    for row in sorted(failures)[:_MOST_REASONS]:
-        point = ", ".join(f"{axis.name} = {format_value(float(axis.values[row]))}" for axis in axes)
-        lines.append(f"{_GAP}{paint('failed', 'error')} at {point}: {printable(failures[row])}")
+def _reasons(columns: list[Column], failures: Mapping[int, str], paint: Paint) -> str:
+    lines = [f"{_GAP}{paint('failed', 'error')} {text}" for text in failure_texts(columns, failures, _MOST_REASONS)]
     if len(failures) > len(lines):
         lines.append(f"{_GAP}and at {len(failures) - len(lines):,} more")
     return "\n".join(lines)

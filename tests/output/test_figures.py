@@ -92,3 +92,21 @@ def test_pyplot_is_never_imported():
         f"import sys, ihtlike; ihtlike.solve({ROD!r}).figure()._repr_png_(); print('matplotlib.pyplot' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, check=True).stdout.strip() == b"False"
+
+
+def painted_area(text):
+    """By the shoelace formula, over all the bands of the map."""
+    paths = ihtlike.solve(text + "\n//@ plot T").figure().axes[0].collections[0].get_paths()
+    outlines = [outline.T for path in paths for outline in path.to_polygons()]
+    return abs(sum(x @ np.roll(y, -1) - y @ np.roll(x, -1) for x, y in outlines)) / 2
+
+
+def test_a_map_has_the_shape_of_its_body():
+    ell = "for i = 0 .. 4, j = 0 .. 2\n T[i,j] = i + j\nend\nfor i = 0 .. 2, j = 3 .. 4\n T[i,j] = i + j\nend"
+    assert painted_area(ell) == pytest.approx(12)
+    assert painted_area(TRIANGLE) == pytest.approx(8)
+
+
+@pytest.mark.parametrize("plot", ["q", "q vs h"])
+def test_a_plot_with_nothing_swept_says_what_it_lacks(plot):
+    assert "sweep an input" in ihtlike.solve("h = 1\nq = 2*h", plot=plot).figure().axes[0].get_title()

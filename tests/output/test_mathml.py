@@ -110,6 +110,8 @@ def test_a_term_too_wide_for_the_page_is_given_as_typed():
         ("theta_b", Symbol("θ", ("b",))),
         ("T12", Symbol("T", ("12",))),
         ("qconv", Symbol("q", ("conv",))),
+        ("Tco", Symbol("T", ("co",))),
+        ("rho", Symbol("ρ")),
         ("h'fg", Symbol("h", ("fg",), 1)),
         ("q''", Symbol("q", (), 2)),
         ("mdot", Symbol("m", accent="˙")),

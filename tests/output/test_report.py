@@ -138,3 +138,10 @@ def test_every_equation_of_a_shipped_sheet_is_typeset_and_every_plot_drawn(path)
     directives = re.findall(r"^//@ *(\w+)", text, re.MULTILINE)
     assert tags.count("code") == len(directives)
     assert tags.count("img") >= directives.count("plot")
+
+
+def test_a_table_in_a_comment_keeps_its_columns():
+    words = "Two spaces follow.  That is no table."
+    html = report_html(results(f"x = 1\n// Printed\n//   T    100  58\n//   in C\n// {words}\n\n/* Just\n   words */"))
+    assert re.findall('<pre class="aligned">(.*?)</pre>', html, re.DOTALL) == ["  T    100  58\n  in C"]
+    assert f'<p class="text">{words}</p>' in html

@@ -71,3 +71,17 @@ def test_uncertainty_with_each_inputs_share():
     text = results_text(replace(exact, uncertainty=np.array([0.3, 0.4, 0.5]), shares=shares))
     assert "a = 1 ± 0.3\n" in text
     assert text.endswith("c = 3 ± 0.5  (variance: b 64%, a 36%)")
+
+
+def test_a_terminal_sets_a_long_array_in_columns_and_a_pipe_does_not():
+    rod = "for i = 1 .. 20\n  T[i] = 10*i  // temperature\nend\nT[21] = 2*T[1]  // tip"
+    heading, name, *columns, last = table(rod, width=60)
+    assert (heading, name, last) == ("Results", "T temperature", "T[21] = 20 tip")
+    assert columns[0] == "T[1] = 10 T[6] = 60 T[11] = 110 T[16] = 160"
+    assert " ".join(columns).count("=") == 20
+    assert table(rod)[1:-1] == [f"T[{i}] = {10 * i} temperature" for i in range(1, 21)]
+
+
+def test_the_key_to_a_study_has_one_line_for_like_elements():
+    lines = table("T[0] = a // base\nfor i = 1 .. 4\n  T[i] = a*i // node\nend", explore="a = 1, 2")
+    assert lines[-2:] == ["T[0] base", "T[1] .. T[4] node"]

@@ -28,6 +28,7 @@ _MOST_MIXED_CURVES = 12
 _WIDE_SPAN = 100
 # Beyond this and its reciprocal, the margin and the ticks of a log axis can overflow.
 _LOG_LIMIT = 1e150
+_NOTHING_VARIES = "One point only: sweep an input with `explore` for a curve"
 
 
 def curve_charts(results: Results, names: Sequence[str], against: str | None) -> list[LineChart]:
@@ -56,7 +57,7 @@ def curve_charts(results: Results, names: Sequence[str], against: str | None) ->
     is_log = is_geometric(order) and _span(x) >= (1 if against == running else 10)
     is_log_log = is_log and _span(np.concatenate([curve.y for curve in curves])) >= _WIDE_SPAN
     horizontal, vertical = Axis(label_of(results, against), is_log), Axis(subject, is_log_log)
-    title = family[0].label if len(family) == 1 else ""
+    title = _NOTHING_VARIES if not results.axes else family[0].label if len(family) == 1 else ""
     return [LineChart(horizontal, vertical, curves, title, remark or names_remark)]
 
 
@@ -64,7 +65,8 @@ def named_points(results: Results, names: Sequence[str]) -> LineChart:
     """With nothing varied, variables such as T1, T2 and T3 stand side by side."""
     values = np.array([series(results, name)[0] for name in names])
     curve = Curve("", np.arange(len(names), dtype=float), values)
-    return LineChart(Axis("", names=tuple(names)), Axis(shared_label(results, names)), [curve])
+    title = _NOTHING_VARIES if len(names) == 1 else ""
+    return LineChart(Axis("", names=tuple(names)), Axis(shared_label(results, names)), [curve], title)
 
 
 def _uncertainty(results: Results, name: str) -> Floats:

@@ -22,8 +22,12 @@ def comment_of(results: Results, name: str) -> str:
 
 
 def unit_of(results: Results, name: str) -> str:
+    return unit_in(comment_of(results, name))
+
+
+def unit_in(comment: str) -> str:
     """The unit that ends a comment such as `heat rate, W/m` or `heat rate [W/m]`, if there is one."""
-    match = _UNIT.search(comment_of(results, name))
+    match = _UNIT.search(comment[-_LONGEST_COMMENT:])
     return match[1] + ")" * (match[1].count("(") - match[1].count(")")) if match else ""
 
 

@@ -1,5 +1,6 @@
 """The command line."""
 
+import os
 import sys
 from collections.abc import Sequence
 from typing import NoReturn
@@ -18,6 +19,8 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     prepare_streams()
     # Given the words, typer also leaves `T*` alone on Windows, where it would otherwise look for such files.
     words = list(sys.argv[1:] if arguments is None else arguments)
+    if words[:1] == ["help"] and not os.path.lexists("help"):
+        words = [*words[1:2], "--help"]
     if words and words[0] not in (*command_names(), *_OWN_OPTIONS):
         words.insert(0, "solve")
     try:

@@ -53,4 +53,4 @@ def _advice(missing: str) -> str:
         return "equations go in a file, or run `ihtlike` alone to type them"
     if (stem := Path(missing).stem) in [example.name for example in examples()]:
         return f"`ihtlike examples {stem}` copies the example of that name to this folder"
-    return "see `ihtlike --help`" if missing == "help" else near_names(missing, command_names())
+    return near_names(missing, command_names())

@@ -27,7 +27,7 @@ def changes_text(before: State, after: State, width: int | None, paint: Paint) -
             rows.append(row)
     parts = row_lines(rows, width, paint)
     if after.results and after.table.columns and _has_new_rows(before, after):
-        parts.append(study_text(after.table.columns, after.results.row_failures, width, paint))
+        parts.append("\n" * bool(parts) + study_text(after.table.columns, after.results.row_failures, width, paint))
     if lost := _lost(before, after):
         parts.append(paint(f"no longer determined: {listing(lost)}", "aside"))
     return "\n".join(parts)

@@ -3,10 +3,11 @@
 import re
 import traceback
 
+from ihtlike.diagnosis.typos import likely_meant, near_names
 from ihtlike.language.sheet import parse_sheet
 from ihtlike.language.source import Source
 from ihtlike.language.statements import split_statements
-from ihtlike.messages import Message, WorksheetError, exit_status, printable
+from ihtlike.messages import Message, WorksheetError, exit_status, fail, printable
 from ihtlike.ui.console import Console
 from ihtlike.ui.directives import DIRECTIVES
 from ihtlike.ui.mishaps import mishaps_as_messages
@@ -111,10 +112,20 @@ class Session:
         if not _is_expression(text) and (skipped := _as_prose(text)):
             desk.report(skipped)
             return
+        self._catch_mistyped_command(text.strip())
         with showing_progress():
             value, messages = answer(desk.state, parse_query(text), desk.out.width, desk.out.paint)
         desk.out.print(value)
         desk.report(messages)
+
+    def _catch_mistyped_command(self, word: str) -> None:
+        names = self.desk.state.names
+        if word in names or near_names(word, sorted(names)):
+            return
+        if word == "solve":
+            fail("repl", "each line is solved as it comes", help="`show` gives the values, and `unknowns` the rest")
+        if meant := likely_meant(word, list(COMMANDS), lambda _: False, is_rare=True):
+            fail("repl", f"there is no variable or command called {word}", help=f"did you mean {meant}?")
 
 
 def _as_prose(text: str) -> list[Message]:

@@ -16,7 +16,10 @@ from ihtlike.ui.sources import protect_sources, sources_of
 
 
 def load(desk: Desk, name: str) -> None:
-    source = read_source(path := _path(name, "load"))
+    path = _path(name, "load")
+    if not os.path.lexists(path) and os.path.isfile(f"{path}.iht"):
+        path = Path(f"{path}.iht")
+    source = read_source(path)
     with showing_progress():
         # Parsed as the file first, so that an error carries its name.
         parse_sheet(source)

@@ -225,3 +225,10 @@ def test_ctrl_c_keeps_the_finished_rows_of_a_study():
     rows = [row for row in csv.DictReader(out.read_text(encoding="utf-8").splitlines()) if row["y"]]
     assert 40 < len(rows) < 100
     assert [float(row["y"]) for row in rows] == pytest.approx([math.sin(t) for t in range(len(rows))], abs=1e-4)
+
+
+def test_help_is_a_command_unless_it_is_a_file():
+    assert run("help") == run("--help")
+    assert "--no-browser" in run("help", "serve").out
+    write("help", "x = 1")
+    assert "x = 1" in run("help").lines

@@ -137,7 +137,7 @@ def test_a_directive_replaces_its_like():
 def test_a_sweep_follows_the_inputs_until_it_is_dropped():
     ran = repl("y = a*x", "a = 2", "x = 5", "explore x = 1, 2", "a = 3", "x = 6", "y + 1", "drop explore")
     assert ran.lines[3:] == [
-        *("x y", "1 2", "2 4", "a = 3 (was 2)", "x y", "1 3", "2 6", "x y + 1", "1 4", "2 7"),
+        *("x y", "1 2", "2 4", "a = 3 (was 2)", "", "x y", "1 3", "2 6", "x y + 1", "1 4", "2 7"),
         *("dropped 4 | //@ explore x = 1, 2", "x = 6", "y = 18"),
     ]
     assert "line 4 varies x" in ran.err
@@ -193,3 +193,22 @@ def test_an_optimum_and_an_uncertainty_follow_the_inputs():
     ran = repl("c = (x - a)^2 + a", "a = 1", "minimize c over x = 0 .. 9", "a = 3", "drop minimize", "x = 5")
     assert "x = 3 (was 1)" in ran.lines
     assert repl("y = 3*a", "a = 2", "uncertain a = 5%", "2*y").lines[-1] == "12 ± 0.6"
+
+
+def test_a_mistyped_command_is_recognised_unless_a_variable_is_nearer():
+    assert "did you mean list?" in repl("lsit").err
+    assert "did you mean drag?" in repl("drag = 1", "drap").err
+    assert "did you mean" not in repl("area").err
+    assert "`show` gives the values" in repl("x = 1", "solve").err
+    assert repl("solve = 1", "solve").lines == ["solve = 1", "solve = 1"]
+
+
+def test_load_adds_the_suffix_if_it_must():
+    write("wall.iht", "x = 1")
+    assert repl("load wall").lines == ["x = 1"]
+    write("wall", "x = 2")
+    assert repl("load wall").lines == ["x = 2"]
+
+
+def test_saving_into_a_missing_folder_says_so():
+    assert "its folder does not exist" in repl("x = 1", "save nowhere/a.iht").err
