@@ -17,6 +17,7 @@ from starlette.routing import Route
 from ihtlike.library.catalog import catalog
 from ihtlike.messages import WorksheetError, fail
 from ihtlike.output.examples import examples
+from ihtlike.ui.directives import DIRECTIVES
 from ihtlike.ui.web.folder import MOST_BYTES, Folder
 from ihtlike.ui.web.questions import Question, Reply, SheetText
 from ihtlike.ui.web.workers import Job, Workers
@@ -67,7 +68,8 @@ class _Site:
         self._jobs: dict[str, Job] = {}
 
     def start(self, _: _Fields) -> object:
-        return {"root": str(self._folder.root), "first": self._folder.first, "functions": [*map(asdict, catalog())]}
+        language = {"functions": [*map(asdict, catalog())], "directives": DIRECTIVES}
+        return {"root": str(self._folder.root), "first": self._folder.first} | language
 
     def list(self, _: _Fields) -> object:
         shipped = [{"name": example.path.name, "title": example.title} for example in examples()]

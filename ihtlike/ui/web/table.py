@@ -1,10 +1,10 @@
 """One page of the results table."""
 
 import math
-from dataclasses import asdict
 
 from ihtlike.messages import counted
-from ihtlike.output.rows import Column, Table, table_of
+from ihtlike.output.charts.labels import unit_in
+from ihtlike.output.rows import Column, Row, Table, table_of
 from ihtlike.output.selection import patterns_in, select
 from ihtlike.output.values import format_value
 from ihtlike.studies.results import Results
@@ -32,6 +32,7 @@ def filtered(results: Results, wanted: str) -> Table | str:
     table = table_of(results, show)
     # In one alphabet, an array's elements would push the totals out of sight.
     table.results.sort(key=lambda row: "[" in row.name)
+    table.columns.sort(key=lambda column: "[" in column.name and not column.is_axis)
     return table
 
 
@@ -50,14 +51,26 @@ def page_of(table: Table | str, failures: dict[int, str], page: int) -> dict[str
         "pages": pages,
         "extent": f"{shown.start + 1:,} to {shown.stop:,} of {total:,}" if pages > 1 else "",
         "remark": remark,
-        "rows": [asdict(row) for row in (rows[:_PAGE_ROWS] if table.columns else rows[shown.start : shown.stop])],
+        "rows": [_row(row) for row in (rows[:_PAGE_ROWS] if table.columns else rows[shown.start : shown.stop])],
         "study": _study(table.columns[:_MOST_COLUMNS], failures, shown) if table.columns else None,
+    }
+
+
+def _row(row: Row) -> dict[str, object]:
+    return {
+        "name": row.name,
+        "value": row.reading,
+        "remark": row.remark,
+        "is_input": row.is_input,
+        "is_summary": row.is_summary,
     }
 
 
 def _study(columns: list[Column], failures: dict[int, str], shown: range) -> dict[str, object]:
     return {
-        "columns": [{"name": column.name, "comment": column.comment} for column in columns],
+        "columns": [
+            {"name": column.name, "comment": column.comment, "unit": unit_in(column.comment)} for column in columns
+        ],
         "rows": [
             {
                 "values": [format_value(float(column.values[row])) for column in columns],

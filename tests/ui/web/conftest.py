@@ -73,7 +73,7 @@ class Workspace:
         return self.page.locator("#table tr", has=heading).locator(".number")
 
     def download(self, label):
-        self.page.get_by_text("Download").click()
+        self.page.get_by_text("Download", exact=True).click()
         with self.page.expect_download() as waiting:
             self.press(label)
         return Path(waiting.value.path()).read_bytes()
@@ -145,3 +145,12 @@ def open_tab(browser, server):
     yield open_tab
     context.close()
     assert not faults
+
+
+@pytest.fixture
+def open_text(open_tab, sheet):
+    def open_text(text):
+        sheet.write_text(text, encoding="utf-8")
+        return open_tab(sheet)
+
+    return open_text

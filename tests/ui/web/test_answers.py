@@ -131,3 +131,9 @@ def test_a_fault_of_ours_is_reported_and_the_next_sheet_is_solved(ask, monkeypat
         patch.setattr(answers, "run", lambda *_: 1 / 0)
         assert "internal error" in ask(WALL)["problem"]
     assert ask(WALL)["state"] == "solved"
+
+
+def test_a_study_has_its_totals_before_its_arrays_and_its_units_in_the_heading(ask):
+    text = "a = 1 // length, m\nT[1] = a\nT[2] = 2*a\nz = T[1] + T[2] // sum [W]\n//@ explore a = 1, 2"
+    columns = [(column["name"], column["unit"]) for column in ask(text, "table")["study"]["columns"]]
+    assert columns == [("a", "m"), ("z", "W"), ("T[1]", ""), ("T[2]", "")]

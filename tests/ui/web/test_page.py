@@ -1,23 +1,12 @@
-"""The editor, the results and the forms, in a real browser."""
+"""The editor, the results and the sliders, in a real browser."""
 
-import math
 import re
 
-import pytest
 from playwright.sync_api import expect
 
 from ihtlike.output.examples import examples
 
 WALL = "q = h*A*(Ts - Tinf)\nq = 500\nh = 25      // coefficient\nA = 0.4\nTinf = 20\n"
-
-
-@pytest.fixture
-def open_text(open_tab, sheet):
-    def open_text(text):
-        sheet.write_text(text, encoding="utf-8")
-        return open_tab(sheet)
-
-    return open_text
 
 
 def test_type_mend_slide_plot_save_and_reload(open_tab, sheet):
@@ -75,22 +64,6 @@ def test_a_drag_is_solved_on_the_way_and_is_one_step_to_undo(open_text):
     tab.page.keyboard.press("Enter")
     expect(tab.editor).to_have_value(WALL.replace("25  ", "1250"))
     expect(tab.value("Ts")).to_have_text("21")
-
-
-def test_the_transient_form_writes_and_rewrites_its_directives(open_text):
-    sheet = "Der(T, t) = -T/tau\ntau = 10\n"
-    tab = open_text(sheet)
-    tab.show("Transient")
-    for stop in (10, 20):
-        for label, text in {"Stop": str(stop), "Output step": "5", "Initial T": "100"}.items():
-            tab.page.get_by_label(label).fill(text)
-        tab.press("Integrate")
-        expect(tab.editor).to_have_value(f"{sheet}\n//@ integrate t = 0 .. {stop} step 5\n//@ initial T = 100\n")
-        last = tab.page.locator("#table table").first.locator("tr").last.locator(".number")
-        expect(last.first).to_have_text(str(stop))
-        assert float(last.last.inner_text()) == pytest.approx(100 * math.exp(-stop / 10), rel=1e-4)
-    tab.page.get_by_role("button", name="Remove").first.click()
-    expect(tab.editor).to_have_value(f"{sheet}\n//@ initial T = 100\n")
 
 
 def test_completion_never_takes_the_enter_key_unasked(open_text):
@@ -173,3 +146,43 @@ def test_examples_the_reference_and_downloads_in_a_narrow_window(open_tab):
     tab.press("Insert")
     assert b"y,0.5" in tab.download("Table .csv")
     assert tab.download("Worksheet .iht") == b"x = 0.25\ny = sqrt(x)"
+
+
+def test_lines_are_switched_off_and_on_with_a_key(open_text):
+    sheet = "x = 1\n\n  y = 2 // two\n//@ guess y = 1\nz = 3"
+    tab = open_text(sheet)
+    for keys in ("ControlOrMeta+Home", *["Shift+ArrowDown"] * 4, "ControlOrMeta+/"):
+        tab.editor.press(keys)
+    expect(tab.editor).to_have_value("// x = 1\n\n//   y = 2 // two\n// //@ guess y = 1\nz = 3")
+    expect(tab.status).to_contain_text("Solved: 1 variable")
+    tab.editor.press("ControlOrMeta+/")
+    expect(tab.editor).to_have_value(sheet)
+
+
+def test_a_message_does_not_cover_the_line_being_typed(open_text):
+    tab = open_text("".join(f"x{i} = {i}\n" for i in range(60)))
+    expect(tab.status).to_contain_text("Solved")
+    tab.append("y = Der(x, t)")
+    expect(tab.page.locator("#messages .help code").first).to_contain_text("//@ integrate")
+    expect(tab.page.locator("#painted .error").first).to_be_in_viewport(ratio=0.9)
+
+
+def test_the_editor_can_be_widened_and_stays_so(open_text):
+    tab = open_text(WALL)
+    divider = tab.page.get_by_role("separator", name="Width of the editor")
+    divider.hover()
+    tab.page.mouse.down()
+    tab.page.mouse.move(1000, 300)
+    tab.page.mouse.up()
+    tab.page.reload()
+    expect(tab.value("Ts")).to_have_text("70")
+    assert abs(tab.page.get_by_role("region", name="Editor").bounding_box()["width"] - 1000) < 2
+
+
+def test_a_refused_download_is_explained_until_the_sheet_changes(open_text):
+    tab = open_text(WALL)
+    tab.page.get_by_text("Download", exact=True).click()
+    tab.press("Plot .png")
+    expect(tab.notices).to_contain_text("nothing to draw")
+    tab.append("y = 1")
+    expect(tab.notices).to_be_empty()

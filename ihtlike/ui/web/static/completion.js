@@ -4,33 +4,23 @@ import { byId, make } from "./dom.js";
 import { editor } from "./editor.js";
 import { NAME } from "./tokens.js";
 
-const DIRECTIVES = {
-  explore: "h = 10 .. 100 step 10",
-  plot: "q, T vs h",
-  integrate: "t = 0 .. 600 step 10",
-  initial: "T = 500",
-  guess: "T = 300",
-  bounds: "T = 300 .. 1000",
-  minimize: "cost over D = 0.01 .. 0.5",
-  maximize: "q over D = 0.01 .. 0.5",
-  uncertain: "k = 5%",
-  include: '"file.iht"',
-};
 const NAMES = new RegExp(String.raw`(?<![\p{L}\p{N}_])${NAME}`, "gu");
 const LAST_NAME = new RegExp(`${NAMES.source}$`, "u");
-const MOST_OFFERED = 8;
+const MOST_OFFERED = 10;
 const MOST_LINES_SEARCHED = 5000;
 const LOOK_BACK = 300;
 
 const list = byId("completions");
 let functions = [];
+let directives = [];
 let offers = [];
 let wordStart = 0;
 // Enter starts a new line unless an offer was chosen with the arrows, since `T` is as likely meant as `Tinf`.
 let chosen = null;
 
-export function setUpCompletion(catalog) {
+export function setUpCompletion(catalog, directiveExamples) {
   functions = catalog;
+  directives = Object.entries(directiveExamples).map(([name, note]) => ({ name, text: `${name} `, note }));
   editor.area.addEventListener("input", (event) => {
     if (event.inputType === "insertText" && event.data?.length === 1) offer(2);
     else close();
@@ -54,15 +44,13 @@ function offer(shortest) {
   const word = before.match(LAST_NAME)?.[0] ?? "";
   const isDirective = /\/\/@\s*\w*$/.test(before);
   const isWanted = isDirective || (word.length >= shortest && before.split('"').length % 2);
-  const candidates = !isWanted ? [] : isDirective ? directives() : [...variables(word), ...calls()];
+  const candidates = !isWanted ? [] : isDirective ? directives : [...variables(word), ...calls()];
   const fits = ({ name, text }) => text !== word && name.toLowerCase().startsWith(word.toLowerCase());
   offers = candidates.filter(fits).slice(0, MOST_OFFERED);
   wordStart = editor.area.selectionStart - word.length;
   chosen = null;
   draw();
 }
-
-const directives = () => Object.entries(DIRECTIVES).map(([name, note]) => ({ name, text: `${name} `, note }));
 
 const calls = () => functions.map(({ name, summary }) => ({ name, text: `${name}()`, back: 1, note: summary }));
 

@@ -10,14 +10,18 @@ export function make(tag, properties = {}, ...children) {
 
 export const button = (label, onclick) => make("button", { type: "button", onclick }, label);
 
-export const placeholder = (text) => make("p", { className: "empty" }, text);
+/** Words in which what stands between backticks is set as code. */
+export const prose = (text) => text.split(/`([^`]+)`/).map((part, at) => (at % 2 ? make("code", {}, part) : part));
+
+export const placeholder = (text) => make("p", { className: "empty" }, ...prose(text));
 
 /** Shows a bar under the header, in place of the last one on that topic. `actions` maps labels to functions. */
 export function notify(topic, text, actions = {}) {
   dismiss(topic);
   const buttons = Object.entries(actions).map(([label, action]) => button(label, action));
   const close = Object.assign(button("×", () => dismiss(topic)), { ariaLabel: "Dismiss", className: "quiet" });
-  byId("notices").append(make("div", { id: `notice-${topic}` }, make("span", {}, text), ...buttons, close));
+  const words = make("span", {}, ...prose(text));
+  byId("notices").append(make("div", { id: `notice-${topic}` }, words, ...buttons, close));
 }
 
 export function dismiss(topic) {
@@ -30,13 +34,22 @@ export function download(name, blob) {
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
+/** Null if it fails. The browser's storage may be full, or turned off. */
+export function attempt(action) {
+  try {
+    return action();
+  } catch {
+    return null;
+  }
+}
+
 /** While a line is half typed, the last table or figure stays, faded, so that the reader keeps their place in it. */
 export function keepsOutdated(view, answer) {
   return view.classList.toggle("outdated", answer.state === "wrong" && view.querySelector("table, img") !== null);
 }
 
 /** Shows a tab's panel, which then gets a `shown` event. */
-export function showTab(id) {
+function showTab(id) {
   const chosen = document.querySelector(`[role=tab][aria-controls=${id}]`);
   for (const tab of chosen.parentElement.querySelectorAll("[role=tab]")) {
     tab.ariaSelected = String(tab === chosen);

@@ -1,6 +1,8 @@
 // Unsaved text, kept in the browser's storage. A tab holds a lock on the draft that it is editing, so that two tabs
 // never share one, and a draft with no lock is one that was left behind.
 
+import { attempt } from "./dom.js";
+
 const PREFIX = "ihtlike-draft:";
 
 let root = null;
@@ -48,15 +50,6 @@ const newKey = () => PREFIX + crypto.randomUUID();
 
 /** A tab left over from an earlier server cannot save, so its lock, which names that server, does not count. */
 const lockFor = (key) => `${key} ${document.baseURI}`;
-
-/** Storage may be full, or turned off. */
-function attempt(action) {
-  try {
-    return action();
-  } catch {
-    return null;
-  }
-}
 
 function read(key) {
   const draft = JSON.parse(localStorage.getItem(key));

@@ -13,6 +13,7 @@ let lines = scan("");
 let marks = [];
 let previewed = null;
 let isScripted = false;
+let lastHeight = 0;
 
 export const editor = {
   area,
@@ -172,6 +173,15 @@ function paint() {
   painted.style.translate = `${-area.scrollLeft}px ${top}px`;
 }
 
+/** Messages take their room from the bottom of the editor, which must not hide the line being typed. */
+function onResize() {
+  const caretBottom = padding() + (editor.caret.row + 1) * lineHeight - area.scrollTop;
+  const isCovered = caretBottom > area.clientHeight && caretBottom <= lastHeight + lineHeight;
+  if (isCovered && document.activeElement === area) area.scrollTop += caretBottom + padding() - area.clientHeight;
+  lastHeight = area.clientHeight;
+  paint();
+}
+
 function underline(text, mark) {
   const [from, to] = extent(text, mark);
   const marked = make("mark", { className: mark.severity }, text.slice(from, to) || " ");
@@ -192,4 +202,4 @@ area.addEventListener("paste", (event) => {
   editor.type(area.selectionStart, area.selectionEnd, plain);
 });
 area.addEventListener("scroll", paint);
-new ResizeObserver(paint).observe(area);
+new ResizeObserver(onResize).observe(area);

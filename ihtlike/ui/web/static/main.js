@@ -1,7 +1,9 @@
 // Puts the page together.
 
+import { setUpCommenting } from "./commenting.js";
 import { setUpCompletion } from "./completion.js";
 import { setUpSaveDialog, showOpenDialog } from "./dialogs.js";
+import { setUpDividers } from "./dividers.js";
 import { byId, dismiss, download, notify, setUpTabs } from "./dom.js";
 import { drafts } from "./drafts.js";
 import { editor } from "./editor.js";
@@ -13,7 +15,7 @@ import { forgetResults, setUpResults } from "./results.js";
 import { ask } from "./server.js";
 import { forgetSliders, setUpSliders } from "./sliders.js";
 import { solver } from "./solver.js";
-import { setUpStudies } from "./studies.js";
+import { forgetStudies, setUpStudies } from "./studies.js";
 
 async function downloadAs(suffix) {
   const name = file.name.split("/").at(-1).replace(/\.\w*$/, "") + suffix;
@@ -44,14 +46,18 @@ function onClick({ target }) {
 }
 
 setUpTabs();
-const { root, first, functions } = await ask("start");
+setUpDividers();
+setUpCommenting();
+const { root, first, functions, directives } = await ask("start");
 drafts.setRoot(root);
 solver.start(() => file.path);
 solver.events.addEventListener("answer", () => showMessages(solver.current));
+editor.events.addEventListener("change", () => dismiss("download"));
 file.events.addEventListener("rename", solver.solve);
 file.events.addEventListener("open", () => {
   forgetResults();
   forgetSliders();
+  forgetStudies();
   for (const id of ["messages", "figure"]) byId(id).replaceChildren();
   editor.area.focus();
 });
@@ -59,7 +65,7 @@ setUpResults();
 setUpPlot();
 setUpSliders();
 setUpStudies();
-setUpCompletion(functions);
+setUpCompletion(functions, directives);
 setUpReference(functions);
 setUpSaveDialog(root);
 

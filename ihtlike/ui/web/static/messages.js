@@ -1,6 +1,6 @@
 // The errors, warnings and notes, listed under the editor and marked on their lines.
 
-import { button, byId, make } from "./dom.js";
+import { button, byId, make, prose } from "./dom.js";
 import { editor } from "./editor.js";
 
 export function showMessages({ messages }) {
@@ -17,9 +17,9 @@ function item({ severity, text, spans, help }) {
   return make(
     "li",
     { className: severity },
-    make("p", {}, make("strong", {}, severity), ` ${text}`),
+    make("p", {}, make("strong", {}, severity), " ", ...prose(text)),
     spans.length > 0 && make("p", { className: "places" }, ...spans.map(place)),
-    ...help.map((advice) => make("p", { className: "help" }, advice)),
+    ...help.map((advice) => make("p", { className: "help" }, ...prose(advice))),
   );
 }
 

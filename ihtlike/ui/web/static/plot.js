@@ -6,11 +6,14 @@ import { solver } from "./solver.js";
 
 const form = byId("plot-form");
 let drawn = null;
+// The plot that the form has just written, which is to be brought into view: 0 for the first, and -1 for the last.
+let written = null;
 
 export function setUpPlot() {
   byId("plot").addEventListener("shown", draw);
   solver.events.addEventListener("answer", () => {
     byId("variables").replaceChildren(...solver.current.names.map((value) => make("option", { value })));
+    byId("add-plot").hidden = !directives("plot").length;
     if (!form.contains(document.activeElement)) fillForm();
     draw();
   });
@@ -18,12 +21,14 @@ export function setUpPlot() {
     event.preventDefault();
     const against = form.elements.against.value.trim();
     const text = form.elements.names.value.trim() + (against && ` vs ${against}`);
-    setDirectives([{ keyword: "plot", text, replaces: directives("plot").at(-1) }]);
+    const isAdded = event.submitter === byId("add-plot");
+    written = isAdded ? -1 : 0;
+    setDirectives([{ keyword: "plot", text, replaces: isAdded ? null : directives("plot")[0] }]);
   };
 }
 
 function fillForm() {
-  const [names, against = ""] = (directives("plot").at(-1)?.text ?? "").split(/\s+vs\s+/);
+  const [names, against = ""] = (directives("plot")[0]?.text ?? "").split(/\s+vs\s+/);
   form.elements.names.value = names;
   form.elements.against.value = against;
 }
@@ -47,5 +52,6 @@ async function draw() {
   if (answer !== solver.current) return;
   figure.replaceChildren(...content);
   figure.classList.remove("waiting");
-  drawn = answer;
+  if (written !== null) figure.scrollTo(0, written && figure.scrollHeight);
+  [drawn, written] = [answer, null];
 }

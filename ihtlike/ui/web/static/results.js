@@ -17,6 +17,9 @@ export function setUpResults() {
 
 export function forgetResults() {
   filter.value = "";
+  // A hidden table cannot be scrolled, and would come back where the last sheet's was left.
+  if (byId("results").hidden) byId("results").addEventListener("shown", () => view.scrollTo(0, 0), { once: true });
+  else view.scrollTo(0, 0);
   show({ page: 0, pages: 1, extent: "", remark: "", rows: [], study: null });
 }
 
@@ -52,11 +55,14 @@ function show(table) {
 const cell = (className, content) => make("td", { className }, content);
 
 function studyTable({ columns, rows }) {
-  const headings = columns.map(({ name, comment }) => make("th", { className: "number", title: comment }, name));
+  const headings = columns.map(({ name, comment, unit }) =>
+    make("th", { className: "number", title: comment }, name, unit && make("small", {}, unit)),
+  );
   const body = rows.map(({ values, failure }) =>
     make("tr", {}, ...values.map((value) => cell("number", value)), cell("failure", failure)),
   );
-  return make("table", {}, make("thead", {}, make("tr", {}, ...headings, make("td"))), make("tbody", {}, ...body));
+  const head = make("thead", {}, make("tr", {}, ...headings, make("td")));
+  return make("table", { className: "study" }, head, make("tbody", {}, ...body));
 }
 
 function rowTables(rows, resultsTitle) {
@@ -68,7 +74,7 @@ function rowTables(rows, resultsTitle) {
   return rows.length ? [make("table", {}, group(resultsTitle, results), group("Inputs", inputs))] : [];
 }
 
-function variableRow({ name, value, uncertainty, comment, shares, is_summary }) {
+function variableRow({ name, value, remark, is_summary }) {
   const list = () => {
     filter.value = `${name.split("[")[0]}[*]`;
     turnTo(0);
@@ -77,7 +83,7 @@ function variableRow({ name, value, uncertainty, comment, shares, is_summary }) 
     "tr",
     {},
     make("th", { scope: "row" }, is_summary ? button(name, list) : name),
-    cell("number", uncertainty ? `${value} ± ${uncertainty}` : value),
-    cell("words", shares ? `${comment} (variance: ${shares})` : comment),
+    cell("number", value),
+    cell("words", remark),
   );
 }

@@ -3,13 +3,13 @@
 import { dismiss, notify } from "./dom.js";
 
 const GONE =
-  "The server has stopped. Unsaved text is kept in this browser: run ihtlike serve again, and open the address " +
+  "The server has stopped. Unsaved text is kept in this browser: run `ihtlike serve` again, and open the address " +
   "that it prints.";
 
-export class Refusal extends Error {
-  constructor(message, status, details = {}) {
+class Refusal extends Error {
+  constructor(message, status) {
     super(message);
-    Object.assign(this, { status, details });
+    this.status = status;
   }
 }
 
@@ -29,7 +29,7 @@ export async function send(route, body = {}, signal = undefined) {
   if (!isReached) throw new Refusal("the server has stopped", 0);
   if (response.ok) return response;
   const details = await response.json().catch(() => ({ problem: response.statusText }));
-  throw new Refusal(details.problem, response.status, details);
+  throw new Refusal(details.problem, response.status);
 }
 
-export const ask = async (route, body, signal) => (await send(route, body, signal)).json();
+export const ask = async (route, body) => (await send(route, body)).json();

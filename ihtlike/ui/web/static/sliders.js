@@ -30,7 +30,7 @@ function show(inputs) {
   const rows = [...sliders.values()].map((slider) => slider.row);
   const shown = byId("sliders").children;
   if (!rows.length) {
-    byId("sliders").replaceChildren(placeholder("Each input that is a plain number, such as h = 25, gets a slider."));
+    byId("sliders").replaceChildren(placeholder("Each input that is a plain number, such as `h = 25`, gets a slider."));
   } else if (rows.length !== shown.length || rows.some((row, at) => row !== shown[at])) {
     byId("sliders").replaceChildren(...rows);
   }

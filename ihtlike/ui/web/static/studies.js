@@ -26,6 +26,12 @@ export function setUpStudies() {
   transientForm.onsubmit = integrate;
 }
 
+export function forgetStudies() {
+  inputs = [];
+  sweepForm.elements.input.replaceChildren();
+  transientForm.reset();
+}
+
 function refresh() {
   if (!byId("sweep").hidden) showSweep();
   if (!byId("transient").hidden) showTransient();
@@ -51,22 +57,32 @@ function listDirectives(id, ...keywords) {
 function showSweep() {
   const select = sweepForm.elements.input;
   const names = inputs.map(({ name }) => name);
+  byId("no-inputs").hidden = names.length > 0;
+  sweepForm.hidden = !names.length;
   if (names.join() !== Array.from(select.options, (option) => option.value).join()) {
-    const kept = [select.value, directives("explore").at(-1)?.target].find((name) => names.includes(name));
+    const likely = [select.value, directives("explore").at(-1)?.target, inputs.find((input) => !input.is_count)?.name];
+    const kept = likely.find((name) => names.includes(name));
     select.replaceChildren(...names.map((name) => make("option", { selected: name === kept }, name)));
     fillSweep();
   }
   listDirectives("sweeps", "explore");
 }
 
+/** From half the value to twice it. A count of nodes must stay whole, so it goes up by its own value. */
+function usualSweep({ value, is_count }) {
+  if (is_count) return { from: value || 1, to: 4 * (value || 1), points: 4 };
+  const ends = value ? [value / 2, value * 2].sort((a, b) => a - b) : [0, 1];
+  const [from, to] = ends.map((end) => Number(end.toPrecision(3)));
+  return { from, to, points: 16 };
+}
+
 function fillSweep() {
   const { input, from, to, points, log } = sweepForm.elements;
-  const value = inputs.find(({ name }) => name === input.value)?.value;
-  const [low, high] = value ? [value / 2, value * 2].sort((a, b) => a - b) : [0, 1];
+  const usual = usualSweep(inputs.find(({ name }) => name === input.value) ?? {});
   const range = rangeOf(existing("explore", input.value));
-  from.value = range.from ?? Number(low.toPrecision(3));
-  to.value = range.to ?? Number(high.toPrecision(3));
-  points.value = Number(range.points) || 16;
+  from.value = range.from ?? usual.from;
+  to.value = range.to ?? usual.to;
+  points.value = Number(range.points) || Math.round(Math.abs((range.to - range.from) / range.step)) + 1 || usual.points;
   log.checked = Boolean(range.log);
 }
 
