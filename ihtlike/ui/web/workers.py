@@ -131,12 +131,14 @@ def _end_with_server() -> None:
 
 
 def _now_and_then(send: Callable[[object], None]) -> progress.Watcher:
-    last = time.monotonic()
+    """An activity's first report always goes, since it may be the only one of a long step."""
+    last, seen = time.monotonic(), set[str]()
 
     def watcher(activity: str, fraction: float | None) -> None:
         nonlocal last
-        if time.monotonic() - last > _REPORT_SECONDS:
+        if activity not in seen or time.monotonic() - last > _REPORT_SECONDS:
             last = time.monotonic()
+            seen.add(activity)
             send((activity, fraction))
 
     return watcher

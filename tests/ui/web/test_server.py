@@ -9,7 +9,7 @@ import pytest
 
 from ihtlike import WorksheetError
 from ihtlike.ui.cli import main
-from ihtlike.ui.web import serve
+from ihtlike.ui.web import serve, workers
 from tests.ui.running import PATIENCE
 
 
@@ -75,3 +75,12 @@ def test_without_the_extra_the_command_says_how_to_install_it(monkeypatch, capsy
 def test_a_missing_folder_is_explained(tmp_path):
     with pytest.raises(WorksheetError, match="there is no folder"):
         serve(tmp_path / "missing" / "a.iht", 0, open_browser=False)
+
+
+def test_progress_is_thinned_out_but_no_step_goes_unnamed(monkeypatch):
+    monkeypatch.setattr(workers, "_REPORT_SECONDS", float("inf"))
+    sent = []
+    watcher = workers._now_and_then(sent.append)
+    for report in [("building", 0.1), ("building", 0.2), ("factorising", None)]:
+        watcher(*report)
+    assert sent == [("building", 0.1), ("factorising", None)]
