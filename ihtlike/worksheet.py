@@ -32,6 +32,8 @@ class Worksheet:
     """
 
     def __init__(self, text: str, *, name: str = "<text>", folder: str | os.PathLike[str] | None = None) -> None:
+        if not isinstance(text, str):
+            raise TypeError(f"a worksheet's text must be a str, not {type(text).__name__}; load() reads a file")
         self._compiled = Compiled(parse_sheet(Source(name, text, None if folder is None else Path(folder))))
 
     def solve(
@@ -58,11 +60,14 @@ class Worksheet:
         """
         if not isinstance(jobs, Integral) or jobs < 1:
             raise ValueError(f"jobs must be a whole number from 1 up, not {jobs!r:.60}")
+        if inputs is not None and not hasattr(inputs, "items"):
+            raise TypeError(f'inputs must be a mapping, such as {{"h": 200}}, not {inputs!r:.60}')
+        given = {} if inputs is None else dict(_given(inputs))
         flags = (
             *_flags(guess=guess, bounds=bounds, explore=explore, integrate=integrate, initial=initial),
             *_flags(minimize=minimize, maximize=maximize, uncertain=uncertain, plot=plot),
         )
-        results = run(self._compiled, Request(dict(_given(inputs or {})), flags, all_roots, int(jobs), scheduler))
+        results = run(self._compiled, Request(given, flags, all_roots, int(jobs), scheduler))
         if any(message.code == "interrupted" for message in results.messages):
             # Not a WorksheetError, which a loop over many sheets would catch and carry on past.
             interrupt = KeyboardInterrupt()

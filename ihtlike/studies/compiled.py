@@ -54,6 +54,10 @@ class Compiled:
         self.sheet = sheet
         self._kept: list[Built] = []
 
+    def __reduce__(self) -> tuple[type["Compiled"], tuple[Sheet]]:
+        # Models hold generated functions, which cannot be pickled.
+        return Compiled, (self.sheet,)
+
     def built(self, given: Mapping[str, float]) -> Built:
         """The model in which every given name is an input. Only a new name or a new loop limit builds another."""
         suitable = sorted((built for built in self._kept if built.suits(given)), key=lambda built: -len(built.added))

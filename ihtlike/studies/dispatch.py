@@ -26,6 +26,7 @@ def run(compiled: Compiled, request: Request) -> Results:
     sweep = Sweep(study)
     results = sweep.run() if study.sweeps or study.transient else solve_once(study, sweep.given)
     results.chosen, results.remarks = tuple(study.choices()), study.settings.remarks()
+    results.origin = compiled, sweep.given
     results.plots = plot_requests(study.settings, results.variables)
     results.messages += [*study.unused(sweep.built), *study.notes, *compiled.sheet.messages]
     results.messages.sort(key=lambda message: _SEVERITY_ORDER[message.severity])

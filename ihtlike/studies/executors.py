@@ -18,7 +18,6 @@ import numpy as np
 
 from ihtlike import progress
 from ihtlike.messages import WorksheetError, fail, warning
-from ihtlike.studies.compiled import Compiled
 from ihtlike.studies.study import Study
 
 _Result = TypeVar("_Result")
@@ -72,7 +71,7 @@ class Runner:
         pending: dict[Future[_Result], int] = {}
         try:
             executor = self._executor = self._executor or self._start_processes()
-            recipe = pickle.dumps((self.study.compiled.sheet, self.study.request))
+            recipe = pickle.dumps((self.study.compiled, self.study.request))
             for at, arguments in enumerate(calls):
                 pending[executor.submit(_run_task, recipe, task, arguments)] = at
             last_seen = time.monotonic()
@@ -132,5 +131,4 @@ def _run_task(recipe: bytes, task: Callable[..., _Result], arguments: tuple[Any,
 
 @lru_cache(maxsize=2)
 def _rebuilt(recipe: bytes) -> Study:
-    sheet, request = pickle.loads(recipe)
-    return Study(Compiled(sheet), request)
+    return Study(*pickle.loads(recipe))

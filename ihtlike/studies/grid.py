@@ -15,7 +15,7 @@ import numpy as np
 from ihtlike.arrays import Floats, Ints
 from ihtlike.studies.axes import Axis
 from ihtlike.studies.executors import Runner
-from ihtlike.studies.rows import UNTRIED, Rows
+from ihtlike.studies.rows import FAILED, UNTRIED, Rows
 from ihtlike.studies.study import Study
 from ihtlike.studies.tracker import Tracker
 from ihtlike.studies.walk import Allowance, Walk, is_near, other_root, run_together
@@ -26,6 +26,7 @@ _STENCIL = 8
 # Searches that may end in vain in one task.
 _SEARCHES_BETWEEN_ANCHORS = 2
 _LARGEST_PROBED = 300
+_RESCUES = 40
 
 
 @dataclass(eq=False)
@@ -77,6 +78,7 @@ class Grid:
             lines = firsts[:, None] + (np.arange(lengths[at]) - starts[at]) * strides[at]
             self._solve_lines(lines, self.axes[at], starts[at])
             firsts = lines.ravel()
+        self._rescue()
         self._probe()
 
     def _solve_lines(self, lines: Ints, axis: Axis, start: int) -> None:
@@ -121,6 +123,40 @@ class Grid:
             for group in groups:
                 for rows, line in group:
                     self.rows.put(rows, line.rows)
+
+    def _rescue(self) -> None:
+        """Most failed rows had no search of their own. Newton from a few starts shows which of them deserve one."""
+        rows, tracker = self.rows, self.tracker
+        doubtful = np.setdiff1d(np.flatnonzero(rows.state == FAILED), list(rows.reasons))
+        doubtful = doubtful[:: 1 + len(doubtful) // (4 * tracker.batch)]
+        solved = np.flatnonzero(rows.is_solved)
+        if len(solved):
+            starts = list(rows.values[:, np.unique(solved[[0, len(solved) // 2, -1]])].T)
+        else:
+            starts = [np.where(np.isnan(tracker.hints.guesses), 1.0, tracker.hints.guesses)]
+        for _ in range(_RESCUES):
+            if not starts or not len(doubtful):
+                return
+            start = starts.pop()
+            is_hopeful = tracker.correct(rows.points[:, doubtful], np.repeat(start[:, None], len(doubtful), axis=1))[1]
+            for row in doubtful[is_hopeful][:1].tolist():
+                if (finding := tracker.search(rows.points[:, row])).reason:
+                    rows.fail(row, finding.reason)
+                    continue
+                rows.solve(row, finding.values, int(rows.branch.max()) + 1)
+                rows.notes.setdefault(row, []).extend(finding.notes)
+                self._spread(row)
+                starts.append(start)
+            doubtful = np.setdiff1d(doubtful[rows.state[doubtful] == FAILED], list(rows.reasons))
+
+    def _spread(self, row: int) -> None:
+        """Follows a solved row's branch both ways along the last axis, through the failed rows beside it."""
+        axis, rows = self.axes[-1], self.rows
+        line = row - row % len(axis.values) + np.arange(len(axis.values))
+        part = rows.take(line)
+        walk = Walk(self.tracker, part, axis.positions, Allowance(), axis.is_geometric)
+        run_together(self.tracker, [walk.spread(row - line[0])])
+        rows.put(line, part)
 
     def _probe(self) -> None:
         """Searches a few more rows, since other roots may appear only some way along."""

@@ -1,12 +1,14 @@
 """An objective as a function of points in the unit box, whose corners are the inputs' bounds. Lower is better."""
 
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
 
-from ihtlike.arrays import Bools, Floats
+from ihtlike.arrays import Bools, Floats, Ints
 from ihtlike.diagnosis.domain import limit_breaches, range_messages
 from ihtlike.messages import Message
+from ihtlike.solver.hints import Hints
 from ihtlike.studies.sensitivity import Linearisation, dependents
 from ihtlike.studies.tracker import Tracker
 
@@ -30,10 +32,20 @@ class Landscape:
         self._known: dict[bytes, tuple[float, Floats]] = {}
         plan, inputs = tracker.plan, tracker.plan.model.inputs
         varied = np.array([inputs.variables[inputs.cells == cell][0] for cell in tracker.varied])
-        unknowns = np.flatnonzero(dependents(plan, varied) & ~plan.is_given)
-        unknowns = np.intersect1d(unknowns, plan.upstream(plan.equation_of[[objective]]))
+        moved = np.flatnonzero(dependents(plan, varied) & ~plan.is_given)
+        # The results whose `bounds` may hold the optimum back.
+        self.limited = moved[np.isfinite(tracker.hints.lower[moved]) | np.isfinite(tracker.hints.upper[moved])]
+        unknowns = np.intersect1d(moved, plan.upstream(plan.equation_of[[objective, *self.limited]]))
         self._linear = Linearisation(plan, unknowns, varied) if len(unknowns) else None
-        self._is_own_input = varied == objective
+        self._varied = varied
+
+    def unlimited(self, point: Floats) -> "Landscape":
+        """The same with no bounds on the results, on the branch of a point that has been solved."""
+        tracker = replace(self.tracker, hints=Hints.none(self.tracker.count), hints_at=None)
+        land = Landscape(tracker, self.low[:, 0], self.high[:, 0], self.objective, self.sign)
+        land.limited, land._linear = self.limited, self._linear
+        land._keep(point[None], self.values(point)[:, None], np.array([True]))
+        return land
 
     def inputs(self, points: Floats) -> Floats:
         """A column for each point."""
@@ -73,19 +85,33 @@ class Landscape:
     def height(self, point: Floats) -> float:
         return float(self.heights(point[None])[0])
 
-    def slope(self, point: Floats) -> Floats:
-        """The exact gradient, at a point that has been solved."""
+    def values(self, point: Floats) -> Floats:
+        """Of every variable, at a point that has been tried."""
+        return self._known[point.tobytes()][1]
+
+    def slopes(self, point: Floats, variables: Ints) -> Floats:
+        """The exact gradient of each of these variables, at a point that has been solved."""
         inputs = self.inputs(point[None])
-        slopes = self._is_own_input.astype(float)
+        slopes = np.zeros((self.tracker.count, len(point)))
+        slopes[self._varied] = np.eye(len(point))
         if self._linear:
-            cells = self.tracker.cells(inputs, self._known[point.tobytes()][1][:, None])
-            slopes = self._linear.slopes(cells)[:, np.searchsorted(self._linear.unknowns, self.objective), 0]
+            cells = self.tracker.cells(inputs, self.values(point)[:, None])
+            slopes[self._linear.unknowns] = self._linear.slopes(cells)[:, :, 0].T
         stretch = np.where(self._is_geometric, inputs * np.log(self.high / self.low), self.high - self.low)
-        return np.asarray(np.nan_to_num(self.sign * slopes * stretch[:, 0]))
+        return np.asarray(np.nan_to_num(slopes[variables] * stretch[:, 0]))
+
+    def slope(self, point: Floats) -> Floats:
+        return np.asarray(self.sign * self.slopes(point, np.array([self.objective]))[0])
+
+    def at_their_bounds(self, point: Floats) -> Ints:
+        """The results that the least move from a solved point would take out of their bounds."""
+        hints, limited = self.tracker.hints, self.limited
+        values, reach = self.values(point)[limited], 1e-6 * np.abs(self.slopes(point, limited)).sum(axis=1)
+        return np.extract((values - reach < hints.lower[limited]) | (values + reach > hints.upper[limited]), limited)
 
     def is_what_a_search_gives(self, point: Floats) -> bool:
         finding = self.tracker.search(self.inputs(point[None])[:, 0])
-        found, followed = finding.values[self.objective], self._known[point.tobytes()][1]
+        found, followed = finding.values[self.objective], self.values(point)
         is_same = abs(found - followed[self.objective]) <= 1e-7 * abs(found)
         return not finding.reason and (
             is_same or bool(self.tracker.agree(finding.values[:, None], followed[:, None])[0])

@@ -4,7 +4,6 @@ The whole box is sampled, and the best separate samples are polished with exact 
 beat its own neighbourhood at every scale.
 """
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
@@ -13,15 +12,15 @@ import numpy as np
 from ihtlike import progress
 from ihtlike.arrays import Floats, Ints
 from ihtlike.diagnosis.counting import too_few
+from ihtlike.diagnosis.places import names_of
 from ihtlike.messages import Message, WorksheetError, fail, listing, number, warning
 from ihtlike.studies.landscape import Landscape
+from ihtlike.studies.polishing import RADII, polish, ring
 from ihtlike.studies.sensitivity import dependents
 from ihtlike.studies.study import Study
 
 _SAMPLES, _SEARCHED_SAMPLES = 2048, 64
 _MOST_POLISHED = 8
-# Shares of the box at which the neighbourhood of an optimum is examined.
-_RADII = np.array([1e-2, 1e-3, 1e-4, 1e-6, 1e-9])
 
 
 @dataclass
@@ -37,8 +36,7 @@ class Optimiser:
         assert study.goal is not None
         self.goal, self.choices = study.goal, study.choices()
         self.names, given = list(self.choices), study.with_choices(given)
-        ends = np.array(self.goal.values(study.early(given)), dtype=float).reshape(-1, 2)
-        self.low, self.high = ends[[at - 1 for at in self.choices.values()]].T
+        self.low, self.high = np.array(list(study.choice_bounds(given).values())).T
         self.tracker = study.tracker(given, self.names)
         self.objective = self.goal.input_name()
         self._cell = int(self.goal.cells(self.tracker.plan.model.variables)[0])
@@ -75,23 +73,24 @@ class Optimiser:
         """Raises WorksheetError if there is no optimum."""
         size = max(16, min(_SAMPLES if len(self.names) > 1 else _SAMPLES // 2, 8 * self.tracker.batch))
         land = Landscape(self.tracker, self.low, self.high, self._cell, self._sign)
-        best = self._best(land, size)
+        best, *equals = self._best(land, size)
         messages = []
         if not land.is_what_a_search_gives(best):
             # Newton has led to a root that the sheet would not give. Search at every point instead.
             height, where = land.height(best), self._where(land, best)
             land = Landscape(self.tracker, self.low, self.high, self._cell, self._sign, always_searches=True)
-            best = self._best(land, min(size, _SEARCHED_SAMPLES))
+            best, *equals = self._best(land, min(size, _SEARCHED_SAMPLES))
             if height < land.height(best) - 1e-7 * abs(height):
                 text = (
                     f"with another root of the equations, {self.objective} is {number(self._sign * height)} at {where}"
                 )
                 advice = "if that root is the one meant, choose it with `//@ bounds`"
                 messages.append(warning("other-root", text, self.goal.span(), help=advice, names=[self.objective]))
-        messages += self._judge(land, best)
+        messages += self._judge(land, best, equals)
         return Optimum(dict(zip(self.names, land.inputs(best[None])[:, 0].tolist(), strict=True)), messages)
 
-    def _best(self, land: Landscape, size: int) -> Floats:
+    def _best(self, land: Landscape, size: int) -> list[Floats]:
+        """The best point, and then any others that are as good."""
         progress.report("sampling the bounds")
         samples, heights = land.survey(size)
         if not np.isfinite(heights).any():
@@ -103,21 +102,22 @@ class Optimiser:
         ends = []
         for done, start in enumerate(starts.tolist()):
             progress.report("closing in on the optimum", done / len(starts))
-            ends.append(_polish(land, samples[start], spread))
-        # Of optima that are equal but for rounding, the first.
+            ends.append(polish(land, samples[start], spread))
         reached = np.array([land.height(end) for end in ends])
-        return ends[int(np.argmax(reached <= reached.min() + 1e-13 * abs(reached.min())))]
+        lowest = reached.min() + 1e-13 * (abs(reached.min()) + spread)
+        best, *others = (end for end, height in zip(ends, reached, strict=True) if height <= lowest)
+        return [best, *(end for end in others if np.abs(end - best).max() > 1e-2)]
 
     def _where(self, land: Landscape, point: Floats) -> str:
         inputs = land.inputs(point[None])[:, 0]
         return ", ".join(f"{name} = {number(value, 6)}" for name, value in zip(self.names, inputs, strict=True))
 
-    def _judge(self, land: Landscape, best: Floats) -> list[Message]:
-        height, around = land.height(best), land.heights(_ring(best)).reshape(len(_RADII), -1)
+    def _judge(self, land: Landscape, best: Floats, equals: list[Floats]) -> list[Message]:
+        height, around = land.height(best), land.heights(ring(best)).reshape(len(RADII), -1)
         inputs, where = land.inputs(best[None])[:, 0], self._where(land, best)
         extreme, span = "minimum" if self._sign > 0 else "maximum", self.goal.span()
         # Towards a smooth optimum, a corner or a step, each thousandfold approach gains less than the one before.
-        is_apart = (_ring(best) != best).any(axis=1).reshape(around.shape)
+        is_apart = (ring(best) != best).any(axis=1).reshape(around.shape)
         far, middle, near = np.where(is_apart, around, np.inf).min(axis=1)[[1, 3, 4]]
         gains = far - middle, middle - near, near - height
         if gains[0] > 0 and gains[1] > max(0.5 * gains[0], 1e-6 * abs(near)) and gains[2] > 0.3 * gains[1]:
@@ -127,6 +127,9 @@ class Optimiser:
             text = f"{self.objective} is level around {where}, so this {extreme} is one of many"
             return [warning("level-optimum", text, span, names=self.names)]
         messages = []
+        if equals:
+            text = f"{self.objective} has the same {extreme} at {self._where(land, equals[0])}"
+            messages.append(warning("level-optimum", text, span, help="narrow the bounds to choose", names=self.names))
         if held := [at for at in range(len(best)) if best[at] in (0.0, 1.0)]:
             bounds = [
                 f"{self.names[at]} = {number(inputs[at], 6)} is its {'upper' if best[at] else 'lower'} bound"
@@ -136,10 +139,14 @@ class Optimiser:
             advice = "a better value may lie beyond it"
             messages.append(warning("on-bound", text, span, help=advice, names=[self.names[at] for at in held]))
         if np.isinf(around[-2]).any():
-            text = (
-                f"the {extreme} of {self.objective} lies at {where}, on the edge of where the equations have a solution"
-            )
-            messages.append(warning("on-edge", text, span, names=self.names))
+            place = f"the {extreme} of {self.objective} lies at {where}"
+            if limited := names_of(self.tracker.plan.model, land.at_their_bounds(best)):
+                text = f"{place}, where `bounds` holds {listing(limited)} back"
+                messages.append(warning("on-bound", text, span, names=limited))
+            else:
+                text = f"{place}, on the edge of where the equations have a solution"
+                advice = "along an edge the inputs may be rough; `//@ bounds` on a result states a limit exactly"
+                messages.append(warning("on-edge", text, span, help=advice * (len(best) > 1), names=self.names))
         return messages
 
 
@@ -156,45 +163,3 @@ def _hollows(samples: Floats, heights: Floats) -> Ints:
         found = np.flatnonzero(np.isfinite(heights) & (heights <= heights[neighbours].min(axis=1)))
     lowest: Ints = found[np.argsort(heights[found], kind="stable")]
     return lowest
-
-
-def _ring(centre: Floats) -> Floats:
-    """Points on either side along each axis, at each radius."""
-    moves = np.concatenate([np.eye(len(centre)), -np.eye(len(centre))])
-    return np.concatenate([np.clip(centre + radius * moves, 0, 1) for radius in _RADII])
-
-
-def _polish(land: Landscape, start: Floats, spread: float) -> Floats:
-    from scipy.optimize import minimize
-
-    bounds, best = [(0.0, 1.0)] * len(start), start
-
-    def lower_of(first: Floats, second: Floats) -> Floats:
-        return second if land.height(second) < land.height(first) else first
-
-    def with_slope(point: Floats) -> tuple[float, Floats]:
-        height = land.height(point)
-        # Finite, so that the line search backs away from where there is no solution.
-        return (height / spread, land.slope(point) / spread) if math.isfinite(height) else (ceiling, 0 * point)
-
-    for _ in range(4):
-        ceiling = land.height(best) / spread + 1.0
-        options = {"ftol": 0.0, "gtol": 1e-13, "maxfun": 60 if land.always_searches else 300}
-        best = lower_of(best, minimize(with_slope, best, jac=True, method="L-BFGS-B", bounds=bounds, options=options).x)
-        slope = np.where(
-            (best == 0) & (land.slope(best) > 0) | (best == 1) & (land.slope(best) < 0), 0, land.slope(best)
-        )
-        if not np.abs(slope).max() <= 1e-6 * spread:
-            # A corner, a step or the edge of the domain, where slopes mislead.
-            simplex = np.vstack([best, best + np.diag(np.where(best < 0.5, 1e-3, -1e-3))])
-            options = {"xatol": 1e-12, "fatol": np.inf, "maxfev": 250 * len(best)}
-            found = minimize(
-                land.height, best, method="Nelder-Mead", bounds=bounds, options=options | {"initial_simplex": simplex}
-            )
-            best = lower_of(best, found.x)
-        ring = _ring(best)
-        heights = land.heights(ring)
-        if heights.min() >= land.height(best) - 1e-12 * max(abs(land.height(best)), 1e-6 * spread):
-            break
-        best = ring[np.argmin(heights)]
-    return best

@@ -1,7 +1,9 @@
 """Everything that one solve or study produced, for `Solution` and the outputs to read."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -10,6 +12,7 @@ from ihtlike.messages import Message
 from ihtlike.model.cells import Variables
 from ihtlike.model.early import derivative_name
 from ihtlike.solver.plan import Plan
+from ihtlike.studies.compiled import Compiled
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,16 @@ class Results:
     chosen: tuple[str, ...] = ()
     # The comments after directives, by the name that each gives values to.
     remarks: dict[str, str] = field(default_factory=dict)
+    # The sheet and the inputs that the plan's model was built from.
+    origin: tuple[Compiled, Mapping[str, float]] | None = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        """For pickle, with what the plan is made from in its place."""
+        return vars(self) | {"plan": (self.plan.supplied, self.plan.spared)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        compiled, given = state["origin"]
+        vars(self).update(state, plan=Plan(compiled.built(given).model, *state["plan"]))
 
     @property
     def is_solved(self) -> bool:

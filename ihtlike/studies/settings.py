@@ -1,14 +1,14 @@
 """The directives of a sheet and its flags, and the values that they give."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
-from ihtlike.arrays import Floats, Ints
+from ihtlike.arrays import Bools, Floats, Ints
 from ihtlike.diagnosis.typos import near_names
 from ihtlike.language import syntax
 from ihtlike.language.forms import Form
@@ -111,32 +111,32 @@ class Settings:
         named = [(setting, setting.cells(variables)) for setting in self.of(keyword)]
         return sorted(named, key=lambda pair: (pair[0].is_flag, -len(pair[1]), "*" not in pair[0].target))
 
-    def hints(self, plan: Plan, early: EarlyValues) -> Hints:
-        variables = plan.model.variables
-        hints = Hints.none(variables.count)
-        for setting, cells in self.by_precedence("guess", variables):
-            hints.guesses[cells[~plan.is_given[cells]]] = setting.values(early)[0]
-        for setting, cells in self.by_precedence("bounds", variables):
-            low, high = setting.values(early)
+    def hints(self, plan: Plan, early: EarlyValues, *, for_given: bool = False) -> Hints:
+        """For the plan's unknowns, or else for the variables that it takes as given."""
+
+        def values(setting: Setting) -> list[float | None]:
+            low, high = [*(stated := setting.values(early)), None][:2]
             if low is not None and high is not None and low > high:
                 fail("directive", f"the lower bound, {number(low)}, is above the upper, {number(high)}", setting.span())
-            unknown = cells[~plan.is_given[cells]]
-            hints.lower[unknown] = -math.inf if low is None else low
-            hints.upper[unknown] = math.inf if high is None else high
-        return hints
+            return stated
+
+        return self._hints(plan, values, plan.is_given == for_given, plan.is_given.shape)
 
     def hints_over(self, plan: Plan, given: Mapping[str, float], varied: Mapping[str, Floats]) -> Hints:
         """The same with a column for each of many points."""
-        variables = plan.model.variables
-        shape = variables.count, len(next(iter(varied.values())))
+        shape = len(plan.is_given), len(next(iter(varied.values())))
+        return self._hints(plan, lambda setting: setting.values_over(self.sheet, given, varied), ~plan.is_given, shape)
+
+    def _hints(
+        self, plan: Plan, values: Callable[[Setting], Sequence[Any]], is_wanted: Bools, shape: tuple[int, ...]
+    ) -> Hints:
         hints = Hints(np.full(shape, np.nan), np.full(shape, -np.inf), np.full(shape, np.inf))
-        for setting, cells in self.by_precedence("guess", variables):
-            hints.guesses[cells[~plan.is_given[cells]]] = setting.values_over(self.sheet, given, varied)[0]
-        for setting, cells in self.by_precedence("bounds", variables):
-            low, high = setting.values_over(self.sheet, given, varied)
-            unknown = cells[~plan.is_given[cells]]
-            hints.lower[unknown] = -math.inf if low is None else np.fmax(low, -math.inf)
-            hints.upper[unknown] = math.inf if high is None else np.fmin(high, math.inf)
+        for setting, cells in self.by_precedence("guess", plan.model.variables):
+            hints.guesses[cells[is_wanted[cells]]] = values(setting)[0]
+        for setting, cells in self.by_precedence("bounds", plan.model.variables):
+            low, high = values(setting)
+            hints.lower[cells[is_wanted[cells]]] = -math.inf if low is None else np.fmax(low, -math.inf)
+            hints.upper[cells[is_wanted[cells]]] = math.inf if high is None else np.fmin(high, math.inf)
         return hints
 
 

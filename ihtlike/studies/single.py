@@ -23,8 +23,12 @@ def solve_once(study: Study, given: Mapping[str, float]) -> Results:
     results = Results(outcome.plan, variables, outcome.cells[: variables.visible], messages)
     if study.settings.of("uncertain"):
         uncertainty, cells = Uncertainty(study, outcome.plan, given), outcome.cells[:, None]
-        spreads, is_bent = uncertainty.spreads(cells, uncertainty.sizes(cells, {}))
-        results.set_uncertainty(dict(zip(uncertainty.names, spreads[:, : variables.visible, 0], strict=True)))
-        if is_bent.any():
-            messages.append(uncertainty.doubt(is_bent[:, 0]))
+        if study.choices():
+            spreads = uncertainty.of_optimum(cells[: variables.count])
+        else:
+            moves, is_bent = uncertainty.spreads(cells, uncertainty.sizes(cells, {}))
+            spreads = dict(zip(uncertainty.names, moves, strict=True))
+            if is_bent.any():
+                messages.append(uncertainty.doubt(is_bent[:, 0]))
+        results.set_uncertainty({name: spread[: variables.visible, 0] for name, spread in spreads.items()})
     return results

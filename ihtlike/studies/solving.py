@@ -50,7 +50,11 @@ def _solve_steady(runner: Runner, case: Case) -> None:
     if notes:
         case.rows.notes.setdefault(0, []).extend(notes)
     if study.settings.of("uncertain"):
-        _propagate(Uncertainty(study, grid.tracker.plan, case.given), grid.tracker, case)
+        uncertainty = Uncertainty(study, grid.tracker.plan, case.given)
+        if study.choices():
+            case.spreads = uncertainty.of_optimum(case.rows.values)
+        else:
+            _propagate(uncertainty, grid.tracker, case)
 
 
 def _propagate(uncertainty: Uncertainty, tracker: Tracker, case: Case) -> None:

@@ -10,7 +10,7 @@ from ihtlike.messages import Message, fail
 from ihtlike.model.early import EarlyValues
 from ihtlike.solver.hints import Hints
 from ihtlike.studies.compiled import Built, Compiled
-from ihtlike.studies.settings import Setting, Settings
+from ihtlike.studies.settings import Setting, Settings, constant_value
 from ihtlike.studies.tracker import Tracker
 
 
@@ -53,10 +53,25 @@ class Study:
             return {}
         return {name: at for name, at in goal.varied_inputs().items() if not self.is_overridden(goal, name)}
 
+    def choice_bounds(self, given: Mapping[str, float]) -> dict[str, tuple[float, float]]:
+        """The range of each choice. In `over r = r/2 .. 2*r`, the r on the right is the one that the sheet gives."""
+        choices, bounds = self.choices(), {}
+        fixed = {**self.request.given, **{name: value for name, value in given.items() if name not in choices}}
+        for name, at in choices.items():
+            assert self.goal is not None
+            early, form = self.early(fixed), self.goal.form
+            nodes = [node for node in self.goal.directive.values[2 * at - 2 : 2 * at] if node]
+            low, high = (constant_value(form, node, early) for node in nodes)
+            if others := early.consulted & choices.keys() - {name}:
+                text = f"the range of {name} depends on {min(others)}, which is also being varied"
+                advice = "vary their ratio or difference instead, or limit that with `//@ bounds`"
+                fail("directive", text, form.span(self.goal.directive.targets[at]), help=advice, names=[name])
+            bounds[name] = low, high
+        return bounds
+
     def with_choices(self, given: Mapping[str, float]) -> dict[str, float]:
         """These inputs, and each of the choices at the lower end of its range."""
-        ends = self.goal.values(self.early(given)) if self.goal else []
-        return {**given, **{name: ends[2 * at - 2] or 0.0 for name, at in self.choices().items()}}
+        return {**given, **{name: low for name, (low, _) in self.choice_bounds(given).items()}}
 
     def tracker(self, given: Mapping[str, float], names: Sequence[str]) -> Tracker:
         """For varying these inputs, which must be among the given ones and not shape the model."""

@@ -6,8 +6,9 @@ import numpy as np
 
 from ihtlike.arrays import EPSILON, Bools, Floats, Ints
 from ihtlike.diagnosis.places import names_of
-from ihtlike.messages import Message, fail, listing, number, warning
+from ihtlike.messages import Message, WorksheetError, fail, listing, number, warning
 from ihtlike.solver.plan import Plan
+from ihtlike.studies.optimum import Optimiser
 from ihtlike.studies.sensitivity import Linearisation, dependents
 from ihtlike.studies.settings import Setting
 from ihtlike.studies.study import Study
@@ -29,6 +30,13 @@ class Uncertainty:
                 text = f"{setting.target} is not an input, so its uncertainty is a result"
                 advice = "give the uncertainties of the inputs that it is worked out from"
                 fail("directive", text, setting.span(), help=advice, names=[setting.target])
+            if chosen := study.choices().keys() & map(variables.name, inputs.tolist()):
+                text = f"{min(chosen)} is optimised over, so its uncertainty is a result"
+                fail("directive", text, setting.span(), help=f"to hold it, use --set {min(chosen)}=...", names=chosen)
+            if counts := [name for name in map(variables.name, inputs.tolist()) if name in plan.model.structural]:
+                text = f"{counts[0]} sets the size of a loop, so it cannot be varied smoothly"
+                advice = f"give the loop a number of its own, or compare values with `//@ explore {counts[0]} = ...`"
+                fail("directive", text, setting.span(), help=advice, names=counts[:1])
             if (size := setting.values(study.early(given))[0]) is not None and size < 0:
                 fail("directive", f"an uncertainty cannot be negative, as {number(size)} is", setting.span())
             governing |= dict.fromkeys(inputs.tolist(), setting)
@@ -60,7 +68,7 @@ class Uncertainty:
         return spreads, is_bent
 
     def by_differences(self, values: Floats, solve: Callable[[Mapping[str, float]], Floats]) -> dict[str, Floats]:
-        """The same for a transient, whose rows depend on all that went before. `solve` gives its values anew."""
+        """The same for a transient or an optimum, which the Jacobian does not tell. `solve` gives the values anew."""
         spreads = {}
         sizes = self.sizes(values[:, :1], {})[:, 0]
         for name, value, size in zip(self.names, values[self.inputs, 0].tolist(), sizes.tolist(), strict=True):
@@ -73,6 +81,18 @@ class Uncertainty:
             else:
                 spreads[name] = 0.0 * values
         return spreads
+
+    def of_optimum(self, values: Floats) -> dict[str, Floats]:
+        """For one column of values. The optimum itself moves with the inputs, so it is sought again."""
+
+        def solve(given: Mapping[str, float]) -> Floats:
+            try:
+                chosen = Optimiser(self.study, given).solve().inputs
+            except WorksheetError:
+                return np.full_like(values, np.nan)
+            return self.study.tracker({**given, **chosen}, []).search(np.empty(0)).values[:, None]
+
+        return self.by_differences(values, solve)
 
     def doubt(self, is_bent: Bools) -> Message:
         cells = np.flatnonzero(is_bent)

@@ -20,8 +20,10 @@ _Result = TypeVar("_Result")
 # Yields points with their starts, and is sent their values and which were solved.
 Steps = Generator[tuple[Floats, Floats], tuple[Floats, Bools], _Result]
 
+JUMP = "the branch followed so far has ended, and {0} jumps from {1} to {2}"
+
 # As fractions of the way from one row to the next.
-_FIRST_STEP, _SHORTEST_STEP = 1e-3, 2e-5
+_FIRST_STEP, _SHORTEST_STEP, _NEARLY_THERE = 1e-3, 2e-5, 0.999
 _MOST_STEPS = 150
 # After so many breaks in one line, as with a sawtooth, the way between rows is no longer tried in small steps.
 _MOST_BREAKS = 12
@@ -74,8 +76,8 @@ class Walk:
         self._peaks = np.zeros((len(tracker.watched), 1))
         self._slope: Floats | None = None
         self._breaks = 0
-        # The last point before a branch gave out, with its values.
-        self._edge: tuple[Floats, Floats] | None = None
+        # The last point before a branch gave out, with its values, and its share of the way to the next row.
+        self._edge: tuple[Floats, Floats, float] | None = None
 
     def complete(self) -> Steps[None]:
         """Leaves every row solved or failed."""
@@ -101,6 +103,11 @@ class Walk:
             skipped = rows.state[first:found]
             skipped[skipped == UNTRIED] = FAILED
             first = found
+
+    def spread(self, row: int) -> Steps[None]:
+        """Follows the branch of a solved row both ways, as far as it goes or to the next solved row."""
+        yield from self._advance(row, row + 1 + _leading(~self.rows.is_solved[row + 1 :]))
+        yield from self._advance(row, row - 1 - _leading(~self.rows.is_solved[:row][::-1]))
 
     def _advance(self, row: int, stop: int) -> Steps[int]:
         """Follows the branch of a solved row towards `stop`. Returns the last row reached."""
@@ -165,15 +172,15 @@ class Walk:
                     self._record(np.array([target]), values, row)
                     return True
             elif (step := (fraction - done) / 4) < _SHORTEST_STEP:
-                self._edge = points[:, :1], here
+                self._edge = points[:, :1], here, done
                 break
         self._breaks += 1
-        return done > 0.999 and self._land(row, target, here)
+        return done > _NEARLY_THERE and self._land(row, target, here)
 
     def _land(self, row: int, target: int, here: Floats) -> bool:
         """The last bit of the way to a row that is singular, as where two roots meet. Only a search takes those."""
         watched = self.tracker.watched
-        has_vanished = np.abs(here[:, 0]) < 0.03 * np.abs(self.rows.values[:, row])
+        has_vanished = np.abs(here[:, 0]) < 0.2 * np.abs(self.rows.values[:, row])
         finding = self.tracker.search(self.rows.points[:, target], np.where(has_vanished, 0.0, here[:, 0]))
         values, start = finding.values[watched, None], self.rows.values[watched, row, None]
         if finding.reason or not is_near(values, here[watched], start, np.abs(start) * 1e3)[0]:
@@ -223,16 +230,17 @@ class Walk:
         self.allowance.latest = finding.values
         return True
 
-    def _note_jump(self, row: int, point: Floats, before: Floats) -> Steps[None]:
+    def _note_jump(self, row: int, point: Floats, before: Floats, share: float) -> Steps[None]:
         """Warns of a change of branch. A step in an `if` leaves one root, and a singular point is on no one branch."""
         after = self.rows.values[:, [row]]
-        values, is_solved = yield np.concatenate([point, point], axis=1), np.concatenate([before, after], axis=1)
-        if is_solved[0] and not self.tracker.agree(values[:, 1:], before)[0] and not self.tracker.hints_at:
-            text = "the branch followed so far has ended, and {0} jumps from {1} to {2}"
+        values, is_solved = yield np.hstack([point, point]), np.hstack([before, after])
+        if self.tracker.hints_at or not (is_solved[1] or 0 < share <= _NEARLY_THERE):
+            return
+        if is_solved[0] and not self.tracker.agree(values[:, 1:], before)[0]:
             advice = "sweeping the other way may jump elsewhere; `//@ bounds` keeps a sweep to one branch"
             landing = values[:, 1] if is_solved[1] else after[:, 0]
             note = other_root(
-                self.tracker.plan, self.tracker.watched, "branch-change", before[:, 0], landing, text, advice
+                self.tracker.plan, self.tracker.watched, "branch-change", before[:, 0], landing, JUMP, advice
             )
             self.rows.notes.setdefault(row, []).append(note)
 

@@ -1,14 +1,18 @@
 """The states' values at the start of the range."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ihtlike.arrays import Floats, Ints
 from ihtlike.diagnosis.outcome import diagnose
 from ihtlike.diagnosis.places import names_of
+from ihtlike.language import syntax
 from ihtlike.messages import Message, WorksheetError, fail, listing, warning
 from ihtlike.model.early import EarlyValues
 from ihtlike.solver.solve import solve
 from ihtlike.studies.compiled import Built
+from ihtlike.studies.sensitivity import dependents
 from ihtlike.studies.settings import Setting, Settings
 from ihtlike.studies.transient.states import BOTH_ENDS, Dynamics
 
@@ -34,7 +38,7 @@ class InitialValues:
         cells = self.built.cells(early.given)
         values = cells.copy()
         for setting, targets in self._named:
-            values[targets] = setting.values(early)[0]
+            values[targets] = self._stated(setting, targets, early, start)
         cells[self._supplied], cells[self.dynamics.time] = values[self._supplied], start
         if self._plan:
             hints = self.settings.hints(self._plan, early)
@@ -43,6 +47,36 @@ class InitialValues:
             if len(outcome.conflicts) or np.isnan(cells[self.dynamics.states]).any():
                 raise WorksheetError(diagnose(outcome, hints))
         return cells[self.dynamics.states]
+
+    def _stated(self, setting: Setting, targets: Ints, early: EarlyValues, start: float) -> Floats | float | None:
+        """A value that follows from the inputs, or that of a variable or array which does not depend on the states."""
+        node, plan = setting.directive.values[0], self.dynamics.plan
+        variables = plan.model.variables
+        try:
+            return setting.values(early)[0]
+        except WorksheetError as problem:
+            if not isinstance(node, syntax.Name) or not len(sources := variables.matching(node.name)):
+                advice = f"or name it, as `start = ...`, and write `//@ initial {setting.target} = start`"
+                raise WorksheetError([replace(problem.messages[0], help=(advice,))]) from None
+        if node.name in variables.arrays:
+            names = [node.name + "".join(variables.name(at).partition("[")[1:]) for at in targets.tolist()]
+            if lacking := [at for at, name in enumerate(names) if name == node.name or variables.cell(name) is None]:
+                text = f"{node.name} is an array, but has no element for {variables.name(targets[lacking[0]])}"
+                fail("initial", text, setting.form.span(node), names=[node.name])
+            sources = np.array([variables.cell(name) for name in names])
+        if dependents(plan, self.dynamics.states)[sources].any():
+            fail(
+                "initial",
+                f"{node.name} itself depends on the initial values",
+                setting.form.span(node),
+                names=[node.name],
+            )
+        cells, hints = self.built.cells(early.given), self.settings.hints(plan, early)
+        cells[self.dynamics.time] = start
+        outcome = solve(plan, hints, cells)
+        if np.isnan(outcome.cells[sources]).any():
+            raise WorksheetError(diagnose(outcome, hints))
+        return outcome.cells[sources]
 
     def _stand_ins(self, candidates: Ints, missing: Ints) -> Ints:
         """Of more than are needed, those that share an equation with a state: not an array's boundary nodes, say."""

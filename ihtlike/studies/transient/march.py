@@ -6,35 +6,41 @@ from typing import Any
 import numpy as np
 
 from ihtlike import progress
-from ihtlike.arrays import Floats, Ints
+from ihtlike.arrays import Floats
 from ihtlike.messages import Message
 from ihtlike.studies.tracker import Tracker
 from ihtlike.studies.transient.methods import Accuracy, start_integrator
+from ihtlike.studies.transient.pulses import Pulses
 from ihtlike.studies.transient.rates import Rates
 from ihtlike.studies.transient.switches import Switches
-from ihtlike.studies.walk import other_root
+from ihtlike.studies.walk import JUMP, other_root
 
 _FEWEST_STEPS = 40
 # Progress is judged over so many steps.
 _WINDOW = 300
 _MOST_LEAPS = 4
+# More states are a mesh, whose nodes share one scale.
+_MOST_FOLLOWED = 30
 
 
 class March:
-    """`points` has a column for each row: the time, the states, and the `tracked` unknowns, whose branch matters.
+    """`points` has a column for each row: the time, the states, and the tracked unknowns, whose branch matters.
 
     The first `reached` rows are filled. `time`, `states` and `slopes` are as far as the integrator has come.
+    `revivals` is the size from which each state has grown back by itself after dying away, or else infinity.
     """
 
-    def __init__(self, tracker: Tracker, rates: Rates, accuracy: Accuracy, times: Floats, tracked: Ints) -> None:
-        self.tracker, self.rates, self.accuracy, self.times, self._tracked = tracker, rates, accuracy, times, tracked
-        self.switches = Switches(rates)
+    def __init__(self, tracker: Tracker, rates: Rates, accuracy: Accuracy, times: Floats) -> None:
+        self.tracker, self.rates, self.accuracy, self.times = tracker, rates, accuracy, times
+        self._tracked = rates.dynamics.tracked
+        self.switches, self.pulses = Switches(rates), Pulses(rates)
         self.points = np.full((len(tracker.varied), len(times)), np.nan)
         self.points[:, 0], self.points[0] = rates.cells[tracker.varied, 0], times
         self.reached = 1
         self.time, self.states = float(times[0]), rates.cells[rates.dynamics.states, 0]
         self.slopes = rates.cells[rates.dynamics.rates, 0]
         self.peaks = np.abs(self.states)
+        self.revivals, self._troughs = np.full((2, len(self.states)), np.inf)
         self.notes: dict[int, list[Message]] = {}
         self.length = abs(float(times[-1] - times[0]))
         self._direction = float(np.sign(times[-1] - times[0]))
@@ -64,7 +70,7 @@ class March:
             return False
         self.rates.commit()
         first_step = self._step_size and min(self._step_size, abs(end - self.time))
-        steps = {"max_step": self.length / _FEWEST_STEPS, "first_step": first_step}
+        steps = {"max_step": min(self.length / _FEWEST_STEPS, self.switches.longest_step), "first_step": first_step}
         integrator = start_integrator(self.rates, self.accuracy, self.time, self.states, end, **steps)
         while integrator.status == "running":
             if not _step(integrator) or self._is_stalled():
@@ -72,15 +78,29 @@ class March:
             self.rates.commit()
             slopes, states_at = self.rates.cells[self.rates.dynamics.rates, 0], integrator.dense_output()
             is_long = integrator.step_size > 1e-7 * self.length
-            if is_long and (inside := self.switches.hidden_pulse(states_at, self.time, integrator.t)) is not None:
+            if is_long and (inside := self.pulses.missed(states_at, self.time, integrator.t)) is not None:
                 return self._integrate(inside)
             self._record(states_at, integrator.t)
+            self._follow_troughs(integrator.y)
             self.time, self.states = float(integrator.t), integrator.y
             self.slopes = slopes if np.isfinite(slopes).all() else self.slopes
             self.peaks = np.maximum(self.peaks, np.abs(self.states))
             if integrator.status == "running":
                 self._step_size = integrator.step_size
         return True
+
+    def _follow_troughs(self, states: Floats) -> None:
+        """A state that grows by factors from next to nothing magnifies the errors that were allowed it there."""
+        if len(states) > _MOST_FOLLOWED:
+            return
+        before, sizes = np.abs(self.states), np.maximum(np.abs(states), np.abs(self.states))
+        is_lost = self.accuracy.is_lost(sizes) & (sizes < 1e-3 * self.peaks)
+        self._troughs = np.where(is_lost, np.minimum(self._troughs, sizes), self._troughs)
+        if (is_back := np.isfinite(self._troughs) & ~is_lost & (np.abs(states) > before)).any():
+            growth = np.diag(self.rates.dense_jacobian(self.time, self.states)) * self.states
+            is_own_doing = is_back & (growth / self.rates(self.time, self.states) > 0.1)
+            self.revivals = np.where(is_own_doing, np.minimum(self.revivals, self._troughs), self.revivals)
+            self._troughs[is_back] = np.inf
 
     def _record(self, states_at: Any, time: float) -> None:
         stop = int(np.searchsorted(self._rising_times, self._direction * time, side="right"))
@@ -104,7 +124,7 @@ class March:
         share = abs(self.time - time) / abs(self.times[-1] - time)
         self._mark = self.time, self.states, share
         self._slow_windows = self._slow_windows + 1 if share < 1e-5 else 0
-        is_still = (np.abs(self.states - states) <= 1e-2 * self.peaks).all()
+        is_still = (np.abs(self.states - states) <= 1e-2 * np.abs(states) + 1e3 * self.accuracy(self.peaks)).all()
         is_stalled = bool(share < min(1e-3, 2 * earlier) and is_still) or self._slow_windows > 30
         self._leaps = _MOST_LEAPS if is_stalled else self._leaps * (share < 1e-3)
         return is_stalled
@@ -132,14 +152,11 @@ class March:
     def _note_jump(self, after: Floats) -> None:
         before, tracked = self.rates.committed(), self._tracked
         gaps = np.abs(after - before)[tracked]
-        if (gaps > 0.1 * np.nanmax(np.abs(self.points[1 + len(self.states) :]), axis=1)).any() and before[
-            tracked
-        ].all():
-            text, advice = (
-                "the branch followed so far has ended, and {0} jumps from {1} to {2}",
-                "bounds keep {0} to one branch",
+        sizes = np.nanmax(np.abs(self.points[1 + len(self.states) :]), axis=1)
+        if (gaps > 0.1 * sizes).any() and before[tracked].all():
+            note = other_root(
+                self.tracker.plan, tracked, "branch-change", before, after, JUMP, "bounds keep {0} to one branch"
             )
-            note = other_root(self.tracker.plan, tracked, "branch-change", before, after, text, advice)
             self.notes.setdefault(min(self.reached, len(self.times) - 1), []).append(note)
 
 

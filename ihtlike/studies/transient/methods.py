@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array, eye_array
 
-from ihtlike.arrays import Floats, Ints
+from ihtlike.arrays import Bools, Floats, Ints
 from ihtlike.solver.algebra import SparseFactors
 from ihtlike.studies.transient.rates import Rates
 from ihtlike.studies.transient.states import Dynamics
@@ -38,12 +38,19 @@ class Accuracy:
     def __call__(self, states: Floats) -> Floats:
         return self.absolute + self.relative * np.abs(states)
 
-    def rescale(self, peaks: Floats) -> bool:
-        """Takes the sizes that the states reached, and says whether one of them needs a tighter tolerance."""
+    def is_lost(self, sizes: Floats) -> Bools:
+        """Whether states of these sizes are too small to be followed beside their own values."""
+        return np.less(self._pooled(sizes), 1e-2 * self._floor * self.scales)
+
+    def rescale(self, peaks: Floats, revivals: Floats) -> bool:
+        """Says whether a state needs a tighter tolerance, from the sizes that they reached and grew back from."""
         peaks = self._pooled(peaks)
         is_loose = (peaks > 0) & (peaks < self._floor * self.scales)
-        self.scales = np.where(is_loose, peaks, self.scales)
-        return bool(is_loose.any())
+        # How low it fell is not known, if the errors were larger.
+        revived = np.where(revivals > 100 * self.absolute, revivals, 1e-12 * self.absolute)
+        has_revived = np.isfinite(revivals)
+        self.scales = np.where(has_revived, revived, np.where(is_loose, peaks, self.scales))
+        return bool((is_loose | has_revived).any())
 
     def _pooled(self, sizes: Floats) -> Floats:
         largest = np.zeros(self._pools.max() + 1)

@@ -1,11 +1,13 @@
 """The right-hand side for the integrator: the algebraic equations, solved at a time and a set of states."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from ihtlike.arrays import Bools, Floats
+from ihtlike.arrays import Floats
 from ihtlike.solver.acceptance import is_balanced
 from ihtlike.solver.algebra import Factors, factorise
 from ihtlike.solver.hints import Hints
@@ -13,17 +15,28 @@ from ihtlike.solver.plan import Plan, Stage
 from ihtlike.solver.system import Problem
 from ihtlike.solver.tracking import track
 from ihtlike.studies.sensitivity import Linearisation
-from ihtlike.studies.transient.states import Dynamics
+from ihtlike.studies.transient.states import Dynamics, stages_for
 
 # How far a state may lie outside the domain of the equations, in units of the integrator's tolerance.
 _OVERSHOOTS = 10.0 ** np.arange(-7, 3)
+# Called so often, this many independent equations are faster as arrays than one at a time.
+_FEWEST_TOGETHER = 16
 
 
-def stages_for(plan: Plan, is_wanted: Bools) -> Iterator[Stage]:
-    """The plan's stages, cut down to the blocks that give these variables."""
-    for stage in plan.stages:
-        if (kept := is_wanted[stage.unknowns[:, 0]]).any():
-            yield Stage(stage.equations[kept], stage.unknowns[kept], stage.is_linear, stage.is_sequence, stage.form)
+def _by_level(plan: Plan, stage: Stage) -> Iterator[Stage]:
+    """A sequence with its wide levels taken out as stages of their own."""
+    if not stage.is_sequence:
+        yield stage
+        return
+    uses, level_of = plan.incidence[stage.equations[:, 0]], np.zeros(len(plan.is_given), dtype=int)
+    for unknown, (first, stop) in zip(stage.unknowns[:, 0].tolist(), pairwise(uses.indptr.tolist()), strict=True):
+        level_of[unknown] = 1 + level_of[uses.indices[first:stop]].max()
+    levels = level_of[stage.unknowns[:, 0]]
+    order = np.argsort(levels, kind="stable")
+    wide = np.where(np.bincount(levels)[levels] >= _FEWEST_TOGETHER, levels, 0)
+    for part in np.split(order, 1 + np.flatnonzero(np.diff(wide[order]))):
+        equations, unknowns = stage.equations[part], stage.unknowns[part]
+        yield replace(stage, equations=equations, unknowns=unknowns, is_sequence=not wide[part[0]])
 
 
 class Rates:
@@ -39,7 +52,7 @@ class Rates:
         plan = dynamics.plan
         self._blocks: list[_Block] = []
         self._solvers: list[Callable[[Floats], None]] = []
-        for stage in stages_for(plan, dynamics.is_live):
+        for stage in (part for whole in stages_for(plan, dynamics.is_live) for part in _by_level(plan, whole)):
             if stage.is_sequence:
                 self._solvers.append(plan.sequence(stage).solve)
             elif stage.is_linear and stage.unknowns.shape[1] == 1:

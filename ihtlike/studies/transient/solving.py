@@ -1,12 +1,13 @@
 """One transient, from its initial values to its rows."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
 from ihtlike.arrays import Floats
 from ihtlike.diagnosis.counting import too_few
-from ihtlike.messages import Message
+from ihtlike.messages import Message, number, warning
 from ihtlike.studies.case import Case
 from ihtlike.studies.grid import solve_directly
 from ihtlike.studies.rows import FAILED, Rows
@@ -15,12 +16,13 @@ from ihtlike.studies.tracker import Tracker
 from ihtlike.studies.transient.initial import InitialValues
 from ihtlike.studies.transient.march import March
 from ihtlike.studies.transient.methods import Accuracy
-from ihtlike.studies.transient.rates import Rates, stages_for
+from ihtlike.studies.transient.rates import Rates
 from ihtlike.studies.transient.states import dynamics_of
 from ihtlike.studies.transient.stopping import SUDDEN, blowing_up, explain_stop
 from ihtlike.studies.walk import Allowance, Walk, run_together
 
-_MOST_RESCALINGS = 2
+_MOST_RESCALINGS = 3
+_SINGULAR_START = "if only the very start is singular, begin just beside it, as at 1e-9 in place of 0"
 
 
 class Transient:
@@ -32,20 +34,20 @@ class Transient:
         assert dynamics is not None
         self.dynamics, plan = dynamics, dynamics.plan
         self._initial = InitialValues(built, dynamics, study.settings)
-        nonlinear = [stage.unknowns.ravel() for stage in stages_for(plan, dynamics.is_live) if not stage.is_linear]
-        self._tracked = np.concatenate([np.empty(0, dtype=int), *nonlinear])
-        varied = np.concatenate([[dynamics.time], dynamics.states, self._tracked])
+        varied = np.concatenate([[dynamics.time], dynamics.states, dynamics.tracked])
         self.tracker = Tracker(plan, built.cells(given), varied, study.settings.hints(plan, self._early))
+        self._state_hints = study.settings.hints(plan, self._early, for_given=True)
 
     def solve(self, case: Case) -> None:
         """Fills in the case, with the rows so far if the integration stops or is interrupted."""
         tracker, times = self.tracker, case.axes[0].values
         case.messages += [*too_few(tracker.plan), *self._initial.messages]
         states = self._initial.states(self._early, float(times[0]))
-        point = np.concatenate([times[:1], states, np.full(len(self._tracked), np.nan)])
+        point = np.concatenate([times[:1], states, np.full(len(self.dynamics.tracked), np.nan)])
         first = tracker.search(point)
         case.rows = rows = Rows.untried(np.repeat(point[:, None], len(times), axis=1), tracker.count)
         if first.reason:
+            first.reason = replace(first.reason, help=(*first.reason.help, _SINGULAR_START))
             rows.fail(0, first.reason)
         else:
             rows.solve(0, first.values)
@@ -70,13 +72,13 @@ class Transient:
         accuracy = Accuracy(self.dynamics, cells[self.dynamics.states, 0])
         for _ in range(1 + _MOST_RESCALINGS):
             earlier, rates = self._march, Rates(self.dynamics, self.tracker.hints, cells.copy(), accuracy)
-            march = self._march = March(self.tracker, rates, accuracy, times, self._tracked)
+            march = self._march = March(self.tracker, rates, accuracy, times)
             has_ended = march.run()
             if earlier and march.reached < earlier.reached:
                 # A state that is only rounding noise cannot be followed to any relative accuracy.
                 self._march, has_ended = earlier, earlier.reached == len(times)
                 break
-            if not accuracy.rescale(march.peaks):
+            if not accuracy.rescale(march.peaks, march.revivals):
                 break
         assert self._march is not None
         march = self._march
@@ -99,3 +101,19 @@ class Transient:
         else:
             solve_directly(self.tracker, part)
         rows.put(reached, part)
+        self._check_bounds(rows)
+
+    def _check_bounds(self, rows: Rows) -> None:
+        """Bounds choose among roots, and so cannot hold a state back. A user may think that they do."""
+        states, hints = self.dynamics.states, self._state_hints
+        values = rows.values[states]
+        slack = 1e-6 * np.fmax.reduce(np.abs(values), axis=1, keepdims=True)
+        is_outside = (values + slack < hints.lower[states, None]) | (values - slack > hints.upper[states, None])
+        for row, state in np.argwhere(is_outside.T)[:1].tolist():
+            name = self.dynamics.name(state)
+            text = f"{name} is {number(values[state, row])}, which is outside its bounds"
+            advice = (
+                "bounds do not stop an integration; to hold a state at a limit, make its Der() zero there with if()"
+            )
+            note = warning("state-bounds", text, self.dynamics.span(state), help=advice, names=[name])
+            rows.notes.setdefault(row, []).append(note)

@@ -1,6 +1,7 @@
 """The states of a model that has Der(), and the checks that it can be integrated."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,7 +12,7 @@ from ihtlike.diagnosis.places import in_line_order, mention, names_of
 from ihtlike.messages import Span, WorksheetError, fail, listing
 from ihtlike.model.cells import Variables
 from ihtlike.model.early import derivative_name, is_derivative
-from ihtlike.solver.plan import Plan
+from ihtlike.solver.plan import Plan, Stage
 from ihtlike.studies.compiled import Built
 from ihtlike.studies.sensitivity import dependents
 from ihtlike.studies.settings import Setting
@@ -44,6 +45,17 @@ class Dynamics:
         is_changing = dependents(self.plan, np.concatenate([self.states, self.rates, [self.time]]))
         return is_changing & self.is_needed & ~self.plan.is_given
 
+    @cached_property
+    def tracked(self) -> Ints:
+        """The live unknowns that need a start, and so have a branch to stay on."""
+        nonlinear = [stage.unknowns.ravel() for stage in stages_for(self.plan, self.is_live) if not stage.is_linear]
+        return np.concatenate([np.empty(0, dtype=int), *nonlinear])
+
+    @cached_property
+    def is_on_states(self) -> Bools:
+        """The variables that are known only along the way."""
+        return dependents(self.plan, np.concatenate([self.states, self.tracked]))
+
     def name(self, state: int) -> str:
         return self.plan.model.variables.name(int(self.states[state]))
 
@@ -51,6 +63,13 @@ class Dynamics:
         """Where a state's derivative is written."""
         rate = int(self.rates[state])
         return mention(self.plan.model, int(self.plan.equation_of[rate]), rate, label)
+
+
+def stages_for(plan: Plan, is_wanted: Bools) -> Iterator[Stage]:
+    """The plan's stages, cut down to the blocks that give these variables."""
+    for stage in plan.stages:
+        if (kept := is_wanted[stage.unknowns[:, 0]]).any():
+            yield replace(stage, equations=stage.equations[kept], unknowns=stage.unknowns[kept])
 
 
 def dynamics_of(built: Built, setting: Setting | None) -> Dynamics | None:

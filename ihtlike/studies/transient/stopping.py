@@ -25,7 +25,7 @@ def explain_stop(march: March) -> Message:
     dynamics = march.rates.dynamics
     stopped = f"{STOPPED} at {dynamics.plan.model.variables.name(dynamics.time)} = {number(march.time, 6)}"
     reach = 1e3 * march.accuracy(march.peaks) * np.sign(march.slopes)
-    if switch := march.switches.switch_near(march.time, march.states, reach):
+    if switch := march.pulses.switch_near(march.time, march.states, reach):
         text = f"{stopped}, where this switches back and forth without end"
         advice = "each side drives the state back across; use a narrow ramp, such as min(1, max(0, (Tset - T)/0.01))"
         return error("stalled", text, switch, help=advice)
