@@ -1,14 +1,21 @@
 """Expressions that cannot be evaluated, and answers outside the range of a library function."""
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ihtlike.arrays import Floats, Ints
-from ihtlike.library.operation import DIVIDE, POWER, Limit, Operation
-from ihtlike.messages import Message, counted, number
+from ihtlike.diagnosis.celsius import Means
+from ihtlike.language.syntax import Call
+from ihtlike.library.operation import DIVIDE, POWER, TEMPERATURE, Limit, Operation
+from ihtlike.messages import Message, Severity, counted, number
 from ihtlike.model.model import Model, TermGroup, with_indices
+from ihtlike.model.shape import Shape
+from ihtlike.model.tape import Place
+
+if TYPE_CHECKING:
+    from ihtlike.library.declarations import Declaration
 
 _NEEDS = {
     "sqrt": "a value that is not negative",
@@ -49,11 +56,13 @@ def _explain_term(model: Model, cells: Floats, group: TermGroup, term: int, unkn
     involved = {model.variables.name(cell): cells[cell] for cell in sources if cell < model.variables.visible}
     advice = []
     if position < shape.slots:
-        label = "this number is too large"
+        label = f"{next(iter(involved))} is not a finite number" if involved else "this number is too large"
     else:
         operation, arguments = shape.steps[position - shape.slots]
         texts = [_operand_text(group, term, model, at, position) for at in arguments]
         label, hint = _fault(operation, texts, [float(trace[at]) for at in arguments], float(trace[position]))
+        if isinstance(place.node, Call) and (function := _library_function(place.node.name)):
+            label, hint = _library_fault(function, shape, trace, origin.places, position)
         shown = [f"{name} = {number(value, 6)}" for name, value in involved.items() if name not in texts]
         advice = [f"here {', '.join(shown[:6])}"] * bool(shown) + [hint] * bool(hint)
     spans = [place.span(row, with_indices("", indices))]
@@ -62,6 +71,27 @@ def _explain_term(model: Model, cells: Floats, group: TermGroup, term: int, unkn
         spans.append(model.span(equation, "called from here"))
     text = f"cannot work out {', '.join(unknowns[:4])}: {label}" if unknowns else label
     return Message("error", "domain", text, tuple(spans), tuple(dict.fromkeys([*unknowns, *involved])), tuple(advice))
+
+
+def _library_function(name: str) -> "Declaration | None":
+    # Imported late, as in model/calls.py.
+    from ihtlike.library.declarations import find_declaration
+
+    return find_declaration(name)
+
+
+def _library_fault(
+    function: "Declaration", shape: Shape, trace: list[Any], places: Sequence[Place], broken: int
+) -> tuple[str, str]:
+    """The steps inside a library function mean nothing to its caller. Its ranges and its arguments do."""
+    for position, (operation, arguments) in enumerate(shape.steps, shape.slots):
+        for limit in operation.limits if places[position].node is places[broken].node else ():
+            value = float(trace[arguments[limit.argument]])
+            if limit.is_strict and (value < limit.low or value > limit.high):
+                return _outside(limit, value), limit.advice(value)
+    operation, arguments = shape.steps[broken - shape.slots]
+    reason = ", as it divides by zero" if operation is DIVIDE and trace[arguments[1]] == 0 else ""
+    return f"{function.name} has no value for these arguments{reason}", f"{function.signature}: {function.summary}"
 
 
 def _operand_text(group: TermGroup, term: int, model: Model, position: int, user: int) -> str:
@@ -94,9 +124,6 @@ def _fault(operation: Operation, texts: list[str], values: list[float], result: 
         return f"{stated(0, 'the base')}, and is raised to {number(values[1])}", hint * (values[0] < 0)
     if operation.name in _NEEDS:
         return f"{stated(0, 'its argument')}, but {operation.name} needs {_NEEDS[operation.name]}", ""
-    for limit in operation.limits:
-        if not limit.low <= values[limit.argument] <= limit.high:
-            return _outside(limit, values[limit.argument]), limit.advice(values[limit.argument])
     operands = " and ".join(map(number, values))
     name = {"^": "the power", "*": "the product", "/": "the quotient"}.get(operation.name, operation.name)
     return f"{name} of {operands} " + (
@@ -106,7 +133,8 @@ def _fault(operation: Operation, texts: list[str], values: list[float], result: 
 
 def range_messages(model: Model, cells: Floats) -> list[Message]:
     """A message for each call of a library function whose answer lies outside its range."""
-    messages: dict[tuple[Any, ...], Message] = {}
+    found: list[tuple[tuple[Any, ...], Message]] = []
+    means = Means(model, cells)
     for group, position, limit, values, is_outside in limit_breaches(model, cells):
         firsts = [origin.first for origin in group.origins]
         terms = np.flatnonzero(is_outside)
@@ -117,18 +145,25 @@ def range_messages(model: Model, cells: Floats) -> list[Message]:
             origin, row, indices = group.origin(term)
             label = with_indices(f"and at {counted(count - 1, 'other')}" * (count > 1), indices)
             span = origin.places[position].span(row, label)
-            advice = limit.advice(float(values[term]))
+            value, argument = float(values[term]), group.shape.steps[position - group.shape.slots][1][limit.argument]
+            advice = limit.advice(value)
+            is_cold = limit.quantity == TEMPERATURE and value < limit.low
+            if is_cold and (end := means.cold_end(group, term, argument, limit.low)):
+                advice = f"it is a mean with {end}, and {limit.advice(end.value)}"
             sources = [group.cells(term)[slot] for slot in sorted(group.shape.sources()[position])]
             names = tuple(model.variables.name(cell) for cell in sources if cell < model.variables.visible)
-            text = _outside(limit, float(values[term]))
-            severity = "error" if limit.is_strict else "warning"
-            message = Message(severity, "out-of-range", text, (span,), names, (advice,) * bool(advice))  # type: ignore[arg-type]
-            messages.setdefault((not limit.is_strict, span.line, span.column, text), message)
-    # One film temperature is passed to five properties, and is one fault.
+            severity: Severity = "error" if limit.is_strict else "warning"
+            message = Message(
+                severity, "out-of-range", _outside(limit, value), (span,), names, (advice,) * bool(advice)
+            )
+            # One film temperature is passed to five properties, and is one fault.
+            found.append(((limit.quantity, limit.owner, number(value, 5), names), message))
     distinct: dict[tuple[Any, ...], Message] = {}
-    for key in sorted(messages):
-        distinct.setdefault((messages[key].text, messages[key].names), messages[key])
-    return list(distinct.values())[:_MOST_RANGE_MESSAGES]
+    for fault, message in sorted(found, key=lambda pair: (pair[1].spans[0].line, pair[1].spans[0].column)):
+        distinct.setdefault(fault, message)
+    # What follows from an impossible value is not worth a warning.
+    errors = [message for message in distinct.values() if message.severity == "error"]
+    return (errors or list(distinct.values()))[:_MOST_RANGE_MESSAGES]
 
 
 def limit_breaches(model: Model, cells: Floats) -> Iterator[tuple[TermGroup, int, Limit, Floats, Any]]:

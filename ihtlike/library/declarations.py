@@ -67,7 +67,7 @@ class Range:
 
     @cached_property
     def check(self) -> Operation:
-        """Passes the function's result through, and carries the limit on its second argument."""
+        """Passes its first argument through, and carries the limit on its second."""
         limit = Limit(1, self.low, self.high, self.quantity, self.owner, self.is_strict, lambda _: self.advice)
         return Operation(self.owner, 2, lambda result, _: result, "a", code="{0}", limits=(limit,))
 
@@ -109,11 +109,17 @@ class Declaration:
         return _form(self.code, True)
 
     @cached_property
+    def argument_ranges(self) -> dict[str, Range]:
+        return {
+            name: _range(self.name, f"{line['extent']}; {name} is the {line['meaning']}", is_strict=True)
+            for name, line in self.arguments.items()
+            if line["extent"] != name
+        }
+
+    @cached_property
     def ranges(self) -> list[Range]:
-        lines = [line for name, line in self.arguments.items() if line["extent"] != name]
-        strict = [f"{line['extent']}; {line['name']} is the {line['meaning']}" for line in lines]
         return [
-            *(_range(self.name, text, is_strict=True) for text in (*strict, *self.said("Needs"))),
+            *(_range(self.name, text, is_strict=True) for text in self.said("Needs")),
             *(_range(self.name, text, is_strict=False) for text in self.said("Range")),
         ]
 

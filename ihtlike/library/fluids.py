@@ -11,10 +11,9 @@ from functools import cache
 from importlib import import_module
 from typing import Any
 
-from ihtlike.messages import Span, fail, number
+from ihtlike.messages import Span, fail
 
 BAR = 1e5
-ICE_POINT = 273.15
 
 # Without its saturation tables, which we do not need, CoolProp loads in a tenth of the time.
 _QUICK_START = "COOLPROP_DISABLE_SUPERANCILLARIES_ENTIRELY"
@@ -46,8 +45,8 @@ class Fluid:
 
     @property
     def coldest(self) -> float:
-        # Tables of water start at the ice point, a hundredth of a kelvin below its triple point.
-        return ICE_POINT if self.name == "Water" else float(self.state().Tmin())
+        # Tables of water start at the ice point, a little below its triple point.
+        return 273.1 if self.name == "Water" else float(self.state().Tmin())
 
 
 def find_fluid(name: str, asked_at: Span) -> Fluid:
@@ -55,18 +54,12 @@ def find_fluid(name: str, asked_at: Span) -> Fluid:
     substance = re.sub("(vapou?r|gas)$", "", key)
     names = _names()
     if substance not in names:
-        near = dict.fromkeys(names[match] for match in get_close_matches(substance, names, 4))
+        words = [word for word in map(_folded, name.split()) if word in names]
+        near = dict.fromkeys(names[match] for match in [*words, *get_close_matches(substance, names, 4)])
         offer = f"the nearest names are {', '.join(near)}" if near else "there are Air, Water, R134a and other fluids"
         advice = f"{offer}; for oils, solids and the like, put the data in a table and use LOOKUPVAL"
         fail("unknown-fluid", f'there are no properties for "{name}"', asked_at, help=advice)
     return Fluid(names[substance], substance != key)
-
-
-def kelvin_advice(temperature: float, low: float, high: float) -> str:
-    if temperature < low <= temperature + ICE_POINT <= high:
-        kelvin = number(temperature + ICE_POINT, 5)
-        return f"temperatures are in kelvin: if this is {number(temperature, 5)} °C, use {kelvin} K"
-    return "temperatures are in kelvin" if temperature < low else ""
 
 
 @cache

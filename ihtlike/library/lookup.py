@@ -10,7 +10,7 @@ import numpy as np
 from ihtlike.language.source import Source, locate, read_text
 from ihtlike.library.operation import Limit, Operation, with_slopes
 from ihtlike.library.table_file import TableFile
-from ihtlike.messages import Span, counted, fail, listing
+from ihtlike.messages import Span, fail, listing
 
 _SUFFIXES = (".lut", ".csv")
 
@@ -22,17 +22,15 @@ def interpolation(name: str, columns: tuple[int, int], beside: Path | None, root
     if len(table.rows) < 2:
         advice = "separate the columns with commas, semicolons, tabs or spaces"
         fail("table", f"{path.name} needs at least two rows of two numbers", at, help=advice)
-    if outside := [column for column in columns if not 1 <= column <= table.width]:
-        text = f"{path.name} has {counted(table.width, 'column')}, so there is no column {outside[0]}"
-        fail("table", text, at, help="write LOOKUPVAL(table, from, x, to), with columns counted from 1")
+    meant = table.columns_meant(columns, at)
     table.check_widths(at)
-    points, values = np.array([[table.number(row, column, at) for column in columns] for row in table.rows]).T
+    points, values = np.array([[table.number(row, column, at) for column in meant] for row in table.rows]).T
     steps = np.sign(np.diff(points))
     direction = np.sign(steps.sum()) or steps[0] or 1
     if (wrong := np.flatnonzero(steps != direction)).size:
         before, row = table.rows[wrong[0] : wrong[0] + 2]
-        problem = f"has {row.cell(columns[0])} after {before.cell(columns[0])}, so column {columns[0]} is not monotonic"
-        table.refuse(row, columns[0], problem, at, "the column that is searched must rise, or fall, in every row")
+        problem = f"has {row.cell(meant[0])} after {before.cell(meant[0])}, so column {columns[0]} is not monotonic"
+        table.refuse(row, meant[0], problem, at, "the column that is searched must rise, or fall, in every row")
     order = slice(None, None, int(direction))
     return _operation(path.name, columns, points[order].tobytes(), values[order].tobytes())
 

@@ -16,7 +16,8 @@ class Limit:
     """The range of one argument. It is judged at the answer, never during the iterations.
 
     An answer outside it gets an error if `is_strict`, and otherwise a warning. Strict limits also guide the starts.
-    `advice` turns the offending value into a line of help, or into "".
+    `advice` turns the offending value into a line of help, or into "". Where the argument is the mean of two
+    temperatures, one under `doubtful_below` is more likely to be in Celsius, or a stray root, than to be meant.
     """
 
     argument: int
@@ -26,6 +27,7 @@ class Limit:
     owner: str = ""
     is_strict: bool = False
     advice: Callable[[float], str] = lambda value: ""
+    doubtful_below: float = -math.inf
 
 
 @dataclass(frozen=True, eq=False)

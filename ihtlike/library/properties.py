@@ -8,14 +8,18 @@ from typing import Any
 import numpy as np
 
 from ihtlike.arrays import Floats
+from ihtlike.library import fluid_limits
 from ihtlike.library.curve import Curve
-from ihtlike.library.fluids import BAR, PROPERTIES, Fluid, coolprop, kelvin_advice
+from ihtlike.library.fluids import BAR, PROPERTIES, Fluid, coolprop
 from ihtlike.library.operation import TEMPERATURE, Limit, Operation, with_slopes
+from ihtlike.messages import number
 
 _SAMPLES = 700
 _ROOM_TEMPERATURE = 293.15
 # Several properties are zero or infinite at the critical point itself.
 _SHORT_OF_CRITICAL = 1 - 1e-4
+# Cold water contracts as it warms. Near its triple point a heavy fluid's pressure is lost in rounding.
+_LEAST = {"beta": -np.inf, "p": 1e-7}
 
 _Samples = tuple[Floats, dict[str, Floats]]
 
@@ -33,8 +37,7 @@ def at_one_bar(fluid: Fluid, key: str) -> Operation:
     gas = _curve(_one_bar_samples(fluid.name, "gas"), key)
     boiling = _boiling_point(fluid.name, 0)
     if fluid.is_vapour or boiling is None or boiling < _ROOM_TEMPERATURE:
-        advice = "for the liquid, use the _Tx functions with x = 0"
-        return with_slopes(name, 1, gas, (_temperatures(gas.low, gas.high, owner, advice),))
+        return with_slopes(name, 1, gas, fluid_limits.gas_temperatures(gas.low, gas.high, fluid))
     liquid = _curve(_one_bar_samples(fluid.name, "liquid"), key)
 
     def either(temperature: Any) -> tuple[Any, ...]:
@@ -43,12 +46,14 @@ def at_one_bar(fluid: Fluid, key: str) -> Operation:
 
     advice = f'this is the vapour\'s value: write "{fluid.name} vapour" if that is meant, or use _Tx for the liquid'
     boiled = Limit(0, high=boiling, quantity=TEMPERATURE, owner=f"liquid {owner}", advice=lambda _: advice)
-    return with_slopes(name, 1, either, (_temperatures(liquid.low, gas.high, owner), boiled))
+    when_hot = f"above {number(boiling, 5)} K this is the vapour: for a hotter liquid, use the _Tx functions"
+    return with_slopes(name, 1, either, (fluid_limits.temperatures(liquid.low, gas.high, owner, when_hot), boiled))
 
 
 @cache
 def saturated_liquid(fluid: Fluid, key: str) -> Operation:
-    return _saturated(fluid, f"{key}_liquid", _curve(_saturation_samples(fluid.name, 0), key))
+    when_hot = "if this was found from a pressure, that is in bar: 1 bar is 1e5 Pa" * (key == "p")
+    return _saturated(fluid, f"{key}_liquid", _curve(_saturation_samples(fluid.name, 0), key), when_hot)
 
 
 @cache
@@ -64,39 +69,28 @@ def latent_heat(fluid: Fluid) -> Operation:
 
 @cache
 def saturation_temperature(fluid: Fluid) -> Operation:
-    temperatures, values = _saturation_samples(fluid.name, 0)
-    # Near its triple point a heavy fluid's pressure is so low that it is lost in rounding.
-    pressures = np.where(values["p"] > 1e-9, values["p"], np.nan)
-    is_rising = pressures > np.fmax.accumulate(np.concatenate([[0], pressures[:-1]]))
+    temperatures, pressures = _usable(_saturation_samples(fluid.name, 0), "p")
+    is_rising = pressures > np.maximum.accumulate(np.concatenate([[0], pressures[:-1]]))
     curve = Curve(pressures[is_rising], temperatures[is_rising])
-    limit = Limit(0, curve.low, curve.high, "the pressure", f"saturated {fluid.name}", True, bar_advice)
+    limit = fluid_limits.pressures(curve.low, curve.high, f"saturated {fluid.name}")
     return with_slopes(f"Tsat_{fluid.name}", 1, curve, (limit,))
 
 
-def bar_advice(_: float) -> str:
-    return "the pressure is absolute and in bar: 1 bar is 1e5 Pa"
-
-
-def _saturated(fluid: Fluid, name: str, curve: Curve) -> Operation:
-    limit = _temperatures(curve.low, curve.high, f"saturated {fluid.name}")
+def _saturated(fluid: Fluid, name: str, curve: Curve, when_hot: str = "") -> Operation:
+    limit = fluid_limits.temperatures(curve.low, curve.high, f"saturated {fluid.name}", when_hot)
     return with_slopes(f"{name}_{fluid.name}", 1, curve, (limit,))
 
 
-def _temperatures(low: float, high: float, owner: str, when_cold: str = "") -> Limit:
-    def advice(temperature: float) -> str:
-        # A value that is far too low is in Celsius. One that is a little too low may really be the liquid's.
-        is_near = max(0.7 * low, 60) < temperature < low
-        return "; ".join(filter(None, [kelvin_advice(temperature, low, high), when_cold * is_near]))
-
-    return Limit(0, low, high, TEMPERATURE, owner, True, advice)
-
-
 def _curve(samples: _Samples, key: str) -> Curve:
+    return Curve(*_usable(samples, key))
+
+
+def _usable(samples: _Samples, key: str) -> tuple[Floats, Floats]:
     temperatures, values = samples[0], samples[1][key]
-    is_usable = np.isfinite(values) if key == "beta" else values > 0
+    is_usable = values > _LEAST.get(key, 0)
     if is_usable.sum() < _SAMPLES / 10:
         raise NoDataError
-    return Curve(temperatures[is_usable], values[is_usable])
+    return temperatures[is_usable], values[is_usable]
 
 
 @cache

@@ -1,15 +1,17 @@
 """Properties at any pressure and temperature, straight from CoolProp."""
 
 from contextlib import suppress
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
 import numpy as np
 
+from ihtlike.library import fluid_limits
 from ihtlike.library.curve import carried_on
-from ihtlike.library.fluids import BAR, PROPERTIES, Fluid, coolprop, kelvin_advice
-from ihtlike.library.operation import TEMPERATURE, Limit, Operation, with_slopes
-from ihtlike.library.properties import NoDataError, bar_advice
+from ihtlike.library.fluids import BAR, PROPERTIES, Fluid, coolprop
+from ihtlike.library.operation import Operation, with_slopes
+from ihtlike.library.properties import NoDataError
 
 _LOWEST_PRESSURE = 1e-9
 # The properties that CoolProp can differentiate.
@@ -39,8 +41,8 @@ def at_state(fluid: Fluid, key: str) -> Operation:
         return value, by_pressure * (held == pressure), by_temperature
 
     limits = (
-        Limit(0, _LOWEST_PRESSURE, highest_pressure, "the pressure", fluid.name, True, bar_advice),
-        Limit(1, low, high, TEMPERATURE, fluid.name, True, lambda value: kelvin_advice(value, low, high)),
+        fluid_limits.pressures(_LOWEST_PRESSURE, highest_pressure, fluid.name),
+        replace(fluid_limits.temperatures(low, high, fluid.name), argument=1),
     )
     return with_slopes(f"{key}_PT", 2, evaluate, limits)
 

@@ -16,6 +16,9 @@ _SEPARATORS = "\t; ,|"
 _ROWS_TO_JUDGE_BY = 200
 _PLAIN = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?P<group>[.,' ])\d{3}((?P=group)\d{3})*((?!(?P=group))[.,]\d*)?")
+# After a row's numbers a # needs a space, since #N/A is a spreadsheet's word for a bad cell.
+_COMMENT = re.compile(r"^\s*#(?![A-Z/0]+[!?]?[\t;,]).*|(^|\s)(//|#\s).*")
+_HEADING = re.compile(r"[^\d\s]\S*(\s*[(\[/].*)?")
 _STARTS_AS_NUMBER = re.compile(r"[-+]?[.,]?\d")
 
 
@@ -36,13 +39,32 @@ class TableFile:
     def __init__(self, source: Source) -> None:
         self.source = source
         lines = [(number, _tidied(line)) for number, line in enumerate(source.lines())]
-        lines = [(number, line) for number, line in lines if not line.lstrip().startswith(("#", "//"))]
+        lines = [(number, _COMMENT.sub("", line)) for number, line in lines]
         sample = [line for _, line in lines if any(map(str.isdigit, line))][:_ROWS_TO_JUDGE_BY]
         self._separator = max(_SEPARATORS, key=lambda mark: sum(_fit(_split(line, mark)) for line in sample))
         rows = [Row(number, cells) for number, line in lines if (cells := _split(line, self._separator))]
         self.rows = _data(rows)
+        self._header = [row for row in rows if self.rows and row.line < self.rows[0].line and len(row.cells) > 1][-1:]
+        self._name = re.split(r"[\\/]", source.name)[-1]
         self.width = max((len(row.cells) for row in self.rows), default=0)
         self._decimal_marks = {_decimal_mark(cell) for row in self.rows for cell in row.cells} - {""}
+
+    def columns_meant(self, asked: tuple[int, ...], asked_at: Span) -> tuple[int, ...]:
+        """Cells that are empty in every row may be a column that the sheet counts, or only tabs that align the rest."""
+        if outside := [column for column in asked if not 1 <= column <= self.width]:
+            text = f"{self._name} has {counted(self.width, 'column')}, so there is no column {outside[0]}"
+            fail("table", text, asked_at, help="write LOOKUPVAL(table, from, x, to), with columns counted from 1")
+        filled = [at for at in range(1, self.width + 1) if any(row.cell(at) for row in self.rows)]
+        headed = [at for at in range(1, self.width + 1) if at in filled or any(row.cell(at) for row in self._header)]
+        # Between commas or semicolons, an empty cell is deliberate.
+        columns = headed if self._separator == "\t" else list(range(headed[0], self.width + 1))
+        if max(asked) > len(columns) or (shifted := tuple(columns[column - 1] for column in asked)) == asked:
+            return asked
+        if set(asked) <= set(filled):
+            empty = min(set(range(1, self.width)) - set(columns))
+            text = f"column {empty} of {self._name} is empty, so it is not clear how its columns are counted"
+            fail("table", text, asked_at, help="remove that column, or give it a heading so that it counts")
+        return shifted
 
     def check_widths(self, asked_at: Span) -> None:
         """A comma in a number, or a gap between blanks, would shift the cells after it into the wrong columns."""
@@ -51,6 +73,11 @@ class TableFile:
             return
         widths = [max((at for at, cell in enumerate(row.cells, 1) if _is_number(cell)), default=0) for row in self.rows]
         usual = Counter(widths).most_common(1)[0][0]
+        headings = [cell for row in self._header for cell in row.cells]
+        is_whole = all(cell.lstrip("-").isdigit() for row in self.rows for cell in row.cells)
+        if self._separator == "," and is_whole and 0 < len(headings) < usual and all(map(_HEADING.fullmatch, headings)):
+            text = f"has {counted(len(self.rows[0].cells), 'cell')}, and its header has {len(headings)}"
+            self.refuse(self.rows[0], 0, text, asked_at, "with decimal commas, separate the columns with semicolons")
         for row, width in zip(self.rows, widths, strict=True):
             if width > usual or (self._separator == " " and len(row.cells) < usual):
                 text = f"has {counted(len(row.cells), 'cell')}, and most rows have {usual}"
@@ -80,8 +107,7 @@ class TableFile:
             start = max(line.find(cell, start), start) + len(cell)
         cell = row.cell(column) if column else line
         span = self.source.span(row.line, max(line.find(cell, start), start), len(cell))
-        name = re.split(r"[\\/]", self.source.name)[-1]
-        fail("table", f"row {row.line + 1} of {name} {problem}", asked_at, span, help=advice)
+        fail("table", f"row {row.line + 1} of {self._name} {problem}", asked_at, span, help=advice)
 
     def _doubtful_mark(self, row: Row, column: int, asked_at: Span) -> str:
         """The decimal mark for 1,200 or 1.200, which only the rest of the file can tell."""
@@ -106,6 +132,8 @@ def _tidied(line: str) -> str:
 
 
 def _split(line: str, separator: str) -> list[str]:
+    if separator == "|":
+        line = line.strip().removeprefix("|")
     if separator == " ":
         return [cell.strip('"') for cell in line.split()]
     try:
@@ -144,7 +172,11 @@ def _data(rows: list[Row]) -> list[Row]:
     columns = [at for at, count in sorted(counts.items()) if 2 * count >= max(counts.values())]
 
     def is_damaged(row: Row) -> bool:
-        return any(_STARTS_AS_NUMBER.match(row.cell(column)) for column in columns)
+        """A date, a numbered footnote, or a row of units such as `K, 1/s`, only starts as a number does."""
+        cells = [row.cell(column) for column in columns]
+        pieces = re.split(f"[{_SEPARATORS}]+", row.cells[0])
+        is_like_data = all(map(_STARTS_AS_NUMBER.match, cells)) or all(map(_is_number, pieces))
+        return is_like_data or any(map(_is_number, cells))
 
     whole = [at for at, row in enumerate(rows) if sum(_is_number(row.cell(column)) for column in columns) > 1]
     if not whole:

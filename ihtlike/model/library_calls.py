@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ihtlike.language import syntax
-from ihtlike.library.declarations import Declaration
+from ihtlike.library.declarations import Declaration, Range
 from ihtlike.library.lookup import interpolation
 from ihtlike.library.operation import IF_FROM
 from ihtlike.library.primitives import find_primitive
@@ -30,11 +30,20 @@ def write_out(
         return lowering.lower(function.form.tree.children[0], inside)
     for (parameter, argument), node in zip(bound.items(), call.children, strict=True):
         _check_kind(function, parameter, argument, context.place(node))
+
+    def checked(value: Value, extent: Range, names: dict[str, Value | str]) -> Value:
+        watched = lowering.lower(extent.watched.tree, replace(inside, form=extent.watched, bound=names))
+        return lowering.apply(extent.check, inside.place(call), value, watched)
+
+    # An argument carries its own limits, so that a node's balance stays a plain sum, which is solved much faster.
+    for parameter, extent in function.argument_ranges.items():
+        argument = bound[parameter]
+        assert isinstance(argument, Value)
+        inside = replace(inside, bound={**inside.bound, parameter: checked(argument, extent, bound)})
     result = lowering.lower(function.form.tree.children[0], inside)
-    inside = replace(inside, bound={**bound, function.name: result})
+    bound[function.name] = result
     for extent in function.ranges:
-        watched = lowering.lower(extent.watched.tree, replace(inside, form=extent.watched))
-        result = lowering.apply(extent.check, inside.place(call), result, watched)
+        result = checked(result, extent, bound)
     return result
 
 

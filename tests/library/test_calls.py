@@ -36,6 +36,9 @@ def test_a_function_of_the_sheet_comes_first_and_can_pass_on_a_fluid():
         ("NuD_bar_FC_HC(-5, 0.7)", "RaD is -5", "abs(Ts - Tinf)"),
         ("eps_HX_counter(2, 1.5)", "Cr is 1.5", "Cmin/Cmax"),
         ("Rth_sphere(2, 1, 1)", "r2/r1 is 0.5", "inner radius"),
+        ("fd_1d_int(1, 2, 3, 1, 0, -0.1)", "deltax is -0.1", "spacing"),
+        ("eta_fin_rect(10, 0, 0.01, 0.1)", "eta_fin_rect has no value for these arguments, as it divides", "k, t, L"),
+        ('h_PT("Water", 1, Tsat_P("Water", 1))', "h_PT has no value", "single phase"),
     ],
 )
 def test_a_mistake_gets_one_error_on_the_users_line(call, text, advice):
@@ -53,6 +56,11 @@ def test_outside_its_range_a_correlation_answers_with_a_warning(text):
     (message,) = ihtlike.solve(text).messages
     assert (message.severity, message.code) == ("warning", "out-of-range")
     assert "ReD is 500" in message.text and "10000" in message.text
+
+
+def test_a_wavelength_in_metres():
+    assert "µm" in ihtlike.solve("F = F_lambda_T(2e-6, 3000)").messages[0].help[0]
+    assert value("F_lambda_T(0, 3000)") == 0
 
 
 def test_a_range_can_hold_for_one_regime_only():
@@ -76,6 +84,20 @@ def test_nodes_of_a_fin_approach_the_exact_fin():
         tip = 300 + theta_fin_convective(0.07, 60, 180, 0.016, 2e-5, 0.07, 80)
     """)
     assert solution["T[200]"] == pytest.approx(solution["tip"], abs=1e-3)
+
+
+def test_nodes_in_a_transient_approach_the_exact_series():
+    solution = ihtlike.solve("""
+        //@ integrate t = 0 .. 300 step 100
+        //@ initial T = 1150
+        4e6*Der(T[0], t) = fd_1d_sur_w(T[0], T[1], 30, 0, 0.001, 0, 0, 0)
+        for i = 1 .. 39
+          4e6*Der(T[i], t) = fd_1d_int(T[i], T[i+1], T[i-1], 30, 0, 0.001)
+        end
+        4e6*Der(T[40], t) = fd_1d_sur_e(T[40], T[39], 30, 0, 0.001, 310, 900, 0)
+        miss = T[40] - T_xt_trans("Plane Wall", 1, 30/4e6*t/0.04^2, 900*0.04/30, 1150, 310)
+    """)
+    assert solution["miss"] == pytest.approx([0] * 4, abs=0.02)
 
 
 def test_the_symbolic_jacobian_shows_a_library_call():

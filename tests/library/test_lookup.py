@@ -29,6 +29,11 @@ def solve(tmp_path):
         "  300,0   14,9\n  400,0   16,6\n  600,0   19,8",
         "600, 19.8\n400, 16.6\n300, 14.9\n",
         "# comment\n3e2,14.9,a note\n// 350,1\n4E+02,16.6\n600,19.8,,\n",
+        "T,k\nK,1/s\n300,14.9 // cold\n400,16.6 # 2 runs\n600,19.8\n1) from the 1985 edition\n2024-01-05",
+        "Steel\n05/01/2024\n300,14.9\n400,16.6\n600,19.8",
+        "\tT\t\tk\n\t300\t\t14.9\n\t400\t\t16.6\n\t600\t\t19.8",
+        ",T,k\n,300,14.9\n,400,16.6\n,600,19.8",
+        "| T | k |\n|---|---|\n| 300 | 14.9 |\n| 400 | 16.6 |\n| 600 | 19.8 |",
         "T,100\n300,14.9\n400,16.6\n600,19.8",
         "2024\n300\u00a014.9\n400\u00a016.6\n600\u00a019.8",
     ],
@@ -77,6 +82,12 @@ def test_a_column_from_a_loop_and_a_table_through_a_function(solve):
     assert solve(text)["y"] == pytest.approx([16.6, 515, 0])
 
 
+def test_an_empty_column_is_counted_or_not_only_where_that_is_clear(solve, tmp_path):
+    (tmp_path / "gap.csv").write_text(",300,14.9,477\n,400,16.6,515", encoding="utf-8")
+    assert solve("cp = LOOKUPVAL(gap, 2, 350, 4)")["cp"] == solve("cp = LOOKUPVAL(gap, 1, 350, 3)")["cp"] == 496
+    assert "column 1 of gap.csv is empty" in refusal("k = LOOKUPVAL(gap, 2, 350, 3)", folder=tmp_path)[0].text
+
+
 def test_past_the_end(solve):
     solution = solve("k = LOOKUPVAL(steel, 1, 700, 2)")
     (message,) = solution.messages
@@ -106,6 +117,11 @@ def test_an_edited_file_is_read_again(solve, tmp_path):
         ("300,14.9\n400,16.6\n1,000,19.8", 3, "3 cells"),
         ("300 14.9 477\n400 515\n600 19.8 557", 2, "2 cells"),
         ("300\t1,200\n400\t1,300", 1, "thousands or decimals"),
+        ("T,k\n300,14,9\n400,16,6", 2, "its header has 2"),
+        ("300,14.9\n#N/A,16.6\n600,19.8", 2, "#N/A"),
+        ("300,14.9\n400,16.6\n600 19.8", 3, "600 19.8"),
+        ("T\tk\tcp\n300\t\t477\n400\t\t515", 2, "nothing"),
+        ("300,,477\n400,,515", 1, "nothing"),
     ],
 )
 def test_a_fault_is_named_with_its_row(tmp_path, table, row, words):

@@ -27,7 +27,8 @@ def test_air_is_the_textbooks(temperature, density, others):
 def test_water_is_the_steam_tables():
     assert value('psat_T("Water", 373.15)') == pytest.approx(1.0142, rel=1e-4)
     assert value('hfg_T("Water", 373.15)') == pytest.approx(2256.4e3, rel=1e-4)
-    assert value('rho_Tx("Water", 273.15, 0)') == pytest.approx(999.8, rel=1e-4)
+    for call in ('rho_Tx("Water", 273, 0)', 'rho_T("Water", 273)', 'rho_PT("Water", 1, 273)'):
+        assert value(call) == pytest.approx(999.8, rel=1e-4)
     assert value('beta_T("Water", 275)') < 0 < value('beta_T("Water", 280)')
     assert value('beta_T("Water", 400)') == pytest.approx(896e-6, rel=0.005)
 
@@ -66,6 +67,7 @@ def test_water_at_one_bar_is_liquid_and_then_steam_with_a_warning():
     solution = ihtlike.solve('rho = rho_T("Water", 400)')
     assert solution["rho"] == pytest.approx(0.5476, rel=1e-4)
     assert "vapour" in solution.messages[0].help[0]
+    assert "_Tx" in refusal('rho = rho_T("Water", 4000)')[0].help[0]
 
 
 @pytest.mark.parametrize(
@@ -83,9 +85,11 @@ def test_too_hot_does_not_suggest_kelvin():
     assert "5000" in message.text and "2000" in message.text and not message.help
 
 
-@pytest.mark.parametrize("call", ['Tsat_P("Water", 101325)', 'rho_PT("Air", 101325, 300)'])
-def test_pascals_suggest_bar(call):
-    (message,) = refusal(f"y = {call}")
+@pytest.mark.parametrize(
+    "text", ['y = Tsat_P("Water", 101325)', 'y = rho_PT("Air", 101325, 300)', '101325 = psat_T("Water", T)']
+)
+def test_pascals_suggest_bar(text):
+    (message,) = refusal(text)
     assert "in bar" in message.help[0]
 
 
@@ -98,11 +102,41 @@ def test_a_coupled_sheet_in_celsius_gets_one_error():
 def test_celsius_is_noticed_though_the_mean_is_in_range(text):
     (message,) = ihtlike.solve(text + "Ts = 200\nTinf = 25").messages
     assert (message.code, message.names) == ("celsius", ("Tinf",))
-    assert not ihtlike.solve(text + "Ts = 200\nTinf = 95").messages
+    assert not ihtlike.solve(text + "Ts = 200\nTinf = 105").messages
+
+
+def test_a_plain_number_in_celsius_is_noticed_in_a_mean():
+    (message,) = ihtlike.solve('Ts = 200\nk = k_T("Air", Tfluid_avg(Ts, 25))').messages
+    assert (message.code, message.line) == ("celsius", 2) and "298.15 K" in message.help[0]
+
+
+@pytest.mark.parametrize(("fluid", "temperature"), [("Air", 90), ("Helium", 27), ("Hydrogen", 50)])
+def test_a_cryogenic_gas_is_doubted_until_it_is_named_as_a_gas(fluid, temperature):
+    (message,) = ihtlike.solve(f'k = k_T("{fluid}", {temperature})').messages
+    assert message.severity == "warning" and f"{temperature + 273.15} K" in message.help[0]
+    assert f'"{fluid} gas"' in message.help[0]
+    assert value(f'k_T("{fluid} gas", {temperature})') == pytest.approx(props("L", "T", temperature, "P", 1e5, fluid))
+
+
+def test_of_two_roots_the_one_that_is_not_cryogenic_is_taken():
+    assert ihtlike.solve('cp_T("Air", T) = 1051')["T"] == pytest.approx(600, abs=2)
+
+
+def test_the_error_about_a_mean_names_the_input_that_is_in_celsius():
+    text = 'Tf = Tfluid_avg(Ts, Tinf)\nTinf = 17\nTs = Tinf - 10\nNu = NuD_bar_FC_HC(1e15, Pr_Tx("Water", Tf, 0))'
+    (message,) = refusal(text)
+    assert "Tinf = 17" in message.help[0] and "290.15 K" in message.help[0]
+
+
+def test_water_may_touch_a_wall_that_is_a_little_below_freezing_but_not_far_below():
+    text = 'k = k_Tx("Water", Tfluid_avg(Ts, 360), 0)\nTs = '
+    assert not ihtlike.solve(text + "268").messages
+    assert ihtlike.solve(text + "200").messages[0].names == ("Ts",)
 
 
 def test_a_call_that_if_passes_over_is_not_judged():
-    assert not ihtlike.solve('T = 25\nk = if(T > 100, k_T("Air", T), 0.02)').messages
+    for fluid in ("Air", "Helium"):
+        assert not ihtlike.solve(f'T = 25\nk = if(T > 100, k_T("{fluid}", T), 0.02)').messages
 
 
 @pytest.mark.parametrize(
@@ -121,7 +155,10 @@ def test_derivatives_in_awkward_places(call):
     check_derivatives(call[0], call[1:], tolerance=1e-5)
 
 
-@pytest.mark.parametrize(("name", "offered"), [("Nitrogn", "Nitrogen"), ("Engine Oil", "Air"), ("Copper", "Air")])
+@pytest.mark.parametrize(
+    ("name", "offered"),
+    [("Nitrogn", "Nitrogen"), ("Saturated Water", "are Water"), ("Engine Oil", "Air"), ("Copper", "Air")],
+)
 def test_an_unknown_substance(name, offered):
     (message,) = refusal(f'k = k_T("{name}", 300)')
     assert name in message.text and offered in message.help[0] and "LOOKUPVAL" in message.help[0]

@@ -88,6 +88,7 @@ def test_enclosure():
         ("tube_flow", "psteam", "Tmo"),
         ("quenched_sphere", "h", "t"),
         ("quenched_sphere", "ro", "t"),
+        ("flue_section", "a", "q'out"),
         ("heat_exchanger", "Tho", "A"),
         ("radiation_enclosure", "H", "q[1]"),
     ],
