@@ -16,6 +16,7 @@ from tests.plain_evaluator import unsatisfied
 SETS = ("no_guess", "more")
 DISGUISES = 3
 MOST_TURNS = 20
+MODULES = [{"DiracDelta": np.zeros_like}, "scipy", "numpy"]
 VERDICTS = ("right", "same signs", "other signs", "not solved")
 
 
@@ -44,7 +45,7 @@ def from_all_ones(case, method):
     symbols = {symbol.name: symbol for symbol in residuals.free_symbols}
     inputs = {symbol: values[name] for name, symbol in symbols.items() if name not in sheet.unknowns}
     arguments = [[symbols[name] for name in sheet.unknowns], list(inputs)]
-    residual, slopes = (sympy.lambdify(arguments, part, ["scipy", "numpy"]) for part in (residuals, jacobian))
+    residual, slopes = (sympy.lambdify(arguments, part, MODULES) for part in (residuals, jacobian))
     known = np.array(list(inputs.values()))
     found = root(
         lambda x: residual(x, known).ravel(),
@@ -73,7 +74,7 @@ def as_written():
 def turned_around():
     for name in SETS:
         counts, warned = Counter(), Counter()
-        for case in (turned for case in cases_in(name) for turned in case.turned_around(0, MOST_TURNS)):
+        for case in (turned for original in cases_in(name) for turned in original.turned_around(0, MOST_TURNS)):
             solution, _ = attempt(case)
             counts[kind := verdict(case, solution)] += 1
             warned[kind] += solution is not None and any(note.code == "other-root" for note in solution.messages)

@@ -14,7 +14,8 @@ _OPERATORS = {
     ast.USub: operator.neg,
     ast.UAdd: operator.pos,
 }
-_PRIME = "_prime_"
+# Stand-ins for what Python does not allow in a name.
+_PRIME, _LAMBDA = "_prime_", "_wavelength_"
 _FUNCTIONS = {"abs": abs, "min": min, "max": max, "J0": mpmath.j0, "J1": mpmath.j1}
 
 
@@ -23,7 +24,11 @@ def _value(node, values):
         case ast.Constant():
             return mpmath.mpf(node.value)
         case ast.Name():
-            return +mpmath.pi if node.id == "pi" else mpmath.mpf(values[node.id.replace(_PRIME, "'")])
+            return (
+                +mpmath.pi
+                if node.id == "pi"
+                else mpmath.mpf(values[node.id.replace(_PRIME, "'").replace(_LAMBDA, "lambda")])
+            )
         case ast.UnaryOp():
             return _OPERATORS[type(node.op)](_value(node.operand, values))
         case ast.BinOp():
@@ -37,7 +42,8 @@ def _value(node, values):
 
 
 def _residuals(text, values):
-    sides = (line.split("//")[0].split("=") for line in text.replace("^", "**").replace("'", _PRIME).splitlines())
+    code = text.replace("^", "**").replace("'", _PRIME).replace("lambda", _LAMBDA)
+    sides = (line.split("//")[0].split("=") for line in code.splitlines())
     trees = (ast.parse(f"({pair[0]}) - ({pair[1]})", mode="eval").body for pair in sides if len(pair) == 2)
     return [_value(tree, values) for tree in trees]
 

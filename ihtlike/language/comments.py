@@ -15,6 +15,7 @@ _INVISIBLE = "\xad\u200b\u200c\u200d\u2060\ufeff"
 # A comment's mark with invisible characters inside it. They are moved to its end, so that no column shifts.
 _SPLIT_MARK = re.compile(f"[/*][{_INVISIBLE}]*+[/*](?:[{_INVISIBLE}]*+@)?")
 _SPACED_DIRECTIVE = re.compile(rf"[\s/]+@\s*(?:{'|'.join(FORMS)})\b")
+_SWITCHED_OFF = re.compile(r"\s*//@")
 MOST_MESSAGES = 100
 
 
@@ -57,7 +58,8 @@ class _Scanner:
                 position = directive.end()
             else:
                 comment, position = text[match.end() :].lstrip("/"), len(text)
-                if _SPACED_DIRECTIVE.match(text, match.end()):
+                # `// //@` is a directive that has been switched off on purpose.
+                if _SPACED_DIRECTIVE.match(text, match.end()) and not _SWITCHED_OFF.match(text, match.end()):
                     advice = "to make it a directive, start it with //@ and no space"
                     self._warn("this is read as an ordinary comment", number, match.start(), advice)
                 break

@@ -88,11 +88,21 @@ class DenseFactors:
         return np.asarray(~((growth < _SINGULAR_DENSE) & is_filled))
 
 
+def _ordering(matrix: csc_array) -> str:
+    """The symmetric ordering halves the fill of a mesh, but has no bound on it once the pivots leave the diagonal."""
+    counts = np.diff(matrix.indptr)
+    if not counts.all():
+        return "COLAMD"
+    is_strong = np.abs(matrix.diagonal()) >= 0.1 * np.maximum.reduceat(np.abs(matrix.data), matrix.indptr[:-1])
+    is_mirrored = counts == np.bincount(matrix.indices, minlength=len(counts))
+    return "MMD_AT_PLUS_A" if is_strong.mean() > 0.99 and is_mirrored.mean() > 0.8 else "COLAMD"
+
+
 def _lu(matrix: csc_array) -> Any:
     """SuperLU's factors, or None if the matrix is exactly singular."""
     try:
         # Narrow panels take a third less memory than the default, and no more time.
-        return splu(matrix, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0.01, panel_size=4)
+        return splu(matrix, permc_spec=_ordering(matrix), diag_pivot_thresh=0.01, panel_size=4)
     except RuntimeError as problem:
         if "singular" not in str(problem):
             raise MemoryError(str(problem)) from None

@@ -49,7 +49,7 @@ def _cost_if_negative(problem: Problem) -> Ints:
     count = system.unknowns.size
     may_be_negative = np.zeros(count, dtype=bool)
     may_be_negative[roles.anchor_families[known[roles.anchor_cells] < 0]] = True
-    is_offset = np.append(np.zeros(count, dtype=bool), _is_absolute_zero(known))
+    is_offset = np.append(np.zeros(count, dtype=bool), is_absolute_zero(known))
     for batch in system.batches if is_offset.any() else ():
         for operation, arguments in batch.shape.steps:
             if operation is ADD and max(arguments) < batch.shape.slots:
@@ -109,7 +109,7 @@ def _judge_step(
             is_polynomial = is_cubed[batch.columns[base], None] if base < shape.slots else np.False_
             yield IMPOSSIBLE, (arguments[0] < 0) & (arguments[1] == 4) & ~is_polynomial
     elif operation is ADD:
-        yield IMPOSSIBLE, (trace[position] < 0) & (_is_absolute_zero(arguments[0]) | _is_absolute_zero(arguments[1]))
+        yield IMPOSSIBLE, (trace[position] < 0) & (is_absolute_zero(arguments[0]) | is_absolute_zero(arguments[1]))
     elif operation.principal:
         yield TURNS, np.nan_to_num(np.ceil(np.abs(arguments[0]) / np.pi - 1 - 1e-9).clip(0, 1e6))
         # An unknown that is also used as a number, as in z*tan(z), may need all of the first half turn.
@@ -119,6 +119,6 @@ def _judge_step(
         yield (IMPOSSIBLE, is_outside) if limit.is_strict else (ODDITIES, _OUT_OF_RANGE * is_outside)
 
 
-def _is_absolute_zero(offset: Any) -> Any:
+def is_absolute_zero(offset: Any) -> Any:
     """Whether a number is the offset of the Celsius or the Fahrenheit scale."""
     return (np.abs(offset - 273.1) < 0.11) | (np.abs(offset - 459.8) < 0.21)

@@ -1,6 +1,5 @@
 """What the equations of a block say about its unknowns. Names play no part."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,16 +7,15 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
 from ihtlike.arrays import Bools, Floats, Ints, grouped
-from ihtlike.library.operation import ADD, POWER, SUBTRACT
-from ihtlike.model.shape import Shape
-from ihtlike.solver.system import Batch, System
+from ihtlike.solver.pairs import like_pairs
+from ihtlike.solver.system import System
 from ihtlike.solver.uses import Use, is_size, slot_uses
 from ihtlike.symbolic.kernels import couplings
 
 
 @dataclass
 class Roles:
-    """`pairs` holds local cells that are subtracted from one another, and so are of like kind, as T and Tinf are.
+    """`pairs` holds local cells of like kind: see pairs.py.
 
     A family is a set of unknowns linked by such pairs, or by being elements of one array. Its anchors are the known
     cells that it is paired with.
@@ -62,8 +60,7 @@ def linear_entries(system: System) -> Bools:
 def _find_roles(system: System) -> Roles:
     count = system.unknowns.size
     total = count + len(system.known_cells)
-    pairs = np.sort(np.concatenate([*_differences(system), *_lone_term_pairs(system)], axis=1), axis=0)
-    pairs = pairs[:, pairs[0] < count]
+    pairs = like_pairs(system)
     family, anchor_families, anchor_cells = _families(system, pairs)
     uses = np.zeros(total, dtype=np.uint8)
     lowest, highest = np.full(count, -np.inf), np.full(count, np.inf)
@@ -89,47 +86,6 @@ def _find_roles(system: System) -> Roles:
         is_signed,
         is_size(uses),
     )
-
-
-def _differences(system: System) -> Iterator[Ints]:
-    yield np.empty((2, 0), dtype=np.int32)
-    for batch in system.batches:
-        for operation, arguments in batch.shape.steps if batch.active else ():
-            if operation is SUBTRACT:
-                first, second = (_core(batch.shape, argument) for argument in arguments)
-                if first is not None and second is not None and {first, second} & set(batch.active):
-                    yield np.stack(np.broadcast_arrays(batch.columns[first], batch.columns[second]))
-
-
-def _core(shape: Shape, position: int) -> int | None:
-    """The slot of T in T, T^4 and (T + 273.15)^4."""
-    if position < shape.slots:
-        return position
-    operation, arguments = shape.steps[position - shape.slots]
-    if operation is not POWER:
-        return None
-    if arguments[0] >= shape.slots and shape.steps[arguments[0] - shape.slots][0] is ADD:
-        arguments = shape.steps[arguments[0] - shape.slots][1]
-    return arguments[0] if arguments[0] < shape.slots else None
-
-
-def _lone_term_pairs(system: System) -> list[Ints]:
-    """The pair in `dT = Th - Tc` or `H1 - H2 = ...`: two lone variables, one after the other, with opposite signs."""
-    lone = [batch for batch in system.batches if not batch.shape.steps]
-    if not lone:
-        return []
-    terms = np.concatenate([np.arange(batch.terms.start, batch.terms.stop) for batch in lone])
-    cells = np.concatenate([_full(batch, 0) for batch in lone])
-    order = np.argsort(system.term_rows[terms], kind="stable")
-    rows, signs, cells = system.term_rows[terms][order], system.signs[terms][order], cells[order]
-    is_pair = (rows[1:] == rows[:-1]) & (signs[1:] != signs[:-1])
-    # In `dT = Th - Tc` both neighbouring pairs qualify, and the later one is the difference.
-    is_pair[:-1] &= ~is_pair[1:]
-    return [np.stack([cells[:-1][is_pair], cells[1:][is_pair]])]
-
-
-def _full(batch: Batch, slot: int) -> Ints:
-    return np.broadcast_to(batch.columns[slot], batch.terms.stop - batch.terms.start)
 
 
 def _families(system: System, pairs: Ints) -> tuple[Ints, Ints, Ints]:

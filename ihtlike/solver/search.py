@@ -71,10 +71,12 @@ class Search:
 
     @property
     def has_settled(self) -> bool:
-        """Whether a large block can stop: at a family of roots, or at a possible root with the signs of its anchors."""
+        """Whether a large block can stop: at a family of roots, or at a possible root with the expected signs."""
         if not self.roots:
             return self.family is not None
-        return not self.roots[0].faults[IMPOSSIBLE] and not (self.roots[0].values[self.starts.low > 0] < 0).any()
+        best, starts = self.roots[0], self.starts
+        should_be_positive = (starts.low > 0) & ~starts.may_be_in_degrees | starts.roles.is_size
+        return not best.faults[IMPOSSIBLE] and not (best.values[should_be_positive] < 0).any()
 
     def affordable(self, lanes: int) -> int:
         """That many lanes for a small block, and fewer for one that costs more."""
@@ -176,6 +178,10 @@ class Search:
             np.minimum(np.abs(values), np.maximum(np.abs(starts.low), np.abs(starts.high))), 1e-3 * gap + 1e-300
         )
         remoteness = np.where(starts.is_anchored, np.log10(1 + gap / size), outside) + 1e-3 * (values < 0)
+        remoteness = np.where(starts.roles.is_angle, np.log10(1 + np.abs(values)) + 1e-3 * (values < 0), remoteness)
+        # Values that have died away to an anchor are the mark of a mesh, or a fin, that is far too long.
+        apart = np.minimum(np.abs(values - starts.low), np.abs(values - starts.high)) / (starts.high - starts.low)
+        remoteness += 0.02 * np.nan_to_num(-1 - np.log10(apart)).clip(0, 3)
         return round(float(remoteness[values != 0].sum()), 6)
 
     def _offer_zeros(self, starts: Floats, ends: Floats) -> None:

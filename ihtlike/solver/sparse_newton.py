@@ -35,6 +35,7 @@ def sparse_newton(
 ) -> tuple[Floats, SparseFactors | None]:
     """Where the one lane ends, root or not, and the factors last used."""
     here = _Point.at(problem, problem.clip(start))
+    keeps_sign = None if keeps_sign is None else keeps_sign & (here.values > 0)
     factors, damping, accuracy, leaps = None, 1.0, 0.05, 0
     for iteration in range(iterations if np.isfinite(here.residual).all() else 0):
         progress.report(f"solving {problem.system.size:,} coupled equations, step {iteration + 1}")

@@ -3,10 +3,15 @@
 from functools import cached_property
 
 import numpy as np
+from scipy.sparse import csr_array, eye_array
 
 from ihtlike.arrays import Bools, Floats, Ints
+from ihtlike.solver.algebra import SparseFactors
+from ihtlike.solver.plausibility import is_absolute_zero
 from ihtlike.solver.roles import roles_of
-from ihtlike.solver.system import Problem
+from ihtlike.solver.system import Problem, System
+
+_SMALLEST_NETWORK = 12
 
 
 class Starts:
@@ -30,19 +35,27 @@ class Starts:
         values = np.unique(np.concatenate([self.problem.known[:, 0], self._inputs[:1000], [1.0]]))
         return np.extract(np.isfinite(values) & (values != 0), values)
 
+    @cached_property
+    def may_be_in_degrees(self) -> Bools:
+        """The anchored unknowns of a block that converts from Celsius or Fahrenheit, for which zero is no barrier."""
+        return np.asarray((self.low < 200) & is_absolute_zero(self.problem.known[:, 0]).any())
+
     def central(self) -> Floats:
         """Halfway between the anchors, or a little above a single one. With no anchor, 1."""
         middle = np.where(self.low < self.high, (self.low + self.high) / 2, self.high + 0.1 * np.abs(self.high))
         return self.fit(np.where(self.is_anchored, middle, 1.0)[None])
 
     def like_the_sheet(self, count: int) -> Floats:
-        """Positive: near one of the sheet's numbers, or a fraction, or anywhere over twelve decades."""
+        """Near one of the sheet's numbers, or a fraction, or anywhere over twelve decades. Only angles are negative."""
         near = np.abs(self.numbers)[(self._uniform(count) * len(self.numbers)).astype(int)] * 3 ** self._uniform(
             count, -1
         )
         kind = self._uniform(count)
         spread = np.where(kind < 0.65, self._uniform(count), 10 ** (6 * self._uniform(count, -1)))
-        return self.fit(np.where(kind < 0.5, near, spread))
+        lanes = np.where(kind < 0.5, near, spread)
+        if self.roles.is_angle.any():
+            lanes = np.where(self.roles.is_angle & (kind > 0.25), 1.5 * self._uniform(count, -1), lanes)
+        return self.fit(lanes)
 
     def near_anchors(self, count: int) -> Floats:
         """Mostly between an unknown's anchors, and otherwise a little or a lot beyond them."""
@@ -74,6 +87,19 @@ class Starts:
         potentials = np.linalg.solve(matrices, ((conductances * fixed) @ incidence + ties * lanes)[:, :, None])[:, :, 0]
         return self.fit(np.where(self.is_anchored, potentials, lanes))
 
+    def as_a_profile(self) -> Floats:
+        """For a large block: the potentials with equal conductances, which run smoothly from anchor to anchor."""
+        lanes, size = self.central(), self._size
+        first, second = np.unique(self.roles.pairs, axis=1)
+        is_inner, links = second < size, np.arange(len(first))
+        places = np.append(links, links[is_inner]), np.append(first, second[is_inner])
+        incidence = csr_array((np.append(np.ones(len(first)), -np.ones(is_inner.sum())), places), (len(first), size))
+        fixed = np.append(np.zeros(size), self.problem.known[:, 0])[second]
+        # With one anchor, a weak tie to the central value is what makes a slope.
+        tie = size**-2.0
+        factors = SparseFactors(csr_array(incidence.T @ incidence + tie * eye_array(size)))
+        return self.fit(np.where(self.is_anchored, factors.solve(fixed @ incidence + tie * lanes), lanes))
+
     def anywhere(self, count: int) -> Floats:
         """Of either sign, over a range of decades that differs from lane to lane."""
         decades = self.random.choice([0.5, 1, 2, 4, 8, 15], (count, 1))
@@ -96,18 +122,51 @@ class Starts:
                 lanes = np.where(is_outside, np.where(np.isfinite(high - low), within, one_sided), lanes)
         return lanes
 
+    @cached_property
+    def is_network(self) -> bool:
+        """Whether the block has many unknowns of each kind, as a row of nodes has."""
+        return bool(self._size >= _SMALLEST_NETWORK and self._size >= 3 * (self._kinds[0].max() + 1))
+
+    @property
+    def network_kinds(self) -> Ints | None:
+        return self._kinds[1] if self.is_network else None
+
     def _uniform(self, count: int, low: float = 0.0) -> Floats:
-        if not self.problem.system.is_sparse:
+        is_sparse = self.problem.system.is_sparse
+        if not (is_sparse or self.is_network):
             return self.random.uniform(low, 1, (count, self._size))
-        # In a large block like unknowns share one draw, so that the start is smooth. A slight slope keeps it from 0/0.
-        kinds, shape = self._kinds, (count, self._kinds.max() + 1)
-        slopes = self.random.uniform(-0.01, 0.01, shape)[:, kinds] * np.linspace(-1, 1, self._size)
-        return low + (1 - low) * (self.random.uniform(0.01, 0.99, shape)[:, kinds] + slopes)
+        # In a network like unknowns share one draw, so that the start is smooth. A slope keeps it from 0/0.
+        kinds, shape = self._kinds[np.arange(count) % 2], (count, self._kinds.max() + 1)
+        steepness = np.where(np.arange(count) % 4 < 2, 0.01, 1.0)[:, None]
+        middles, slopes = self.random.uniform(0.01, 0.99, shape), self.random.uniform(-steepness, steepness, shape)
+        slopes = np.clip(slopes, -(room := np.minimum(middles, 1 - middles)), room)
+        middles, slopes = (np.take_along_axis(part, kinds, axis=1) for part in (middles, slopes))
+        draws = middles + slopes * _positions(self._kinds[0])
+        if not is_sparse:
+            draws[2::3] = self.random.random(draws[2::3].shape)
+        return low + (1 - low) * draws
 
     @cached_property
     def _kinds(self) -> Ints:
-        """The same number for the elements of an array, for the scalars of a family, and for all in neither."""
+        """Two ways of numbering like unknowns alike. The second tells apart the two streams of an exchanger."""
         system, family = self.problem.system, self.roles.family
         arrays = system.model.variables.array_numbers(system.unknowns[0])
-        families = np.where(np.bincount(family)[family] > 1, family + 1, 0)
-        return np.unique(np.where(arrays > 0, -arrays, families), return_inverse=True)[1]
+        fine = np.where(arrays > 0, -arrays, _usage_hashes(system))
+        coarse = np.where((arrays == 0) & (np.bincount(family)[family] > 1), family, fine)
+        return np.stack([np.unique(kinds, return_inverse=True)[1] for kinds in (coarse, fine)])
+
+
+def _positions(kinds: Ints) -> Floats:
+    """From -1 to 1 along the unknowns of each kind."""
+    counts, ranks = np.bincount(kinds), np.argsort(np.argsort(kinds, kind="stable"))
+    return np.asarray((2 * (ranks - (np.cumsum(counts) - counts)[kinds]) + 1) / counts[kinds] - 1)
+
+
+def _usage_hashes(system: System) -> Ints:
+    """Equal for unknowns that fill the same slots of the same shapes."""
+    hashes = np.zeros(system.size + len(system.known_cells), dtype=np.int64)
+    random = np.random.default_rng(0)
+    for batch in system.batches:
+        for slot in batch.active:
+            hashes[batch.columns[slot]] += random.integers(2**40)
+    return hashes[: system.size]

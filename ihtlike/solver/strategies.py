@@ -11,7 +11,7 @@ from ihtlike.solver.minpack import trust_region
 from ihtlike.solver.plausibility import IMPOSSIBLE
 from ihtlike.solver.scan import bracket_roots
 from ihtlike.solver.search import Search
-from ihtlike.solver.tearing import Tearing, push, single_tears, tear
+from ihtlike.solver.tearing import Tearing, push, shared_unknowns, single_tears, tear
 
 _LARGEST_QUICK_SCAN = 4
 _LARGEST_SCAN = 40
@@ -53,6 +53,26 @@ def from_the_middle(search: Search) -> None:
         search.descend(
             push(search.problem, _anchored_tearing(search), search.starts.central()), keeps_sign=_sizes(search)
         )
+        _at_other_scales(search)
+
+
+def _at_other_scales(search: Search) -> None:
+    """A size that every node of a large block depends on, such as their spacing, may give a root at each scale."""
+    system, starts = search.problem.system, search.starts
+    if search.affordable(24) > 1:
+        is_shared = shared_unknowns(system)
+        if (is_scaled := is_shared & starts.roles.is_size & ~starts.is_anchored & np.isnan(search.guesses)).any():
+            tearing = tear(system, starts.is_anchored | is_scaled, kinds=starts.network_kinds)
+            for scale in (1e-3, 1e-6, 1e3):
+                seeds = starts.fit(np.where(is_scaled, scale, starts.central()))
+                search.descend(push(search.problem, tearing, seeds), keeps_sign=_sizes(search))
+
+
+def from_a_profile(search: Search) -> None:
+    """Where flows are worked out from differences, a large block needs a start with slopes."""
+    if search.problem.system.is_sparse and search.starts.is_anchored.any():
+        lanes = push(search.problem, _anchored_tearing(search), search.starts.as_a_profile())
+        search.descend(lanes, keeps_sign=_sizes(search))
 
 
 def between_like_values(search: Search) -> None:
@@ -116,6 +136,7 @@ STRATEGIES: tuple[tuple[Callable[[Search], None], Effort], ...] = (
     (from_the_guesses, Effort.ALWAYS),
     (along_one_unknown, Effort.ALWAYS),
     (from_the_middle, Effort.ALWAYS),
+    (from_a_profile, Effort.ALWAYS),
     (between_like_values, Effort.ALWAYS),
     (along_each_unknown, Effort.IF_DOUBTFUL),
     (on_logarithms, Effort.IF_DOUBTFUL),
@@ -152,24 +173,30 @@ def _is_needed(search: Search, effort: Effort) -> bool:
         is_near = best.guess_distance[0] < 0.01 * np.isfinite(search.guesses).sum()
         return effort == Effort.ALWAYS and not is_near
     if effort == Effort.IF_NONE:
-        return best.faults[IMPOSSIBLE] > 0
+        return best.faults[IMPOSSIBLE] > 0 or (search.starts.is_network and not search.has_settled)
     if effort == Effort.ALWAYS or not search.has_ordinary_root:
         return True
     return not search.is_scanned and (any(best.faults) or search.has_fold)
 
 
 def _anchored_tearing(search: Search) -> Tearing:
-    notes = search.problem.system.notes
-    if "anchored tearing" not in notes:
-        notes["anchored tearing"] = tear(search.problem.system, search.starts.is_anchored)
-    tearing: Tearing = notes["anchored tearing"]
+    system, starts = search.problem.system, search.starts
+    if "anchored tearing" not in system.notes:
+        seeded = starts.is_anchored
+        if starts.is_network:
+            # The k of `k = 0.03 + b*T` is anchored at 0.03, but its formula gives a better start.
+            has_formula = np.isin(system.unknowns[0], system.model.left_sides[system.equations[0]])
+            seeded = seeded & ~(has_formula & (starts.low == starts.high))
+        system.notes["anchored tearing"] = tear(system, seeded, kinds=starts.network_kinds)
+    tearing: Tearing = system.notes["anchored tearing"]
     return tearing
 
 
 def _sizes(search: Search) -> Bools:
     """The unknowns that nothing in the sheet suggests could be negative."""
     starts = search.starts
-    return np.asarray(~(starts.roles.is_signed | starts.roles.is_angle | (starts.low <= 0)))
+    is_free = (starts.low <= 0) | (starts.may_be_in_degrees & search.problem.system.is_sparse)
+    return np.asarray(~(starts.roles.is_signed | starts.roles.is_angle | is_free))
 
 
 def _scan(search: Search, tearings: list[Tearing], fineness: int) -> None:

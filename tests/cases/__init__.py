@@ -33,7 +33,8 @@ class Case:
 
     @property
     def lines(self):
-        return [code for line in self.text.splitlines() if (code := line.split("//")[0].strip())]
+        text = re.sub(r"(?s)/\*.*?\*/", "", self.text)
+        return [code for line in text.splitlines() if (code := line.split("//")[0].strip())]
 
     def disguised(self, seed):
         """The same sheet with its lines shuffled, and names that say nothing."""

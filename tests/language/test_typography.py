@@ -69,6 +69,10 @@ def test_a_doubtful_reading_is_pointed_out(sheet, code, said):
     assert said in str(message)
 
 
+def test_a_directive_can_be_commented_out():
+    assert ihtlike.solve("// //@ guess y = 1\ny = 2").messages == ()
+
+
 def typeset(code):
     for plain, pretty in [("^2 ", "² "), ("-", "−"), ("*", " × "), ("fi", "ﬁ"), ("''", "″"), (" ", "\xa0")]:
         code = code.replace(plain, pretty)
