@@ -22,7 +22,7 @@ MOST_MESSAGES = 100
 def uncommented(source: Source, messages: list[Message]) -> Iterator[tuple[int, str, str | None]]:
     """Each line's number, its text with comments blanked, and its comment. A directive has None for a comment."""
     scanner = _Scanner(source, messages)
-    for number, text in enumerate(source.lines()):
+    for number, text in enumerate(source.lines):
         if not text.isascii():
             text = _SPLIT_MARK.sub(lambda mark: "".join(sorted(mark[0], key=_INVISIBLE.__contains__)), text)
         if scanner.opened is not None or "//" in text or "/*" in text:

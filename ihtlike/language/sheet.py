@@ -46,7 +46,7 @@ def parse_flag(text: str, origin: str, kind: str = "directive") -> Form:
     """A directive, an equation or an expression given apart from any sheet. Messages name it as `origin`."""
     assert kind in ("directive", "equation", "query")
     source = Source(origin, text)
-    typed = "\n".join(source.lines())
+    typed = "\n".join(source.lines)
     statement = Statement(source, kind, 0, typed, plain(typed))  # type: ignore[arg-type]
     drop_semicolon(statement)
     return Form.of(statement)

@@ -1,8 +1,6 @@
 """Files and bytes to lines of text."""
 
 import os
-from dataclasses import dataclass
-from functools import cached_property
 from pathlib import Path
 
 from ihtlike import limits
@@ -13,34 +11,30 @@ from ihtlike.messages import Span, fail
 _LINE_ENDS = ("\r\r\n", "\r\n", "\r", "\v", "\x85", "\u2028", "\u2029")
 
 
-@dataclass(frozen=True, eq=False)
 class Source:
-    """A worksheet's text. It may read other files under `folder`, and none if that is None."""
+    """A worksheet's text. It may read other files under `folder`, and none if that is None.
 
-    name: str
-    text: str
-    folder: Path | None = None
+    Only the lines are kept, since the statements share them and a text may be the largest thing in memory.
+    """
 
-    def lines(self) -> list[str]:
-        _check_size(len(self.text), self.name)
-        text = self.text.removeprefix("\ufeff").rstrip("\0")
+    def __init__(self, name: str, text: str, folder: Path | None = None) -> None:
+        _check_size(len(text), name)
+        text = text.removeprefix("\ufeff").rstrip("\0")
         for end in _LINE_ENDS:
             if end[0] in text:
                 text = text.replace(end, "\n")
         if text.count("\n", 0, -1) >= limits.LINES:
-            problem = f"{self.name} has more than {limits.LINES:,} lines, which is the limit"
+            problem = f"{name} has more than {limits.LINES:,} lines, which is the limit"
             fail("limit", problem, help="write repeated equations once, in a `for` loop")
-        return text.split("\n")
+        self.name, self.lines, self.folder = name, text.split("\n"), folder
+
+    @property
+    def text(self) -> str:
+        return "\n".join(self.lines)
 
     def span(self, line: int, column: int, length: int, label: str = "") -> Span:
         """A span from a line and a column that count from 0."""
-        shown = self._kept_lines[line] if line < len(self._kept_lines) else ""
-        return Span(self.name, line + 1, column + 1, length, shown, label)
-
-    @cached_property
-    def _kept_lines(self) -> list[str]:
-        """A second copy of the text, so it is made only once a message needs it."""
-        return self.lines()
+        return Span(self.name, line + 1, column + 1, length, self.lines[line] if line < len(self.lines) else "", label)
 
 
 def decode(data: bytes, name: str, *asked_at: Span) -> str:

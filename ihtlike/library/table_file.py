@@ -38,7 +38,7 @@ class TableFile:
 
     def __init__(self, source: Source) -> None:
         self.source = source
-        lines = [(number, _tidied(line)) for number, line in enumerate(source.lines())]
+        lines = [(number, _tidied(line)) for number, line in enumerate(source.lines)]
         lines = [(number, _COMMENT.sub("", line)) for number, line in lines]
         sample = [line for _, line in lines if any(map(str.isdigit, line))][:_ROWS_TO_JUDGE_BY]
         self._separator = max(_SEPARATORS, key=lambda mark: sum(_fit(_split(line, mark)) for line in sample))
@@ -102,7 +102,7 @@ class TableFile:
 
     def refuse(self, row: Row, column: int, problem: str, asked_at: Span, advice: str = "") -> NoReturn:
         """The first span is the sheet's, so that the message's line is one that an editor can go to."""
-        line, start = self.source.lines()[row.line], 0
+        line, start = self.source.lines[row.line], 0
         for cell in row.cells[: max(column - 1, 0)]:
             start = max(line.find(cell, start), start) + len(cell)
         cell = row.cell(column) if column else line

@@ -3,7 +3,6 @@
 import math
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from itertools import accumulate, groupby
 from pathlib import Path
 
@@ -58,7 +57,7 @@ class _Excerpt:
 
     def __init__(self, source: Source) -> None:
         self.source = source
-        lines = replace(source, text=source.text.rstrip()).lines()
+        lines = source.text.rstrip().split("\n")
         starts = accumulate(map(len, lines[: _MOST_LINES - 1]), initial=0)
         self._lines = lines[: sum(start < _MOST_CHARACTERS for start in starts)]
         self._left_out = len(lines) - len(self._lines)

@@ -33,4 +33,4 @@ def _lines(stream: BinaryIO) -> Iterator[str]:
         if b"\0" in data or data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
             # UTF-16 cannot be cut at a newline's byte.
             data += stream.read()
-        yield from Source("<stdin>", decode(data, "<stdin>").removesuffix("\n").removesuffix("\r")).lines()
+        yield from Source("<stdin>", decode(data, "<stdin>").removesuffix("\n").removesuffix("\r")).lines

@@ -100,7 +100,7 @@ class Entry:
 def split_entries(text: str) -> list[Entry]:
     """By the wrapping rule of files."""
     source = Source(NAME, text)
-    lines = source.lines()
+    lines = source.lines
     statements = sorted(
         split_statements(source, []), key=lambda statement: (statement.line, statement.kind == "directive")
     )

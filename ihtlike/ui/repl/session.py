@@ -45,7 +45,7 @@ class Session:
     def submit(self, text: str) -> None:
         """One input, or several that were pasted together."""
         self.desk.was_interrupted = False
-        inputs = list(whole_inputs(Source(NAME, text).lines(), self.is_command))
+        inputs = list(whole_inputs(Source(NAME, text).lines, self.is_command))
         if len(inputs) > 1 and self._is_listing(inputs):
             inputs = ["\n".join(inputs).rstrip()]
         for part in inputs:

@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 
 from ihtlike.language.sheet import parse_sheet
-from ihtlike.language.source import read_source, read_text
+from ihtlike.language.source import Source, read_text
 from ihtlike.messages import WorksheetError, counted, fail, warning
 from ihtlike.output.files import SUFFIXES, write_output
 from ihtlike.output.saving import write_atomically
@@ -19,14 +19,14 @@ def load(desk: Desk, name: str) -> None:
     path = _path(name, "load")
     if not os.path.lexists(path) and os.path.isfile(f"{path}.iht"):
         path = Path(f"{path}.iht")
-    source = read_source(path)
+    text = read_text(path)
     with showing_progress():
         # Parsed as the file first, so that an error carries its name.
-        parse_sheet(source)
-        state = solved(split_entries(source.text.rstrip()), path.parent)
+        parse_sheet(Source(str(path), text, path.parent))
+        state = solved(split_entries(text.rstrip()), path.parent)
     if desk.state.entries:
         desk.say(f"{path} takes the place of {_size(desk)}, which `undo` brings back.")
-    desk.file, desk.file_text = path, source.text
+    desk.file, desk.file_text = path, text
     desk.move_to(state)
 
 
