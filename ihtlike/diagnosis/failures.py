@@ -111,7 +111,9 @@ class _Explanation:
         held = names_of(model, unknowns[(point <= self.problem.lower[0]) | (point >= self.problem.upper[0])])
         if held:
             advice.append(f"{listing(held)} stopped at a bound; a root may lie beyond it")
-        elif edge := self._undefined_at(point + factorise(at).solve(-at.residual)[0]):
+        elif np.isfinite(ahead := point + factorise(at).solve(-at.residual)[0]).all() and (
+            edge := self._undefined_at(ahead)
+        ):
             advice.append(f"a step further, on line {edge.line}, {edge.text.partition(': ')[2]}")
         example = model.variables.name(unknowns[shown[0]]) if shown else "x"
         advice.append(f"check the signs, units and inputs here; if there is a root, add `//@ guess {example} = ...`")

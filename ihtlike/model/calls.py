@@ -1,5 +1,6 @@
 """Lowers a call: to `if`, to `sum`, to a function of the sheet, or to a built-in one."""
 
+import re
 from dataclasses import replace
 from difflib import get_close_matches
 from functools import reduce
@@ -18,6 +19,8 @@ from ihtlike.model.tape import Constant, Scalar, Total, Value, arguments_first
 
 if TYPE_CHECKING:
     from ihtlike.model.lowering import Context, Lowering
+
+_INDEX_IN_ROUND_BRACKETS = re.compile(r"\(((?:[\d,+\- ]|\b[ijmnN]\b)+)\)")
 
 
 def lower_call(lowering: "Lowering", call: syntax.Call, context: "Context") -> Value:
@@ -48,6 +51,9 @@ def fail_called_variable(name: str, span: Span) -> NoReturn:
     advice = f"if it multiplies the bracket, write {name}*(...)"
     if any(known.lower() == name.lower() for known in _built_in_names()):
         advice += "; if the function is meant, give the variable another name"
+    if index := _INDEX_IN_ROUND_BRACKETS.match(span.source_line, span.column - 1 + len(name)):
+        advice += f"; an element of an array is written {name}[{index[1]}]"
+        advice += f", and a starting value `//@ initial {name} = ...`" * (index[1] == "0")
     fail("call", text, span, help=advice, names=[name])
 
 

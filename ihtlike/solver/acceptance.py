@@ -5,13 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from ihtlike.arrays import EPSILON, Bools, Floats, all_in_row, any_in_row
-from ihtlike.solver.algebra import Factors, factorise, scattered_signs, times
+from ihtlike.solver.algebra import DenseFactors, Factors, factorise, scattered_signs, times
 from ihtlike.solver.system import Evaluation, Problem
 
 # Residuals beside their magnitudes: what rounding explains, and what a noisy property routine may leave.
 _ROUNDING = 1e-13
 _NOISE = 1e-10
 _WELL_DETERMINED = 1e-7
+_NEARLY_SINGULAR = 1e4
 _UNDERFLOW = 1e-290
 _CORNERS = ("min", "max", "abs", "if", "sign", "step")
 
@@ -118,7 +119,10 @@ def family_near(problem: Problem, root: Floats) -> Floats | None:
         inverses = np.linalg.pinv(np.nan_to_num(matrices / rows[:, :, None]), rcond=1e-11)
         lanes[is_moving] -= sizes * times(inverses, at.residual[is_moving] / rows)
     distances = np.abs((lanes - root) / sizes).max(axis=1)
-    elsewhere = lanes[has_settled & (distances > 1e-3) & (distances < 0.2)]
+    # With h = (T - 20)^0.25 at T = 20, rounding in T leaves a range of h. But only zeros move, and nothing is flat.
+    is_rounding = all_in_row((root == 0) | (np.abs(lanes - root) <= 1e-7 * sizes)) & root.any()
+    is_rounding &= ~DenseFactors(at.dense()).is_singular(at, _NEARLY_SINGULAR)
+    elsewhere = lanes[has_settled & ~is_rounding & (distances > 1e-3) & (distances < 0.2)]
     # One other place could be a neighbouring root. Several are a family.
     return np.array(elsewhere[0]) if len(elsewhere) > 1 and np.ptp(elsewhere / sizes, axis=0).max() > 1e-4 else None
 

@@ -77,7 +77,7 @@ class DenseFactors:
     def spread(self, errors: Floats) -> Floats:
         return times(np.abs(self.inverse), errors)
 
-    def is_singular(self, at: Evaluation) -> Bools:
+    def is_singular(self, at: Evaluation, condition: float = _SINGULAR_DENSE) -> Bools:
         # The spectral radius of |inverse| |matrix| is the condition number under the best scaling.
         sizes, inverse = at.dense(np.abs(at.partials)), np.abs(self.inverse)
         vector = np.ones(sizes.shape[:2])
@@ -85,7 +85,7 @@ class DenseFactors:
             grown = times(inverse, times(sizes, vector))
             growth, vector = (grown / vector).max(axis=1), grown / grown.max(axis=1, keepdims=True) + 1e-300
         is_filled = all_in_row(np.minimum(sizes.max(axis=1), sizes.max(axis=2)) > 0)
-        return np.asarray(~((growth < _SINGULAR_DENSE) & is_filled))
+        return np.asarray(~((growth < condition) & is_filled))
 
 
 def _ordering(matrix: csc_array) -> str:

@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from ihtlike.arrays import Ints
-from ihtlike.library.operation import ADD, MULTIPLY, POWER, SUBTRACT
+from ihtlike.library.operation import ADD, DIVIDE, MULTIPLY, POWER, SUBTRACT
 from ihtlike.model.shape import Shape
 from ihtlike.solver.system import Batch, System
 
@@ -16,6 +16,18 @@ def like_pairs(system: System) -> Ints:
     found = [*_differences(system), *_stencil_pairs(system), *_lone_term_pairs(system)]
     pairs = np.sort(np.concatenate(found, axis=1), axis=0)
     return np.asarray(pairs[:, pairs[0] < system.unknowns.size])
+
+
+def means(system: System) -> Iterator[tuple[Ints, Ints]]:
+    """For each `Tf = (Ts + Tinf)/2`, the local cell of the mean with that of each part."""
+    lone = np.full(system.equations.size, -1)
+    for batch in system.batches:
+        if not batch.shape.steps:
+            lone[system.term_rows[batch.terms]] = batch.columns[0]
+    for batch in system.batches:
+        if [operation for operation, _ in batch.shape.steps] == [ADD, DIVIDE] and batch.shape.slots == 3:
+            whole = lone[system.term_rows[batch.terms]]
+            yield from ((whole[whole >= 0], _full(batch, slot)[whole >= 0]) for slot in batch.shape.steps[0][1])
 
 
 def _differences(system: System) -> Iterator[Ints]:

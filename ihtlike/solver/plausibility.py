@@ -38,7 +38,10 @@ def faults(at: Evaluation, lanes: Floats, uncertainty: Floats) -> Ints:
             totals[:, kind] = at.by_equation(count).sum(axis=1)
     stacked = lanes.reshape(-1, system.unknowns.size)
     is_zero = np.abs(stacked) <= np.minimum(10 * np.nan_to_num(uncertainty).reshape(stacked.shape), 1e-9)
-    oddities = np.where(is_zero, _ZERO * ~roles_of(system).is_angle, _cost_if_negative(at.problem) * (stacked < 0))
+    roles = roles_of(system)
+    oddities = np.where(is_zero, _ZERO * ~roles.is_angle, _cost_if_negative(at.problem) * (stacked < 0))
+    # A film temperature can be that of water though the bulk's is that of ice.
+    oddities += _OUT_OF_RANGE * ((stacked < roles.lowest) | (stacked > roles.highest))
     totals[:, ODDITIES] += oddities.reshape(lanes.shape).sum(axis=1)
     return np.minimum(totals, 1e15).astype(int)
 

@@ -7,7 +7,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
 from ihtlike.arrays import Bools, Floats, Ints, grouped
-from ihtlike.solver.pairs import like_pairs
+from ihtlike.solver.pairs import like_pairs, means
 from ihtlike.solver.system import System
 from ihtlike.solver.uses import Use, is_size, slot_uses
 from ihtlike.symbolic.kernels import couplings
@@ -25,7 +25,7 @@ class Roles:
     family: Ints
     anchor_families: Ints
     anchor_cells: Ints
-    # The strict limits of the library functions that an unknown, or one of its family, is passed to.
+    # The strict limits of the library functions that an unknown, one of its family, or a mean with it is passed to.
     lowest: Floats
     highest: Floats
     # Occurs only as the argument of sin, cos or tan.
@@ -73,6 +73,10 @@ def _find_roles(system: System) -> Roles:
                     cells = batch.columns[arguments[limit.argument]]
                     np.maximum.at(lowest, family[cells[cells < count]], limit.low)
                     np.minimum.at(highest, family[cells[cells < count]], limit.high)
+    for mean, part in means(system) if np.isfinite(lowest).any() else ():
+        is_unknown = np.maximum(mean, part) < count
+        np.maximum.at(lowest, family[part[is_unknown]], lowest[family[mean[is_unknown]]])
+        np.minimum.at(highest, family[part[is_unknown]], highest[family[mean[is_unknown]]])
     uses = uses[:count]
     is_angle, is_signed = uses & Use.AS_A_NUMBER == 0, uses & Use.EITHER_SIGN != 0
     return Roles(

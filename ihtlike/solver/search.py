@@ -177,7 +177,11 @@ class Search:
         size = np.maximum(
             np.minimum(np.abs(values), np.maximum(np.abs(starts.low), np.abs(starts.high))), 1e-3 * gap + 1e-300
         )
-        remoteness = np.where(starts.is_anchored, np.log10(1 + gap / size), outside) + 1e-3 * (values < 0)
+        # The x of `1 - x` is a fraction, and may as well be near 0.
+        is_fraction = (starts.low == 1) & (starts.high == 1) & (values > 0) & (values < 1)
+        remoteness = np.where(starts.is_anchored & ~is_fraction, np.log10(1 + gap / size), outside) + 1e-3 * (
+            values < 0
+        )
         remoteness = np.where(starts.roles.is_angle, np.log10(1 + np.abs(values)) + 1e-3 * (values < 0), remoteness)
         # Values that have died away to an anchor are the mark of a mesh, or a fin, that is far too long.
         apart = np.minimum(np.abs(values - starts.low), np.abs(values - starts.high)) / (starts.high - starts.low)

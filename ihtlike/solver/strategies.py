@@ -171,7 +171,8 @@ def _is_needed(search: Search, effort: Effort) -> bool:
     best = search.roots[0]
     if np.isfinite(search.guesses).any():
         is_near = best.guess_distance[0] < 0.01 * np.isfinite(search.guesses).sum()
-        return effort == Effort.ALWAYS and not is_near
+        is_partial = np.isnan(search.guesses).any() and not search.is_scanned
+        return not is_near and effort <= (Effort.IF_DOUBTFUL if is_partial else Effort.ALWAYS)
     if effort == Effort.IF_NONE:
         return best.faults[IMPOSSIBLE] > 0 or (search.starts.is_network and not search.has_settled)
     if effort == Effort.ALWAYS or not search.has_ordinary_root:

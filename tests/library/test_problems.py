@@ -19,7 +19,6 @@ TWO_VALUES = {
     ("chip_in_water", "x"),
     ("finned_cylinder", "r1"),
     ("gas_cooler", "p"),
-    ("immersion_heater", "Tinf"),
     ("pipe_friction", "T"),
     ("quench_rod_depth", "k"),
     ("selective_absorber", "lc"),

@@ -91,3 +91,7 @@ def test_a_quotient_of_rounding_errors_is_refused():
 def test_a_balanced_exchanger_gets_no_answer_from_rounding():
     sheet = "q = 3000*(a - b)/ln(a/b); q = 2100*(100 - Th); q = 2100*(Tc - 20); a = 100 - Tc; b = Th - 20"
     assert codes(failure(sheet))[0] in ("no-root", "domain")
+
+
+def test_a_coefficient_that_vanishes_with_the_difference_is_one_root():
+    assert dict(solve("h = 1.4*abs(T - 20)^0.25; 0 = h*(T - 20)")) == {"h": 0, "T": 20}

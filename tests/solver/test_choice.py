@@ -86,3 +86,8 @@ def test_all_roots_lists_the_implausible_ones_too():
 def test_an_extra_equation_can_stand_in_for_one_that_repeats():
     solution = solve("x + y = 3; 2*x + 2*y = 6; x - y = 1")
     assert (solution["x"], solution["y"], codes(solution)) == (pytest.approx(2), pytest.approx(1), ["redundant"])
+
+
+def test_every_steady_state_of_a_reactor_is_named():
+    [message] = solve("x = 0.001*(1 - x)*exp(12*x)").messages
+    assert all(root in message.text for root in ("0.001011", "0.6145", "0.9934"))
