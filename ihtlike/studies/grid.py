@@ -39,6 +39,9 @@ class Line:
     anchor_positions: Floats | None = None
 
 
+_Task = Callable[[Tracker, list[Line], bool, Floats | None], list[Rows]]
+
+
 def grid_points(axes: Sequence[Axis]) -> Floats:
     """A column for each point, with the last axis varying fastest."""
     if not axes:
@@ -110,12 +113,12 @@ class Grid:
                 notes[line[at]] = [note for note in notes[line[at]] if note not in jumps]
                 notes.setdefault(int(line[first]), []).extend(jumps)
 
-    def _run(self, groups: list[list[tuple[Ints, Line]]], task: Callable[..., list[Rows]], is_geometric: bool) -> None:
+    def _run(self, groups: list[list[tuple[Ints, Line]]], task: _Task, is_geometric: bool) -> None:
         solved = np.flatnonzero(self.rows.is_solved)
         latest = self.rows.values[:, solved[-1]].copy() if len(solved) else None
-        calls = [(self.given, self.names, [line for _, line in group], is_geometric, latest) for group in groups]
+        calls = [(self.given, self.names, task, [line for _, line in group], is_geometric, latest) for group in groups]
         try:
-            for at, parts in self.runner.map(task, calls, f"solving {len(self.rows):,} rows"):
+            for at, parts in self.runner.map(_run_lines, calls, f"solving {len(self.rows):,} rows"):
                 for (_, line), part in zip(groups[at], parts, strict=True):
                     line.rows = part
         finally:
@@ -181,26 +184,15 @@ def _in_groups(items: list[Any], size: int) -> list[list[Any]]:
     return [items[first : first + size] for first in range(0, len(items), size)]
 
 
-def _walk_lines(
-    study: Study,
-    given: Mapping[str, float],
-    names: list[str],
-    lines: list[Line],
-    is_geometric: bool,
-    latest: Floats | None,
-) -> list[Rows]:
-    return _complete(study.tracker(given, names), lines, Allowance(latest=latest), is_geometric)
+def _run_lines(study: Study, given: Mapping[str, float], names: list[str], task: _Task, *arguments: Any) -> list[Rows]:
+    return task(study.tracker(given, names), *arguments)
 
 
-def _fill_lines(
-    study: Study,
-    given: Mapping[str, float],
-    names: list[str],
-    lines: list[Line],
-    is_geometric: bool,
-    latest: Floats | None,
-) -> list[Rows]:
-    tracker = study.tracker(given, names)
+def _walk_lines(tracker: Tracker, lines: list[Line], is_geometric: bool, latest: Floats | None) -> list[Rows]:
+    return _complete(tracker, lines, Allowance(latest=latest), is_geometric)
+
+
+def _fill_lines(tracker: Tracker, lines: list[Line], is_geometric: bool, latest: Floats | None) -> list[Rows]:
     if not len(tracker.watched):
         solve_directly(tracker, lines[0].rows)
         return [lines[0].rows]

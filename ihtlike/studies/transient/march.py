@@ -1,15 +1,15 @@
 """Steps through the range, and records the states at each row."""
 
-import warnings
 from typing import Any
 
 import numpy as np
 
 from ihtlike import progress
 from ihtlike.arrays import Floats
-from ihtlike.messages import Message
+from ihtlike.messages import Message, number, warning
 from ihtlike.studies.tracker import Tracker
-from ihtlike.studies.transient.methods import Accuracy, start_integrator
+from ihtlike.studies.transient.holds import Field, Hold
+from ihtlike.studies.transient.methods import MOST_DENSE_STATES, MOST_UNPOOLED, Accuracy, start_integrator, take_step
 from ihtlike.studies.transient.pulses import Pulses
 from ihtlike.studies.transient.rates import Rates
 from ihtlike.studies.transient.switches import Switches
@@ -19,8 +19,10 @@ _FEWEST_STEPS = 40
 # Progress is judged over so many steps.
 _WINDOW = 300
 _MOST_LEAPS = 4
-# More states are a mesh, whose nodes share one scale.
-_MOST_FOLLOWED = 30
+# Each one doubles the cost of the rates.
+_MOST_HOLDS = 4
+# A state that is caught is looked for after so many short steps in a row.
+_SHORT_STEPS = 8
 
 
 class March:
@@ -34,6 +36,8 @@ class March:
         self.tracker, self.rates, self.accuracy, self.times = tracker, rates, accuracy, times
         self._tracked = rates.dynamics.tracked
         self.switches, self.pulses = Switches(rates), Pulses(rates)
+        self._field: Field = rates
+        self._held: list[int] = []
         self.points = np.full((len(tracker.varied), len(times)), np.nan)
         self.points[:, 0], self.points[0] = rates.cells[tracker.varied, 0], times
         self.reached = 1
@@ -46,7 +50,7 @@ class March:
         self._direction = float(np.sign(times[-1] - times[0]))
         self._rising_times = self._direction * times
         self._step_size: float | None = None
-        self._steps = self._leaps = self._slow_windows = 0
+        self._steps = self._leaps = self._slow_windows = self._short_steps = 0
         self._mark = self.time, self.states, 0.0
 
     def run(self) -> bool:
@@ -56,7 +60,7 @@ class March:
             self._record(lambda _: self.states, start)
             self.time = start
             while self.time != end:
-                if not self._integrate(end) and not self._leap(end):
+                if not self._integrate(end) and not self._hold() and not self._leap(end):
                     return False
         self._record(lambda _: self.states, float(self.times[-1]))
         return True
@@ -66,19 +70,20 @@ class March:
         return np.concatenate([[time], states, np.full(len(self._tracked), np.nan)])
 
     def _integrate(self, end: float) -> bool:
-        if not np.isfinite(self.rates(self.time, self.states)).all():
+        if not np.isfinite(self._field(self.time, self.states)).all():
             return False
         self.rates.commit()
         first_step = self._step_size and min(self._step_size, abs(end - self.time))
         steps = {"max_step": min(self.length / _FEWEST_STEPS, self.switches.longest_step), "first_step": first_step}
-        integrator = start_integrator(self.rates, self.accuracy, self.time, self.states, end, **steps)
+        integrator = start_integrator(self.rates, self._field, self.accuracy, self.time, self.states, end, **steps)
         while integrator.status == "running":
-            if not _step(integrator) or self._is_stalled():
+            overshoots = self.rates.overshoots
+            if not take_step(integrator) or self._is_stalled():
                 return False
             self.rates.commit()
             slopes, states_at = self.rates.cells[self.rates.dynamics.rates, 0], integrator.dense_output()
             is_long = integrator.step_size > 1e-7 * self.length
-            if is_long and (inside := self.pulses.missed(states_at, self.time, integrator.t)) is not None:
+            if is_long and (inside := self.pulses.missed(self._field, states_at, self.time, integrator.t)) is not None:
                 return self._integrate(inside)
             self._record(states_at, integrator.t)
             self._follow_troughs(integrator.y)
@@ -87,11 +92,39 @@ class March:
             self.peaks = np.maximum(self.peaks, np.abs(self.states))
             if integrator.status == "running":
                 self._step_size = integrator.step_size
+            is_laboured = integrator.step_size < 1e-4 * self.length or self.rates.overshoots > overshoots
+            self._short_steps = self._short_steps + 1 if is_laboured else 0
+            if self._short_steps % _SHORT_STEPS == _SHORT_STEPS - 1 and self._hold():
+                break
         return True
+
+    def _hold(self) -> bool:
+        """Whether a state has just been caught, and is from now on held whenever it is."""
+        if len(self.states) > MOST_DENSE_STATES or len(self._held) >= _MOST_HOLDS:
+            return False
+        time, states, tolerance = self.time, self.states, self.accuracy(self.states)
+        # It is among those whose rates change most sharply hereabouts.
+        move = np.copysign(10 * tolerance, self.slopes)
+        sharpness = np.abs(self._field(time, states + move) - self._field(time, states - move)) / tolerance
+        for state in [at for at in np.argsort(-sharpness).tolist() if at not in self._held][:3]:
+            if hold := Hold.at(self.rates, self._field, state, time, states, self._direction):
+                self._field, self._step_size, self._leaps = hold, None, 0
+                self._held.append(state)
+                if hold.is_at_jump and (switch := self.pulses.switch_near(time, states, 4 * hold.moves[0])):
+                    name = self.rates.dynamics.name(state)
+                    value = states[state] * (abs(states[state]) > abs(hold.moves[0][state]))
+                    text = f"{name} is held at {number(value, 6)} while this switches back and forth"
+                    advice = "the states follow the average of the two sides, but a row shows the switch on one side"
+                    self._note(warning("sliding", text, switch, help=advice, names=[name]))
+                return True
+        return False
+
+    def _note(self, note: Message) -> None:
+        self.notes.setdefault(min(self.reached, len(self.times) - 1), []).append(note)
 
     def _follow_troughs(self, states: Floats) -> None:
         """A state that grows by factors from next to nothing magnifies the errors that were allowed it there."""
-        if len(states) > _MOST_FOLLOWED:
+        if len(states) > MOST_UNPOOLED:
             return
         before, sizes = np.abs(self.states), np.maximum(np.abs(states), np.abs(self.states))
         is_lost = self.accuracy.is_lost(sizes) & (sizes < 1e-3 * self.peaks)
@@ -108,7 +141,7 @@ class March:
             return
         rows, states = slice(self.reached, stop), slice(1, 1 + len(self.states))
         self.points[states, rows] = states_at(self.times[rows]).reshape(len(self.states), -1)
-        for row in range(self.reached, stop) if len(self._tracked) or self.rates.has_overshot else ():
+        for row in range(self.reached, stop) if len(self._tracked) or self.rates.overshoots else ():
             if np.isfinite(self.rates(self.times[row], self.points[states, row])).all():
                 self.points[:, row] = self.rates.cells[self.tracker.varied, 0]
         self.reached = stop
@@ -157,16 +190,4 @@ class March:
             note = other_root(
                 self.tracker.plan, tracked, "branch-change", before, after, JUMP, "bounds keep {0} to one branch"
             )
-            self.notes.setdefault(min(self.reached, len(self.times) - 1), []).append(note)
-
-
-def _step(integrator: Any) -> bool:
-    with warnings.catch_warnings():
-        # SciPy warns of a singular matrix, and then takes a shorter step, which is all that is needed.
-        warnings.simplefilter("ignore")
-        try:
-            integrator.step()
-        except (ValueError, RuntimeError):
-            # Its factorisations refuse a matrix that has overflowed.
-            return False
-    return integrator.status != "failed" and bool(np.isfinite(integrator.y).all())
+            self._note(note)

@@ -1,6 +1,7 @@
 """SciPy's stiff integrators, given our Jacobian, and the accuracy that is asked of them."""
 
 import re
+import warnings
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,12 +10,13 @@ from scipy.sparse import csr_array, eye_array
 
 from ihtlike.arrays import Bools, Floats, Ints
 from ihtlike.solver.algebra import SparseFactors
+from ihtlike.studies.transient.holds import Field
 from ihtlike.studies.transient.rates import Rates
 from ihtlike.studies.transient.states import Dynamics
 
 # Up to this many states Radau's two dense factorisations are cheap. Beyond, BDF needs one sparse one.
-_LARGEST_DENSE = 150
-_LARGEST_UNPOOLED = 30
+MOST_DENSE_STATES = 150
+MOST_UNPOOLED = 30
 
 
 class Accuracy:
@@ -26,8 +28,8 @@ class Accuracy:
     def __init__(self, dynamics: Dynamics, start: Floats) -> None:
         count = len(start)
         self.relative = 1e-8 if count <= 1000 else 1e-7
-        self._floor = 1e-4 if count <= _LARGEST_UNPOOLED else 1e-1
-        self._pools = _pools(dynamics) if count > _LARGEST_UNPOOLED else np.arange(count)
+        self._floor = 1e-4 if count <= MOST_UNPOOLED else 1e-1
+        self._pools = _pools(dynamics) if count > MOST_UNPOOLED else np.arange(count)
         own = self._pooled(np.abs(start))
         self.scales = np.where(own > 0, own, min(1.0, own.max() or 1.0))
 
@@ -67,18 +69,36 @@ def _pools(dynamics: Dynamics) -> Ints:
     return np.where(states < len(stems), of_scalars.take(states, mode="clip"), of_elements)
 
 
-def start_integrator(rates: Rates, accuracy: Accuracy, start: float, states: Floats, end: float, **steps: Any) -> Any:
+def start_integrator(
+    rates: Rates, field: Field, accuracy: Accuracy, start: float, states: Floats, end: float, **steps: Any
+) -> Any:
     from scipy.integrate import BDF, Radau
 
     options = {"rtol": accuracy.relative, "atol": accuracy.absolute, **steps}
-    if len(states) <= _LARGEST_DENSE:
-        return Radau(rates, start, states, end, jac=rates.dense_jacobian, **options)
+    if len(states) <= MOST_DENSE_STATES:
+        return Radau(field, start, states, end, jac=field.dense_jacobian, **options)
     # BDF's only use of the Jacobian is `solve_lu(lu(I - c * J), b)`, so all five can be ours.
     integrator = BDF(rates, start, states, end, jac=eye_array(len(states), format="csc"), **options)
     integrator.jac = lambda time, values: _Jacobian(*rates.sparse_jacobians(time, values), rates.rate_rows)
     integrator.J, integrator.I = integrator.jac(start, states), 1.0
     integrator.lu, integrator.solve_lu = _Factors, _Factors.solve
     return integrator
+
+
+def take_step(integrator: Any) -> bool:
+    """False if it failed."""
+    with warnings.catch_warnings():
+        # SciPy warns of a singular matrix, and then takes a shorter step, which is all that is needed.
+        warnings.simplefilter("ignore")
+        try:
+            integrator.step()
+        except (ValueError, RuntimeError):
+            # Its factorisations refuse a matrix that has overflowed.
+            return False
+    if (getattr(integrator, "error_norm_old", None) or 0.0) < 1e-10:
+        # Radau extends the trend of its errors, so one that was only rounding would make the next step vanish.
+        integrator.error_norm_old = None
+    return integrator.status != "failed" and bool(np.isfinite(integrator.y).all())
 
 
 @dataclass

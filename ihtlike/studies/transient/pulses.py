@@ -10,6 +10,7 @@ import numpy as np
 from ihtlike.arrays import Floats
 from ihtlike.messages import Span
 from ihtlike.studies.transient.crossings import find_crossings
+from ihtlike.studies.transient.holds import Field
 from ihtlike.studies.transient.rates import Rates
 from ihtlike.studies.transient.signals import Signal, find_signals, hardness, peak_candidates, read_all
 
@@ -21,6 +22,7 @@ _MOST_SAMPLED = 50
 # As a share of the way that a signal moves in one step.
 _JUST_PAST = 1e-9
 _ALLOWED_MISFIT = 30
+_MOST_REFUSALS = 8
 
 
 class Pulses:
@@ -32,10 +34,19 @@ class Pulses:
         self._is_sampled = 0 < sum(len(signal.terms) for signal in self._jumps) <= _MOST_SAMPLED
         self._is_hard = hardness(self._signals).astype(bool)
         self._owners = np.repeat(range(len(self._signals)), [len(signal.terms) for signal in self._signals])
+        self._refusals = np.inf, 0
         self._latest: tuple[float, Floats] | None = None
 
-    def missed(self, path: Path, start: float, end: float) -> float | None:
+    def missed(self, field: Field, path: Path, start: float, end: float) -> float | None:
         """A time to integrate to instead, if this step passed over a pulse or misplaced a jump."""
+        if (instead := self._examine(field, path, start, end)) is None:
+            return None
+        # A path that only wavers about a threshold would be sent back for ever.
+        last, count = self._refusals
+        self._refusals = start, count + 1 if abs(start - last) < 1e-3 * abs(end - start) else 0
+        return instead if self._refusals[1] < _MOST_REFUSALS else None
+
+    def _examine(self, field: Field, path: Path, start: float, end: float) -> float | None:
         if not self._signals:
             return None
         before = self._latest[1] if self._latest and self._latest[0] == start else self._margins(path, start)
@@ -53,15 +64,13 @@ class Pulses:
             """How far the rates are from the slope of the path, in tolerances over the whole step."""
             time, gap = start + share * (end - start), 1e-3 * (end - start)
             change, states = (path(time + gap) - path(time - gap)) / 2e-3, path(time)
-            return float(
-                np.max(np.abs(self.rates(time, states) * (end - start) - change) / self.rates.tolerance(states))
-            )
+            return float(np.max(np.abs(field(time, states) * (end - start) - change) / self.rates.tolerance(states)))
 
         # Stiff equations magnify the path's own small errors, so the misfit is judged beside that elsewhere.
         allowed = _ALLOWED_MISFIT + 10 * min(misfit(0.05), misfit(0.9))
         if self._jumps and (at_start := misfit(0.0)) > allowed:
             # Radau overlooks a jump that comes before its first node. The tangent shows where it truly is.
-            share = self._first_on_tangent(path(start), start, end, before)
+            share = self._first_on_tangent(path(start), field(start, path(start)), start, end, before)
             if share * at_start > _ALLOWED_MISFIT and (jump := start + share * (end - start)) != start:
                 return jump
         for crossing in crossings:
@@ -91,9 +100,7 @@ class Pulses:
             return None
         return float((found[0][:2] if start < end else found[0][-2:]).mean())
 
-    def _first_on_tangent(self, states: Floats, start: float, end: float, before: Floats) -> float:
-        slopes = self.rates(start, states)
-
+    def _first_on_tangent(self, states: Floats, slopes: Floats, start: float, end: float, before: Floats) -> float:
         def tangent(time: float) -> Floats:
             return states + slopes * (time - start)
 

@@ -47,7 +47,7 @@ class Rates:
 
     def __init__(self, dynamics: Dynamics, hints: Hints, cells: Floats, tolerance: Callable[[Floats], Floats]) -> None:
         self.dynamics, self.cells, self.tolerance = dynamics, cells, tolerance
-        self.has_overshot = False
+        self.overshoots = 0
         self._start = cells[dynamics.states, 0]
         plan = dynamics.plan
         self._blocks: list[_Block] = []
@@ -67,12 +67,12 @@ class Rates:
 
     def __call__(self, time: float, states: Floats) -> Floats:
         """NaN where there is no solution, which makes the integrator take a shorter step."""
-        rates = self._solve(time, states)
+        rates = self.strictly(time, states)
         if np.isfinite(rates.sum()) or (nudge := self._way_back(time, states)) is None:
             return rates
-        self.has_overshot = True
-        farther = self._solve(time, states + 2 * nudge)
-        nearer = self._solve(time, states + nudge)
+        self.overshoots += 1
+        farther = self.strictly(time, states + 2 * nudge)
+        nearer = self.strictly(time, states + nudge)
         # Extended in a straight line, the equations draw the state back.
         return np.where(np.isfinite(farther), 2 * nearer - farther, nearer)
 
@@ -97,7 +97,8 @@ class Rates:
         self(time, states)
         return self._linearisation.matrices(self.cells)
 
-    def _solve(self, time: float, states: Floats) -> Floats:
+    def strictly(self, time: float, states: Floats) -> Floats:
+        """With no allowance for a state that is just outside the domain."""
         values = self.cells[:, 0]
         values[self.dynamics.time], values[self.dynamics.states] = time, states
         for solve in self._solvers:
@@ -111,9 +112,9 @@ class Rates:
         """
         tolerance = self.tolerance(states)
         nudges = [np.clip(self._start - states, -size * tolerance, size * tolerance) for size in _OVERSHOOTS]
-        if not np.isfinite(self._solve(time, states + nudges[-1]).sum()):
+        if not np.isfinite(self.strictly(time, states + nudges[-1]).sum()):
             return None
-        return next((nudge for nudge in nudges if np.isfinite(self._solve(time, states + nudge).sum())), None)
+        return next((nudge for nudge in nudges if np.isfinite(self.strictly(time, states + nudge).sum())), None)
 
 
 class _Explicit:
@@ -157,10 +158,18 @@ class _Block:
         self._factors = factorise(problem.evaluate(self._latest))
         if (lanes := self._iterate(problem)) is not None:
             return lanes
-        lanes, verdict = track(problem, self.committed)
-        return (
-            lanes if (verdict.is_regular | is_balanced(problem.evaluate(lanes, magnitudes=True), 1e-13)).all() else None
-        )
+        for start in self._starts():
+            lanes, verdict = track(problem, start)
+            if (verdict.is_regular | is_balanced(problem.evaluate(lanes, magnitudes=True), 1e-13)).all():
+                return lanes
+        return None
+
+    def _starts(self) -> Iterator[Floats]:
+        """Newton cannot leave a singular point, as Q = 0 is of Q^2 = h, so from zero it also starts further off."""
+        yield self.committed
+        if (is_zero := np.abs(self.committed) <= 1e-9 * self._peaks).any():
+            for size in (1e-3, 1e-9):
+                yield np.where(is_zero, size * np.where(self._peaks > 0, self._peaks, 1.0), self.committed)
 
     def _iterate(self, problem: Problem) -> Floats | None:
         """Newton with the Jacobian held. None unless it converges briskly."""

@@ -32,7 +32,7 @@ class Transient:
         built, self._early = study.compiled.built(given), study.early(given)
         dynamics = dynamics_of(built, study.transient)
         assert dynamics is not None
-        self.dynamics, plan = dynamics, dynamics.plan
+        self._built, self.dynamics, plan = built, dynamics, dynamics.plan
         self._initial = InitialValues(built, dynamics, study.settings)
         varied = np.concatenate([[dynamics.time], dynamics.states, dynamics.tracked])
         self.tracker = Tracker(plan, built.cells(given), varied, study.settings.hints(plan, self._early))
@@ -100,8 +100,17 @@ class Transient:
             run_together(self.tracker, [Walk(self.tracker, part, march.times[reached], Allowance()).complete()])
         else:
             solve_directly(self.tracker, part)
+        self._solve_singular(part)
         rows.put(reached, part)
         self._check_bounds(rows)
+
+    def _solve_singular(self, rows: Rows) -> None:
+        """A search doubts a singular root, such as the Q of Q*abs(Q) = 0, but the integration has led to this one."""
+        failed = np.flatnonzero((rows.state == FAILED) & np.isfinite(rows.points).all(axis=0))
+        if len(failed) and len(self.dynamics.tracked):
+            tracker = replace(self.tracker, plan=self._built.plan(self.tracker.varied))
+            values, is_solved = tracker.correct(rows.points[:, failed], rows.values[:, failed])
+            rows.solve(failed[is_solved], values[:, is_solved])
 
     def _check_bounds(self, rows: Rows) -> None:
         """Bounds choose among roots, and so cannot hold a state back. A user may think that they do."""

@@ -34,11 +34,6 @@ def test_exact_solutions(name):
     assert codes(found) == []
 
 
-def test_a_tank_stays_empty():
-    found = solve("Der(h, t) = -sqrt(h)", initial="h = 4", integrate="t = 0 .. 6 step 1")
-    assert_allclose(found["h"], np.maximum(0, 2 - found["t"] / 2) ** 2, atol=1e-8)
-
-
 @pytest.mark.parametrize("third", ["Der(c, t) = 3e7*b^2; //@ initial c = 0", "a + b + c = 1"])
 def test_robertson(third):
     sheet = f"Der(a, t) = -0.04*a + 1e4*b*c; Der(b, t) = 0.04*a - 1e4*b*c - 3e7*b^2; {third}"

@@ -29,5 +29,11 @@ def test_a_blow_up_spares_the_other_runs_of_a_sweep():
     assert "at a = 1" in str(error)
 
 
+def test_a_switch_that_chatters_along_a_moving_threshold():
+    error = failure("a = 1; Der(T, t) = if(T < 1 + t/10, a, -a)", initial="T = 0", integrate="t = 0 .. 3 step 1")
+    assert codes(error)[0] == "stalled" and error.messages[0].line == 2 and "ramp" in str(error)
+    assert_allclose(error.values["T"], [0, 1, np.nan, np.nan])
+
+
 def test_a_singular_start_gets_advice():
     assert "begin just beside it" in str(failure("s*Der(s, t) = 2", initial="s = 0", integrate="t = 0 .. 1"))
