@@ -7,6 +7,7 @@ import numpy as np
 from ihtlike import progress
 from ihtlike.arrays import Floats
 from ihtlike.messages import Message, number, warning
+from ihtlike.studies.ranges import RangeWatch
 from ihtlike.studies.tracker import Tracker
 from ihtlike.studies.transient.holds import Field, Hold
 from ihtlike.studies.transient.methods import MOST_DENSE_STATES, MOST_UNPOOLED, Accuracy, start_integrator, take_step
@@ -45,6 +46,8 @@ class March:
         self.slopes = rates.cells[rates.dynamics.rates, 0]
         self.peaks = np.abs(self.states)
         self.revivals, self._troughs = np.full((2, len(self.states)), np.inf)
+        self.refusal: Message | None = None
+        self._ranges = RangeWatch(tracker.plan, rates.dynamics.is_live)
         self.notes: dict[int, list[Message]] = {}
         self.length = abs(float(times[-1] - times[0]))
         self._direction = float(np.sign(times[-1] - times[0]))
@@ -60,7 +63,7 @@ class March:
             self._record(lambda _: self.states, start)
             self.time = start
             while self.time != end:
-                if not self._integrate(end) and not self._hold() and not self._leap(end):
+                if not self._integrate(end) and (self.refusal or not (self._hold() or self._leap(end))):
                     return False
         self._record(lambda _: self.states, float(self.times[-1]))
         return True
@@ -90,12 +93,23 @@ class March:
             self.time, self.states = float(integrator.t), integrator.y
             self.slopes = slopes if np.isfinite(slopes).all() else self.slopes
             self.peaks = np.maximum(self.peaks, np.abs(self.states))
+            if self._ranges.is_needed and not self._is_within_ranges():
+                return False
             if integrator.status == "running":
                 self._step_size = integrator.step_size
             is_laboured = integrator.step_size < 1e-4 * self.length or self.rates.overshoots > overshoots
             self._short_steps = self._short_steps + 1 if is_laboured else 0
             if self._short_steps % _SHORT_STEPS == _SHORT_STEPS - 1 and self._hold():
                 break
+        return True
+
+    def _is_within_ranges(self) -> bool:
+        self.rates(self.time, self.states)
+        for message in self._ranges.new_breaches(self.rates.cells):
+            if message.severity == "error":
+                self.refusal = message
+                return False
+            self._note(message)
         return True
 
     def _hold(self) -> bool:

@@ -24,6 +24,8 @@ def blowing_up(march: March, share: float = SUDDEN) -> int | None:
 def explain_stop(march: March) -> Message:
     dynamics = march.rates.dynamics
     stopped = f"{STOPPED} at {dynamics.plan.model.variables.name(dynamics.time)} = {number(march.time, 6)}"
+    if march.refusal:
+        return replace(march.refusal, text=f"{stopped}: {march.refusal.text}")
     reach = 1e3 * march.accuracy(march.peaks) * np.sign(march.slopes)
     if switch := march.pulses.switch_near(march.time, march.states, reach):
         text = f"{stopped}, where this switches back and forth without end"

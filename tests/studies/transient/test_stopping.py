@@ -35,5 +35,12 @@ def test_a_switch_that_chatters_along_a_moving_threshold():
     assert_allclose(error.values["T"], [0, 1, np.nan, np.nan])
 
 
+def test_a_property_that_leaves_its_table_between_rows():
+    sheet = 'Der(T, t) = 3000*cos(t); Der(E, t) = k_T("Air", T)'
+    error = failure(sheet, initial=["T = 300", "E = 0"], integrate="t = 0 .. pi points 2")
+    assert codes(error) == ["out-of-range"] and error.messages[0].line == 2
+    assert_allclose(error.values["T"], [300, np.nan])
+
+
 def test_a_singular_start_gets_advice():
     assert "begin just beside it" in str(failure("s*Der(s, t) = 2", initial="s = 0", integrate="t = 0 .. 1"))
