@@ -3,6 +3,8 @@
 import math
 from collections.abc import Iterator, Mapping
 
+import numpy as np
+
 from ihtlike.diagnosis.typos import near_names
 from ihtlike.messages import WorksheetError, counted, error, fail
 from ihtlike.solver.plan import Plan
@@ -46,6 +48,8 @@ class Sweep:
             text = "no equation has a Der(), so there is no use for an initial value"
             fail("directive", text, initials[0].span(), help="to start the search for a root, use `//@ guess`")
         plan = dynamics.plan if dynamics else self.built.plan()
+        if len(plan.extra) and not dynamics:
+            self._check_free()
         if both := study.choices().keys() & self.names:
             assert study.goal is not None
             fail("directive", f"{min(both)} cannot be both explored and optimised over", study.goal.span())
@@ -57,6 +61,23 @@ class Sweep:
         if study.settings.of("plot") and not variables.arrays:
             plot_requests(study.settings, shown_variables([variables])[0])
         return plan
+
+    def _check_free(self) -> None:
+        """A result cannot be explored, since the equations give it already."""
+        for setting, name in zip(self.study.sweeps, self.names, strict=True):
+            if name in self.built.added - self.built.model.structural:
+                plain = self.study.compiled.built({at: value for at, value in self.given.items() if at != name})
+                plan, cell = plain.plan(), plain.model.variables.cell(name)
+                if cell is not None and cell not in plan.undetermined and not self._holds_anyway(name):
+                    text = f"{name} is not an input, so it cannot be explored"
+                    advice = f"explore an input instead, or remove the line that sets the one to be found from {name}"
+                    given_by = plain.model.span(int(plan.equation_of[cell]), f"gives {name}")
+                    fail("directive", text, setting.span(), given_by, help=advice, names=[name])
+
+    def _holds_anyway(self, name: str) -> bool:
+        """Whether the equations only seem to give it, because some of them repeat others."""
+        tracker, value = self.study.tracker(self.given, [name]), self.given[name]
+        return not any(tracker.search(np.array([at])).reason for at in (value, 1.0137 * value or 0.0137))
 
     def _axis(self, at: int, given: Mapping[str, float]) -> Axis:
         setting, early = self.study.sweeps[at], self.study.early(given)

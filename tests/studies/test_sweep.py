@@ -62,6 +62,12 @@ def test_an_input_given_from_outside_wins_over_the_sheet():
     assert fixed["b"] == 14 and codes(fixed) == ["overridden"]
 
 
+def test_a_result_cannot_be_explored():
+    error = failure("h = 1; q^2 = h; //@ explore q = 1, 2")
+    assert codes(error) == ["directive"] and [span.line for span in error.messages[0].spans] == [3, 2]
+    assert solve("y = 2*q; y/2 = q", explore="q = 1, 2")["y"].tolist() == [2, 4]
+
+
 def test_an_input_cannot_be_explored_twice():
     assert "explored twice" in str(failure("b = a; //@ explore a = 1, 2; //@ explore a = 3, 4"))
 
