@@ -1,5 +1,6 @@
 """Too few equations, or too many."""
 
+import re
 from functools import cached_property
 
 import numpy as np
@@ -99,6 +100,13 @@ def _conflict(plan: Plan, cells: Floats, equation: int) -> Message:
     advice = "remove one of these lines" if len(spans) > 1 else "remove it"
     if len(inputs) > 1:
         advice += f", or let one of these inputs be found instead: {listing(inputs)}"
+    first = plan.equation_of[subject] if subject >= 0 else -1
+    if (
+        first >= 0
+        and not model.variables.array_of(subject)
+        and model.statement(first)[0] is model.statement(equation)[0]
+    ):
+        advice = f"every pass of the loop sets the one variable {model.variables.name(subject)}; give it an index"
     return Message("error", "too-many-equations", text, tuple(spans), tuple(names), (advice,))
 
 
@@ -124,6 +132,8 @@ class _Shortage:
         visible = variables[variables < model.variables.visible]
         ranked = visible[np.lexsort((self.uses[visible], self.has_own_equation[visible]))]
         free = [cell for cell in ranked[:_MOST_SUSPECTS].tolist() if not self.has_own_equation[cell]]
+        # A name that has lost its brackets is used as often as the loop runs, and so ranks last.
+        free = [cell for cell in visible[:_MOST_SUSPECTS].tolist() if self._as_element(cell)] + free
         slips = {cell: slip for cell in free or ranked[:_MOST_SUSPECTS].tolist() if (slip := self._slip(cell))}
         suspects = list(dict.fromkeys([*slips, *free])) or ranked[:_MOST_SUSPECTS].tolist()
         shown = suspects[: max(1, min(3, len(slips) or missing + (len(free) > missing)))]
@@ -162,11 +172,24 @@ class _Shortage:
             label = f"{self.model.variables.name(cell)} {'is ' * label.startswith('used')}{label}".strip()
         return mention(self.model, in_line_order(self.model, self._equations_with(cell), 1)[0], cell, label)
 
+    def _as_element(self, cell: int) -> str:
+        """`T[i]` for a `Ti` that has no equation, in a sheet with an array T."""
+        variables = self.model.variables
+        match = re.fullmatch(r"(.+?)_?([ijn]|[0-9]+)", variables.name(cell))
+        is_likely = match and match[1] in variables.arrays and not self.has_own_equation[cell]
+        return f"{match[1]}[{match[2]}]" if match and is_likely else ""
+
     def _slip(self, cell: int) -> str:
         """A line of help, if the variable looks like a slip of the pen or of an index."""
         variables = self.model.variables
         name = variables.name(cell)
+        if element := self._as_element(cell):
+            return f"{element[: element.index('[')]} is an array. Is {name} meant to be {element}?"
         if layout := variables.array_of(cell):
+            twin = variables.cell(plain := re.sub(r"[\[\],]", "", name))
+            if twin is not None and self.uses[twin] == 1 and self.defined_by[twin] >= 0:
+                line = line_of(self.model, self.defined_by[twin])
+                return f"{plain} is set on line {line} and never used. Is it meant to be {name}?"
             others = layout.cells[(self.uses[layout.cells] > 1) | (self.defined_by[layout.cells] >= 0)]
             if self.uses[cell] != 1 or not len(others):
                 return ""

@@ -11,6 +11,7 @@ from ihtlike.model.model import TermGroup, with_indices
 from ihtlike.solver.algebra import SparseFactors, factorise, scattered_signs
 from ihtlike.solver.hints import Hints
 from ihtlike.solver.outcome import Failure, Outcome
+from ihtlike.solver.rounding import has_overflowed, has_vanishing_divisor
 from ihtlike.solver.system import Evaluation, System
 
 _MOST_MESSAGES = 3
@@ -56,17 +57,34 @@ class _Explanation:
         point = search.near_misses[0] if search and len(search.near_misses) else np.ones(len(failure.unknowns))
         if undefined := self._undefined_at(point):
             return undefined
+        if search is not None and (indeterminate := self._indeterminate(point)):
+            return indeterminate
         return self._dependent(point) if search is None else self._no_root(point)
 
     def _undefined_at(self, point: Floats) -> Message | None:
         self.cells[self.failure.unknowns] = point
         return explain_undefined(self.model, self.cells, self.failure.equations, tuple(self.names))
 
+    def _indeterminate(self, point: Floats) -> Message | None:
+        """The search has closed in on a point where a quotient is 0/0, as the LMTD of a balanced exchanger is."""
+        at = self.problem.evaluate(point[None])
+        if (np.abs(at.residual) <= 1e-5 * at.term_sizes).all():
+            for group, terms in self.model.terms_of(self.failure.equations):
+                if (is_vanishing := has_vanishing_divisor(group.shape, group.slot_values(self.cells, terms))).any():
+                    origin, row, indices = group.origin(int(terms[np.argmax(is_vanishing)]))
+                    text = f"cannot work out {self.listed}: the equations would hold only where this is 0/0"
+                    span = origin.places[-1].span(row, with_indices("", indices))
+                    return error("domain", text, span, help=AT_A_LIMIT, names=self.names)
+        return None
+
     def _noise(self, group: TermGroup, term: int) -> Message:
         origin, row, indices = group.origin(term)
         text = f"cannot work out {self.listed}: a divisor here is zero to within rounding, so any value would be chance"
-        span = origin.places[-1].span(row, with_indices("", indices))
-        return error("domain", text, span, help=AT_A_LIMIT, names=self.names)
+        advice, span = AT_A_LIMIT, origin.places[-1].span(row, with_indices("", indices))
+        if has_overflowed(group.shape, group.slot_values(self.cells, np.array([term]))).any():
+            text = f"cannot work out {self.listed}: the parts of this ratio are too large, or too small, to hold"
+            advice = "cancel them by hand, as exp(a)/exp(b) = exp(a - b)"
+        return error("domain", text, span, help=advice, names=self.names)
 
     def _out_of_bounds(self, values: Floats) -> Message:
         unknowns = self.failure.unknowns
@@ -134,8 +152,8 @@ class _Explanation:
         listed = listing(names, count_visible(model, unknowns)) or self.listed
         spans = [model.span(equation) for equation in in_line_order(model, equations, _MOST_LINES)]
         if len(equations) == 1 and is_consistent:
-            text = f"this equation holds over a whole range of {listed}, and so does not determine it"
-            advice = "look for a factor that is zero, terms that cancel, or a function that has levelled off"
+            text = f"this equation holds, to within rounding, over a whole range of {listed}, so does not determine it"
+            advice = "look for a factor that is zero, terms that cancel, or a value that is reached only in the limit"
         elif len(equations) == 1:
             text, advice = (
                 f"no finite value of {listed} satisfies this equation",

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 from difflib import get_close_matches
 
+_AS_DIGITS = str.maketrans("OolI", "0011")
 _NUMBERED = re.compile(r"(.*?)([0-9]{1,9})")
 
 
@@ -11,13 +12,19 @@ def likely_meant(name: str, others: Sequence[str], is_loose_end: Callable[[str],
     """`is_rare` says that the name is used just once. A loose end is a name that is set, or used, and nothing more."""
     folded = _folded(name)
     scores = {}
+    is_in_series = len(_series_of(name, others)) >= 3
     for other in others:
         if other == name or abs(len(other) - len(name)) > 2:
             continue
         if _folded(other) == folded:
             # d and D are usually two variables, unless one of them is going spare.
-            score = 3 if len(name) > 1 else 1
+            score = 3.0 if len(name) > 1 else 1.0
+        elif name.translate(_AS_DIGITS) == other.translate(_AS_DIGITS):
+            score = 2.5
         elif len(name + other) > 2 and _is_one_edit(name, other) and not _are_siblings(name, other):
+            # h57 among h1 to h99 is no slip for T57.
+            if is_in_series and not is_loose_end(other):
+                continue
             # Among names of one or two letters, most pairs are an edit apart.
             score = 2 if min(len(name), len(other)) > 2 else 0
         else:
@@ -35,13 +42,18 @@ def near_names(name: str, others: Sequence[str]) -> str:
 
 def outside_its_series(name: str, others: Sequence[str]) -> tuple[str, str] | None:
     """For T125 among T1 to T30, the ends of that series."""
-    if (match := _NUMBERED.fullmatch(name)) is None:
-        return None
-    matches = (_NUMBERED.fullmatch(other) for other in others if other.startswith(match[1]) and other != name)
-    series = sorted((int(other[2]), other[0]) for other in matches if other and other[1] == match[1])
-    if len(series) >= 3 and int(match[2]) > series[-1][0] + 1:
+    series, match = _series_of(name, others), _NUMBERED.fullmatch(name)
+    if match and len(series) >= 3 and int(match[2]) > series[-1][0] + 1:
         return series[0][1], series[-1][1]
     return None
+
+
+def _series_of(name: str, others: Sequence[str]) -> list[tuple[int, str]]:
+    """The other names with the same stem, by their numbers."""
+    if (match := _NUMBERED.fullmatch(name)) is None:
+        return []
+    matches = (_NUMBERED.fullmatch(other) for other in others if other.startswith(match[1]) and other != name)
+    return sorted((int(other[2]), other[0]) for other in matches if other and other[1] == match[1])
 
 
 def _folded(name: str) -> str:

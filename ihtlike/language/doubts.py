@@ -16,6 +16,18 @@ from ihtlike.messages import Message, warning
 # Greek and Cyrillic letters that are drawn exactly as Latin ones. ν and v are not among them.
 _AS_LATIN = str.maketrans("ΑΒΕΖΗΙΚΜΝΟΡΤΥΧοАВЕКМНОРСТХаеорсухіјѕ", "ABEZHIKMNOPTYXoABEKMHOPCTXaeopcyxijs")
 _NEVER_ARRAYS = frozenset({"sqrt", "exp", "ln", "log", "log10", "sin", "cos", "tan", "sinh", "cosh", "tanh", "abs"})
+# A name, text that every use has, a use that suggests the constant, and what to write.
+_NOT_CONSTANTS = [
+    (
+        "e",
+        "e^",
+        re.compile(r"(?<![\w.'])e(?=\^\s*(?!\(?[0-9.]+\b(?!\s*\*\s*\w+\s*\))))"),
+        "for a power of 2.718, write exp(x)",
+    ),
+    *((name, name, re.compile(rf"(?<![\w']){name}(?=\s*[*/])"), "for 3.14159, write pi") for name in ("π", "PI")),
+]
+_PI_SET_OTHERWISE = re.compile(r"\s*pi\s*=\s*(?!3\.1|22/7)[0-9.eE+-]+\s*$")
+_CIRCLE = re.compile(r"(?<![\w'])pi\s*\*\s*[dDrR]\w{0,2}\s*\^\s*\(?2\b")
 # What copying from a PDF does to numbers: a pattern in the text as typed, how it is read, and what to write.
 _DAMAGE = [
     (re.compile(pattern), text, advice)
@@ -50,6 +62,7 @@ def doubts(forms: list[Form]) -> list[Message]:
     suspect = unusual + [each for each in statements if "10-" in each.typed and each.typed.isascii()]
     found = chain(
         _look_alikes(unusual, statements),
+        _constants(statements),
         chain.from_iterable(map(_damaged_numbers, suspect)),
         chain.from_iterable(map(_doubtful_nodes, forms)),
     )
@@ -75,6 +88,26 @@ def _look_alikes(unusual: list[Statement], statements: list[Statement]) -> Itera
             ]
             text = f"{name} and {twin} look alike, but are two variables"
             yield warning("look-alike", text, *spans, help="retype one of them", names=[name, twin])
+
+
+def _constants(statements: list[Statement]) -> Iterator[Message]:
+    """e^x and π, unless set, are unknowns. A pi that is set, to a pressure say, is no longer π."""
+    for name, sign, use, advice in _NOT_CONSTANTS:
+        holding = [statement for statement in statements if sign in statement.code]
+        uses = [(statement, match) for statement in holding if (match := use.search(statement.code))]
+        if uses and not any(_sets(statement, name) for statement in statements):
+            statement, match = min(uses, key=lambda pair: pair[0].line)
+            text = f"{name} is a variable here, not the constant"
+            yield warning("constant", text, statement.span(*match.span()), help=advice, names=[name])
+    holding = [statement for statement in statements if "pi" in statement.code]
+    for setting in (statement for statement in holding if _PI_SET_OTHERWISE.match(statement.code)):
+        for statement, match in islice(((at, found) for at in holding if (found := _CIRCLE.search(at.code))), 1):
+            spans = statement.span(*match.span()), setting.span(label="set here")
+            yield warning("constant", "pi is not 3.14159 in this sheet", *spans, help="rename the variable, as in p_i")
+
+
+def _sets(statement: Statement, name: str) -> bool:
+    return name in map(str.strip, statement.code.split("="))
 
 
 def _damaged_numbers(statement: Statement) -> Iterator[Message]:

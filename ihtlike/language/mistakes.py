@@ -26,6 +26,7 @@ _OPERAND_END = r"[\w')\].]"
 _COMMENT = "start a comment with //, or put it between /* and */"
 _CONDITION = "a condition goes in a call: y = if(a < b, x1, x2)"
 _STRAY_WORDS = ("these words stand inside an equation", "put // before them to make them a comment")
+_NO_EQUALITY = ("there is no test for equality", "compare with < <= > >=, as in if(abs(x) < 1e-9, a, b)")
 LOOP_ADVICE = "write `for i = 1 .. N`, the equations below it, and then `end`"
 
 # These come first, since what follows them is not code, and its brackets need not match.
@@ -90,15 +91,16 @@ UNITS = (
 )
 
 BRACKETS = (
+    Mistake(r"\]", r"\[", "an element has one pair of square brackets", "write T[i,j]", True),
+    Mistake(r"=\s*", r"\[[^\]]*,[^\]]*\]", "there are no lists", "set each element on its own line: x[1] = 5"),
     Mistake(r"", r"[\[\]]", "square brackets only index an array", "group with round brackets: (a + b)*c"),
     Mistake(r"", r"[{}]", "curly brackets do not group", "use round brackets: (a + b)*c"),
 )
 
 EQUALS = (
     Mistake(r"=", r"=", "== is not used here", "an equation has a single =; if() compares with < <= > >=", True),
-    Mistake(
-        r"", r"==|[!~]=|≠", "there is no test for equality", "compare with < <= > >=, as in if(abs(x) < 1e-9, a, b)"
-    ),
+    Mistake(r"", r"==|[!~]=|≠", *_NO_EQUALITY),
+    Mistake(r"(?i:\bif)\s*\([^,<>=]*=[^,]*", r",", *_NO_EQUALITY),
     Mistake(r"", r":=|[≈≡≅]", "an equation is written with a plain =", "write a = b"),
     Mistake(r"[-+*/]", r"=", "an equation does not update a variable", "give the result a new name: b = a + 1", True),
     Mistake(r"(?:<|=)", r"[<>]", "this is not a comparison", "if() compares with < <= > >=", True),
@@ -148,6 +150,19 @@ WORDS = (
 )
 
 PUNCTUATION = (
+    Mistake(
+        r"(?<![\w(,\[] )(?<![\w(,\[])(?P<a>[^\W\d]+_\w+)",
+        r",(?P<b>\w+)",
+        "a name cannot have a comma",
+        "write {a}{b}",
+        True,
+    ),
+    Mistake(
+        rf"(?<![\w'])(?!(?i:sum)\b){_NAME}\([^()]*,\s*{_NAME}\s*=[^=(),]*",
+        r"[),]",
+        "arguments have no names",
+        "give the values alone, in the order that `ihtlike functions` shows",
+    ),
     Mistake(rf",\s*{_NAME}\s*=[^=(),.]*", r"[),:]|to\b", "this is not a whole range", "write sum(q[i], i = 1 .. N)"),
     Mistake(r"", r"[;,](?=[^=]+=)", "two equations share this line", "put each on a line of its own"),
     Mistake(r"\([^)]*", r";", "arguments are separated by commas", "write f(a, b), and 0.5 for a decimal"),

@@ -25,6 +25,26 @@ def _round(value: Any) -> Any:
     return whole + np.sign(value) * (np.abs(value - whole) >= 0.5)
 
 
+def _nearly_whole(value: Any) -> Any:
+    """2.1/0.3 is 7.000000000000001, and its ceiling on paper is 7."""
+    whole = np.round(value)
+    return np.where(np.abs(value - whole) <= np.minimum(1e-15 * np.abs(whole), 1e-9), whole, value)
+
+
+def _floor(value: Any) -> Any:
+    return np.floor(_nearly_whole(value))
+
+
+def _ceil(value: Any) -> Any:
+    return np.ceil(_nearly_whole(value))
+
+
+def _tan(angle: Any) -> Any:
+    """pi/2 is rounded, which alone makes its tangent finite."""
+    value = np.tan(angle)
+    return value / (np.abs(value) < 1e15)
+
+
 def _step(value: Any) -> Any:
     return np.heaviside(value, 1.0)
 
@@ -44,13 +64,13 @@ FUNCTIONS: tuple[tuple[Operation, str, str], ...] = (
     (Operation("sign", 1, np.sign, "sign(a)", is_stepped=True), "x", "-1, 0 or 1"),
     (Operation("step", 1, _step, "Heaviside(a, 1)", is_stepped=True), "x", "0 below zero, and 1 from zero on"),
     (Operation("round", 1, _round, "sign(a)*floor(Abs(a) + 1/2)", is_stepped=True), "x", "Nearest whole number"),
-    (Operation("floor", 1, np.floor, "floor(a)", is_stepped=True), "x", "Round down"),
-    (Operation("ceil", 1, np.ceil, "ceiling(a)", is_stepped=True), "x", "Round up"),
+    (Operation("floor", 1, _floor, "floor(a)", is_stepped=True), "x", "Round down"),
+    (Operation("ceil", 1, _ceil, "ceiling(a)", is_stepped=True), "x", "Round up"),
     (Operation("min", 2, np.minimum, "Min(a, b)"), "x, y, ...", "The least of its arguments"),
     (Operation("max", 2, np.maximum, "Max(a, b)"), "x, y, ...", "The greatest of its arguments"),
     (Operation("sin", 1, np.sin, "sin(a)", principal=pi / 2), "x", "Sine, in radians"),
     (Operation("cos", 1, np.cos, "cos(a)", principal=pi), "x", "Cosine, in radians"),
-    (Operation("tan", 1, np.tan, "tan(a)", principal=pi / 2), "x", "Tangent, in radians"),
+    (Operation("tan", 1, _tan, "tan(a)", has_pole=True, principal=pi / 2), "x", "Tangent, in radians"),
     (Operation("asin", 1, np.arcsin, "asin(a)"), "x", "Inverse sine"),
     (Operation("acos", 1, np.arccos, "acos(a)"), "x", "Inverse cosine"),
     (Operation("atan", 1, np.arctan, "atan(a)"), "x", "Inverse tangent"),

@@ -160,6 +160,13 @@ def _fail_unknown(lowering: "Lowering", call: syntax.Call, context: "Context") -
     by_lower_case = {name.lower(): name for name in known}
     near = [by_lower_case[name] for name in get_close_matches(call.name.lower(), by_lower_case, cutoff=0.7)]
     advice = f"did you mean {' or '.join(near)}?" if near else f"if {call.name} multiplies the bracket, add a *"
+    if start := re.match(rf"\s*{re.escape(call.name)}\(([^()]*)\)\s*=", span.source_line):
+        is_index = _INDEX_IN_ROUND_BRACKETS.fullmatch(f"({start[1]})")
+        advice += (
+            f"; an element is written {call.name}[{start[1]}]"
+            if is_index
+            else "; to define it, start the line with `function`"
+        )
     fail("unknown-function", f"there is no function called {call.name}", span, help=advice, names=[call.name])
 
 

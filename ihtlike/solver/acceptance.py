@@ -83,6 +83,16 @@ def without_noise(problem: Problem, root: Floats, uncertainty: Floats, is_regula
     return root
 
 
+def is_firm(problem: Problem, root: Floats, is_regular: bool) -> bool:
+    """Whether a root is exact at zeros, or is regular and has equations whose terms stand well above their rounding."""
+    if problem.system.is_sparse:
+        return is_regular
+    at = problem.evaluate(root[None], magnitudes=True)
+    if not root.all() and not at.residual.any():
+        return True
+    return bool(is_regular and (at.magnitude <= 1e9 * np.maximum(at.term_sizes, np.abs(root).max())).all())
+
+
 def may_be_in_a_family(problem: Problem, root: Floats) -> bool:
     """Whether a root that looks regular needs a second look.
 

@@ -67,12 +67,18 @@ def _step_faults(at: Evaluation, lanes: Floats) -> Floats:
     system, local = at.problem.system, at.problem.local(lanes)
     counts = np.zeros((3, *at.terms.shape), dtype=np.float32)
     is_angle, is_cubed = np.append(roles_of(system).is_angle, False), _cubed_cells(system, local)
+    is_bare = _bare_angles(system, len(local))
     for batch in system.batches:
         if watched := _watched(batch.shape, batch.active):
             trace = batch.shape.trace(batch.gather(local))
             used = batch.shape.in_use(trace)
             for position, slots in watched:
                 on_angle = all(is_angle.take(batch.columns[slot], mode="clip").any() for slot in slots)
+                # Beside tan(z), it is z that has a principal value, and the 2*z of sin(2*z) need not.
+                operation, arguments = batch.shape.steps[position - batch.shape.slots]
+                is_multiple = operation.principal and arguments[0] >= batch.shape.slots
+                if is_multiple and all(is_bare[batch.columns[slot]].all() for slot in slots):
+                    continue
                 for kind, count in _judge_step(batch, position, trace, on_angle, is_cubed):
                     counts[kind, batch.terms] += np.where(used[position], count, 0)
     return counts
@@ -87,6 +93,15 @@ def _watched(shape: Shape, active: tuple[int, ...]) -> list[tuple[int, frozenset
         for position, (operation, _) in enumerate(shape.steps, shape.slots)
         if sources[position] & set(active) and (operation in (ADD, POWER) or operation.principal or operation.limits)
     ]
+
+
+def _bare_angles(system: System, count: int) -> Bools:
+    is_bare = np.zeros(count, dtype=bool)
+    for batch in system.batches:
+        for operation, arguments in batch.shape.steps:
+            if operation.principal and arguments[0] < batch.shape.slots:
+                is_bare[batch.columns[arguments[0]]] = True
+    return is_bare
 
 
 def _cubed_cells(system: System, local: Floats) -> Bools:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ihtlike.arrays import Bools, Floats, all_in_row
-from ihtlike.solver.acceptance import Verdict, family_near, judge, may_be_in_a_family, without_noise
+from ihtlike.solver.acceptance import Verdict, family_near, is_firm, judge, may_be_in_a_family, without_noise
 from ihtlike.solver.newton import newton
 from ihtlike.solver.plausibility import IMPOSSIBLE, TURNS, faults
 from ihtlike.solver.starts import Starts
@@ -25,6 +25,7 @@ class Root:
     faults: tuple[int, ...]
     remoteness: float
     guess_distance: tuple[float, float]
+    is_firm: bool
 
     @property
     def rank(self) -> tuple[object, ...]:
@@ -146,6 +147,9 @@ class Search:
                 ):
                     self.roots.append(root)
                 is_new &= ~root.is_at(lanes)
+        if self.family is not None:
+            # Where a family runs into rounding, as where a ratio becomes 0/0, its points can pass for isolated roots.
+            self.roots = [root for root in self.roots if root.is_firm]
         self.roots.sort(key=lambda root: root.rank)
         return ~verdict.holds
 
@@ -162,7 +166,8 @@ class Search:
                 self.family = family if self.family is None else self.family
                 return None
             uncertainty = 1e-3 * np.abs(values) + np.where(values == 0, 1e-9 + 10 * np.abs(found), 0.0)
-        return Root(values, uncertainty, counts, self._remoteness(values), guess_distance(values, self.guesses))
+        distance, firm = guess_distance(values, self.guesses), is_firm(problem, values, is_regular)
+        return Root(values, uncertainty, counts, self._remoteness(values), distance, firm)
 
     def _remoteness(self, values: Floats) -> float:
         starts = self.starts
@@ -174,9 +179,10 @@ class Search:
             decades - np.median(sheet)
         )
         gap = np.maximum(values - starts.high, starts.low - values).clip(0)
-        size = np.maximum(
-            np.minimum(np.abs(values), np.maximum(np.abs(starts.low), np.abs(starts.high))), 1e-3 * gap + 1e-300
-        )
+        size = np.maximum(np.abs(starts.low), np.abs(starts.high)) + 273 * starts.may_be_in_degrees
+        # On a scale that has a true zero, a tenth of the anchor is as far from it as ten times.
+        size = np.where((starts.low > 0) & ~starts.may_be_in_degrees, np.minimum(np.abs(values), size), size)
+        size = np.maximum(size, 1e-3 * gap + 1e-300)
         # The x of `1 - x` is a fraction, and may as well be near 0.
         is_fraction = (starts.low == 1) & (starts.high == 1) & (values > 0) & (values < 1)
         remoteness = np.where(starts.is_anchored & ~is_fraction, np.log10(1 + gap / size), outside) + 1e-3 * (

@@ -43,16 +43,18 @@ def rivals(choice: Choice) -> list[Root]:
     if np.isfinite(search.guesses).any():
         return []
     is_angle = search.starts.roles.is_angle
+    # The mirror image of an angle is no news.
     others = [
         root
         for root in search.roots
         if root is not taken
         and not root.faults[IMPOSSIBLE]
-        and (np.sign(root.values) * np.sign(taken.values) >= 0)[is_angle].all()
+        and not (is_angle & (taken.values != 0) & np.isclose(root.values, -taken.values, atol=0)).any()
     ]
     if is_angle.all():
         # The obtuse angle with the same sine.
-        return [root for root in others if root.faults[TURNS] == taken.faults[TURNS]]
+        alike = (root for root in others if (root.values * taken.values >= 0).all())
+        return [root for root in alike if root.faults[TURNS] == taken.faults[TURNS]]
     reach = taken.remoteness + _RIVAL_REMOTENESS * len(taken.values) ** 0.5
     # Where the root taken has a negative value itself, one more in another root is no evidence against that root.
     most = taken.faults[ODDITIES] + (NEGATIVE if taken.faults[ODDITIES] and (taken.values < 0).any() else 0)
@@ -110,4 +112,8 @@ def _troubles(outcome: Outcome) -> tuple[int, int]:
 def _score(outcome: Outcome, hints: Hints) -> tuple[object, ...]:
     values = outcome.cells[: len(hints.guesses)]
     faults = np.sum([choice.root.faults for choice in outcome.choices], axis=0).tolist()
-    return _troubles(outcome), guess_distance(values, hints.guesses), faults, int((values <= 0).sum())
+    # The signs within a searched block are among its faults already. In degrees, a sign says nothing.
+    is_odd = (values <= 0) & (not any(choice.search.starts.may_be_in_degrees.any() for choice in outcome.choices))
+    for choice in outcome.choices:
+        is_odd[choice.search.problem.system.unknowns] = False
+    return _troubles(outcome), guess_distance(values, hints.guesses), faults, int(is_odd.sum())
