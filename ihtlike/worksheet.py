@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ihtlike.language.sheet import parse_sheet
-from ihtlike.language.source import Source, read_source
+from ihtlike.language.source import Source, read_text
 from ihtlike.messages import WorksheetError, fail, natural_key
 from ihtlike.solution import Solution
 from ihtlike.studies.compiled import Compiled
@@ -110,8 +110,8 @@ class Worksheet:
 
 def load(path: str | os.PathLike[str]) -> Worksheet:
     """Reads a worksheet from a file."""
-    source = read_source(Path(path))
-    return Worksheet(source.text, name=source.name, folder=source.folder)
+    file = Path(path)
+    return Worksheet(read_text(file), name=str(file), folder=file.parent)
 
 
 def solve(text: str, inputs: Mapping[str, float] | None = None, **options: Any) -> Solution:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ihtlike.arrays import Floats, Ints
 from ihtlike.diagnosis.celsius import Means
-from ihtlike.language.syntax import Call
+from ihtlike.language.syntax import Call, Range
 from ihtlike.library.operation import DIVIDE, POWER, TEMPERATURE, Limit, Operation
 from ihtlike.messages import Message, Severity, counted, number
 from ihtlike.model.model import Model, TermGroup, with_indices
@@ -99,7 +99,8 @@ def _operand_text(group: TermGroup, term: int, model: Model, position: int, user
     origin, row, _ = group.origin(term)
     if position < group.shape.slots and (cell := group.cells(term)[position]) < model.variables.visible:
         return model.variables.name(cell)
-    text = origin.places[position].text(row)
+    node = origin.places[position].node
+    text = node.name if isinstance(node, Range) else origin.places[position].text(row)
     is_inside_library = origin.places[position] is origin.places[user]
     return "" if is_inside_library or len(text) > 40 or not any(map(str.isalpha, text)) or _is_number(text) else text
 
@@ -112,7 +113,9 @@ def _fault(operation: Operation, texts: list[str], values: list[float], result: 
     """What went wrong, and a line of help."""
 
     def stated(at: int, role: str) -> str:
-        return f"{texts[at] or role} is {number(values[at])}"
+        # 1.0000000000000002 must not be shown as the 1 that it was meant to be.
+        is_barely_out = operation.name in _NEEDS and abs(values[at]) != 1 and number(abs(values[at])) == "1"
+        return f"{texts[at] or role} is {values[at] if is_barely_out else number(values[at])}"
 
     if operation is DIVIDE and values[1] == 0:
         if values[0] == 0:

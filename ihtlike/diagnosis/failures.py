@@ -53,7 +53,8 @@ class _Explanation:
         if failure.noise is not None:
             return self._noise(*failure.noise)
         if search is not None and search.family is not None:
-            return self._dependent(search.family)
+            is_at_infinity = np.abs(search.family).max() > 1e9 * np.abs(search.starts.numbers).max()
+            return self._at_infinity() if is_at_infinity else self._dependent(search.family)
         point = search.near_misses[0] if search and len(search.near_misses) else np.ones(len(failure.unknowns))
         if undefined := self._undefined_at(point):
             return undefined
@@ -64,6 +65,11 @@ class _Explanation:
     def _undefined_at(self, point: Floats) -> Message | None:
         self.cells[self.failure.unknowns] = point
         return explain_undefined(self.model, self.cells, self.failure.equations, tuple(self.names))
+
+    def _at_infinity(self) -> Message:
+        spans = [self.model.span(at) for at in in_line_order(self.model, self.failure.equations, _MOST_LINES)]
+        text = f"no finite solution found for {self.listed}: the sides agree only as the values grow without limit"
+        return error("no-root", text, *spans, help="check the inputs that these lines use", names=self.names)
 
     def _indeterminate(self, point: Floats) -> Message | None:
         """The search has closed in on a point where a quotient is 0/0, as the LMTD of a balanced exchanger is."""
@@ -79,7 +85,7 @@ class _Explanation:
 
     def _noise(self, group: TermGroup, term: int) -> Message:
         origin, row, indices = group.origin(term)
-        text = f"cannot work out {self.listed}: a divisor here is zero to within rounding, so any value would be chance"
+        text = f"cannot work out {self.listed}: a part of this is zero to within rounding, so any value would be chance"
         advice, span = AT_A_LIMIT, origin.places[-1].span(row, with_indices("", indices))
         if has_overflowed(group.shape, group.slot_values(self.cells, np.array([term]))).any():
             text = f"cannot work out {self.listed}: the parts of this ratio are too large, or too small, to hold"

@@ -14,6 +14,10 @@ FORMS = {
     "plot": ("plot qA, qB vs h",),
     "include": ('include "file.iht"',),
 }
+BOTH_ENDS = (
+    "Der() needs every condition at the start of the range. With conditions at both ends, as on a fin, "
+    "use nodes: write a balance for T[i] in a `for` loop"
+)
 _OTHER_WORDS = {
     **dict.fromkeys(("sweep", "vary", "range", "table", "parametric"), "explore"),
     **dict.fromkeys(("start", "estimate"), "guess"),

@@ -58,10 +58,6 @@ def read_text(path: Path, *asked_at: Span) -> str:
     return decode(data, str(path), *asked_at)
 
 
-def read_source(path: Path) -> Source:
-    return Source(str(path), read_text(path), path.parent)
-
-
 def locate(name: str, beside: Path | None, root: Path | None, asked_at: Span) -> Path:
     """The file that a sheet names, which must lie under the root once links are followed."""
     if beside is None or root is None:

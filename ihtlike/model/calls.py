@@ -10,6 +10,7 @@ import numpy as np
 
 from ihtlike import limits
 from ihtlike.language import syntax
+from ihtlike.language.directives import BOTH_ENDS
 from ihtlike.language.forms import Form
 from ihtlike.language.numerals import tight_commas, without_comma
 from ihtlike.library.mathematics import FUNCTIONS, find_operation
@@ -34,6 +35,8 @@ def lower_call(lowering: "Lowering", call: syntax.Call, context: "Context") -> V
     special = {"if": _if, "sum": _sum, "der": _derivative}.get(call.name.lower())
     if special:
         return special(lowering, call, context)
+    if any(isinstance(child, syntax.Range) for child in call.children):
+        fail("call", "only sum() takes a range", place.span(), help="list the values, as in max(x[1], x[2])")
     operation = find_operation(call.name)
     if operation is None:
         return _from_library(lowering, call, context)
@@ -53,7 +56,7 @@ def fail_called_variable(name: str, span: Span) -> NoReturn:
         advice += "; if the function is meant, give the variable another name"
     if index := _INDEX_IN_ROUND_BRACKETS.match(span.source_line, span.column - 1 + len(name)):
         advice += f"; an element of an array is written {name}[{index[1]}]"
-        advice += f", and a starting value `//@ initial {name} = ...`" * (index[1] == "0")
+        advice += f", and a starting value `//@ initial {name} = ...`. {BOTH_ENDS}" * (index[1] == "0")
     fail("call", text, span, help=advice, names=[name])
 
 

@@ -77,6 +77,14 @@ class Plan:
         return self._sequences[stage]
 
     @cached_property
+    def is_lone(self) -> Bools:
+        """For each equation, whether it is a block by itself and is linear in its unknown."""
+        is_lone = np.zeros(self.model.equation_count, dtype=bool)
+        for stage in self.stages:
+            is_lone[stage.equations] = stage.is_linear and stage.equations.shape[1] == 1
+        return is_lone
+
+    @cached_property
     def extra_system(self) -> System:
         """The equations left over, with every variable in them active."""
         return System(self.model, self.extra[None], self.variables_in(self.extra)[None])

@@ -12,7 +12,7 @@ from ihtlike.solver.hints import Hints
 from ihtlike.solver.outcome import Choice, Failure, Outcome
 from ihtlike.solver.plan import Plan, Stage
 from ihtlike.solver.plausibility import faults
-from ihtlike.solver.rounding import noisy_terms
+from ihtlike.solver.rounding import noisy_coefficients, noisy_terms
 from ihtlike.solver.search import Root, Search
 from ihtlike.solver.strategies import Effort, run_strategies
 from ihtlike.solver.system import Problem
@@ -92,7 +92,8 @@ class Pass:
             self._cells[self.plan.downstream(stage.unknowns[is_outside].ravel())] = np.nan
 
     def _reject_noise(self) -> None:
-        for group, is_noise in list(noisy_terms(self.plan.model, self._cells[:, 0])):
+        cells = self._cells[:, 0]
+        for group, is_noise in [*noisy_terms(self.plan.model, cells), *noisy_coefficients(self.plan, cells)]:
             unknowns = np.flatnonzero(np.isin(self.plan.equation_of, group.equations[is_noise]))
             if len(unknowns):
                 equation = self.plan.equation_of[unknowns[:1]]

@@ -106,7 +106,7 @@ class Runner:
         try:
             import distributed
         except ImportError:
-            fail("scheduler", "a scheduler needs Dask", help="install it with: pip install 'ihtlike[cluster]'")
+            fail("scheduler", "a scheduler needs Dask", help='in a clone of the project, run: pip install ".[cluster]"')
         dask: Any = distributed
         try:
             client = self._cleanup.enter_context(

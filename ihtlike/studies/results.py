@@ -98,7 +98,10 @@ class Results:
         return "" if cell is None else self._description(cell)
 
     def _description(self, cell: int) -> str:
-        for equation in (self._setters[cell], self.plan.equation_of[cell]):
+        matched = self.plan.equation_of[cell]
+        # Within a block, a variable may be matched to another's formula, and that other to this one's equation.
+        swapped = self.plan.equation_of[self.plan.model.left_sides[matched]] if matched in self._claimed else -1
+        for equation in (self._setters[cell], matched, swapped):
             # An equation that has another variable alone on its left describes that one, unless that is an input.
             is_own = equation == self._setters[cell] or equation not in self._claimed
             if equation >= 0 and is_own and (comment := self.plan.model.statement(equation)[0].comment):

@@ -95,3 +95,29 @@ def test_a_balanced_exchanger_gets_no_answer_from_rounding():
 
 def test_a_coefficient_that_vanishes_with_the_difference_is_one_root():
     assert dict(solve("h = 1.4*abs(T - 20)^0.25; 0 = h*(T - 20)")) == {"h": 0, "T": 20}
+
+
+@pytest.mark.parametrize(
+    "sheet",
+    [
+        "a = 80.3 - 50.1; b = 50.4 - 20.2; x*ln(a/b) = a - b",
+        "th = pi/2; x*cos(th) = 3",
+        "x = tan(pi/2)",
+        "m = 720; x = cosh(0.98*m)/cosh(m)",
+        "a = -740; x = exp(a - 10)/exp(a)",
+    ],
+)
+def test_a_value_that_only_rounding_or_overflow_gives_is_refused(sheet):
+    assert codes(failure(sheet)) == ["domain"]
+
+
+@pytest.mark.parametrize("conductance", [29.26, 2000])
+def test_a_balanced_exchanger_with_its_log_mean_multiplied_out_has_no_single_root(conductance):
+    streams = "q = 2926*(90.3 - Tho); q = 2926*(Tco - 15.1); q = UA*mean"
+    sheet = f"{streams}; mean*ln((90.3 - Tco)/(Tho - 15.1)) = (90.3 - Tco) - (Tho - 15.1)"
+    assert "q" not in failure(sheet, {"UA": conductance}).values
+
+
+def test_what_is_zero_or_whole_on_paper_is_accepted():
+    solution = solve("a = 0.1 + 0.2; x*(a - 0.3) + x = 2; b = 800; y = 1/(1 + exp(b)); n = ceil(2.1/0.3)")
+    assert (solution["x"], solution["y"], solution["n"]) == (pytest.approx(2), 0, 7)

@@ -16,8 +16,8 @@ def named(case):
 def solve_as_advised(case):
     solution = ihtlike.solve(case.text)
     if case.outcome.get("two_roots") and case.misses(solution):
-        (name,) = (message.names[0] for message in solution.messages if message.code == "other-root")
-        return ihtlike.solve(case.text, guess=f"{name} = {case.outcome['expected'][name]:.3g}")
+        names = [message.names[0] for message in solution.messages if message.code == "other-root"]
+        return ihtlike.solve(case.text, guess=[f"{name} = {case.outcome['expected'][name]:.3g}" for name in names])
     return solution
 
 

@@ -4,6 +4,7 @@ from math import asin, atan, atan2, pi
 
 import pytest
 
+from tests.cases import cases_in
 from tests.helpers import codes, failure, solve
 
 
@@ -91,3 +92,24 @@ def test_an_extra_equation_can_stand_in_for_one_that_repeats():
 def test_every_steady_state_of_a_reactor_is_named():
     [message] = solve("x = 0.001*(1 - x)*exp(12*x)").messages
     assert all(root in message.text for root in ("0.001011", "0.6145", "0.9934"))
+
+
+def turned(name, freed, given):
+    """A sheet from the cases, with one input freed and one result given in its place."""
+    [case] = (case for case in cases_in("more") if case.name == name)
+    lines = [line for line in case.lines if not line.startswith(f"{freed} =")]
+    return solve(";".join(lines), {given: case.outcome["expected"][given]})
+
+
+@pytest.mark.parametrize(
+    ("name", "freed", "given", "room"),
+    [("cold_rod_free_convection", "Ta", "Ra6", 22), ("triple_glazing_celsius", "Ti", "Nu2", 21)],
+)
+def test_in_celsius_a_frost_is_likelier_than_a_furnace(name, freed, given, room):
+    assert turned(name, freed, given)[freed] == pytest.approx(room)
+
+
+def test_the_double_of_an_eigenvalue_is_not_an_extra_turn():
+    first_term = "C = 4*(sin(z) - z*cos(z))/(2*z - sin(2*z)); 220/810 = C*exp(-z^2*0.018462*k)*sin(z)/z"
+    [message] = solve(f"1 - z/tan(z) = 23.9175/k; {first_term}").messages
+    assert "19.28" in message.text

@@ -8,13 +8,14 @@ from ihtlike.arrays import Floats, Ints
 from ihtlike.diagnosis.outcome import diagnose
 from ihtlike.diagnosis.places import names_of
 from ihtlike.language import syntax
+from ihtlike.language.directives import BOTH_ENDS
 from ihtlike.messages import Message, WorksheetError, fail, listing, warning
 from ihtlike.model.early import EarlyValues
 from ihtlike.solver.solve import solve
 from ihtlike.studies.compiled import Built
 from ihtlike.studies.sensitivity import dependents
 from ihtlike.studies.settings import Setting, Settings
-from ihtlike.studies.transient.states import BOTH_ENDS, Dynamics
+from ihtlike.studies.transient.states import Dynamics
 
 
 class InitialValues:

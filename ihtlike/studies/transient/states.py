@@ -9,6 +9,7 @@ import numpy as np
 from ihtlike.arrays import Bools, Ints
 from ihtlike.diagnosis.counting import too_few
 from ihtlike.diagnosis.places import in_line_order, mention, names_of
+from ihtlike.language.directives import BOTH_ENDS
 from ihtlike.messages import Span, WorksheetError, fail, listing
 from ihtlike.model.cells import Variables
 from ihtlike.model.early import derivative_name, is_derivative
@@ -16,11 +17,6 @@ from ihtlike.solver.plan import Plan, Stage
 from ihtlike.studies.compiled import Built
 from ihtlike.studies.sensitivity import dependents
 from ihtlike.studies.settings import Setting
-
-BOTH_ENDS = (
-    "Der() needs every condition at the start of the range. With conditions at both ends, as on a fin, "
-    "use nodes: write a balance for T[i] in a `for` loop"
-)
 
 
 @dataclass(eq=False)
