@@ -1,5 +1,7 @@
 """The command line."""
 
+import atexit
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -17,6 +19,10 @@ _OWN_OPTIONS = ("--help", "-h", "--version")
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
     prepare_streams()
+    if arguments is None:
+        # Imports make many objects and little garbage. Collecting it then, and again at the exit, is slow.
+        gc.set_threshold(200_000)
+        atexit.register(gc.freeze)
     # Given the words, typer also leaves `T*` alone on Windows, where it would otherwise look for such files.
     words = list(sys.argv[1:] if arguments is None else arguments)
     if words[:1] == ["help"] and not os.path.lexists("help"):
