@@ -1,7 +1,7 @@
 """Runs the benchmarks that are named, or all of them: `python -m benchmarks [NAME]...`."""
 
+import subprocess
 import sys
-from importlib import import_module
 
 NAMES = ("startup", "answers", "library", "studies", "scale")
 
@@ -9,4 +9,6 @@ if unknown := set(sys.argv[1:]) - set(NAMES):
     sys.exit(f"there is no benchmark {min(unknown)}; choose from {', '.join(NAMES)}")
 for name in sys.argv[1:] or NAMES:
     print(f"\n## {name}", flush=True)
-    import_module(f"benchmarks.{name}").main()
+    # Each in a process of its own, since a child's peak memory starts from its parent's.
+    if status := subprocess.call([sys.executable, "-m", f"benchmarks.{name}"]):
+        sys.exit(status)

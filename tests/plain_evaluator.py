@@ -2,6 +2,8 @@
 
 import ast
 import operator
+import re
+from functools import lru_cache, partial
 
 import mpmath
 
@@ -14,21 +16,19 @@ _OPERATORS = {
     ast.USub: operator.neg,
     ast.UAdd: operator.pos,
 }
-# Stand-ins for what Python does not allow in a name.
-_PRIME, _LAMBDA = "_prime_", "_wavelength_"
-_FUNCTIONS = {"abs": abs, "min": min, "max": max, "J0": mpmath.j0, "J1": mpmath.j1}
+_FUNCTIONS = {"abs": abs, "min": min, "max": max} | {
+    f"{kind}{order}": partial(getattr(mpmath, f"bessel{kind.lower()}"), order) for kind in "JYIK" for order in (0, 1)
+}
+# Variables are put in quotes, since Python allows neither q' nor lambda as a name.
+_VARIABLE = re.compile(r"(?<![\w.])[^\W\d][\w']*+(?! *\()")
 
 
 def _value(node, values):
     match node:
+        case ast.Constant(value="pi"):
+            return +mpmath.pi
         case ast.Constant():
-            return mpmath.mpf(node.value)
-        case ast.Name():
-            return (
-                +mpmath.pi
-                if node.id == "pi"
-                else mpmath.mpf(values[node.id.replace(_PRIME, "'").replace(_LAMBDA, "lambda")])
-            )
+            return mpmath.mpf(values[node.value] if isinstance(node.value, str) else node.value)
         case ast.UnaryOp():
             return _OPERATORS[type(node.op)](_value(node.operand, values))
         case ast.BinOp():
@@ -41,11 +41,15 @@ def _value(node, values):
     return result
 
 
+@lru_cache(maxsize=1)
+def _trees(text):
+    code = _VARIABLE.sub(r'"\g<0>"', re.sub(r"//.*|/\*(?s:.*?)\*/", "", text).replace("^", "**"))
+    sides = (line.split("=") for line in code.splitlines())
+    return [ast.parse(f"({pair[0]}) - ({pair[1]})", mode="eval").body for pair in sides if len(pair) == 2]
+
+
 def _residuals(text, values):
-    code = text.replace("^", "**").replace("'", _PRIME).replace("lambda", _LAMBDA)
-    sides = (line.split("//")[0].split("=") for line in code.splitlines())
-    trees = (ast.parse(f"({pair[0]}) - ({pair[1]})", mode="eval").body for pair in sides if len(pair) == 2)
-    return [_value(tree, values) for tree in trees]
+    return [_value(tree, values) for tree in _trees(text)]
 
 
 @mpmath.workdps(50)
