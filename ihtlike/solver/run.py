@@ -8,13 +8,14 @@ import numpy as np
 from ihtlike import progress
 from ihtlike.arrays import Bools, Floats, Ints, all_in_row
 from ihtlike.solver.columns import conflicting, solve_linear_stage, with_inputs
+from ihtlike.solver.effort import Effort
 from ihtlike.solver.hints import Hints
 from ihtlike.solver.outcome import Choice, Failure, Outcome
 from ihtlike.solver.plan import Plan, Stage
 from ihtlike.solver.plausibility import faults
 from ihtlike.solver.rounding import noisy_coefficients, noisy_terms
 from ihtlike.solver.search import Root, Search
-from ihtlike.solver.strategies import Effort, run_strategies
+from ihtlike.solver.strategies import run_strategies
 from ihtlike.solver.system import Problem
 from ihtlike.solver.tracking import track
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from ihtlike.arrays import Bools, Floats, all_in_row
 from ihtlike.solver.acceptance import Verdict, family_near, is_firm, judge, may_be_in_a_family, without_noise
+from ihtlike.solver.distances import guess_distance, remoteness
 from ihtlike.solver.newton import newton
 from ihtlike.solver.plausibility import IMPOSSIBLE, TURNS, faults
 from ihtlike.solver.starts import Starts
@@ -18,7 +19,7 @@ _MOST_NEAR_MISSES = 6
 
 @dataclass(eq=False)
 class Root:
-    """`faults` are the counts of plausibility.py. `remoteness` is in decades from the sheet's own numbers."""
+    """`faults` are the counts of plausibility.py. The distances are those of distances.py."""
 
     values: Floats
     uncertainty: Floats
@@ -33,12 +34,6 @@ class Root:
 
     def is_at(self, lanes: Floats) -> Bools:
         return all_in_row(np.abs(lanes - self.values) <= 1e-6 * np.abs(self.values) + self.uncertainty)
-
-
-def guess_distance(values: Floats, guesses: Floats) -> tuple[float, float]:
-    """Relative first, so that every guess counts alike and a value of the wrong sign is as far as can be."""
-    gaps = np.abs(values - guesses)
-    return round(float(np.nansum(gaps / (np.abs(values) + np.abs(guesses)))), 6), float(f"{np.nansum(gaps):.6g}")
 
 
 class Search:
@@ -168,32 +163,7 @@ class Search:
                 return None
             uncertainty = 1e-3 * np.abs(values) + np.where(values == 0, 1e-9 + 10 * np.abs(found), 0.0)
         distance, firm = guess_distance(values, self.guesses), is_firm(problem, values, is_regular)
-        return Root(values, uncertainty, counts, self._remoteness(values), distance, firm)
-
-    def _remoteness(self, values: Floats) -> float:
-        starts = self.starts
-        if starts.roles.is_angle.all():
-            return float(np.round(np.abs(values) + 1e-3 * (values < 0), 6).sum())
-        decades = np.log10(np.abs(values) + 1e-300)
-        sheet = np.log10(np.abs(starts.numbers))
-        outside = np.maximum(decades - sheet.max(), sheet.min() - decades).clip(0) + 0.01 * np.abs(
-            decades - np.median(sheet)
-        )
-        gap = np.maximum(values - starts.high, starts.low - values).clip(0)
-        size = np.maximum(np.abs(starts.low), np.abs(starts.high)) + 273 * starts.may_be_in_degrees
-        # On a scale that has a true zero, a tenth of the anchor is as far from it as ten times.
-        size = np.where((starts.low > 0) & ~starts.may_be_in_degrees, np.minimum(np.abs(values), size), size)
-        size = np.maximum(size, 1e-3 * gap + 1e-300)
-        # The x of `1 - x` is a fraction, and may as well be near 0.
-        is_fraction = (starts.low == 1) & (starts.high == 1) & (values > 0) & (values < 1)
-        remoteness = np.where(starts.is_anchored & ~is_fraction, np.log10(1 + gap / size), outside) + 1e-3 * (
-            values < 0
-        )
-        remoteness = np.where(starts.roles.is_angle, np.log10(1 + np.abs(values)) + 1e-3 * (values < 0), remoteness)
-        # Values that have died away to an anchor are the mark of a mesh, or a fin, that is far too long.
-        apart = np.minimum(np.abs(values - starts.low), np.abs(values - starts.high)) / (starts.high - starts.low)
-        remoteness += 0.02 * np.nan_to_num(-1 - np.log10(apart)).clip(0, 3)
-        return round(float(remoteness[values != 0].sum()), 6)
+        return Root(values, uncertainty, counts, remoteness(values, self.starts), distance, firm)
 
     def _offer_zeros(self, starts: Floats, ends: Floats) -> None:
         """Newton only ever approaches a root at zero, and a relative test never passes until it is there."""

@@ -3,12 +3,13 @@
 import numpy as np
 
 from ihtlike.arrays import Floats
+from ihtlike.solver.distances import guess_distance
 from ihtlike.solver.hints import Hints
 from ihtlike.solver.outcome import Choice, Outcome
 from ihtlike.solver.plan import Plan
 from ihtlike.solver.plausibility import IMPOSSIBLE, NEGATIVE, ODDITIES, TURNS
 from ihtlike.solver.run import Pass
-from ihtlike.solver.search import Root, Search, guess_distance
+from ihtlike.solver.search import Root, Search
 
 _MOST_PASSES = 12
 _MOST_REPLANS = 6

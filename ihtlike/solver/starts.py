@@ -5,13 +5,12 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csr_array, eye_array
 
-from ihtlike.arrays import Bools, Floats, Ints
+from ihtlike.arrays import Bools, Floats
 from ihtlike.solver.algebra import SparseFactors
+from ihtlike.solver.kinds import Kinds
 from ihtlike.solver.plausibility import is_absolute_zero
 from ihtlike.solver.roles import roles_of
-from ihtlike.solver.system import Problem, System
-
-_SMALLEST_NETWORK = 12
+from ihtlike.solver.system import Problem
 
 
 class Starts:
@@ -28,6 +27,10 @@ class Starts:
         np.fmax.at(high, roles.anchor_families, known[roles.anchor_cells])
         self.low, self.high = low[roles.family], high[roles.family]
         self.is_anchored: Bools = np.isfinite(self.low)
+
+    @cached_property
+    def kinds(self) -> Kinds:
+        return Kinds(self.problem.system)
 
     @cached_property
     def numbers(self) -> Floats:
@@ -47,9 +50,8 @@ class Starts:
 
     def like_the_sheet(self, count: int) -> Floats:
         """Near one of the sheet's numbers, or a fraction, or anywhere over twelve decades. Only angles are negative."""
-        near = np.abs(self.numbers)[(self._uniform(count) * len(self.numbers)).astype(int)] * 3 ** self._uniform(
-            count, -1
-        )
+        chosen = np.abs(self.numbers)[(self._uniform(count) * len(self.numbers)).astype(int)]
+        near = chosen * 3 ** self._uniform(count, -1)
         kind = self._uniform(count)
         spread = np.where(kind < 0.65, self._uniform(count), 10 ** (6 * self._uniform(count, -1)))
         lanes = np.where(kind < 0.5, near, spread)
@@ -122,51 +124,11 @@ class Starts:
                 lanes = np.where(is_outside, np.where(np.isfinite(high - low), within, one_sided), lanes)
         return lanes
 
-    @cached_property
-    def is_network(self) -> bool:
-        """Whether the block has many unknowns of each kind, as a row of nodes has."""
-        return bool(self._size >= _SMALLEST_NETWORK and self._size >= 3 * (self._kinds[0].max() + 1))
-
-    @property
-    def network_kinds(self) -> Ints | None:
-        return self._kinds[1] if self.is_network else None
-
     def _uniform(self, count: int, low: float = 0.0) -> Floats:
         is_sparse = self.problem.system.is_sparse
-        if not (is_sparse or self.is_network):
+        if not (is_sparse or self.kinds.is_network):
             return self.random.uniform(low, 1, (count, self._size))
-        # In a network like unknowns share one draw, so that the start is smooth. A slope keeps it from 0/0.
-        kinds, shape = self._kinds[np.arange(count) % 2], (count, self._kinds.max() + 1)
-        steepness = np.where(np.arange(count) % 4 < 2, 0.01, 1.0)[:, None]
-        middles, slopes = self.random.uniform(0.01, 0.99, shape), self.random.uniform(-steepness, steepness, shape)
-        slopes = np.clip(slopes, -(room := np.minimum(middles, 1 - middles)), room)
-        middles, slopes = (np.take_along_axis(part, kinds, axis=1) for part in (middles, slopes))
-        draws = middles + slopes * _positions(self._kinds[0])
+        draws = self.kinds.smooth_draws(self.random, count)
         if not is_sparse:
             draws[2::3] = self.random.random(draws[2::3].shape)
         return low + (1 - low) * draws
-
-    @cached_property
-    def _kinds(self) -> Ints:
-        """Two ways of numbering like unknowns alike. The second tells apart the two streams of an exchanger."""
-        system, family = self.problem.system, self.roles.family
-        arrays = system.model.variables.array_numbers(system.unknowns[0])
-        fine = np.where(arrays > 0, -arrays, _usage_hashes(system))
-        coarse = np.where((arrays == 0) & (np.bincount(family)[family] > 1), family, fine)
-        return np.stack([np.unique(kinds, return_inverse=True)[1] for kinds in (coarse, fine)])
-
-
-def _positions(kinds: Ints) -> Floats:
-    """From -1 to 1 along the unknowns of each kind."""
-    counts, ranks = np.bincount(kinds), np.argsort(np.argsort(kinds, kind="stable"))
-    return np.asarray((2 * (ranks - (np.cumsum(counts) - counts)[kinds]) + 1) / counts[kinds] - 1)
-
-
-def _usage_hashes(system: System) -> Ints:
-    """Equal for unknowns that fill the same slots of the same shapes."""
-    hashes = np.zeros(system.size + len(system.known_cells), dtype=np.int64)
-    random = np.random.default_rng(0)
-    for batch in system.batches:
-        for slot in batch.active:
-            hashes[batch.columns[slot]] += random.integers(2**40)
-    return hashes[: system.size]

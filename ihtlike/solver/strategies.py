@@ -1,30 +1,19 @@
 """The ways of looking for a block's roots, in the order that they are tried. A new one is a function and a line."""
 
 from collections.abc import Callable
-from enum import IntEnum
 
 import numpy as np
 
 from ihtlike import progress
 from ihtlike.arrays import Bools, Floats
+from ihtlike.solver.effort import Effort, is_needed
 from ihtlike.solver.minpack import trust_region
-from ihtlike.solver.plausibility import IMPOSSIBLE
 from ihtlike.solver.scan import bracket_roots
 from ihtlike.solver.search import Search
 from ihtlike.solver.tearing import Tearing, push, shared_unknowns, single_tears, tear
 
 _LARGEST_QUICK_SCAN = 4
 _LARGEST_SCAN = 40
-
-
-class Effort(IntEnum):
-    """When a strategy runs."""
-
-    ALWAYS = 0
-    # No root yet; or the best has a fault, or signs of company, and no scan has shown it to be the best there is.
-    IF_DOUBTFUL = 1
-    # No root yet, or the best is physically impossible.
-    IF_NONE = 2
 
 
 def from_the_guesses(search: Search) -> None:
@@ -56,18 +45,6 @@ def from_the_middle(search: Search) -> None:
         _at_other_scales(search)
 
 
-def _at_other_scales(search: Search) -> None:
-    """A size that every node of a large block depends on, such as their spacing, may give a root at each scale."""
-    system, starts = search.problem.system, search.starts
-    if search.affordable(24) > 1:
-        is_shared = shared_unknowns(system)
-        if (is_scaled := is_shared & starts.roles.is_size & ~starts.is_anchored & np.isnan(search.guesses)).any():
-            tearing = tear(system, starts.is_anchored | is_scaled, kinds=starts.network_kinds)
-            for scale in (1e-3, 1e-6, 1e3):
-                seeds = starts.fit(np.where(is_scaled, scale, starts.central()))
-                search.descend(push(search.problem, tearing, seeds), keeps_sign=_sizes(search))
-
-
 def from_a_profile(search: Search) -> None:
     """Where flows are worked out from differences, a large block needs a start with slopes."""
     if search.problem.system.is_sparse and search.starts.is_anchored.any():
@@ -91,14 +68,6 @@ def between_like_values(search: Search) -> None:
     search.descend(search.best_of(lanes, count), keeps_sign=_sizes(search), iterations=40, is_race=True)
 
 
-def from_mirror_images(search: Search) -> None:
-    """A root with a negative size, or temperature, often has a twin with the sign put right."""
-    roots = [root.values for root in search.roots[:4] if (root.values < 0).any()]
-    if roots:
-        lanes = np.concatenate([np.abs(roots), np.where(search.starts.roles.is_size, np.abs(roots), roots)])
-        search.descend(lanes[: search.affordable(8)], keeps_sign=_sizes(search), iterations=30)
-
-
 def along_each_unknown(search: Search) -> None:
     """A finer scan, by each of several unknowns that determine the block."""
     system = search.problem.system
@@ -118,6 +87,14 @@ def from_varied_tears(search: Search) -> None:
     starts = search.starts
     lanes = _varied_lanes(search, 64, starts.as_a_network, starts.near_anchors, starts.like_the_sheet)
     search.descend(lanes, keeps_sign=(lanes > 0) & (starts.random.random((len(lanes), 1)) < 0.6))
+
+
+def from_mirror_images(search: Search) -> None:
+    """A root with a negative size, or temperature, often has a twin with the sign put right."""
+    roots = [root.values for root in search.roots[:4] if (root.values < 0).any()]
+    if roots:
+        lanes = np.concatenate([np.abs(roots), np.where(search.starts.roles.is_size, np.abs(roots), roots)])
+        search.descend(lanes[: search.affordable(8)], keeps_sign=_sizes(search), iterations=30)
 
 
 def from_anywhere(search: Search) -> None:
@@ -155,41 +132,33 @@ def run_strategies(search: Search, *, finds_all: bool, most: Effort, is_hasty: b
     for done, (strategy, effort) in enumerate(STRATEGIES):
         if is_hasty and search.roots and not any(search.roots[0].faults):
             return
-        if effort <= most and (finds_all or _is_needed(search, effort)):
+        if effort <= most and (finds_all or is_needed(search, effort)):
             progress.report("searching for a root", done / len(STRATEGIES))
             strategy(search)
 
 
-def _is_needed(search: Search, effort: Effort) -> bool:
-    if search.problem.system.is_sparse:
-        if effort == Effort.IF_NONE and search.affordable(48) == 1:
-            return False
-        return not search.has_settled and (effort == Effort.ALWAYS or not search.roots or search.affordable(24) > 1)
-    if not search.roots:
-        # A family of roots that persists through the main strategies is the answer.
-        return search.family is None or effort < Effort.IF_NONE
-    best = search.roots[0]
-    if np.isfinite(search.guesses).any():
-        is_near = best.guess_distance[0] < 0.01 * np.isfinite(search.guesses).sum()
-        is_partial = np.isnan(search.guesses).any() and not search.is_scanned
-        return not is_near and effort <= (Effort.IF_DOUBTFUL if is_partial else Effort.ALWAYS)
-    if effort == Effort.IF_NONE:
-        return best.faults[IMPOSSIBLE] > 0 or (search.starts.is_network and not search.has_settled)
-    if effort == Effort.ALWAYS or not search.has_ordinary_root:
-        return True
-    return not search.is_scanned and (any(best.faults) or search.has_fold)
+def _at_other_scales(search: Search) -> None:
+    """A size that every node of a large block depends on, such as their spacing, may give a root at each scale."""
+    system, starts = search.problem.system, search.starts
+    if search.affordable(24) > 1:
+        is_shared = shared_unknowns(system)
+        if (is_scaled := is_shared & starts.roles.is_size & ~starts.is_anchored & np.isnan(search.guesses)).any():
+            tearing = tear(system, starts.is_anchored | is_scaled, kinds=starts.kinds)
+            for scale in (1e-3, 1e-6, 1e3):
+                seeds = starts.fit(np.where(is_scaled, scale, starts.central()))
+                search.descend(push(search.problem, tearing, seeds), keeps_sign=_sizes(search))
 
 
 def _anchored_tearing(search: Search) -> Tearing:
     system, starts = search.problem.system, search.starts
-    if "anchored tearing" not in system.notes:
-        seeded = starts.is_anchored
-        if starts.is_network:
-            # The k of `k = 0.03 + b*T` is anchored at 0.03, but its formula gives a better start.
-            has_formula = np.isin(system.unknowns[0], system.model.left_sides[system.equations[0]])
-            seeded = seeded & ~(has_formula & (starts.low == starts.high))
-        system.notes["anchored tearing"] = tear(system, seeded, kinds=starts.network_kinds)
-    tearing: Tearing = system.notes["anchored tearing"]
+    seeded = starts.is_anchored
+    if starts.kinds.is_network:
+        # The k of `k = 0.03 + b*T` is anchored at 0.03, but its formula gives a better start.
+        has_formula = np.isin(system.unknowns[0], system.model.left_sides[system.equations[0]])
+        seeded = seeded & ~(has_formula & (starts.low == starts.high))
+    if (key := f"tearing {hash(seeded.tobytes())}") not in system.notes:
+        system.notes[key] = tear(system, seeded, kinds=starts.kinds)
+    tearing: Tearing = system.notes[key]
     return tearing
 
 

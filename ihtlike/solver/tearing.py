@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ihtlike.arrays import Bools, Floats, Ints
+from ihtlike.solver.kinds import Kinds
 from ihtlike.solver.roles import linear_entries, roles_of
 from ihtlike.solver.system import Problem, System
 
@@ -22,20 +23,21 @@ class Tearing:
 
 
 def tear(
-    system: System, seeded: Bools, random: np.random.Generator | None = None, kinds: Ints | None = None
+    system: System, seeded: Bools, random: np.random.Generator | None = None, kinds: Kinds | None = None
 ) -> Tearing:
     """Starts from the seeded unknowns, and tears out another whenever no equation gives one.
 
-    An equation gives an unknown that it is linear in. In a network, whose unknowns have `kinds`, it also gives the U
-    of `1/U = ...`, and the balances between nodes are used last.
+    An equation gives an unknown that it is linear in. If `kinds` show a network, it also gives the U of
+    `1/U = ...`, and the balances between nodes are used last.
     """
     rows, columns, is_linear = system.pattern.rows, system.pattern.columns, linear_entries(system)
     size = system.size
     is_set, is_torn, is_spare = seeded.copy(), seeded.copy(), np.ones(size, dtype=bool)
     curvature = np.bincount(columns, ~is_linear, size)
     row_curvature = np.bincount(rows, ~is_linear, size) + 0.01 * np.diff(system.pattern.pointers)
+    kinds = kinds if kinds and kinds.is_network else None
     is_given = is_linear | ((kinds is not None) & ~roles_of(system).is_angle[columns])
-    reluctance = None if kinds is None or is_set.all() else _reluctance(system, seeded, kinds)
+    reluctance = None if kinds is None or is_set.all() else _reluctance(system, seeded, kinds.fine)
     levels: list[Ints] = []
     while not is_set.all():
         is_open = ~is_set[columns]

@@ -112,4 +112,4 @@ def test_in_celsius_a_frost_is_likelier_than_a_furnace(name, freed, given, room)
 def test_the_double_of_an_eigenvalue_is_not_an_extra_turn():
     first_term = "C = 4*(sin(z) - z*cos(z))/(2*z - sin(2*z)); 220/810 = C*exp(-z^2*0.018462*k)*sin(z)/z"
     [message] = solve(f"1 - z/tan(z) = 23.9175/k; {first_term}").messages
-    assert message.code == "other-root"
+    assert (message.code, message.names[0]) == ("other-root", "k")
