@@ -135,9 +135,7 @@ class _Explanation:
         held = names_of(model, unknowns[(point <= self.problem.lower[0]) | (point >= self.problem.upper[0])])
         if held:
             advice.append(f"{listing(held)} stopped at a bound; a root may lie beyond it")
-        elif np.isfinite(ahead := point + factorise(at).solve(-at.residual)[0]).all() and (
-            edge := self._undefined_at(ahead)
-        ):
+        elif edge := self._edge_ahead():
             advice.append(f"a step further, on line {edge.line}, {edge.text.partition(': ')[2]}")
         example = model.variables.name(unknowns[shown[0]]) if shown else "x"
         advice.append(f"check the signs, units and inputs here; if there is a root, add `//@ guess {example} = ...`")
@@ -148,6 +146,17 @@ class _Explanation:
                 f" ({counted(len(equations), 'coupled equation')}, on line{'s' * (len(lines) > 1)} {listing(lines)})"
             )
         return Message("error", "no-root", text, tuple(spans), tuple(self.names), tuple(advice))
+
+    def _edge_ahead(self) -> Message | None:
+        """The domain error that Newton's step leads into, from the closest miss or another."""
+        for miss in self.failure.search.near_misses if self.failure.search else ():
+            at = self.problem.evaluate(miss[None])
+            ahead = miss + factorise(at).solve(-at.residual)[0]
+            if np.isfinite(ahead).all() and (edge := self._undefined_at(ahead)):
+                return edge
+            if self.problem.system.is_sparse:
+                break
+        return None
 
     def _dependent(self, point: Floats) -> Message:
         model, is_linear = self.model, self.failure.search is None
