@@ -35,7 +35,7 @@ def _starts():
 
 
 def _solves_again():
-    for name, changed in [("pin_fin", "Tb"), ("rectangular_fin", "h"), ("triangular_fin_2d", "h")]:
+    for name, changed in [("pin_fin", "Tb"), ("plane_wall", "h"), ("rectangular_fin", "h"), ("triangular_fin_2d", "h")]:
         sheet = ihtlike.load(ROOT / "worksheets" / f"{name}.iht")
         value = sheet.solve()[changed]
         times = []

@@ -1,5 +1,7 @@
 """Which unknowns of a block are the same quantity at different nodes. Independent starts seldom suit them all."""
 
+from functools import cached_property
+
 import numpy as np
 
 from ihtlike.arrays import Floats, Ints
@@ -20,24 +22,34 @@ class Kinds:
         fine = np.where(arrays > 0, -arrays, _usage_hashes(system))
         coarse = np.where((arrays == 0) & (np.bincount(family)[family] > 1), family, fine)
         self.coarse, self.fine = (np.unique(kinds, return_inverse=True)[1] for kinds in (coarse, fine))
+        self._most = int(max(self.fine.max(), self.coarse.max())) + 1
         self.is_network = bool(system.size >= max(_SMALLEST_NETWORK, 3 * (self.coarse.max() + 1)))
 
     def smooth_draws(self, random: np.random.Generator, count: int) -> Floats:
         """Lanes from 0 to 1, in which like unknowns share one draw. A slope keeps their differences from 0/0."""
-        lanes = np.arange(count)[:, None]
+        middles, slopes = random.random((2, count, self._most))
+        middles = 0.01 + 0.98 * middles
+        slopes = (2 * slopes - 1) * np.minimum(middles, 1 - middles)
+        slopes[::4] *= 0.03
+        slopes[1::4] *= 0.03
+        draws = middles[:, self.coarse] + slopes[:, self.coarse] * self._positions
         # Only the fine kinds tell apart the two streams of an exchanger.
-        kinds, steepness = np.where(lanes % 2, self.fine, self.coarse), np.where(lanes % 4 < 2, 0.01, 1.0)
-        shape = (count, max(self.fine.max(), self.coarse.max()) + 1)
-        middles, slopes = random.uniform(0.01, 0.99, shape), random.uniform(-steepness, steepness, shape)
-        room = np.minimum(middles, 1 - middles)
-        middles, slopes = (np.take_along_axis(part, kinds, axis=1) for part in (middles, slopes.clip(-room, room)))
-        return np.asarray(middles + slopes * _positions(self.coarse))
+        draws[1::2] = middles[1::2, self.fine] + slopes[1::2, self.fine] * self._positions
+        return np.asarray(draws)
+
+    @cached_property
+    def _positions(self) -> Floats:
+        """From -1 to 1 along the unknowns of each kind."""
+        kinds = self.coarse
+        counts, ranks = np.bincount(kinds), np.argsort(np.argsort(kinds, kind="stable"))
+        return np.asarray((2 * (ranks - (np.cumsum(counts) - counts)[kinds]) + 1) / counts[kinds] - 1)
 
 
-def _positions(kinds: Ints) -> Floats:
-    """From -1 to 1 along the unknowns of each kind."""
-    counts, ranks = np.bincount(kinds), np.argsort(np.argsort(kinds, kind="stable"))
-    return np.asarray((2 * (ranks - (np.cumsum(counts) - counts)[kinds]) + 1) / counts[kinds] - 1)
+def kinds_of(system: System) -> Kinds:
+    if "kinds" not in system.notes:
+        system.notes["kinds"] = Kinds(system)
+    kinds: Kinds = system.notes["kinds"]
+    return kinds
 
 
 def _usage_hashes(system: System) -> Ints:

@@ -26,7 +26,7 @@ class Root:
     faults: tuple[int, ...]
     remoteness: float
     guess_distance: tuple[float, float]
-    is_firm: bool
+    is_regular: bool
 
     @property
     def rank(self) -> tuple[object, ...]:
@@ -144,7 +144,7 @@ class Search:
                 is_new &= ~root.is_at(lanes)
         if self.family is not None:
             # Where a family runs into rounding, as where a ratio becomes 0/0, its points can pass for isolated roots.
-            self.roots = [root for root in self.roots if root.is_firm]
+            self.roots = [root for root in self.roots if is_firm(self.problem, root.values, root.is_regular)]
         self.roots.sort(key=lambda root: root.rank)
         return ~verdict.holds
 
@@ -162,8 +162,8 @@ class Search:
                 self.family = family if self.family is None else self.family
                 return None
             uncertainty = 1e-3 * np.abs(values) + np.where(values == 0, 1e-9 + 10 * np.abs(found), 0.0)
-        distance, firm = guess_distance(values, self.guesses), is_firm(problem, values, is_regular)
-        return Root(values, uncertainty, counts, remoteness(values, self.starts), distance, firm)
+        distance = guess_distance(values, self.guesses)
+        return Root(values, uncertainty, counts, remoteness(values, self.starts), distance, is_regular)
 
     def _offer_zeros(self, starts: Floats, ends: Floats) -> None:
         """Newton only ever approaches a root at zero, and a relative test never passes until it is there."""

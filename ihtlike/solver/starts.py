@@ -7,7 +7,7 @@ from scipy.sparse import csr_array, eye_array
 
 from ihtlike.arrays import Bools, Floats
 from ihtlike.solver.algebra import SparseFactors
-from ihtlike.solver.kinds import Kinds
+from ihtlike.solver.kinds import Kinds, kinds_of
 from ihtlike.solver.plausibility import is_absolute_zero
 from ihtlike.solver.roles import roles_of
 from ihtlike.solver.system import Problem
@@ -30,7 +30,7 @@ class Starts:
 
     @cached_property
     def kinds(self) -> Kinds:
-        return Kinds(self.problem.system)
+        return kinds_of(self.problem.system)
 
     @cached_property
     def numbers(self) -> Floats:
