@@ -1,6 +1,11 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
+# Two test processes fill the cores without BLAS threads, and the many that they start are slow without bytecode.
+test: export OPENBLAS_NUM_THREADS := 1
+test: export PYTHONDONTWRITEBYTECODE :=
+bench: export OPENBLAS_NUM_THREADS := 1
+
 .PHONY: demo test bench
 
 demo: .venv/product
@@ -25,5 +30,5 @@ $(BIN)/python:
 	touch $@
 
 .venv/tools: pyproject.toml | $(BIN)/python
-	$(BIN)/pip install --quiet -e ".[dev]"
+	$(BIN)/pip install --quiet --no-compile -e ".[dev]"
 	touch $@

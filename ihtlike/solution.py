@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ihtlike.arrays import Floats
+from ihtlike.language.typography import plain
 from ihtlike.messages import Message, listing, natural_key, number
 from ihtlike.studies.results import Results
 
@@ -57,7 +58,8 @@ class Solution(Mapping[str, Any]):
 
     def __getitem__(self, name: str) -> Any:
         variables = self._results.variables
-        if isinstance(name, str) and self._is_found(name):
+        # As in the sheet, µ and μ are one letter.
+        if isinstance(name, str) and self._is_found(name := plain(name)):
             if name in variables.arrays:
                 return self._results.array(name, self._values)
             value = self._values[variables.cell(name)]

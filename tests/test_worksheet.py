@@ -119,3 +119,13 @@ def test_to_pandas():
     table = solve("for i = 1 .. 2; T[i] = z*i; end", explore="z = 1, 2").to_pandas()
     assert list(table) == ["z", "T[1]", "T[2]"] and table.to_numpy().tolist() == [[1, 1, 2], [2, 2, 4]]
     assert solve("a = 1").to_pandas().to_dict("records") == [{"a": 1}]
+
+
+def test_a_name_can_be_looked_up_as_it_was_typed():
+    assert ihtlike.solve("\u00b5 = 2\nq″ = 3*\u00b5")["q″"] == 6
+
+
+def test_what_rests_on_a_property_out_of_range_is_withheld():
+    with pytest.raises(ihtlike.WorksheetError) as raised:
+        ihtlike.solve('T = 25\nk = k_T("Air", T)\nq = 100*k\nA = 2*T')
+    assert dict(raised.value.values) == {"T": 25, "A": 50}

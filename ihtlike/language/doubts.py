@@ -24,7 +24,7 @@ _NOT_CONSTANTS = [
         re.compile(r"(?<![\w.'])e(?=\^\s*(?!\(?[0-9.]+\b(?!\s*\*\s*\w+\s*\))))"),
         "for a power of 2.718, write exp(x)",
     ),
-    *((name, name, re.compile(rf"(?<![\w']){name}(?=\s*[*/])"), "for 3.14159, write pi") for name in ("π", "PI")),
+    *((name, name, re.compile(rf"(?<![\w']){name}(?![\w'])"), "for 3.14159, write pi") for name in ("π", "PI")),
 ]
 _PI_SET_OTHERWISE = re.compile(r"\s*pi\s*=\s*(?!3\.1|22/7)[0-9.eE+-]+\s*$")
 _CIRCLE = re.compile(r"(?<![\w'])pi\s*\*\s*[dDrR]\w{0,2}\s*\^\s*\(?2\b")

@@ -7,9 +7,10 @@ from ihtlike.solver.starts import Starts
 
 
 def guess_distance(values: Floats, guesses: Floats) -> tuple[float, float]:
-    """Relative first, so that every guess counts alike and a value of the wrong sign is as far as can be."""
+    """Each gap beside its own guess first, so that every guess counts alike. For one guess it is plain nearness."""
     gaps = np.abs(values - guesses)
-    return round(float(np.nansum(gaps / (np.abs(values) + np.abs(guesses)))), 6), float(f"{np.nansum(gaps):.6g}")
+    shares = gaps / (gaps + np.where(guesses == 0, 1.0, np.abs(guesses)))
+    return round(float(np.nansum(shares)), 6), float(f"{np.nansum(gaps):.6g}")
 
 
 def remoteness(values: Floats, starts: Starts) -> float:

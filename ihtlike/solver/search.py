@@ -27,10 +27,12 @@ class Root:
     remoteness: float
     guess_distance: tuple[float, float]
     is_regular: bool
+    # A size or an absolute temperature is negative, though its guess is positive.
+    defies_guess: bool
 
     @property
     def rank(self) -> tuple[object, ...]:
-        return self.guess_distance, self.faults, self.remoteness
+        return self.defies_guess, self.guess_distance, self.faults, self.remoteness
 
     def is_at(self, lanes: Floats) -> Bools:
         return all_in_row(np.abs(lanes - self.values) <= 1e-6 * np.abs(self.values) + self.uncertainty)
@@ -163,7 +165,10 @@ class Search:
                 return None
             uncertainty = 1e-3 * np.abs(values) + np.where(values == 0, 1e-9 + 10 * np.abs(found), 0.0)
         distance = guess_distance(values, self.guesses)
-        return Root(values, uncertainty, counts, remoteness(values, self.starts), distance, is_regular)
+        is_defied = (values < 0) & (self.guesses > 0) & (self.starts.roles.is_size | (counts[IMPOSSIBLE] > 0))
+        return Root(
+            values, uncertainty, counts, remoteness(values, self.starts), distance, is_regular, bool(is_defied.any())
+        )
 
     def _offer_zeros(self, starts: Floats, ends: Floats) -> None:
         """Newton only ever approaches a root at zero, and a relative test never passes until it is there."""

@@ -38,6 +38,10 @@ class Optimiser:
         self.names, given = list(self.choices), study.with_choices(given)
         self.low, self.high = np.array(list(study.choice_bounds(given).values())).T
         self.tracker = study.tracker(given, self.names)
+        plan = self.tracker.plan
+        bounds = study.settings.hints(plan, study.early(given), for_given=True)
+        cells = np.array([plan.model.variables.cell(name) for name in self.names], dtype=int)
+        self.low, self.high = np.maximum(self.low, bounds.lower[cells]), np.minimum(self.high, bounds.upper[cells])
         self.objective = self.goal.input_name()
         self._cell = int(self.goal.cells(self.tracker.plan.model.variables)[0])
         self._sign = 1.0 if self.goal.directive.keyword == "minimize" else -1.0

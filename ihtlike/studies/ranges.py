@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ihtlike.arrays import Bools, Floats
+from ihtlike.arrays import Bools, Floats, Ints
 from ihtlike.diagnosis.domain import limit_breaches, range_messages
 from ihtlike.messages import Message, counted
 from ihtlike.model.model import TermGroup
@@ -41,6 +41,13 @@ class RangeWatch:
 
 def _has_limits(group: TermGroup) -> bool:
     return any(operation.limits for operation, _ in group.shape.steps)
+
+
+def beyond_ranges(plan: Plan, cells: Floats) -> Ints:
+    """The variables of one solve that rest on a function's value where it has none, and so must not be shown."""
+    breaches = limit_breaches(plan.model, cells)
+    equations = [group.equations[is_outside] for group, _, limit, _, is_outside in breaches if limit.is_strict]
+    return plan.downstream(np.flatnonzero(np.isin(plan.equation_of, np.concatenate([[], *equations]))))
 
 
 def judge_ranges(tracker: Tracker, rows: Rows) -> None:

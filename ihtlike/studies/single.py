@@ -2,9 +2,12 @@
 
 from collections.abc import Mapping
 
+import numpy as np
+
 from ihtlike.diagnosis.outcome import diagnose
 from ihtlike.solver.solve import solve
 from ihtlike.studies.optimum import Optimiser
+from ihtlike.studies.ranges import beyond_ranges
 from ihtlike.studies.results import Results
 from ihtlike.studies.study import Study
 from ihtlike.studies.uncertainty import Uncertainty
@@ -20,6 +23,8 @@ def solve_once(study: Study, given: Mapping[str, float]) -> Results:
     hints = study.settings.hints(plan, study.early(given))
     outcome = solve(plan, hints, built.cells(given), finds_all=all_roots)
     messages += diagnose(outcome, hints, lists_all_roots=all_roots)
+    if any(message.severity == "error" and message.code == "out-of-range" for message in messages):
+        outcome.cells[beyond_ranges(outcome.plan, outcome.cells)] = np.nan
     results = Results(outcome.plan, variables, outcome.cells[: variables.visible], messages)
     if study.settings.of("uncertain"):
         uncertainty, cells = Uncertainty(study, outcome.plan, given), outcome.cells[:, None]

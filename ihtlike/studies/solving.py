@@ -1,6 +1,7 @@
 """Solves one case of a study: a grid, an optimum or a transient, and then its uncertainty."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -79,7 +80,10 @@ def _solve_transient(runner: Runner, case: Case) -> None:
     transient.solve(case)
 
     def solve_again(given: Mapping[str, float]) -> Floats:
-        other = Case(given, case.axes)
+        # The start of the range may move with the input. The other rows keep their places.
+        assert study.transient is not None
+        axis, start = case.axes[0], study.transient.values(study.early(given))[0]
+        other = Case(given, [replace(axis, values=np.array([start, *axis.values[1:]]))])
         Transient(study, given).solve(other)
         is_alike = other.rows.values.shape == case.rows.values.shape
         return other.rows.values if is_alike else np.full_like(case.rows.values, np.nan)

@@ -113,3 +113,17 @@ def test_the_double_of_an_eigenvalue_is_not_an_extra_turn():
     first_term = "C = 4*(sin(z) - z*cos(z))/(2*z - sin(2*z)); 220/810 = C*exp(-z^2*0.018462*k)*sin(z)/z"
     [message] = solve(f"1 - z/tan(z) = 23.9175/k; {first_term}").messages
     assert (message.code, message.names[0]) == ("other-root", "k")
+
+
+@pytest.mark.parametrize(
+    ("sheet", "guess", "root"),
+    [
+        ("10 = ((1 + 0.2*x^2)/1.2)^3/x", 0.5, 0.057987),
+        ("x*(x - 10) = 0", 0.01, 0),
+        ("(x + 1)*(x - 10) = 0", 1, -1),
+        ("(x - 1)*(x - 10) = 0", 4, 1),
+        ("x^4 = 400^4 + 1e7*(x - 400)", 1, 400),
+    ],
+)
+def test_a_guess_takes_the_nearest_root_that_is_possible(sheet, guess, root):
+    assert solve(sheet, guess=f"x = {guess}")["x"] == pytest.approx(root, rel=1e-4)

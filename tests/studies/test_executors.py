@@ -1,7 +1,8 @@
-"""Other processes and a Dask cluster on the loopback interface give the very same rows."""
+"""Other processes and a Dask cluster on the loopback interface give the same rows."""
 
 import socket
 
+import numpy as np
 import pytest
 
 from ihtlike import progress
@@ -18,6 +19,11 @@ def cluster():
     options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1, "silence_logs": 60}
     with distributed.LocalCluster(n_workers=2, scheduler_kwargs={"dashboard_address": "127.0.0.1:0"}, **options) as own:
         yield own
+
+
+def is_same(first, second):
+    """To rounding, since a worker's BLAS may have another number of threads."""
+    return set(first) == set(second) and all(np.allclose(first[at], second[at], rtol=1e-10, atol=0) for at in first)
 
 
 def losing_workers(cluster, left):
@@ -37,22 +43,22 @@ def losing_workers(cluster, left):
 @pytest.mark.parametrize("sheet", [TRANSIENTS, LONG_SWEEP], ids=["transients", "sweep"])
 def test_jobs(sheet):
     shared = solve(sheet, jobs=2)
-    assert shared == solve(sheet) and codes(shared) == []
+    assert is_same(shared, solve(sheet)) and codes(shared) == []
 
 
 def test_a_cluster_does_the_work_and_survives_losing_its_workers(cluster, monkeypatch):
     alone, address = solve(TRANSIENTS), cluster.scheduler_address
     with monkeypatch.context() as patch:
         patch.setattr("ihtlike.studies.solving.solve_case", lambda *_: pytest.fail("a case was solved here"))
-        assert solve(TRANSIENTS, scheduler=address) == alone
+        assert is_same(solve(TRANSIENTS, scheduler=address), alone)
         with losing_workers(cluster, left=1):
-            assert solve(TRANSIENTS, scheduler=address) == alone
+            assert is_same(solve(TRANSIENTS, scheduler=address), alone)
     assert len(cluster.workers) == 1
 
     monkeypatch.setattr(executors, "_SECONDS_WITHOUT_WORKERS", 0.5)
     with losing_workers(cluster, left=0):
         found = solve(TRANSIENTS, scheduler=address)
-    assert found == alone and codes(found) == ["workers-lost"]
+    assert is_same(found, alone) and codes(found) == ["workers-lost"]
 
 
 def test_a_scheduler_that_does_not_answer(monkeypatch):

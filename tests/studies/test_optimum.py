@@ -78,3 +78,8 @@ def test_an_optimum_can_be_swept():
 )
 def test_what_has_no_optimum_is_refused(sheet, ranges, words):
     assert words in failure(sheet, minimize=f"f over {ranges}").messages[0].text
+
+
+def test_bounds_narrow_the_range_of_an_input():
+    found = solve("y = x^2", minimize="y over x = -1 .. 1", bounds="x = 0.5 ..")
+    assert (found["x"], codes(found)) == (approx(0.5), ["on-bound"])

@@ -60,3 +60,8 @@ def test_a_point_with_no_steady_slope_is_doubted(expression):
 )
 def test_a_wrong_uncertainty_is_refused(text, words):
     assert words in failure("N = 3; a = 2; s = sum(a, i = 1 .. N)", uncertain=text).messages[0].text
+
+
+def test_the_start_of_a_range_can_be_uncertain():
+    found = solve("r1 = 1; Der(T, r) = -10/r", integrate="r = r1 .. 2 points 2", initial="T = 100", uncertain="r1 = 1%")
+    assert found.uncertainty["T"] == approx([0, 0.1], rel=1e-3)
