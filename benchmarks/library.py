@@ -4,7 +4,7 @@ import json
 import tempfile
 from pathlib import Path
 
-from benchmarks.measure import IHTLIKE, PYTHON, ROOT, print_table, run
+from benchmarks.measure import IHTLIKE, PYTHON, ROOT, in_turns, print_table, run
 
 CABLE = ROOT / "worksheets" / "cable_in_still_air.iht"
 TUBE = ROOT / "worksheets" / "tube_flow.iht"
@@ -19,7 +19,6 @@ Tf = (Ts + Tinf)/2
 """
 # The language's own arithmetic is in the same package, and every sheet needs it.
 ARITHMETIC = {"ihtlike.library.operation", "ihtlike.library.mathematics"}
-ROUNDS = 7
 
 
 def main():
@@ -36,10 +35,7 @@ def main():
 
 
 def _starts(sheets):
-    # In turns, so that a busy spell on the machine falls on all alike.
-    rounds = [[_solve(path) for path, _ in sheets.values()] for _ in range(ROUNDS)]
-    seconds = [min(one.seconds for one in runs) for runs in zip(*rounds, strict=True)]
-    cpu = [min(one.cpu_seconds for one in runs) for runs in zip(*rounds, strict=True)]
+    seconds, cpu = in_turns(_solve, [path for path, _ in sheets.values()])
     for at, (label, (path, target)) in enumerate(sheets.items()):
         added = (f"{times[at] - times[0]:.2f}" for times in (seconds, cpu))
         yield label, f"{seconds[at]:.2f}", *added, len(_library_modules(path)), target

@@ -30,6 +30,12 @@ def run(command, repeats=1, status=0):
     return fastest
 
 
+def in_turns(measure, subjects, rounds=7):
+    """The least seconds, and CPU seconds, of each. In turns, so that a busy spell on the machine falls on all alike."""
+    runs = list(zip(*([measure(subject) for subject in subjects] for _ in range(rounds)), strict=True))
+    return [min(one.seconds for one in own) for own in runs], [min(one.cpu_seconds for one in own) for own in runs]
+
+
 def _run_once(command):
     with tempfile.TemporaryFile("w+", encoding="utf-8") as output:
         start = time.perf_counter()

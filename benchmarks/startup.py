@@ -6,12 +6,11 @@ import time
 from pathlib import Path
 
 import ihtlike
-from benchmarks.measure import IHTLIKE, PYTHON, ROOT, print_table, run
+from benchmarks.measure import IHTLIKE, PYTHON, ROOT, in_turns, print_table, run
 
 PIN_FIN = ROOT / "worksheets" / "pin_fin.iht"
 IMPORTS = [*PYTHON, "-c", "import sympy, scipy.optimize, lark"]
 MILLION = "for i = 1 .. 1000, j = 1 .. 1000\n  T[i,j] = sin(i)*j\nend\n"
-ROUNDS = 7
 
 
 def main():
@@ -26,10 +25,7 @@ def _starts():
         "`ihtlike pin_fin.iht`": ([*IHTLIKE, PIN_FIN], 1.4),
         "`ihtlike --help`": ([*IHTLIKE, "--help"], 0.3),
     }
-    # In turns, so that a busy spell on the machine falls on all alike.
-    rounds = [[run(command) for command, _ in commands.values()] for _ in range(ROUNDS)]
-    seconds = [min(one.seconds for one in runs) for runs in zip(*rounds, strict=True)]
-    cpu = [min(one.cpu_seconds for one in runs) for runs in zip(*rounds, strict=True)]
+    seconds, cpu = in_turns(run, [command for command, _ in commands.values()])
     for at, (label, (_, target)) in enumerate(commands.items()):
         yield label, f"{seconds[at]:.2f}", f"{seconds[at] / seconds[0]:.2f}", f"{cpu[at] / cpu[0]:.2f}", target
 

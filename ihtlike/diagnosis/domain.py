@@ -87,7 +87,7 @@ def _library_fault(
     for position, (operation, arguments) in enumerate(shape.steps, shape.slots):
         for limit in operation.limits if places[position].node is places[broken].node else ():
             value = float(trace[arguments[limit.argument]])
-            if limit.is_strict and (value < limit.low or value > limit.high):
+            if limit.is_strict and limit.excludes(value):
                 return _outside(limit, value), limit.advice(value)
     operation, arguments = shape.steps[broken - shape.slots]
     reason = ", as it divides by zero" if operation is DIVIDE and trace[arguments[1]] == 0 else ""

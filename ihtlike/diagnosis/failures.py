@@ -77,20 +77,20 @@ class _Explanation:
         if (np.abs(at.residual) <= 1e-5 * at.term_sizes).all():
             for group, terms in self.model.terms_of(self.failure.equations):
                 if (is_vanishing := has_vanishing_divisor(group.shape, group.slot_values(self.cells, terms))).any():
-                    origin, row, indices = group.origin(int(terms[np.argmax(is_vanishing)]))
-                    text = f"cannot work out {self.listed}: the equations would hold only where this is 0/0"
-                    span = origin.places[-1].span(row, with_indices("", indices))
-                    return error("domain", text, span, help=AT_A_LIMIT, names=self.names)
+                    reason = "the equations would hold only where this is 0/0"
+                    return self._at_term(group, int(terms[np.argmax(is_vanishing)]), reason)
         return None
 
     def _noise(self, group: TermGroup, term: int) -> Message:
-        origin, row, indices = group.origin(term)
-        text = f"cannot work out {self.listed}: a part of this is zero to within rounding, so any value would be chance"
-        advice, span = AT_A_LIMIT, origin.places[-1].span(row, with_indices("", indices))
         if has_overflowed(group.shape, group.slot_values(self.cells, np.array([term]))).any():
-            text = f"cannot work out {self.listed}: the parts of this ratio are too large, or too small, to hold"
-            advice = "cancel them by hand, as exp(a)/exp(b) = exp(a - b)"
-        return error("domain", text, span, help=advice, names=self.names)
+            reason = "the parts of this ratio are too large, or too small, to hold"
+            return self._at_term(group, term, reason, "cancel them by hand, as exp(a)/exp(b) = exp(a - b)")
+        return self._at_term(group, term, "a part of this is zero to within rounding, so any value would be chance")
+
+    def _at_term(self, group: TermGroup, term: int, reason: str, advice: str = AT_A_LIMIT) -> Message:
+        origin, row, indices = group.origin(term)
+        span = origin.places[-1].span(row, with_indices("", indices))
+        return error("domain", f"cannot work out {self.listed}: {reason}", span, help=advice, names=self.names)
 
     def _out_of_bounds(self, values: Floats) -> Message:
         unknowns = self.failure.unknowns

@@ -38,7 +38,7 @@ def _telling_columns(model: Model, choice: Choice, others: list[Root]) -> list[i
     gaps = [np.abs(root.values - taken) / (np.abs(root.values) + np.abs(taken) + 1e-300) for root in others]
     gap = np.round(np.min(gaps, axis=0), 6) if gaps else np.zeros(len(taken))
     # One with no formula of its own is more likely what the sheet is solved for.
-    is_sought = ~np.isin(unknowns, model.left_sides[choice.search.problem.system.equations[0]]) & (gap > 0.02)
+    is_sought = ~choice.search.problem.system.has_formula & (gap > 0.02)
     order = np.lexsort((-gap, ~is_sought))
     return [column for column in order.tolist() if unknowns[column] < model.variables.visible] or [0]
 

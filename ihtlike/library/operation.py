@@ -29,6 +29,9 @@ class Limit:
     advice: Callable[[float], str] = lambda value: ""
     doubtful_below: float = -math.inf
 
+    def excludes(self, values: Any) -> Any:
+        return (values < self.low) | (values > self.high)
+
 
 @dataclass(frozen=True, eq=False)
 class Operation:

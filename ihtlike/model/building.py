@@ -131,7 +131,7 @@ class _Builder:
         """`k = k_T("Air", 25)` must stay an equation, since only equations are judged."""
         for limit in value.operation.limits:
             values = self.early.evaluate(value.arguments[limit.argument], "input")
-            if ((values < limit.low) | (values > limit.high)).any():
+            if limit.excludes(values).any():
                 return True
         return False
 

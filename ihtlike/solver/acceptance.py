@@ -93,14 +93,16 @@ def is_firm(problem: Problem, root: Floats, is_regular: bool) -> bool:
     return bool(is_regular and (at.magnitude <= 1e9 * np.maximum(at.term_sizes, np.abs(root).max())).all())
 
 
-def may_be_in_a_family(problem: Problem, root: Floats) -> bool:
+def may_be_in_a_family(problem: Problem, root: Floats, uncertainty: Floats) -> bool:
     """Whether a root that looks regular needs a second look.
 
-    The Jacobian may be singular just beside it, as at the end of the roots of max(0, x) = 0, or may have overflowed.
+    The Jacobian may be nearly singular, which leaves the root vague; or singular just beside it, as at the end of the
+    roots of max(0, x) = 0; or may have overflowed.
     """
     if problem.system.is_sparse:
         return False
-    if (np.abs(np.log10(np.abs(root[root != 0]))) > 50).any():
+    sizes = np.abs(root[root != 0])
+    if (uncertainty[root != 0] > 1e-5 * sizes).any() or (np.abs(np.log10(sizes)) > 50).any():
         return True
     if root.all() and not any(
         step[0].name in _CORNERS for batch in problem.system.batches for step in batch.shape.steps

@@ -17,8 +17,8 @@ class Hints:
     upper: Floats
 
     @classmethod
-    def none(cls, count: int) -> "Hints":
-        return cls(np.full(count, np.nan), np.full(count, -np.inf), np.full(count, np.inf))
+    def none(cls, shape: int | tuple[int, ...]) -> "Hints":
+        return cls(np.full(shape, np.nan), np.full(shape, -np.inf), np.full(shape, np.inf))
 
     def problem(self, system: System, cells: Floats) -> Problem:
         return Problem(system, cells[system.known_cells], self.lower[system.unknowns], self.upper[system.unknowns])

@@ -45,13 +45,6 @@ class Kinds:
         return np.asarray((2 * (ranks - (np.cumsum(counts) - counts)[kinds]) + 1) / counts[kinds] - 1)
 
 
-def kinds_of(system: System) -> Kinds:
-    if "kinds" not in system.notes:
-        system.notes["kinds"] = Kinds(system)
-    kinds: Kinds = system.notes["kinds"]
-    return kinds
-
-
 def _usage_hashes(system: System) -> Ints:
     """Equal for unknowns that fill the same slots of the same shapes."""
     hashes = np.zeros(system.size + len(system.known_cells), dtype=np.int64)

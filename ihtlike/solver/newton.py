@@ -92,6 +92,5 @@ def _linearise(at: Evaluation, on_logs: bool) -> tuple[Floats, Floats]:
     residual = np.where(is_one_sided, np.arcsinh(gains - losses), np.log(gains / losses))
     gains, losses = (np.where(is_one_sided, np.hypot(1, gains - losses), side) for side in (gains, losses))
     divisors = np.where(is_positive, gains[system.term_rows], losses[system.term_rows])
-    if "partial terms" not in system.notes:
-        system.notes["partial terms"] = system.partial_places()[0]
-    return at.problem.to_lanes(residual), at.dense(at.partials / divisors[system.notes["partial terms"]])
+    terms = system.note("partial terms", lambda: system.partial_places()[0])
+    return at.problem.to_lanes(residual), at.dense(at.partials / divisors[terms])

@@ -133,7 +133,7 @@ def _judge_step(
         # An unknown that is also used as a number, as in z*tan(z), may need all of the first half turn.
         yield ODDITIES, _NOT_PRINCIPAL * on_angle * (np.abs(arguments[0]) > operation.principal * (1 + 1e-9))
     for limit in operation.limits:
-        is_outside = (arguments[limit.argument] < limit.low) | (arguments[limit.argument] > limit.high)
+        is_outside = limit.excludes(arguments[limit.argument])
         yield (IMPOSSIBLE, is_outside) if limit.is_strict else (ODDITIES, _OUT_OF_RANGE * is_outside)
 
 

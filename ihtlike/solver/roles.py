@@ -37,24 +37,22 @@ class Roles:
 
 
 def roles_of(system: System) -> Roles:
-    if "roles" not in system.notes:
-        system.notes["roles"] = _find_roles(system)
-    roles: Roles = system.notes["roles"]
-    return roles
+    return system.note("roles", lambda: _find_roles(system))
 
 
 def linear_entries(system: System) -> Bools:
     """For each entry of the Jacobian, whether that equation is linear in that unknown alone."""
-    if "linear entries" not in system.notes:
-        is_linear = np.ones(len(system.pattern.rows) + 1, dtype=bool)
-        for batch in system.batches:
-            count = batch.terms.stop - batch.terms.start
-            for at, slot in enumerate(batch.active):
-                if any(slot in first and slot in second for first, second in couplings(batch.shape)):
-                    is_linear[system.pattern.entry_of[batch.first_partial + at * count :][:count]] = False
-        system.notes["linear entries"] = is_linear[:-1]
-    linear: Bools = system.notes["linear entries"]
-    return linear
+    return system.note("linear entries", lambda: _find_linear_entries(system))
+
+
+def _find_linear_entries(system: System) -> Bools:
+    is_linear = np.ones(len(system.pattern.rows) + 1, dtype=bool)
+    for batch in system.batches:
+        count = batch.terms.stop - batch.terms.start
+        for at, slot in enumerate(batch.active):
+            if any(slot in first and slot in second for first, second in couplings(batch.shape)):
+                is_linear[system.pattern.entry_of[batch.first_partial + at * count :][:count]] = False
+    return is_linear[:-1]
 
 
 def _find_roles(system: System) -> Roles:

@@ -155,8 +155,7 @@ class Search:
         uncertainty = 10 * verdict.uncertainty[lane]
         if (values := without_noise(problem, found, uncertainty, is_regular)) is None:
             return None
-        is_vague = not problem.system.is_sparse and (uncertainty > 1e-5 * np.abs(values))[values != 0].any()
-        if not is_regular or is_vague or may_be_in_a_family(problem, values):
+        if not is_regular or may_be_in_a_family(problem, values, uncertainty):
             self._isolation_tests += 1
             if self._isolation_tests > _MOST_ISOLATION_TESTS:
                 return None

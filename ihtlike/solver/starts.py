@@ -5,9 +5,9 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csr_array, eye_array
 
-from ihtlike.arrays import Bools, Floats
+from ihtlike.arrays import Bools, Floats, Ints
 from ihtlike.solver.algebra import SparseFactors
-from ihtlike.solver.kinds import Kinds, kinds_of
+from ihtlike.solver.kinds import Kinds
 from ihtlike.solver.plausibility import is_absolute_zero
 from ihtlike.solver.roles import roles_of
 from ihtlike.solver.system import Problem
@@ -30,7 +30,8 @@ class Starts:
 
     @cached_property
     def kinds(self) -> Kinds:
-        return kinds_of(self.problem.system)
+        system = self.problem.system
+        return system.note("kinds", lambda: Kinds(system))
 
     @cached_property
     def numbers(self) -> Floats:
@@ -74,15 +75,11 @@ class Starts:
     def as_a_network(self, count: int) -> Floats:
         """The potentials in a network of random conductances between like unknowns, which fall in a physical order."""
         lanes, size = self.near_anchors(count), self._size
-        first, second = self.roles.pairs
-        if self.problem.system.is_sparse or not len(first):
+        if self.problem.system.is_sparse or not self.roles.pairs.size:
             return lanes
-        is_inner = second < size
-        incidence = np.zeros((len(first), size))
-        incidence[np.arange(len(first)), first] += 1
-        incidence[is_inner, second[is_inner]] -= 1
-        fixed = np.append(np.zeros(size), self.problem.known[:, 0])[second]
-        conductances = np.exp(1.5 * self.random.normal(size=(count, len(first))))
+        links, fixed = self._links(self.roles.pairs)
+        incidence = links.toarray()
+        conductances = np.exp(1.5 * self.random.normal(size=(count, len(fixed))))
         # A weak tie to the lane's own value keeps the matrix regular. With one anchor it is a source, and is strong.
         ties = np.where(self.low < self.high, 1e-6, np.exp(2 * self.random.normal(size=(count, size)) - 1))
         matrices = incidence.T @ (conductances[:, :, None] * incidence) + ties[:, :, None] * np.eye(size)
@@ -92,11 +89,7 @@ class Starts:
     def as_a_profile(self) -> Floats:
         """For a large block: the potentials with equal conductances, which run smoothly from anchor to anchor."""
         lanes, size = self.central(), self._size
-        first, second = np.unique(self.roles.pairs, axis=1)
-        is_inner, links = second < size, np.arange(len(first))
-        places = np.append(links, links[is_inner]), np.append(first, second[is_inner])
-        incidence = csr_array((np.append(np.ones(len(first)), -np.ones(is_inner.sum())), places), (len(first), size))
-        fixed = np.append(np.zeros(size), self.problem.known[:, 0])[second]
+        incidence, fixed = self._links(np.unique(self.roles.pairs, axis=1))
         # With one anchor, a weak tie to the central value is what makes a slope.
         tie = size**-2.0
         factors = SparseFactors(csr_array(incidence.T @ incidence + tie * eye_array(size)))
@@ -123,6 +116,14 @@ class Starts:
                 within = np.where(low > 0, low * (high / low) ** share, low + (high - low) * share)
                 lanes = np.where(is_outside, np.where(np.isfinite(high - low), within, one_sided), lanes)
         return lanes
+
+    def _links(self, pairs: Ints) -> tuple[csr_array, Floats]:
+        """A row for each pair: its difference in the unknowns, and the value of its known end, or 0."""
+        (first, second), size = pairs, self._size
+        is_inner, rows = second < size, np.arange(len(first))
+        places = np.append(rows, rows[is_inner]), np.append(first, second[is_inner])
+        incidence = csr_array((np.append(np.ones(len(rows)), -np.ones(is_inner.sum())), places), (len(rows), size))
+        return incidence, np.append(np.zeros(size), self.problem.known[:, 0])[second]
 
     def _uniform(self, count: int, low: float = 0.0) -> Floats:
         is_sparse = self.problem.system.is_sparse

@@ -154,12 +154,8 @@ def _anchored_tearing(search: Search) -> Tearing:
     seeded = starts.is_anchored
     if starts.kinds.is_network:
         # The k of `k = 0.03 + b*T` is anchored at 0.03, but its formula gives a better start.
-        has_formula = np.isin(system.unknowns[0], system.model.left_sides[system.equations[0]])
-        seeded = seeded & ~(has_formula & (starts.low == starts.high))
-    if (key := f"tearing {hash(seeded.tobytes())}") not in system.notes:
-        system.notes[key] = tear(system, seeded, kinds=starts.kinds)
-    tearing: Tearing = system.notes[key]
-    return tearing
+        seeded = seeded & ~(system.has_formula & (starts.low == starts.high))
+    return system.note(("tearing", seeded.tobytes()), lambda: tear(system, seeded, kinds=starts.kinds))
 
 
 def _sizes(search: Search) -> Bools:

@@ -1,13 +1,14 @@
 """Residuals and Jacobians of blocks, assembled from their terms by scatter-adds."""
 
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from ihtlike.arrays import Floats, Ints, pick
+from ihtlike.arrays import Bools, Floats, Ints, pick
 from ihtlike.model.model import Model
 from ihtlike.model.shape import Shape
 from ihtlike.symbolic.kernels import kernel
@@ -16,6 +17,8 @@ from ihtlike.symbolic.kernels import kernel
 LARGEST_DENSE = 120
 # Terms in one call of a kernel, so that its temporaries stay in the processor's cache.
 _CHUNK = 16_384
+
+_Note = TypeVar("_Note")
 
 
 @dataclass(eq=False, slots=True)
@@ -61,8 +64,14 @@ class System:
             self.batches.append(Batch(group.shape, slice(first, first + len(terms)), slots, active, self.partial_count))
             first += len(terms)
             self.partial_count += len(terms) * len(active)
-        # What other modules work out from the structure alone, kept for the next solve.
-        self.notes: dict[str, Any] = {}
+        self._notes: dict[Hashable, Any] = {}
+
+    def note(self, key: Hashable, work_out: Callable[[], _Note]) -> _Note:
+        """What another module works out from the structure alone, kept for the next solve."""
+        if key not in self._notes:
+            self._notes[key] = work_out()
+        kept: _Note = self._notes[key]
+        return kept
 
     @property
     def is_sparse(self) -> bool:
@@ -71,6 +80,11 @@ class System:
     @cached_property
     def pattern(self) -> "Pattern":
         return Pattern(self)
+
+    @cached_property
+    def has_formula(self) -> Bools:
+        """For each unknown of the first block, whether it is the whole left side of one of that block's equations."""
+        return np.isin(self.unknowns[0], self.model.left_sides[self.equations[0]])
 
     def partial_places(self) -> tuple[Ints, Ints]:
         """For each partial derivative that the kernels return, its term and its local cell."""

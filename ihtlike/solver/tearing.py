@@ -85,13 +85,14 @@ def _reluctance(system: System, seeded: Bools, kinds: Ints) -> Ints:
 
 def single_tears(system: System) -> list[Tearing]:
     """The ways, shortest first, in which one unknown gives all the others."""
-    if "single tears" not in system.notes:
-        tearings = (tear(system, seeded) for seeded in np.eye(system.size, dtype=bool))
-        found = [tearing for tearing in tearings if tearing.is_torn.sum() == 1]
-        curvature = np.bincount(system.pattern.columns, ~linear_entries(system), system.size)
-        system.notes["single tears"] = sorted(found, key=lambda at: (-curvature[at.is_torn][0], len(at.levels)))
-    singles: list[Tearing] = system.notes["single tears"]
-    return singles
+    return system.note("single tears", lambda: _find_single_tears(system))
+
+
+def _find_single_tears(system: System) -> list[Tearing]:
+    tearings = (tear(system, seeded) for seeded in np.eye(system.size, dtype=bool))
+    found = [tearing for tearing in tearings if tearing.is_torn.sum() == 1]
+    curvature = np.bincount(system.pattern.columns, ~linear_entries(system), system.size)
+    return sorted(found, key=lambda at: (-curvature[at.is_torn][0], len(at.levels)))
 
 
 def push(problem: Problem, tearing: Tearing, lanes: Floats, *, keeps_seeds: bool = True) -> Floats:

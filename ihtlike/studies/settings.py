@@ -130,7 +130,7 @@ class Settings:
     def _hints(
         self, plan: Plan, values: Callable[[Setting], Sequence[Any]], is_wanted: Bools, shape: tuple[int, ...]
     ) -> Hints:
-        hints = Hints(np.full(shape, np.nan), np.full(shape, -np.inf), np.full(shape, np.inf))
+        hints = Hints.none(shape)
         for setting, cells in self.by_precedence("guess", plan.model.variables):
             hints.guesses[cells[is_wanted[cells]]] = values(setting)[0]
         for setting, cells in self.by_precedence("bounds", plan.model.variables):

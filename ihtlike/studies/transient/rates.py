@@ -160,7 +160,7 @@ class _Block:
             return lanes
         for start in self._starts():
             lanes, verdict = track(problem, start)
-            if (verdict.is_regular | is_balanced(problem.evaluate(lanes, magnitudes=True), 1e-13)).all():
+            if (verdict.is_regular | is_balanced(verdict.at, 1e-13)).all():
                 return lanes
         return None
 
