@@ -1,6 +1,7 @@
 """What a worker does: it solves a sheet, and keeps the results for the questions that follow."""
 
 import base64
+import codecs
 import os
 import re
 import traceback
@@ -83,7 +84,7 @@ class Desk:
             case "figures":
                 return Reply.of(list(_figures(solved.needed_results())))
             case _:
-                return Reply(render(solved.needed_results(), question.suffix), "application/octet-stream")
+                return Reply(_download(solved.needed_results(), question.suffix), "application/octet-stream")
 
     def _solve(self, sheet: SheetText, is_fresh: bool) -> _Solved:
         try:
@@ -167,6 +168,12 @@ def _table(solved: _Solved, question: Question) -> dict[str, object]:
     if solved.table is None or solved.table[0] != question.filter:
         solved.table = question.filter, filtered(solved.results, question.filter)
     return page_of(solved.table[1], solved.results.row_failures, question.page)
+
+
+def _download(results: Results, suffix: str) -> bytes:
+    # Without the byte-order mark, Excel on Windows reads a CSV file as ANSI and garbles `W/m·K`.
+    mark = codecs.BOM_UTF8 if suffix == ".csv" else b""
+    return mark + render(results, suffix)
 
 
 def _figures(results: Results) -> Iterator[str]:

@@ -92,6 +92,12 @@ def test_a_report_quotes_the_numbers_that_it_was_solved_for(ask):
     assert b"31.625" not in ask(WALL, "download", suffix=".html")
 
 
+def test_a_csv_download_is_marked_as_utf_8_for_excel(ask):
+    content = ask("k = 15 // conductivity, W/m·K\ny = 2*k", "download", suffix=".csv")
+    assert content.startswith(b"\xef\xbb\xbf")
+    assert "W/m·K" in content.decode("utf-8-sig")
+
+
 def test_a_message_in_an_included_file_marks_no_line_of_the_sheet(ask, tmp_path):
     (tmp_path / "k.iht").write_text("\nk = 2 +* 3", encoding="utf-8")
     (span, *_) = ask('y = k\n//@ include "k.iht"')["messages"][0]["spans"]
