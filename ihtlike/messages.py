@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal, NoReturn
 
 Severity = Literal["error", "warning", "note"]
@@ -42,6 +42,22 @@ class Span:
 
 
 @dataclass(frozen=True)
+class Replacement:
+    """Text to put in place of a span. A span of no length is a place to insert it."""
+
+    span: Span
+    text: str
+
+
+@dataclass(frozen=True)
+class Fix:
+    """A change to the sheet that an editor can offer in one click, under `label`."""
+
+    label: str
+    replacements: tuple[Replacement, ...]
+
+
+@dataclass(frozen=True)
 class Message:
     """One error, warning or note. `str()` gives it as the command line prints it."""
 
@@ -51,6 +67,7 @@ class Message:
     spans: tuple[Span, ...] = ()
     names: tuple[str, ...] = ()
     help: tuple[str, ...] = ()
+    fixes: tuple[Fix, ...] = ()
 
     @property
     def line(self) -> int | None:
@@ -80,16 +97,33 @@ class WorksheetError(Exception):
         return "\n\n".join(map(str, self.messages))
 
 
-def error(code: str, text: str, *spans: Span, help: str = "", names: Iterable[str] = ()) -> Message:
-    return Message("error", code, text, spans, tuple(names), (help,) if help else ())
+def error(
+    code: str, text: str, *spans: Span, help: str = "", names: Iterable[str] = (), fixes: Iterable[Fix] = ()
+) -> Message:
+    return Message("error", code, text, spans, tuple(names), (help,) if help else (), tuple(fixes))
 
 
-def warning(code: str, text: str, *spans: Span, help: str = "", names: Iterable[str] = ()) -> Message:
-    return Message("warning", code, text, spans, tuple(names), (help,) if help else ())
+def warning(
+    code: str, text: str, *spans: Span, help: str = "", names: Iterable[str] = (), fixes: Iterable[Fix] = ()
+) -> Message:
+    return Message("warning", code, text, spans, tuple(names), (help,) if help else (), tuple(fixes))
 
 
-def fail(code: str, text: str, *spans: Span, help: str = "", names: Iterable[str] = ()) -> NoReturn:
-    raise WorksheetError([error(code, text, *spans, help=help, names=names)]) from None
+def fail(
+    code: str, text: str, *spans: Span, help: str = "", names: Iterable[str] = (), fixes: Iterable[Fix] = ()
+) -> NoReturn:
+    raise WorksheetError([error(code, text, *spans, help=help, names=names, fixes=fixes)]) from None
+
+
+def replacing(text: str, *spans: Span, label: str = "") -> Fix:
+    """The fix that puts one text in place of each span."""
+    return Fix(label or f"Write {text}", tuple(Replacement(span, text) for span in spans))
+
+
+def inserting(text: str, span: Span, label: str, *, after: bool = False) -> Fix:
+    """The fix that puts a text before a span, or after it."""
+    column = span.column + span.length if after else span.column
+    return replacing(text, replace(span, column=column, length=0), label=label)
 
 
 def exit_status(messages: Iterable[Message]) -> int:
