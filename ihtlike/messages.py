@@ -85,6 +85,10 @@ class Message:
         return "\n".join(text for _, text in rendered_lines(self))
 
 
+class Unfinished(Message):
+    """An error that a further line could mend, as `N = 10` does for a loop to N. The REPL waits for that line."""
+
+
 class WorksheetError(Exception):
     """A worksheet was not solved. `values` holds whatever was determined all the same."""
 
@@ -124,6 +128,10 @@ def inserting(text: str, span: Span, label: str, *, after: bool = False) -> Fix:
     """The fix that puts a text before a span, or after it."""
     column = span.column + span.length if after else span.column
     return replacing(text, replace(span, column=column, length=0), label=label)
+
+
+def fail_unfinished(code: str, text: str, *spans: Span, help: str = "", names: Iterable[str] = ()) -> NoReturn:
+    raise WorksheetError([Unfinished("error", code, text, spans, tuple(names), (help,) if help else ())]) from None
 
 
 def exit_status(messages: Iterable[Message]) -> int:
