@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 from difflib import get_close_matches
 from functools import reduce
-from typing import TYPE_CHECKING, NoReturn
+from typing import NoReturn
 
 import numpy as np
 
@@ -16,15 +16,13 @@ from ihtlike.language.numerals import tight_commas, without_comma
 from ihtlike.library.mathematics import FUNCTIONS, find_operation
 from ihtlike.library.operation import IF_ABOVE, IF_FROM, SUBTRACT
 from ihtlike.messages import Span, counted, fail
+from ihtlike.model.context import Context, Lowerer
 from ihtlike.model.tape import Constant, Scalar, Total, Value, arguments_first
-
-if TYPE_CHECKING:
-    from ihtlike.model.lowering import Context, Lowering
 
 _INDEX_IN_ROUND_BRACKETS = re.compile(r"\(((?:[\d,+\- ]|\b[ijmnN]\b)+)\)")
 
 
-def lower_call(lowering: "Lowering", call: syntax.Call, context: "Context") -> Value:
+def lower_call(lowering: Lowerer, call: syntax.Call, context: Context) -> Value:
     place = context.place(call)
     if context.blamed is None:
         if call.name in context.bound:
@@ -60,7 +58,7 @@ def fail_called_variable(name: str, span: Span) -> NoReturn:
     fail("call", text, span, help=advice, names=[name])
 
 
-def _from_library(lowering: "Lowering", call: syntax.Call, context: "Context") -> Value:
+def _from_library(lowering: Lowerer, call: syntax.Call, context: Context) -> Value:
     # Imported late, so that a sheet with no use for the library does not load it.
     from ihtlike.library.declarations import find_declaration
     from ihtlike.model import library_calls
@@ -79,7 +77,7 @@ def _from_library(lowering: "Lowering", call: syntax.Call, context: "Context") -
     return library_calls.write_out(lowering, function, call, arguments, context)
 
 
-def _write_out(lowering: "Lowering", form: Form, call: syntax.Call, context: "Context") -> Value:
+def _write_out(lowering: Lowerer, form: Form, call: syntax.Call, context: Context) -> Value:
     definition = form.tree
     assert isinstance(definition, syntax.Function)
     if definition.name in context.calling:
@@ -93,7 +91,7 @@ def _write_out(lowering: "Lowering", form: Form, call: syntax.Call, context: "Co
     return lowering.lower(definition.children[0], inside)
 
 
-def _argument(lowering: "Lowering", node: syntax.Node, context: "Context") -> Value | str:
+def _argument(lowering: Lowerer, node: syntax.Node, context: Context) -> Value | str:
     """Text passes through functions, so that a sheet's function can take a fluid."""
     if isinstance(node, syntax.Text):
         return node.value
@@ -102,7 +100,7 @@ def _argument(lowering: "Lowering", node: syntax.Node, context: "Context") -> Va
     return lowering.lower(node, context)
 
 
-def _if(lowering: "Lowering", call: syntax.Call, context: "Context") -> Value:
+def _if(lowering: Lowerer, call: syntax.Call, context: Context) -> Value:
     if len(call.children) != 3:
         _fail_arity(call, context, 3, "if(a < b, x, y)")
     condition, *branches = call.children
@@ -123,7 +121,7 @@ def _if(lowering: "Lowering", call: syntax.Call, context: "Context") -> Value:
     return lowering.apply(operation, context.place(call), margin, *values)
 
 
-def _sum(lowering: "Lowering", call: syntax.Call, context: "Context") -> Value:
+def _sum(lowering: Lowerer, call: syntax.Call, context: Context) -> Value:
     if len(call.children) < 2 or not all(isinstance(child, syntax.Range) for child in call.children[1:]):
         fail("call", "sum() takes a term and a range", context.place(call).span(), help="write sum(q[i], i = 1 .. N)")
     inside = context
@@ -132,7 +130,7 @@ def _sum(lowering: "Lowering", call: syntax.Call, context: "Context") -> Value:
     return Total(context.place(call), context.scope, [(1, lowering.lower(call.children[0], inside))], inside.scope)
 
 
-def _derivative(lowering: "Lowering", call: syntax.Call, context: "Context") -> Value:
+def _derivative(lowering: Lowerer, call: syntax.Call, context: Context) -> Value:
     """`Der(y, t)` is a variable of its own, named `Der(y)`, which the integrator ties to y."""
     if len(call.children) != 2:
         _fail_arity(call, context, 2, "Der(y, t)")
@@ -144,7 +142,7 @@ def _derivative(lowering: "Lowering", call: syntax.Call, context: "Context") -> 
     return derivative
 
 
-def _fail_arity(call: syntax.Call, context: "Context", wanted: int, signature: str) -> NoReturn:
+def _fail_arity(call: syntax.Call, context: Context, wanted: int, signature: str) -> NoReturn:
     text = f"{call.name} takes {counted(wanted, 'argument')}, not {len(call.children)}"
     advice = f"write {signature}"
     if len(call.children) > wanted and (comma := next(tight_commas(context.form.statements[0].code, call), None)):
@@ -152,7 +150,7 @@ def _fail_arity(call: syntax.Call, context: "Context", wanted: int, signature: s
     fail("call", text, context.place(call).span(), help=advice)
 
 
-def _fail_unknown(lowering: "Lowering", call: syntax.Call, context: "Context") -> NoReturn:
+def _fail_unknown(lowering: Lowerer, call: syntax.Call, context: Context) -> NoReturn:
     span = context.place(syntax.Node(call.start, call.start + len(call.name), ())).span()
     if call.name.lower() == "log":
         advice = "write ln(x) for the natural logarithm, or log10(x) for base 10"

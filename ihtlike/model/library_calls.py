@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,17 +11,15 @@ from ihtlike.library.lookup import interpolation
 from ihtlike.library.operation import IF_FROM
 from ihtlike.library.primitives import find_primitive
 from ihtlike.messages import fail, number
+from ihtlike.model.context import Context, Lowerer
 from ihtlike.model.tape import Constant, Place, Scalar, Value
-
-if TYPE_CHECKING:
-    from ihtlike.model.lowering import Context, Lowering
 
 # The parameters that take text, each with an example.
 _TEXTS = {"fluid": "Air", "body": "Plane Wall"}
 
 
 def write_out(
-    lowering: "Lowering", function: Declaration, call: syntax.Call, arguments: Sequence[Value | str], context: "Context"
+    lowering: Lowerer, function: Declaration, call: syntax.Call, arguments: Sequence[Value | str], context: Context
 ) -> Value:
     bound = dict(zip(function.parameters, arguments, strict=True))
     inside = replace(context, form=function.form, bound=bound, blamed=context.place(call))
@@ -48,7 +45,7 @@ def write_out(
 
 
 def apply_primitive(
-    lowering: "Lowering", name: str, arguments: Sequence[Value | str], place: Place, context: "Context"
+    lowering: Lowerer, name: str, arguments: Sequence[Value | str], place: Place, context: Context
 ) -> Value:
     values = [argument for argument in arguments if not isinstance(argument, str)]
     if name == "interpolate":
@@ -69,7 +66,7 @@ def _check_kind(function: Declaration, parameter: str, argument: Value | str, pl
         fail("call", f'{function.name} needs a number for {parameter}, not "{argument}"', place.span(), help=advice)
 
 
-def _look_up(lowering: "Lowering", table: Value | str, *arguments: Value, place: Place, context: "Context") -> Value:
+def _look_up(lowering: Lowerer, table: Value | str, *arguments: Value, place: Place, context: Context) -> Value:
     """Lines of one form, and the passes of a loop, may each name a table and columns of their own."""
     searched, x, wanted = arguments
     scope = context.scope
@@ -95,7 +92,7 @@ def _look_up(lowering: "Lowering", table: Value | str, *arguments: Value, place:
     return result
 
 
-def _table_names(lowering: "Lowering", table: Value | str, context: "Context") -> tuple[list[str], np.ndarray]:
+def _table_names(lowering: Lowerer, table: Value | str, context: Context) -> tuple[list[str], np.ndarray]:
     """The distinct names, and which of them each instance has."""
     if isinstance(table, str):
         return [table], np.zeros(1)

@@ -1,54 +1,32 @@
 """Syntax trees to values. Loops become index arithmetic, and calls are written out."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from math import pi
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ihtlike import limits
-from ihtlike.arrays import Bools, Floats, Ints, collapse, ranges
+from ihtlike.arrays import Floats, Ints, collapse, ranges
 from ihtlike.language import syntax
 from ihtlike.language.forms import Form
 from ihtlike.language.syntax import Node
 from ihtlike.library.operation import ADD, DIVIDE, MULTIPLY, NEGATE, POWER, SUBTRACT, Operation
 from ihtlike.messages import fail, number
 from ihtlike.model.calls import lower_call
+from ihtlike.model.context import Context, SheetKnowledge
 from ihtlike.model.scope import Scope
 from ihtlike.model.tape import Applied, ArrayElement, Constant, Place, Scalar, Total, Value
-
-if TYPE_CHECKING:
-    from ihtlike.model.early import EarlyValues
 
 _BINARY = {"+": ADD, "-": SUBTRACT, "*": MULTIPLY, "/": DIVIDE}
 _LONG_SUM = 40
 _LARGEST_INDEX = 10**9
 
 
-@dataclass(frozen=True, slots=True)
-class Context:
-    """What surrounds an expression.
-
-    `bound` holds parameters and loop indices. `calling` holds the functions being written out. Inside a library
-    function, every place is `blamed`: the call that the user wrote.
-    """
-
-    form: Form
-    scope: Scope
-    bound: dict[str, Value | str]
-    is_live: Bools | None = None
-    calling: tuple[str, ...] = ()
-    blamed: Place | None = None
-
-    def place(self, node: Node) -> Place:
-        return self.blamed or Place(self.form, node)
-
-
 class Lowering:
     """Lowers the expressions of one form. Equal subexpressions become one value."""
 
-    def __init__(self, form: Form, early: "EarlyValues") -> None:
+    def __init__(self, form: Form, early: SheetKnowledge) -> None:
         self.early = early
         self.root = Scope(len(form.statements))
         self._statement = form.statements[0]
