@@ -43,7 +43,7 @@ def remarks(function: Declaration) -> list[str]:
 
 
 def _entries(function: Declaration) -> list[Entry]:
-    arguments = [line[0] for line in function.arguments.values()]
+    arguments = [argument.line for argument in function.arguments.values()]
     formula = [f"{'where' if at else 'Formula:'} {line}" for at, line in enumerate(function.formula)]
     details = (*arguments, *remarks(function), *formula)
     summary = function.summary.removesuffix(".")

@@ -3,7 +3,8 @@
 Blank lines separate blocks. A file's first block gives its topic, notes on all its functions, and the arguments that
 they share. Each other block is a summary, any of the lines below, and a definition.
 
-    // D: diameter, m                      an argument
+    // Heat rate of a fin [W].             the summary, with the unit of the result
+    // D: diameter [m]                     an argument, with its unit
     // 0 <= x <= 1: quality                an argument, and the values past which the answer is an error
     // Needs: r2/r1 >= 1; advice           the same for an expression
     // Range: Pr <= 60 where ReL > Rexc    past this, the answer gets a warning
@@ -11,6 +12,18 @@ they share. Each other block is a summary, any of the lines below, and a definit
     // Also: another_name
     // Formula: tanh(m*L)/(m*L)            as books print it, where the definition is rearranged to keep its digits
     // Where: m = sqrt(2*h/(k*t))
+
+A result or an argument with no unit in brackets is a pure number, whose unit is "1". Some units have a meaning of their
+own:
+
+    [K]                a temperature that must be absolute
+    [K or °C]          a temperature, on the one scale that all of the call's temperatures share
+    [ΔK]               a difference of temperatures
+    [any]              any unit
+    [any length]       any unit of length
+    [any difference]   any unit, where a temperature's is that of a difference
+    [as D]             the unit of the argument D
+    [text]             no number, but a name in quotes
 
 In a range, the function's own name stands for its result. A name that starts with `_` is for the library's use only.
 """
@@ -46,6 +59,24 @@ _EXTENT = re.compile(
     r"(?: where (?P<condition>[^;]+))?(?:; (?P<advice>.+))?"
 )
 _ARGUMENT = re.compile(rf"(?P<extent>(?:{_NUMBER} <= )?(?P<name>[\w']+)(?: [<>]= {_NUMBER})?): (?P<meaning>.+)")
+_UNIT = re.compile(r" \[([^][]+)\]")
+
+PURE_NUMBER = "1"
+TEXT = "text"
+
+
+@dataclass(frozen=True)
+class Argument:
+    """A parameter of a library function. `extent` is its name with its limits, such as `0 <= x <= 1`."""
+
+    name: str
+    extent: str
+    meaning: str
+    unit: str
+
+    @property
+    def line(self) -> str:
+        return f"{self.extent}: {self.meaning}"
 
 
 @dataclass(frozen=True)
@@ -74,14 +105,15 @@ class Range:
 
 @dataclass(eq=False)
 class Declaration:
-    """`arguments` holds the line that describes each parameter, and `remarks` the lines that start with a keyword."""
+    """A function of the library. `unit` is its result's, and `remarks` holds the lines that start with a keyword."""
 
     name: str
     parameters: tuple[str, ...]
     code: str
     topic: str
     summary: str
-    arguments: dict[str, re.Match[str]]
+    unit: str
+    arguments: dict[str, Argument]
     remarks: list[tuple[str, str]] = field(default_factory=list)
 
     @property
@@ -111,9 +143,9 @@ class Declaration:
     @cached_property
     def argument_ranges(self) -> dict[str, Range]:
         return {
-            name: _range(self.name, f"{line['extent']}; {name} is the {line['meaning']}", is_strict=True)
-            for name, line in self.arguments.items()
-            if line["extent"] != name
+            name: _range(self.name, f"{argument.extent}; {name} is the {argument.meaning}", is_strict=True)
+            for name, argument in self.arguments.items()
+            if argument.extent != name
         }
 
     @cached_property
@@ -160,7 +192,10 @@ def _topic(text: str) -> Topic:
         arguments = {name: described[name] for name in parameters if name in described}
         inherited = [remark for remark in remarks if remark[0] not in dict(own_remarks)]
         code = block[start.start() :]
-        functions.append(Declaration(start[1], parameters, code, title, summary, arguments, own_remarks + inherited))
+        summary, unit = _with_unit(summary)
+        functions.append(
+            Declaration(start[1], parameters, code, title, summary, unit, arguments, own_remarks + inherited)
+        )
     return Topic(title, notes, tuple(functions))
 
 
@@ -168,7 +203,7 @@ def _comments(text: str) -> list[str]:
     return [line.removeprefix("//").strip() for line in text.splitlines()]
 
 
-def _sorted_lines(lines: list[str]) -> tuple[str, dict[str, re.Match[str]], list[tuple[str, str]]]:
+def _sorted_lines(lines: list[str]) -> tuple[str, dict[str, Argument], list[tuple[str, str]]]:
     """The prose, the arguments and the remarks of a comment."""
     prose, arguments, remarks = [], {}, []
     for line in lines:
@@ -176,10 +211,29 @@ def _sorted_lines(lines: list[str]) -> tuple[str, dict[str, re.Match[str]], list
         if keyword in ("Needs", "Range", "Source", "Also", "Formula", "Where"):
             remarks.append((keyword, text))
         elif argument := _ARGUMENT.fullmatch(line):
-            arguments[argument["name"]] = argument
+            arguments[argument["name"]] = Argument(
+                argument["name"], argument["extent"], *_with_unit(argument["meaning"])
+            )
         elif line:
             prose.append(line)
     return " ".join(prose), arguments, remarks
+
+
+def _with_unit(text: str) -> tuple[str, str]:
+    """A description as people read it, and the unit that it has in brackets."""
+    found = _UNIT.search(text)
+    if found is None:
+        return text, PURE_NUMBER
+    unit = found[1]
+    if unit.startswith("as "):
+        words = f", in the unit of {unit.removeprefix('as ')}"
+    elif unit in ("any length", "any difference"):
+        words = ", in any unit"
+    elif unit in ("any", TEXT):
+        words = ""
+    else:
+        words = f", {unit.removeprefix('Δ')}"
+    return text.replace(found[0], words, 1), unit
 
 
 def _range(owner: str, text: str, *, is_strict: bool) -> Range:

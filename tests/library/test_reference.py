@@ -24,7 +24,7 @@ def public(topic):
 
 def section(topic):
     """An argument that several functions share is described once, in a table."""
-    lines = [line[0] for function in public(topic) for line in function.arguments.values()]
+    lines = [argument.line for function in public(topic) for argument in function.arguments.values()]
     shared = [line for line in dict.fromkeys(lines) if lines.count(line) > 1]
     yield f"## {topic.title}\n\n{prose(topic.notes)}"
     if shared:
@@ -40,7 +40,7 @@ def entry(function, shared):
     yield f"### {function.name}\n\n{prose(function.summary)}"
     formula = [f"  {'where' if at else '='} {line}" for at, line in enumerate(function.formula)]
     yield "\n".join(["```text", function.signature, *formula, "```"])
-    own = [line[0].split(": ", 1) for line in function.arguments.values() if line[0] not in shared]
+    own = [(each.extent, each.meaning) for each in function.arguments.values() if each.line not in shared]
     facts = [f"`{name}`: {prose(meaning)}" for name, meaning in own]
     for label, text in (remark.split(": ", 1) for remark in remarks(function)):
         facts.append(f"{label}: " + (text if label == "Source" else "`" + text.replace("; ", "`, `") + "`"))
