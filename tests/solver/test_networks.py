@@ -1,11 +1,16 @@
 import pytest
 
 import ihtlike
-from tests.cases import cases_in
+from tests.cases import cases_in, network_answers
 from tests.cases.typed_out import typed_out
 from tests.plain_evaluator import value_of
 
 pytestmark = pytest.mark.parametrize("case", cases_in("networks"), ids=lambda case: case.name)
+
+
+def test_the_listed_answers_are_those_of_a_hand_written_solution(case):
+    for size, answer in case.outcome["answers"].items():
+        assert getattr(network_answers, case.name)(int(size)) == pytest.approx(answer, rel=1e-7)
 
 
 def test_typed_out_it_gives_the_physical_root(case):
