@@ -11,7 +11,7 @@ from ihtlike.arrays import Floats, Ints
 from ihtlike.language import syntax
 from ihtlike.language.forms import Form
 from ihtlike.language.sheet import Sheet
-from ihtlike.messages import Span, WorksheetError, fail
+from ihtlike.messages import Span, WorksheetError, fail_unfinished
 from ihtlike.model.lowering import Lowering
 from ihtlike.model.tape import Applied, ArrayElement, Constant, Place, Scalar, Total, Value, arguments_first
 
@@ -48,7 +48,7 @@ class EarlyValues:
             advice = f"give it directly, as `{problem.name} = 10` or from other inputs; an index needs its `for` line"
             if role == "index":
                 advice += "; to group terms, use round brackets"
-            fail("array", text, problem.place.span(), help=advice, names=[problem.name])
+            fail_unfinished("array", text, problem.place.span(), help=advice, names=[problem.name])
 
     def attempt(self, value: Value) -> Floats | None:
         try:
