@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from ihtlike.language.directives import options, taking_options
 from ihtlike.language.sheet import parse_sheet
 from ihtlike.language.source import Source, read_text
 from ihtlike.messages import WorksheetError, fail, natural_key
@@ -36,22 +37,15 @@ class Worksheet:
             raise TypeError(f"a worksheet's text must be a str, not {type(text).__name__}; load() reads a file")
         self._compiled = Compiled(parse_sheet(Source(name, text, None if folder is None else Path(folder))))
 
+    @taking_options(lambda _: Directives, default=())
     def solve(
         self,
         inputs: Mapping[str, float] | None = None,
         *,
-        guess: Directives = (),
-        bounds: Directives = (),
-        explore: Directives = (),
-        integrate: Directives = (),
-        initial: Directives = (),
-        minimize: Directives = (),
-        maximize: Directives = (),
-        uncertain: Directives = (),
-        plot: Directives = (),
         all_roots: bool = False,
         jobs: int = 1,
         scheduler: str | None = None,
+        **directives: Directives,
     ) -> Solution:
         """Solves with these inputs replaced or added, and with these directives, which win over the sheet's.
 
@@ -63,10 +57,7 @@ class Worksheet:
         if inputs is not None and not hasattr(inputs, "items"):
             raise TypeError(f'inputs must be a mapping, such as {{"h": 200}}, not {inputs!r:.60}')
         given = {} if inputs is None else dict(_given(inputs))
-        flags = (
-            *_flags(guess=guess, bounds=bounds, explore=explore, integrate=integrate, initial=initial),
-            *_flags(minimize=minimize, maximize=maximize, uncertain=uncertain, plot=plot),
-        )
+        flags = tuple(_flags(directives))
         results = run(self._compiled, Request(given, flags, all_roots, int(jobs), scheduler))
         if any(message.code == "interrupted" for message in results.messages):
             # Not a WorksheetError, which a loop over many sheets would catch and carry on past.
@@ -124,8 +115,12 @@ def compiled_of(worksheet: Worksheet) -> Compiled:
     return worksheet._compiled
 
 
-def _flags(**directives: Directives) -> Iterator[tuple[str, str]]:
-    for keyword, texts in directives.items():
+def _flags(directives: Mapping[str, Directives]) -> Iterator[tuple[str, str]]:
+    keywords = [record.keyword for record in options()]
+    if unknown := [keyword for keyword in directives if keyword not in keywords]:
+        raise TypeError(f"Worksheet.solve() got an unexpected keyword argument {unknown[0]!r}")
+    for keyword in keywords:
+        texts = directives.get(keyword, ())
         for text in texts if isinstance(texts, Sequence) and not isinstance(texts, str) else [texts]:
             if not isinstance(text, str):
                 raise TypeError(f"{keyword} takes the text that would follow `//@ {keyword}`, or a list of such texts")

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 
 from ihtlike.language import mistakes
-from ihtlike.language.directives import BOTH_ENDS, FORMS, near_directives
+from ihtlike.language.directives import BOTH_ENDS, DIRECTIVES, near_directives
 from ihtlike.language.mistakes import Mistake
 from ihtlike.language.numerals import without_comma
 from ihtlike.language.prose import is_other_loop
@@ -43,9 +43,9 @@ def explain(statement: Statement, position: int) -> Message:
 def check_keyword(directive: Statement) -> None:
     word = re.match(r"\s*([\w-]*)", directive.code)
     assert word is not None
-    if word[1] not in FORMS:
+    if word[1] not in DIRECTIVES:
         near = near_directives(word[1][:40])
-        advice = f"did you mean {' or '.join(near)}?" if near else f"the directives are {', '.join(FORMS)}"
+        advice = f"did you mean {' or '.join(near)}?" if near else f"the directives are {', '.join(DIRECTIVES)}"
         advice = BOTH_ENDS if word[1].lower() in ("final", "end", "boundary", "bc") else advice
         text = f"there is no directive called {word[1]:.40}" if word[1] else "//@ must be followed by a directive"
         fail("directive", text, directive.span(word.start(1), word.end(1) or None), help=advice)
@@ -73,9 +73,8 @@ class _Place:
     def in_directive(self) -> Message:
         keyword = re.split(r"[^\w-]", self.statement.code.strip(), maxsplit=1)[0]
         flag = self.statement.source.name
-        forms = [
-            f"{flag} '{form.partition(' ')[2]}'" if flag == f"--{keyword}" else f"//@ {form}" for form in FORMS[keyword]
-        ]
+        template = f"{flag} '{{}}'" if flag == f"--{keyword}" else f"//@ {keyword} {{}}"
+        forms = [template.format(example) for example in DIRECTIVES[keyword].examples]
         message = self.comma_in_number() or self.odd_character()
         if message is None:
             found = re.match(rf"{_OPERAND}|\S", self.after)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from ihtlike.language.directives import FORMS
+from ihtlike.language.directives import DIRECTIVES
 from ihtlike.language.source import Source
 from ihtlike.messages import Message, fail, printable, warning
 
@@ -14,7 +14,7 @@ _START = re.compile(r"//|/\*")
 _INVISIBLE = "\xad\u200b\u200c\u200d\u2060\ufeff"
 # A comment's mark with invisible characters inside it. They are moved to its end, so that no column shifts.
 _SPLIT_MARK = re.compile(f"[/*][{_INVISIBLE}]*+[/*](?:[{_INVISIBLE}]*+@)?")
-_SPACED_DIRECTIVE = re.compile(rf"[\s/]+@\s*(?:{'|'.join(FORMS)})\b")
+_SPACED_DIRECTIVE = re.compile(rf"[\s/]+@\s*(?:{'|'.join(DIRECTIVES)})\b")
 _SWITCHED_OFF = re.compile(r"\s*//@")
 MOST_MESSAGES = 100
 

@@ -1,36 +1,255 @@
-"""How each directive is written, for the messages that must show it."""
+"""The registry of directives. The parser, the flags, Python's arguments, the REPL, completion and help all read it.
 
+A directive is declared by a record whose fields are the parts of its `grammar`, in the order written. The rules that
+a `grammar` may use are in `grammar/iht.lark`.
+"""
+
+import inspect
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, fields
 from difflib import get_close_matches
+from typing import Any, ClassVar, TypeVar, dataclass_transform
 
-FORMS = {
-    "guess": ("guess T = 300",),
-    "bounds": ("bounds T = 300 .. 1000", "bounds T = 0 .."),
-    "explore": ("explore h = 10 .. 1000 step 10", "explore h = 10 .. 1000 points 50 log", "explore k = 180, 15"),
-    "integrate": ("integrate t = 0 .. 600 step 10",),
-    "initial": ("initial T = 500",),
-    "minimize": ("minimize cost over D = 0.01 .. 0.5",),
-    "maximize": ("maximize q over D = 0.01 .. 0.5",),
-    "uncertain": ("uncertain k = 5%", "uncertain k = 0.2"),
-    "plot": ("plot qA, qB vs h",),
-    "include": ('include "file.iht"',),
-}
+from ihtlike.language.syntax import Interval, Listed, Node, Spaced, Target, Text
+
 BOTH_ENDS = (
     "Der() needs every condition at the start of the range. With conditions at both ends, as on a fin, "
     "use nodes: write a balance for T[i] in a `for` loop"
 )
-_OTHER_WORDS = {
-    **dict.fromkeys(("sweep", "vary", "range", "table", "parametric"), "explore"),
-    **dict.fromkeys(("start", "estimate"), "guess"),
-    **dict.fromkeys(("limit", "limits"), "bounds"),
-    **dict.fromkeys(("import", "use", "load"), "include"),
-    **dict.fromkeys(("min", "optimize", "optimise"), "minimize"),
-    **dict.fromkeys(("graph", "chart"), "plot"),
-    "max": "maximize",
-}
+
+
+@dataclass(frozen=True, eq=False)
+class Directive:
+    """What one `//@` line, flag or argument says."""
+
+    keyword: ClassVar[str]
+    # What follows the keyword: as a rule for lark, and in examples.
+    grammar: ClassVar[str]
+    examples: ClassVar[tuple[str, ...]]
+    summary: ClassVar[str]
+    # Words that people try in place of the keyword.
+    synonyms: ClassVar[tuple[str, ...]] = ()
+    # Whether it is also a flag, and an argument in Python.
+    is_option: ClassVar[bool] = True
+    # Whether its result has rows, and whether it has a meaning only in a sheet with Der().
+    makes_rows: ClassVar[bool] = False
+    needs_derivatives: ClassVar[bool] = False
+
+    @property
+    def parts(self) -> tuple[Node, ...]:
+        """Its syntax trees, in the order written."""
+        values = (getattr(self, field.name) for field in fields(self))
+        flat = (part for value in values for part in (value if isinstance(value, tuple) else [value]))
+        return tuple(part for part in flat if isinstance(part, Node))
+
+    @property
+    def targets(self) -> tuple[Target, ...]:
+        """The variables and patterns that it is about."""
+        return tuple(node for part in self.parts for node in part.walk() if isinstance(node, Target))
+
+    @property
+    def varied(self) -> tuple[Target, ...]:
+        """The inputs whose values it takes over."""
+        return ()
+
+    def replaces(self, earlier: "Directive") -> bool:
+        """Whether, typed in the REPL, it takes the place of an earlier one."""
+        own, others = ([target.pattern for target in directive.targets] for directive in (self, earlier))
+        return type(earlier) is type(self) and bool(own) and own == others
+
+
+@dataclass(slots=True, eq=False)
+class DirectiveTree(Node):
+    """The root of a directive's syntax tree. Its children are the directive's parts."""
+
+    directive: Directive
+
+
+DIRECTIVES: dict[str, type[Directive]] = {}
+
+_Record = TypeVar("_Record", bound=Directive)
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+@dataclass_transform(frozen_default=True)
+def directive(record: type[_Record]) -> type[_Record]:
+    """Makes a class a record, and enters it in the registry."""
+    DIRECTIVES[record.keyword] = declared = dataclass(frozen=True, eq=False)(record)
+    return declared
+
+
+@directive
+class Guess(Directive):
+    keyword = "guess"
+    grammar = 'indexed_target "=" expression'
+    examples = ("T = 300",)
+    summary = "A start"
+    synonyms = ("start", "estimate")
+
+    target: Target
+    value: Node
+
+
+@directive
+class Bounds(Directive):
+    keyword = "bounds"
+    grammar = 'indexed_target "=" [expression] _TO [expression]'
+    examples = ("T = 300 .. 1000", "T = 0 ..")
+    summary = "Limits on an unknown"
+    synonyms = ("limit", "limits")
+
+    target: Target
+    low: Node | None
+    high: Node | None
+
+
+@directive
+class Explore(Directive):
+    keyword = "explore"
+    grammar = 'target "=" (spaced | listed)'
+    examples = ("h = 10 .. 1000 step 10", "h = 10 .. 1000 points 50 log", "k = 180, 15")
+    summary = "Sweep an input"
+    synonyms = ("sweep", "vary", "range", "table", "parametric")
+    makes_rows = True
+
+    target: Target
+    values: Spaced | Listed
+
+    @property
+    def varied(self) -> tuple[Target, ...]:
+        return (self.target,)
+
+
+@directive
+class Integrate(Directive):
+    keyword = "integrate"
+    grammar = 'target "=" spaced'
+    examples = ("t = 0 .. 600 step 10",)
+    summary = "The range of Der()"
+    makes_rows = True
+    needs_derivatives = True
+
+    target: Target
+    values: Spaced
+
+    @property
+    def varied(self) -> tuple[Target, ...]:
+        return (self.target,)
+
+    def replaces(self, earlier: Directive) -> bool:
+        return isinstance(earlier, Integrate)
+
+
+@directive
+class Initial(Directive):
+    keyword = "initial"
+    grammar = 'target "=" expression'
+    examples = ("T = 500",)
+    summary = "An initial value"
+    needs_derivatives = True
+
+    target: Target
+    value: Node
+
+
+@dataclass(frozen=True, eq=False)
+class Goal(Directive):
+    """What `minimize` and `maximize` share. The objective times `sign` is to be least."""
+
+    grammar = 'target "over" intervals'
+    sign: ClassVar[float]
+
+    objective: Target
+    intervals: tuple[Interval, ...]
+
+    @property
+    def varied(self) -> tuple[Target, ...]:
+        return tuple(interval.target for interval in self.intervals)
+
+    def replaces(self, earlier: Directive) -> bool:
+        return isinstance(earlier, Goal)
+
+
+@directive
+class Minimize(Goal):
+    keyword = "minimize"
+    examples = ("cost over D = 0.01 .. 0.5",)
+    summary = "Find a minimum"
+    synonyms = ("min", "optimize", "optimise")
+    sign = 1.0
+
+
+@directive
+class Maximize(Goal):
+    keyword = "maximize"
+    examples = ("q over r = 0.01 .. 0.5",)
+    summary = "Find a maximum"
+    synonyms = ("max",)
+    sign = -1.0
+
+
+@directive
+class Uncertain(Directive):
+    keyword = "uncertain"
+    grammar = 'target "=" expression [PERCENT]'
+    examples = ("k = 5%", "k = 0.2")
+    summary = "An input's standard uncertainty"
+
+    target: Target
+    size: Node
+    percent: str | None
+
+
+@directive
+class Plot(Directive):
+    keyword = "plot"
+    grammar = 'targets ["vs" target]'
+    examples = ("qA, qB vs h",)
+    summary = "A figure"
+    synonyms = ("graph", "chart")
+
+    drawn: tuple[Target, ...]
+    against: Target | None
+
+
+@directive
+class Include(Directive):
+    keyword = "include"
+    grammar = "file"
+    examples = ('"file.iht"',)
+    summary = "Bring in another worksheet"
+    synonyms = ("import", "use", "load")
+    is_option = False
+
+    file: Text
 
 
 def near_directives(word: str) -> list[str]:
     word = word.lower()
-    if word in _OTHER_WORDS:
-        return [_OTHER_WORDS[word]]
-    return get_close_matches(word, FORMS, n=1, cutoff=0.8) or get_close_matches(word, FORMS, n=2)
+    meant = [keyword for keyword, record in DIRECTIVES.items() if word in record.synonyms]
+    return meant or get_close_matches(word, DIRECTIVES, n=1, cutoff=0.8) or get_close_matches(word, DIRECTIVES, n=2)
+
+
+def first_examples() -> dict[str, str]:
+    """For each keyword, an example of what follows it."""
+    return {keyword: record.examples[0] for keyword, record in DIRECTIVES.items()}
+
+
+def options() -> Iterator[type[Directive]]:
+    return (record for record in DIRECTIVES.values() if record.is_option)
+
+
+def taking_options(
+    annotation: Callable[[type[Directive]], object], default: object
+) -> Callable[[_Function], _Function]:
+    """Lists a parameter for each option in the signature of a function, which receives them as `**directives`."""
+
+    def decorate(function: _Function) -> _Function:
+        signature = inspect.signature(function)
+        *own, _ = signature.parameters.values()
+        kind = inspect.Parameter.KEYWORD_ONLY
+        added = [inspect.Parameter(at.keyword, kind, default=default, annotation=annotation(at)) for at in options()]
+        vars(function)["__signature__"] = signature.replace(parameters=[*own, *added])
+        return function
+
+    return decorate

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from ihtlike.language.directives import options
 from ihtlike.language.prose import UNIT
 
 
@@ -123,7 +124,7 @@ WORDS = (
     Mistake(r"^\s*(?i:if|else|elseif)\s+", r"\S+", "there is no if statement", _CONDITION, True),
     Mistake(r"", r"(?:if|then|else)\b(?!\s*\()|\?", "there is no if statement", _CONDITION),
     Mistake(
-        r"^\s*(?P<word>guess|bounds|explore|integrate|initial|minimize|maximize|uncertain)\s+",
+        rf"^\s*(?P<word>{'|'.join(record.keyword for record in options())})\s+",
         r"\w+",
         "{word} is a directive",
         "start the line with //@",

@@ -41,7 +41,7 @@ def takes_any_number(node: syntax.Node) -> bool:
     """Anywhere else, a comma too many is caught by counting the arguments."""
     if isinstance(node, syntax.Call):
         return node.name.lower() in ("min", "max")
-    return isinstance(node, syntax.Directive) and node.option == "list"
+    return isinstance(node, syntax.Listed)
 
 
 def check_numbers(statement: Statement, node: syntax.Node) -> None:

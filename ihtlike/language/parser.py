@@ -4,19 +4,19 @@ import re
 from functools import cache
 from typing import Any, NoReturn
 
-from lark import Lark, Token, Transformer, UnexpectedInput, UnexpectedToken, v_args
+from lark import Lark, Token, Transformer, Tree, UnexpectedInput, UnexpectedToken, v_args
 
 from ihtlike import limits
 from ihtlike.language import syntax
 from ihtlike.language.advice import check_keyword, explain
+from ihtlike.language.directives import DIRECTIVES, DirectiveTree
 from ihtlike.language.numerals import check_numbers
 from ihtlike.language.statements import Statement
 from ihtlike.language.syntax import Node
 from ihtlike.messages import WorksheetError, fail
 from ihtlike.resources import shipped_folder
 
-# A range's ends and spacing, with the option that names the spacing.
-_Spacing = tuple[tuple[Node | None, ...], str]
+_DIRECTIVE_RULE = "directive_"
 
 
 def parse(statement: Statement) -> Node:
@@ -64,18 +64,15 @@ def _parser(for_directives: bool) -> Lark:
     # Two parsers, because building the tables is slow and most sheets have no directive.
     starts = ["directive"] if for_directives else ["equation", "loop", "function", "query"]
     grammar = (shipped_folder("grammar") / "iht.lark").read_text(encoding="utf-8")
+    if for_directives:
+        rules = {_DIRECTIVE_RULE + word: f'"{word}" ({record.grammar})' for word, record in DIRECTIVES.items()}
+        grammar += f"?directive: {' | '.join(rules)}\n" + "".join(f"{name}: {rule}\n" for name, rule in rules.items())
     return Lark(grammar, parser="lalr", start=starts, transformer=_TreeBuilder())
 
 
 def _extent(first: Any, last: Any) -> tuple[int, int]:
     start = first.start if isinstance(first, Node) else first.start_pos
     return start, last.end if isinstance(last, Node) else last.end_pos
-
-
-def _directive(keyword: str, targets: list[Token], values: tuple[Node | None, ...], option: str = "") -> Node:
-    named = tuple(syntax.Target(*_extent(token, token), (), token.replace(" ", "")) for token in targets)
-    given = tuple(value for value in values if value is not None)
-    return syntax.Directive(0, 0, given, keyword, named, values, option)
 
 
 @v_args(inline=True)
@@ -130,46 +127,37 @@ class _TreeBuilder(Transformer[Token, Node]):
     def function(self, name: Token, parameters: tuple[str, ...], body: Node) -> Node:
         return syntax.Function(*_extent(name, body), (body,), str(name), parameters)
 
-    def guess(self, target: Token, value: Node) -> Node:
-        return _directive("guess", [target], (value,))
+    def target(self, token: Token) -> Node:
+        return syntax.Target(*_extent(token, token), (), token.replace(" ", ""))
 
-    def initial(self, target: Token, value: Node) -> Node:
-        return _directive("initial", [target], (value,))
+    indexed_target = target
 
-    def bounds(self, target: Token, low: Node | None, high: Node | None) -> Node:
-        return _directive("bounds", [target], (low, high))
+    def targets(self, *parts: Node) -> tuple[Node, ...]:
+        return parts
 
-    def explore(self, target: Token, spacing: _Spacing) -> Node:
-        return _directive("explore", [target], *spacing)
+    intervals = targets
 
-    def integrate(self, target: Token, spacing: _Spacing) -> Node:
-        return _directive("integrate", [target], *spacing)
+    def spaced(self, first: Node, last: Node, spacing: dict[str, Any] | None) -> Node:
+        spacing = spacing or {}
+        children = (first, last, *(part for part in spacing.values() if isinstance(part, Node)))
+        return syntax.Spaced(*_extent(first, children[-1]), children, first, last, **spacing)
 
-    def spaced(self, first: Node, last: Node, spacing: _Spacing | None) -> _Spacing:
-        values, option = spacing or ((None,), "")
-        return (first, last, *values), option
+    def step(self, size: Node) -> dict[str, Any]:
+        return {"step": size}
 
-    def step(self, size: Node) -> _Spacing:
-        return (size,), "step"
+    def points(self, count: Node, log: Token | None) -> dict[str, Any]:
+        return {"points": count, "is_logarithmic": log is not None}
 
-    def points(self, count: Node, log: Token | None) -> _Spacing:
-        return (count,), "log" if log else "points"
+    def listed(self, *values: Node) -> Node:
+        return syntax.Listed(*_extent(values[0], values[-1]), values)
 
-    def listed(self, *values: Node) -> _Spacing:
-        return values, "list"
+    def interval(self, target: syntax.Target, low: Node, high: Node) -> Node:
+        return syntax.Interval(*_extent(target, high), (target, low, high), target, low, high)
 
-    def interval(self, target: Token, low: Node, high: Node) -> tuple[Token, Node, Node]:
-        return target, low, high
-
-    def optimize(self, goal: Token, objective: Token, *intervals: tuple[Token, Node, Node]) -> Node:
-        ends = tuple(end for _, low, high in intervals for end in (low, high))
-        return _directive(str(goal), [objective, *(interval[0] for interval in intervals)], ends)
-
-    def uncertain(self, target: Token, value: Node, percent: Token | None) -> Node:
-        return _directive("uncertain", [target], (value,), str(percent or ""))
-
-    def plot(self, *targets: Token | None) -> Node:
-        return _directive("plot", [target for target in targets if target], (), "vs" if targets[-1] else "")
-
-    def include(self, file: Token) -> Node:
-        return _directive("include", [], (), file[1:-1])
+    def __default__(self, rule: str, children: list[Any], meta: Any) -> Any:
+        """A directive's rule fills the fields of its record."""
+        if not rule.startswith(_DIRECTIVE_RULE):
+            return Tree(rule, children, meta)
+        record = DIRECTIVES[rule.removeprefix(_DIRECTIVE_RULE)]
+        directive = record(*(str(child) if isinstance(child, Token) else child for child in children))
+        return DirectiveTree(0, 0, directive.parts, directive)

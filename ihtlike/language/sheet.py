@@ -6,6 +6,7 @@ from pathlib import Path
 
 from ihtlike import limits
 from ihtlike.language import syntax
+from ihtlike.language.directives import Directive, DirectiveTree, Include
 from ihtlike.language.doubts import doubts
 from ihtlike.language.forms import MOST_ERRORS, Form, gather_forms
 from ihtlike.language.source import Source, locate, read_text
@@ -50,6 +51,11 @@ def parse_flag(text: str, origin: str, kind: str = "directive") -> Form:
     statement = Statement(source, kind, 0, typed, plain(typed))  # type: ignore[arg-type]
     drop_semicolon(statement)
     return Form.of(statement)
+
+
+def directive_of(form: Form) -> Directive:
+    assert isinstance(form.tree, DirectiveTree)
+    return form.tree.directive
 
 
 @dataclass
@@ -108,15 +114,14 @@ class _Reader:
         self.sheet.functions[definition.name] = form
 
     def _directive(self, form: Form, including: tuple[str, ...]) -> None:
-        directive, statement = form.tree, form.statements[0]
-        assert isinstance(directive, syntax.Directive)
-        if directive.keyword != "include":
+        directive, statement = directive_of(form), form.statements[0]
+        if not isinstance(directive, Include):
             self.sheet.directives.append(form)
             return
-        path = self._find(directive.option, statement)
+        path = self._find(directive.file.value, statement)
         identity = os.path.realpath(path)
         if identity in including or identity == os.path.realpath(self.sheet.source.name):
-            fail("include", f"{directive.option} includes itself", statement.span())
+            fail("include", f"{directive.file.value} includes itself", statement.span())
         if len(including) >= limits.INCLUDE_DEPTH:
             fail("limit", f"includes nest more than {limits.INCLUDE_DEPTH} deep, which is the limit", statement.span())
         # Two files may both need a third, whose equations must count once.

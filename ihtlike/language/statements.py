@@ -7,7 +7,7 @@ from typing import Literal
 from ihtlike import limits
 from ihtlike.language import prose
 from ihtlike.language.comments import MOST_MESSAGES, uncommented
-from ihtlike.language.directives import FORMS
+from ihtlike.language.directives import DIRECTIVES
 from ihtlike.language.source import Source
 from ihtlike.language.typography import RAISED, plain, typed_offset
 from ihtlike.messages import Message, Span, error, fail, warning
@@ -140,7 +140,7 @@ class _Joiner:
     def _skip(self, words: Statement) -> None:
         if len(self.messages) < MOST_MESSAGES:
             advice = "start it with // to make it a comment"
-            if words.code.split(maxsplit=1)[0] in FORMS:
+            if words.code.split(maxsplit=1)[0] in DIRECTIVES:
                 advice += ", or with //@ if it is a directive"
             self.messages.append(warning("prose", "skipped a line of plain words", words.span(), help=advice))
 

@@ -107,14 +107,25 @@ class Target(Node):
 
 
 @dataclass(slots=True, eq=False)
-class Directive(Node):
-    """A directive's targets and expressions in the order written, with None for what was left out.
+class Spaced(Node):
+    """`first .. last`, with a `step`, a number of `points`, or neither."""
 
-    `option` is `list`, `step`, `points` or `log` for a range, `%` for a relative uncertainty, `vs` for a plot whose
-    last target is its axis, and the file of an `include`.
-    """
+    first: Node
+    last: Node
+    step: Node | None = None
+    points: Node | None = None
+    is_logarithmic: bool = False
 
-    keyword: str
-    targets: tuple[Target, ...]
-    values: tuple[Node | None, ...]
-    option: str = ""
+
+@dataclass(slots=True, eq=False)
+class Listed(Node):
+    """Values with commas between them."""
+
+
+@dataclass(slots=True, eq=False)
+class Interval(Node):
+    """`target = low .. high`"""
+
+    target: Target
+    low: Node
+    high: Node

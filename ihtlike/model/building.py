@@ -9,12 +9,13 @@ import numpy as np
 from ihtlike import limits, progress
 from ihtlike.arrays import Ints, collapse
 from ihtlike.language.forms import MOST_ERRORS, Form
+from ihtlike.language.inputs import is_input
 from ihtlike.language.sheet import Sheet
 from ihtlike.library.operation import ADD, NEGATE, SUBTRACT
 from ihtlike.messages import Message, Span, WorksheetError, counted, error, fail
 from ihtlike.model.calls import fail_called_variable
 from ihtlike.model.cells import Reference, Registry, Variables
-from ihtlike.model.early import EarlyValues, is_derivative
+from ihtlike.model.early import EarlyValues
 from ihtlike.model.lowering import Lowering
 from ihtlike.model.model import EquationRun, Inputs, Model, Origin, TermGroup
 from ihtlike.model.scope import Scope
@@ -79,7 +80,8 @@ class _Builder:
             return
         self.references.clear()
         run = self._run(form, scope, is_hidden=False)
-        if (constant := self._input_value(left, right, scope)) is not None:
+        constant = self._input_value(left, right, scope) if is_input(form.tree, self.early.sheet.functions) else None
+        if constant is not None:
             right = constant
             self.references[right] = self.registry.constants(constant.values)
             self.inputs.append((self._reference(left, run), self.references[right], run, left.scope))
@@ -115,8 +117,8 @@ class _Builder:
         )
 
     def _input_value(self, left: Value, right: Value, scope: Scope) -> Constant | None:
-        """The right side's value, if the equation is an input."""
-        if not isinstance(left, Scalar | ArrayElement) or is_derivative(left.name):
+        """An input's value, or None if it must stay an equation, as with a sum, or a `pi` that the sheet sets."""
+        if not isinstance(left, Scalar | ArrayElement):
             return None
         for value in arguments_first(right):
             if not isinstance(value, Applied | Constant) or (isinstance(value, Constant) and value.is_index):

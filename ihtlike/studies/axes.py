@@ -7,6 +7,8 @@ import numpy as np
 
 from ihtlike import limits
 from ihtlike.arrays import Floats
+from ihtlike.language.directives import Directive, Explore, Integrate
+from ihtlike.language.syntax import Listed
 from ihtlike.messages import fail, number
 from ihtlike.model.early import EarlyValues
 from ihtlike.studies.settings import Setting
@@ -33,23 +35,22 @@ class Axis:
         return np.log(np.abs(self.values)) if self.is_geometric else self.values
 
 
-def axis_of(setting: Setting, early: EarlyValues) -> Axis:
-    name, values, option = setting.input_name(), setting.values(early), setting.directive.option
-    if option == "list":
-        return Axis(name, np.array(values, dtype=float), is_listed=True)
-    first, last, spacing = values
-    assert first is not None and last is not None
+def axis_of(setting: Setting[Explore | Integrate], early: EarlyValues) -> Axis:
+    name, stated = setting.input_name(), setting.directive.values
+    if isinstance(stated, Listed):
+        return Axis(name, np.array([setting.value(node, early) for node in stated.children]), is_listed=True)
+    first, last = setting.value(stated.first, early), setting.value(stated.last, early)
     if not math.isfinite(last - first):
         fail("directive", "this range is too wide to divide", setting.span())
-    if spacing is None:
-        spacing = _DEFAULT_POINTS[setting.directive.keyword] if first != last else 1
-    if option == "step":
-        return Axis(name, _stepped(setting, first, last, spacing))
+    if stated.step:
+        return Axis(name, _stepped(setting, first, last, setting.value(stated.step, early)))
+    usual = _DEFAULT_POINTS[setting.directive.keyword] if first != last else 1
+    spacing = setting.value(stated.points, early) if stated.points else usual
     if spacing < 1 or abs(spacing - round(spacing)) > 1e-9:
         text = f"the number of points must be a whole number from 1 up, not {number(spacing)}"
         fail("directive", text, setting.span())
     _check_count(setting, spacing)
-    if option != "log":
+    if not stated.is_logarithmic:
         return Axis(name, _tidied(np.linspace(first, last, round(spacing)), max(abs(first), abs(last))))
     if np.sign(first) * np.sign(last) <= 0:
         text = f"a logarithmic range cannot reach zero, as {number(first)} .. {number(last)} does"
@@ -58,7 +59,7 @@ def axis_of(setting: Setting, early: EarlyValues) -> Axis:
     return Axis(name, _tidied(spaced, np.abs(spaced)))
 
 
-def _stepped(setting: Setting, first: float, last: float, step: float) -> Floats:
+def _stepped(setting: Setting[Directive], first: float, last: float, step: float) -> Floats:
     if step == 0 or (step < 0 and last > first):
         text = f"a step of {number(step)} never leads from {number(first)} to {number(last)}"
         fail("directive", text, setting.span())
@@ -68,7 +69,7 @@ def _stepped(setting: Setting, first: float, last: float, step: float) -> Floats
     values = first + math.copysign(step, last - first) * np.arange(whole + 1)
     if whole and steps - whole < 1e-9:
         values[-1] = last
-    elif setting.directive.keyword == "integrate":
+    elif isinstance(setting.directive, Integrate):
         values = np.append(values, last)
     return _tidied(values, max(abs(first), abs(last)))
 
@@ -82,13 +83,13 @@ def _tidied(values: Floats, sizes: Floats | float) -> Floats:
     return np.where(is_noise, rounded, values)
 
 
-def _check_count(setting: Setting, count: float) -> None:
+def _check_count(setting: Setting[Directive], count: float) -> None:
     if count > limits.STUDY_ROWS:
         text = f"this range has {number(count, 7)} rows, and the limit is {limits.STUDY_ROWS:,}"
         fail("limit", text, setting.span(), help="take a longer step, or fewer points")
 
 
-def check_size(setting: Setting, rows: int, variables: int) -> None:
+def check_size(setting: Setting[Directive], rows: int, variables: int) -> None:
     if rows > limits.STUDY_ROWS:
         text = f"the study has {rows:,} rows, and the limit is {limits.STUDY_ROWS:,}"
     elif rows * variables > limits.STUDY_VALUES:

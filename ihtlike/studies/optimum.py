@@ -44,7 +44,7 @@ class Optimiser:
         self.low, self.high = np.maximum(self.low, bounds.lower[cells]), np.minimum(self.high, bounds.upper[cells])
         self.objective = self.goal.input_name()
         self._cell = int(self.goal.cells(self.tracker.plan.model.variables)[0])
-        self._sign = 1.0 if self.goal.directive.keyword == "minimize" else -1.0
+        self._sign = self.goal.directive.sign
         self._check()
 
     def _check(self) -> None:
@@ -54,7 +54,7 @@ class Optimiser:
         if self._cell in plan.undetermined:
             raise WorksheetError(too_few(plan))
         for name, low, high in zip(self.names, self.low, self.high, strict=True):
-            span = goal.form.span(goal.directive.targets[self.choices[name]])
+            span = goal.form.span(self.choices[name].target)
             cell = plan.model.variables.cell(name)
             if not low < high:
                 fail("directive", f"the lower bound, {number(low)}, must be below the upper, {number(high)}", span)

@@ -4,6 +4,8 @@ from fnmatch import fnmatchcase
 
 import numpy as np
 
+from ihtlike.language.directives import Plot
+from ihtlike.language.syntax import Target
 from ihtlike.messages import fail, natural_key
 from ihtlike.model.cells import Variables
 from ihtlike.studies.results import PlotRequest
@@ -12,9 +14,10 @@ from ihtlike.studies.settings import Setting, Settings
 
 def plot_requests(settings: Settings, variables: Variables) -> list[PlotRequest]:
     requests = []
-    for setting in settings.winning("plot"):
-        named = [_names(setting, at, variables) for at in range(len(setting.directive.targets))]
-        against = named.pop() if setting.directive.option == "vs" else [None]
+    for setting in settings.winning(Plot):
+        plot = setting.directive
+        named = [_names(setting, target, variables) for target in plot.drawn]
+        against = _names(setting, plot.against, variables) if plot.against else [None]
         if len(against) > 1 or {"*", "?"} & set(against[0] or ""):
             span = setting.form.span(setting.directive.targets[-1])
             fail("directive", "`vs` takes one variable, element or whole array, and this names several", span)
@@ -22,9 +25,9 @@ def plot_requests(settings: Settings, variables: Variables) -> list[PlotRequest]
     return requests
 
 
-def _names(setting: Setting, target: int, variables: Variables) -> list[str]:
+def _names(setting: Setting[Plot], target: Target, variables: Variables) -> list[str]:
     """A pattern with no brackets gives whole arrays, and one with brackets gives a section of each: `T[*,0]`."""
-    cells, pattern = setting.cells(variables, target), setting.directive.targets[target].pattern
+    cells, pattern = setting.cells(variables, target), target.pattern
     if "[" in pattern:
         if len(cells) == 1:
             return [variables.name(int(cells[0]))]

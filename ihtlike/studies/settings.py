@@ -2,158 +2,247 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import Any
+from typing import Any, Generic, NoReturn, TypeVar, cast
 
 import numpy as np
 
 from ihtlike.arrays import Bools, Floats, Ints
 from ihtlike.diagnosis.typos import near_names
 from ihtlike.language import syntax
+from ihtlike.language.directives import Bounds, Directive, Explore, Guess, Initial, Integrate
 from ihtlike.language.forms import Form
-from ihtlike.language.sheet import Sheet, parse_flag
+from ihtlike.language.sheet import Sheet, directive_of, parse_flag
 from ihtlike.language.source import Source
-from ihtlike.messages import Span, fail, number
+from ihtlike.messages import Span, fail, fail_unfinished, number
 from ihtlike.model.cells import Variables
 from ihtlike.model.early import EarlyValues
 from ihtlike.model.lowering import Lowering
+from ihtlike.model.scope import Scope
+from ihtlike.model.tape import Constant
 from ihtlike.solver.hints import Hints
 from ihtlike.solver.plan import Plan
 
+_Record = TypeVar("_Record", bound=Directive, covariant=True)
+_Wanted = TypeVar("_Wanted", bound=Directive)
+
 
 @dataclass(frozen=True)
-class Setting:
-    """One directive, from the sheet or from a flag."""
+class Setting(Generic[_Record]):
+    """A directive, with the place where it was written: in the sheet, or in a flag."""
 
+    directive: _Record
     form: Form
     is_flag: bool
-
-    @property
-    def directive(self) -> syntax.Directive:
-        assert isinstance(self.form.tree, syntax.Directive)
-        return self.form.tree
 
     @property
     def target(self) -> str:
         return self.directive.targets[0].pattern
 
-    def input_name(self, target: int = 0) -> str:
-        """A target that must be one variable, spelt as the results spell it."""
-        node = self.directive.targets[target]
-        if "*" in node.pattern or "?" in node.pattern:
-            fail(
-                "directive", f"`{self.directive.keyword}` takes one variable here, not a pattern", self.form.span(node)
-            )
-        return input_name(node.pattern)
-
-    def varied_inputs(self) -> dict[str, int]:
-        """The inputs of an `explore`, `minimize` or `maximize`, each with its place among the targets."""
-        places: dict[str, int] = {}
-        for at in range(self.directive.keyword != "explore", len(self.directive.targets)):
-            if places.setdefault(name := self.input_name(at), at) != at:
-                fail("directive", f"{name} is given two ranges", self.form.span(self.directive.targets[at]))
-        return places
-
     def span(self) -> Span:
         return self.form.statements[0].span()
 
-    def values(self, early: EarlyValues) -> list[float | None]:
-        """Its expressions, worked out from the inputs."""
-        return [None if node is None else constant_value(self.form, node, early) for node in self.directive.values]
+    def input_name(self, target: syntax.Target | None = None) -> str:
+        """A target that must be one variable, spelt as the results spell it."""
+        target = target or self.directive.targets[0]
+        if "*" in target.pattern or "?" in target.pattern:
+            text = f"`{self.directive.keyword}` takes one variable here, not a pattern"
+            fail("directive", text, self.form.span(target))
+        return input_name(target.pattern)
+
+    def varied_inputs(self) -> dict[str, syntax.Target]:
+        """The inputs whose values it takes over, by name."""
+        varied: dict[str, syntax.Target] = {}
+        for target in self.directive.varied:
+            if varied.setdefault(name := self.input_name(target), target) is not target:
+                fail("directive", f"{name} is given two ranges", self.form.span(target))
+        return varied
+
+    def cells(self, variables: Variables, target: syntax.Target | None = None) -> Ints:
+        """The variables that one of its targets names. An index with a name matches every element."""
+        target = target or self.directive.targets[0]
+        head, bracket, _ = target.pattern.partition("[")
+        indices = ",".join("*" if index.isidentifier() else index for index in _indices(target))
+        if not len(cells := variables.matching(f"{head}[{indices}]" if bracket else head)):
+            advice = near_names(target.pattern, [*variables.scalars, *variables.arrays])
+            text = f"no variable is called {target.pattern}"
+            fail_unfinished("directive", text, self.form.span(target), help=advice, names=[target.pattern])
+        return cells
+
+    def value(self, node: syntax.Node, early: EarlyValues) -> float:
+        """One of its expressions, worked out from the inputs."""
+        return constant_value(self.form, node, early)
 
     def values_over(
-        self, sheet: Sheet, given: Mapping[str, float], varied: Mapping[str, Floats]
-    ) -> list[Floats | None]:
+        self, node: syntax.Node, sheet: Sheet, given: Mapping[str, float], varied: Mapping[str, Floats]
+    ) -> Floats:
         """The same at many points, with NaN at those where there is no value."""
-        nodes = self.directive.values
-        return [None if node is None else _values_over(self.form, node, sheet, given, varied) for node in nodes]
 
-    def cells(self, variables: Variables, target: int = 0) -> Ints:
-        """The variables that one of its targets names."""
-        node = self.directive.targets[target]
-        if not len(cells := variables.matching(node.pattern)):
-            advice = near_names(node.pattern, [*variables.scalars, *variables.arrays])
-            fail("directive", f"no variable is called {node.pattern}", self.form.span(node), help=advice)
-        return cells
+        def evaluate(inputs: Mapping[str, Any]) -> Any:
+            early = EarlyValues(sheet, {**given, **inputs})
+            lowering = Lowering(self.form, early)
+            return early.evaluate(lowering.lower(node, lowering.context), "directive")[0]
+
+        count = max(map(len, varied.values()), default=1)
+        try:
+            return np.broadcast_to(evaluate(varied), count)
+        except ValueError:
+            # A sum() takes only one point at a time.
+            return np.array([evaluate(point) for point in _points(varied)])
+
+    @property
+    def has_named_index(self) -> bool:
+        return any(index.isidentifier() for index in _indices(self.directive.targets[0]))
+
+    def elements(self, variables: Variables, early: EarlyValues) -> tuple[Ints, dict[str, Ints]]:
+        """The variables that its target names, and for each index with a name, its value at each of them.
+
+        In `T[N]`, where N is a variable and no loop's index, the one element is meant.
+        """
+        cells, target = self.cells(variables), self.directive.targets[0]
+        if not self.has_named_index:
+            return cells, {}
+        names = _indices(target)
+        layouts = [layout for layout in variables.arrays.values() if np.isin(layout.cells, cells).any()]
+        if any(len(layout.shape) != len(names) for layout in layouts):
+            fail("directive", f"{target.pattern} needs an index for each dimension", self.form.span(target))
+        table = np.concatenate([layout.indices(np.flatnonzero(np.isin(layout.cells, cells))) for layout in layouts])
+        loops = (loop.tree for form in early.sheet.equations for loop in form.loops)
+        of_loops = {node.name for loop in loops for node in loop.children if isinstance(node, syntax.Range)}
+        columns = {name: column for name, column in zip(names, table.T, strict=True) if name.isidentifier()}
+        is_kept = np.ones(len(cells), dtype=bool)
+        for name, column in zip(names, table.T, strict=True):
+            if name not in of_loops and variables.cell(name) is not None:
+                is_kept &= column == self.value(syntax.Name(target.start, target.end, (), name), early)
+            elif name in columns:
+                # T[i,i] is the diagonal.
+                is_kept &= column == columns[name]
+        if not is_kept.any():
+            fail("directive", f"{target.pattern} is not an element of the array", self.form.span(target))
+        return cells[is_kept], {name: column[is_kept] for name, column in columns.items()}
+
+    def element_values(self, node: syntax.Node, early: EarlyValues, indices: Mapping[str, Ints]) -> Floats:
+        """One of its expressions at each value of these indices, with NaN where it has none."""
+        lowering = Lowering(self.form, early)
+        context = lowering.context
+        for name, index in indices.items():
+            parents = np.arange(len(index)) % context.scope.size
+            scope = Scope(len(index), context.scope, parents, name, index)
+            value = Constant(context.place(node), scope, index.astype(float), is_index=True)
+            context = replace(context, scope=scope, bound={**context.bound, name: value})
+        if (values := early.attempt(lowering.lower(node, context))) is None:
+            _fail_not_constant(self.form, node)
+        return values
 
 
 class Settings:
-    """`flags` are directives' texts, each with its keyword: ("guess", "T = 300")."""
+    """All the directives in force. `flags` are directives' texts, each with its keyword: ("guess", "T = 300")."""
 
     def __init__(self, sheet: Sheet, flags: Sequence[tuple[str, str]] = ()) -> None:
         self.sheet = sheet
-        self._all = [Setting(form, False) for form in sheet.directives]
-        self._all += [Setting(parse_flag(f"{keyword} {text}", f"--{keyword}"), True) for keyword, text in flags]
+        of_flags = [parse_flag(f"{keyword} {text}", f"--{keyword}") for keyword, text in flags]
+        self._all = [Setting(directive_of(form), form, form in of_flags) for form in (*sheet.directives, *of_flags)]
 
-    def of(self, *keywords: str) -> list[Setting]:
-        """In the order written, the sheet's before the flags."""
+    def of(self, *keywords: str) -> list[Setting[Directive]]:
         return [setting for setting in self._all if setting.directive.keyword in keywords]
 
-    def winning(self, *keywords: str) -> list[Setting]:
+    def every(self, record: type[_Wanted]) -> list[Setting[_Wanted]]:
+        """In the order written, the sheet's before the flags."""
+        return [cast(Setting[_Wanted], setting) for setting in self._all if isinstance(setting.directive, record)]
+
+    def winning(self, record: type[_Wanted]) -> list[Setting[_Wanted]]:
         """The flags if there are any, and otherwise the sheet's."""
-        settings = self.of(*keywords)
+        settings = self.every(record)
         return [setting for setting in settings if setting.is_flag] or settings
+
+    @property
+    def make_rows(self) -> bool:
+        return any(setting.directive.makes_rows for setting in self._all)
 
     def remarks(self) -> dict[str, str]:
         """The comments after the directives that give a variable its values."""
-        settings = self.of("explore", "integrate", "initial")
+        settings = [setting for setting in self._all if isinstance(setting.directive, Explore | Integrate | Initial)]
         lines = {setting.target: setting.span().source_line.partition("//@")[2] for setting in settings}
         return {name: remark for name, line in lines.items() if (remark := line.partition("//")[2].strip())}
 
     def mentions(self, name: str) -> bool:
         """Whether a directive's expressions use this name."""
-        nodes = (node for setting in self._all for value in setting.directive.values if value for node in value.walk())
+        nodes = (node for setting in self._all for node in setting.form.tree.walk())
         return any(isinstance(node, syntax.Name) and node.name == name for node in nodes)
 
-    def by_precedence(self, keyword: str, variables: Variables) -> list[tuple[Setting, Ints]]:
+    def by_precedence(self, record: type[_Wanted], variables: Variables) -> list[tuple[Setting[_Wanted], Ints]]:
         """Each with its variables, weakest first: a flag wins over the sheet, and a narrow target over a wide one."""
-        named = [(setting, setting.cells(variables)) for setting in self.of(keyword)]
-        return sorted(named, key=lambda pair: (pair[0].is_flag, -len(pair[1]), "*" not in pair[0].target))
+        named = [(setting, setting.cells(variables)) for setting in self.every(record)]
+        return sorted(named, key=lambda pair: _precedence(*pair))
 
     def hints(self, plan: Plan, early: EarlyValues, *, for_given: bool = False) -> Hints:
         """For the plan's unknowns, or else for the variables that it takes as given."""
 
-        def values(setting: Setting) -> list[float | None]:
-            low, high = [*(stated := setting.values(early)), None][:2]
-            if low is not None and high is not None and low > high:
-                fail("directive", f"the lower bound, {number(low)}, is above the upper, {number(high)}", setting.span())
+        def values(setting: Setting[Directive], node: syntax.Node, indices: Mapping[str, Ints]) -> Floats:
+            stated = setting.element_values(node, early, indices)
+            if not np.isfinite(stated).all():
+                fail("directive", "this has no finite value", setting.form.span(node))
             return stated
 
-        return self._hints(plan, values, plan.is_given == for_given, plan.is_given.shape)
+        return self._hints(plan, early, values, plan.is_given == for_given, plan.is_given.shape)
 
     def hints_over(self, plan: Plan, given: Mapping[str, float], varied: Mapping[str, Floats]) -> Hints:
         """The same with a column for each of many points."""
+
+        def values(setting: Setting[Directive], node: syntax.Node, indices: Mapping[str, Ints]) -> Floats:
+            if not indices:
+                return setting.values_over(node, self.sheet, given, varied)[None]
+            at_points = (EarlyValues(self.sheet, {**given, **point}) for point in _points(varied))
+            return np.stack([setting.element_values(node, early, indices) for early in at_points], axis=1)
+
         shape = len(plan.is_given), len(next(iter(varied.values())))
-        return self._hints(plan, lambda setting: setting.values_over(self.sheet, given, varied), ~plan.is_given, shape)
+        return self._hints(plan, EarlyValues(self.sheet, given), values, ~plan.is_given, shape)
 
     def _hints(
-        self, plan: Plan, values: Callable[[Setting], Sequence[Any]], is_wanted: Bools, shape: tuple[int, ...]
+        self,
+        plan: Plan,
+        early: EarlyValues,
+        values: Callable[[Setting[Directive], syntax.Node, Mapping[str, Ints]], Floats],
+        is_wanted: Bools,
+        shape: tuple[int, ...],
     ) -> Hints:
         hints = Hints.none(shape)
-        for setting, cells in self.by_precedence("guess", plan.model.variables):
-            hints.guesses[cells[is_wanted[cells]]] = values(setting)[0]
-        for setting, cells in self.by_precedence("bounds", plan.model.variables):
-            low, high = values(setting)
-            hints.lower[cells[is_wanted[cells]]] = -math.inf if low is None else np.fmax(low, -math.inf)
-            hints.upper[cells[is_wanted[cells]]] = math.inf if high is None else np.fmin(high, math.inf)
+        settings: list[Setting[Guess | Bounds]] = [*self.every(Guess), *self.every(Bounds)]
+        named = [(setting, *setting.elements(plan.model.variables, early)) for setting in settings]
+        for setting, cells, indices in sorted(named, key=lambda each: _precedence(*each[:2])):
+            if isinstance(stated := setting.directive, Guess):
+                hints.guesses[cells] = values(setting, stated.value, indices)
+                continue
+            # An end that is left out, or has no value at some point, is no limit.
+            hints.lower[cells] = np.fmax(values(setting, stated.low, indices), -math.inf) if stated.low else -math.inf
+            hints.upper[cells] = np.fmin(values(setting, stated.high, indices), math.inf) if stated.high else math.inf
+            # Among many points, those with no room between their bounds just fail.
+            if len(shape) == 1 and len(crossed := cells[hints.lower[cells] > hints.upper[cells]]):
+                low, high = hints.lower[crossed[0]], hints.upper[crossed[0]]
+                where = f", at {plan.model.variables.name(crossed[0])}" if indices else ""
+                text = f"the lower bound, {number(low)}, is above the upper, {number(high)}{where}"
+                fail("directive", text, setting.span())
+        hints.guesses[~is_wanted], hints.lower[~is_wanted], hints.upper[~is_wanted] = np.nan, -math.inf, math.inf
         return hints
 
 
-def _values_over(
-    form: Form, node: syntax.Node, sheet: Sheet, given: Mapping[str, float], varied: Mapping[str, Floats]
-) -> Floats:
-    def evaluate(inputs: Mapping[str, Any]) -> Any:
-        early = EarlyValues(sheet, {**given, **inputs})
-        lowering = Lowering(form, early)
-        return early.evaluate(lowering.lower(node, lowering.context), "directive")[0]
+def _precedence(setting: Setting[Directive], cells: Ints) -> tuple[bool, int, bool]:
+    return setting.is_flag, -len(cells), "*" not in setting.target
 
-    count = max(map(len, varied.values()), default=1)
-    try:
-        return np.broadcast_to(evaluate(varied), count)
-    except ValueError:
-        # A sum() takes only one point at a time.
-        return np.array([evaluate({name: values[at] for name, values in varied.items()}) for at in range(count)])
+
+def _indices(target: syntax.Target) -> list[str]:
+    return target.pattern.partition("[")[2].removesuffix("]").split(",")
+
+
+def _points(varied: Mapping[str, Floats]) -> list[dict[str, float]]:
+    return [dict(zip(varied, values, strict=True)) for values in zip(*varied.values(), strict=True)]
+
+
+def _fail_not_constant(form: Form, node: syntax.Node) -> NoReturn:
+    names = [part.name for part in node.walk() if isinstance(part, syntax.Name | syntax.Element)]
+    text = "this must be a number, or follow from the inputs directly"
+    fail_unfinished("directive", text, form.span(node), names=dict.fromkeys(names))
 
 
 @np.errstate(all="ignore")
@@ -161,7 +250,7 @@ def constant_value(form: Form, node: syntax.Node, early: EarlyValues) -> float:
     lowering = Lowering(form, early)
     values = early.attempt(lowering.lower(node, lowering.context))
     if values is None:
-        fail("directive", "this must be a number, or follow from the inputs directly", form.span(node))
+        _fail_not_constant(form, node)
     if not math.isfinite(values[0]):
         fail("directive", "this has no finite value", form.span(node))
     return float(values[0])

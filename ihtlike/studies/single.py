@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from ihtlike.diagnosis.outcome import diagnose
+from ihtlike.language.directives import Uncertain
 from ihtlike.solver.solve import solve
 from ihtlike.studies.optimum import Optimiser
 from ihtlike.studies.ranges import beyond_ranges
@@ -26,7 +27,7 @@ def solve_once(study: Study, given: Mapping[str, float]) -> Results:
     if any(message.severity == "error" and message.code == "out-of-range" for message in messages):
         outcome.cells[beyond_ranges(outcome.plan, outcome.cells)] = np.nan
     results = Results(outcome.plan, variables, outcome.cells[: variables.visible], messages)
-    if study.settings.of("uncertain"):
+    if study.settings.every(Uncertain):
         uncertainty, cells = Uncertainty(study, outcome.plan, given), outcome.cells[:, None]
         if study.choices():
             spreads = uncertainty.of_optimum(cells[: variables.count])

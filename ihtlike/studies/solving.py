@@ -7,6 +7,7 @@ import numpy as np
 
 from ihtlike.arrays import Floats
 from ihtlike.diagnosis.counting import too_few
+from ihtlike.language.directives import Uncertain
 from ihtlike.messages import WorksheetError
 from ihtlike.studies.case import Case
 from ihtlike.studies.executors import Runner
@@ -50,7 +51,7 @@ def _solve_steady(runner: Runner, case: Case) -> None:
         case.settle(grid.tracker)
     if notes:
         case.rows.notes.setdefault(0, []).extend(notes)
-    if study.settings.of("uncertain"):
+    if study.settings.every(Uncertain):
         uncertainty = Uncertainty(study, grid.tracker.plan, case.given)
         if study.choices():
             case.spreads = uncertainty.of_optimum(case.rows.values)
@@ -82,11 +83,11 @@ def _solve_transient(runner: Runner, case: Case) -> None:
     def solve_again(given: Mapping[str, float]) -> Floats:
         # The start of the range may move with the input. The other rows keep their places.
         assert study.transient is not None
-        axis, start = case.axes[0], study.transient.values(study.early(given))[0]
+        axis, start = case.axes[0], study.transient.value(study.transient.directive.values.first, study.early(given))
         other = Case(given, [replace(axis, values=np.array([start, *axis.values[1:]]))])
         Transient(study, given).solve(other)
         is_alike = other.rows.values.shape == case.rows.values.shape
         return other.rows.values if is_alike else np.full_like(case.rows.values, np.nan)
 
-    if study.settings.of("uncertain"):
+    if study.settings.every(Uncertain):
         case.spreads = Uncertainty(study, plan, case.given).by_differences(case.rows.values, solve_again)

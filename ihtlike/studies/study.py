@@ -2,16 +2,21 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import TypeVar
 
 import numpy as np
 
 from ihtlike.arrays import Floats
+from ihtlike.language.directives import Directive, Explore, Goal, Integrate
+from ihtlike.language.syntax import Interval
 from ihtlike.messages import Message, fail
 from ihtlike.model.early import EarlyValues
 from ihtlike.solver.hints import Hints
 from ihtlike.studies.compiled import Built, Compiled
-from ihtlike.studies.settings import Setting, Settings, constant_value
+from ihtlike.studies.settings import Setting, Settings
 from ihtlike.studies.tracker import Tracker
+
+_Record = TypeVar("_Record", bound=Directive)
 
 
 @dataclass(frozen=True)
@@ -33,8 +38,8 @@ class Study:
         self.settings = Settings(compiled.sheet, request.flags)
         self.notes: list[Message] = []
         self.sweeps = self._sweeps()
-        self.transient = self._only("integrate")
-        self.goal = self._only("minimize", "maximize")
+        self.transient = self._only(Integrate, "`integrate`")
+        self.goal = self._only(Goal, "`minimize` or `maximize`")
         if self.transient and self.goal:
             text = "a transient cannot be optimised"
             advice = "sweep the input with `//@ explore`, and compare the rows"
@@ -47,11 +52,12 @@ class Study:
         """The warnings about given names that nothing uses, not even a directive."""
         return [message for message in built.messages if not self.settings.mentions(message.names[0])]
 
-    def choices(self) -> dict[str, int]:
-        """The inputs that the optimum is sought over, each with its place among the directive's targets."""
+    def choices(self) -> dict[str, Interval]:
+        """The inputs that the optimum is sought over."""
         if (goal := self.goal) is None:
             return {}
-        return {name: at for name, at in goal.varied_inputs().items() if not self.is_overridden(goal, name)}
+        intervals = zip(goal.varied_inputs(), goal.directive.intervals, strict=True)
+        return {name: interval for name, interval in intervals if not self.is_overridden(goal, name)}
 
     def choice_bounds(self, given: Mapping[str, float]) -> dict[str, tuple[float, float]]:
         """The range of each choice. In `over r = r/2 .. 2*r`, the r on the right is the one that the sheet gives."""
@@ -60,12 +66,11 @@ class Study:
         for name, at in choices.items():
             assert self.goal is not None
             early, form = self.early(fixed), self.goal.form
-            nodes = [node for node in self.goal.directive.values[2 * at - 2 : 2 * at] if node]
-            low, high = (constant_value(form, node, early) for node in nodes)
+            low, high = self.goal.value(at.low, early), self.goal.value(at.high, early)
             if others := early.consulted & choices.keys() - {name}:
                 text = f"the range of {name} depends on {min(others)}, which is also being varied"
                 advice = "vary their ratio or difference instead, or limit that with `//@ bounds`"
-                fail("directive", text, form.span(self.goal.directive.targets[at]), help=advice, names=[name])
+                fail("directive", text, form.span(at.target), help=advice, names=[name])
             bounds[name] = low, high
         return bounds
 
@@ -87,18 +92,20 @@ class Study:
             tracker.hints_at = hints_at
         return tracker
 
-    def _sweeps(self) -> list[Setting]:
-        sweeps: dict[str, Setting] = {}
-        for setting in self.settings.of("explore"):
+    def _sweeps(self) -> list[Setting[Explore]]:
+        sweeps: dict[str, Setting[Explore]] = {}
+        for setting in self.settings.every(Explore):
             name = setting.input_name()
             if name in sweeps and sweeps[name].is_flag == setting.is_flag:
                 fail("directive", f"{name} is explored twice", setting.span(), sweeps[name].span(), names=[name])
             sweeps[name] = setting
         return [setting for name, setting in sweeps.items() if not self.is_overridden(setting, name)]
 
-    def is_overridden(self, setting: Setting, name: str) -> bool:
+    def is_overridden(self, setting: Setting[Directive], name: str) -> bool:
         """Whether an input that the sheet would vary is set or varied from outside it, which wins."""
-        flags = [flag for flag in self.settings.of("explore", "minimize", "maximize") if flag.is_flag]
+        flags = [
+            flag for flag in self.settings.every(Directive) if flag.is_flag and not flag.directive.needs_derivatives
+        ]
         varied = {name for flag in flags for name in flag.varied_inputs()}
         if setting.is_flag or name not in {*self.request.given, *varied}:
             return False
@@ -110,9 +117,9 @@ class Study:
             self.notes.append(note)
         return True
 
-    def _only(self, *keywords: str) -> Setting | None:
-        settings = self.settings.winning(*keywords)
+    def _only(self, record: type[_Record], words: str) -> Setting[_Record] | None:
+        settings = self.settings.winning(record)
         if len(settings) > 1:
-            text = f"there can be only one `{'` or `'.join(keywords)}`"
+            text = f"there can be only one {words}"
             fail("directive", text, settings[1].span(), settings[0].span())
         return settings[0] if settings else None

@@ -6,7 +6,8 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from ihtlike.diagnosis.typos import near_names
-from ihtlike.messages import WorksheetError, counted, error, fail
+from ihtlike.language.directives import Initial, Plot, Uncertain
+from ihtlike.messages import WorksheetError, counted, error, fail, fail_unfinished
 from ihtlike.solver.plan import Plan
 from ihtlike.studies.axes import Axis, axis_of, check_size
 from ihtlike.studies.case import Case
@@ -44,9 +45,11 @@ class Sweep:
             assert study.transient is not None
             InitialValues(self.built, dynamics, study.settings)
             check_size(study.transient, self._rows * len(axis_of(study.transient, study.early(self.given)).values), 1)
-        elif initials := study.settings.of("initial"):
+        elif initials := study.settings.every(Initial):
             text = "no equation has a Der(), so there is no use for an initial value"
-            fail("directive", text, initials[0].span(), help="to start the search for a root, use `//@ guess`")
+            fail_unfinished(
+                "directive", text, initials[0].span(), help="to start the search for a root, use `//@ guess`"
+            )
         plan = dynamics.plan if dynamics else self.built.plan()
         if len(plan.extra) and not dynamics:
             self._check_free()
@@ -55,10 +58,10 @@ class Sweep:
             fail("directive", f"{min(both)} cannot be both explored and optimised over", study.goal.span())
         if study.choices():
             Optimiser(study, self.given)
-        if study.settings.of("uncertain"):
+        if study.settings.every(Uncertain):
             Uncertainty(study, plan, self.given)
         # Another row's model may have an element that this one lacks.
-        if study.settings.of("plot") and not variables.arrays:
+        if study.settings.every(Plot) and not variables.arrays:
             plot_requests(study.settings, shown_variables([variables])[0])
         return plan
 
@@ -113,7 +116,9 @@ class Sweep:
             if name in unused:
                 others = [other for other in built.model.variables.scalars if other != name]
                 span = setting.form.span(setting.directive.targets[0])
-                fail("directive", f"no variable is called {name}", span, help=near_names(name, others), names=[name])
+                fail_unfinished(
+                    "directive", f"no variable is called {name}", span, help=near_names(name, others), names=[name]
+                )
 
     def _cases(
         self, place: dict[str, int], given: dict[str, float], axes: list[Axis]

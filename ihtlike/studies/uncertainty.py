@@ -6,6 +6,7 @@ import numpy as np
 
 from ihtlike.arrays import EPSILON, Bools, Floats, Ints
 from ihtlike.diagnosis.places import names_of
+from ihtlike.language.directives import Uncertain
 from ihtlike.messages import Message, WorksheetError, fail, listing, number, warning
 from ihtlike.solver.plan import Plan
 from ihtlike.studies.optimum import Optimiser
@@ -23,8 +24,8 @@ class Uncertainty:
     def __init__(self, study: Study, plan: Plan, given: Mapping[str, float]) -> None:
         self.study, self.plan, self.given = study, plan, given
         variables = plan.model.variables
-        governing: dict[int, Setting] = {}
-        for setting, cells in study.settings.by_precedence("uncertain", variables):
+        governing: dict[int, Setting[Uncertain]] = {}
+        for setting, cells in study.settings.by_precedence(Uncertain, variables):
             inputs = np.intersect1d(cells, plan.model.inputs.variables)
             if not len(inputs):
                 text = f"{setting.target} is not an input, so its uncertainty is a result"
@@ -37,7 +38,7 @@ class Uncertainty:
                 text = f"{counts[0]} sets the size of a loop, so it cannot be varied smoothly"
                 advice = f"give the loop a number of its own, or compare values with `//@ explore {counts[0]} = ...`"
                 fail("directive", text, setting.span(), help=advice, names=counts[:1])
-            if (size := setting.values(study.early(given))[0]) is not None and size < 0:
+            if (size := setting.value(setting.directive.size, study.early(given))) < 0:
                 fail("directive", f"an uncertainty cannot be negative, as {number(size)} is", setting.span())
             governing |= dict.fromkeys(inputs.tolist(), setting)
         self._governing = governing
@@ -48,10 +49,12 @@ class Uncertainty:
     def sizes(self, values: Floats, varied: Mapping[str, Floats]) -> Floats:
         """Each input's uncertainty at each column of the variables' values, where some inputs are varied."""
         sheet = self.study.compiled.sheet
-        stated = {at: np.array(at.values_over(sheet, self.given, varied)) for at in set(self._governing.values())}
+        stated = {
+            at: at.values_over(at.directive.size, sheet, self.given, varied) for at in set(self._governing.values())
+        }
         sizes = np.empty((len(self.inputs), values.shape[1]))
         for row, (cell, setting) in enumerate(self._governing.items()):
-            sizes[row] = stated[setting] * (values[cell] / 100 if setting.directive.option == "%" else np.ones(1))
+            sizes[row] = stated[setting] * (values[cell] / 100 if setting.directive.percent else np.ones(1))
         return np.abs(sizes)
 
     def spreads(self, cells: Floats, sizes: Floats) -> tuple[Floats, Bools]:

@@ -1,16 +1,5 @@
-"""Ways of stopping that are not the worksheet's fault, as messages like any other."""
+"""The former name of `interrupts`."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from ihtlike.ui.interrupts import interrupts_as_messages
 
-from ihtlike.messages import fail
-
-
-@contextmanager
-def mishaps_as_messages() -> Iterator[None]:
-    try:
-        yield
-    except KeyboardInterrupt:
-        fail("interrupted", "interrupted")
-    except MemoryError:
-        fail("limit", "there is not enough memory for this", help="try a coarser mesh, or fewer points")
+mishaps_as_messages = interrupts_as_messages

@@ -3,8 +3,8 @@
 import pytest
 
 import ihtlike
-from ihtlike.language.directives import FORMS
-from ihtlike.language.sheet import parse_flag
+from ihtlike.language.directives import DIRECTIVES
+from ihtlike.language.sheet import directive_of, parse_flag
 
 MISTAKES = [
     ("y = 2‸x", "write 2*x"),
@@ -138,9 +138,10 @@ def test_a_message_has_file_line_column_and_caret(refusal, tmp_path):
     ]
 
 
-@pytest.mark.parametrize("keyword", FORMS)
+@pytest.mark.parametrize("keyword", DIRECTIVES)
 def test_the_forms_that_advice_shows_are_right(keyword):
-    assert {parse_flag(form, "advice").tree.keyword for form in FORMS[keyword]} == {keyword}
+    record = DIRECTIVES[keyword]
+    assert {type(directive_of(parse_flag(f"{keyword} {text}", "advice"))) for text in record.examples} == {record}
 
 
 def test_a_flag_is_shown_as_a_flag():

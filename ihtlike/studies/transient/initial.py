@@ -8,7 +8,7 @@ from ihtlike.arrays import Floats, Ints
 from ihtlike.diagnosis.outcome import diagnose
 from ihtlike.diagnosis.places import names_of
 from ihtlike.language import syntax
-from ihtlike.language.directives import BOTH_ENDS
+from ihtlike.language.directives import BOTH_ENDS, Initial
 from ihtlike.messages import Message, WorksheetError, fail, listing, warning
 from ihtlike.model.early import EarlyValues
 from ihtlike.solver.solve import solve
@@ -24,7 +24,7 @@ class InitialValues:
     def __init__(self, built: Built, dynamics: Dynamics, settings: Settings) -> None:
         self.built, self.dynamics, self.settings = built, dynamics, settings
         self._check_once_each()
-        self._named = settings.by_precedence("initial", built.model.variables)
+        self._named = settings.by_precedence(Initial, built.model.variables)
         named = np.unique(np.concatenate([np.empty(0, dtype=int), *(cells for _, cells in self._named)]))
         missing = np.setdiff1d(dynamics.states, named)
         stand_ins = self._stand_ins(named[~dynamics.plan.is_given[named]], missing)
@@ -49,12 +49,14 @@ class InitialValues:
                 raise WorksheetError(diagnose(outcome, hints))
         return cells[self.dynamics.states]
 
-    def _stated(self, setting: Setting, targets: Ints, early: EarlyValues, start: float) -> Floats | float | None:
+    def _stated(
+        self, setting: Setting[Initial], targets: Ints, early: EarlyValues, start: float
+    ) -> Floats | float | None:
         """A value that follows from the inputs, or that of a variable or array which does not depend on the states."""
-        node, plan = setting.directive.values[0], self.dynamics.plan
+        node, plan = setting.directive.value, self.dynamics.plan
         variables = plan.model.variables
         try:
-            return setting.values(early)[0]
+            return setting.value(node, early)
         except WorksheetError as problem:
             if not isinstance(node, syntax.Name) or not len(sources := variables.matching(node.name)):
                 advice = f"or name it, as `start = ...`, and write `//@ initial {setting.target} = start`"
@@ -89,8 +91,8 @@ class InitialValues:
         return np.intersect1d(candidates, plan.variables_in(np.flatnonzero(plan.incidence @ is_missing)))
 
     def _check_once_each(self) -> None:
-        seen: dict[tuple[str, bool], Setting] = {}
-        for setting in self.settings.of("initial"):
+        seen: dict[tuple[str, bool], Setting[Initial]] = {}
+        for setting in self.settings.every(Initial):
             if (first := seen.setdefault((setting.target, setting.is_flag), setting)) is not setting:
                 text = f"{setting.target} has two initial values"
                 fail("initial", text, setting.span(), first.span(), help=BOTH_ENDS, names=[setting.target])
@@ -104,7 +106,7 @@ class InitialValues:
         text = f"no initial value is given for {listing(names, len(lacking))}"
         raise WorksheetError([Message("error", "missing-initial", text, (span,), tuple(names), tuple(advice))])
 
-    def _idle(self, setting: Setting) -> Message:
+    def _idle(self, setting: Setting[Initial]) -> Message:
         text = f"{setting.target} has no Der(), so this initial value is not used"
         advice = "it follows from the equations at every row; to choose among roots, use `//@ guess`"
         return warning("unused-initial", text, setting.span(), help=advice, names=[setting.target])

@@ -9,8 +9,8 @@ import numpy as np
 from ihtlike.arrays import Bools, Ints
 from ihtlike.diagnosis.counting import too_few
 from ihtlike.diagnosis.places import in_line_order, mention, names_of
-from ihtlike.language.directives import BOTH_ENDS
-from ihtlike.messages import Span, WorksheetError, fail, listing
+from ihtlike.language.directives import BOTH_ENDS, Integrate
+from ihtlike.messages import Span, WorksheetError, fail, fail_unfinished, listing
 from ihtlike.model.cells import Variables
 from ihtlike.model.early import derivative_name, is_derivative
 from ihtlike.solver.plan import Plan, Stage
@@ -68,7 +68,7 @@ def stages_for(plan: Plan, is_wanted: Bools) -> Iterator[Stage]:
             yield replace(stage, equations=stage.equations[kept], unknowns=stage.unknowns[kept])
 
 
-def dynamics_of(built: Built, setting: Setting | None) -> Dynamics | None:
+def dynamics_of(built: Built, setting: Setting[Integrate] | None) -> Dynamics | None:
     """None for a sheet with neither Der() nor `integrate`. Raises WorksheetError if it cannot be integrated."""
     model = built.model
     if not model.derivatives and setting is None:
@@ -84,7 +84,7 @@ def dynamics_of(built: Built, setting: Setting | None) -> Dynamics | None:
     return dynamics
 
 
-def _time_name(derivatives: dict[str, Span], setting: Setting | None) -> str:
+def _time_name(derivatives: dict[str, Span], setting: Setting[Integrate] | None) -> str:
     names = list(derivatives)
     if len(names) > 1:
         text = f"Der() is taken over both {names[0]} and {names[1]}, and only one variable can be integrated over"
@@ -97,7 +97,7 @@ def _time_name(derivatives: dict[str, Span], setting: Setting | None) -> str:
     name = setting.input_name()
     if not names:
         advice = f"to solve at each value of {name}, write `//@ explore {name} = ...`"
-        fail("directive", "no equation has a Der() to integrate", setting.span(), help=advice, names=[name])
+        fail_unfinished("directive", "no equation has a Der() to integrate", setting.span(), help=advice, names=[name])
     if name != names[0]:
         text = f"this is a range of {name}, but Der() is taken over {names[0]}"
         fail("missing-range", text, setting.span(), derivatives[names[0]], names=[name, *names])

@@ -4,6 +4,7 @@ import sys
 from dataclasses import asdict
 
 from ihtlike.diagnosis.counting import too_few
+from ihtlike.language.directives import Bounds, Guess, Plot
 from ihtlike.messages import Message, exit_status
 from ihtlike.model.cells import Variables
 from ihtlike.output.blocks import derivatives_of, derivatives_text, structure_of, structure_text
@@ -17,9 +18,9 @@ from ihtlike.ui.console import Console
 from ihtlike.ui.progress_bar import showing_progress
 
 
-def check_and_report(file: str, request: Request, with_jacobian: bool, as_json: bool) -> int:
+def check_and_report(file: str, request: Request, with_jacobian: bool, as_json: bool, commands: list[str]) -> int:
     with showing_progress():
-        compiled = open_sheet(file)
+        compiled = open_sheet(file, commands)
         plan = plan_for(compiled, request)
         _check_targets(Settings(compiled.sheet, request.flags), plan.model.variables)
         messages = [*too_few(plan), *_surplus(compiled, request, plan), *compiled.sheet.messages]
@@ -39,8 +40,8 @@ def check_and_report(file: str, request: Request, with_jacobian: bool, as_json: 
 
 def _check_targets(settings: Settings, variables: Variables) -> None:
     """Raises WorksheetError for a name that does not exist, in the directives that have no say in the plan."""
-    for setting in settings.of("guess", "bounds", "plot"):
-        for target in range(len(setting.directive.targets)):
+    for setting in [*settings.every(Guess), *settings.every(Bounds), *settings.every(Plot)]:
+        for target in setting.directive.targets:
             setting.cells(variables, target)
 
 

@@ -9,10 +9,10 @@ import typer
 from typer.core import TyperGroup
 
 import ihtlike
+from ihtlike.language.directives import Directive, taking_options
 from ihtlike.messages import fail
 from ihtlike.ui.console import Console
-from ihtlike.ui.directives import DIRECTIVES
-from ihtlike.ui.mishaps import mishaps_as_messages
+from ihtlike.ui.interrupts import interrupts_as_messages
 
 
 class _Commands(TyperGroup):
@@ -30,7 +30,7 @@ class _Commands(TyperGroup):
         self.format_commands(ctx, formatter)
 
     def invoke(self, ctx: Any) -> Any:
-        with mishaps_as_messages():
+        with interrupts_as_messages():
             return super().invoke(ctx)
 
 
@@ -51,23 +51,17 @@ def _option(*names: str, takes: str, help: str) -> Any:
     return typer.Option(*names, metavar=takes, help=help, show_default=False)
 
 
-def _directive(keyword: str, help: str) -> Any:
-    return _option(f"--{keyword}", takes="TEXT", help=f"{help}: '{DIRECTIVES[keyword]}'")
+def _directive_option(record: type[Directive]) -> object:
+    return Annotated[
+        Texts, _option(f"--{record.keyword}", takes="TEXT", help=f"{record.summary}: '{record.examples[0]}'")
+    ]
 
 
 Texts = list[str] | None
 File = Annotated[str, typer.Argument(metavar="FILE", help="The worksheet, or - for standard input.")]
 Inputs = Annotated[Texts, _option("--set", takes="NAME=VALUE", help="Replace an input, or add one.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object, and nothing else.")]
-Guess = Annotated[Texts, _directive("guess", "A start")]
-Bounds = Annotated[Texts, _directive("bounds", "Limits on an unknown")]
-Explore = Annotated[Texts, _directive("explore", "Sweep an input")]
-Integrate = Annotated[Texts, _directive("integrate", "The range of Der()")]
-Initial = Annotated[Texts, _directive("initial", "An initial value")]
-Minimize = Annotated[Texts, _directive("minimize", "Find a minimum")]
-Maximize = Annotated[Texts, _directive("maximize", "Find a maximum")]
-Uncertain = Annotated[Texts, _directive("uncertain", "An input's standard uncertainty")]
-Plot = Annotated[Texts, _directive("plot", "A figure")]
+_with_directives = taking_options(_directive_option, default=None)
 
 
 @app.callback(invoke_without_command=True)
@@ -86,8 +80,8 @@ def start(
 
 
 @app.command("solve")
+@_with_directives
 def solve(
-    context: typer.Context,
     file: File,
     inputs: Inputs = None,
     show: Annotated[Texts, _option("--show", takes="NAMES", help="Output only these variables: 'T*,qfin'")] = None,
@@ -98,28 +92,20 @@ def solve(
     ] = None,
     watch: Annotated[bool, typer.Option("--watch", help="Solve again on every save.")] = False,
     all_roots: Annotated[bool, typer.Option("--all-roots", help="Search on, and list every root found.")] = False,
-    guess: Guess = None,
-    bounds: Bounds = None,
-    explore: Explore = None,
-    integrate: Integrate = None,
-    initial: Initial = None,
-    minimize: Minimize = None,
-    maximize: Maximize = None,
-    uncertain: Uncertain = None,
-    plot: Plot = None,
     jobs: Annotated[int, _option("--jobs", takes="N", help="Share a study among N processes.")] = 1,
     scheduler: Annotated[
         str | None, _option("--scheduler", takes="ADDRESS", help="Run a study on an existing Dask cluster.")
     ] = None,
+    **directives: Texts,
 ) -> int:
     """Solve a worksheet. The word `solve` may be left out."""
     if jobs < 1:
         fail("usage", f"--jobs must be at least 1, not {jobs}")
     from ihtlike.ui.cli.opening import request_of
-    from ihtlike.ui.cli.solving import Call, solve_and_report
+    from ihtlike.ui.cli.solving import Invocation, solve_and_report
 
-    request = request_of(inputs, _flags(context), all_roots, jobs, scheduler)
-    call = Call(file, request, show or [], outputs or [], as_json)
+    request = request_of(inputs, _flags(directives), all_roots, jobs, scheduler)
+    call = Invocation(file, request, show or [], outputs or [], as_json, command_names())
     if not watch:
         return solve_and_report(call)
     from ihtlike.ui.cli.watching import solve_on_every_save
@@ -128,27 +114,19 @@ def solve(
 
 
 @app.command("check")
+@_with_directives
 def check(
-    context: typer.Context,
     file: File,
     inputs: Inputs = None,
     jacobian: Annotated[bool, typer.Option("--jacobian", help="Add the symbolic residuals and derivatives.")] = False,
     as_json: AsJson = False,
-    guess: Guess = None,
-    bounds: Bounds = None,
-    explore: Explore = None,
-    integrate: Integrate = None,
-    initial: Initial = None,
-    minimize: Minimize = None,
-    maximize: Maximize = None,
-    uncertain: Uncertain = None,
-    plot: Plot = None,
+    **directives: Texts,
 ) -> int:
     """Check a worksheet, and list its blocks."""
     from ihtlike.ui.cli.checking import check_and_report
     from ihtlike.ui.cli.opening import request_of
 
-    return check_and_report(file, request_of(inputs, _flags(context)), jacobian, as_json)
+    return check_and_report(file, request_of(inputs, _flags(directives)), jacobian, as_json, command_names())
 
 
 @app.command("functions")
@@ -192,6 +170,6 @@ def serve(
     web.serve(file, port, not no_browser)
 
 
-def _flags(context: typer.Context) -> tuple[tuple[str, str], ...]:
+def _flags(directives: dict[str, Texts]) -> tuple[tuple[str, str], ...]:
     """The directives among a command's options, each as its keyword and its text."""
-    return tuple((keyword, text) for keyword in DIRECTIVES for text in context.params.get(keyword) or ())
+    return tuple((keyword, text) for keyword, texts in directives.items() for text in texts or ())

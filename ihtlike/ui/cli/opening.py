@@ -12,19 +12,19 @@ from ihtlike.output.examples import examples
 from ihtlike.studies.compiled import Compiled
 from ihtlike.studies.dispatch import Request
 from ihtlike.studies.settings import parse_input
-from ihtlike.ui.cli.commands import command_names
 from ihtlike.worksheet import Worksheet, compiled_of, load
 
 STANDARD_INPUT = "-"
 
 
-def open_sheet(file: str) -> Compiled:
+def open_sheet(file: str, commands: list[str]) -> Compiled:
+    """A file that does not exist may be one of the `commands`, mistyped."""
     if file == STANDARD_INPUT:
         return compiled_of(Worksheet(_standard_input(), name="<stdin>", folder=Path()))
     try:
         return compiled_of(load(file))
     except WorksheetError as problem:
-        if not os.path.lexists(file) and (advice := _advice(file)):
+        if not os.path.lexists(file) and (advice := _advice(file, commands)):
             fail("file", problem.messages[0].text, help=advice)
         raise
 
@@ -44,7 +44,7 @@ def _standard_input() -> str:
     return decode(data, "<stdin>")
 
 
-def _advice(missing: str) -> str:
+def _advice(missing: str, commands: list[str]) -> str:
     """What may have been meant by a file that does not exist."""
     # Notepad adds .txt to a name unless it is told not to.
     if similar := [missing + suffix for suffix in (".iht", ".txt") if os.path.lexists(missing + suffix)]:
@@ -53,4 +53,4 @@ def _advice(missing: str) -> str:
         return "equations go in a file, or run `ihtlike` alone to type them"
     if (stem := Path(missing).stem) in [example.name for example in examples()]:
         return f"`ihtlike examples {stem}` copies the example of that name to this folder"
-    return near_names(missing, command_names())
+    return near_names(missing, commands)

@@ -19,33 +19,36 @@ from ihtlike.studies.settings import Settings
 from ihtlike.ui.cli.opening import STANDARD_INPUT, open_sheet
 from ihtlike.ui.cli.stopping import stopping_at_once
 from ihtlike.ui.console import Console
-from ihtlike.ui.mishaps import mishaps_as_messages
+from ihtlike.ui.interrupts import interrupts_as_messages
 from ihtlike.ui.plotting import print_plots
 from ihtlike.ui.progress_bar import showing_progress
 from ihtlike.ui.sources import protect_sources, sources_of
 
 
 @dataclass(frozen=True)
-class Call:
+class Invocation:
+    """What the command line asks for. `commands` are the words that a missing file may be a slip for."""
+
     file: str
     request: Request
     show: list[str]
     outputs: list[Path]
     as_json: bool
+    commands: list[str]
 
 
-def solve_and_report(call: Call) -> int:
+def solve_and_report(call: Invocation) -> int:
     """Raises WorksheetError if there are no results to report."""
     for path in call.outputs:
         _check_destination(path)
     with showing_progress() as hide_progress:
-        compiled = open_sheet(call.file)
+        compiled = open_sheet(call.file, call.commands)
         if call.outputs:
             own = {Path(call.file)} if call.file != STANDARD_INPUT else set()
             sources = sources_of(compiled.sheet.source.text, Path(call.file).parent)
             protect_sources(own | sources, call.outputs)
         # A study that is interrupted still has its finished rows to give.
-        has_rows = Settings(compiled.sheet, call.request.flags).of("explore", "integrate")
+        has_rows = Settings(compiled.sheet, call.request.flags).make_rows
         with nullcontext() if has_rows else stopping_at_once(call.as_json, hide_progress):
             results = run(compiled, call.request)
         results.messages += unmatched(results.variables, call.show)
@@ -71,7 +74,7 @@ def _check_destination(path: Path) -> None:
         fail("file", f"cannot write {path}: there is no folder {path.parent}")
 
 
-def _write_outputs(results: Results, call: Call) -> list[Path]:
+def _write_outputs(results: Results, call: Invocation) -> list[Path]:
     """One that fails does not stop the others, and adds its message to the results."""
     written, problems = [], []
     may_replace = results.is_solved or _has_finished_rows(results)
@@ -80,7 +83,7 @@ def _write_outputs(results: Results, call: Call) -> list[Path]:
             problems.append(Message("note", "output", f"{path} is left as it was, since the sheet was not solved"))
             continue
         try:
-            with mishaps_as_messages():
+            with interrupts_as_messages():
                 write_output(results, path, call.show)
             written.append(path)
         except WorksheetError as problem:

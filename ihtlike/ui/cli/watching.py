@@ -10,7 +10,7 @@ from ihtlike.language.source import read_text
 from ihtlike.messages import WorksheetError, fail, printable
 from ihtlike.ui.cli.opening import STANDARD_INPUT
 from ihtlike.ui.cli.refusal import refuse
-from ihtlike.ui.cli.solving import Call, solve_and_report
+from ihtlike.ui.cli.solving import Invocation, solve_and_report
 from ihtlike.ui.console import Console
 from ihtlike.ui.sources import file_and_sources
 
@@ -19,7 +19,7 @@ _LOOK_AGAIN_MILLISECONDS = 500
 _CLEAR_SCREEN = "\x1b[2J\x1b[H"
 
 
-def solve_on_every_save(call: Call) -> int:
+def solve_on_every_save(call: Invocation) -> int:
     """Until Ctrl-C. The status is that of the last solve."""
     if call.file == STANDARD_INPUT:
         fail("usage", "--watch needs a file, not standard input")
@@ -41,7 +41,7 @@ def solve_on_every_save(call: Call) -> int:
         return status
 
 
-def _solve(call: Call) -> int:
+def _solve(call: Invocation) -> int:
     try:
         return solve_and_report(call)
     except WorksheetError as problem:

@@ -22,7 +22,7 @@ def run_repl() -> int:
         inputs, is_piped = whole_inputs(_lines(sys.stdin.buffer) if sys.stdin else (), session.is_command), True
     for text in inputs:
         session.submit(text)
-        if session.desk.is_closed or (is_piped and session.desk.was_interrupted):
+        if session.current.is_closed or (is_piped and session.current.was_interrupted):
             break
     return session.status if is_piped else 0
 

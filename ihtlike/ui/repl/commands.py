@@ -5,17 +5,17 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from ihtlike.diagnosis.typos import near_names
+from ihtlike.language.directives import DIRECTIVES, first_examples
 from ihtlike.messages import counted, fail, printable
 from ihtlike.output.reference import reference_text
 from ihtlike.output.selection import unmatched
 from ihtlike.output.terminal_table import results_text
-from ihtlike.ui.directives import DIRECTIVES
 from ihtlike.ui.plotting import print_plots
 from ihtlike.ui.progress_bar import showing_progress
 from ihtlike.ui.repl import storage
-from ihtlike.ui.repl.desk import Desk, waiting_notes
 from ihtlike.ui.repl.editing import chosen_entries
 from ihtlike.ui.repl.entries import Entry, numbered
+from ihtlike.ui.repl.session_state import SessionState, waiting_notes
 from ihtlike.ui.repl.state import UNDETERMINED, State, solved
 
 _INTRODUCTION = """\
@@ -31,112 +31,114 @@ _MOST_ECHOED_LINES = 10
 class Command:
     """One with no `summary` is another name for a listed one."""
 
-    run: Callable[[Desk, str], None]
+    run: Callable[[SessionState, str], None]
     takes: str = ""
     summary: str = ""
 
 
-def run_command(desk: Desk, word: str, rest: str) -> None:
+def run_command(current: SessionState, word: str, rest: str) -> None:
     if word in DIRECTIVES:
-        fail("repl", f"{word} needs more", help=f"as in `{word} {DIRECTIVES[word]}`")
+        fail("repl", f"{word} needs more", help=f"as in `{word} {DIRECTIVES[word].examples[0]}`")
     if word not in COMMANDS:
         fail("repl", f"there is no command {word}", help=near_names(word, list(COMMANDS)) or "`help` lists them")
     if rest and not COMMANDS[word].takes:
-        fail("repl", f"{word} takes nothing after it", help="`drop` removes particular lines" * (word in _REMOVERS))
-    COMMANDS[word].run(desk, rest)
+        advice = "`drop` removes particular lines" if word in _REMOVERS else ""
+        fail("repl", f"{word} takes nothing after it", help=advice)
+    COMMANDS[word].run(current, rest)
 
 
-def _list(desk: Desk, words: str) -> None:
-    entries = chosen_entries(desk.state, words) if words else list(desk.state.entries)
+def _list(current: SessionState, words: str) -> None:
+    entries = chosen_entries(current.state, words) if words else list(current.state.entries)
     if not entries:
-        desk.say("Nothing has been typed yet.")
-    desk.out.print("\n".join(_numbered_lines(desk, desk.state, entries)))
+        current.say("Nothing has been typed yet.")
+    current.out.print("\n".join(_numbered_lines(current, current.state, entries)))
 
 
-def _show(desk: Desk, patterns: str) -> None:
-    if (results := desk.state.results) is None or not desk.state.has_values:
-        desk.say("Nothing is determined yet.")
+def _show(current: SessionState, patterns: str) -> None:
+    if (results := current.state.results) is None or not current.state.has_values:
+        current.say("Nothing is determined yet.")
         return
-    desk.out.print(results_text(results, patterns, desk.out.width, desk.out.paint))
-    desk.report(unmatched(results.variables, patterns) if patterns else print_plots(desk.out, results))
+    current.out.print(results_text(results, patterns, current.out.width, current.out.paint))
+    current.report(unmatched(results.variables, patterns) if patterns else print_plots(current.out, results))
 
 
-def _unknowns(desk: Desk, _: str) -> None:
-    errors = [message for message in desk.state.messages if message.severity == "error"]
+def _unknowns(current: SessionState, _: str) -> None:
+    errors = [message for message in current.state.messages if message.severity == "error"]
     # Being short of equations is the normal state here, so it is not called an error.
     notes = [replace(message, severity="note") if message.code == UNDETERMINED else message for message in errors]
-    if notes := notes + waiting_notes(desk.state):
-        desk.out.print_messages(notes)
+    if notes := notes + waiting_notes(current.state):
+        current.out.print_messages(notes)
     else:
-        desk.say("Everything is determined." if desk.state.results else "There are no equations yet.")
+        current.say("Everything is determined." if current.state.results else "There are no equations yet.")
 
 
-def _drop(desk: Desk, words: str) -> None:
-    if not (dropped := chosen_entries(desk.state, words)):
+def _drop(current: SessionState, words: str) -> None:
+    if not (dropped := chosen_entries(current.state, words)):
         fail("repl", "drop needs a line's number or a name", help="as in `drop 3`, `drop 3..5` or `drop h`")
     gone = set(dropped)
     with showing_progress():
-        state = solved((entry for entry in desk.state.entries if entry not in gone), desk.state.folder)
-    _echo(desk, "dropped", desk.state, dropped)
-    desk.move_to(state)
+        state = solved((entry for entry in current.state.entries if entry not in gone), current.state.folder)
+    _echo(current, "dropped", current.state, dropped)
+    current.move_to(state)
 
 
-def _undo(desk: Desk, _: str) -> None:
-    if not desk.earlier:
+def _undo(current: SessionState, _: str) -> None:
+    if not current.earlier:
         fail("repl", "there is nothing to undo")
     with showing_progress():
-        state = solved(desk.earlier[-1].entries, desk.earlier[-1].folder)
-    desk.earlier.pop()
-    now, then = set(desk.state.entries), set(state.entries)
+        state = solved(current.earlier[-1].entries, current.earlier[-1].folder)
+    current.earlier.pop()
+    now, then = set(current.state.entries), set(state.entries)
     if not now & then:
-        desk.file = None
-    _echo(desk, "took back", desk.state, [entry for entry in desk.state.entries if entry not in then])
-    _echo(desk, "restored", state, [entry for entry in state.entries if entry not in now])
-    desk.move_to(state, can_undo=False)
+        current.file = None
+    _echo(current, "took back", current.state, [entry for entry in current.state.entries if entry not in then])
+    _echo(current, "restored", state, [entry for entry in state.entries if entry not in now])
+    current.move_to(state, can_undo=False)
 
 
-def _clear(desk: Desk, _: str) -> None:
-    desk.move_to(State())
-    desk.file = None
-    desk.say("Cleared; `undo` brings it all back.")
+def _clear(current: SessionState, _: str) -> None:
+    current.move_to(State())
+    current.file = None
+    current.say("Cleared; `undo` brings it all back.")
 
 
-def _help(desk: Desk, topic: str) -> None:
+def _help(current: SessionState, topic: str) -> None:
     if topic in DIRECTIVES:
-        desk.out.print(f"{topic} {DIRECTIVES[topic]}")
+        record = DIRECTIVES[topic]
+        current.out.print("".join(f"{topic} {example}\n" for example in record.examples) + f"  {record.summary}")
     elif topic in COMMANDS:
         command = next(listed for listed in COMMANDS.values() if listed.run == COMMANDS[topic].run)
-        desk.out.print(f"{topic} {command.takes}".rstrip() + f"\n  {command.summary}")
+        current.out.print(f"{topic} {command.takes}".rstrip() + f"\n  {command.summary}")
     elif topic:
-        desk.out.print(reference_text("" if topic == "functions" else topic))
+        current.out.print(reference_text("" if topic == "functions" else topic))
     else:
-        paint = desk.out.paint
+        paint = current.out.paint
         listed = {f"{word} {command.takes}": command.summary for word, command in COMMANDS.items() if command.summary}
         commands = [f"  {paint(usage.ljust(18), 'name')}{summary}" for usage, summary in listed.items()]
-        directives = [f"  {paint(keyword, 'name')} {example}" for keyword, example in DIRECTIVES.items()]
+        directives = [f"  {paint(keyword, 'name')} {example}" for keyword, example in first_examples().items()]
         heading = "Directives stay in force until they are dropped, as by `drop explore`:"
-        desk.out.print("\n".join([_INTRODUCTION, "", *commands, "", heading, *directives, "", _CLOSING]))
+        current.out.print("\n".join([_INTRODUCTION, "", *commands, "", heading, *directives, "", _CLOSING]))
 
 
-def _quit(desk: Desk, _: str) -> None:
-    desk.is_closed = True
+def _quit(current: SessionState, _: str) -> None:
+    current.is_closed = True
 
 
-def _numbered_lines(desk: Desk, state: State, entries: list[Entry]) -> list[str]:
+def _numbered_lines(current: SessionState, state: State, entries: list[Entry]) -> list[str]:
     chosen, width = set(entries), len(str(state.text.count("\n")))
     return [
-        f"{desk.out.paint(f'{number:>{width}} |', 'aside')} {printable(line.expandtabs(4))}".rstrip()
+        f"{current.out.paint(f'{number:>{width}} |', 'aside')} {printable(line.expandtabs(4))}".rstrip()
         for numbers, entry in numbered(state.entries)
         if entry in chosen
         for number, line in zip(numbers, entry.text.split("\n"), strict=True)
     ]
 
 
-def _echo(desk: Desk, verb: str, state: State, entries: list[Entry]) -> None:
-    if len(lines := _numbered_lines(desk, state, entries)) > _MOST_ECHOED_LINES:
-        desk.say(f"{verb} {counted(len(lines), 'line')}")
+def _echo(current: SessionState, verb: str, state: State, entries: list[Entry]) -> None:
+    if len(lines := _numbered_lines(current, state, entries)) > _MOST_ECHOED_LINES:
+        current.say(f"{verb} {counted(len(lines), 'line')}")
     else:
-        desk.out.print("\n".join(f"{desk.out.paint(verb, 'aside')} {line}" for line in lines))
+        current.out.print("\n".join(f"{current.out.paint(verb, 'aside')} {line}" for line in lines))
 
 
 _REMOVERS = ("undo", "clear")

@@ -13,8 +13,6 @@ from ihtlike.ui.repl.entries import NAME, Entry, numbered
 from ihtlike.ui.repl.state import UNDETERMINED, State, solved
 
 _LINES = re.compile(r"([0-9]{1,9})(?:(?:\.\.|-)([0-9]{1,9}))?")
-# Which of a directive's targets it varies.
-_VARIED = {"explore": slice(1), "integrate": slice(1), "minimize": slice(1, None), "maximize": slice(1, None)}
 _MAKE_ROOM = Message("note", "repl", "your line was not added; to make room for it, `drop` a line or an input first")
 
 
@@ -24,7 +22,7 @@ def with_added(state: State, added: list[Entry]) -> State:
         return replace(state, entries=(*state.entries, *added))
     # Alone first, since what is unfinished could otherwise run on into a neighbour and come out well-formed.
     text = "\n" * state.text.count("\n") + "\n".join(entry.text for entry in added)
-    functions = {*state.functions, *parse_sheet(Source(NAME, text, state.folder)).functions}
+    functions = {**state.functions, **parse_sheet(Source(NAME, text, state.folder)).functions}
     entries, appended = list(state.entries), []
     for entry in added:
         if (at := next((at for at, old in enumerate(entries) if entry.replaces(old, functions)), None)) is None:
@@ -53,7 +51,7 @@ def overruled_notes(state: State, typed: Entry) -> list[Message]:
     return [
         Message("note", "overruled", f"line {lines[0]} varies {typed.subject}; `drop {lines[0]}` to use this value")
         for lines, entry in numbered(state.entries)
-        if entry.is_directive(*_VARIED) and typed.subject in entry.targets[_VARIED[entry.subject]]
+        if entry.directive and any(target.pattern == typed.subject for target in entry.directive.varied)
         if typed.is_input(state.functions)
     ]
 

@@ -2,11 +2,14 @@
 
 import re
 from bisect import bisect_right
-from collections.abc import Container, Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 from ihtlike.language import syntax
+from ihtlike.language.directives import Directive, DirectiveTree
+from ihtlike.language.forms import Form
+from ihtlike.language.inputs import is_input
 from ihtlike.language.parser import parse
 from ihtlike.language.source import Source
 from ihtlike.language.statements import Statement, split_statements
@@ -43,46 +46,31 @@ class Entry:
         if self.kind == "equation":
             left = self.code.partition("=")[0]
             return left if _LITERAL_TARGET.fullmatch(left) else ""
-        tree = self._tree if self.kind in ("function", "directive") else None
-        if isinstance(tree, syntax.Function):
-            return tree.name
-        return tree.keyword if isinstance(tree, syntax.Directive) else ""
+        if self.kind == "function" and isinstance(self._tree, syntax.Function):
+            return self._tree.name
+        return self.directive.keyword if self.directive else ""
 
     @cached_property
-    def targets(self) -> tuple[str, ...]:
-        """The names in a directive."""
-        tree = self._tree if self.kind == "directive" else None
-        return tuple(target.pattern for target in tree.targets) if isinstance(tree, syntax.Directive) else ()
+    def directive(self) -> Directive | None:
+        return self._tree.directive if self.kind == "directive" and isinstance(self._tree, DirectiveTree) else None
 
-    def is_directive(self, *keywords: str) -> bool:
-        return self.kind == "directive" and self.subject in keywords
+    @property
+    def is_about_derivatives(self) -> bool:
+        return self.directive.needs_derivatives if self.directive else "der(" in self.code.lower()
 
-    def is_input(self, functions: Container[str]) -> bool:
-        """`functions` are the sheet's own, whose bodies may have variables."""
-        if self.kind != "equation" or not self.subject:
-            return False
-        nodes = list(self._tree.children[1].walk())
-        constants = {"pi", *(node.name for node in nodes if isinstance(node, syntax.Range))}
-        return not any(
-            isinstance(node, syntax.Element)
-            or (isinstance(node, syntax.Name) and node.name not in constants)
-            or (isinstance(node, syntax.Call) and node.name in functions)
-            for node in nodes
-        )
+    def is_input(self, functions: Mapping[str, Form]) -> bool:
+        return self.kind == "equation" and bool(self.subject) and is_input(self._tree, functions)
 
-    def replaces(self, other: "Entry", functions: Container[str]) -> bool:
+    def replaces(self, other: "Entry", functions: Mapping[str, Form]) -> bool:
         if self.kind != other.kind or self.kind == "comment":
             return False
         if self.code == other.code:
             return True
+        if self.directive and other.directive:
+            return self.directive.replaces(other.directive)
         if self.kind == "equation":
             return self.subject == other.subject and self.is_input(functions) and other.is_input(functions)
-        if self.kind == "function":
-            return self.subject == other.subject
-        keywords = {self.subject, other.subject}
-        if keywords <= {"minimize", "maximize"} or keywords == {"integrate"}:
-            return True
-        return len(keywords) == 1 and bool(self.targets) and self.targets == other.targets
+        return self.kind == "function" and self.subject == other.subject
 
     def in_place_of(self, other: "Entry") -> "Entry":
         """With the other's comment, if it has none of its own."""

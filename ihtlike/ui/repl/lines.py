@@ -3,9 +3,9 @@
 import re
 from collections.abc import Callable, Iterable, Iterator
 
+from ihtlike.language.directives import DIRECTIVES
 from ihtlike.language.typography import plain
 from ihtlike.messages import WorksheetError
-from ihtlike.ui.directives import DIRECTIVES
 from ihtlike.ui.repl.entries import STRING_OR_COMMENT, Entry, split_entries
 
 # No equation has a name straight after another, so `initial T = 5` cannot be about a variable called initial.

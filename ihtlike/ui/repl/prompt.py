@@ -16,9 +16,9 @@ from prompt_toolkit.lexers import Lexer
 from prompt_toolkit.styles import Style
 
 import ihtlike
+from ihtlike.language.directives import DIRECTIVES, first_examples
 from ihtlike.library.catalog import catalog
 from ihtlike.messages import natural_key
-from ihtlike.ui.directives import DIRECTIVES
 from ihtlike.ui.repl.commands import COMMANDS
 from ihtlike.ui.repl.entries import STRING_OR_COMMENT
 from ihtlike.ui.repl.lines import is_in_block, open_loops, runs_on, whole_inputs
@@ -57,7 +57,7 @@ def typed_inputs(session: Session) -> Iterator[str]:
         lexer=_Highlighter(session),
         style=Style.from_dict(_STYLES),
     )
-    session.desk.say(f"ihtlike {ihtlike.__version__}. Type equations in any order, `help`, or Ctrl-D to leave.")
+    session.current.say(f"ihtlike {ihtlike.__version__}. Type equations in any order, `help`, or Ctrl-D to leave.")
     while True:
         try:
             yield editor.prompt()
@@ -100,7 +100,7 @@ def _history() -> History:
 
 class _Names(Completer):
     def __init__(self, session: Session) -> None:
-        self._desk = session.desk
+        self._current = session.current
 
     def get_completions(self, document: Document, complete_event: CompleteEvent) -> Iterable[Completion]:
         before = document.current_line_before_cursor
@@ -119,12 +119,12 @@ class _Names(Completer):
 
     def _offers(self, is_first_word: bool) -> Iterator[tuple[str, str, bool]]:
         """Each name, what it means, and whether it is a function's."""
-        state = self._desk.state
+        state = self._current.state
         values = {row.name: row.value for row in (*state.table.inputs, *state.table.results)}
         yield from ((name, values.get(name, ""), False) for name in sorted(state.names, key=natural_key))
         if is_first_word:
             yield from ((word, command.summary, False) for word, command in COMMANDS.items() if word.isalpha())
-            yield from ((keyword, example, False) for keyword, example in DIRECTIVES.items())
+            yield from ((keyword, example, False) for keyword, example in first_examples().items())
         yield from ((name, "", True) for name in sorted(state.functions))
         yield from ((entry.name, f"{entry.signature}  {entry.summary}", True) for entry in catalog())
 

@@ -4,20 +4,20 @@ import re
 import traceback
 
 from ihtlike.diagnosis.typos import likely_meant, near_names
+from ihtlike.language.directives import DIRECTIVES
 from ihtlike.language.sheet import parse_sheet
 from ihtlike.language.source import Source
 from ihtlike.language.statements import split_statements
 from ihtlike.messages import Message, WorksheetError, exit_status, fail, printable
 from ihtlike.ui.console import Console
-from ihtlike.ui.directives import DIRECTIVES
-from ihtlike.ui.mishaps import mishaps_as_messages
+from ihtlike.ui.interrupts import interrupts_as_messages
 from ihtlike.ui.progress_bar import showing_progress
 from ihtlike.ui.repl.commands import COMMANDS, run_command
-from ihtlike.ui.repl.desk import Desk
 from ihtlike.ui.repl.editing import new_messages, overruled_notes, with_added
 from ihtlike.ui.repl.entries import NAME, split_entries
 from ihtlike.ui.repl.lines import is_query, runs_on, starts_with_operator, whole_inputs
 from ihtlike.ui.repl.queries import answer, parse_query
+from ihtlike.ui.repl.session_state import SessionState
 from ihtlike.ui.repl.state import State
 
 _COMMAND = re.compile(r"\s*(?P<forced>:?)(?P<word>[a-z]+!?|\?)(?:(?:\s+|(?<=\?))(?P<rest>.*?))?\s*")
@@ -33,23 +33,23 @@ _WRAP_NOTE = Message(
 
 class Session:
     def __init__(self, out: Console, err: Console) -> None:
-        self.desk = Desk(out, err)
+        self.current = SessionState(out, err)
         self._worst_refusal = 0
 
     @property
     def status(self) -> int:
         """Variables that are left undetermined do not count, since that is the normal state here."""
-        state = self.desk.state
+        state = self.current.state
         return max(self._worst_refusal, exit_status([*new_messages(State(), state), *state.waiting.values()]))
 
     def submit(self, text: str) -> None:
         """One input, or several that were pasted together."""
-        self.desk.was_interrupted = False
+        self.current.was_interrupted = False
         inputs = list(whole_inputs(Source(NAME, text).lines, self.is_command))
         if len(inputs) > 1 and self._is_listing(inputs):
             inputs = ["\n".join(inputs).rstrip()]
         for part in inputs:
-            if not self.desk.is_closed and not self.desk.was_interrupted:
+            if not self.current.is_closed and not self.current.was_interrupted:
                 self._attempt(part)
 
     def is_command(self, line: str) -> bool:
@@ -58,12 +58,12 @@ class Session:
             return False
         word, rest = match["word"], match["rest"] or ""
         if word in DIRECTIVES:
-            return not rest and (bool(match["forced"]) or word not in self.desk.state.names)
+            return not rest and (bool(match["forced"]) or word not in self.current.state.names)
         if match["forced"]:
             return True
         if word not in COMMANDS or "=" in rest or (rest.startswith(tuple("+-*/^(")) and rest != "*" and runs_on(line)):
             return False
-        return word not in self.desk.state.names or not _is_expression(line)
+        return word not in self.current.state.names or not _is_expression(line)
 
     def _is_listing(self, inputs: list[str]) -> bool:
         """Whether pasted lines are to be read as a file would be, all or none."""
@@ -73,53 +73,53 @@ class Session:
         if any(map(_looks_wrapped, inputs[1:])):
             return True
         try:
-            sheet = parse_sheet(Source(NAME, "\n".join(inputs), self.desk.state.folder))
+            sheet = parse_sheet(Source(NAME, "\n".join(inputs), self.current.state.folder))
         except WorksheetError:
             return False
         # A variable's name on a line of its own asks for its value, where a file would skip it as a heading.
         skipped = {message.spans[0].source_line.strip() for message in sheet.messages if message.code == "prose"}
-        return not skipped & {*sheet.names, *self.desk.state.names}
+        return not skipped & {*sheet.names, *self.current.state.names}
 
     def _attempt(self, text: str) -> None:
         try:
-            with mishaps_as_messages():
+            with interrupts_as_messages():
                 self._handle(text)
         except WorksheetError as problem:
-            self.desk.report(problem.messages)
+            self.current.report(problem.messages)
             self._worst_refusal = max(self._worst_refusal, exit_status(problem.messages))
         except Exception:
             # A fault of ours must not cost the user what has been typed.
-            self.desk.err.print("\n".join(map(printable, traceback.format_exc().splitlines())))
+            self.current.err.print("\n".join(map(printable, traceback.format_exc().splitlines())))
             self._worst_refusal = 2
 
     def _handle(self, text: str) -> None:
-        desk = self.desk
+        current = self.current
         if self.is_command(text) and (match := _COMMAND.fullmatch(text)):
-            run_command(desk, match["word"], match["rest"] or "")
+            run_command(current, match["word"], match["rest"] or "")
         elif is_query(text):
             self._evaluate(text)
         elif text.strip():
             with showing_progress():
-                state = with_added(desk.state, entries := split_entries(text))
-            desk.move_to(state)
+                state = with_added(current.state, entries := split_entries(text))
+            current.move_to(state)
             if len(entries) == 1:
-                desk.report(overruled_notes(state, entries[0]))
+                current.report(overruled_notes(state, entries[0]))
 
     def _evaluate(self, text: str) -> None:
-        desk = self.desk
-        if _looks_wrapped(text) and desk.state.entries:
-            desk.report([_WRAP_NOTE])
+        current = self.current
+        if _looks_wrapped(text) and current.state.entries:
+            current.report([_WRAP_NOTE])
         if not _is_expression(text) and (skipped := _as_prose(text)):
-            desk.report(skipped)
+            current.report(skipped)
             return
         self._catch_mistyped_command(text.strip())
         with showing_progress():
-            value, messages = answer(desk.state, parse_query(text), desk.out.width, desk.out.paint)
-        desk.out.print(value)
-        desk.report(messages)
+            value, messages = answer(current.state, parse_query(text), current.out.width, current.out.paint)
+        current.out.print(value)
+        current.report(messages)
 
     def _catch_mistyped_command(self, word: str) -> None:
-        names = self.desk.state.names
+        names = self.current.state.names
         if word in names or near_names(word, sorted(names)):
             return
         if word == "solve":

@@ -1,14 +1,15 @@
 """What has been typed so far, and what follows from it. A state never changes, so a bad line can change nothing."""
 
-import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
+from ihtlike.language.directives import Include
+from ihtlike.language.forms import Form
 from ihtlike.language.sheet import parse_sheet
 from ihtlike.language.source import Source
-from ihtlike.messages import Message, WorksheetError
+from ihtlike.messages import Message, Unfinished, WorksheetError
 from ihtlike.output.rows import Table, table_of
 from ihtlike.studies.compiled import Compiled
 from ihtlike.studies.dispatch import Request, run
@@ -18,9 +19,6 @@ from ihtlike.ui.repl.entries import NAME, Entry, numbered
 UNDETERMINED = "too-few-equations"
 # Only a transient is refused outright for too few equations.
 _UNFINISHED_TRANSIENT = ("missing-range", "missing-initial", UNDETERMINED)
-_AWAITS_A_LINE = re.compile(
-    "not known before solving|^no variable is called|^no equation has a Der|follow from the inputs"
-)
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +28,7 @@ class State:
     entries: tuple[Entry, ...] = ()
     folder: Path = Path()
     results: Results | None = None
-    functions: frozenset[str] = frozenset()
+    functions: Mapping[str, Form] = field(default_factory=dict)
     waiting: dict[Entry, Message] = field(default_factory=dict)
 
     @property
@@ -71,11 +69,11 @@ def solved(entries: Iterable[Entry], folder: Path) -> State:
         sheet = parse_sheet(Source(NAME, text, folder))
         try:
             results = run(Compiled(sheet), Request()) if sheet.equations else None
-            return State(entries, folder, results, frozenset(sheet.functions), waiting)
+            return State(entries, folder, results, sheet.functions, waiting)
         except WorksheetError as problem:
             errors = [message for message in problem.messages if message.severity == "error"]
             if [message.code for message in errors] == ["empty"]:
-                return State(entries, folder, None, frozenset(sheet.functions), waiting)
+                return State(entries, folder, None, sheet.functions, waiting)
             active = [entry for entry in entries if entry not in waiting]
             for message in errors:
                 if not (early := [entry for entry in _too_early(message, entries, active) if entry in active]):
@@ -86,10 +84,10 @@ def solved(entries: Iterable[Entry], folder: Path) -> State:
 def _too_early(message: Message, entries: tuple[Entry, ...], active: list[Entry]) -> list[Entry]:
     """The entries to set aside, if a later line could mend this, as `N = 10` does for a loop that runs to N."""
     if message.code in _UNFINISHED_TRANSIENT:
-        own = [entry for entry in active if "der(" in entry.code.lower() or entry.is_directive("integrate", "initial")]
-        return own or [entry for entry in active if entry.is_directive("include")]
+        own = [entry for entry in active if entry.is_about_derivatives]
+        return own or [entry for entry in active if isinstance(entry.directive, Include)]
     entry = _entry_at(entries, message)
-    return [entry] if entry and _AWAITS_A_LINE.search(message.text) else []
+    return [entry] if entry and isinstance(message, Unfinished) else []
 
 
 def _entry_at(entries: tuple[Entry, ...], message: Message) -> Entry | None:

@@ -14,7 +14,7 @@ def paste(*texts):
     session = Session(Console(shown), Console(shown))
     for text in texts:
         session.submit(text)
-    return session.desk.state, shown.getvalue()
+    return session.current.state, shown.getvalue()
 
 
 @pytest.mark.parametrize("name", ["pin_fin", "triangular_fin_refined"])

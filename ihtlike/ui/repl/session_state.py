@@ -15,10 +15,11 @@ from ihtlike.ui.repl.state import UNDETERMINED, State
 
 
 @dataclass
-class Desk:
-    """`file` is the worksheet last loaded or saved, and `file_text` what it then held.
+class SessionState:
+    """All that a command of the REPL may read or change.
 
-    It is forgotten when all the text changes at once, so that `save` cannot put other work in its place.
+    `file` is the worksheet last loaded or saved, and `file_text` what it then held. It is forgotten when all the text
+    changes at once, so that `save` cannot put other work in its place.
     """
 
     out: Console
@@ -41,8 +42,8 @@ class Desk:
         messages = new_messages(before, state)
         if state.results:
             messages += print_plots(self.out, replace(state.results, plots=changed_plots(before, state)))
-        said = {reason.text for reason in before.waiting.values()}
-        unasked = {reason.text for reason in state.waiting.values() if reason.code == UNDETERMINED}
+        said = {_cause(reason) for reason in before.waiting.values()}
+        unasked = {_cause(reason) for reason in state.waiting.values() if reason.code == UNDETERMINED}
         self.report(messages + waiting_notes(state, leaving_out=said | unasked))
         if can_undo and any(message.severity == "error" for message in messages):
             self.say("Everything is kept; `undo` takes back the last change.")
@@ -55,11 +56,15 @@ class Desk:
         self.out.print(self.out.paint(printable(remark), "aside"))
 
 
-def waiting_notes(state: State, leaving_out: Container[str] = ()) -> list[Message]:
-    """A note for each reason that lines are set aside, but for reasons with these texts."""
+def _cause(reason: Message) -> object:
+    return reason.code, reason.names
+
+
+def waiting_notes(state: State, leaving_out: Container[object] = ()) -> list[Message]:
+    """A note for each reason that lines are set aside, but for reasons with these causes."""
     lines_by_reason = defaultdict(list)
     for lines, entry in numbered(state.entries):
-        if (reason := state.waiting.get(entry)) and reason.text not in leaving_out:
+        if (reason := state.waiting.get(entry)) and _cause(reason) not in leaving_out:
             lines_by_reason[reason].append(str(lines[0]))
     notes = []
     for reason, numbers in lines_by_reason.items():

@@ -1,0 +1,54 @@
+"""What an input is: an equation that gives one variable a value, and mentions no other variable."""
+
+import math
+from collections.abc import Collection, Mapping
+
+from ihtlike.language import syntax
+from ihtlike.language.forms import Form
+from ihtlike.language.sheet import parse_flag
+from ihtlike.messages import WorksheetError
+
+
+def is_input(equation: syntax.Node, functions: Mapping[str, Form]) -> bool:
+    """`functions` are the sheet's own, whose bodies may mention variables."""
+    left, right = equation.children
+    if not isinstance(_ungrouped(left), syntax.Name | syntax.Element):
+        return False
+    return not _mentions_variable(right, {"pi"}, functions)
+
+
+def plain_input(code: str) -> tuple[str, float] | None:
+    """The name and value of an input that is just `name = number`, so that a slider can write it again."""
+    try:
+        left, right = parse_flag(code, "", "equation").tree.children
+    except WorksheetError:
+        return None
+    sign = 1.0
+    if isinstance(right, syntax.Unary):
+        sign, right = -1.0 if right.operator == "-" else 1.0, right.children[0]
+    if isinstance(left, syntax.Name) and isinstance(right, syntax.Number) and math.isfinite(right.value):
+        return left.name, sign * right.value
+    return None
+
+
+def _ungrouped(node: syntax.Node) -> syntax.Node:
+    while isinstance(node, syntax.Group) or (isinstance(node, syntax.Unary) and node.operator == "+"):
+        node = node.children[0]
+    return node
+
+
+def _mentions_variable(expression: syntax.Node, constants: Collection[str], functions: Mapping[str, Form]) -> bool:
+    pending, followed = [(expression, constants)], set[str]()
+    while pending:
+        tree, known = pending.pop()
+        nodes = list(tree.walk())
+        known = {*known, *(node.name for node in nodes if isinstance(node, syntax.Range))}
+        for node in nodes:
+            if isinstance(node, syntax.Element) or (isinstance(node, syntax.Name) and node.name not in known):
+                return True
+            if isinstance(node, syntax.Call) and node.name in functions and node.name not in followed:
+                followed.add(node.name)
+                definition = functions[node.name].tree
+                assert isinstance(definition, syntax.Function)
+                pending.append((definition.children[0], {*constants, *definition.parameters}))
+    return False
