@@ -3,7 +3,8 @@
 from collections.abc import Callable, Sequence
 
 from ihtlike.library import conduction, properties, states
-from ihtlike.library.fluids import PROPERTIES, find_fluid
+from ihtlike.library.coolprop_data import PROPERTIES
+from ihtlike.library.fluids import find_fluid
 from ihtlike.library.operation import Operation
 from ihtlike.library.special import SPECIAL_FUNCTIONS
 from ihtlike.messages import Span, fail

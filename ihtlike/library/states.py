@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from ihtlike.library import fluid_limits
+from ihtlike.library.coolprop_data import BAR, PROPERTIES, coldest, coolprop, new_state
 from ihtlike.library.curve import carried_on
-from ihtlike.library.fluids import BAR, PROPERTIES, Fluid, coolprop
+from ihtlike.library.fluids import Fluid
 from ihtlike.library.operation import Operation, with_slopes
 from ihtlike.library.properties import NoDataError
 
@@ -20,8 +21,8 @@ _OUTPUTS = {"rho": "iDmass", "h": "iHmass", "s": "iSmass", "cp": "iCpmass"}
 
 @cache
 def at_state(fluid: Fluid, key: str) -> Operation:
-    state = fluid.state()
-    low, high, highest_pressure = fluid.coldest, state.Tmax(), state.pmax() / BAR
+    state = new_state(fluid.name)
+    low, high, highest_pressure = coldest(fluid.name), state.Tmax(), state.pmax() / BAR
     if all(np.isnan(_point(state, key, 1.0, trial)[0]) for trial in np.linspace(low, high, 6)):
         raise NoDataError
 
@@ -30,7 +31,7 @@ def at_state(fluid: Fluid, key: str) -> Operation:
         # As complex numbers the pairs can be sorted, so that a state that recurs is worked out once.
         pairs, positions = np.unique(held + 1j * np.clip(temperature, low - 1, high), return_inverse=True)
         # A state of its own, since sheets may be solved in several threads.
-        own = fluid.state()
+        own = new_state(fluid.name)
         points = np.array([_point(own, key, pair.real, pair.imag) for pair in pairs.tolist()]).reshape(-1, 4)
         value, by_pressure, by_temperature, reached = np.moveaxis(points[positions], -1, 0)
         distance = temperature - reached

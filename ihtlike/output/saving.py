@@ -1,5 +1,6 @@
 """Writes a file so that it is whole or untouched, whatever happens on the way."""
 
+import errno
 import os
 import secrets
 import shutil
@@ -8,10 +9,17 @@ from pathlib import Path
 from ihtlike.messages import fail
 
 
+class _InUseError(OSError):
+    """Another program holds the file open, as Excel does on Windows."""
+
+
 def write_atomically(path: Path, data: bytes) -> None:
     """Raises WorksheetError if the file cannot be written. A link is followed, and a file keeps its permissions."""
     try:
         _replace(Path(os.path.realpath(path)), data)
+    except _InUseError:
+        advice = "close it there and try again, or write to another name"
+        fail("file", f"cannot write {path}: it seems to be open in another program", help=advice)
     except OSError as problem:
         fail("file", f"cannot write {path}: {(problem.strerror or 'unknown error').lower()}")
 
@@ -34,6 +42,16 @@ def _replace(path: Path, data: bytes) -> None:
             os.fsync(file.fileno())
         if path.exists():
             shutil.copymode(path, draft)
-        draft.replace(path)
+        _rename(draft, path)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def _rename(draft: Path, path: Path) -> None:
+    try:
+        draft.replace(path)
+    except OSError as problem:
+        # Windows reports an open file as "access denied". The folder and the file are known by now to be writable.
+        if problem.errno in (errno.EACCES, errno.EBUSY, errno.ETXTBSY) and path.exists():
+            raise _InUseError from problem
+        raise

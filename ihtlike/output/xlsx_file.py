@@ -1,19 +1,15 @@
 """Results as an Excel workbook."""
 
 import io
-import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import count
-from typing import IO
-from xml.sax.saxutils import escape
-from zipfile import ZIP_DEFLATED, ZipFile
+from itertools import chain
+from tempfile import TemporaryDirectory
 
-from openpyxl import Workbook
-from openpyxl.styles import Font
-from openpyxl.utils import get_column_letter
+from xlsxwriter import Workbook
+from xlsxwriter.exceptions import FileCreateError
 
-from ihtlike.messages import printable
+from ihtlike.messages import fail, printable
 from ihtlike.output.records import Field, Records, descriptions, records_of
 from ihtlike.output.selection import Show, names_and_cells, select
 from ihtlike.studies.results import Results
@@ -21,7 +17,6 @@ from ihtlike.studies.results import Results
 # What one of Excel's sheets can hold, less the header and the columns of text.
 MOST_ROWS = 1_048_575
 MOST_COLUMNS = 16_382
-_LONGEST_TEXT = 32_767
 _PROSE_HEADINGS = ("description", "failed because", "message")
 
 
@@ -32,21 +27,25 @@ class _Sheet:
     batches: Iterable[Iterable[Sequence[Field]]]
 
 
+class _Exact(float):
+    """XlsxWriter formats a number to 16 digits, and a float needs up to 17 to be read back unchanged."""
+
+    def __format__(self, specification: str) -> str:
+        return repr(self).removesuffix(".0").upper()
+
+
 def xlsx_bytes(results: Results, show: Show = None) -> bytes:
     """The table of the CSV file, over several sheets if one cannot hold it, and then what a reader needs beside it."""
-    sheets = list(_sheets(results, show))
-    by_member = {f"xl/worksheets/sheet{number}.xml": sheet for number, sheet in enumerate(sheets, 1)}
     file = io.BytesIO()
-    # openpyxl makes the workbook and its headers. The rows are put in afterwards, as it takes ten times as long.
-    with ZipFile(_with_headers_only(sheets)) as frame, ZipFile(file, "w", ZIP_DEFLATED, compresslevel=1) as whole:
-        for member in frame.namelist():
-            head, closing, tail = frame.read(member).partition(b"</sheetData>")
-            with whole.open(member, "w") as part:
-                # A sheet need not state its extent, and this one's would be that of the header alone.
-                part.write(re.sub(rb"<dimension [^>]*>", b"", head))
-                if member in by_member:
-                    _write_rows(by_member[member], part)
-                part.write(closing + tail)
+    try:
+        # To keep its memory constant, XlsxWriter holds the rows in temporary files.
+        with TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+            book = Workbook(file, {"constant_memory": True, "tmpdir": folder, "use_zip64": True})
+            for sheet in _sheets(results, show):
+                _add_sheet(book, sheet)
+            book.close()
+    except (OSError, FileCreateError) as problem:
+        fail("file", f"cannot make the workbook in the folder for temporary files: {problem}")
     return file.getvalue()
 
 
@@ -73,32 +72,16 @@ def _parts(records: Records) -> Iterator[Records]:
             yield Records(header, records.numbers[rows, columns], records.names[rows], records.remarks[rows])
 
 
-def _with_headers_only(sheets: list[_Sheet]) -> io.BytesIO:
-    book = Workbook()
-    book.remove(book.active)
-    for sheet in sheets:
-        page = book.create_sheet(sheet.title)
-        page.freeze_panes = "A2"
-        for column, heading in enumerate(sheet.header, 1):
-            page.cell(1, column, heading).font = Font(bold=True)
-            width = 60 if heading in _PROSE_HEADINGS else max(14, len(heading) + 2)
-            page.column_dimensions[get_column_letter(column)].width = width
-    file = io.BytesIO()
-    book.save(file)
-    return file
-
-
-def _write_rows(sheet: _Sheet, part: IO[bytes]) -> None:
-    numbers = count(2)
-    for rows in sheet.batches:
-        lines = (f'<row r="{next(numbers)}">{"".join(map(_cell, row))}</row>' for row in rows)
-        part.write("".join(lines).encode("utf-8"))
-
-
-def _cell(field: Field) -> str:
-    """An inline string is text whatever it starts with, and never a formula."""
-    if field is None or field == "":
-        return "<c/>"
-    if isinstance(field, str):
-        return f'<c t="inlineStr"><is><t>{escape(field[:_LONGEST_TEXT])}</t></is></c>'
-    return f"<c><v>{field!r}</v></c>"
+def _add_sheet(book: Workbook, sheet: _Sheet) -> None:
+    page, bold = book.add_worksheet(sheet.title), book.add_format({"bold": True})
+    page.freeze_panes(1, 0)
+    for column, heading in enumerate(sheet.header):
+        page.set_column(column, column, 60 if heading in _PROSE_HEADINGS else max(14, len(heading) + 2))
+        page.write_string(0, column, heading, bold)
+    for row, fields in enumerate(chain.from_iterable(sheet.batches), 1):
+        for column, field in enumerate(fields):
+            if isinstance(field, int | float):
+                page.write_number(row, column, _Exact(field))
+            elif field:
+                # Unlike `write`, this never takes text for a formula or a link.
+                page.write_string(row, column, field)

@@ -1,5 +1,7 @@
 """Plots on standard output."""
 
+from importlib.util import find_spec
+
 from ihtlike.messages import Message, WorksheetError
 from ihtlike.studies.results import Results
 from ihtlike.ui.console import Console
@@ -9,6 +11,10 @@ def print_plots(out: Console, results: Results) -> list[Message]:
     """Returns the messages about a plot that cannot be drawn."""
     if not results.plots:
         return []
+    if find_spec("plotext") is None:
+        text = "plots are not drawn in the terminal, as the plotext package is not installed"
+        advice = "write them to a file, such as plots.png; plotext is not available for Windows on Arm"
+        return [Message("note", "plot", text, help=(advice,))]
     from ihtlike.output.terminal_plot import terminal_plots
 
     try:

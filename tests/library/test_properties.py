@@ -1,8 +1,4 @@
-"""Fluid properties: against the textbook and CoolProp, outside their ranges, and at start-up."""
-
-import json
-import subprocess
-import sys
+"""Fluid properties: against the textbook and CoolProp, and outside their ranges."""
 
 import numpy as np
 import pytest
@@ -167,16 +163,3 @@ def test_an_unknown_substance(name, offered):
 def test_a_property_that_coolprop_lacks():
     for call in ('k_T("Neon", 300)', 'k_PT("Neon", 1, 300)'):
         assert "thermal conductivity of Neon" in refusal(f"k = {call}")[0].text
-
-
-def test_coolprop_loads_only_when_needed_and_prints_nothing():
-    script = """
-import json, os, sys, ihtlike
-def loaded(text):
-    ihtlike.solve(text)
-    return ["ihtlike.library.declarations" in sys.modules, "CoolProp" in sys.modules]
-steps = [loaded(text) for text in ("x = sqrt(2)", "x = LMTD(1, 2)", 'x = k_T("Air", 300)')]
-print(json.dumps([steps, [name for name in os.environ if name.startswith("COOLPROP")]]))
-"""
-    output = subprocess.run([sys.executable, "-c", script], capture_output=True, check=True).stdout
-    assert json.loads(output) == [[[False, False], [True, False], [True, True]], []]

@@ -2,10 +2,14 @@ import csv
 import io
 import json
 import os
+import re
+import zipfile
+from pathlib import Path
 
 import openpyxl
 import pandas as pd
 import pytest
+from openpyxl.utils.escape import unescape
 
 import ihtlike
 from ihtlike.output import xlsx_file
@@ -57,6 +61,18 @@ def test_a_workbook_keeps_markup_as_text_and_carries_the_warnings():
     assert list(book["Messages"].values)[1][:2] == ("warning", 1)
 
 
+@pytest.mark.parametrize("comment", ["_x0041_", "<r>a</r>", "<r>a & b</r>", "W/m·K"])
+def test_a_workbook_does_not_take_a_comment_for_its_own_codes(comment):
+    # Excel undoes the format's escapes, which openpyxl leaves to its caller.
+    assert unescape(workbook(f"x = 1 // {comment}").active["C2"].value) == comment
+
+
+def test_every_cell_of_a_workbook_states_its_place():
+    page = zipfile.ZipFile(io.BytesIO(rendered("x = 1\ny = 2 // m", ".xlsx"))).read("xl/worksheets/sheet1.xml")
+    places = re.findall(r'<c\b(?: r="(\w+)")?', page.decode())
+    assert places == ["A1", "B1", "C1", "A2", "B2", "A3", "B3", "C3"]
+
+
 def test_a_table_too_large_for_one_sheet_goes_on_in_the_next(monkeypatch):
     monkeypatch.setattr(xlsx_file, "MOST_ROWS", 2)
     monkeypatch.setattr(xlsx_file, "MOST_COLUMNS", 2)
@@ -78,6 +94,18 @@ def test_a_write_that_fails_leaves_the_old_file_and_nothing_else(tmp_path, monke
     path.write_bytes(b"old")
     monkeypatch.setattr(os, "fsync", run_out_of_space)
     with pytest.raises(ihtlike.WorksheetError, match="no space left"):
+        write_atomically(path, b"new")
+    assert {file: file.read_bytes() for file in tmp_path.iterdir()} == {path: b"old"}
+
+
+def test_a_file_that_is_open_elsewhere_is_to_be_closed(tmp_path, monkeypatch):
+    def refuse_as_windows_does(*_):
+        raise PermissionError(13, "Access is denied")
+
+    path = tmp_path / "out.xlsx"
+    path.write_bytes(b"old")
+    monkeypatch.setattr(Path, "replace", refuse_as_windows_does)
+    with pytest.raises(ihtlike.WorksheetError, match=r"open in another program\s+help: close it"):
         write_atomically(path, b"new")
     assert {file: file.read_bytes() for file in tmp_path.iterdir()} == {path: b"old"}
 

@@ -1,10 +1,12 @@
 import re
+import sys
 
 import pytest
 
 from ihtlike.messages import text_width
 from ihtlike.output.terminal_plot import terminal_plots
 from tests.output.plotted import AWKWARD, GAPPED, HOSTILE, SWEEP, TRIANGLE, results
+from tests.ui.running import run
 
 
 def picture(text):
@@ -71,3 +73,10 @@ def test_lines_fit_and_only_colour_codes_get_through(width, colour):
 @pytest.mark.parametrize("name", AWKWARD)
 def test_awkward_data_is_drawn(name):
     assert "".join(picture(AWKWARD[name])).strip()
+
+
+def test_without_plotext_the_results_come_with_a_note(monkeypatch):
+    monkeypatch.setitem(sys.modules, "plotext", None)
+    ran = run("solve", "-", "--explore", "x = 1, 2", "--plot", "y vs x", stdin="y = 3*x")
+    assert (ran.status, ran.lines[-1]) == (0, "2 6")
+    assert "plotext" in ran.err
