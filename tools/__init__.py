@@ -1,0 +1,1 @@
+"""What builds the package. None of it is installed."""
