@@ -16,10 +16,11 @@ from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
-from ihtlike.arrays import Bools, Floats, Ints
+from ihtlike.arrays import Bools
 from ihtlike.messages import number
 from ihtlike.output.charts.chart import Axis, Chart, Curve, LineChart, MapChart
 from ihtlike.output.charts.choice import charts_for_figure
+from ihtlike.output.charts.geometry import contour_levels, has_slope, is_stray, proportion
 from ihtlike.output.charts.labels import wrapped
 from ihtlike.studies.results import Results
 
@@ -71,6 +72,7 @@ def figure_of(charts: Sequence[Chart]) -> Figure:
             else:
                 _draw_map(axes, chart)
             axes.set_title(wrapped(chart.title, 60), fontsize="medium", **_TEXT)
+            _frame(axes, chart)
             _rule(axes.xaxis, chart.x, label_width=70)
             _rule(axes.yaxis, chart.y, label_width=round(11 * _height(chart)))
     return figure
@@ -91,9 +93,16 @@ def _drawing() -> Iterator[None]:
         yield
 
 
+def _frame(axes: Axes, chart: Chart) -> None:
+    if chart.x.low is not None or chart.x.high is not None:
+        axes.set_xlim(chart.x.low, chart.x.high)
+    if chart.y.low is not None or chart.y.high is not None:
+        axes.set_ylim(chart.y.low, chart.y.high)
+
+
 def _rule(ruler: Ruler, axis: Axis, label_width: int) -> None:
     ruler.set_label_text(wrapped(axis.label, label_width), **_TEXT)
-    low, high = ruler.get_view_interval()
+    low, high = sorted(ruler.get_view_interval())
     if axis.names:
         positions = range(0, len(axis.names), math.ceil(len(axis.names) / 25))
         names = [axis.names[at][:30] for at in positions]
@@ -141,7 +150,7 @@ def _style(chart: LineChart, curve: Curve) -> dict[str, Any]:
     """Colour tells a family's members apart and dashes its variables. With no family both do, for printing in grey."""
     family = 1 + max(other.member for other in chart.curves)
     which = curve.member if family > 1 else curve.quantity
-    count = family if family > 1 else len(chart.curves)
+    count = family if family > 1 else 1 + max(other.quantity for other in chart.curves)
     is_graded = family > 3 or count > len(_COLOURS)
     colour = matplotlib.colormaps["viridis"](0.88 * which / (count - 1)) if is_graded else _COLOURS[which]
     is_few = len(curve.x) <= min(_MOST_MARKED_POINTS, 6 * _MOST_MARKED_POINTS / len(chart.curves))
@@ -163,12 +172,12 @@ def _is_alone(curve: Curve) -> Bools:
 
 
 def _draw_map(axes: Axes, chart: MapChart) -> None:
-    levels = _levels(*chart.limits)
+    levels = contour_levels(*chart.limits)
     # Masked points are never drawn, but their coordinates must still be numbers within the map.
     xs, ys = (np.where(np.isnan(grid), np.nanmin(grid), grid) for grid in (chart.xs, chart.ys))
     values = np.ma.masked_invalid(chart.values)
     exists = ~np.isnan(chart.values)
-    mesh: dict[str, Any] = {"levels": levels, "corner_mask": _has_slope(exists)}
+    mesh: dict[str, Any] = {"levels": levels, "corner_mask": has_slope(exists)}
     filled = axes.contourf(xs, ys, values, cmap="RdYlBu_r", **mesh)
     if np.nanmax(chart.values) - np.nanmin(chart.values) > 1e-6 * (levels[1] - levels[0]):
         axes.contour(xs, ys, values, colors="0.25", linewidths=0.4, linestyles="solid", **mesh)
@@ -176,50 +185,20 @@ def _draw_map(axes: Axes, chart: MapChart) -> None:
     if sum(np.size(path.vertices) // 2 for path in filled.get_paths()) > _MOST_VERTICES:
         axes.set_axisbelow(False)
         axes.set_rasterization_zorder(2.1)
-    # Contours need three neighbours, so an element with fewer would otherwise not be seen.
-    # A few among thousands are only the sharp corners of a fine mesh.
-    if (is_stray := _is_stray(exists)).sum() > exists.sum() / 1000:
-        axes.scatter(xs[is_stray], ys[is_stray], c=filled.to_rgba(chart.values[is_stray]), edgecolors="0.25")
+    if (stray := is_stray(exists)).any():
+        axes.scatter(xs[stray], ys[stray], c=filled.to_rgba(chart.values[stray]), edgecolors="0.25")
     axes.ticklabel_format(useOffset=False, scilimits=(-4, 6), useMathText=True)
-    if (proportion := _proportion(chart)) is not None:
-        axes.set_box_aspect(proportion)
+    if chart.x.is_log:
+        axes.set_xscale("log")
+    if chart.y.is_log:
+        axes.set_yscale("log")
+    if (aspect := proportion(chart)) is not None:
+        axes.set_box_aspect(aspect)
     bar = axes.figure.colorbar(filled, cax=axes.inset_axes((1.03, 0, 0.035, 1)))
     bar.ax.ticklabel_format(useOffset=False, scilimits=(-4, 6), useMathText=True)
     bar.set_label(wrapped(chart.label, round(11 * _height(chart))), **_TEXT)
 
 
-def _levels(low: float, high: float) -> Floats:
-    margin = 0.0 if high - low > 1e-9 * max(abs(low), abs(high)) else 0.01 * (abs(low) or 1.0)
-    return np.asarray(MaxNLocator(16, steps=[1, 2, 2.5, 5, 10]).tick_values(low - margin, high + margin))
-
-
-def _corner_counts(exists: Bools) -> Ints:
-    """How many of its corners exist, for each cell of the mesh and of a border around it."""
-    corners = np.pad(exists, 1).astype(int)
-    return np.asarray(corners[:-1, :-1] + corners[1:, :-1] + corners[:-1, 1:] + corners[1:, 1:])
-
-
-def _has_slope(exists: Bools) -> bool:
-    """Whether cells with three corners make a sloping edge. One by itself is the inside corner of a shape like an L."""
-    counts = _corner_counts(exists)
-    is_cut = counts == 3
-    is_chained = (is_cut[1:, 1:] & is_cut[:-1, :-1]) | (is_cut[1:, :-1] & is_cut[:-1, 1:])
-    return bool(is_chained.any() or not (counts == 4).any())
-
-
-def _is_stray(exists: Bools) -> Bools:
-    is_filled = _corner_counts(exists) >= (3 if _has_slope(exists) else 4)
-    return np.asarray(exists & ~(is_filled[:-1, :-1] | is_filled[1:, :-1] | is_filled[:-1, 1:] | is_filled[1:, 1:]))
-
-
-def _proportion(chart: Chart) -> float | None:
-    """A map's true height over its width, unless it is too slender to be read at that shape."""
-    if not isinstance(chart, MapChart) or not chart.is_to_scale:
-        return None
-    width, height = (float(np.nanmax(grid) - np.nanmin(grid)) for grid in (chart.xs, chart.ys))
-    return height / width if width / 4 <= height <= 3 * width and width else None
-
-
 def _height(chart: Chart) -> float:
-    proportion = _proportion(chart)
-    return _PANEL_HEIGHT if proportion is None else min(_PANEL_HEIGHT, 1.1 + 4.6 * proportion)
+    aspect = proportion(chart)
+    return _PANEL_HEIGHT if aspect is None else min(_PANEL_HEIGHT, 1.1 + 4.6 * aspect)

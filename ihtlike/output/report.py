@@ -1,10 +1,12 @@
 """A solved worksheet as one page of HTML that needs no other file, and as a fragment for notebooks."""
 
+from collections.abc import Sequence
 from importlib import resources
 from pathlib import Path
 
+from ihtlike.output.charts.chart import Chart
 from ihtlike.output.listing import listing_html, title_of
-from ihtlike.output.results_html import messages_html, plots_html, rows_html, study_html, text_html
+from ihtlike.output.results_html import charts_html, messages_html, plots_html, rows_html, study_html, text_html
 from ihtlike.output.rows import table_of
 from ihtlike.output.selection import Show
 from ihtlike.studies.results import Results
@@ -15,7 +17,8 @@ _REPORT_VALUES, _REPORT_ROWS = 1000, 101
 _NOTEBOOK_VALUES, _NOTEBOOK_ROWS = 100, 13
 
 
-def report_html(results: Results, show: Show = None) -> str:
+def report_html(results: Results, show: Show = None, charts: Sequence[Chart] | None = None) -> str:
+    """`charts` stand in for those that the sheet's plots ask for."""
     source, table = results.plan.model.sheet.source, table_of(results, show)
     file = Path(source.name).name
     title = text_html(title_of(source) or ("Worksheet" if file.startswith("<") else Path(file).stem))
@@ -25,7 +28,7 @@ def report_html(results: Results, show: Show = None) -> str:
         "Worksheet": listing_html(results),
         "Inputs": rows_html(table.inputs, _REPORT_VALUES),
         "Results": rows_html(table.results, _REPORT_VALUES),
-        "Plots": plots_html(results),
+        "Plots": plots_html(results) if charts is None else charts_html(charts),
         "Table": study_html(results, table.columns, _REPORT_ROWS, thins_arrays=not show),
     }
     body = "\n".join(f"<section>\n<h2>{name}</h2>\n{part}\n</section>" for name, part in sections.items() if part)

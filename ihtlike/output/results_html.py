@@ -8,7 +8,7 @@ from itertools import groupby
 from pathlib import Path
 
 from ihtlike.messages import Message, WorksheetError, counted, printable, rendered_lines
-from ihtlike.output.charts.chart import LineChart
+from ihtlike.output.charts.chart import Chart, LineChart
 from ihtlike.output.charts.choice import charts_of
 from ihtlike.output.charts.families import spread
 from ihtlike.output.rows import Column, Row, array_of, failure_texts, packed
@@ -44,11 +44,14 @@ def messages_html(messages: Sequence[Message]) -> str:
 
 
 def plots_html(results: Results) -> str:
-    """Each chart as an image of its own, so that pages can break between them."""
     try:
-        charts = charts_of(results)
+        return charts_html(charts_of(results))
     except WorksheetError as problem:
         return messages_html(problem.messages)
+
+
+def charts_html(charts: Sequence[Chart]) -> str:
+    """Each chart as an image of its own, so that pages can break between them."""
     images = []
     for chart in charts:
         from ihtlike.output.figures import figure_of, saved

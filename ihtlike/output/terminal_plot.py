@@ -11,6 +11,7 @@ from ihtlike.arrays import Floats
 from ihtlike.messages import number, text_width
 from ihtlike.output.charts.chart import Axis, Curve, LineChart, MapChart
 from ihtlike.output.charts.choice import charts_of
+from ihtlike.output.charts.geometry import points_worth_drawing
 from ihtlike.studies.results import Results
 
 _NARROWEST, _WIDEST = 30, 100
@@ -21,7 +22,6 @@ _SHADES = ".:-=+*#%@"
 _HEAT = (25, 32, 74, 152, 229, 222, 215, 202, 160)
 # A pipe or a file may be in an encoding that has no box-drawing characters.
 _PLAIN_FRAME = str.maketrans("─│┌┐└┘┤┬", "-|++++++")
-_MOST_POINTS = 1000
 # plotext has one figure for the whole process.
 _DRAWING = threading.Lock()
 
@@ -148,10 +148,7 @@ def _digits(low: float, high: float) -> int:
 def _thinned(curve: Curve) -> tuple[Floats, Floats, list[int]]:
     """The points worth drawing, and those of them that follow a gap. A long curve keeps its peaks."""
     is_gap = np.isnan(curve.x) | np.isnan(curve.y)
-    kept = np.flatnonzero(~is_gap)
-    if len(kept) > 4 * _MOST_POINTS:
-        lots = np.array_split(kept, _MOST_POINTS)
-        kept = np.unique([(lot[0], lot[curve.y[lot].argmin()], lot[curve.y[lot].argmax()], lot[-1]) for lot in lots])
+    kept = points_worth_drawing(curve)
     after_gaps = np.flatnonzero(np.diff(np.cumsum(is_gap)[kept])) + 1
     return curve.x[kept], curve.y[kept], after_gaps.tolist()
 

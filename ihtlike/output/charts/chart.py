@@ -7,12 +7,21 @@ from ihtlike.arrays import Floats
 
 @dataclass(frozen=True)
 class Axis:
-    """An axis of names has them at 0, 1, 2 and so on. `is_whole` marks an index, which has no ticks at fractions."""
+    """An axis of names has them at 0, 1, 2 and so on. `is_whole` marks an index, which has no ticks at fractions.
+
+    `low` and `high` are the values at its ends. One that is None is fitted to the points.
+    """
 
     label: str
     is_log: bool = False
     is_whole: bool = False
     names: tuple[str, ...] = ()
+    low: float | None = None
+    high: float | None = None
+
+    @property
+    def is_adjusted(self) -> bool:
+        return self.is_log or self.low is not None or self.high is not None
 
 
 @dataclass(frozen=True, eq=False)

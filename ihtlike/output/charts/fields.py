@@ -15,6 +15,8 @@ from ihtlike.studies.results import Results
 
 _MOST_MAPS = 4
 _MOST_MAP_LINES = 400
+_COORDINATES = (("x", "y"), ("X", "Y"), ("r", "z"), ("x", "r"), ("x", "z"))
+_SPACING_PREFIXES = ("d", "Δ", "delta", "delta_", "del", "D")
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,11 +77,12 @@ def profile_charts(results: Results, fields: Sequence[Field], against: str | Non
     return charts
 
 
-def map_charts(results: Results, field: Field, against: str | None) -> list[MapChart]:
-    """The first index runs across and the second up. Arrays called x and y give the coordinates, if they fit."""
-    across = against or _fitting(results, field, 0, "x")
-    up = _fitting(results, field, 1, "y") if across else None
-    axes = [Axis(label_of(results, name)) if name else field.index_axis(at) for at, name in enumerate((across, up))]
+def map_charts(results: Results, field: Field, against: str | None, upward: str | None = None) -> list[MapChart]:
+    """The first index runs across and the second up. `against` and `upward` name arrays of coordinates for them."""
+    across, up = map_coordinates(results, field)
+    if against:
+        across, up = against, upward or _fitting(results, field, 1, "y") or _fitting(results, field, 1, "z")
+    axes = [_map_axis(results, field, at, name) for at, name in enumerate((across, up))]
     is_to_scale = bool(across and up and unit_of(results, across) == unit_of(results, up))
     panels, left_out = members(results, results.axes, _MOST_MAPS)
     rows = [table(results)[:, panel.rows[0]] for panel in panels]
@@ -94,7 +97,35 @@ def map_charts(results: Results, field: Field, against: str | None) -> list[MapC
     return charts
 
 
+def map_coordinates(results: Results, field: Field) -> tuple[str | None, str | None]:
+    """The arrays that give a map's coordinates, or else the spacings of its nodes, where the sheet has them."""
+    for pair in _COORDINATES:
+        for across, up in (pair, pair[::-1]):
+            # Arrays with one index each may fit either way round, so the usual order is tried first.
+            if _fitting(results, field, 0, across) and _fitting(results, field, 1, up):
+                return across, up
+    if across_alone := _fitting(results, field, 0, "x"):
+        return across_alone, None
+    if field.free == (0, 1):
+        for prefix in _SPACING_PREFIXES:
+            if {f"{prefix}x", f"{prefix}y"} <= set(results.variables.scalars):
+                return f"{prefix}x", f"{prefix}y"
+    return None, None
+
+
+def _map_axis(results: Results, field: Field, which: int, name: str | None) -> Axis:
+    if name is None:
+        return field.index_axis(which)
+    if name in results.variables.arrays:
+        return Axis(label_of(results, name))
+    unit = unit_of(results, name)
+    return Axis(f"{field.index_axis(which).label} × {name}" + (f", {unit}" if unit else ""))
+
+
 def default_coordinate(results: Results, field: Field) -> str | None:
+    """For a profile. A map finds its own."""
+    if len(field.free) > 1:
+        return None
     return _fitting(results, field, 0, "x") or _fitting(results, field, 0, "r")
 
 
@@ -122,8 +153,11 @@ def _partners(results: Results, field: Field, which: int, name: str) -> Ints:
 
 
 def _coordinate(results: Results, field: Field, which: int, name: str | None, row: Floats) -> Floats:
+    """`name` is an array of coordinates, or a scalar that is the spacing of the nodes, or None for the index."""
     if name is None:
         return field.indices[:, field.free[which]].astype(float)
+    if name not in results.variables.arrays:
+        return finite(field.indices[:, field.free[which]] * row[results.variables.cell(name)])
     partners = _partners(results, field, which, name)
     if (partners < 0).all():
         advice = "arrays are paired element by element, so they need indices in common"
