@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cache
-from itertools import accumulate, count
+from itertools import accumulate, count, pairwise
 
 import numpy as np
 
@@ -102,14 +102,15 @@ def gather_forms(statements: list[Statement], messages: list[Message]) -> tuple[
 
 
 def _alike(skeleton: str, table: Ints, kinds: Ints) -> Iterator[Ints]:
-    """Sets of rows with one tree: the same functions, arrays, strings and indices, and numbers in the same places."""
+    """Sets of rows with one tree: the same functions, keys, arrays and strings, and numbers in the same places."""
     if len(table) == 1 or not table.size:
         yield np.arange(len(table))
         return
     gaps = skeleton.split("a")
     in_string = np.cumsum([gap.count('"') for gap in gaps[:-1]]) % 2 == 1
     is_head = np.array([gap.lstrip().startswith(("(", "[")) for gap in gaps[1:]])
-    is_fixed = in_string | is_head | (".." in skeleton)
+    is_key = np.array([before.rstrip()[-1:] == "," and after.lstrip()[:1] == "=" for before, after in pairwise(gaps)])
+    is_fixed = in_string | is_head | is_key | (".." in skeleton)
     # A column at a time: the table may be the largest thing in memory.
     traits = (table[:, at] if is_fixed[at] else kinds[table[:, at]] for at in _varying(table))
     signature = [trait for trait in traits if (trait != trait[0]).any()]

@@ -161,8 +161,8 @@ PUNCTUATION = (
     Mistake(
         rf"(?<![\w'])(?!(?i:sum)\b){_NAME}\([^()]*,\s*{_NAME}\s*=[^=(),]*",
         r"[),]",
-        "arguments have no names",
-        "give the values alone, in the order that `ihtlike functions` shows",
+        "arguments have names only after a fluid",
+        'give the values alone, in the order that `ihtlike functions` shows, or write as in enthalpy("Air", T=T, P=P)',
     ),
     Mistake(rf",\s*{_NAME}\s*=[^=(),.]*", r"[),:]|to\b", "this is not a whole range", "write sum(q[i], i = 1 .. N)"),
     Mistake(r"", r"[;,](?=[^=]+=)", "two equations share this line", "put each on a line of its own"),

@@ -35,8 +35,20 @@ def parse(statement: Statement) -> Node:
             _fail_too_deep(statement, level[0].start)
         for node in level:
             check_numbers(statement, node)
+            _check_keys(statement, node)
         level, depth = [child for node in level for child in node.children], depth + 1
     return tree
+
+
+def _check_keys(statement: Statement, node: Node) -> None:
+    """Keys follow a fluid. Any other = in brackets is a slip, as in `if(x = 1, a, b)` or `sum(q[i], i = 1, N)`."""
+    if not isinstance(node, syntax.Call) or not node.keys:
+        return
+    starts_with_fluid = not node.keys[0] and isinstance(node.children[0], syntax.Text | syntax.Name)
+    if not starts_with_fluid or node.name.lower() in ("if", "sum", "min", "max"):
+        value = next(child for key, child in zip(node.keys, node.children, strict=True) if key)
+        following = statement.code[value.end :].lstrip()
+        raise WorksheetError([explain(statement, len(statement.code) - len(following))])
 
 
 def _check_brackets(statement: Statement) -> None:
@@ -92,7 +104,12 @@ class _TreeBuilder(Transformer[Token, Node]):
         return syntax.Element(*_extent(name, rest[-1]), rest[:-1], str(name))
 
     def call(self, name: Token, *rest: Any) -> Node:
-        return syntax.Call(*_extent(name, rest[-1]), rest[1:-1], str(name))
+        arguments = [part if isinstance(part, tuple) else ("", part) for part in rest[1:-1]]
+        keys, values = tuple(key for key, _ in arguments), tuple(value for _, value in arguments)
+        return syntax.Call(*_extent(name, rest[-1]), values, str(name), keys if any(keys) else ())
+
+    def keyed(self, key: Token, value: Node) -> tuple[str, Node]:
+        return str(key), value
 
     def group(self, opening: Token, inner: Node, closing: Token) -> Node:
         return syntax.Group(*_extent(opening, closing), (inner,))

@@ -42,9 +42,10 @@ class Element(Node):
 
 @dataclass(slots=True, eq=False)
 class Call(Node):
-    """`name(children)`"""
+    """`name(children)`. If any argument is written `key=value`, `keys` has each one's key, or "" where it has none."""
 
     name: str
+    keys: tuple[str, ...] = ()
 
 
 @dataclass(slots=True, eq=False)

@@ -37,7 +37,7 @@ def catalog() -> tuple[Entry, ...]:
 
 def remarks(function: Declaration) -> list[str]:
     """Its ranges, its source and its other names."""
-    labels = {"Needs": "Needs", "Range": "Range", "Source": "Source", "Also": "Also spelt"}
+    labels = {"Needs": "Needs", "Range": "Range", "Source": "Source", "Also": "Also spelt", "Example": "Example"}
     said = {label: [text.partition("; ")[0] for text in function.said(key)] for key, label in labels.items()}
     return [f"{label}: {'; '.join(texts)}" for label, texts in said.items() if texts]
 

@@ -12,6 +12,8 @@ they share. Each other block is a summary, any of the lines below, and a definit
     // Also: another_name
     // Formula: tanh(m*L)/(m*L)            as books print it, where the definition is rearranged to keep its digits
     // Where: m = sqrt(2*h/(k*t))
+    // Keys: T P x                         arguments that are given as `T=300`, in any order, where `...` stands
+    // Example: enthalpy("Water", T=400, x=1)
 
 A result or an argument with no unit in brackets is a pure number, whose unit is "1". Some units have a meaning of their
 own:
@@ -30,15 +32,16 @@ In a range, the function's own name stands for its result. A name that starts wi
 
 import math
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 from pathlib import Path
 
 from ihtlike.language.forms import Form
 from ihtlike.language.source import Source
 from ihtlike.language.statements import Statement
+from ihtlike.language.syntax import Call
 from ihtlike.library.mathematics import find_operation
-from ihtlike.library.operation import Limit, Operation
+from ihtlike.library.operation import Limit, Operation, checking
 
 _FILES = (
     "properties",
@@ -98,9 +101,8 @@ class Range:
 
     @cached_property
     def check(self) -> Operation:
-        """Passes its first argument through, and carries the limit on its second."""
         limit = Limit(1, self.low, self.high, self.quantity, self.owner, self.is_strict, lambda _: self.advice)
-        return Operation(self.owner, 2, lambda result, _: result, "a", code="{0}", limits=(limit,))
+        return checking(self.owner, limit)
 
 
 @dataclass(eq=False)
@@ -135,6 +137,14 @@ class Declaration:
 
     def said(self, keyword: str) -> list[str]:
         return [text for key, text in self.remarks if key == keyword]
+
+    @property
+    def keys(self) -> list[str]:
+        return " ".join(self.said("Keys")).split()
+
+    def with_keys(self, keys: tuple[str, ...]) -> "Declaration":
+        """The plain function that a call with these keys stands for. Its body gets the keys, and then their values."""
+        return _with_keys(self, keys)
 
     @cached_property
     def form(self) -> Form:
@@ -172,6 +182,25 @@ def find_declaration(name: str) -> Declaration | None:
     return _by_name().get(name.lower())
 
 
+def declaration_of(call: Call) -> Declaration | None:
+    """The function that a valid call uses. Its parameters match the call's arguments, with keys or without."""
+    function = find_declaration(call.name)
+    if function is None or not function.keys:
+        return function
+    spellings = {key.lower(): key for key in function.keys}
+    return function.with_keys(tuple(spellings[key.lower()] for key in call.keys if key.lower() in spellings))
+
+
+@cache
+def _with_keys(function: Declaration, keys: tuple[str, ...]) -> Declaration:
+    listed = ", ".join(keys)
+    code = function.code.replace("...", listed, 1).replace("...", f'"{" ".join(keys)}", {listed}')
+    parameters = (*function.parameters[:-1], *keys)
+    arguments = {name: function.arguments[name] for name in parameters}
+    remarks = [remark for remark in function.remarks if remark[0] != "Keys"]
+    return replace(function, parameters=parameters, code=code, arguments=arguments, remarks=remarks)
+
+
 @cache
 def _by_name() -> dict[str, Declaration]:
     functions = (function for topic in topics() for function in topic.functions)
@@ -189,8 +218,9 @@ def _topic(text: str) -> Topic:
         summary, own, own_remarks = _sorted_lines(_comments(block[: start.start()]))
         parameters = tuple(start[2].split(", "))
         described = shared | own
-        arguments = {name: described[name] for name in parameters if name in described}
         inherited = [remark for remark in remarks if remark[0] not in dict(own_remarks)]
+        keys = dict(own_remarks + inherited).get("Keys", "").split()
+        arguments = {name: described[name] for name in (*parameters, *keys) if name in described}
         code = block[start.start() :]
         summary, unit = _with_unit(summary)
         functions.append(
@@ -208,7 +238,7 @@ def _sorted_lines(lines: list[str]) -> tuple[str, dict[str, Argument], list[tupl
     prose, arguments, remarks = [], {}, []
     for line in lines:
         keyword, _, text = line.partition(": ")
-        if keyword in ("Needs", "Range", "Source", "Also", "Formula", "Where"):
+        if keyword in ("Needs", "Range", "Source", "Also", "Formula", "Where", "Keys", "Example"):
             remarks.append((keyword, text))
         elif argument := _ARGUMENT.fullmatch(line):
             arguments[argument["name"]] = Argument(

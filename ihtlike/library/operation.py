@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,7 @@ class Limit:
     An answer outside it gets an error if `is_strict`, and otherwise a warning. Strict limits also guide the starts.
     `advice` turns the offending value into a line of help, or into "". Where the argument is the mean of two
     temperatures, one under `doubtful_below` is more likely to be in Celsius, or a stray root, than to be meant.
+    `text` states the fault outright, where the argument and its range would mean nothing to the user.
     """
 
     argument: int
@@ -28,6 +29,7 @@ class Limit:
     is_strict: bool = False
     advice: Callable[[float], str] = lambda value: ""
     doubtful_below: float = -math.inf
+    text: str = ""
 
     def excludes(self, values: Any) -> Any:
         return (values < self.low) | (values > self.high)
@@ -60,30 +62,39 @@ class Operation:
         return result + 0 * result if self.has_pole else result
 
 
+def keeping_last(evaluate: Callable[..., tuple[Any, ...]]) -> Callable[..., tuple[Any, ...]]:
+    """A function of arrays that keeps its last answer, since a kernel asks for the parts of it one after another."""
+    last: tuple[list[tuple[Any, ...]], tuple[Any, ...]] = ([], ())
+
+    def function(*arguments: Any) -> tuple[Any, ...]:
+        nonlocal last
+        arrays = [np.asarray(argument, dtype=float) for argument in arguments]
+        key = [(array.shape, array.tobytes()) for array in arrays]
+        known, results = last
+        if key != known:
+            with np.errstate(all="ignore"):
+                results = evaluate(*arrays)
+            last = key, results
+        return results
+
+    return function
+
+
 def with_slopes(
     name: str, arity: int, evaluate: Callable[..., tuple[Any, ...]], limits: tuple[Limit, ...] = ()
 ) -> Operation:
-    """An operation from one function that gives the value and then each partial derivative.
-
-    A kernel asks for these one after another, so the last answer is kept.
-    """
-    last: tuple[list[tuple[Any, ...]], tuple[Any, ...]] = ([], ())
+    """An operation from one function that gives the value and then each partial derivative."""
+    kept = keeping_last(evaluate)
 
     def part(position: int) -> Callable[..., Any]:
-        def function(*arguments: Any) -> Any:
-            nonlocal last
-            arrays = [np.asarray(argument, dtype=float) for argument in arguments]
-            key = [(array.shape, array.tobytes()) for array in arrays]
-            known, results = last
-            if key != known:
-                with np.errstate(all="ignore"):
-                    results = evaluate(*arrays)
-                last = key, results
-            return np.array(results[position])[()]
-
-        return function
+        return lambda *arguments: np.array(kept(*arguments)[position])[()]
 
     return Operation(name, arity, part(0), partials=tuple(part(at + 1) for at in range(arity)), limits=limits)
+
+
+def checking(name: str, limit: Limit) -> Operation:
+    """Passes its first argument through, and carries the limit on its second."""
+    return Operation(name, 2, lambda result, _: result, "a", code="{0}", limits=(replace(limit, argument=1),))
 
 
 def _select_above(margin: Any, chosen: Any, otherwise: Any) -> Any:

@@ -25,9 +25,12 @@ _INDEX_IN_ROUND_BRACKETS = re.compile(r"\(((?:[\d,+\- ]|\b[ijmnN]\b)+)\)")
 def lower_call(lowering: Lowerer, call: syntax.Call, context: Context) -> Value:
     place = context.place(call)
     if context.blamed is None:
-        if call.name in context.bound:
-            fail_called_variable(call.name, place.span())
-        lowering.early.called.setdefault(call.name, place)
+        if _could_be_a_product(call):
+            if call.name in context.bound:
+                fail_called_variable(call.name, place.span())
+            lowering.early.called.setdefault(call.name, place)
+        if call.keys and (call.name in lowering.early.sheet.functions or find_operation(call.name)):
+            _fail_keys(call, context, f"{call.name}(...)")
         if call.name in lowering.early.sheet.functions:
             return _write_out(lowering, lowering.early.sheet.functions[call.name], call, context)
     special = {"if": _if, "sum": _sum, "der": _derivative}.get(call.name.lower())
@@ -47,6 +50,11 @@ def lower_call(lowering: Lowerer, call: syntax.Call, context: Context) -> Value:
     return lowering.apply(operation, place, *arguments)
 
 
+def _could_be_a_product(call: syntax.Call) -> bool:
+    """`k(x)` may be `k*(x)` with its * left out. `k(x, y)` cannot, so there k may be a variable too."""
+    return len(call.children) == 1 and not isinstance(call.children[0], syntax.Text)
+
+
 def fail_called_variable(name: str, span: Span) -> NoReturn:
     text = f"{name} is a variable, but is called like a function here"
     advice = f"if it multiplies the bracket, write {name}*(...)"
@@ -60,21 +68,34 @@ def fail_called_variable(name: str, span: Span) -> NoReturn:
 
 def _from_library(lowering: Lowerer, call: syntax.Call, context: Context) -> Value:
     # Imported late, so that a sheet with no use for the library does not load it.
-    from ihtlike.library.declarations import find_declaration
+    from ihtlike.library.declarations import declaration_of, find_declaration
     from ihtlike.model import library_calls
 
     function = find_declaration(call.name)
     if context.blamed is None:
         if function is None or not function.is_public:
             _fail_unknown(lowering, call, context)
-        if len(call.children) != len(function.parameters):
-            if lowering.early.written_as_variable(call.name):
+        if function.keys:
+            if not call.keys and _is_variable_called(lowering, call, context):
+                fail_called_variable(call.name, context.place(call).span())
+            library_calls.check_keys(function, call, context)
+            function = declaration_of(call)
+        elif call.keys:
+            _fail_keys(call, context, function.signature)
+        elif len(call.children) != len(function.parameters):
+            if _is_variable_called(lowering, call, context):
                 fail_called_variable(call.name, context.place(call).span())
             _fail_arity(call, context, len(function.parameters), function.signature)
     arguments = [_argument(lowering, child, context) for child in call.children]
     if function is None:
         return library_calls.apply_primitive(lowering, call.name, arguments, context.place(call), context)
     return library_calls.write_out(lowering, function, call, arguments, context)
+
+
+def _is_variable_called(lowering: Lowerer, call: syntax.Call, context: Context) -> bool:
+    if any(isinstance(child, syntax.Text) for child in call.children):
+        return False
+    return call.name in context.bound or lowering.early.written_as_variable(call.name) is not None
 
 
 def _write_out(lowering: Lowerer, form: Form, call: syntax.Call, context: Context) -> Value:
@@ -150,12 +171,17 @@ def _fail_arity(call: syntax.Call, context: Context, wanted: int, signature: str
     fail("call", text, context.place(call).span(), help=advice)
 
 
+def _fail_keys(call: syntax.Call, context: Context, signature: str) -> NoReturn:
+    text = f"{call.name} takes its arguments in order, with no = in its brackets"
+    fail("call", text, context.place(call).span(), help=f"write {signature}, with the values alone")
+
+
 def _fail_unknown(lowering: Lowerer, call: syntax.Call, context: Context) -> NoReturn:
     span = context.place(syntax.Node(call.start, call.start + len(call.name), ())).span()
     if call.name.lower() == "log":
         advice = "write ln(x) for the natural logarithm, or log10(x) for base 10"
         fail("unknown-function", "log is ambiguous", span, help=advice)
-    if call.name == "pi" or lowering.early.written_as_variable(call.name):
+    if call.name == "pi" or _is_variable_called(lowering, call, context):
         fail_called_variable(call.name, span)
     known = [*lowering.early.sheet.functions, *_built_in_names()]
     by_lower_case = {name.lower(): name for name in known}

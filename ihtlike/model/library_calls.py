@@ -44,6 +44,19 @@ def write_out(
     return result
 
 
+def check_keys(function: Declaration, call: syntax.Call, context: Context) -> None:
+    """That the call is of the form `enthalpy(fluid, T=..., P=...)`, with keys that the function knows."""
+    known, span = [key.lower() for key in function.keys], context.place(call).span()
+    advice = f"write {' or '.join(function.said('Example'))}; the keys are {', '.join(function.keys)}"
+    if not call.keys or not all(call.keys[1:]):
+        fail("call", f"{function.name} takes a fluid, and then properties that each have a key", span, help=advice)
+    for at, key in enumerate(call.keys[1:], 1):
+        if key.lower() not in known:
+            fail("call", f"{function.name} has no key called {key}", span, help=advice)
+        if key.lower() in map(str.lower, call.keys[:at]):
+            fail("call", f"{key} is given twice, which does not fix the state", span, help=advice)
+
+
 def apply_primitive(
     lowering: Lowerer, name: str, arguments: Sequence[Value | str], place: Place, context: Context
 ) -> Value:

@@ -211,7 +211,11 @@ class Typesetter:
         head = f"<mi>{escape(node.name)}</mi>" if name else self._name(node.name)
         if name and find_operation(node.name) and (stem := node.name.rstrip("01")) != node.name:
             head = f"<msub><mi>{stem}</mi><mn>{node.name.removeprefix(stem)}</mn></msub>"
-        return _row(head, _fenced(self._list(arguments, is_small=is_small)))
+        listed = [self._node(part, is_small=is_small) for part in arguments]
+        for at, key in enumerate(node.keys):
+            if key:
+                listed[at] = f"<mi>{escape(key)}</mi><mo>=</mo>{listed[at]}"
+        return _row(head, _fenced("<mo>,</mo>".join(listed)))
 
     def _sigma(self, limits: Node) -> str:
         assert isinstance(limits, syntax.Range)

@@ -25,7 +25,7 @@ MISTAKES = [
     ("a = max(1,2)\nb = max(‸1,000)", "write 1000"),
     ("‸T_s,i = 20", "write T_si"),
     ("y = if(x = 5‸, 1, 0)", "compare with"),
-    ("rho = f(Water, T=20‸, P=100)", "values alone"),
+    ("rho = f(3, T=20‸, P=100)", "values alone"),
     ("T[1‸][2] = 3", "T[i,j]"),
     ("x = ‸[1, 2, 3]", "x[1] = 5"),
     ("‸f(x) = x^2", "`function`"),

@@ -48,7 +48,9 @@ def test_a_mistake_gets_one_error_on_the_users_line(call, text, advice):
 
 
 def test_a_variable_named_after_a_function():
-    assert "another name" in refusal("LMTD = LMTD(3, 4)")[0].help[0]
+    assert ihtlike.solve("LMTD = LMTD(3, 3)")["LMTD"] == pytest.approx(3)
+    assert ihtlike.solve("function f(a, b) = a*b\nf = f(3, 4)")["f"] == 12
+    assert "another name" in refusal("erf = 2\ny = erf(3 - 1)")[0].help[0]
 
 
 @pytest.mark.parametrize("text", ["Nu = NuD_bar_IF_T_FD(500, 1, 0.4)", "3.3182 = NuD_bar_IF_T_FD(Re, 1, 0.4)"])
