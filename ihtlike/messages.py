@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NoReturn
 
 Severity = Literal["error", "warning", "note"]
@@ -68,6 +68,8 @@ class Message:
     names: tuple[str, ...] = ()
     help: tuple[str, ...] = ()
     fixes: tuple[Fix, ...] = ()
+    # Tells apart the messages that one place can give under one code, whatever their numbers.
+    topic: str = field(default="", repr=False)
 
     @property
     def line(self) -> int | None:
