@@ -45,6 +45,7 @@ from ihtlike.library.operation import Limit, Operation, checking
 
 _FILES = (
     "properties",
+    "states",
     "convection",
     "phase_change",
     "nodes",

@@ -6,7 +6,7 @@ from ihtlike.library.fluids import Fluid
 from ihtlike.library.operation import TEMPERATURE, Limit
 from ihtlike.messages import number
 
-_ICE_POINT = 273.15
+ICE_POINT = 273.15
 # Tables of gases start here, and temperatures in Celsius are mostly below it.
 _CRYOGENIC = 100.0
 # Above this, a temperature that is too low for a gas is more likely a cold wall than a slip.
@@ -15,14 +15,14 @@ _COLD_WALL = 150.0
 _FROZEN = 0.95
 
 
-def pressures(low: float, high: float, owner: str) -> Limit:
-    advice = "the pressure is absolute and in bar: 1 bar is 1e5 Pa"
+def pressures(low: float, high: float, owner: str, unit: str = "bar") -> Limit:
+    advice = f"the pressure is absolute and in {unit}: 1 bar is 1e5 Pa"
     return Limit(0, low, high, "the pressure", owner, True, lambda _: advice)
 
 
 def temperatures(low: float, high: float, owner: str, when_hot: str = "") -> Limit:
     """For a range that starts where the fluid freezes. Books round the ice point to 273 K, so that is let through."""
-    low = 273.0 if 273 < low <= _ICE_POINT else low
+    low = 273.0 if 273 < low <= ICE_POINT else low
 
     def advice(temperature: float) -> str:
         return when_hot if temperature > high else _in_kelvin(temperature, low, high)
@@ -49,6 +49,6 @@ def gas_temperatures(low: float, high: float, fluid: Fluid) -> tuple[Limit, ...]
 
 
 def _in_kelvin(temperature: float, low: float, high: float) -> str:
-    kelvin = temperature + _ICE_POINT
+    kelvin = temperature + ICE_POINT
     example = f": if this is {number(temperature, 5)} °C, use {number(kelvin, 5)} K"
     return "temperatures are in kelvin" + example * (low <= kelvin <= high)

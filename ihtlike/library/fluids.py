@@ -12,13 +12,24 @@ from ihtlike.messages import Span, fail
 
 @dataclass(frozen=True)
 class Fluid:
-    """`name` is CoolProp's. `is_vapour` says that the sheet asked for the gas by name, as with "Steam"."""
+    """A pure fluid or a blend, by CoolProp's name for it.
+
+    `is_vapour` says that the sheet asked for the gas by name, as with "Steam". `may_be_in_celsius` says that it used
+    the name "Water/Steam", which comes from a program that works in °C and kJ.
+    """
 
     name: str
     is_vapour: bool = False
+    may_be_in_celsius: bool = False
+
+
+def is_moist_air(name: str) -> bool:
+    return _folded(name) in ("airh2o", "moistair", "humidair")
 
 
 def find_fluid(name: str, asked_at: Span) -> Fluid:
+    if _folded(name) == "water/steam":
+        return Fluid("Water", may_be_in_celsius=True)
     key = re.sub("^(refrigerant|freon)r?", "r", _folded(name)).replace("steam", "watervapour")
     substance = re.sub("(vapou?r|gas)$", "", key)
     names = _names()

@@ -25,7 +25,7 @@ class NoDataError(Exception):
 @cache
 def at_one_bar(fluid: Fluid, key: str) -> Operation:
     """The gas. What is a liquid in a room is that liquid up to its boiling point, unless the gas was named."""
-    if fluid == Fluid("Water") and key == "beta":
+    if fluid.name == "Water" and not fluid.is_vapour and key == "beta":
         return saturated_liquid(fluid, key)
     name, owner = f"{key}_{fluid.name}", f"{fluid.name} at 1 bar"
     tables = fluid_tables(fluid.name)

@@ -10,12 +10,13 @@ from ihtlike.library.declarations import Declaration, Range
 from ihtlike.library.lookup import interpolation
 from ihtlike.library.operation import IF_FROM
 from ihtlike.library.primitives import find_primitive
+from ihtlike.library.states import find_state_function
 from ihtlike.messages import fail, number
 from ihtlike.model.context import Context, Lowerer
 from ihtlike.model.tape import Constant, Place, Scalar, Value
 
 # The parameters that take text, each with an example.
-_TEXTS = {"fluid": "Air", "body": "Plane Wall"}
+_TEXTS = {"fluid": "Air", "solute": "Water vapor", "medium": "Air", "body": "Plane Wall"}
 
 
 def write_out(
@@ -64,7 +65,18 @@ def apply_primitive(
     if name == "interpolate":
         return _look_up(lowering, arguments[0], *values[-3:], place=place, context=context)
     texts = [argument for argument in arguments if isinstance(argument, str)]
+    if name == "state":
+        return _of_state(lowering, texts, values, place)
     return lowering.apply(find_primitive(name, texts, place.span()), place, *values)
+
+
+def _of_state(lowering: Lowerer, texts: Sequence[str], values: Sequence[Value], place: Place) -> Value:
+    fluid, wanted, keys = texts
+    function = find_state_function(fluid, wanted, tuple(keys.split()), place.span())
+    result = lowering.apply(function.operation, place, *values)
+    for watched, check in function.watches:
+        result = lowering.apply(check, place, result, lowering.apply(watched, place, *values))
+    return result
 
 
 def _check_kind(function: Declaration, parameter: str, argument: Value | str, place: Place) -> None:

@@ -38,7 +38,7 @@ def test_a_function_of_the_sheet_comes_first_and_can_pass_on_a_fluid():
         ("Rth_sphere(2, 1, 1)", "r2/r1 is 0.5", "inner radius"),
         ("fd_1d_int(1, 2, 3, 1, 0, -0.1)", "deltax is -0.1", "spacing"),
         ("eta_fin_rect(10, 0, 0.01, 0.1)", "eta_fin_rect has no value for these arguments, as it divides", "k, t, L"),
-        ('h_PT("Water", 1, Tsat_P("Water", 1))', "h_PT has no value", "single phase"),
+        ('h_PT("Water", 1, Tsat_P("Water", 1))', "", "on the saturation line"),
     ],
 )
 def test_a_mistake_gets_one_error_on_the_users_line(call, text, advice):

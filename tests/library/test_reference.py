@@ -71,7 +71,7 @@ def test_the_page_is_current():
 def test_every_function_is_fully_declared(topic):
     for function in public(topic):
         assert function.summary and function.said("Source"), function.name
-        assert tuple(function.arguments) == function.parameters
+        assert [*function.arguments] == [name for name in (*function.parameters, *function.keys) if name != "..."]
         assert not any("(_" in f"({line}" or " _" in line for line in function.formula), function.name
 
 
