@@ -7,16 +7,24 @@ import re
 import traceback
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field
+from functools import cached_property
 
-from ihtlike.messages import Message, Span, WorksheetError, counted, fail, natural_key, printable
-from ihtlike.output.files import render
-from ihtlike.output.rows import Table
+from ihtlike.language.source import Source
+from ihtlike.messages import Fix, Message, Replacement, Span, WorksheetError, counted, fail, natural_key, printable
+from ihtlike.output.charts.chart import Chart
+from ihtlike.output.charts.choice import charts_for_figure
+from ihtlike.output.files import FIGURE_SUFFIXES, render
+from ihtlike.output.report import report_html
 from ihtlike.studies.dispatch import Request, run
 from ihtlike.studies.results import Results
-from ihtlike.ui.mishaps import mishaps_as_messages
+from ihtlike.ui.interrupts import interrupts_as_messages
+from ihtlike.ui.web.chart_data import as_viewed, chart_object
+from ihtlike.ui.web.grids import grid_text
 from ihtlike.ui.web.inputs import Input, changed_inputs, inputs_of
+from ihtlike.ui.web.line_values import LineValues
 from ihtlike.ui.web.questions import Question, Reply, SheetText
-from ihtlike.ui.web.table import filtered, page_of
+from ihtlike.ui.web.renaming import renaming
+from ihtlike.ui.web.table import Filtered, empty_page, filtered, page_of
 from ihtlike.worksheet import Worksheet, compiled_of
 
 _READS_A_FILE = re.compile(r"//@\s*include|lookupval", re.IGNORECASE)
@@ -36,29 +44,35 @@ class _Parsed:
 
 
 @dataclass
-class _Solved:
+class _Outcome:
     """`results` is None if the sheet was too wrong to attempt. `given` is what differs from the text as parsed."""
 
     sheet: SheetText
     messages: list[Message]
     results: Results | None = None
     given: dict[str, float] = field(default_factory=dict)
-    table: tuple[str, Table | str] | None = None
+    table: tuple[tuple[str, bool], Filtered] | None = None
 
     def needed_results(self) -> Results:
         if self.results is None:
             fail("unsolved", "The sheet is empty." if _is_empty(self) else "Mend the errors in the sheet first.")
         return self.results
 
+    @cached_property
+    def lines(self) -> LineValues:
+        return LineValues(self.needed_results())
 
-class Desk:
+
+class Responder:
+    """Answers one question at a time, and reuses the last parse and the last solve where it can."""
+
     def __init__(self) -> None:
         self._parsed: _Parsed | None = None
-        self._solved: _Solved | None = None
+        self._solved: _Outcome | None = None
 
     def answer(self, question: Question) -> Reply:
         try:
-            with mishaps_as_messages():
+            with interrupts_as_messages():
                 return self._answer(question)
         except WorksheetError as problem:
             return Reply.explaining(problem)
@@ -69,33 +83,50 @@ class Desk:
             return Reply.refusal(f"an internal error ({type(fault).__name__}); the terminal has the details", 500)
 
     def _answer(self, question: Question) -> Reply:
+        if question.action == "rename":
+            source = Source(question.sheet.name, question.sheet.text, question.sheet.folder)
+            return Reply.of(_fix(renaming(source, question.name, question.new_name)))
         solved = self._solved
         # A report quotes the sheet, so it cannot be made from a text with other numbers in it.
         needs_own_text = question.suffix == ".html" and solved is not None and bool(solved.given)
-        if solved is None or solved.sheet != question.sheet or question.action == "solve" or needs_own_text:
+        if (
+            solved is None
+            or solved.sheet != question.sheet
+            or question.action in ("solve", "refresh")
+            or needs_own_text
+        ):
             # Let go first, or two large solutions would be in memory at once.
             self._solved = solved = None
             self._solved = solved = self._solve(question.sheet, question.is_fresh or question.action == "download")
         match question.action:
             case "solve":
                 return Reply.of(_overview(solved))
+            case "refresh":
+                # All that the page shows, in one round trip, so that a slider's curves and values move together.
+                lines = [] if solved.results is None else solved.lines.annotations()
+                parts = {"table": _table(solved, question), "lines": lines, "plots": _plots(solved)}
+                return Reply.of(_overview(solved) | parts)
+            case "describe":
+                return Reply.of(solved.lines.description(question.name))
+            case "grid":
+                return Reply.of(grid_text(solved.needed_results(), question.name))
             case "table":
                 return Reply.of(_table(solved, question))
             case "figures":
                 return Reply.of(list(_figures(solved.needed_results())))
             case _:
-                return Reply(_download(solved.needed_results(), question.suffix), "application/octet-stream")
+                return Reply(_download(solved.needed_results(), question), "application/octet-stream")
 
-    def _solve(self, sheet: SheetText, is_fresh: bool) -> _Solved:
+    def _solve(self, sheet: SheetText, is_fresh: bool) -> _Outcome:
         try:
             given = None if is_fresh else self._changes(sheet)
             if given is None or self._parsed is None:
                 self._parsed, given = _Parsed(sheet, Worksheet(sheet.text, name=sheet.name, folder=sheet.folder)), {}
             results = run(compiled_of(self._parsed.worksheet), Request(given))
         except WorksheetError as problem:
-            return _Solved(sheet, list(problem.messages))
+            return _Outcome(sheet, list(problem.messages))
         self._parsed.inputs = self._parsed.inputs or inputs_of(results)
-        return _Solved(sheet, results.messages, results, given)
+        return _Outcome(sheet, results.messages, results, given)
 
     def _changes(self, sheet: SheetText) -> dict[str, float] | None:
         """The inputs that turn the sheet last parsed into this one, if any do."""
@@ -113,11 +144,11 @@ def warm_up() -> None:
     Worksheet("x^2 + y = 3\nx + exp(y) = 4\n//@ guess x = 1").solve()
 
 
-def _is_empty(solved: _Solved) -> bool:
+def _is_empty(solved: _Outcome) -> bool:
     return [message.code for message in solved.messages] == ["empty"]
 
 
-def _overview(solved: _Solved) -> dict[str, object]:
+def _overview(solved: _Outcome) -> dict[str, object]:
     if _is_empty(solved):
         return {"state": "empty", "summary": "No equations yet", "messages": [], "inputs": [], "names": []}
     results = solved.results
@@ -131,7 +162,7 @@ def _overview(solved: _Solved) -> dict[str, object]:
     }
 
 
-def _summary(solved: _Solved) -> str:
+def _summary(solved: _Outcome) -> str:
     results = solved.results
     severities = [message.severity for message in solved.messages]
     problems = [counted(severities.count(kind), kind) for kind in ("error", "warning") if kind in severities]
@@ -146,7 +177,18 @@ def _summary(solved: _Solved) -> str:
 
 def _message(message: Message, sheet: SheetText) -> dict[str, object]:
     spans = [_span(span, sheet) for span in message.spans[:_MOST_SPANS]]
-    return {"severity": message.severity, "text": printable(message.text), "help": message.help, "spans": spans}
+    fixes = [_fix(fix) for fix in message.fixes if all(part.span.file == sheet.name for part in fix.replacements)]
+    words = {"severity": message.severity, "text": printable(message.text), "help": message.help}
+    return words | {"spans": spans, "fixes": fixes}
+
+
+def _fix(fix: Fix) -> dict[str, object]:
+    return {"label": printable(fix.label), "replacements": [_replacement(part) for part in fix.replacements]}
+
+
+def _replacement(replacement: Replacement) -> dict[str, object]:
+    span = replacement.span
+    return {"line": span.line, "column": span.column, "length": span.length, "text": replacement.text}
 
 
 def _span(span: Span, sheet: SheetText) -> dict[str, object]:
@@ -161,24 +203,46 @@ def _input(entry: Input, given: dict[str, float]) -> dict[str, object]:
     return asdict(entry) | {"value": given.get(entry.name, entry.value)}
 
 
-def _table(solved: _Solved, question: Question) -> dict[str, object]:
+def _table(solved: _Outcome, question: Question) -> dict[str, object]:
     if solved.results is None:
         remark = "Results appear here as you type." if _is_empty(solved) else "No results until the errors are mended."
-        return page_of(remark, {}, 0)
-    if solved.table is None or solved.table[0] != question.filter:
-        solved.table = question.filter, filtered(solved.results, question.filter)
-    return page_of(solved.table[1], solved.results.row_failures, question.page)
+        return empty_page(remark)
+    choice = question.filter, question.has_grids
+    if solved.table is None or solved.table[0] != choice:
+        solved.table = choice, filtered(solved.results, *choice)
+    return page_of(solved.results, solved.table[1], question.page, solved.lines.line_of)
 
 
-def _download(results: Results, suffix: str) -> bytes:
+def _charts(results: Results) -> tuple[list[Chart], str]:
+    """The charts for the screen, and why there are none if the sheet asks for some."""
+    try:
+        return charts_for_figure(results), ""
+    except WorksheetError as problem:
+        first = problem.messages[0]
+        return [], "; ".join([first.text, *first.help]) if results.plots else ""
+
+
+def _plots(solved: _Outcome) -> dict[str, object]:
+    charts, problem = ([], "") if solved.results is None else _charts(solved.results)
+    return {"charts": [chart_object(chart) for chart in charts], "problem": problem}
+
+
+def _download(results: Results, question: Question) -> bytes:
+    """Reports and figures hold the plots as they are on the screen."""
+    if question.suffix == ".html":
+        charts = as_viewed(_charts(results)[0], question.views)
+        return report_html(results, charts=charts or None).encode("utf-8")
+    if question.suffix in FIGURE_SUFFIXES:
+        from ihtlike.output.figures import figure_of, saved
+
+        return saved(figure_of(as_viewed(charts_for_figure(results), question.views)), question.suffix)
     # Without the byte-order mark, Excel on Windows reads a CSV file as ANSI and garbles `W/m·K`.
-    mark = codecs.BOM_UTF8 if suffix == ".csv" else b""
-    return mark + render(results, suffix)
+    mark = codecs.BOM_UTF8 if question.suffix == ".csv" else b""
+    return mark + render(results, question.suffix)
 
 
 def _figures(results: Results) -> Iterator[str]:
-    """Each chart as a data URL of its own, since panels side by side would be too small to read."""
-    from ihtlike.output.charts.choice import charts_for_figure
+    """Each chart as an image in a data URL, for programs that ask. The page draws its own."""
     from ihtlike.output.figures import figure_of, saved
 
     for chart in charts_for_figure(results):

@@ -6,9 +6,13 @@ from starlette.datastructures import Headers, MutableHeaders, QueryParams
 from starlette.responses import PlainTextResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+# Nothing is loaded from elsewhere, and no script runs but the page's own files. The editor and the plots each fill a
+# style element, which the nonce lets through.
+_POLICY = (
+    "default-src 'self'; style-src 'self' 'nonce-{nonce}'; img-src 'self' data:; base-uri 'self'; "
+    "frame-ancestors 'none'"
+)
 _RESPONSE_HEADERS = {
-    # Nothing is loaded from elsewhere, and no script runs but the page's own files.
-    "Content-Security-Policy": "default-src 'self'; img-src 'self' data:; base-uri 'self'; frame-ancestors 'none'",
     "Referrer-Policy": "same-origin",
     "X-Content-Type-Options": "nosniff",
     "Cache-Control": "no-store",
@@ -29,14 +33,17 @@ class Guard:
         self._hosts = {f"127.0.0.1{suffix}", f"localhost{suffix}"}
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        nonce = secrets.token_hex(16)
+        headers = _RESPONSE_HEADERS | {"Content-Security-Policy": _POLICY.format(nonce=nonce)}
+
         async def send_with_headers(message: Message) -> None:
             if message["type"] == "http.response.start":
-                MutableHeaders(scope=message).update(_RESPONSE_HEADERS)
+                MutableHeaders(scope=message).update(headers)
             await send(message)
 
         is_allowed = self._has_token(scope) and self._is_from_here(Headers(scope=scope))
         app = self._app if is_allowed else PlainTextResponse(_REFUSAL, 403)
-        await app(scope, receive, send_with_headers)
+        await app({**scope, "nonce": nonce}, receive, send_with_headers)
 
     def _has_token(self, scope: Scope) -> bool:
         path = scope["path"].removeprefix("/")

@@ -6,18 +6,26 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ihtlike.language.parser import terminal_pattern
+from ihtlike.language.inputs import plain_input
+from ihtlike.language.sheet import directive_of
 from ihtlike.studies.results import Results
-from ihtlike.studies.settings import Settings
 
 _MOST_INPUTS = 100
+_FRACTION_COMMENT = re.compile(
+    r"emissiv|emittance|absorptiv|absorptance|reflectiv|reflectance|transmissiv|transmittance|efficiency|effectiveness"
+    r"|view factor|fraction|quality|relative humidity|porosity",
+    re.IGNORECASE,
+)
+_EMISSIVITY_NAME = re.compile(r"eps|emis|[εϵ]", re.IGNORECASE)
+# An `eps` that is smaller than any real emissivity is a roughness or a tolerance.
+_LEAST_EMISSIVITY = 0.01
 
 
 @dataclass(frozen=True)
 class Input:
-    """`line` is set where the input is `name = number` on just one line of the sheet itself, and no study varies it.
+    """`line` is set where the input is written on just one line of the sheet itself, and no study varies it.
 
-    `is_count` marks one on which loop limits depend.
+    `is_count` marks one on which loop limits depend, and `is_fraction` one that lies from 0 to 1 by its nature.
     """
 
     name: str
@@ -25,13 +33,13 @@ class Input:
     description: str
     line: int | None
     is_count: bool
+    is_fraction: bool
 
 
 def inputs_of(results: Results) -> list[Input]:
     """The first scalar inputs, in the order written."""
     model = results.plan.model
-    studies = Settings(model.sheet).of("explore", "integrate", "minimize", "maximize")
-    varied = {target.pattern for study in studies for target in study.directive.targets}
+    varied = {target.pattern for form in model.sheet.directives for target in directive_of(form).varied}
     variables, cells, equations = model.inputs.variables, model.inputs.cells, model.inputs.equations
     times_set = np.bincount(variables)
     found = {}
@@ -39,10 +47,11 @@ def inputs_of(results: Results) -> list[Input]:
         name, statement = model.variables.name(variables[at]), model.statement(equations[at])[0]
         is_own = statement.source is model.sheet.source
         is_free = is_own and times_set[variables[at]] == 1 and name not in varied
-        plain = _plain_input(statement.typed)
-        line = statement.line + 1 if is_free and plain and plain[0] == name else None
+        has_slider = is_free and _has_number_to_slide(name, statement.typed)
+        line = statement.line + 1 if has_slider else None
         value = float(model.cells[cells[at]])
-        entry = Input(name, value if math.isfinite(value) else None, statement.comment, line, name in model.structural)
+        is_count, is_fraction = name in model.structural, _is_fraction(name, statement.comment, value)
+        entry = Input(name, value if math.isfinite(value) else None, statement.comment, line, is_count, is_fraction)
         found[name] = (not is_own, statement.line), entry
     return [entry for _, entry in sorted(found.values(), key=lambda pair: pair[0])[:_MOST_INPUTS]]
 
@@ -58,13 +67,20 @@ def changed_inputs(inputs: list[Input], old: str, new: str) -> dict[str, float] 
     for line, (before, after) in enumerate(zip(old_lines, new_lines, strict=True), start=1):
         if before != after:
             (old_code, *old_remark), (new_code, *new_remark) = before.split("//", 1), after.split("//", 1)
-            plain = _plain_input(new_code)
-            if not (plain and _plain_input(old_code) and plain[0] == names.get(line) and old_remark == new_remark):
+            plain = plain_input(new_code)
+            if not (plain and plain_input(old_code) and plain[0] == names.get(line) and old_remark == new_remark):
                 return None
             values[plain[0]] = plain[1]
     return values
 
 
-def _plain_input(code: str) -> tuple[str, float] | None:
-    match = re.fullmatch(rf" *([^\s=]+) *= *([-+]?{terminal_pattern('NUMBER')}) *", code.replace("\t", " "))
-    return (match[1], float(match[2])) if match and math.isfinite(float(match[2])) else None
+def _has_number_to_slide(name: str, code: str) -> bool:
+    """A slider moves the first number on the right, so `D = 5/1000` stays in millimetres."""
+    left, _, right = code.partition("=")
+    return left.strip() == name and "\n" not in code and re.search(r"(?<![\w'])[0-9]", right) is not None
+
+
+def _is_fraction(name: str, comment: str, value: float) -> bool:
+    if _FRACTION_COMMENT.search(comment):
+        return 0 <= value <= 1
+    return _EMISSIVITY_NAME.match(name) is not None and _LEAST_EMISSIVITY <= value <= 1

@@ -15,10 +15,20 @@ class SheetText:
 
 
 @dataclass(frozen=True)
+class ChartView:
+    """How the reader has a chart on the screen: the ends of each axis that is zoomed, and which curves are hidden."""
+
+    x: tuple[float, float] | None = None
+    y: tuple[float, float] | None = None
+    hidden: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True)
 class Question:
     """Each carries its whole sheet, so any worker can answer it, and no answer can be for another text.
 
-    `is_fresh` forbids the reuse of earlier work. `filter` and `page` are for a table, and `suffix` for a download.
+    `is_fresh` forbids the reuse of earlier work. `filter`, `page` and `has_grids` are for a table, and `suffix` and
+    `views` for a download. `name` is a variable to describe, copy or rename.
     """
 
     sheet: SheetText
@@ -27,6 +37,10 @@ class Question:
     filter: str = ""
     page: int = 0
     suffix: str = ""
+    has_grids: bool = False
+    views: tuple[ChartView, ...] = ()
+    name: str = ""
+    new_name: str = ""
 
 
 @dataclass(frozen=True)

@@ -14,18 +14,21 @@ from starlette.requests import ClientDisconnect, Request
 from starlette.responses import HTMLResponse, Response
 from starlette.routing import Route
 
-from ihtlike.library.catalog import catalog
 from ihtlike.messages import WorksheetError, fail
 from ihtlike.output.examples import examples
-from ihtlike.ui.directives import DIRECTIVES
+from ihtlike.ui.web import manual
 from ihtlike.ui.web.folder import MOST_BYTES, Folder
-from ihtlike.ui.web.questions import Question, Reply, SheetText
+from ihtlike.ui.web.questions import ChartView, Question, Reply, SheetText
+from ihtlike.ui.web.vocabulary import vocabulary
 from ihtlike.ui.web.workers import Job, Workers
 
 _STATIC = Path(__file__).with_name("static")
 # Named here, since on Windows the system's own table often has scripts down as plain text.
-_MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
+_MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml", ".png": "image/png"}
+_BUNDLES = [_STATIC / "bundled" / name for name in ("codemirror.js", "plotly.js")]
 _HALF_PAIR = re.compile("[\ud800-\udfff]")
+# An axis that reaches beyond this would overflow.
+_FARTHEST = 1e300
 
 T = TypeVar("T")
 
@@ -46,16 +49,38 @@ class _Fields:
         """A browser lets half of a surrogate pair be pasted, which no file can hold."""
         return _HALF_PAIR.sub("\ufffd", self.get("text", str))
 
+    def views(self) -> tuple[ChartView, ...]:
+        return tuple(_Fields(view)._view() for view in self.get("views", list, []))
+
+    def _view(self) -> ChartView:
+        hidden = tuple(at for at in self.get("hidden", list, []) if isinstance(at, int))
+        return ChartView(self._ends("x"), self._ends("y"), hidden)
+
+    def _ends(self, name: str) -> tuple[float, float] | None:
+        ends = self.get(name, list, [])
+        are_numbers = all(isinstance(end, int | float) and abs(end) < _FARTHEST for end in ends)
+        if len(ends) not in (0, 2) or not are_numbers:
+            fail("request", f"the request has no proper {name}")
+        return (float(ends[0]), float(ends[1])) if ends else None
+
+
+def is_bundled() -> bool:
+    """Whether the install could bundle the editor and the plotting library."""
+    return all(file.is_file() for file in _BUNDLES)
+
 
 def application(folder: Folder, workers: Workers, token: str) -> Starlette:
-    page = (_STATIC / "index.html").read_text(encoding="utf-8").replace("{token}", token)
+    template = _STATIC / ("index.html" if is_bundled() else "unbundled.html")
+    page = template.read_text(encoding="utf-8").replace("{token}", token)
     site = _Site(folder, workers)
     plain = {"start": site.start, "list": site.list, "example": site.example, "read": site.read, "save": site.save}
     handlers = {"work": site.work, "progress": site.progress} | {name: _in_thread(plain[name]) for name in plain}
     return Starlette(
         routes=[
-            Route("/", lambda _: HTMLResponse(page)),
-            *(_static(token, file) for file in _STATIC.iterdir() if file.suffix in _MEDIA_TYPES),
+            Route("/", lambda request: HTMLResponse(page.replace("{nonce}", request.scope["nonce"]))),
+            *_files(f"/{token}/static", _STATIC),
+            *_files(f"/{token}/help", manual.FOLDER),
+            *(_help(f"/{token}/help", file) for file in manual.pages()),
             *(Route(f"/{token}/{name}", _endpoint(handlers[name]), methods=["POST"]) for name in handlers),
         ]
     )
@@ -68,8 +93,7 @@ class _Site:
         self._jobs: dict[str, Job] = {}
 
     def start(self, _: _Fields) -> object:
-        language = {"functions": [*map(asdict, catalog())], "directives": DIRECTIVES}
-        return {"root": str(self._folder.root), "first": self._folder.first} | language
+        return {"root": str(self._folder.root), "first": self._folder.first} | vocabulary()
 
     def list(self, _: _Fields) -> object:
         shipped = [{"name": example.path.name, "title": example.title} for example in examples()]
@@ -114,6 +138,10 @@ class _Site:
             fields.get("filter", str, ""),
             fields.get("page", int, 0),
             fields.get("suffix", str, ""),
+            fields.get("hasGrids", bool, False),
+            fields.views(),
+            fields.get("name", str, ""),
+            fields.get("newName", str, ""),
         )
 
 
@@ -150,6 +178,16 @@ async def _fields(request: Request) -> _Fields:
         fail("request", "the request is not whole JSON")
 
 
-def _static(token: str, file: Path) -> Route:
+def _files(prefix: str, folder: Path) -> list[Route]:
+    """A route for each file, so that no request can name any other."""
+    files = (file for file in folder.rglob("*") if file.suffix in _MEDIA_TYPES)
+    return [_file(f"{prefix}/{file.relative_to(folder).as_posix()}", file) for file in files]
+
+
+def _file(path: str, file: Path) -> Route:
     content, media_type = file.read_bytes(), _MEDIA_TYPES[file.suffix]
-    return Route(f"/{token}/static/{file.name}", lambda _: Response(content, media_type=media_type))
+    return Route(path, lambda _: Response(content, media_type=media_type))
+
+
+def _help(prefix: str, file: Path) -> Route:
+    return Route(f"{prefix}/{file.name}", lambda _: HTMLResponse(manual.page_html(file)))

@@ -16,12 +16,16 @@ from ihtlike.messages import fail, printable
 from ihtlike.ui.console import Console
 from ihtlike.ui.web.folder import Folder
 from ihtlike.ui.web.guard import Guard
-from ihtlike.ui.web.routes import application
+from ihtlike.ui.web.routes import application, is_bundled
 from ihtlike.ui.web.workers import Workers
 
 _HOST = "127.0.0.1"
 # Below the ports that systems hand out for outgoing connections, and above all that browsers refuse.
 _USUAL_PORTS = range(20_000, 30_000)
+_NOT_BUNDLED = """
+warning: the page has no editor, because its libraries could not be fetched when ihtlike was installed
+help: connect to the network, and in a clone of the project run: pip install --force-reinstall --no-deps -v .
+help: for a machine with no network, run `pip wheel --no-deps .` on another, and install that wheel"""
 
 
 def run_server(file: Path | None, port: int | None, open_browser: bool) -> None:
@@ -37,6 +41,8 @@ def run_server(file: Path | None, port: int | None, open_browser: bool) -> None:
         Console(sys.stdout).print(
             f"The workspace for {printable(str(folder.root))} is at\n\n  {url}\n\nCtrl+C stops it."
         )
+        if not is_bundled():
+            Console(sys.stdout).print(_NOT_BUNDLED)
         if open_browser:
             # Some browsers keep their caller waiting.
             threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()

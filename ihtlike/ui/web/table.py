@@ -1,21 +1,34 @@
 """One page of the results table."""
 
 import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
 
 from ihtlike.messages import counted
-from ihtlike.output.charts.labels import unit_in
-from ihtlike.output.rows import Column, Row, Table, table_of
+from ihtlike.output.charts.labels import unit_in, unit_of
+from ihtlike.output.rows import Column, Row, Table, array_of, table_of
 from ihtlike.output.selection import patterns_in, select
 from ihtlike.output.values import format_value
 from ihtlike.studies.results import Results
+from ihtlike.ui.web.grids import grid_object, is_grid
 
 _PAGE_ROWS = 200
 _MOST_COLUMNS = 40
+_MOST_GRIDS = 6
 _MOST_LISTED_ELEMENTS = 200_000
 
 
-def filtered(results: Results, wanted: str) -> Table | str:
-    """The table for the text of the filter, or else why there is none.
+@dataclass
+class Filtered:
+    """What the filter lets through, or else a remark on why that is nothing. `grids` names arrays with two indices."""
+
+    table: Table = field(default_factory=Table)
+    grids: list[str] = field(default_factory=list)
+    remark: str = ""
+
+
+def filtered(results: Results, wanted: str, has_grids: bool) -> Filtered:
+    """With `has_grids`, a whole array with two indices is a grid, and has no rows.
 
     A word with `*`, `?` or `[` is a pattern, as for `--show`. Any other finds the names that hold it, in either case.
     """
@@ -25,20 +38,31 @@ def filtered(results: Results, wanted: str) -> Table | str:
         is_pattern = any(sign in word for sign in "*?[")
         show += [word] if is_pattern else [name for name in names if word.casefold() in name.casefold()]
     if patterns_in(wanted) and not any(len(results.variables.matching(pattern)) for pattern in show):
-        return "No variable matches the filter."
-    listed = sum(len(shown.cells) for shown in select(results, show) if shown.layout and not shown.is_summarised)
+        return Filtered(remark="No variable matches the filter.")
+    chosen = select(results, show)
+    listed = sum(len(shown.cells) for shown in chosen if shown.layout and not shown.is_summarised)
     if listed > _MOST_LISTED_ELEMENTS:
-        return f"{listed:,} elements are too many to list. Choose some, as in T[5,*] or T[12??], or download them."
+        advice = "Choose some, as in T[5,*] or T[12??], or download them."
+        return Filtered(remark=f"{listed:,} elements are too many to list. {advice}")
     table = table_of(results, show)
+    grids = []
+    if has_grids and "[" not in wanted:
+        grids = [shown.name for shown in chosen if is_grid(results, shown.name)][:_MOST_GRIDS]
+        table.results = [row for row in table.results if array_of(row.name) not in grids]
+        table.inputs = [row for row in table.inputs if array_of(row.name) not in grids]
     # In one alphabet, an array's elements would push the totals out of sight.
     table.results.sort(key=lambda row: "[" in row.name)
     table.columns.sort(key=lambda column: "[" in column.name and not column.is_axis)
-    return table
+    return Filtered(table, grids)
 
 
-def page_of(table: Table | str, failures: dict[int, str], page: int) -> dict[str, object]:
+def empty_page(remark: str) -> dict[str, object]:
+    return {"page": 0, "pages": 1, "extent": "", "remark": remark, "rows": [], "study": None, "grids": []}
+
+
+def page_of(results: Results, chosen: Filtered, page: int, line_of: Callable[[str], int | None]) -> dict[str, object]:
     """After a study the pages run through its rows, and otherwise through the variables."""
-    remark, table = (table, Table()) if isinstance(table, str) else ("", table)
+    table, remark = chosen.table, chosen.remark
     rows = [*table.results, *table.inputs]
     total = len(table.columns[0].values) if table.columns else len(rows)
     pages = max(1, math.ceil(total / _PAGE_ROWS))
@@ -46,35 +70,46 @@ def page_of(table: Table | str, failures: dict[int, str], page: int) -> dict[str
     shown = range(page * _PAGE_ROWS, min(total, (page + 1) * _PAGE_ROWS))
     if table.columns and (left_out := len(table.columns[_MOST_COLUMNS:]) + len(rows[_PAGE_ROWS:])):
         remark = f"Not shown: {counted(left_out, 'more variable')}. Use the filter to choose."
+    rows = rows[:_PAGE_ROWS] if table.columns else rows[shown.start : shown.stop]
     return {
         "page": page,
         "pages": pages,
         "extent": f"{shown.start + 1:,} to {shown.stop:,} of {total:,}" if pages > 1 else "",
         "remark": remark,
-        "rows": [_row(row) for row in (rows[:_PAGE_ROWS] if table.columns else rows[shown.start : shown.stop])],
-        "study": _study(table.columns[:_MOST_COLUMNS], failures, shown) if table.columns else None,
+        "rows": [_row(results, row) | {"line": line_of(row.name)} for row in rows],
+        "study": _study(results, table.columns[:_MOST_COLUMNS], shown, line_of) if table.columns else None,
+        "grids": [grid_object(results, name) | {"line": line_of(name)} for name in chosen.grids if page == 0],
     }
 
 
-def _row(row: Row) -> dict[str, object]:
+def _row(results: Results, row: Row) -> dict[str, object]:
     return {
         "name": row.name,
         "value": row.reading,
+        "unit": unit_of(results, array_of(row.name) if row.is_summary else row.name),
         "remark": row.remark,
         "is_input": row.is_input,
         "is_summary": row.is_summary,
     }
 
 
-def _study(columns: list[Column], failures: dict[int, str], shown: range) -> dict[str, object]:
+def _study(
+    results: Results, columns: list[Column], shown: range, line_of: Callable[[str], int | None]
+) -> dict[str, object]:
     return {
         "columns": [
-            {"name": column.name, "comment": column.comment, "unit": unit_in(column.comment)} for column in columns
+            {
+                "name": column.name,
+                "comment": column.comment,
+                "unit": unit_in(column.comment),
+                "line": line_of(column.name),
+            }
+            for column in columns
         ],
         "rows": [
             {
                 "values": [format_value(float(column.values[row])) for column in columns],
-                "failure": failures.get(row, ""),
+                "failure": results.row_failures.get(row, ""),
             }
             for row in shown
         ],

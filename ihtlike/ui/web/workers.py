@@ -108,16 +108,16 @@ def _work(pipe: Any) -> None:
     # Ctrl+C reaches every process of the terminal, and it is the server's to act on.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_end_with_server, daemon=True).start()
-    from ihtlike.ui.web.answers import Desk, warm_up
+    from ihtlike.ui.web.answers import Responder, warm_up
 
     warm_up()
-    desk = Desk()
+    responder = Responder()
     try:
         pipe.send(True)
         while True:
             question = pipe.recv()
             with progress.watched_by(_now_and_then(pipe.send)):
-                pipe.send(desk.answer(question))
+                pipe.send(responder.answer(question))
     except (EOFError, OSError):
         return
 

@@ -10,9 +10,14 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from tests.ui.running import COMMAND, ENVIRONMENT, PATIENCE
+from tools.bundle import BundleError, bundle
 
 # Without these, Chromium calls home.
 OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+# Chromium's own editing and Plotly's colour bar each set a style attribute that the page does not need.
+FAIL_ON_BLOCKED = """addEventListener("securitypolicyviolation", ({ effectiveDirective }) => {
+  if (effectiveDirective !== "style-src-attr") throw new Error(`blocked by ${effectiveDirective}`);
+})"""
 
 
 class Server:
@@ -56,17 +61,37 @@ class Workspace:
         self.page = page
         self.editor = page.get_by_label("Worksheet", exact=True)
         self.status = page.get_by_role("status")
+        self.figure = page.locator("#figure")
         self.notices = page.locator("#notices")
 
     def press(self, name):
         self.page.get_by_role("button", name=name, exact=True).click()
 
     def show(self, tab):
-        self.page.get_by_role("tab", name=tab).click()
+        self.page.get_by_role("tab", name=tab, exact=True).click()
 
     def append(self, text):
         self.editor.press("ControlOrMeta+End")
         self.page.keyboard.type(text)
+
+    def write(self, text):
+        """In place of the whole sheet."""
+        self.editor.press("ControlOrMeta+a")
+        self.page.keyboard.insert_text(text)
+
+    def expect_text(self, text):
+        """For a short sheet, since the editor holds only the lines in view."""
+        lines = [re.compile(f"^{re.escape(line)}$") for line in text.split("\n")]
+        expect(self.editor.locator(".cm-line")).to_have_text(lines)
+
+    def fill(self, **texts):
+        """Fields of the form that is shown, by their names."""
+        for name, text in texts.items():
+            self.page.locator(f".controls [name={name.rstrip('_')}]:visible").fill(text)
+
+    def plotted(self, expression):
+        """Waits until a JavaScript expression is true of the plot, whose traces are `data`."""
+        self.page.wait_for_function(f"({{ data, layout }}) => data && ({expression})", arg=self.figure.element_handle())
 
     def value(self, name):
         heading = self.page.get_by_role("rowheader", name=name, exact=True)
@@ -77,6 +102,22 @@ class Workspace:
         with self.page.expect_download() as waiting:
             self.press(label)
         return Path(waiting.value.path()).read_bytes()
+
+
+@pytest.fixture(scope="session")
+def bundling_problem():
+    """Bundles the editor and the plotting library, unless the install has. None if they are there."""
+    try:
+        bundle()
+    except BundleError as problem:
+        return str(problem)
+    return None
+
+
+@pytest.fixture
+def bundled(bundling_problem):
+    if bundling_problem:
+        pytest.skip(f"the page's libraries could not be bundled: {bundling_problem}")
 
 
 @pytest.fixture
@@ -94,7 +135,7 @@ def start_server():
 
 
 @pytest.fixture(scope="session")
-def server(tmp_path_factory):
+def server(tmp_path_factory, bundling_problem):
     running = Server(tmp_path_factory.mktemp("root"), "--port", "0")
     yield running
     assert running.stop() == ""
@@ -126,12 +167,13 @@ def browser():
 
 
 @pytest.fixture
-def open_tab(browser, server):
-    """Opens tabs in one fresh profile. A script's error, or a request to anywhere else, fails the test."""
+def open_tab(browser, server, bundled):
+    """Opens tabs in one fresh profile. A script's error, a blocked resource or a request elsewhere fails a test."""
     context = browser.new_context(viewport={"width": 1366, "height": 768})
     context.set_default_timeout(PATIENCE * 1000)
     faults = []
     context.on("weberror", lambda fault: faults.append(fault.error))
+    context.add_init_script(FAIL_ON_BLOCKED)
     context.on(
         "request", lambda sent: re.match(r"data:|(blob:)?http://127\.0\.0\.1:", sent.url) or faults.append(sent.url)
     )

@@ -12,10 +12,10 @@ ROD = "N = 4\nfor i = 1 .. N\n  T[i] = i^2\nend\ntotal = sum(T[i], i = 1 .. N)\n
 
 @pytest.fixture
 def ask(tmp_path):
-    desk = answers.Desk()
+    responder = answers.Responder()
 
     def ask(text, action="solve", **options):
-        reply = desk.answer(Question(SheetText(text, "a.iht", tmp_path), action, **options))
+        reply = responder.answer(Question(SheetText(text, "a.iht", tmp_path), action, **options))
         return json.loads(reply.body) if reply.media_type == "application/json" else reply.body
 
     return ask
@@ -33,10 +33,10 @@ def values(table):
     return {row["name"]: row["value"] for row in table["rows"]}
 
 
-def test_only_plain_numbers_in_the_sheet_itself_get_sliders(ask, tmp_path):
+def test_only_inputs_in_the_sheet_itself_get_sliders(ask, tmp_path):
     (tmp_path / "more.iht").write_text("k = 3\n", encoding="utf-8")
     inputs = ask(WALL + '//@ include "more.iht"\n//@ explore q = 1, 2\n')["inputs"]
-    assert [(entry["name"], entry["line"]) for entry in inputs] == [("h", 1), ("A", None), ("q", None), ("k", None)]
+    assert [(entry["name"], entry["line"]) for entry in inputs] == [("h", 1), ("A", 3), ("q", None), ("k", None)]
 
 
 def test_a_new_number_for_an_input_needs_no_new_parse(ask, parsed):

@@ -13,15 +13,15 @@ def test_the_transient_form_writes_and_rewrites_its_directives(open_text):
     tab = open_text(sheet)
     tab.show("Transient")
     for stop in (10, 20):
-        for label, text in {"Stop": str(stop), "Output step": "5", "Initial T": "100"}.items():
-            tab.page.get_by_label(label).fill(text)
+        tab.fill(to=str(stop), step="5")
+        tab.page.get_by_label("Initial T").fill("100")
         tab.press("Integrate")
-        expect(tab.editor).to_have_value(f"{sheet}\n//@ integrate t = 0 .. {stop} step 5\n//@ initial T = 100\n")
+        tab.expect_text(f"{sheet}\n//@ integrate t = 0 .. {stop} step 5\n//@ initial T = 100\n")
         last = tab.page.locator("#table table").first.locator("tr").last.locator(".number")
         expect(last.first).to_have_text(str(stop))
         assert float(last.last.inner_text()) == pytest.approx(100 * math.exp(-stop / 10), rel=1e-4)
     tab.page.get_by_role("button", name="Remove").first.click()
-    expect(tab.editor).to_have_value(f"{sheet}\n//@ initial T = 100\n")
+    tab.expect_text(f"{sheet}\n//@ initial T = 100\n")
 
 
 def expect_range(tab, *texts):
@@ -42,27 +42,73 @@ def test_the_sweep_form_offers_a_range_that_can_be_solved(open_text):
 def test_the_forms_start_afresh_with_another_sheet(open_text):
     tab = open_text("Der(T, t) = -k*T\nk = 1\n//@ integrate t = 0 .. 7\n//@ initial T = 1\n")
     tab.show("Transient")
-    expect(tab.page.get_by_label("Stop")).to_have_value("7")
+    expect(tab.page.get_by_label("End", exact=True)).to_have_value("7")
     tab.press("New")
-    tab.editor.fill("Der(y, t) = 1")
+    tab.write("Der(y, t) = 1")
     expect(tab.page.get_by_label("Initial y")).to_be_visible()
-    expect(tab.page.get_by_label("Stop")).to_have_value("")
+    expect(tab.page.get_by_label("End", exact=True)).to_have_value("")
     tab.show("Sweep")
-    expect(tab.page.get_by_text("Give the sheet an input")).to_be_visible()
-    tab.editor.fill(ROD)
+    expect(tab.page.get_by_text("Then sweep it here")).to_be_visible()
+    tab.write(ROD)
     expect(tab.page.get_by_role("combobox", name="Input")).to_have_value("c")
+
+
+def test_a_sweep_can_be_a_list_and_a_result_can_be_uncertain(open_text):
+    sheet = "a = 2\ny = 3*a\n"
+    tab = open_text(sheet)
+    tab.show("Uncertainty")
+    tab.fill(size="10%")
+    tab.press("Set")
+    expect(tab.value("y")).to_have_text("6 ± 0.6")
+    tab.show("Sweep")
+    tab.page.get_by_label("Spacing").select_option("list")
+    tab.fill(list="1, 5, 7")
+    tab.press("Sweep")
+    tab.expect_text(f"{sheet}\n//@ uncertain a = 10%\n//@ explore a = 1, 5, 7\n")
+    tab.plotted("data.at(-1).y.join() === '3,15,21' && Math.abs(data[0].y[0] - 2.7) < 1e-6")
+
+
+def test_the_optimum_form_varies_one_input_or_several(open_text):
+    tab = open_text("a = 2\nb = 2\ny = (a - 3)^2 + (b - 1.5)^2 + 1\n")
+    tab.show("Optimum")
+    tab.page.get_by_label("Goal").select_option("minimize")
+    tab.fill(objective="y")
+    tab.press("Optimize")
+    expect(tab.value("y")).to_have_text("1.25")
+    tab.page.get_by_role("combobox", name="Input").select_option("b")
+    tab.press("Add")
+    expect(tab.value("y")).to_have_text("1")
+    expect(tab.editor).to_contain_text("//@ minimize y over a = 1 .. 4, b = 1 .. 4")
 
 
 def test_the_plot_form_redraws_the_first_plot_or_adds_one_and_shows_it(open_text):
     sheet = ROD + "//@ explore c = 1, 2\n"
     tab = open_text(sheet + "//@ plot T\n")
     tab.show("Plot")
-    figures = tab.page.locator("#figure img")
-    expect(figures).to_have_count(1)
-    tab.page.get_by_role("combobox", name="Plot").fill("tip")
+    tab.fill(names="tip")
     tab.press("Add")
-    expect(figures.nth(1)).to_be_in_viewport(ratio=0.9)
-    tab.page.get_by_role("combobox", name="Plot").fill("T[1]")
+    tab.plotted("layout.yaxis.title.text === 'tip'")
+    tab.fill(names="T[1]")
     tab.press("Draw")
-    expect(tab.editor).to_have_value(sheet + "//@ plot T[1]\n//@ plot tip\n")
-    expect(figures.first).to_be_in_viewport(ratio=0.9)
+    tab.expect_text(sheet + "//@ plot T[1]\n//@ plot tip\n")
+    tab.plotted("layout.yaxis.title.text === 'T[1]'")
+
+
+def test_a_slider_keeps_the_form_of_its_input_and_an_emissivity_ends_at_one(open_text):
+    tab = open_text("D = 5/1000    // diameter, m\neps = 0.8\nT = 27 + 273\ny = D*eps*T\n")
+    for name in ("D", "eps", "T"):
+        tab.page.get_by_role("slider", name=name, exact=True).press("End")
+    tab.expect_text("D = 10/1000   // diameter, m\neps = 1\nT = 54 + 273\ny = D*eps*T\n")
+    expect(tab.value("y")).to_have_text("3.27")
+
+
+def test_arrow_keys_move_along_tabs_and_results(open_text):
+    tab = open_text("a = 1\nb = 2*a\nc = 3*a\n")
+    tab.page.get_by_role("tab", name="Inputs").press("ArrowRight")
+    expect(tab.page.get_by_role("tabpanel", name="Plot")).to_be_visible()
+    expect(tab.value("c")).to_have_text("3")
+    tab.page.locator("#table").focus()
+    for key in ("ArrowDown", "ArrowDown", "Enter"):
+        tab.page.keyboard.press(key)
+    tab.page.keyboard.insert_text("d = 4")
+    tab.expect_text("a = 1\nb = 2*a\nd = 4\n")

@@ -6,17 +6,18 @@ ROUTES = ["start", "list", "example", "read", "save", "work", "progress"]
 SOCKET = {"Connection": "Upgrade", "Upgrade": "websocket", "Sec-WebSocket-Version": "13", "Sec-WebSocket-Key": "a" * 22}
 
 
-def test_the_printed_address_gives_the_page(server):
+def test_the_printed_address_gives_the_page(server, bundled):
     response = server.request("GET", f"/?token={server.token}")
     assert response.status == 200
-    assert b"<textarea" in response.body
+    assert b'id="editor"' in response.body
     assert "default-src 'self'" in response.getheader("Content-Security-Policy")
+    assert "unsafe" not in response.getheader("Content-Security-Policy")
     assert response.getheader("Set-Cookie") is None
 
 
 @pytest.mark.parametrize("token", ["", "wrong", "%C3%A9%ED%A0%80", "0" * 48])
 def test_nothing_is_served_without_the_token(server, token):
-    gets = ["/", f"/?token={token}", f"/{token}/static/main.js", "/static/main.js", "/favicon.ico"]
+    gets = ["/", f"/?token={token}", f"/{token}/static/main.js", "/static/main.js", "/help/plots.md", "/favicon.ico"]
     assert {server.request("GET", path).status for path in gets} == {403}
     assert {server.request("POST", f"/{token}/{route}", "{}").status for route in ROUTES} == {403}
     assert server.request("GET", f"/?token={token}", headers=SOCKET).status == 403

@@ -13,28 +13,26 @@ def test_type_mend_slide_plot_save_and_reload(open_tab, sheet):
     tab = open_tab()
     page = tab.page
     tab.append(WALL.replace("Tinf)", "Tinf"))
-    expect(page.locator("#gutter .error")).to_have_text("1")
+    expect(page.locator(".cm-lint-marker-error")).to_have_count(1)
     page.get_by_role("button", name="line 1").first.click()
     page.keyboard.press("End")
     page.keyboard.type(")")
     expect(tab.value("Ts")).to_have_text("70")
-    expect(page.locator("#gutter .error, #messages li")).to_have_count(0)
+    expect(page.locator(".cm-lint-marker-error, #messages li")).to_have_count(0)
 
     page.get_by_role("slider", name="h").press("End")
     expect(tab.value("Ts")).to_have_text("45")
-    expect(tab.editor).to_have_value(WALL.replace("25", "50"))
+    tab.expect_text(WALL.replace("25", "50"))
 
     tab.show("Sweep")
     page.get_by_role("combobox", name="Input").select_option("h")
-    for label, text in {"From": "10", "To": "50", "Points": "5"}.items():
-        page.locator("#sweep").get_by_label(label, exact=True).fill(text)
+    tab.fill(from_="10", to="50", points="5")
     tab.press("Sweep")
     expect(page.locator("#table tbody tr").first.locator(".number")).to_have_text(["10", "145"])
     tab.show("Plot")
-    page.get_by_role("combobox", name="Plot").fill("Ts")
-    page.get_by_role("combobox", name="against").fill("h")
+    tab.fill(names="Ts", against="h")
     tab.press("Draw")
-    expect(page.locator("body:not(.stale) #figure:not(.waiting) img")).to_be_visible()
+    tab.plotted("data[0].y[0] === 145")
 
     page.keyboard.press("ControlOrMeta+s")
     page.keyboard.type(sheet.stem + "\n")
@@ -42,7 +40,7 @@ def test_type_mend_slide_plot_save_and_reload(open_tab, sheet):
     written = WALL.replace("25", "50") + "\n//@ explore h = 10 .. 50 points 5\n//@ plot Ts vs h\n"
     assert sheet.read_text(encoding="utf-8") == written
     page.reload()
-    expect(tab.editor).to_have_value(written)
+    tab.expect_text(written)
     expect(tab.status).to_have_text("Solved: 5 variables, 5 rows")
 
 
@@ -55,41 +53,28 @@ def test_a_drag_is_solved_on_the_way_and_is_one_step_to_undo(open_text):
     tab.page.mouse.move(box["x"] + box["width"], box["y"] + 5, steps=5)
     expect(tab.value("Ts")).to_have_text("45")
     tab.page.mouse.up()
-    expect(tab.editor).to_have_value(WALL.replace("25", "50"))
+    tab.expect_text(WALL.replace("25", "50"))
     tab.editor.press("ControlOrMeta+z")
-    expect(tab.editor).to_have_value(WALL)
+    tab.expect_text(WALL)
     expect(slider).to_have_value("25")
 
     tab.page.get_by_label("Value of h").fill("1250")
     tab.page.keyboard.press("Enter")
-    expect(tab.editor).to_have_value(WALL.replace("25  ", "1250"))
+    tab.expect_text(WALL.replace("25  ", "1250"))
     expect(tab.value("Ts")).to_have_text("21")
-
-
-def test_completion_never_takes_the_enter_key_unasked(open_text):
-    tab = open_text("Tinf = 16 // air\n")
-    tab.append("y = sq")
-    tab.page.keyboard.press("Tab")
-    expect(tab.page.locator("#signature")).to_contain_text("sqrt(x)")
-    tab.page.keyboard.type("Ti")
-    expect(tab.page.get_by_role("option")).to_have_text("Tinfair")
-    tab.page.keyboard.press("Tab")
-    tab.append("\n2 = Ti\n//@ gu")
-    tab.page.keyboard.press("Tab")
-    expect(tab.editor).to_have_value("Tinf = 16 // air\ny = sqrt(Tinf)\n2 = Ti\n//@ guess ")
 
 
 def test_a_long_solve_can_be_cancelled_and_the_old_answer_is_not_current(open_text, endless):
     tab = open_text(WALL)
     expect(tab.value("Ts")).to_have_text("70")
-    tab.editor.fill(endless)
+    tab.write(endless)
     tab.press("Cancel")
     expect(tab.status).to_have_text("Cancelled")
     expect(tab.page.get_by_text("Out of date")).to_be_visible()
     tab.press("Solve")
     expect(tab.page.get_by_role("progressbar")).to_be_visible()
     # Typing takes over from a solve, with no need to cancel it.
-    tab.editor.fill(WALL.replace("500", "100"))
+    tab.write(WALL.replace("500", "100"))
     expect(tab.value("Ts")).to_have_text("30")
     expect(tab.page.get_by_text("Out of date")).to_be_hidden()
     tab.append("y = (")
@@ -100,11 +85,13 @@ def test_a_long_solve_can_be_cancelled_and_the_old_answer_is_not_current(open_te
 def test_markup_in_a_sheet_stays_text_and_marks_sit_on_their_letters(open_text):
     markup = "<img src=x onerror=alert(1)></textarea><b>"
     tab = open_text(f"x = 1 // {markup}\n/* 😀 */ y = nosuch(x)\n")
-    expect(tab.page.locator("#painted mark").first).to_have_text(re.compile(r"^nosuch(\(x\))?$"))
-    tab.editor.fill(f"x = 1 // {markup}\n")
-    for place in ("#table", "#sliders", "#painted"):
+    expect(tab.page.locator(".cm-lintRange").first).to_have_text(re.compile(r"^nosuch(\(x\))?$"))
+    tab.write(f"x = 1 // {markup}\n")
+    for place in ("#table", "#sliders", "#editor"):
         expect(tab.page.locator(place)).to_contain_text(markup)
-    expect(tab.page.locator("main :is(img, b)")).to_have_count(0)
+    tab.append(f"y = 2*x // {markup}\n//@ explore x = 1, 2")
+    expect(tab.figure.locator(".xtitle")).to_have_text(f"x: {markup}")
+    expect(tab.page.locator("main img[src=x], #table b, #figure b")).to_have_count(0)
 
 
 def test_lines_pasted_from_a_word_processor_are_counted_as_the_messages_count_them(open_tab):
@@ -112,8 +99,8 @@ def test_lines_pasted_from_a_word_processor_are_counted_as_the_messages_count_th
     tab.page.context.grant_permissions(["clipboard-read", "clipboard-write"])
     tab.page.evaluate("text => navigator.clipboard.writeText(text)", "x = 1\vy = 2\u2028z = 3 +* x")
     tab.editor.press("ControlOrMeta+v")
-    expect(tab.editor).to_have_value("x = 1\ny = 2\nz = 3 +* x")
-    expect(tab.page.locator("#gutter .error")).to_have_text("3")
+    tab.expect_text("x = 1\ny = 2\nz = 3 +* x")
+    expect(tab.page.get_by_role("button", name="line 3")).to_be_visible()
 
 
 def test_a_long_sheet_puts_only_a_page_of_itself_on_the_screen(open_text):
@@ -124,39 +111,31 @@ def test_a_long_sheet_puts_only_a_page_of_itself_on_the_screen(open_text):
     tab.page.get_by_label("Filter the results").fill("X2999")
     expect(tab.page.locator("#table .number")).to_have_text(["2999"])
     tab.editor.press("ControlOrMeta+End")
-    expect(tab.page.locator("#painted")).to_contain_text("x3000 = 3000")
-    assert tab.page.locator("#painted > div").count() < 50
+    expect(tab.editor).to_contain_text("x3000 = 3000")
+    assert tab.editor.locator(".cm-line").count() < 200
 
 
 def test_examples_the_reference_and_downloads_in_a_narrow_window(open_tab):
     tab, example = open_tab(), examples()[0]
     tab.page.set_viewport_size({"width": 360, "height": 700})
     tab.press("Open")
-    tab.page.get_by_role("button", name=example.path.name).click()
+    tab.page.get_by_label("Search the worksheets").fill(example.title.upper())
+    expect(tab.page.locator("#choices .choice:visible")).to_have_count(1)
+    for key in ("ArrowDown", "Enter"):
+        tab.page.keyboard.press(key)
     expect(tab.page.locator("#file-name")).to_have_text(example.path.name)
     tab.page.reload()
-    expect(tab.editor).to_have_value(example.path.read_text(encoding="utf-8"))
+    assert tab.download("Worksheet .iht") == example.path.read_bytes()
     expect(tab.status).to_contain_text("Solved")
     assert tab.page.evaluate("document.documentElement.scrollWidth") == 360
 
-    tab.editor.fill("x = 0.25\ny = ")
-    tab.show("Functions")
-    tab.page.get_by_label("Search the functions").fill("square root")
+    tab.write("x = 0.25\ny = ")
+    tab.show("Reference")
+    tab.page.get_by_label("Search the reference").fill("square root")
     tab.page.get_by_text("sqrt(x)").click()
-    tab.press("Insert")
+    tab.press("Insert the call")
     assert b"y,0.5" in tab.download("Table .csv")
     assert tab.download("Worksheet .iht") == b"x = 0.25\ny = sqrt(x)"
-
-
-def test_lines_are_switched_off_and_on_with_a_key(open_text):
-    sheet = "x = 1\n\n  y = 2 // two\n//@ guess y = 1\nz = 3"
-    tab = open_text(sheet)
-    for keys in ("ControlOrMeta+Home", *["Shift+ArrowDown"] * 4, "ControlOrMeta+/"):
-        tab.editor.press(keys)
-    expect(tab.editor).to_have_value("// x = 1\n\n//   y = 2 // two\n// //@ guess y = 1\nz = 3")
-    expect(tab.status).to_contain_text("Solved: 1 variable")
-    tab.editor.press("ControlOrMeta+/")
-    expect(tab.editor).to_have_value(sheet)
 
 
 def test_a_message_does_not_cover_the_line_being_typed(open_text):
@@ -164,7 +143,7 @@ def test_a_message_does_not_cover_the_line_being_typed(open_text):
     expect(tab.status).to_contain_text("Solved")
     tab.append("y = Der(x, t)")
     expect(tab.page.locator("#messages .help code").first).to_contain_text("//@ integrate")
-    expect(tab.page.locator("#painted .error").first).to_be_in_viewport(ratio=0.9)
+    expect(tab.editor.locator(".cm-line").last).to_be_in_viewport(ratio=0.9)
 
 
 def test_the_editor_can_be_widened_and_stays_so(open_text):

@@ -18,15 +18,15 @@ def test_unsaved_text_outlasts_a_reload_another_sheet_and_a_closed_tab(tab, open
     typed = "x = 1 // °C\ny = 2"
     tab.append("y = 2")
     tab.page.reload()
-    expect(tab.editor).to_have_value(typed)
+    tab.expect_text(typed)
     tab.press("New")
     tab.append("z = 3")
-    expect(tab.editor).to_have_value("z = 3")
+    tab.expect_text("z = 3")
     tab.page.close()
 
-    expect(open_tab().editor).to_have_value("z = 3")
+    open_tab().expect_text("z = 3")
     again = open_tab(sheet)
-    expect(again.editor).to_have_value(typed)
+    again.expect_text(typed)
     assert sheet.read_bytes() == b"x = 1 // \xb0C\r\n"
     again.press("Save")
     expect_saved(again)
@@ -42,10 +42,10 @@ def test_a_change_on_disk_is_followed_unless_there_is_text_to_lose(tab, sheet):
     expect(tab.notices).to_contain_text("changed on disk")
     tab.page.reload()
     tab.press("Use the disk's")
-    expect(tab.editor).to_have_value("x = 6\n")
+    tab.expect_text("x = 6\n")
     tab.press("Open")
     tab.page.get_by_role("button", name="replaced").click()
-    expect(tab.editor).to_have_value("x = 5\ny = 2")
+    tab.expect_text("x = 5\ny = 2")
     assert sheet.read_bytes() == b"x = 6\n"
 
 
@@ -55,7 +55,7 @@ def test_two_tabs_keep_their_own_text_and_neither_saves_over_the_other(tab, open
     other.append("b = 2")
     for each, typed in ((tab, "a = 1"), (other, "b = 2")):
         each.page.reload()
-        expect(each.editor).to_have_value(f"x = 1 // °C\n{typed}")
+        each.expect_text(f"x = 1 // °C\n{typed}")
     tab.press("Save")
     expect_saved(tab)
     other.press("Save")
@@ -67,7 +67,7 @@ def test_two_tabs_keep_their_own_text_and_neither_saves_over_the_other(tab, open
     assert sheet.read_bytes().endswith(b"b = 2")
     other.press("Open")
     other.page.get_by_role("button", name="replaced").click()
-    expect(other.editor).to_have_value("x = 1 // °C\na = 1")
+    other.expect_text("x = 1 // °C\na = 1")
 
 
 def test_save_as_never_replaces_a_file(tab, sheet):
@@ -93,7 +93,7 @@ def test_text_that_the_browser_cannot_keep_is_not_dropped_unasked(tab):
     expect(tab.page.locator("#file-state")).to_contain_text("too large for the browser")
     # Playwright says no to the question.
     tab.press("New")
-    expect(tab.editor).to_have_value("x = 1 // °C\ny = 2")
+    tab.expect_text("x = 1 // °C\ny = 2")
 
 
 def test_unsaved_text_outlasts_the_server(open_tab, start_server, tmp_path):
@@ -108,7 +108,7 @@ def test_unsaved_text_outlasts_the_server(open_tab, start_server, tmp_path):
     second = start_server(tmp_path, "new.iht")
     assert second.token != first.token
     again = open_tab(at=second)
-    expect(again.editor).to_have_value("x = 12")
+    again.expect_text("x = 12")
     again.press("Save")
     expect_saved(again)
     assert (tmp_path / "new.iht").read_bytes() == b"x = 12"

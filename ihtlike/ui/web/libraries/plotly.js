@@ -1,3 +1,3 @@
-// Plotly's build for two-dimensional charts. esbuild bundles this file as static/bundled/plotly.js.
+// Plotly's smallest build. esbuild bundles this file as static/bundled/plotly.js.
 
-export { default } from "plotly.js-cartesian-dist-min";
+export { default } from "plotly.js-basic-dist-min";

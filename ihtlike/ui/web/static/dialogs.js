@@ -3,6 +3,7 @@
 import { button, byId, make, placeholder } from "./dom.js";
 import { drafts } from "./drafts.js";
 import { file } from "./file.js";
+import { moveWithArrows } from "./keyboard.js";
 import { ask } from "./server.js";
 
 export async function showOpenDialog() {
@@ -10,14 +11,32 @@ export async function showOpenDialog() {
   const files = listing.files.map((path) => choice(path, "", () => file.open(path)));
   const examples = listing.examples.map(({ name, title }) => choice(name, title, () => file.openExample(name)));
   const unsaved = (await drafts.leftBehind()).map(draftChoice);
-  byId("choices").replaceChildren(
-    ...(unsaved.length ? [make("h3", {}, "Kept in this browser"), ...unsaved] : []),
-    make("h3", {}, "In this folder"),
-    ...(files.length ? files : [placeholder("No worksheets yet.")]),
-    make("h3", {}, "Examples"),
-    ...examples,
-  );
+  const section = (title, rows) => rows.length > 0 && make("section", {}, make("h3", {}, title), ...rows);
+  const sections = [
+    section("Kept in this browser", unsaved),
+    section("In this folder", files),
+    section("Examples", examples),
+  ];
+  byId("choices").replaceChildren(...sections.filter(Boolean), placeholder("Nothing matches."));
+  byId("open-search").value = "";
   byId("open-dialog").showModal();
+}
+
+export function setUpOpenDialog() {
+  const search = byId("open-search");
+  search.oninput = () => {
+    const words = search.value.toLowerCase().split(/\s+/);
+    for (const row of byId("choices").querySelectorAll(".choice")) {
+      row.hidden = !words.every((word) => row.firstChild.textContent.toLowerCase().includes(word));
+    }
+  };
+  search.onkeydown = (event) => {
+    if (event.key !== "Enter") return;
+    // Or the key would go on to the editor, which has the focus by then.
+    event.preventDefault();
+    byId("choices").querySelector(".choice:not([hidden]) button")?.click();
+  };
+  moveWithArrows(byId("open-dialog"), "#open-search, .choice > :first-child");
 }
 
 function choice(name, note, open) {

@@ -6,18 +6,17 @@ const LEAST = 15;
 const MOST = 85;
 const KEY_STEPS = { ArrowLeft: -5, ArrowUp: -5, ArrowRight: 5, ArrowDown: 5 };
 
-const main = document.querySelector("main");
-
 export function setUpDividers() {
-  for (const divider of main.querySelectorAll("[role=separator]")) setUp(divider);
+  for (const divider of document.querySelectorAll("[role=separator]")) setUp(divider);
 }
 
 function setUp(divider) {
   const key = `ihtlike-divider:${divider.id}`;
+  const panes = divider.parentElement;
   const usual = Number(divider.ariaValueNow);
   const place = (percent) => {
     divider.ariaValueNow = Math.min(MOST, Math.max(LEAST, percent)).toFixed(1);
-    main.style.setProperty(`--${divider.id}`, `${divider.ariaValueNow}%`);
+    panes.style.setProperty(`--${divider.id}`, `${divider.ariaValueNow}%`);
   };
   const move = (percent) => {
     place(percent);
@@ -28,7 +27,7 @@ function setUp(divider) {
   divider.onpointerdown = (event) => divider.setPointerCapture(event.pointerId);
   divider.onpointermove = ({ pointerId, clientX, clientY }) => {
     if (!divider.hasPointerCapture(pointerId)) return;
-    const { left, top, width, height } = main.getBoundingClientRect();
+    const { left, top, width, height } = panes.getBoundingClientRect();
     move(100 * (divider.ariaOrientation === "vertical" ? (clientX - left) / width : (clientY - top) / height));
   };
   divider.onkeydown = (event) => {

@@ -19,7 +19,10 @@ export const placeholder = (text) => make("p", { className: "empty" }, ...prose(
 export function notify(topic, text, actions = {}) {
   dismiss(topic);
   const buttons = Object.entries(actions).map(([label, action]) => button(label, action));
-  const close = Object.assign(button("×", () => dismiss(topic)), { ariaLabel: "Dismiss", className: "quiet" });
+  const close = Object.assign(
+    button("×", () => dismiss(topic)),
+    { ariaLabel: "Dismiss", className: "quiet" },
+  );
   const words = make("span", {}, ...prose(text));
   byId("notices").append(make("div", { id: `notice-${topic}` }, words, ...buttons, close));
 }
@@ -43,24 +46,7 @@ export function attempt(action) {
   }
 }
 
-/** While a line is half typed, the last table or figure stays, faded, so that the reader keeps their place in it. */
-export function keepsOutdated(view, answer) {
-  return view.classList.toggle("outdated", answer.state === "wrong" && view.querySelector("table, img") !== null);
-}
-
-/** Shows a tab's panel, which then gets a `shown` event. */
-function showTab(id) {
-  const chosen = document.querySelector(`[role=tab][aria-controls=${id}]`);
-  for (const tab of chosen.parentElement.querySelectorAll("[role=tab]")) {
-    tab.ariaSelected = String(tab === chosen);
-    byId(tab.getAttribute("aria-controls")).hidden = tab !== chosen;
-  }
-  byId(id).dispatchEvent(new Event("shown"));
-}
-
-export function setUpTabs() {
-  for (const tab of document.querySelectorAll("[role=tab]")) {
-    tab.onclick = () => showTab(tab.getAttribute("aria-controls"));
-    if (!tab.previousElementSibling) tab.click();
-  }
+/** While a line is half typed, what a view last showed stays, faded, so that the reader keeps their place in it. */
+export function keepsOutdated(view, answer, selector) {
+  return view.classList.toggle("outdated", answer.state === "wrong" && view.querySelector(selector) !== null);
 }

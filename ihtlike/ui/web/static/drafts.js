@@ -25,7 +25,10 @@ export const drafts = {
     const held = (await navigator.locks.query().catch(() => ({ held: [] }))).held.map((lock) => lock.name);
     const keys = attempt(() => Object.keys(localStorage)) ?? [];
     const free = keys.filter((key) => key.startsWith(PREFIX) && key !== own && !held.includes(lockFor(key)));
-    return free.map((key) => attempt(() => read(key))).filter(Boolean).sort((a, b) => b.time - a.time);
+    return free
+      .map((key) => attempt(() => read(key)))
+      .filter(Boolean)
+      .sort((a, b) => b.time - a.time);
   },
 
   /** Leaves the present draft behind, and starts another. */

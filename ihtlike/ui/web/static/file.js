@@ -2,7 +2,7 @@
 
 import { byId, dismiss, notify } from "./dom.js";
 import { drafts } from "./drafts.js";
-import { editor } from "./editor.js";
+import { editor } from "./editor/editor.js";
 import { ask } from "./server.js";
 
 const WATCH_INTERVAL = 1500;
@@ -194,6 +194,10 @@ async function settle(lose, action) {
   }
 }
 
-const useMine = () => settle((disk) => disk.text, (disk) => saveOver(disk.version));
+const useMine = () =>
+  settle(
+    (disk) => disk.text,
+    (disk) => saveOver(disk.version),
+  );
 
 const useDisk = () => settle(() => editor.text, follow);

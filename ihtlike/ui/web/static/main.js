@@ -1,28 +1,34 @@
 // Puts the page together.
 
-import { setUpCommenting } from "./commenting.js";
-import { setUpCompletion } from "./completion.js";
-import { setUpSaveDialog, showOpenDialog } from "./dialogs.js";
+import { openSearchPanel } from "./bundled/codemirror.js";
+import { setUpOpenDialog, setUpSaveDialog, showOpenDialog } from "./dialogs.js";
 import { setUpDividers } from "./dividers.js";
-import { byId, dismiss, download, notify, setUpTabs } from "./dom.js";
+import { byId, dismiss, download, notify } from "./dom.js";
 import { drafts } from "./drafts.js";
-import { editor } from "./editor.js";
+import { completion } from "./editor/completion.js";
+import { editor } from "./editor/editor.js";
+import { renaming, showRenameDialog } from "./editor/renaming.js";
+import { signatures } from "./editor/signature.js";
+import { lineValues } from "./editor/values.js";
 import { file } from "./file.js";
-import { showMessages } from "./messages.js";
-import { setUpPlot } from "./plot.js";
-import { setUpReference } from "./reference.js";
-import { forgetResults, setUpResults } from "./results.js";
+import { forgetPanels, startPanels } from "./forms/panel.js";
+import { setUpPlotForm } from "./forms/plot.js";
+import { forgetSliders, setUpSliders } from "./forms/sliders.js";
+import { setUpStudies } from "./forms/studies.js";
+import { moveWithArrows, setUpTabs } from "./keyboard.js";
 import { ask } from "./server.js";
-import { forgetSliders, setUpSliders } from "./sliders.js";
 import { solver } from "./solver.js";
-import { forgetStudies, setUpStudies } from "./studies.js";
+import { setUpMessages } from "./views/messages.js";
+import { forgetPlots, plotViews, setUpPlots } from "./views/plot.js";
+import { setUpReference } from "./views/reference.js";
+import { forgetResults, setUpResults, tableOptions } from "./views/results.js";
 
 async function downloadAs(suffix) {
-  const name = file.name.split("/").at(-1).replace(/\.\w*$/, "") + suffix;
+  const name = file.name.replace(/^.*\/|\.\w*$/g, "") + suffix;
   dismiss("download");
   try {
     // The sheet itself needs no server, so that it can be rescued when that has stopped.
-    const blob = suffix === ".iht" ? new Blob([editor.text]) : await solver.download(suffix);
+    const blob = suffix === ".iht" ? new Blob([editor.text]) : await solver.download(suffix, plotViews());
     if (blob) download(name, blob);
   } catch (problem) {
     notify("download", `No ${name}: ${problem.message}`);
@@ -45,34 +51,48 @@ function onClick({ target }) {
   if (!target.closest("#downloads summary")) byId("downloads").open = false;
 }
 
+function onOpen() {
+  forgetResults();
+  forgetPlots();
+  forgetSliders();
+  forgetPanels();
+  byId("messages").replaceChildren();
+  // By then the editor has the new sheet.
+  queueMicrotask(() => editor.view.focus());
+}
+
 setUpTabs();
 setUpDividers();
-setUpCommenting();
-const { root, first, functions, directives } = await ask("start");
+const { root, first, ...vocabulary } = await ask("start");
 drafts.setRoot(root);
-solver.start(() => file.path);
-solver.events.addEventListener("answer", () => showMessages(solver.current));
+solver.start(() => file.path, tableOptions);
+editor.setUp([
+  setUpMessages(),
+  completion(vocabulary),
+  signatures(vocabulary.functions),
+  lineValues(vocabulary.functions),
+  renaming(),
+]);
 editor.events.addEventListener("change", () => dismiss("download"));
 file.events.addEventListener("rename", solver.solve);
-file.events.addEventListener("open", () => {
-  forgetResults();
-  forgetSliders();
-  forgetStudies();
-  for (const id of ["messages", "figure"]) byId(id).replaceChildren();
-  editor.area.focus();
-});
+file.events.addEventListener("open", onOpen);
 setUpResults();
-setUpPlot();
+setUpPlots();
+setUpReference(vocabulary);
 setUpSliders();
+setUpPlotForm();
 setUpStudies();
-setUpCompletion(functions, directives);
-setUpReference(functions);
+startPanels();
+setUpOpenDialog();
 setUpSaveDialog(root);
 
 byId("new").onclick = file.create;
 byId("open").onclick = showOpenDialog;
 byId("save").onclick = file.save;
 byId("save-as").onclick = file.askName;
+byId("find").onclick = () => openSearchPanel(editor.view);
+byId("rename").onclick = showRenameDialog;
+moveWithArrows(byId("downloads"), "summary, button");
 addEventListener("keydown", onShortcut);
 addEventListener("click", onClick);
 await file.start(first);

@@ -1,45 +1,64 @@
 // Solves the text as it changes. An answer is shown as current only while the text is the one that it was found for.
 
 import { byId } from "./dom.js";
-import { editor } from "./editor.js";
+import { editor } from "./editor/editor.js";
 import { ask, send } from "./server.js";
 
-const TYPING_PAUSE = 350;
+// A sheet is solved after a pause in typing as long as its last solve took, within these limits, in milliseconds.
+const SHORTEST_PAUSE = 30;
+const LONGEST_PAUSE = 500;
+const QUICK_SOLVE = 250;
+// A half-typed line is nearly always wrong, so errors wait for a longer pause.
+const ERROR_PAUSE = 700;
 // Work that is no longer wanted gets this long to finish, since stopping it costs a warm worker.
 const PATIENCE = 1500;
 const PROGRESS_INTERVAL = 400;
 
 let pathOf = null;
+let tableOptions = null;
+// Counts the changes to the text. `lastEdit` is the latest one that was not a slider's.
 let edition = 0;
+let lastEdit = 0;
+let pause = SHORTEST_PAUSE;
 let timer = null;
 let queue = Promise.resolve();
 let running = null;
 
 export const solver = {
-  /** Gets `answer` when `current` is new. */
+  /** Gets `answer`, with the answer as its detail. During a drag, that may be a few moves behind the text. */
   events: new EventTarget(),
 
   /** The answer for the text as it stands, with the sheet that was sent, or else null. */
   current: null,
 
-  start(path) {
-    pathOf = path;
-    editor.events.addEventListener("change", ({ detail }) => solveAfter(detail.isTyped ? TYPING_PAUSE : 0, false));
+  /** `path` gives the sheet's file, and `options` which part of the table to send with each answer. */
+  start(path, options) {
+    [pathOf, tableOptions] = [path, options];
+    editor.events.addEventListener("change", ({ detail }) => solveSoon(detail));
     byId("solve").onclick = this.solve;
     byId("cancel").onclick = cancel;
   },
 
   /** Solves from the start, reading included files again. */
-  solve: () => solveAfter(0, true),
+  solve: () => solveSoon({ isFresh: true }),
 
-  /** The table or the figures of the current answer. Null if the text changed or work was cancelled. */
-  async fetch(action, options = {}, isNeeded = undefined) {
-    return this.current && enqueue({ ...this.current.sheet, action, ...options }, isNeeded);
+  /** Asks more about the current answer. Null if there is none, the text changed, or work was cancelled. */
+  async fetch(action, options = {}, isNeeded = () => true) {
+    const own = edition;
+    const isWanted = () => own === edition && isNeeded();
+    const reply = this.current && (await enqueue({ ...this.current.sheet, action, ...options }, isWanted));
+    return isWanted() ? reply : null;
   },
 
   /** The text as it stands, solved and written as a file. Later changes to the text do not stop it. */
-  download: (suffix) => enqueue({ text: editor.text, path: pathOf(), action: "download", suffix }),
+  download: (suffix, views) => enqueue({ ...sheetNow(), action: "download", suffix, views }),
+
+  rename: (name, newName) => enqueue({ ...sheetNow(), action: "rename", name, newName }),
 };
+
+const sheetNow = () => ({ text: editor.text, path: pathOf() });
+
+const wait = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
 
 function show(state, text) {
   document.body.dataset.state = state;
@@ -47,52 +66,63 @@ function show(state, text) {
   byId("status").textContent = text;
 }
 
-function solveAfter(delay, isFresh) {
+function solveSoon({ isTyped = false, drag = null, isFresh = false }) {
   edition++;
+  if (!drag) lastEdit = edition;
   solver.current = null;
   show("solving", "Solving…");
   clearTimeout(timer);
-  timer = setTimeout(() => solveNow(isFresh), delay);
+  const errorsDue = performance.now() + (isTyped ? ERROR_PAUSE : 0);
+  timer = setTimeout(() => solveNow(isFresh, errorsDue, drag), isTyped ? pause : 0);
 }
 
-async function solveNow(isFresh) {
+async function solveNow(isFresh, errorsDue, drag) {
   const own = edition;
-  const sheet = { text: editor.text, path: pathOf() };
+  const sheet = sheetNow();
   if (running && !running.isDownload) {
     const { controller, started } = running;
     setTimeout(() => controller.abort(), started + PATIENCE - performance.now());
   }
   try {
-    const answer = await enqueue({ ...sheet, action: "solve", isFresh });
-    if (own !== edition || !answer) return;
-    solver.current = { ...answer, sheet };
-    show(answer.state, answer.summary);
-    solver.events.dispatchEvent(new Event("answer"));
+    const started = performance.now();
+    const options = tableOptions();
+    const reply = await enqueue({ ...sheet, ...options, action: "refresh", isFresh }, () => own === edition);
+    if (!reply) return;
+    const took = performance.now() - started;
+    pause = took < QUICK_SOLVE ? SHORTEST_PAUSE : Math.min(took, LONGEST_PAUSE);
+    if (reply.messages.some(({ severity }) => severity === "error")) await wait(errorsDue - performance.now());
+    // A slider moves faster than a sheet is solved, so an answer that it has overtaken is still worth showing.
+    if (own < lastEdit) return;
+    const answer = { ...reply, sheet, options, drag };
+    if (own === edition) {
+      solver.current = answer;
+      show(answer.state, answer.summary);
+    }
+    solver.events.dispatchEvent(new CustomEvent("answer", { detail: answer }));
   } catch (problem) {
     if (own === edition) show("failed", `Not solved: ${problem.message}`);
   }
 }
 
 function cancel() {
-  edition++;
   clearTimeout(timer);
   running?.controller.abort();
-  if (!solver.current) show("cancelled", "Cancelled");
+  if (solver.current) return;
+  lastEdit = ++edition;
+  show("cancelled", "Cancelled");
 }
 
-/** One request at a time, so that all go to the worker that holds the results. */
-function enqueue(question, isNeeded = () => true) {
-  const own = edition;
-  const isDownload = question.action === "download";
-  const isWanted = () => isDownload || (own === edition && isNeeded());
-  const turn = queue.then(() => (isWanted() ? run(question, isDownload) : null));
+/** One request at a time, so that all go to the worker that holds the results. Null if it is not wanted by its turn. */
+function enqueue(question, isWanted = () => true) {
+  const turn = queue.then(() => (isWanted() ? run(question) : null));
   queue = turn.catch(() => null);
-  return turn.then((reply) => (isWanted() ? reply : null));
+  return turn;
 }
 
-async function run(question, isDownload) {
+async function run(question) {
   const job = crypto.randomUUID();
   const controller = new AbortController();
+  const isDownload = question.action === "download";
   running = { controller, isDownload, started: performance.now() };
   const watch = setInterval(() => showProgress(job, controller), PROGRESS_INTERVAL);
   try {

@@ -1,14 +1,7 @@
-// Enough of the worksheet language to colour a line, and to tell code from comments. The server does the parsing.
+// Enough of the worksheet language to tell code from comments and directives. The server does the parsing.
 
 export const NAME = String.raw`[\p{L}_][\p{L}\p{N}\p{M}_'′″’]*`;
 export const NUMBER = String.raw`(?:\d+(?:\.(?!\.)\d*)?|\.\d+)(?:[eE][+-]?\d+)?`;
-
-const TOKEN = new RegExp(
-  String.raw`(?<string>"[^"]*")|(?<keyword>^\s*(?:(?:for|function)(?=\s+[\p{L}_])|end(?=\s*$)))|` +
-    String.raw`(?<call>${NAME}(?=\s*\())|${NAME}|\.\.|(?<number>${NUMBER})`,
-  "gu",
-);
-const LONGEST_COLOURED = 2000;
 
 /** A line as pieces of `code`, `comment` and `directive`, and whether it leaves a block comment open. */
 function split(line, isOpen) {
@@ -47,22 +40,4 @@ export function scan(text) {
     offset += line.length + 1;
     return { text: line, start, pieces: found.pieces, code: code.join("") };
   });
-}
-
-/** A scanned line as pieces whose kinds are the classes that colour them. */
-export function coloured(line) {
-  if (line.text.length > LONGEST_COLOURED) return [{ kind: "code", text: line.text }];
-  return line.pieces.flatMap((piece) => (piece.kind === "code" ? tokens(piece.text) : [piece]));
-}
-
-function tokens(code) {
-  const pieces = [];
-  let done = 0;
-  for (const match of code.matchAll(TOKEN)) {
-    const kind = Object.keys(match.groups).find((name) => match.groups[name]);
-    if (!kind) continue;
-    pieces.push({ kind: "code", text: code.slice(done, match.index) }, { kind, text: match[0] });
-    done = match.index + match[0].length;
-  }
-  return [...pieces, { kind: "code", text: code.slice(done) }];
 }

@@ -1,0 +1,152 @@
+"""Which line of the sheet determines each variable, for the values beside the editor and the links to them."""
+
+from collections import defaultdict
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import min_weight_full_bipartite_matching
+
+from ihtlike.arrays import Floats, Ints
+from ihtlike.messages import printable
+from ihtlike.model.early import derivative_name
+from ihtlike.output.charts.labels import unit_of
+from ihtlike.output.values import format_value
+from ihtlike.solver.plan import Plan
+from ihtlike.studies.results import Results
+
+# Past this many equations, choosing the most natural matching would be felt in each keystroke.
+_MOST_REMATCHED = 2_000
+_MOST_ANNOTATED_LINES = 5_000
+_MARGIN_DIGITS = 5
+
+
+class LineValues:
+    def __init__(self, results: Results) -> None:
+        self._results = results
+        self._model = results.plan.model
+
+    def annotations(self) -> list[dict[str, object]]:
+        """For each line that determines something, its name and value. A loop's line stands for a whole array."""
+        variables = self._model.variables
+        names_at: dict[int, list[str]] = defaultdict(list)
+        for cell, name in enumerate(variables.scalars[:_MOST_ANNOTATED_LINES]):
+            if line := self._line_of_equation(int(self._equation_of[cell])):
+                names_at[line].append(name)
+        found = [self._annotation(line, names[0], self._cells(names[:1])) for line, names in names_at.items()]
+        for layout in variables.arrays.values():
+            for line, cells in self._by_line(layout.cells).items():
+                if line not in names_at and len(found) < _MOST_ANNOTATED_LINES:
+                    name = variables.name(int(cells[0])) if len(cells) == 1 else f"{layout.name}[…]"
+                    found.append(self._annotation(line, name, self._current_cells(layout.name, cells)))
+        return [annotation for annotation in found if annotation["value"]]
+
+    def line_of(self, name: str) -> int | None:
+        """For a scalar or an element, or else for the middle of the array that the name starts with."""
+        variables = self._model.variables
+        cell = variables.cell(name)
+        if cell is None and (layout := variables.arrays.get(name.partition("[")[0])):
+            cell = layout.first + len(layout.positions) // 2
+        return None if cell is None else self._line_of_equation(int(self._equation_of[cell]))
+
+    def description(self, name: str) -> dict[str, object] | None:
+        """What hovering over a name shows. `T[i]` is taken as the whole array."""
+        variables = self._results.variables
+        if variables.cell(name) is None:
+            name = name.partition("[")[0]
+        cells = variables.arrays[name].cells if name in variables.arrays else self._cells([name])
+        if not len(cells):
+            return None
+        return {
+            "name": name,
+            "value": _reading(self._results.values[cells], 6),
+            "unit": unit_of(self._results, name),
+            "comment": printable(self._results.description(name)),
+            "line": self.line_of(name),
+        }
+
+    def _annotation(self, line: int, name: str, cells: Ints) -> dict[str, object]:
+        value = _reading(self._results.values[cells], _MARGIN_DIGITS)
+        plain_name = name.removesuffix("[…]")
+        is_input = self._results.is_input(plain_name) and plain_name not in self._results.axes
+        unit = unit_of(self._results, plain_name)
+        return {"line": line, "name": name, "value": value, "unit": unit, "is_input": is_input}
+
+    def _cells(self, names: list[str]) -> Ints:
+        cells = map(self._results.variables.cell, names)
+        return np.array([cell for cell in cells if cell is not None], dtype=int)
+
+    def _current_cells(self, array: str, cells: Ints) -> Ints:
+        """The model's cells as cells of the results, which differ after a sweep of a loop's limit."""
+        if self._results.variables is self._model.variables:
+            return cells
+        layout = self._model.variables.arrays[array]
+        return self._cells(layout.element_names(cells[:_MOST_REMATCHED] - layout.first))
+
+    def _by_line(self, cells: Ints) -> dict[int, Ints]:
+        """The cost goes with the number of lines, and not with the size of an array."""
+        cells = cells[self._equation_of[cells] >= 0]
+        equations = self._equation_of[cells]
+        if len(cells) <= _MOST_REMATCHED:
+            lines = np.array([self._line_of_equation(equation) or 0 for equation in equations.tolist()], dtype=int)
+        else:
+            # The equations of one run come from one line if it is in a loop, and are otherwise left out.
+            runs = self._model.runs
+            line_of_run = [self._line_of_equation(run.first) if len(run.form.statements) == 1 else 0 for run in runs]
+            run_numbers = np.searchsorted([run.first for run in runs], equations, side="right") - 1
+            lines = np.array([line or 0 for line in line_of_run], dtype=int)[run_numbers]
+        return {line: cells[lines == line] for line in np.unique(lines).tolist() if line}
+
+    def _line_of_equation(self, equation: int) -> int | None:
+        """None if the equation is not in the sheet itself."""
+        if not 0 <= equation < self._model.equation_count:
+            return None
+        statement = self._model.statement(equation)[0]
+        return statement.line + 1 if statement.source is self._model.sheet.source else None
+
+    @cached_property
+    def _equation_of(self) -> Ints:
+        """A state of a transient takes the equation of its rate, which is not among the results."""
+        matching, variables = _natural_matching(self._results.plan).copy(), self._model.variables
+        for name in (*variables.scalars, *variables.arrays) if self._model.derivatives else ():
+            if (cell := variables.cell(derivative_name(name))) is not None:
+                matching[variables.cell(name)], matching[cell] = matching[cell], -1
+            elif rates := variables.arrays.get(derivative_name(name)):
+                states = variables.arrays[name]
+                offsets = np.ravel_multi_index(tuple((rates.indices() - states.lowest).T), states.shape, mode="clip")
+                cells = states.cells[np.searchsorted(states.positions, offsets).clip(max=len(states.positions) - 1)]
+                matching[cells], matching[rates.cells] = matching[rates.cells], -1
+        return matching
+
+
+def _natural_matching(plan: Plan) -> Ints:
+    """For each variable, its equation or -1.
+
+    Among equations that are solved together, the solver may pair them with their unknowns in any way. A reader
+    expects an equation to give its left side, or else the variable that it mentions most, as in a node's balance.
+    """
+    unknowns = np.flatnonzero((plan.equation_of >= 0) & ~plan.is_given)
+    if not 0 < len(unknowns) <= _MOST_REMATCHED:
+        return plan.equation_of
+    equations = plan.equation_of[unknowns]
+    mentions = plan.incidence[equations][:, unknowns].tocoo()
+    is_left_side = plan.model.left_sides[equations[mentions.row]] == unknowns[mentions.col]
+    costs = np.where(is_left_side, 1.0, 3.0 + 1.0 / np.maximum(mentions.data, 1))
+    rows, columns = min_weight_full_bipartite_matching(csr_array((costs, mentions.coords), shape=mentions.shape))
+    matching = plan.equation_of.copy()
+    matching[unknowns[columns]] = equations[rows]
+    return matching
+
+
+def _reading(values: Floats, digits: int) -> str:
+    """One value, or the least and the greatest of an array or a study. Empty if none was found."""
+    found = values[np.isfinite(values)]
+    if not found.size:
+        return ""
+    low, high = float(found.min()), float(found.max())
+    if format_value(low, digits) == format_value(high, digits):
+        return format_value(low, digits)
+    # Fewer digits leave room for both ends, unless they would then look the same.
+    if format_value(low, digits - 2) != format_value(high, digits - 2):
+        digits -= 2
+    return f"{format_value(low, digits)} … {format_value(high, digits)}"

@@ -1,0 +1,133 @@
+// Offers the sheet's names, the functions, the directives, substances and units while typing.
+
+import {
+  acceptCompletion,
+  autocompletion,
+  closeCompletion,
+  completionStatus,
+  EditorView,
+  keymap,
+  moveCompletionSelection,
+  Prec,
+  snippet,
+  startCompletion,
+} from "../bundled/codemirror.js";
+import { editor } from "./editor.js";
+import { isInComment } from "./language.js";
+import { NAME, NUMBER } from "./tokens.js";
+
+const NAMES = new RegExp(String.raw`(?<![\p{L}\p{N}_])${NAME}(?![\p{L}\p{N}_]|\s*\()`, "gu");
+const LAST_NAME = new RegExp(String.raw`(?<![\p{L}\p{N}_.])${NAME}$`, "u");
+const UNIT = String.raw`[\p{L}°%Δ][\p{L}\p{N}°/·.^*-]*`;
+// After the number of an input or a directive, after a number's opening bracket, and in a `unit` directive.
+const UNIT_PLACES = [
+  String.raw`^\s*${NAME}(?:\[.*\])?\s*=\s*[-+]?${NUMBER}(?:/${NUMBER})?(?: +|(?=°))`,
+  String.raw`(?<![\p{L}\p{N}_])${NUMBER}\s*\[`,
+  String.raw`//@\s*unit\s.*=\s*`,
+  String.raw`//@\s*(?:guess|initial)\s.*=\s*[-+]?${NUMBER}(?: +|(?=°))`,
+].map((start) => new RegExp(`${start}(${UNIT})?$`, "u"));
+const KEYWORDS = ["for", "end", "function"];
+const MOST_LINES_SEARCHED = 5000;
+const LOOK_BACK = 300;
+
+// Enter starts a new line unless an offer was chosen with the arrows, since `T` is as likely meant as `Tinf`.
+let hasChosen = false;
+
+export function completion(vocabulary) {
+  const offers = offersOf(vocabulary);
+  const keys = [
+    { key: "Ctrl-Space", run: startCompletion },
+    { key: "Escape", run: closeCompletion },
+    { key: "ArrowDown", run: move(true) },
+    { key: "ArrowUp", run: move(false) },
+    { key: "PageDown", run: move(true, "page") },
+    { key: "PageUp", run: move(false, "page") },
+    { key: "Tab", run: acceptCompletion },
+    { key: "Enter", run: (view) => hasChosen && acceptCompletion(view) },
+  ];
+  return [
+    autocompletion({
+      override: [(context) => complete(context, offers)],
+      defaultKeymap: false,
+      icons: false,
+      interactionDelay: 0,
+      activateOnTypingDelay: 20,
+    }),
+    Prec.highest(keymap.of(keys)),
+    EditorView.updateListener.of(({ state, docChanged }) => {
+      if (docChanged || !completionStatus(state)) hasChosen = false;
+    }),
+  ];
+}
+
+const move = (isForward, by) => (view) => {
+  hasChosen = moveCompletionSelection(isForward, by)(view);
+  return hasChosen;
+};
+
+function offersOf({ functions, directives, summaries, substances, units }) {
+  return {
+    functions: functions.map(({ name, summary }) => ({ label: name, detail: summary, apply: snippet(`${name}(#{})`) })),
+    directives: Object.entries(directives).map(([label, example]) => ({
+      label,
+      detail: `${summaries[label]}: ${example}`,
+      apply: `${label} `,
+    })),
+    substances: substances.map((label) => ({ label, apply: writeSubstance })),
+    units: units.map(unitOffer),
+  };
+}
+
+/** Matched as it is typed on a keyboard, so that `W/m2` finds W/m²·K. */
+function unitOffer(unit, position) {
+  const label = unit.normalize("NFKC").replaceAll("·", ".").replace("μ", "u");
+  return { label, displayLabel: unit, apply: unit, sortText: String(position).padStart(3) };
+}
+
+/** Closes the string too, and leaves the caret after it. */
+function writeSubstance(view, { label }, from, to) {
+  const end = view.state.sliceDoc(to, to + 1) === '"' ? to + 1 : to;
+  const insert = `${label}"`;
+  const selection = { anchor: from + insert.length };
+  view.dispatch({ changes: { from, to: end, insert }, selection, userEvent: "input.complete" });
+}
+
+function complete({ state, pos, explicit }, offers) {
+  const line = state.doc.lineAt(pos);
+  const before = state.sliceDoc(Math.max(line.from, pos - LOOK_BACK), pos);
+  const offering = (options, typed = "") => ({ from: pos - typed.length, options });
+  if (isInComment(state, pos)) return null;
+  if (before.split('"').length % 2 === 0) {
+    return before.includes("//@") ? null : offering(offers.substances, before.slice(before.lastIndexOf('"') + 1));
+  }
+  const directive = before.match(/\/\/@(\s*)(\w*)$/);
+  if (directive) {
+    const spaced = offers.directives.map((offer) => ({
+      ...offer,
+      apply: directive[1] ? offer.apply : ` ${offer.apply}`,
+    }));
+    return offering(spaced, directive[2]);
+  }
+  const unit = UNIT_PLACES.map((place) => before.match(place)).find(Boolean);
+  if (unit) return unit[1] || explicit ? offering(offers.units, unit[1]) : null;
+  const word = before.match(LAST_NAME)?.[0] ?? "";
+  if (word.length < 2 && !explicit) return null;
+  // Only what starts alike, or short names would match half of the library.
+  const startsAlike = ({ label }) => label.toLowerCase().startsWith(word.toLowerCase());
+  if (KEYWORDS.includes(word) && before.trim() === word) return null;
+  return offering([...variables(word, line.number), ...offers.functions].filter(startsAlike), word);
+}
+
+/** The names on the lines around, each with the comment of the line that sets it. */
+function variables(word, lineNumber) {
+  const first = Math.max(0, lineNumber - MOST_LINES_SEARCHED / 2);
+  const comments = new Map();
+  for (const line of editor.lines.slice(first, first + MOST_LINES_SEARCHED)) {
+    const comment = line.pieces.find((piece) => piece.kind === "comment")?.text.replace(/^\/[/*]\s*|\*\/$/g, "");
+    for (const name of line.code.replace(/"[^"]*"/g, "").match(NAMES) ?? []) {
+      if (!comments.get(name)) comments.set(name, line.code.trimStart().startsWith(`${name} =`) ? comment : "");
+    }
+  }
+  for (const name of [word, ...KEYWORDS]) comments.delete(name);
+  return [...comments].map(([label, detail]) => ({ label, detail, boost: 1 }));
+}

@@ -1,0 +1,144 @@
+// The forms for sweeps, transients, optima, uncertainty and fits.
+
+import { byId, make } from "../dom.js";
+import { editor } from "../editor/editor.js";
+import { NAME } from "../editor/tokens.js";
+import { directives, existing, setting } from "./directives.js";
+import { listInputs, setUpPanel, usualRange } from "./panel.js";
+
+const RATE = new RegExp(String.raw`\bDer\s*\(\s*(${NAME})\s*(?:\[[^\]]*\])?\s*,\s*(${NAME})\s*\)`, "giu");
+const RANGE =
+  /^(?<from>.+?)\s*\.\.\s*(?<to>.*?)(?:\s*\bstep\s+(?<step>.+)|\s*\bpoints\s+(?<points>.+?)(?<log>\s+log)?)?$/;
+const GOAL = /^(?<objective>\S+)\s+over\s+(?<intervals>.*)$/;
+const MOST_STATES = 50;
+
+export function setUpStudies() {
+  setUpPanel("sweep", { keywords: ["explore"], fill: fillSweep, write: writeSweep });
+  setUpPanel("transient", {
+    keywords: ["integrate", "initial", "stop", "final", "find"],
+    isReady: () => rates().time,
+    fill: fillTransient,
+    write: writeTransient,
+  });
+  setUpPanel("optimum", { keywords: ["minimize", "maximize", "bounds"], fill: fillOptimum, write: writeOptimum });
+  setUpPanel("uncertainty", { keywords: ["uncertain"], fill: fillUncertainty, write: writeUncertainty });
+  setUpPanel("fit", { keywords: ["fit"], fill: fillFit, write: writeFit });
+  const sweep = byId("sweep").querySelector("form").elements;
+  sweep.spacing.onchange = () => showSpacing(sweep);
+}
+
+/** The parts of `10 .. 100 points 5 log`, each undefined where it is not written. */
+const rangeIn = (text) => text?.match(RANGE)?.groups ?? {};
+
+function fillSweep(fields) {
+  const input = listInputs(fields.input, directives("explore").at(-1)?.target);
+  const usual = usualRange(input);
+  const written = existing("explore", input.name)?.value;
+  const range = rangeIn(written);
+  const stepCount = Math.round(Math.abs((range.to - range.from) / range.step)) + 1;
+  fields.from.value = range.from ?? usual.from;
+  fields.to.value = range.to ?? usual.to;
+  fields.points.value = Number(range.points) || stepCount || usual.points;
+  const isList = written && !range.from;
+  fields.list.value = isList ? written : [...new Set([usual.from, input.value ?? usual.from, usual.to])].join(", ");
+  fields.spacing.value = isList ? "list" : range.log ? "log" : "even";
+  showSpacing(fields);
+}
+
+function showSpacing({ spacing, list, from, to, points }) {
+  for (const field of [list, from, to, points]) {
+    field.disabled = (field === list) !== (spacing.value === "list");
+    field.closest("label").hidden = field.disabled;
+  }
+}
+
+function writeSweep({ input, spacing, list, from, to, points }) {
+  const range = `${from.value} .. ${to.value} points ${points.value}${spacing.value === "log" ? " log" : ""}`;
+  return [setting("explore", input.value, spacing.value === "list" ? list.value.trim() : range)];
+}
+
+function rates() {
+  const found = editor.lines.flatMap((line) => [...line.code.matchAll(RATE)]);
+  return { time: found[0]?.[2], states: [...new Set(found.map((match) => match[1]))] };
+}
+
+function fillTransient(fields) {
+  const { time, states } = rates();
+  const range = rangeIn(existing("integrate", time)?.value);
+  if (range.from) {
+    for (const part of ["from", "to", "step"]) fields[part].value = range[part] ?? "";
+  }
+  fields.stop.value = directives("stop")[0]?.text ?? "";
+  const shown = states.slice(0, MOST_STATES);
+  const holder = byId("initial-values");
+  // The fields stay while the states do, so that one with the focus keeps it.
+  if (shown.join() !== Array.from(holder.querySelectorAll("input"), (field) => field.dataset.state).join()) {
+    holder.replaceChildren(...shown.map(initialField));
+  }
+  for (const field of holder.querySelectorAll("input"))
+    field.value = existing("initial", field.dataset.state)?.value ?? "";
+}
+
+function initialField(state) {
+  const field = make("input");
+  field.dataset.state = state;
+  return make("label", {}, `Initial ${state}`, field);
+}
+
+function writeTransient({ from, to, step, stop }) {
+  const { time } = rates();
+  // The form has no field for a number of points, which therefore stays unless a step takes its place.
+  const { points, log = "" } = rangeIn(existing("integrate", time)?.value);
+  const spacing = step.value.trim() ? ` step ${step.value}` : points ? ` points ${points}${log}` : "";
+  const given = [...byId("initial-values").querySelectorAll("input")].filter((field) => field.value.trim());
+  const condition = stop.value.trim();
+  return [
+    setting("integrate", time, `${from.value} .. ${to.value}`.trim() + spacing),
+    ...given.map((field) => setting("initial", field.dataset.state, field.value)),
+    ...(condition ? [{ keyword: "stop", text: condition, replaces: directives("stop")[0] }] : []),
+  ];
+}
+
+/** The sheet's goal, with the text of each input's range by its name. */
+function goal() {
+  const directive = directives("minimize", "maximize").at(-1);
+  const { objective, intervals = "" } = directive?.text.match(GOAL)?.groups ?? {};
+  const pairs = intervals.split(new RegExp(String.raw`,\s*(?=${NAME}(?:\[[^\]]*\])?\s*=)`, "u")).filter(Boolean);
+  return { directive, objective, ranges: new Map(pairs.map((pair) => pair.split(/\s*=\s*/))) };
+}
+
+function fillOptimum(fields) {
+  const { directive, objective, ranges } = goal();
+  const input = listInputs(fields.input, ...ranges.keys());
+  const range = ranges.has(input.name) ? rangeIn(ranges.get(input.name)) : usualRange(input);
+  [fields.from.value, fields.to.value] = [range.from, range.to];
+  fields.also.hidden = !directive;
+  if (directive) [fields.goal.value, fields.objective.value] = [directive.keyword, objective ?? ""];
+}
+
+function writeOptimum(fields, submitter) {
+  const { directive, ranges } = goal();
+  if (submitter !== fields.also && !ranges.has(fields.input.value)) ranges.clear();
+  ranges.set(fields.input.value, `${fields.from.value} .. ${fields.to.value}`);
+  const intervals = Array.from(ranges, ([name, range]) => `${name} = ${range}`).join(", ");
+  return [
+    { keyword: fields.goal.value, text: `${fields.objective.value.trim()} over ${intervals}`, replaces: directive },
+  ];
+}
+
+function fillUncertainty({ input, size }) {
+  const { name } = listInputs(input, directives("uncertain").at(-1)?.target);
+  size.value = existing("uncertain", name)?.value ?? "5%";
+}
+
+const writeUncertainty = ({ input, size }) => [setting("uncertain", input.value, size.value.trim())];
+
+function fillFit({ constants, data }) {
+  const match = directives("fit")[0]?.text.match(/^(.*?)\s+to\s+"(.*)"/);
+  if (match) [constants.value, data.value] = match.slice(1);
+}
+
+function writeFit({ constants, data }) {
+  const text = `${constants.value.trim()} to "${data.value.trim()}"`;
+  return [{ keyword: "fit", text, replaces: directives("fit")[0] }];
+}

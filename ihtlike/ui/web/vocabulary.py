@@ -1,0 +1,18 @@
+"""The words of the language, for completion and the reference."""
+
+from dataclasses import asdict
+
+from ihtlike.language.directives import DIRECTIVES, first_examples
+from ihtlike.library.catalog import catalog
+from ihtlike.units.table import COMMON_UNITS
+
+
+def vocabulary() -> dict[str, object]:
+    return {
+        "functions": [asdict(entry) for entry in catalog()],
+        "directives": first_examples(),
+        "summaries": {keyword: record.summary for keyword, record in DIRECTIVES.items()},
+        "models": [],
+        "substances": [],
+        "units": COMMON_UNITS,
+    }

@@ -1,0 +1,67 @@
+"""What the editor adds to the text, in a real browser."""
+
+from playwright.sync_api import expect
+
+WALL = "q = h*A*(Ts - Tinf)  // surface, °C\nq = 500\nh = 25  // film, W/m²·K\nA = 2/5\nTinf = 20\n"
+
+
+def complete(tab, typed, offer):
+    tab.page.keyboard.type(typed)
+    expect(
+        tab.page.locator(".cm-tooltip-autocomplete:not(.cm-tooltip-autocomplete-disabled) li").first
+    ).to_contain_text(offer)
+    tab.page.keyboard.press("Tab")
+
+
+def test_completion_never_takes_the_enter_key_unasked(open_text):
+    tab = open_text("Tinf = 16 // air\n")
+    tab.append("y = ")
+    complete(tab, "sq", "sqrt")
+    expect(tab.page.locator("#signature")).to_contain_text("sqrt(x)")
+    complete(tab, "Tin", "Tinfair")
+    tab.append("\n2 = Tin")
+    expect(tab.page.get_by_role("option", name="Tinf")).to_be_visible()
+    complete(tab, "\n//@gu", "guess")
+    complete(tab, "\nh = 5 W/m2.", "W/m²·K")
+    tab.expect_text("Tinf = 16 // air\ny = sqrt(Tinf)\n2 = Tin\n//@ guess \nh = 5 W/m²·K")
+
+
+def test_values_stand_beside_their_lines_and_under_the_pointer(open_text):
+    tab = open_text(WALL)
+    expect(tab.page.locator("#editor .value")).to_have_text(["Ts70°C", "A0.4"])
+    line = tab.editor.locator(".cm-line").first.bounding_box()
+    assert abs(tab.page.locator("#editor .value").first.bounding_box()["y"] - line["y"]) < 3
+    tab.editor.locator(".cm-line").nth(2).hover(position={"x": 7, "y": 10})
+    expect(tab.page.locator(".described code")).to_have_text("h = 25 W/m²·K")
+
+
+def test_a_variable_is_renamed_in_one_step(open_text):
+    tab = open_text(WALL)
+    tab.editor.press("F2")
+    tab.page.keyboard.type("h\n")
+    expect(tab.page.get_by_role("dialog")).to_contain_text("the sheet has a h already")
+    tab.page.get_by_label("New name").fill("rate")
+    tab.page.keyboard.press("Enter")
+    tab.expect_text(WALL.replace("q", "rate"))
+    tab.editor.press("ControlOrMeta+z")
+    tab.expect_text(WALL)
+
+
+def test_text_is_found_and_swapped(open_text):
+    tab = open_text(WALL)
+    tab.press("Find")
+    tab.page.keyboard.type("Tinf")
+    tab.page.get_by_label("Replace").press_sequentially("Tair")
+    tab.press("replace all")
+    tab.expect_text(WALL.replace("Tinf", "Tair"))
+
+
+def test_lines_are_switched_off_and_on_with_a_key(open_text):
+    sheet = "x = 1\n\n  y = 2 // two\n//@ guess y = 1\nz = 3"
+    tab = open_text(sheet)
+    for keys in ("ControlOrMeta+Home", *["Shift+ArrowDown"] * 4, "ControlOrMeta+/"):
+        tab.editor.press(keys)
+    tab.expect_text("// x = 1\n\n//   y = 2 // two\n// //@ guess y = 1\nz = 3")
+    expect(tab.status).to_contain_text("Solved: 1 variable")
+    tab.editor.press("ControlOrMeta+/")
+    tab.expect_text(sheet)
