@@ -9,13 +9,14 @@ from ihtlike.library.mathematics import FUNCTIONS
 
 @dataclass(frozen=True)
 class Entry:
-    """`details` are lines on the arguments, units, range and source."""
+    """`details` are lines on the arguments, units, range and source. `keywords` are further words to find it by."""
 
     name: str
     signature: str
     summary: str
     topic: str
     details: tuple[str, ...] = ()
+    keywords: str = ""
 
 
 _LANGUAGE = (
@@ -37,7 +38,14 @@ def catalog() -> tuple[Entry, ...]:
 
 def remarks(function: Declaration) -> list[str]:
     """Its ranges, its source and its other names."""
-    labels = {"Needs": "Needs", "Range": "Range", "Source": "Source", "Also": "Also spelt", "Example": "Example"}
+    labels = {
+        "Needs": "Needs",
+        "Range": "Range",
+        "Source": "Source",
+        "Unconfirmed": "Not confirmed",
+        "Also": "Also spelt",
+        "Example": "Example",
+    }
     said = {label: [text.partition("; ")[0] for text in function.said(key)] for key, label in labels.items()}
     return [f"{label}: {'; '.join(texts)}" for label, texts in said.items() if texts]
 
@@ -46,8 +54,9 @@ def _entries(function: Declaration) -> list[Entry]:
     arguments = [argument.line for argument in function.arguments.values()]
     formula = [f"{'where' if at else 'Formula:'} {line}" for at, line in enumerate(function.formula)]
     details = (*arguments, *remarks(function), *formula)
+    keywords = ", ".join([*function.said("Keywords"), *function.said("Source")])
     summary = function.summary.removesuffix(".")
     return [
-        Entry(name, function.signature.replace(function.name, name, 1), summary, function.topic, details)
+        Entry(name, function.signature.replace(function.name, name, 1), summary, function.topic, details, keywords)
         for name in (function.name, *function.said("Also"))
     ]

@@ -46,6 +46,34 @@ def heat_fraction(dimensions: int) -> Operation:
     return with_slopes(f"Q_{BODIES[dimensions - 1].split()[-1].lower()}", 2, evaluate)
 
 
+@cache
+def eigenvalue(dimensions: int) -> Operation:
+    """The eigenvalue of a term of the series, of Bi and the term's number."""
+    name = f"zeta_{BODIES[dimensions - 1].split()[-1].lower()}"
+    return with_slopes(name, 2, lambda biot, term: (*_term(dimensions, biot, term)[:2], 0.0))
+
+
+@cache
+def coefficient(dimensions: int) -> Operation:
+    """The coefficient of a term of the series, of Bi and the term's number."""
+    name = f"C_{BODIES[dimensions - 1].split()[-1].lower()}"
+    return with_slopes(name, 2, lambda biot, term: (*_term(dimensions, biot, term)[2:], 0.0))
+
+
+def _term(dimensions: int, biot: Floats, term: Floats) -> tuple[Any, ...]:
+    """The eigenvalue and its slope by Bi, and then the coefficient and its slope."""
+    biot = np.where(biot >= 0, np.clip(biot, 1e-100, 1e100), np.nan)
+    root = _eigenvalues(dimensions, biot, np.maximum(np.rint(term), 1) - 1)
+    root_by_biot, weight, weight_by_root = _weights(dimensions, root, *_modes(dimensions, root))
+    return root, root_by_biot, weight, weight_by_root * root_by_biot
+
+
+def _weights(dimensions: int, root: Any, surface: Any, flux: Any) -> tuple[Any, Any, Any]:
+    """The slope of an eigenvalue by Bi, the coefficient of its term, and that coefficient's slope by the eigenvalue."""
+    norm = (root * (surface**2 + flux**2) - (dimensions - 2) * surface * flux) / 2
+    return surface**2 / (2 * norm), flux / norm, surface * (1 - flux * surface / norm) / norm
+
+
 def _solution(dimensions: int, position: Floats | None, fourier: Floats, biot: Floats) -> Floats:
     """Theta, 1 - theta, and theta's slopes by position, Fo and Bi. With no position, they are the body's means."""
     given = np.broadcast_arrays(0.0 if position is None else position, fourier, biot)
@@ -67,10 +95,9 @@ def _solution(dimensions: int, position: Floats | None, fourier: Floats, biot: F
 def _by_series(dimensions: int, position: Any, fourier: Any, biot: Any) -> tuple[Any, ...]:
     distinct, which = np.unique(biot.ravel(), return_inverse=True)
     terms = min(_TERMS, int(np.sqrt(38 / fourier.min()) / np.pi) + 2)
-    roots = _eigenvalues(dimensions, distinct[:, None], terms)
+    roots = _eigenvalues(dimensions, distinct[:, None], np.arange(terms))
     root, surface, flux = (column[which] for column in (roots, *_modes(dimensions, roots)))
-    norm = (root * (surface**2 + flux**2) - (dimensions - 2) * surface * flux) / 2
-    weight, weight_by_root = flux / norm, surface * (1 - flux * surface / norm) / norm
+    root_by_biot, weight, weight_by_root = _weights(dimensions, root, surface, flux)
     if position is None:
         shape = dimensions * flux / root
         shape_by_root, shape_by_position = dimensions * (surface - shape) / root, 0.0
@@ -80,16 +107,19 @@ def _by_series(dimensions: int, position: Any, fourier: Any, biot: Any) -> tuple
     decay = np.exp(-(root**2) * fourier)
     term = weight * shape * decay
     term_by_root = (weight_by_root * shape + weight * shape_by_root) * decay - 2 * root * fourier * term
-    parts = (term, weight * shape_by_position * decay, -(root**2) * term, term_by_root * surface**2 / (2 * norm))
+    parts = (term, weight * shape_by_position * decay, -(root**2) * term, term_by_root * root_by_biot)
     remaining, *slopes = (part.sum(axis=1) for part in parts)
     return remaining, 1 - remaining, *slopes
 
 
-def _eigenvalues(dimensions: int, biot: Any, count: int) -> Any:
-    """The roots of z*flux(z) = Bi*surface(z), by Newton's method on their phase, which is nearly linear in z."""
-    base = (np.arange(count) + (dimensions - 1) / 4) * np.pi
-    roots = base + np.arctan2(biot - (dimensions - 1) / 2, base)
-    roots[:, :1] = (1 / (dimensions * biot) + (4 / ((dimensions + 1) * np.pi)) ** 2) ** -0.5
+def _eigenvalues(dimensions: int, biot: Any, orders: Any) -> Any:
+    """The roots of z*flux(z) = Bi*surface(z), by Newton's method on their phase, which is nearly linear in z.
+
+    `orders` count the roots from 0.
+    """
+    base = (orders + (dimensions - 1) / 4) * np.pi
+    first = (1 / (dimensions * biot) + (4 / ((dimensions + 1) * np.pi)) ** 2) ** -0.5
+    roots = np.where(orders == 0, first, base + np.arctan2(biot - (dimensions - 1) / 2, base))
     for _ in range(4):
         surface, flux = _modes(dimensions, roots)
         miss = np.arctan((roots * flux - biot * surface) / (roots * surface + biot * flux))

@@ -9,6 +9,8 @@ they share. Each other block is a summary, any of the lines below, and a definit
     // Needs: r2/r1 >= 1; advice           the same for an expression
     // Range: Pr <= 60 where ReL > Rexc    past this, the answer gets a warning
     // Source: Whitaker
+    // Unconfirmed: the range              what could not be checked against a source
+    // Keywords: natural convection        further words for the search, which add to the file's
     // Also: another_name
     // Formula: tanh(m*L)/(m*L)            as books print it, where the definition is rearranged to keep its digits
     // Where: m = sqrt(2*h/(k*t))
@@ -46,14 +48,18 @@ from ihtlike.library.operation import Limit, Operation, checking
 _FILES = (
     "properties",
     "states",
-    "convection",
+    "external_flow",
+    "internal_flow",
+    "free_convection",
     "phase_change",
     "nodes",
     "transients",
     "fins",
     "resistances",
+    "shape_factors",
     "exchangers",
     "radiation",
+    "view_factors",
     "tables",
 )
 _HEAD = re.compile(r"function (\w+)\((.*?)\) =")
@@ -130,7 +136,8 @@ class Declaration:
             return printed + self.said("Where")
         body = " ".join(self.code.partition("=")[2].split())
         called = set(re.findall(r"(\w+)\(", body)) - {"if"}
-        return [body] if all(find_operation(name) or find_declaration(name) for name in called) else []
+        is_known = all(find_operation(name) or (find_declaration(name) and not name.startswith("_")) for name in called)
+        return [body] if is_known else []
 
     @property
     def is_public(self) -> bool:
@@ -219,7 +226,7 @@ def _topic(text: str) -> Topic:
         summary, own, own_remarks = _sorted_lines(_comments(block[: start.start()]))
         parameters = tuple(start[2].split(", "))
         described = shared | own
-        inherited = [remark for remark in remarks if remark[0] not in dict(own_remarks)]
+        inherited = [remark for remark in remarks if remark[0] == "Keywords" or remark[0] not in dict(own_remarks)]
         keys = dict(own_remarks + inherited).get("Keys", "").split()
         arguments = {name: described[name] for name in (*parameters, *keys) if name in described}
         code = block[start.start() :]
@@ -239,7 +246,18 @@ def _sorted_lines(lines: list[str]) -> tuple[str, dict[str, Argument], list[tupl
     prose, arguments, remarks = [], {}, []
     for line in lines:
         keyword, _, text = line.partition(": ")
-        if keyword in ("Needs", "Range", "Source", "Also", "Formula", "Where", "Keys", "Example"):
+        if keyword in (
+            "Needs",
+            "Range",
+            "Source",
+            "Unconfirmed",
+            "Keywords",
+            "Also",
+            "Formula",
+            "Where",
+            "Keys",
+            "Example",
+        ):
             remarks.append((keyword, text))
         elif argument := _ARGUMENT.fullmatch(line):
             arguments[argument["name"]] = Argument(

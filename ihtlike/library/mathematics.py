@@ -45,6 +45,29 @@ def _tan(angle: Any) -> Any:
     return value / (np.abs(value) < 1e15)
 
 
+def _over_sine(numerator: Any, angle: Any) -> Any:
+    """A multiple of pi is rounded, which alone keeps its sine from being 0."""
+    sine = np.sin(angle)
+    return numerator / np.where(np.abs(sine) > 1e-15 * np.abs(angle), sine, 0.0)
+
+
+def _cot(angle: Any) -> Any:
+    return _over_sine(np.cos(angle), angle)
+
+
+def _sec(angle: Any) -> Any:
+    cosine = np.cos(angle)
+    return 1 / np.where(np.abs(cosine) > 1e-15, cosine, 0.0)
+
+
+def _csc(angle: Any) -> Any:
+    return _over_sine(1.0, angle)
+
+
+def _reciprocal(function: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    return lambda value: 1 / function(value)
+
+
 def _step(value: Any) -> Any:
     return np.heaviside(value, 1.0)
 
@@ -66,11 +89,22 @@ FUNCTIONS: tuple[tuple[Operation, str, str], ...] = (
     (Operation("round", 1, _round, "sign(a)*floor(Abs(a) + 1/2)", is_stepped=True), "x", "Nearest whole number"),
     (Operation("floor", 1, _floor, "floor(a)", is_stepped=True), "x", "Round down"),
     (Operation("ceil", 1, _ceil, "ceiling(a)", is_stepped=True), "x", "Round up"),
-    (Operation("min", 2, np.minimum, "Min(a, b)"), "x, y, ...", "The least of its arguments"),
-    (Operation("max", 2, np.maximum, "Max(a, b)"), "x, y, ...", "The greatest of its arguments"),
+    (
+        Operation("min", 2, np.minimum, "Min(a, b)"),
+        "x, y, ...",
+        "The least of its arguments, or over a range: min(T[i], i = 1 .. N)",
+    ),
+    (
+        Operation("max", 2, np.maximum, "Max(a, b)"),
+        "x, y, ...",
+        "The greatest of its arguments, or over a range: max(T[i], i = 1 .. N)",
+    ),
     (Operation("sin", 1, np.sin, "sin(a)", principal=pi / 2), "x", "Sine, in radians"),
     (Operation("cos", 1, np.cos, "cos(a)", principal=pi), "x", "Cosine, in radians"),
     (Operation("tan", 1, _tan, "tan(a)", has_pole=True, principal=pi / 2), "x", "Tangent, in radians"),
+    (Operation("cot", 1, _cot, "cot(a)", has_pole=True, principal=pi), "x", "Cotangent, in radians"),
+    (Operation("sec", 1, _sec, "sec(a)", has_pole=True, principal=pi), "x", "Secant, in radians"),
+    (Operation("csc", 1, _csc, "csc(a)", has_pole=True, principal=pi / 2), "x", "Cosecant, in radians"),
     (Operation("asin", 1, np.arcsin, "asin(a)"), "x", "Inverse sine"),
     (Operation("acos", 1, np.arccos, "acos(a)"), "x", "Inverse cosine"),
     (Operation("atan", 1, np.arctan, "atan(a)"), "x", "Inverse tangent"),
@@ -78,6 +112,9 @@ FUNCTIONS: tuple[tuple[Operation, str, str], ...] = (
     (Operation("sinh", 1, np.sinh, "sinh(a)"), "x", "Hyperbolic sine"),
     (Operation("cosh", 1, np.cosh, "cosh(a)"), "x", "Hyperbolic cosine"),
     (Operation("tanh", 1, np.tanh, "tanh(a)"), "x", "Hyperbolic tangent"),
+    (Operation("coth", 1, _reciprocal(np.tanh), "coth(a)", has_pole=True), "x", "Hyperbolic cotangent"),
+    (Operation("sech", 1, _reciprocal(np.cosh), "sech(a)"), "x", "Hyperbolic secant"),
+    (Operation("csch", 1, _reciprocal(np.sinh), "1/sinh(a)", has_pole=True), "x", "Hyperbolic cosecant"),
     (Operation("asinh", 1, np.arcsinh, "asinh(a)"), "x", "Inverse hyperbolic sine"),
     (Operation("acosh", 1, np.arccosh, "acosh(a)"), "x", "Inverse hyperbolic cosine"),
     (Operation("atanh", 1, np.arctanh, "atanh(a)", has_pole=True), "x", "Inverse hyperbolic tangent"),

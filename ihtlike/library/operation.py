@@ -56,6 +56,10 @@ class Operation:
     # Arguments up to this size are on the principal branch of an oscillating function.
     principal: float = 0.0
     limits: tuple[Limit, ...] = ()
+    # The values of the first argument at which a table's curve changes its piece.
+    corners: tuple[float, ...] = ()
+    # For arguments that give no value: the reason, and a line of help.
+    explain: Callable[..., tuple[str, str]] | None = None
 
     def __call__(self, *arguments: Any) -> Any:
         result = self.function(*arguments)

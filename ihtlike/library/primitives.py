@@ -8,7 +8,12 @@ from ihtlike.library.special import SPECIAL_FUNCTIONS
 from ihtlike.library.substances import find_property
 from ihtlike.messages import Span, fail
 
-_OF_BODIES = {"series_theta": conduction.excess_temperature, "series_heat": conduction.heat_fraction}
+_OF_BODIES = {
+    "series_theta": conduction.excess_temperature,
+    "series_heat": conduction.heat_fraction,
+    "series_eigenvalue": conduction.eigenvalue,
+    "series_coefficient": conduction.coefficient,
+}
 
 
 def find_primitive(name: str, texts: Sequence[str], asked_at: Span) -> Operation:

@@ -5,10 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from ihtlike.library import crossflow
 from ihtlike.library.mathematics import special_function
 from ihtlike.library.operation import Operation, with_slopes
 
-# Planck's second radiation constant, h*c/k, in µm·K.
+# Planck's radiation constants: 2*pi*h*c^2 in W·µm⁴/m², and h*c/k in µm·K.
+_C1 = 3.7417718521927573e8
 _C2 = 14387.768775039337
 
 _i0e, _i1e, _k0e, _k1e, _erfcx, _omega, _exprel = map(
@@ -47,6 +49,14 @@ def _blackbody_fraction(product: Any) -> tuple[Any, Any]:
     return np.where(z > 2, scale * beyond, 1 - scale * before), scale * z**5 / np.expm1(z) / _C2
 
 
+def _spectral_power(wavelength: Any, temperature: Any) -> tuple[Any, Any, Any]:
+    """Planck's law in z = C2/(λT), so that it falls to 0 at both ends of the spectrum without overflowing."""
+    z = np.clip(_C2 / np.maximum(wavelength * temperature, 1e-300), 1e-100, 1e3)
+    per_kelvin = _C1 / _C2**5 * temperature**4 * z**5 / np.expm1(z)
+    power, growth = per_kelvin * temperature, -z / np.expm1(-z)
+    return power, power * (growth - 5) * z * temperature / _C2, per_kelvin * growth
+
+
 def _single(name: str, function: Any, slope: Any) -> Operation:
     return with_slopes(name, 1, lambda x: (function(x), slope(x)))
 
@@ -66,5 +76,8 @@ SPECIAL_FUNCTIONS = {
         # The w for which w + ln(w) = x.
         _single("omega", _omega, lambda x: 1 / (1 + 1 / _omega(x))),
         with_slopes("planck", 1, _blackbody_fraction),
+        with_slopes("planck_power", 2, _spectral_power),
+        with_slopes("crossflow_effectiveness", 2, crossflow.effectiveness),
+        with_slopes("crossflow_ntu", 2, crossflow.transfer_units),
     )
 }

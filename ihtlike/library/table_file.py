@@ -6,10 +6,13 @@ import re
 import unicodedata
 from collections import Counter
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NoReturn
 
 from ihtlike.language.source import Source
-from ihtlike.messages import Span, counted, fail
+from ihtlike.library.headings import Heading, columns_headed, with_units_joined
+from ihtlike.messages import Span, counted, fail, listing
+from ihtlike.units.parser import unit_or_none
 
 # In order of preference. A space stands for any run of blanks.
 _SEPARATORS = "\t; ,|"
@@ -20,6 +23,8 @@ _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?P<group>[.,' ])\d{3}((?P=group)\d{3})
 _COMMENT = re.compile(r"^\s*#(?![A-Z/0]+[!?]?[\t;,]).*|(^|\s)(//|#\s).*")
 _HEADING = re.compile(r"[^\d\s]\S*(\s*[(\[/].*)?")
 _STARTS_AS_NUMBER = re.compile(r"[-+]?[.,]?\d")
+# What printed tables have where there is no figure.
+_GAPS = ("", "-", "--", "---", "—")
 
 
 @dataclass(frozen=True)
@@ -31,6 +36,9 @@ class Row:
 
     def cell(self, column: int) -> str:
         return self.cells[column - 1] if column <= len(self.cells) else ""
+
+    def has_gap(self, column: int) -> bool:
+        return self.cell(column) in _GAPS
 
 
 class TableFile:
@@ -44,25 +52,74 @@ class TableFile:
         self._separator = max(_SEPARATORS, key=lambda mark: sum(_fit(_split(line, mark)) for line in sample))
         rows = [Row(number, cells) for number, line in lines if (cells := _split(line, self._separator))]
         self.rows = _data(rows)
-        self._header = [row for row in rows if self.rows and row.line < self.rows[0].line and len(row.cells) > 1][-1:]
-        self._name = re.split(r"[\\/]", source.name)[-1]
+        self._above = [row for row in rows if self.rows and row.line < self.rows[0].line and len(row.cells) > 1]
+        self._header = self._above[-1:]
+        self.name = re.split(r"[\\/]", source.name)[-1]
         self.width = max((len(row.cells) for row in self.rows), default=0)
         self._decimal_marks = {_decimal_mark(cell) for row in self.rows for cell in row.cells} - {""}
+
+    @cached_property
+    def headings(self) -> list[Heading]:
+        """One for each column, or none if the file has no header that fits its columns."""
+        above = [self._heading_cells(row.cells) for row in self._above[-2:]] or self._commented_header()
+        if not above:
+            return []
+        names, units = above[-1], []
+        if len(above) == 2 and self._are_units(names, above[0]):
+            names, units = above
+        if self._separator == " " and len(names) != self.width:
+            return []
+        headings = [Heading.of(name, unit) for name, unit in zip(names, units + [""] * len(names), strict=False)]
+        filled = [at for at in range(1, self.width + 1) if any(row.cell(at) for row in self.rows)]
+        named = [heading for heading in headings if heading.text]
+        if self._separator == "\t" and len(named) == len(filled):
+            # Tabs that only align the text may differ in number between the header and the rows.
+            by_column = dict(zip(filled, named, strict=True))
+            return [by_column.get(at, Heading.of("")) for at in range(1, self.width + 1)]
+        return headings
+
+    def column_headed(self, name: str, asked_at: Span) -> int:
+        found = columns_headed(self.headings, name) if name.strip() else []
+        if len(found) > 1:
+            text = f'columns {found[0]} and {found[1]} of {self.name} are both headed "{name}"'
+            fail("table", text, asked_at, help="give the number of the one that is meant")
+        if not found:
+            known = [f'"{heading.name}"' for heading in self.headings if heading.name]
+            advice = f"its headings are {listing(known)}" if known else "give it a first row with one for each column"
+            fail("table", f'{self.name} has no column headed "{name}"', asked_at, help=advice)
+        return found[0]
+
+    def _heading_cells(self, cells: list[str]) -> list[str]:
+        return with_units_joined(cells) if self._separator == " " else cells
+
+    def _commented_header(self) -> list[list[str]]:
+        """Programs such as numpy write the header as a comment."""
+        before = [line.strip() for line in self.source.lines[: self.rows[0].line] if line.strip()] if self.rows else []
+        if not before or not before[-1].startswith(("#", "//")):
+            return []
+        cells = self._heading_cells(_split(_tidied(before[-1]).lstrip("#/ "), self._separator))
+        return [cells] if len(cells) == self.width else []
+
+    def _are_units(self, cells: list[str], names: list[str]) -> bool:
+        """Whether a row holds the units of the names in the row above it."""
+        units = [Heading.of("", cell).unit for cell in cells if cell]
+        known = [unit for unit in units if unit_or_none(unit)]
+        return len(names) >= max(len(cells), self.width) and 2 * len(known) > len(units)
 
     def columns_meant(self, asked: tuple[int, ...], asked_at: Span) -> tuple[int, ...]:
         """Cells that are empty in every row may be a column that the sheet counts, or only tabs that align the rest."""
         if outside := [column for column in asked if not 1 <= column <= self.width]:
-            text = f"{self._name} has {counted(self.width, 'column')}, so there is no column {outside[0]}"
+            text = f"{self.name} has {counted(self.width, 'column')}, so there is no column {outside[0]}"
             fail("table", text, asked_at, help="write LOOKUPVAL(table, from, x, to), with columns counted from 1")
         filled = [at for at in range(1, self.width + 1) if any(row.cell(at) for row in self.rows)]
         headed = [at for at in range(1, self.width + 1) if at in filled or any(row.cell(at) for row in self._header)]
         # Between commas or semicolons, an empty cell is deliberate.
         columns = headed if self._separator == "\t" else list(range(headed[0], self.width + 1))
-        if max(asked) > len(columns) or (shifted := tuple(columns[column - 1] for column in asked)) == asked:
+        if max(asked, default=0) > len(columns) or (shifted := tuple(columns[column - 1] for column in asked)) == asked:
             return asked
         if set(asked) <= set(filled):
             empty = min(set(range(1, self.width)) - set(columns))
-            text = f"column {empty} of {self._name} is empty, so it is not clear how its columns are counted"
+            text = f"column {empty} of {self.name} is empty, so it is not clear how its columns are counted"
             fail("table", text, asked_at, help="remove that column, or give it a heading so that it counts")
         return shifted
 
@@ -107,7 +164,7 @@ class TableFile:
             start = max(line.find(cell, start), start) + len(cell)
         cell = row.cell(column) if column else line
         span = self.source.span(row.line, max(line.find(cell, start), start), len(cell))
-        fail("table", f"row {row.line + 1} of {self._name} {problem}", asked_at, span, help=advice)
+        fail("table", f"row {row.line + 1} of {self.name} {problem}", asked_at, span, help=advice)
 
     def _doubtful_mark(self, row: Row, column: int, asked_at: Span) -> str:
         """The decimal mark for 1,200 or 1.200, which only the rest of the file can tell."""
@@ -170,6 +227,9 @@ def _data(rows: list[Row]) -> list[Row]:
     """From the first row of numbers to the last. A damaged row at either end is kept, so that it is reported."""
     counts = Counter(at for row in rows for at, cell in enumerate(row.cells, 1) if _is_number(cell))
     columns = [at for at, count in sorted(counts.items()) if 2 * count >= max(counts.values())]
+    if len(columns) == 1:
+        # The other column is mostly gaps.
+        columns = sorted(at for at, _ in counts.most_common(2))
 
     def is_damaged(row: Row) -> bool:
         """A date, a numbered footnote, or a row of units such as `K, 1/s`, only starts as a number does."""

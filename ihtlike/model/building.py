@@ -113,7 +113,16 @@ class _Builder:
         inputs = Inputs(*map(np.concatenate, columns))
         structural = frozenset(self.early.consulted)
         return Model(
-            self.early.sheet, variables, cells, groups, self.runs, self.equation_count, inputs, structural, over
+            self.early.sheet,
+            variables,
+            cells,
+            groups,
+            self.runs,
+            self.equation_count,
+            inputs,
+            structural,
+            over,
+            tuple(self.early.remarks.values()),
         )
 
     def _input_value(self, left: Value, right: Value, scope: Scope) -> Constant | None:

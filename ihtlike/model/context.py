@@ -12,7 +12,7 @@ from ihtlike.language.forms import Form
 from ihtlike.language.sheet import Sheet
 from ihtlike.language.syntax import Node
 from ihtlike.library.operation import Operation
-from ihtlike.messages import Span
+from ihtlike.messages import Message, Span
 from ihtlike.model.scope import Scope
 from ihtlike.model.tape import Place, Scalar, Value
 
@@ -22,7 +22,8 @@ class Context:
     """What surrounds an expression.
 
     `bound` holds parameters and loop indices. `calling` holds the functions being written out. Inside a library
-    function, every place is `blamed`: the call that the user wrote.
+    function, every place is `blamed`: the call that the user wrote. `writes_out_sums` is set where the whole expression
+    must be one shape, as inside an integral.
     """
 
     form: Form
@@ -31,6 +32,7 @@ class Context:
     is_live: Bools | None = None
     calling: tuple[str, ...] = ()
     blamed: Place | None = None
+    writes_out_sums: bool = False
 
     def place(self, node: Node) -> Place:
         return self.blamed or Place(self.form, node)
@@ -41,6 +43,7 @@ class SheetKnowledge(Protocol):
 
     sheet: Sheet
     called: dict[str, Place]
+    remarks: dict[str, Message]
 
     @property
     def is_pi_a_variable(self) -> bool: ...

@@ -11,7 +11,7 @@ from ihtlike.arrays import Floats, Ints
 from ihtlike.language import syntax
 from ihtlike.language.forms import Form
 from ihtlike.language.sheet import Sheet
-from ihtlike.messages import Span, WorksheetError, fail_unfinished
+from ihtlike.messages import Message, Span, WorksheetError, fail_unfinished
 from ihtlike.model.lowering import Lowering
 from ihtlike.model.tape import Applied, ArrayElement, Constant, Place, Scalar, Total, Value, arguments_first
 
@@ -33,6 +33,8 @@ class EarlyValues:
     names: list[str] = field(init=False)
     consulted: set[str] = field(default_factory=set)
     called: dict[str, Place] = field(default_factory=dict)
+    # The notes and warnings met on the way, by their text, so that each is given once.
+    remarks: dict[str, Message] = field(default_factory=dict)
     # Each Der(): its state, and the variable that it is taken over.
     derivatives: list[tuple[Scalar | ArrayElement, Scalar, Place]] = field(default_factory=list)
     _known: dict[str, float | None] = field(default_factory=dict)

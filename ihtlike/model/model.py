@@ -11,7 +11,7 @@ from ihtlike.arrays import Floats, Ints, grouped, pick, ranges
 from ihtlike.language.forms import Form
 from ihtlike.language.sheet import Sheet
 from ihtlike.language.statements import Statement
-from ihtlike.messages import Span
+from ihtlike.messages import Message, Span
 from ihtlike.model.cells import Variables
 from ihtlike.model.scope import Scope
 from ihtlike.model.shape import Shape
@@ -83,6 +83,8 @@ class Model:
     structural: frozenset[str]
     # Each variable that Der() is taken over, with one place where it is.
     derivatives: dict[str, Span]
+    # Notes and warnings from building it, such as on the rows of a table that were passed over.
+    messages: tuple[Message, ...] = ()
 
     def run_of(self, equation: int) -> EquationRun:
         return self.runs[bisect_right(self.runs, equation, key=lambda run: run.first) - 1]

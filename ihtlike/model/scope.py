@@ -34,7 +34,8 @@ class Scope:
         indices = []
         scope = self
         while scope.outer is not None:
-            assert scope.parents is not None and scope.index is not None
-            indices.append(f"{scope.index_name} = {scope.index[instance]}")
+            assert scope.parents is not None
+            if scope.index is not None:
+                indices.append(f"{scope.index_name} = {scope.index[instance]}")
             instance, scope = int(scope.parents[instance]), scope.outer
         return instance, ", ".join(reversed(indices))

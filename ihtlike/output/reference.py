@@ -1,20 +1,25 @@
 """The function reference, as text for a terminal."""
 
+import re
 import textwrap
 from collections.abc import Sequence
 from difflib import get_close_matches
 from fnmatch import fnmatchcase
-from itertools import groupby
+from itertools import groupby, pairwise
 
 from ihtlike.library.catalog import Entry, catalog
 from ihtlike.library.declarations import topics
+from ihtlike.library.whole_models import whole_models
 from ihtlike.messages import fail
 
 _WIDTH = 100
+# A shorter word must match in full, or "Nu" would find every "number".
+_SHORTEST_STEM = 4
+_SMALL_WORDS = frozenset({"a", "an", "and", "for", "from", "in", "of", "on", "over", "the", "to", "with"})
 
 
 def reference_text(pattern: str | None) -> str:
-    """Every name by topic, or the full entries that a name, a part of one, a glob or a topic's word selects."""
+    """Every name by topic, or the full entries that a name, a part of one, a glob or some words select."""
     if not pattern or not pattern.strip():
         return _overview()
     entries = _matching(pattern.strip())
@@ -23,20 +28,40 @@ def reference_text(pattern: str | None) -> str:
     return "\n\n".join([*map(_full_entry, entries), *notes])
 
 
+def models_text(name: str) -> str:
+    """The worksheet of one whole model, or a list of those that some words or a function's name select."""
+    models, wanted = whole_models(), name.strip().removesuffix(".iht")
+    exact = [model for model in models if model.name == wanted]
+    found = exact or [
+        model for model in models if _has_words(" ".join([model.name, model.title, *model.functions]), wanted)
+    ]
+    if not found:
+        near = get_close_matches(wanted, [model.name for model in models])
+        advice = f"did you mean {' or '.join(near)}?" if near else "leave out the name to list them all"
+        fail("usage", f"no model matches {name}", help=advice)
+    if len(found) == 1:
+        return found[0].text.rstrip()
+    width = max(len(model.name) for model in found)
+    lines = "\n".join(f"{model.name:<{width}}  {model.title}" for model in found)
+    return f"{lines}\n\n`ihtlike models NAME` prints one as a worksheet, ready for your inputs."
+
+
 def _overview() -> str:
     lists = [
         f"{topic}\n{_wrapped(', '.join(entry.name for entry in entries), '  ')}"
         for topic, entries in groupby(catalog(), key=lambda entry: entry.topic)
     ]
-    return "\n\n".join([*lists, "Add a name, a part of one or a pattern such as NuD* for the details."])
+    return "\n\n".join([*lists, "Add a name, a pattern such as NuD* or some words for the details."])
 
 
 def _matching(pattern: str) -> Sequence[Entry]:
     entries, wanted = catalog(), pattern.casefold().removesuffix("()")
+    texts = [f"{entry.topic}. {entry.summary}. {entry.keywords}" for entry in entries]
+    described = list(zip(entries, texts, strict=True))
     found = (
         [entry for entry in entries if fnmatchcase(entry.name.casefold(), wanted)]
-        or [entry for entry in entries if wanted in entry.name.casefold()]
-        or [entry for entry in entries if wanted in f"{entry.topic}\n{entry.summary}".casefold()]
+        or [entry for entry, text in described if wanted in entry.name.casefold() or _has_words(text, wanted)]
+        or [entry for entry, text in described if wanted in text.casefold()]
     )
     if not found:
         names = {entry.name.casefold(): entry.name for entry in entries}
@@ -46,8 +71,25 @@ def _matching(pattern: str) -> Sequence[Entry]:
     return found
 
 
+def _has_words(text: str, wanted: str) -> bool:
+    """Whether the text has each wanted word, in any order. "crossflow" finds "cross flow", and "fins" finds "fin"."""
+    words = _words(text)
+    known = {word.removesuffix("s") for word in (*words, *map("".join, pairwise(words)))}
+    asked = [word for word in _words(wanted) if word not in _SMALL_WORDS] or [wanted]
+    stems = [word.removesuffix("s") for word in asked if word]
+    return all(
+        stem in known or (len(stem) >= _SHORTEST_STEM and any(word.startswith(stem) for word in known))
+        for stem in stems
+    )
+
+
+def _words(text: str) -> list[str]:
+    return re.findall(r"\w+", text.casefold().replace("vapor", "vapour"))
+
+
 def _full_entry(entry: Entry) -> str:
-    details = (_wrapped(line, "  ", "    ") for line in entry.details)
+    models = [f"Whole model: ihtlike models {model.name}" for model in whole_models() if entry.name in model.functions]
+    details = (_wrapped(line, "  ", "    ") for line in (*entry.details, *models))
     return "\n".join([entry.signature, _wrapped(f"{entry.summary}.", "  "), *details])
 
 

@@ -1,45 +1,21 @@
 """A call of every library function, with its value from elsewhere: `ht`, CoolProp, or a numerical solution."""
 
 from functools import cache
+from importlib import import_module
 from math import exp, gamma, pi, sqrt
+from pathlib import Path
 
 import fluids
 import ht
 import numpy as np
-from scipy import constants, integrate, optimize, special
+from scipy import constants, integrate
 
 from ihtlike.library.fluids import coolprop
+from tests.library.reference_tools import area, transient
 
 
 def props(output, *state):
     return coolprop().PropsSI(output, *state)
-
-
-def transient(body, x, fourier, biot, terms=60):
-    """Theta and Q/Qo by the textbook's series, with each eigenvalue bracketed."""
-    n = np.arange(terms)
-    if body == "Plane Wall":
-        z = roots(lambda z: z * np.sin(z) - biot * np.cos(z), n * pi, (n + 0.5) * pi)
-        weight, shape, mean = 4 * np.sin(z) / (2 * z + np.sin(2 * z)), np.cos(z * x), np.sin(z) / z
-    elif body == "Cylinder":
-        lows, highs = [0, *special.jn_zeros(1, terms - 1)], special.jn_zeros(0, terms)
-        z = roots(lambda z: z * special.j1(z) - biot * special.j0(z), lows, highs)
-        mean = 2 * special.j1(z) / z
-        weight, shape = mean / (special.j0(z) ** 2 + special.j1(z) ** 2), special.j0(z * x)
-    else:
-        z = roots(lambda z: (1 - biot) * np.sin(z) / z - np.cos(z), n * pi + 1e-9, (n + 1) * pi)
-        moment = np.sin(z) - z * np.cos(z)
-        weight, shape, mean = 4 * moment / (2 * z - np.sin(2 * z)), np.sinc(z * x / pi), 3 * moment / z**3
-    decayed = weight * np.exp(-(z**2) * fourier)
-    return decayed @ shape, 1 - decayed @ mean
-
-
-def roots(function, lows, highs):
-    return np.array([optimize.brentq(function, *ends, xtol=1e-14) for ends in zip(lows, highs, strict=True)])
-
-
-def area(function, low, high):
-    return integrate.quad(function, low, high, epsabs=0, epsrel=1e-10, limit=200)[0]
 
 
 def blackbody(wavelength, temperature):
@@ -284,7 +260,7 @@ def _radiation():
 
 @cache
 def references():
-    """For each function's name, its arguments and its value."""
+    """For each function's name, its arguments and its value. Each references_*.py beside this file adds its own."""
     topics = (
         _properties,
         _convection,
@@ -295,4 +271,7 @@ def references():
         _resistances_and_exchangers,
         _radiation,
     )
-    return {name: (arguments, float(value)) for topic in topics for name, arguments, value in topic()}
+    found = {name: (arguments, float(value)) for topic in topics for name, arguments, value in topic()}
+    for path in sorted(Path(__file__).parent.glob("references_*.py")):
+        found |= import_module(f"tests.library.{path.stem}").references()
+    return found

@@ -6,14 +6,24 @@ import pytest
 import ihtlike
 from ihtlike.library.declarations import find_declaration, topics
 from tests.library.calling import check_derivatives, compiled, numbers, written
+from tests.library.reference_tools import tolerance
 from tests.library.references import references
 
-# LOOKUPVAL needs a file, and has the same tests in test_lookup.py.
-NAMES = [each.name for topic in topics() for each in topic.functions if each.is_public and each.name != "LOOKUPVAL"]
+# The functions of tables need a file, and have the same tests in test_lookup.py.
+NAMES = [
+    each.name for topic in topics() for each in topic.functions if each.is_public and "table" not in each.parameters
+]
 every_function = pytest.mark.parametrize("name", NAMES)
 
-# A local Nusselt number does not vary with the point of transition.
-NOT_DETERMINED = {("Nux_EF_FP_LT", "Rexc")}
+# These arguments choose a branch or a term, or count only in another branch than the reference's.
+NOT_DETERMINED = {
+    ("Nux_EF_FP_LT", "Rexc"),
+    ("Cfx_EF_FP_LT", "Rexc"),
+    ("NuD_bar_EF_TB_aligned", "ST"),
+    ("NuD_bar_EF_TB_aligned", "SL"),
+    ("zeta_n_trans", "n"),
+    ("C_n_trans", "n"),
+}
 # Here the result rises and then falls, so either of two answers is right.
 TWO_ANSWERS = {
     ("cp_T", "T"),
@@ -28,6 +38,10 @@ TWO_ANSWERS = {
     ("k_PT", "T"),
     ("Pr_Tx", "T"),
     ("NuL_bar_FCO_VP", "Redelta"),
+    ("qmin_dprime_FPB", "rhol"),
+    ("Eb_lambda_T", "lambda"),
+    ("Fjj_coaxial_cylinders", "rj"),
+    ("Fij_2d_strip_cylinder", "L"),
 }
 
 
@@ -39,7 +53,7 @@ def sheet(equation, inputs):
 def test_forwards(name):
     arguments, expected = references()[name]
     solution = ihtlike.solve(sheet(f"y = {written(name, arguments)}", numbers(arguments)))
-    assert solution["y"] == pytest.approx(expected, rel=1e-6)
+    assert solution["y"] == pytest.approx(expected, rel=tolerance(expected))
     assert not solution.messages
 
 
@@ -47,7 +61,9 @@ def test_forwards(name):
 def test_the_formula_that_the_reference_prints(name):
     (arguments, expected), function = references()[name], find_declaration(name)
     inputs = dict(zip(function.parameters, arguments, strict=True))
-    assert ihtlike.solve(sheet("y = " + "\n".join(function.formula), inputs))["y"] == pytest.approx(expected, rel=1e-6)
+    assert ihtlike.solve(sheet("y = " + "\n".join(function.formula), inputs))["y"] == pytest.approx(
+        expected, rel=tolerance(expected)
+    )
 
 
 @every_function
@@ -70,13 +86,13 @@ def test_backwards_with_no_guess(name):
 
 @every_function
 def test_in_a_loop(name):
-    arguments, expected = references()[name]
+    arguments, _ = references()[name]
     inputs = numbers(arguments)
     varied = next(iter(inputs))
     call = written(name, arguments).replace(varied, f"{varied}*(1 + i/100)", 1)
     solution = ihtlike.solve(sheet(f"for i = 0 .. 2\ny[i] = {call}\nend", inputs))
-    singly = [compiled(name, arguments)(*(inputs | {varied: inputs[varied] * f}).values())[0] for f in (1.01, 1.02)]
-    assert solution["y"] == pytest.approx([expected, *singly], rel=1e-6)
+    singly = [compiled(name, arguments)(*(inputs | {varied: inputs[varied] * f}).values())[0] for f in (1, 1.01, 1.02)]
+    assert solution["y"] == pytest.approx(singly, rel=1e-6)
 
 
 @every_function
@@ -91,4 +107,4 @@ def test_wild_trial_values_do_not_disturb_the_others(name):
     random = np.random.default_rng(0)
     columns = [np.append(random.choice([*wild, *[given] * 6], 199), given) for given in numbers(arguments).values()]
     results = compiled(name, arguments)(*(column.reshape(20, 10) for column in columns))
-    assert results[0][-1, -1] == pytest.approx(expected, rel=1e-6)
+    assert results[0][-1, -1] == pytest.approx(expected, rel=tolerance(expected))

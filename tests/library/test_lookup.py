@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import ihtlike
-from ihtlike.library.lookup import interpolation
+from ihtlike.library.lookup import interpolation, open_table
 from ihtlike.messages import Span
 from tests.library.calling import refusal
 
@@ -63,10 +63,14 @@ def test_backwards_takes_the_root_inside_the_table(solve, tmp_path):
     assert not solution.messages
 
 
-def test_derivative(solve, tmp_path):
-    conductivity = interpolation("steel", (1, 2), tmp_path, tmp_path, Span("", 1, 1, 1, ""))
+@pytest.mark.parametrize("is_smooth", [False, True])
+def test_derivative(solve, tmp_path, is_smooth):
+    at = Span("", 1, 1, 1, "")
+    conductivity = interpolation(open_table("steel", tmp_path, tmp_path, at), (1, 2), at, is_smooth=is_smooth).operation
     points = np.array([100, 350, 500, 900])
-    assert conductivity.partials[0](points) == pytest.approx((conductivity(points + 1) - conductivity(points - 1)) / 2)
+    assert conductivity.partials[0](points) == pytest.approx(
+        (conductivity(points + 0.01) - conductivity(points - 0.01)) / 0.02
+    )
 
 
 def test_lines_of_one_form_keep_their_own_tables_and_columns(solve, tmp_path):
@@ -86,6 +90,50 @@ def test_an_empty_column_is_counted_or_not_only_where_that_is_clear(solve, tmp_p
     (tmp_path / "gap.csv").write_text(",300,14.9,477\n,400,16.6,515", encoding="utf-8")
     assert solve("cp = LOOKUPVAL(gap, 2, 350, 4)")["cp"] == solve("cp = LOOKUPVAL(gap, 1, 350, 3)")["cp"] == 496
     assert "column 1 of gap.csv is empty" in refusal("k = LOOKUPVAL(gap, 2, 350, 3)", folder=tmp_path)[0].text
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "T,cp,k\n",
+        "Steel\nT (K),cp (J/kg·K),k [W/m·K]\n",
+        "T,cp,k\nK,J/kg·K,W/m·K\n",
+        "# T,cp,k\n",
+        '"T, K","cp, J/kg·K","K"\n',
+        "T (K) cp (J/kg K) k (W/m K)\n",
+        "T\t\tcp\tk\n",
+    ],
+)
+def test_columns_by_their_headings(solve, tmp_path, header):
+    separator = "," if "," in header else "\t" if "\t" in header else " "
+    rows = "300,477,14.9\n400,515,16.6".replace(",", separator)
+    (tmp_path / "data.csv").write_text(header + rows, encoding="utf-8")
+    solution = solve('k = LOOKUPVAL(data, "T", 350, "k")\ncp = LOOKUPVAL(data, 1, 350, "cp")')
+    assert dict(solution) == pytest.approx({"k": 15.75, "cp": 496})
+    assert not solution.messages
+
+
+def test_a_row_with_a_gap_is_passed_over_with_a_note(solve, tmp_path):
+    (tmp_path / "gaps.csv").write_text("T,k,cp\n200,,400\n300,10,\n400,-,500\n500,20,520\n600,,", encoding="utf-8")
+    solution = solve('k = LOOKUPVAL(gaps, "T", 400, "k")\ncp = LOOKUPVAL(gaps, "T", 300, "cp")')
+    assert dict(solution) == pytest.approx({"k": 15, "cp": 450})
+    at = Span("", 1, 1, 1, "")
+    (note,) = interpolation(open_table("gaps", tmp_path, tmp_path, at), ("T", "k"), at).messages
+    assert note.severity == "note" and "rows 2, 4" in note.text
+
+
+def test_the_smooth_curve_does_not_overshoot_and_runs_backwards(solve, tmp_path):
+    (tmp_path / "stair.csv").write_text("x,y\n0,0\n1,0\n2,0.1\n3,10\n4,10\n5,10", encoding="utf-8")
+    y = solve('for i = 0 .. 100\ny[i] = INTERPOLATE(stair, "x", i/20, "y")\nend')["y"]
+    assert y[::20] == pytest.approx([0, 0, 0.1, 10, 10, 10]) and (np.diff(y) >= 0).all()
+    assert y[45] < 0.1 + 9.9 / 4
+    assert solve(f"{float(y[45])!r} = INTERPOLATE(stair, 1, x, 2)")["x"] == pytest.approx(2.25)
+
+
+def test_the_smooth_curve_is_nearer_to_a_smooth_function(solve, tmp_path):
+    (tmp_path / "root.csv").write_text("\n".join(f"{x},{x**0.5}" for x in range(1, 9)), encoding="utf-8")
+    solution = solve("a = LOOKUPVAL(root, 1, 4.5, 2)\nb = INTERPOLATE(root, 1, 4.5, 2)")
+    assert abs(solution["b"] - 4.5**0.5) < abs(solution["a"] - 4.5**0.5) / 20
 
 
 def test_past_the_end(solve):
@@ -108,7 +156,6 @@ def test_an_edited_file_is_read_again(solve, tmp_path):
         ("T,k\n3OO,14.9\n400,16.6\n600,19.8", 2, "3OO"),
         ("T,k\nabc,14.9\n400,16.6\n600,19.8", 2, "abc"),
         ("300,n/a\n400,16.6\n600,19.8", 1, "n/a"),
-        ("300,14.9\n400,16.6\n600,", 3, "nothing"),
         ("300,14.9\n400,16.6\n600,not yet measured", 3, "not yet measured"),
         ("300,14.9\n400,nan\n600,19.8", 2, "nan"),
         ("300,14.9\n400,1e999\n600,19.8", 2, "too large"),
@@ -138,6 +185,8 @@ def test_a_fault_is_named_with_its_row(tmp_path, table, row, words):
         ("steel, 1, 350, 4", "no column 4"),
         ("steel, 1.5, 350, 2", "whole number"),
         ("steel, 1, 350, j", "not known before solving"),
+        ('steel, "T", 350, "rho"', 'its headings are "T", "k"'),
+        ('steel, "T", "k", 350', "needs a number for x"),
         ("3, 1, 350, 2", "name of a table"),
         ("empty, 1, 350, 2", "at least two rows"),
         ('"../steel", 1, 350, 2', "outside the worksheet's folder"),

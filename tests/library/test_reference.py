@@ -43,7 +43,9 @@ def entry(function, shared):
     own = [(each.extent, each.meaning) for each in function.arguments.values() if each.line not in shared]
     facts = [f"`{name}`: {prose(meaning)}" for name, meaning in own]
     for label, text in (remark.split(": ", 1) for remark in remarks(function)):
-        facts.append(f"{label}: " + (text if label == "Source" else "`" + text.replace("; ", "`, `") + "`"))
+        facts.append(
+            f"{label}: " + (text if label in ("Source", "Not confirmed") else "`" + text.replace("; ", "`, `") + "`")
+        )
     yield "\n".join(f"- {fact}" for fact in facts)
 
 

@@ -131,12 +131,22 @@ def check(
 
 @app.command("functions")
 def functions(
-    pattern: Annotated[str, typer.Argument(metavar="[PATTERN]", help="A name, a word or a pattern: 'Nu*'")] = "",
+    pattern: Annotated[str, typer.Argument(metavar="[PATTERN]", help="A name, a pattern or some words: 'Nu*'")] = "",
 ) -> None:
     """Show the function reference."""
     from ihtlike.output.reference import reference_text
 
     Console(sys.stdout).print(reference_text(pattern))
+
+
+@app.command("models")
+def models(
+    name: Annotated[str, typer.Argument(metavar="[NAME]", help="A model's name, or some words: 'tube bank'")] = "",
+) -> None:
+    """List the whole models, or print one as a worksheet."""
+    from ihtlike.output.reference import models_text
+
+    Console(sys.stdout).print(models_text(name))
 
 
 @app.command("examples")
