@@ -40,6 +40,11 @@ TWO_ANSWERS = {
     ("NuL_bar_FCO_VP", "Redelta"),
     ("qmin_dprime_FPB", "rhol"),
     ("Eb_lambda_T", "lambda"),
+    ("Cfx_EF_FP_LT", "Rex"),
+    ("Cf_bar_EF_FP_LM", "ReL"),
+    ("NuD_bar_EF_jet_slot", "W"),
+    ("Lc_FC_cylinders", "ri"),
+    ("Ls_FC_spheres", "ri"),
     ("Fjj_coaxial_cylinders", "rj"),
     ("Fij_2d_strip_cylinder", "L"),
 }
