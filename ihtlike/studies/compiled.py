@@ -94,6 +94,7 @@ class Compiled:
         if not model.equation_count and not given:
             empty = error("empty", f"{self.sheet.source.name} has no equations", self.sheet.source.span(0, 0, 1))
             raise WorksheetError([empty, *self.sheet.messages])
+        messages = list(dict.fromkeys([*model.messages, *messages]))
         self._kept = [Built(model, added, _structure(model, given), messages), *self._kept[: _MOST_KEPT - 1]]
         return self._kept[0]
 

@@ -117,9 +117,8 @@ def test_a_row_with_a_gap_is_passed_over_with_a_note(solve, tmp_path):
     (tmp_path / "gaps.csv").write_text("T,k,cp\n200,,400\n300,10,\n400,-,500\n500,20,520\n600,,", encoding="utf-8")
     solution = solve('k = LOOKUPVAL(gaps, "T", 400, "k")\ncp = LOOKUPVAL(gaps, "T", 300, "cp")')
     assert dict(solution) == pytest.approx({"k": 15, "cp": 450})
-    at = Span("", 1, 1, 1, "")
-    (note,) = interpolation(open_table("gaps", tmp_path, tmp_path, at), ("T", "k"), at).messages
-    assert note.severity == "note" and "rows 2, 4" in note.text
+    assert {message.severity for message in solution.messages} == {"note"}
+    assert any("rows 2, 4" in message.text and message.line == 1 for message in solution.messages)
 
 
 def test_the_smooth_curve_does_not_overshoot_and_runs_backwards(solve, tmp_path):
