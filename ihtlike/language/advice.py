@@ -12,6 +12,7 @@ from ihtlike.language.prose import is_other_loop
 from ihtlike.language.statements import Statement
 from ihtlike.language.typography import RAISED, typed_offset
 from ihtlike.messages import Message, error, fail
+from ihtlike.units.parser import unit_or_none
 
 # How far to look on either side, which keeps the patterns quick on a line of any length.
 _REACH = 120
@@ -25,7 +26,8 @@ def explain(statement: Statement, position: int) -> Message:
     if statement.kind == "directive":
         return place.in_directive()
     return (
-        place.matching(mistakes.COMMENTS)
+        place.unit_without_brackets()
+        or place.matching(mistakes.COMMENTS)
         or place.matching(mistakes.LOOPS if statement.kind == "loop" else ())
         or place.odd_character()
         or place.unbalanced()
@@ -70,12 +72,28 @@ class _Place:
                 return self._error(mistake.text.format(**words), mistake.advice.format(**words), back, len(after[0]))
         return None
 
+    def unit_without_brackets(self) -> Message | None:
+        number = re.search(r"(?<![\w.'])[0-9.]+(?:[eE][-+]?[0-9]+)?(?= ?\Z)", self.before)
+        if number is None or (self.after.startswith("%") and not re.match(r"%\s*(?:$|[-+*/),=])", self.after)):
+            return None
+        # The longest run of words that is a unit, and that an operator or the end follows.
+        ends = [end.start() for end in re.finditer(r"(?<=\S)(?=\s*(?:[+*/),=<>]| -|$))", self.after)]
+        unit = next((self.after[:end] for end in reversed(ends) if unit_or_none(self.after[:end])), "")
+        # In `2L*x`, with no space, a product is far likelier.
+        if not unit or unit[0] in "(1" or (unit[0].isalpha() and not self.before.endswith(" ")):
+            return None
+        unit = self.statement.typed_between(self.position, self.position + (length := len(unit)))
+        advice = f"write {number[0]} [{unit}]"
+        if unit[0].isalpha():
+            advice += f"; if it is a factor, write {number[0]}*{unit}"
+        return self._error("inside an equation, a unit needs square brackets", advice, 0, length)
+
     def in_directive(self) -> Message:
         keyword = re.split(r"[^\w-]", self.statement.code.strip(), maxsplit=1)[0]
         flag = self.statement.source.name
         template = f"{flag} '{{}}'" if flag == f"--{keyword}" else f"//@ {keyword} {{}}"
         forms = [template.format(example) for example in DIRECTIVES[keyword].examples]
-        message = self.comma_in_number() or self.odd_character()
+        message = self.comma_in_number() or self.unit_without_brackets() or self.odd_character()
         if message is None:
             found = re.match(rf"{_OPERAND}|\S", self.after)
             problem = f"{found[0]:.40} does not belong here in" if found else "something is missing from"

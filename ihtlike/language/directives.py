@@ -8,14 +8,19 @@ import inspect
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, fields
 from difflib import get_close_matches
-from typing import Any, ClassVar, TypeVar, dataclass_transform
+from typing import Any, ClassVar, Literal, TypeVar, dataclass_transform
 
-from ihtlike.language.syntax import Interval, Listed, Node, Spaced, Target, Text
+from ihtlike.language.syntax import Comparison, Equation, Interval, Listed, Node, Spaced, Target, Text
 
 BOTH_ENDS = (
     "Der() needs every condition at the start of the range. With conditions at both ends, as on a fin, "
     "use nodes: write a balance for T[i] in a `for` loop"
 )
+
+
+# A subject, an expression that has its unit, and what that is: one of its values, a start or a limit, a step or an
+# uncertainty, or the unit that it is shown in.
+Assignment = tuple[Node, Node, Literal["values", "hint", "difference", "shown"]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +56,26 @@ class Directive:
     def varied(self) -> tuple[Target, ...]:
         """The inputs whose values it takes over."""
         return ()
+
+    @property
+    def assignments(self) -> tuple[Assignment, ...]:
+        """What it says in a variable's unit, in the order written. From these its units are converted and checked."""
+        found: list[Assignment] = []
+        subject = next(iter(self.targets), None)
+        for part in self.parts:
+            if isinstance(part, Interval):
+                found += [(part.target, end, "values") for end in (part.low, part.high)]
+            elif isinstance(part, Equation | Comparison):
+                found.append((part.children[0], part.children[1], "hint"))
+            elif subject is None or isinstance(part, Target | Text):
+                continue
+            elif isinstance(part, Spaced | Listed):
+                values = [child for child in part.children if child is not getattr(part, "points", None)]
+                step = getattr(part, "step", None)
+                found += [(subject, value, "difference" if value is step else "values") for value in values]
+            else:
+                found.append((subject, part, "hint"))
+        return tuple(found)
 
     def replaces(self, earlier: "Directive") -> bool:
         """Whether, typed in the REPL, it takes the place of an earlier one."""
@@ -198,6 +223,26 @@ class Uncertain(Directive):
     target: Target
     size: Node
     percent: str | None
+
+    @property
+    def assignments(self) -> tuple[Assignment, ...]:
+        return () if self.percent else ((self.target, self.size, "difference"),)
+
+
+@directive
+class ShownUnit(Directive):
+    keyword = "unit"
+    grammar = 'targets "=" unit_alone'
+    examples = ("q = kW", "T* = °F")
+    summary = "The unit that a variable is shown in"
+    synonyms = ("units", "convert")
+
+    shown: tuple[Target, ...]
+    one: Node
+
+    @property
+    def assignments(self) -> tuple[Assignment, ...]:
+        return tuple((target, self.one, "shown") for target in self.shown)
 
 
 @directive

@@ -12,15 +12,21 @@ from itertools import accumulate, count, pairwise
 import numpy as np
 
 from ihtlike import progress
-from ihtlike.arrays import Floats, Ints, grouped
+from ihtlike.arrays import Bools, Floats, Ints, grouped
 from ihtlike.language.comments import MOST_MESSAGES
 from ihtlike.language.numerals import has_leading_zero, is_out_of_range
 from ihtlike.language.parser import parse, terminal_pattern
 from ihtlike.language.statements import Statement
 from ihtlike.language.syntax import Node
 from ihtlike.messages import Message, Span, WorksheetError
+from ihtlike.units.names import is_difference_name
 
 MOST_ERRORS = 10
+# The kinds of atom. `pi` is usually a number in disguise. Only one statement of a form meets the parser's checks, so
+# numbers that may fail them are kept apart.
+_NAME, _NUMBER, _PI, _OUT_OF_RANGE, _LEADING_ZERO = range(5)
+# What stands between a number and the first word of its unit: a bracket, a degree sign, or no operator at all.
+_UNIT_OPENING = re.compile(r"[\s)]*(?:\[|[°˚℃℉%\ufffd]|$)")
 
 
 @dataclass(eq=False)
@@ -77,18 +83,19 @@ def gather_forms(statements: list[Statement], messages: list[Message]) -> tuple[
         ids.extend(map(atom_ids.__getitem__, parts[1::2]))
     atoms = list(atom_ids)
     values = np.array([float(atom) if atom[0] in "0123456789." else np.nan for atom in atoms])
-    # `pi` is a kind of its own, since it is usually a number in disguise.
-    kinds = np.where(np.isnan(values), 0, 1).astype(np.int8)
+    kinds = np.where(np.isnan(values), _NAME, _NUMBER).astype(np.int8)
     if "pi" in atom_ids:
-        kinds[atom_ids["pi"]] = 2
-    # Only one statement of a form meets the parser's checks, so numbers that may fail them are kept apart.
-    for at in np.flatnonzero(kinds == 1).tolist():
-        kinds[at] = 3 if is_out_of_range(atoms[at]) else 4 if has_leading_zero(atoms[at]) else 1
+        kinds[atom_ids["pi"]] = _PI
+    for at in np.flatnonzero(kinds == _NUMBER).tolist():
+        if is_out_of_range(atoms[at]):
+            kinds[at] = _OUT_OF_RANGE
+        elif has_leading_zero(atoms[at]):
+            kinds[at] = _LEADING_ZERO
     forms = []
     errors: list[Message] = []
     for skeleton, (members, ids) in by_skeleton.items():
         table = np.frombuffer(ids, dtype=np.intc).reshape(len(members), len(ids) // len(members))
-        for rows in _alike(skeleton, table, kinds):
+        for rows in _alike(skeleton, table, kinds, atoms):
             alike = [members[row] for row in rows.tolist()]
             try:
                 forms.append(_form(alike, table if len(rows) == len(table) else table[rows], values))
@@ -101,8 +108,8 @@ def gather_forms(statements: list[Statement], messages: list[Message]) -> tuple[
     return forms, atoms
 
 
-def _alike(skeleton: str, table: Ints, kinds: Ints) -> Iterator[Ints]:
-    """Sets of rows with one tree: the same functions, keys, arrays and strings, and numbers in the same places."""
+def _alike(skeleton: str, table: Ints, kinds: Ints, atoms: list[str]) -> Iterator[Ints]:
+    """Sets of rows with one tree: the same functions, keys, arrays, strings and units, and the same kinds of atom."""
     if len(table) == 1 or not table.size:
         yield np.arange(len(table))
         return
@@ -110,13 +117,40 @@ def _alike(skeleton: str, table: Ints, kinds: Ints) -> Iterator[Ints]:
     in_string = np.cumsum([gap.count('"') for gap in gaps[:-1]]) % 2 == 1
     is_head = np.array([gap.lstrip().startswith(("(", "[")) for gap in gaps[1:]])
     is_key = np.array([before.rstrip()[-1:] == "," and after.lstrip()[:1] == "=" for before, after in pairwise(gaps)])
-    is_fixed = in_string | is_head | is_key | (".." in skeleton)
-    # A column at a time: the table may be the largest thing in memory.
-    traits = (table[:, at] if is_fixed[at] else kinds[table[:, at]] for at in _varying(table))
-    signature = [trait for trait in traits if (trait != trait[0]).any()]
+    is_fixed = in_string | is_key | (".." in skeleton)
+    in_unit = _unit_columns(gaps, table, kinds)
+
+    def trait(at: int) -> Ints:
+        """A column at a time: the table may be the largest thing in memory."""
+        column = table[:, at]
+        if is_fixed[at]:
+            return column
+        matters = in_unit.get(at, False) | (is_head[at] & (kinds[column] == _NAME))
+        return np.where(matters, -1 - column, kinds[column])
+
+    signature = [each for each in map(trait, _varying(table).tolist()) if (each != each[0]).any()]
+    if in_unit:
+        # In `dT = 10 °C` the name decides what the unit means.
+        signature.append(np.array([is_difference_name(atoms[at]) for at in table[:, 0].tolist()], dtype=int))
     trees = np.unique(signature, axis=1, return_inverse=True)[1] if signature else np.zeros(len(table), int)
     for _, rows in grouped(trees.ravel()):
         yield rows
+
+
+def _unit_columns(gaps: list[str], table: Ints, kinds: Ints) -> dict[int, Bools]:
+    """The columns whose atoms may be parts of a unit, each with the rows in which they are. `gaps[k]` is before `k`."""
+    columns: dict[int, Bools] = {}
+    rows, is_bracketed = None, False
+    for at, gap in enumerate(gaps[1:-1], 1):
+        if is_bracketed and "]" in gap:
+            rows = None
+        if rows is None and (opening := _UNIT_OPENING.match(gap)):
+            # `T[i]` and `2 [m]` differ only in what stands before the bracket.
+            follows_number = (kinds[table[:, at - 1]] != _NAME) | (")" in opening[0])
+            rows, is_bracketed = follows_number if follows_number.any() else None, "[" in opening[0]
+        if rows is not None:
+            columns[at] = rows
+    return columns
 
 
 def _varying(table: Ints) -> Ints:

@@ -18,12 +18,14 @@ def is_input(equation: syntax.Node, functions: Mapping[str, Form]) -> bool:
 
 
 def plain_input(code: str) -> tuple[str, float] | None:
-    """The name and value of an input that is just `name = number`, so that a slider can write it again."""
+    """The name and number of an input that is just `name = number unit`, so that a slider can write it again."""
     try:
         left, right = parse_flag(code, "", "equation").tree.children
     except WorksheetError:
         return None
     sign = 1.0
+    if isinstance(right, syntax.Quantity):
+        right = right.children[0]
     if isinstance(right, syntax.Unary):
         sign, right = -1.0 if right.operator == "-" else 1.0, right.children[0]
     if isinstance(left, syntax.Name) and isinstance(right, syntax.Number) and math.isfinite(right.value):

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 from ihtlike.language.directives import options
-from ihtlike.language.prose import UNIT
 
 
 @dataclass(frozen=True)
@@ -28,11 +27,11 @@ _COMMENT = "start a comment with //, or put it between /* and */"
 _CONDITION = "a condition goes in a call: y = if(a < b, x1, x2)"
 _STRAY_WORDS = ("these words stand inside an equation", "put // before them to make them a comment")
 _NO_EQUALITY = ("there is no test for equality", "compare with < <= > >=, as in if(abs(x) < 1e-9, a, b)")
+_MULTIPLY_BY_UNIT = "give it to the inputs, as in D = 25 mm; to show a result in a unit, write //@ unit q = kW"
 LOOP_ADVICE = "write `for i = 1 .. N`, the equations below it, and then `end`"
 
 # These come first, since what follows them is not code, and its brackets need not match.
 COMMENTS = (
-    Mistake(rf"(?P<n>{_NUMBER}) ?", r"%(?=\s*(?:$|[-+*/),]))", "there are no percentages", "write {n}/100", True),
     Mistake(rf"{_OPERAND_END}\s*", r"%(?=\s*[\w.]{1,2}\s*$)", "% is no operator or comment mark here", _COMMENT),
     Mistake(r"[\w)]", r"!(?=\s*(?:$|[-+*/)]))", "there is no factorial", "write the product out"),
     Mistake(r"", r"(?P<mark>[#%]|!(?!=))", "{mark} does not start a comment here", _COMMENT),
@@ -76,19 +75,8 @@ NUMBERS = (
 )
 
 UNITS = (
-    Mistake(
-        rf"(?P<n>{_NUMBER})\s*",
-        rf"(?=(?P<first>[^\W\d]+)){UNIT}\s*$",
-        "a number cannot carry a unit",
-        "put // before the unit to make it a comment; if it is a factor, write {n}*{first}",
-    ),
-    Mistake(
-        r"[0-9.)]\s*",
-        rf"(?:\[(?:{UNIT}|-)\]|(?<=\s)\({UNIT}\)?)\s*$",
-        "a value cannot carry a unit",
-        "put // before it",
-    ),
-    Mistake(r"", r"°\w?", "a number cannot carry a unit", "put it in a // comment; for an angle, write 30*pi/180"),
+    Mistake(r"(?:[^\W\d][\w']*|[)\]])\s*", r"°\w?|%", "only a number can have a unit", _MULTIPLY_BY_UNIT),
+    Mistake(r"[)\]]\s+|\)", r"\[[^\],]*\]", "only a number can have a unit", _MULTIPLY_BY_UNIT),
 )
 
 BRACKETS = (
@@ -198,7 +186,7 @@ SIGNS = {
     "⁄": "write a fraction with / and brackets: (1/2)",
     "`": "write a prime as an apostrophe: q'",
     "\x1b": "it starts a terminal's colour code; copy the text again without colours",
-    "º": "put the unit in a // comment",
+    "º": "a unit goes in square brackets after a number, as in 20 [°C]",
     "\ufffd": "it was lost when the text was saved or copied; retype it",
     **dict.fromkeys("$€£", "put the unit in a // comment"),
 }

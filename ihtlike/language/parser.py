@@ -11,6 +11,7 @@ from ihtlike.language import syntax
 from ihtlike.language.advice import check_keyword, explain
 from ihtlike.language.directives import DIRECTIVES, DirectiveTree
 from ihtlike.language.numerals import check_numbers
+from ihtlike.language.quantities import Suffixed, with_quantities
 from ihtlike.language.statements import Statement
 from ihtlike.language.syntax import Node
 from ihtlike.messages import WorksheetError, fail
@@ -29,15 +30,17 @@ def parse(statement: Statement) -> Node:
         is_at_end = isinstance(problem, UnexpectedToken) and problem.token.type == "$END"
         position = len(statement.code) if is_at_end else problem.pos_in_stream or 0
         raise WorksheetError([explain(statement, position)]) from None
-    level, depth = [tree], 0
+    level, depth, has_units = [tree], 0, False
     while level:
         if depth > limits.NESTING + 1:
             _fail_too_deep(statement, level[0].start)
         for node in level:
-            check_numbers(statement, node)
+            if node.start < node.end or node is tree:
+                check_numbers(statement, node)
             _check_keys(statement, node)
+            has_units |= isinstance(node, Suffixed)
         level, depth = [child for node in level for child in node.children], depth + 1
-    return tree
+    return with_quantities(tree, statement) if has_units else tree
 
 
 def _check_keys(statement: Statement, node: Node) -> None:
@@ -93,6 +96,17 @@ class _TreeBuilder(Transformer[Token, Node]):
 
     def number(self, token: Token) -> Node:
         return syntax.Number(*_extent(token, token), (), float(token))
+
+    def quantity(self, number: Token, unit: Token) -> Node:
+        return Suffixed(*_extent(number, unit), (self.number(number),), unit.start_pos or 0)
+
+    def group_quantity(self, opening: Token, inner: Node, closing: Token, unit: Token) -> Node:
+        return Suffixed(*_extent(opening, unit), (self.group(opening, inner, closing),), unit.start_pos or 0)
+
+    def unit_alone(self, unit: Token) -> Node:
+        """One of the unit."""
+        start, end = _extent(unit, unit)
+        return Suffixed(start, end, (syntax.Number(start, start, (), 1.0),), start)
 
     def name(self, token: Token) -> Node:
         return syntax.Name(*_extent(token, token), (), str(token))

@@ -3,15 +3,10 @@
 import re
 from collections.abc import Container, Iterable
 
-_SYMBOL = (
-    r"(?:[kMGcmμn]?(?:m|g|s|W|J|N|Pa|V|Hz|Ω|mol)|[KCF]|°\s?[CFKR]?|deg\s?[CF]?|degrees?|rad|bar|atm|psi|min|hr?|sec"
-    r"|ft|in|lb[mf]?|B[Tt][Uu]|kWh|rpm|[Oo]hms?|[Ww]atts?|[Kk]elvin|met(?:er|re)s?)"
-)
-_FACTOR = rf"{_SYMBOL}(?:\^\(-?\d\)|\^?-?\d)?"
-# Such as W/m^2.K, W/(m K) or kJ/kg-K.
-UNIT = rf"(?:1?/)?{_FACTOR}(?:[-/.* ]?\(?{_FACTOR}\)?){{0,4}}(?![\w'])"
+from ihtlike.units.parser import unit_or_none
 
-_STANDING_UNIT = re.compile(rf"(?<![^\s(\[]){UNIT}(?![^\s)\],.;])")
+# A word with a power or a product in it, which is arithmetic unless it is a unit such as W/m^2.K.
+_COMPOUND = re.compile(r"(?<![^\s(\[])[^\s\[\],;*^]{0,40}[*^][^\s\[\],;]{0,40}(?![^\s\],;])")
 _STARTS_WITH_WORD = re.compile(r"[^\W\d]")
 # U+F03D is the = of Word's Symbol font.
 _ARITHMETIC = re.compile(r"[=+*^<>≈\uf03d]")
@@ -43,7 +38,7 @@ def is_header(text: str) -> bool:
 
 def may_be_words(text: str, names: Container[str] = ()) -> bool:
     """Whether text with no `=` has no arithmetic, and has a word that is not one of the sheet's names."""
-    if text[0] in "#%{}\"'!;+-*/^" or is_other_loop(text) or _ARITHMETIC.search(_STANDING_UNIT.sub("", text)):
+    if text[0] in "#%{}\"'!;+-*/^" or is_other_loop(text) or _ARITHMETIC.search(_without_units(text)):
         return False
     return any(word[0] not in names for word in _WORD.finditer(text))
 
@@ -55,6 +50,13 @@ def words_in(texts: Iterable[str]) -> set[str]:
 def is_other_loop(text: str) -> bool:
     """The first or last line of a loop as another language writes it."""
     return _OTHER_LOOP.match(text) is not None
+
+
+def _without_units(text: str) -> str:
+    def is_unit(word: str) -> bool:
+        return any(map(unit_or_none, {word, word.rstrip(".").removeprefix("(").removesuffix(")"), word.rstrip(".)")}))
+
+    return _COMPOUND.sub(lambda word: "" if is_unit(word[0]) else word[0], text)
 
 
 def _cannot_be_code(text: str) -> bool:

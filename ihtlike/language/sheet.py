@@ -11,18 +11,24 @@ from ihtlike.language.doubts import doubts
 from ihtlike.language.forms import MOST_ERRORS, Form, gather_forms
 from ihtlike.language.source import Source, locate, read_text
 from ihtlike.language.statements import Statement, drop_semicolon, split_statements
+from ihtlike.language.typed_units import has_units, input_units, range_units, with_implied_units
 from ihtlike.language.typography import plain
 from ihtlike.messages import Message, WorksheetError, error, fail
+from ihtlike.units.unit import Unit
 
 
 @dataclass(eq=False)
 class Sheet:
+    """A sheet that `has_units` is solved in SI. `typed_units` are those of its inputs and its ranges, by variable."""
+
     source: Source
     equations: list[Form] = field(default_factory=list)
     functions: dict[str, Form] = field(default_factory=dict)
     directives: list[Form] = field(default_factory=list)
     names: list[str] = field(default_factory=list)
     messages: list[Message] = field(default_factory=list)
+    has_units: bool = False
+    typed_units: dict[str, Unit] = field(default_factory=dict)
 
     def with_equations(self, forms: list[Form]) -> "Sheet":
         return replace(self, equations=[*self.equations, *forms])
@@ -40,6 +46,12 @@ def parse_sheet(source: Source) -> Sheet:
         sheet.messages[MOST_ERRORS:] = [Message("note", "more", "further messages are left out")]
     if any(message.severity == "error" for message in sheet.messages):
         raise WorksheetError(sheet.messages)
+    sheet.has_units = has_units([*sheet.equations, *sheet.functions.values(), *sheet.directives])
+    if sheet.has_units:
+        of_inputs = input_units(sheet.equations, sheet.names)
+        of_ranges = range_units(with_implied_units(form, of_inputs) for form in sheet.directives)
+        sheet.typed_units = of_ranges | of_inputs
+        sheet.directives = [with_implied_units(form, sheet.typed_units) for form in sheet.directives]
     return sheet
 
 

@@ -46,6 +46,10 @@ class Statement:
         length = len(self.typed[first:last].split("\n")[0].rstrip())
         return self.source.span(self.line + self.typed.count("\n", 0, first), column, length, label)
 
+    def typed_between(self, start: int, end: int) -> str:
+        """A stretch of the code, as it was typed."""
+        return self.typed[typed_offset(self.typed, start) : typed_offset(self.typed, end, is_end=True)]
+
 
 def split_statements(source: Source, messages: list[Message]) -> list[Statement]:
     """The statements in order, and then the directives. Problems are added to `messages`."""

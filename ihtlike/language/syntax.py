@@ -2,6 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    # It needs numpy, which `ihtlike --help` does not load.
+    from ihtlike.units.unit import Unit
 
 
 @dataclass(slots=True, eq=False)
@@ -21,6 +26,15 @@ class Node:
 @dataclass(slots=True, eq=False)
 class Number(Node):
     value: float
+
+
+@dataclass(slots=True, eq=False)
+class Quantity(Node):
+    """Its child is a number, or arithmetic on numbers. The unit is written from `unit_start`, in brackets or bare."""
+
+    unit: "Unit"
+    unit_start: int
+    is_bare: bool
 
 
 @dataclass(slots=True, eq=False)

@@ -17,6 +17,7 @@ from ihtlike.model.calls import lower_call
 from ihtlike.model.context import Context, SheetKnowledge
 from ihtlike.model.scope import Scope
 from ihtlike.model.tape import Applied, ArrayElement, Constant, Place, Scalar, Total, Value
+from ihtlike.units.unit import Unit
 
 _BINARY = {"+": ADD, "-": SUBTRACT, "*": MULTIPLY, "/": DIVIDE}
 _LONG_SUM = 40
@@ -48,6 +49,8 @@ class Lowering:
         match node:
             case syntax.Number():
                 return self.constant(context.form.numbers.get(node.start, node.value), place)
+            case syntax.Quantity():
+                return self._in_si(self.lower(node.children[0], context), node.unit, place)
             case syntax.Name():
                 return self._name(node, context)
             case syntax.Element():
@@ -106,6 +109,14 @@ class Lowering:
         if self._looped_operations > limits.LOOPED_OPERATIONS:
             text = f"with its loops written out, this is past the limit of {limits.LOOPED_OPERATIONS:,} operations"
             fail("limit", text, self._statement.span(), help="use fewer passes")
+
+    def _in_si(self, number: Value, unit: Unit, place: Place) -> Value:
+        if isinstance(number, Constant):
+            values = unit.to_si(number.values)
+            return self.constant(float(values[0]) if len(values) == 1 else values, place)
+        if unit.offset:
+            number = self.apply(ADD, place, number, self.constant(unit.offset, place))
+        return number if unit.scale == 1 else self.apply(MULTIPLY, place, number, self.constant(unit.scale, place))
 
     def _name(self, node: syntax.Name, context: Context) -> Value:
         place = context.place(node)

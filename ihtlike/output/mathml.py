@@ -60,6 +60,9 @@ class Typesetter:
         match node:
             case syntax.Number():
                 return self._number(node)
+            case syntax.Quantity():
+                unit = f'<mtext class="unit">{escape(printable(node.unit.text))}</mtext>'
+                return _row(self._node(parts[0], is_small=is_small), _THIN_SPACE, unit)
             case syntax.Name():
                 return self._name(node.name)
             case syntax.Text():
@@ -95,7 +98,7 @@ class Typesetter:
         """In brackets if its sign would follow another."""
         markup = self._node(node, is_small=is_small)
         leading = node
-        while isinstance(leading, syntax.Chain):
+        while isinstance(leading, syntax.Chain | syntax.Quantity):
             leading = leading.children[0]
         return _fenced(markup) if isinstance(leading, syntax.Unary) and not is_first else markup
 
@@ -132,7 +135,11 @@ class Typesetter:
         if isinstance(base, syntax.Name | syntax.Element):
             return self._name(base.name, indices=base.children, exponent=raised)
         markup = self._node(base, is_small=is_small)
-        if self._is_scientific(base) or self._built_in(base) in ("sum", "der", "if", "sqrt"):
+        if (
+            isinstance(base, syntax.Quantity)
+            or self._is_scientific(base)
+            or self._built_in(base) in ("sum", "der", "if", "sqrt")
+        ):
             markup = _fenced(markup)
         return f"<msup>{markup}{raised}</msup>"
 
@@ -180,6 +187,8 @@ class Typesetter:
         """Side by side, two numbers would read as one, and so would two words."""
         leaves = (_first_leaf(left), _first_leaf(right))
         bases = (self._symbols[leaf.name].base for leaf in leaves if isinstance(leaf, syntax.Name))
+        if any(isinstance(leaf, syntax.Quantity) for leaf in leaves):
+            return True
         return isinstance(leaves[1], syntax.Number) or any(len(base.lstrip("dΔ")) > 1 for base in bases)
 
     def _is_open_ended(self, node: Node) -> bool:
@@ -256,7 +265,7 @@ def _first_leaf(node: Node) -> Node:
 
 def _width(node: Node) -> int:
     """Roughly how many characters wide it is set."""
-    if isinstance(node, syntax.Name | syntax.Number | syntax.Text):
+    if isinstance(node, syntax.Name | syntax.Number | syntax.Quantity | syntax.Text):
         return node.end - node.start
     widths = [_width(child) for child in node.children]
     if isinstance(node, syntax.Call) and node.name.lower() == "if" and len(widths) == 3:

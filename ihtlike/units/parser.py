@@ -50,9 +50,20 @@ _Factor = tuple[Unit, float]
 class UnitError(ValueError):
     """Text that is no unit. `unknown` is the word that was not recognised, if that is the reason."""
 
-    def __init__(self, text: str, advice: str, unknown: str = "") -> None:
-        super().__init__(f"{text}; {advice}")
-        self.text, self.advice, self.unknown = text, advice, unknown
+    def __init__(self, text: str, advice: str = "", unknown: str = "") -> None:
+        super().__init__(text)
+        self.text, self._advice, self.unknown = text, advice, unknown
+
+    @property
+    def advice(self) -> str:
+        """Worked out on demand, since most text that is tried as a unit is just a comment."""
+        if self._advice:
+            return self._advice
+        near = near_units(self.unknown)
+        return f"did you mean {' or '.join(near)}?" if near else "units are written as in mm, kg/s, W/m^2.K or °C"
+
+    def __str__(self) -> str:
+        return f"{self.text}; {self.advice}"
 
 
 @lru_cache(maxsize=1024)
@@ -153,7 +164,7 @@ class _Reader:
             for count in range(2, _MOST_RUN_TOGETHER + 1):
                 for names in _splits(word, count):
                     return [units[name] for name in names]
-        raise UnitError(f"there is no unit called {word}", _near_units(word), word)
+        raise UnitError(f"there is no unit called {word}", unknown=word)
 
     def _starts_with_metre(self, word: str, exponent: float) -> bool:
         """Whether the m of mK or ms is a metre, as in W/mK, mK/W, kg/ms and ms^-1, and not the prefix milli."""
@@ -186,11 +197,10 @@ def _splits(word: str, count: int) -> Iterator[tuple[str, ...]]:
             yield from ((word[:cut], *rest) for rest in _splits(word[cut:], count - 1) if word[:cut] not in rest)
 
 
-def _near_units(word: str) -> str:
+def near_units(word: str) -> list[str]:
     names = [name for name in named_units() if not name.startswith(("Δ", "delta"))]
     folded = word.casefold()
     near = [name for name in names if name.casefold() in (folded, folded.removesuffix("s"))]
     if not near and folded.endswith("k") and word[:-1] in names:
         near = [f"{word[:-1]}.K"]
-    near = near or get_close_matches(word, names, cutoff=0.6)
-    return f"did you mean {' or '.join(near[:3])}?" if near else "units are written as in mm, kg/s, W/m^2.K or °C"
+    return (near or get_close_matches(word, names, cutoff=0.6))[:3]

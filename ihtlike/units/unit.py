@@ -9,6 +9,8 @@ from ihtlike.units.dimension import PURE, Dimension
 
 # A number that was typed has no more significant digits than this.
 _TYPED_DIGITS = 13
+# What converting a number, and adding a few steps to it, may have changed it by.
+_ROUNDING = 1e-15
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,5 +55,8 @@ class Unit:
             size = np.maximum(np.abs(scaled), self.offset)
             shift = 10.0 ** (_TYPED_DIGITS - np.ceil(np.log10(size)))
             short = np.rint((scaled - self.offset) * shift) / shift
-            result = np.where(self.to_si(short) == values, short, scaled - self.offset) + 0.0
+            result = (
+                np.where(np.abs(self.to_si(short) - values) <= _ROUNDING * np.abs(values), short, scaled - self.offset)
+                + 0.0
+            )
         return result if isinstance(values, np.ndarray) else float(result)

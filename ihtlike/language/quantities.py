@@ -1,0 +1,142 @@
+"""Numbers with units: where one may stand, and how much of the arithmetic before it a unit applies to."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, fields, replace
+from typing import Any, NoReturn
+
+from ihtlike.language import syntax
+from ihtlike.language.advice import explain
+from ihtlike.language.directives import Directive, DirectiveTree, Uncertain
+from ihtlike.language.statements import Statement
+from ihtlike.language.syntax import Node
+from ihtlike.messages import WorksheetError, fail, replacing
+from ihtlike.units.dimension import TEMPERATURE
+from ihtlike.units.names import is_difference_name
+from ihtlike.units.parser import UnitError, near_units, parse_unit, unit_or_none
+from ihtlike.units.unit import Unit
+
+_ARITHMETIC = (syntax.Chain, syntax.Power, syntax.Unary, syntax.Group)
+_WORDS = re.compile(r"[^\W\d]+")
+
+
+@dataclass(slots=True, eq=False)
+class Suffixed(Node):
+    """What the parser makes of a number and the text after it, from `unit_start` on, which may be a unit."""
+
+    unit_start: int
+
+
+def with_quantities(tree: Node, statement: Statement) -> Node:
+    """The tree with a `Quantity` in place of each `Suffixed`."""
+    if isinstance(tree, DirectiveTree) and isinstance(tree.directive, Uncertain):
+        tree = _with_relative_size(tree, tree.directive, statement)
+
+    def resolved(node: Node, may_be_bare: bool) -> Node:
+        if isinstance(node, Suffixed) or (_last_suffix(node) and is_numeral(_without_suffix(node))):
+            return _quantity(node, statement, may_be_bare)
+        # A unit needs no brackets where it ends a directive's value, or the whole right side of an equation.
+        is_outside = may_be_bare and not isinstance(node, (*_ARITHMETIC, syntax.Call, syntax.Element, syntax.Function))
+        left = node.children[0] if isinstance(node, syntax.Equation) else None
+        return with_parts(node, lambda child: resolved(child, is_outside and child is not left))
+
+    tree = resolved(tree, statement.kind != "loop")
+    if isinstance(tree, syntax.Equation):
+        left, right = tree.children
+        if isinstance(right, syntax.Quantity) and is_difference_name(getattr(left, "name", "")):
+            right.unit = right.unit.as_difference()
+    return tree
+
+
+def with_parts(node: Node, change: Callable[[Node], Node]) -> Node:
+    """A copy of a node in which each child is changed, also in the fields that name it."""
+    changed = {child: change(child) for child in node.children}
+
+    def copied(value: Any) -> Any:
+        if isinstance(value, Node) and value in changed:
+            return changed[value]
+        if value is node or isinstance(value, Directive):
+            return replace(value, **{field.name: copied(getattr(value, field.name)) for field in fields(value)})
+        return tuple(map(copied, value)) if isinstance(value, tuple) else value
+
+    result: Node = copied(node)
+    return result
+
+
+def is_numeral(node: Node) -> bool:
+    """Whether it is arithmetic on bare numbers."""
+    return all(isinstance(part, (syntax.Number, *_ARITHMETIC)) or _is_pi(part) for part in node.walk())
+
+
+def _is_pi(node: Node) -> bool:
+    return isinstance(node, syntax.Name) and node.name == "pi"
+
+
+def _last_suffix(node: Node) -> Suffixed | None:
+    while isinstance(node, syntax.Chain | syntax.Power | syntax.Unary):
+        node = node.children[-1]
+    return node if isinstance(node, Suffixed) else None
+
+
+def _without_suffix(node: Node) -> Node:
+    if isinstance(node, Suffixed):
+        return node.children[0]
+    last = _without_suffix(node.children[-1])
+    return replace(node, end=last.end, children=(*node.children[:-1], last))
+
+
+def _quantity(node: Node, statement: Statement, may_be_bare: bool) -> Node:
+    """A unit is that of all the bare numbers before it, as in `-10 [°C]`, `3/4 in` or `1.5*10^-5 m^2/s`."""
+    suffix, number = _last_suffix(node), _without_suffix(node)
+    assert suffix is not None
+    is_bare = statement.code[suffix.unit_start] != "["
+    if (is_bare and not may_be_bare) or not is_numeral(number):
+        _fail_as_syntax(statement, suffix)
+    unit = _unit(statement, suffix, number, is_bare)
+    if not is_bare and unit.dimension == TEMPERATURE and getattr(number, "operators", "")[-1:] == ("/",):
+        # `beta = 1/300 [K]` is the reciprocal of a temperature.
+        return replace(node, children=(*node.children[:-1], _quantity(node.children[-1], statement, False)))
+    return syntax.Quantity(node.start, node.end, (number,), unit, suffix.unit_start, is_bare)
+
+
+def _unit(statement: Statement, suffix: Suffixed, number: Node, is_bare: bool) -> Unit:
+    typed = statement.typed_between(suffix.unit_start, suffix.end)
+    text = typed if is_bare else typed[1:-1]
+    try:
+        return parse_unit(text)
+    except UnitError as problem:
+        advice, near = problem.advice, near_units(problem.unknown)
+        if not is_bare and re.search(r"[+,]|^[^A-Za-z]*[0-9][^A-Za-z]*$", text):
+            # Square brackets that were meant to group.
+            _fail_as_syntax(statement, suffix)
+        if is_bare and number.start < number.end:
+            if not _resembles_a_unit(text, problem):
+                _fail_as_syntax(statement, suffix)
+            advice += f"; if it is a factor, write {statement.code[number.start : number.end]:.30}*{text}"
+        span = statement.span(suffix.unit_start, suffix.end)
+        fixes = [replacing(typed.replace(problem.unknown, near[0]), span)] if len(near) == 1 else []
+        fail("unit", problem.text, span, help=advice, fixes=fixes)
+
+
+def _resembles_a_unit(text: str, problem: UnitError) -> bool:
+    """Whether text after a number is more likely a misspelt unit than a product that has lost its `*`, or a remark."""
+    words = _WORDS.findall(text)
+    if not problem.unknown:
+        return "/" in text and all(map(unit_or_none, words))
+    if len(words) > 1:
+        return "*" not in text and (" " not in text or "/" in text) and any(near_units(word) for word in words)
+    near = [name.casefold() for name in near_units(problem.unknown)]
+    return len(problem.unknown) > 1 and (problem.unknown.casefold() in near or len(problem.unknown) > 2)
+
+
+def _fail_as_syntax(statement: Statement, suffix: Suffixed) -> NoReturn:
+    raise WorksheetError([explain(statement, suffix.unit_start)]) from None
+
+
+def _with_relative_size(tree: DirectiveTree, directive: Uncertain, statement: Statement) -> DirectiveTree:
+    """In `uncertain k = 5%` the % is no unit: it makes the size relative."""
+    suffix = _last_suffix(directive.size)
+    if suffix is None or statement.code[suffix.unit_start : suffix.end].strip("[ ]") != "%":
+        return tree
+    relative = replace(directive, size=_without_suffix(directive.size), percent="%")
+    return replace(tree, children=relative.parts, directive=relative)
