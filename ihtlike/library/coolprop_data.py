@@ -24,6 +24,8 @@ SAMPLES = 700
 SHORT_OF_CRITICAL = 1 - 1e-4
 # Tables of water start at the ice point, a little below its triple point.
 _COLDEST_WATER = 273.1
+# An incompressible fluid is sampled at this pressure in Pa, at which none of them boils.
+_NO_BOILING = 5e6
 
 # Each property's name for people, and how to read it from a CoolProp state.
 PROPERTIES: dict[str, tuple[str, Callable[[Any], float]]] = {
@@ -84,6 +86,22 @@ def fluid_tables(name: str) -> FluidTables:
     return FluidTables(**_remembered(f"fluid {name}", lambda: vars(_sample_fluid(name))))
 
 
+@cache
+def fluid_ranges() -> dict[str, list[float]]:
+    """The lowest and the highest temperature of each fluid."""
+
+    def ask() -> dict[str, list[float]]:
+        return {name: [coldest(name), new_state(name).Tmax()] for name in fluid_aliases()}
+
+    return dict(_remembered("ranges", ask))
+
+
+@cache
+def incompressible_table(name: str, mass_fraction: float | None) -> Table:
+    """From its freezing point up. A solution has a mass fraction."""
+    return dict(_remembered(f"liquid {name} {mass_fraction}", lambda: _sample_incompressible(name, mass_fraction)))
+
+
 def _remembered(subject: str, work_out: Callable[[], Any]) -> Any:
     key = f"{_edition()} {subject}"
     data = disk_cache.load(key)
@@ -123,6 +141,21 @@ def _sample_fluid(name: str) -> FluidTables:
         _sampled(state, library.QT_INPUTS, 0, saturated, _AT_SATURATION),
         _sampled(state, library.QT_INPUTS, 1, saturated, _AT_SATURATION),
     )
+
+
+def _sample_incompressible(name: str, mass_fraction: float | None) -> Table:
+    library = coolprop()
+    state = library.AbstractState("INCOMP", name)
+    low = state.Tmin()
+    if mass_fraction is not None:
+        state.set_mass_fractions([mass_fraction])
+        # Seawater has no freezing curve.
+        with suppress(ValueError):
+            low = max(low, state.keyed_output(library.iT_freeze))
+    temperatures = np.clip(_spaced(low, state.Tmax()), low, state.Tmax()).tolist()
+    table = _sampled(state, library.PT_INPUTS, _NO_BOILING, temperatures, ("rho", "cp", "mu", "k"))
+    expansion = -np.gradient(np.log(table["rho"]), temperatures, edge_order=2)
+    return {**table, "beta": expansion.tolist()}
 
 
 def _boiling_point(name: str, quality: int) -> float | None:

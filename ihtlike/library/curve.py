@@ -1,6 +1,6 @@
 """A smooth curve through samples of a property, which carries on past its ends.
 
-It is written out here because importing scipy.interpolate takes longer than all the rest of a property's first use.
+It is written out here because importing scipy.interpolate takes longer than all the rest of a fluid's first use.
 """
 
 from typing import Any
@@ -21,18 +21,27 @@ def carried_on(value: Any, slope: Any, distance: Any) -> tuple[Any, Any]:
 class Curve:
     """Cubic pieces with a continuous slope. They are in logarithms, where properties are nearly straight lines."""
 
-    def __init__(self, points: Floats, values: Floats) -> None:
+    def __init__(self, points: Floats, values: Floats, slopes: Floats | None = None) -> None:
+        """`slopes` are those of the logarithms. Without them the points must be close together."""
         self.low, self.high = float(points[0]), float(points[-1])
         self._is_positive = bool((values > 0).all())
         self._typical = float(np.median(values))
         self._knots = np.log(points)
         heights = np.log(values) if self._is_positive else values
-        slopes = np.gradient(heights, self._knots, edge_order=2)
+        if slopes is None:
+            slopes = np.gradient(heights, self._knots, edge_order=2)
         widths = np.diff(self._knots)
         chords = np.diff(heights) / widths
         first, second = slopes[:-1], slopes[1:]
         squares, cubes = (3 * chords - 2 * first - second) / widths, (first + second - 2 * chords) / widths**2
         self._pieces = (self._knots[:-1], heights[:-1], first, squares, cubes)
+
+    @classmethod
+    def without_overshoot(cls, points: Floats, values: Floats) -> "Curve":
+        """For the few positive values of a printed table. Between two of them it only rises, or only falls."""
+        from scipy.interpolate import PchipInterpolator
+
+        return cls(points, values, PchipInterpolator(np.log(points), np.log(values))(np.log(points), 1))
 
     def __call__(self, point: Any) -> tuple[Any, Any]:
         """The value and the slope."""

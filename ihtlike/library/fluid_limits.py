@@ -25,7 +25,7 @@ def temperatures(low: float, high: float, owner: str, when_hot: str = "") -> Lim
     low = 273.0 if 273 < low <= ICE_POINT else low
 
     def advice(temperature: float) -> str:
-        return when_hot if temperature > high else _in_kelvin(temperature, low, high)
+        return when_hot if temperature > high else in_kelvin(temperature, low, high)
 
     return Limit(0, low, high, TEMPERATURE, owner, True, advice, _FROZEN * low)
 
@@ -37,9 +37,9 @@ def gas_temperatures(low: float, high: float, fluid: Fluid) -> tuple[Limit, ...]
         if temperature > high:
             return ""
         if temperature >= low:
-            return f'{_in_kelvin(temperature, low, high)}; if it really is so cold, write "{fluid.name} gas"'
+            return f'{in_kelvin(temperature, low, high)}; if it really is so cold, write "{fluid.name} gas"'
         liquid = "; for the liquid, use the _Tx functions with x = 0"
-        return _in_kelvin(temperature, low, high) + liquid * (temperature > max(0.75 * low, _CRYOGENIC))
+        return in_kelvin(temperature, low, high) + liquid * (temperature > max(0.75 * low, _CRYOGENIC))
 
     possible = Limit(0, low, high, TEMPERATURE, f"{fluid.name} at 1 bar", True, advice, min(low, _COLD_WALL))
     if fluid.is_vapour or low > _CRYOGENIC:
@@ -48,7 +48,7 @@ def gas_temperatures(low: float, high: float, fluid: Fluid) -> tuple[Limit, ...]
     return replace(possible, doubtful_below=_CRYOGENIC), usual
 
 
-def _in_kelvin(temperature: float, low: float, high: float) -> str:
+def in_kelvin(temperature: float, low: float, high: float) -> str:
     kelvin = temperature + ICE_POINT
     example = f": if this is {number(temperature, 5)} °C, use {number(kelvin, 5)} K"
     return "temperatures are in kelvin" + example * (low <= kelvin <= high)

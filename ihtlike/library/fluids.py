@@ -2,12 +2,10 @@
 
 import re
 from dataclasses import dataclass
-from difflib import get_close_matches
 from functools import cache
 
 from ihtlike.library.coolprop_data import coolprop as coolprop
 from ihtlike.library.coolprop_data import fluid_aliases
-from ihtlike.messages import Span, fail
 
 
 @dataclass(frozen=True)
@@ -27,19 +25,12 @@ def is_moist_air(name: str) -> bool:
     return _folded(name) in ("airh2o", "moistair", "humidair")
 
 
-def find_fluid(name: str, asked_at: Span) -> Fluid:
+def fluid_named(name: str) -> Fluid | None:
     if _folded(name) == "water/steam":
         return Fluid("Water", may_be_in_celsius=True)
     key = re.sub("^(refrigerant|freon)r?", "r", _folded(name)).replace("steam", "watervapour")
     substance = re.sub("(vapou?r|gas)$", "", key)
-    names = _names()
-    if substance not in names:
-        words = [word for word in map(_folded, name.split()) if word in names]
-        near = dict.fromkeys(names[match] for match in [*words, *get_close_matches(substance, names, 4)])
-        offer = f"the nearest names are {', '.join(near)}" if near else "there are Air, Water, R134a and other fluids"
-        advice = f"{offer}; for oils, solids and the like, put the data in a table and use LOOKUPVAL"
-        fail("unknown-fluid", f'there are no properties for "{name}"', asked_at, help=advice)
-    return Fluid(names[substance], substance != key)
+    return Fluid(_names()[substance], substance != key) if substance in _names() else None
 
 
 @cache

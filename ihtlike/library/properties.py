@@ -29,10 +29,10 @@ def at_one_bar(fluid: Fluid, key: str) -> Operation:
         return saturated_liquid(fluid, key)
     name, owner = f"{key}_{fluid.name}", f"{fluid.name} at 1 bar"
     tables = fluid_tables(fluid.name)
-    gas, boiling = _curve(tables.gas, key), tables.boiling_point
+    gas, boiling = curve_of(tables.gas, key), tables.boiling_point
     if fluid.is_vapour or boiling is None or boiling < _ROOM_TEMPERATURE:
         return with_slopes(name, 1, gas, fluid_limits.gas_temperatures(gas.low, gas.high, fluid))
-    liquid = _curve(tables.liquid, key)
+    liquid = curve_of(tables.liquid, key)
 
     def either(temperature: Any) -> tuple[Any, ...]:
         pairs = zip(liquid(temperature), gas(temperature), strict=True)
@@ -47,19 +47,19 @@ def at_one_bar(fluid: Fluid, key: str) -> Operation:
 @cache
 def saturated_liquid(fluid: Fluid, key: str) -> Operation:
     when_hot = "if this was found from a pressure, that is in bar: 1 bar is 1e5 Pa" * (key == "p")
-    return _saturated(fluid, f"{key}_liquid", _curve(fluid_tables(fluid.name).saturated_liquid, key), when_hot)
+    return _saturated(fluid, f"{key}_liquid", curve_of(fluid_tables(fluid.name).saturated_liquid, key), when_hot)
 
 
 @cache
 def saturated_vapour(fluid: Fluid, key: str) -> Operation:
-    return _saturated(fluid, f"{key}_vapour", _curve(fluid_tables(fluid.name).saturated_vapour, key))
+    return _saturated(fluid, f"{key}_vapour", curve_of(fluid_tables(fluid.name).saturated_vapour, key))
 
 
 @cache
 def latent_heat(fluid: Fluid) -> Operation:
     liquid, vapour = fluid_tables(fluid.name).saturated_liquid, fluid_tables(fluid.name).saturated_vapour
     latent = {"T": liquid["T"], "h": np.subtract(vapour["h"], liquid["h"]).tolist()}
-    return _saturated(fluid, "hfg", _curve(latent, "h"))
+    return _saturated(fluid, "hfg", curve_of(latent, "h"))
 
 
 @cache
@@ -76,7 +76,7 @@ def _saturated(fluid: Fluid, name: str, curve: Curve, when_hot: str = "") -> Ope
     return with_slopes(f"{name}_{fluid.name}", 1, curve, (limit,))
 
 
-def _curve(table: Table, key: str) -> Curve:
+def curve_of(table: Table, key: str) -> Curve:
     return Curve(*_usable(table, key))
 
 

@@ -10,8 +10,9 @@ import numpy as np
 from ihtlike.library import flash, fluid_limits, moist_air
 from ihtlike.library.coolprop_data import BAR, coldest
 from ihtlike.library.flash import Flash, NoStateError, by_keys, flash_of
-from ihtlike.library.fluids import Fluid, find_fluid, is_moist_air
+from ihtlike.library.fluids import Fluid, is_moist_air
 from ihtlike.library.operation import Limit, Operation, checking, keeping_last, with_slopes
+from ihtlike.library.substances import find_fluid
 from ihtlike.messages import Span, fail
 
 # Why a state was not found. The operation that watches for this gives a position in the list, or 0 if all is well.

@@ -1,12 +1,19 @@
-"""Finds a property of one argument for any substance that a sheet can name."""
+"""Every substance that a sheet can name: CoolProp's fluids, its incompressible liquids, and the tabulated materials."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from difflib import get_close_matches
+from typing import NoReturn
 
-from ihtlike.library import properties
-from ihtlike.library.coolprop_data import PROPERTIES
-from ihtlike.library.fluids import find_fluid
+from ihtlike.library import moist_air, properties
+from ihtlike.library.coolprop_data import PROPERTIES, fluid_aliases, fluid_ranges
+from ihtlike.library.diffusion import diffusion_coefficient
+from ihtlike.library.fluids import Fluid, fluid_named, is_moist_air
+from ihtlike.library.incompressibles import Liquid, find_liquid, incompressibles, liquid_property
+from ihtlike.library.materials import Material, find_material, material_property, materials
+from ihtlike.library.names import words_of
 from ihtlike.library.operation import Operation
-from ihtlike.messages import Span, fail
+from ihtlike.messages import Span, fail, listing
 
 _OF_FLUIDS: dict[str, Callable[..., Operation]] = {
     "at_one_bar": properties.at_one_bar,
@@ -15,14 +22,116 @@ _OF_FLUIDS: dict[str, Callable[..., Operation]] = {
     "latent_heat": properties.latent_heat,
     "boiling_point": properties.saturation_temperature,
 }
+_MOIST_AIR = "AirH2O"
+# The strength at which a solution is listed, unless it has a usual one.
+_LISTED_PERCENT = 20.0
+_OWN_DATA = "put the data in a table and use LOOKUPVAL"
+
+
+@dataclass(frozen=True)
+class Listed:
+    """A substance as `ihtlike materials` shows it. `low` and `high` are the temperatures that its data covers."""
+
+    name: str
+    other_names: tuple[str, ...]
+    group: str
+    low: float
+    high: float
+    source: str = "CoolProp"
+    note: str = ""
 
 
 def find_property(primitive: str, texts: Sequence[str], asked_at: Span) -> Operation:
     """`texts` are the name of the substance, and then the key of the property if the primitive takes one."""
-    fluid = find_fluid(texts[0], asked_at)
+    if primitive == "diffusion":
+        return diffusion_coefficient(texts[0], texts[1], asked_at)
+    substance = _find(texts[0], asked_at) if primitive == "at_one_bar" else find_fluid(texts[0], asked_at)
     try:
-        return _OF_FLUIDS[primitive](fluid, *texts[1:])
+        if isinstance(substance, Material):
+            return material_property(substance, texts[1])
+        if isinstance(substance, Liquid):
+            return liquid_property(substance, texts[1])
+        return _OF_FLUIDS[primitive](substance, *texts[1:])
     except properties.NoDataError:
         wanted = PROPERTIES[texts[1]][0] if texts[1:] else "saturation line"
-        text = f"there is no data on the {wanted} of {fluid.name}"
-        fail("unknown-fluid", text, asked_at, help="put the data in a table and use LOOKUPVAL")
+        text, advice = f"there is no data on the {wanted} of {substance.name}", _OWN_DATA
+        if isinstance(substance, Material) and substance.is_solid:
+            text += ", which is a solid"
+            if melt := find_material(f"liquid {substance.name}"):
+                advice = f'for the melt, write "{melt.name}"'
+        fail("unknown-fluid", text, asked_at, help=advice)
+
+
+def find_fluid(name: str, asked_at: Span) -> Fluid:
+    """A substance that has an equation of state."""
+    substance = _find(name, asked_at)
+    if not isinstance(substance, Fluid):
+        text = f"the properties of {substance.name} are known only as functions of temperature"
+        fail("unknown-fluid", text, asked_at, help=f'use the _T functions, as in cp_T("{substance.name}", T)')
+    return substance
+
+
+def substance_names() -> list[str]:
+    """One name for each substance, to complete what is being typed."""
+    return [name for name, _ in _named()]
+
+
+def listed_substances() -> Iterator[Listed]:
+    for material in materials():
+        group = "Solids" if material.is_solid else "Liquids"
+        yield Listed(
+            material.name, material.other_names, group, *material.range_of("k"), material.source, material.note
+        )
+    for liquid in _listed_liquids():
+        temperatures, most = liquid.table["T"], liquid.kind.most_percent
+        note = f"Write any strength up to {most:g}% by mass." if most else ""
+        group = "Solutions in water" if most else "Liquids"
+        yield Listed(liquid.name, liquid.kind.other_names, group, temperatures[0], temperatures[-1], note=note)
+    for name, aliases in fluid_aliases().items():
+        low, high = fluid_ranges()[name]
+        yield Listed(name, tuple(aliases), "Fluids", low, high)
+    note = "Moist air, for the functions of a state."
+    yield Listed(_MOIST_AIR, ("Moist air", "Humid air"), "Fluids", moist_air.COLDEST, moist_air.HOTTEST, note=note)
+
+
+def _find(name: str, asked_at: Span) -> Material | Liquid | Fluid:
+    # The materials come first, so that a sheet of solids needs nothing from CoolProp. No name is in both.
+    if found := find_liquid(name, asked_at) or find_material(name) or fluid_named(name):
+        return found
+    if is_moist_air(name):
+        advice = f'use a function of its state, as in cp("{_MOIST_AIR}", T=300, P=101325, rh=0.5)'
+        fail("unknown-fluid", "the properties of moist air depend on its humidity too", asked_at, help=advice)
+    return _fail_unknown(name, asked_at)
+
+
+def _fail_unknown(name: str, asked_at: Span) -> NoReturn:
+    words = set(words_of(name))
+    spellings = [(spelling, main) for main, others in _named() for spelling in (main, *others)]
+    wider = list(dict.fromkeys(main for spelling, main in spellings if words and words <= set(words_of(spelling))))
+    if len(wider) > 1:
+        advice = "write one of " + listing([f'"{choice}"' for choice in wider], most=12)
+        fail("unknown-fluid", f'"{name}" could be any of several substances', asked_at, help=advice)
+    narrower = [main for spelling, main in spellings if set(words_of(spelling)) <= words]
+    by_letters = {"".join(words_of(spelling)): main for spelling, main in spellings}
+    alike = [by_letters[match] for match in get_close_matches("".join(words_of(name)), by_letters, 4, 0.7)]
+    near = list(dict.fromkeys([*wider, *narrower, *alike]))
+    offer = f"the nearest names are {listing(near)}" if near else "there are Air, Water, Copper and many more"
+    advice = f"{offer}; `ihtlike materials` lists them all, and for any other, {_OWN_DATA}"
+    fail("unknown-fluid", f'there are no properties for "{name}"', asked_at, help=advice)
+
+
+def _listed_liquids() -> list[Liquid]:
+    return [
+        Liquid(kind, (kind.usual_percent or _LISTED_PERCENT) if kind.most_percent else None)
+        for kind in incompressibles()
+    ]
+
+
+def _named() -> list[tuple[str, Sequence[str]]]:
+    """Each substance's name, with its other names."""
+    return [
+        *((material.name, material.other_names) for material in materials()),
+        *((liquid.name, liquid.kind.other_names) for liquid in _listed_liquids()),
+        *fluid_aliases().items(),
+        (_MOIST_AIR, ()),
+    ]

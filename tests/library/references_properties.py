@@ -1,4 +1,4 @@
-"""A call of each function of pressure and another property, with CoolProp's value for it."""
+"""A call of the functions of pressure and of diffusion, with CoolProp's value for it or a handbook's."""
 
 from CoolProp.CoolProp import PropsSI
 
@@ -8,6 +8,7 @@ def references():
         return PropsSI(output, "P", bar * 1e5, key, value, "Water")
 
     return {
+        "DAB_T": (("Water vapor", "Air", 350), 2.6e-5 * (350 / 298) ** 1.75),
         "v_PT": (("Water", 10, 600), 1 / water("D", "T", 600)),
         "u_PT": (("Water", 10, 600), water("U", "T", 600)),
         "vsat_Px": (("Water/Steam", 10, 0.4), 1 / water("D", "Q", 0.4)),

@@ -153,7 +153,7 @@ def test_derivatives_in_awkward_places(call):
 
 @pytest.mark.parametrize(
     ("name", "offered"),
-    [("Nitrogn", "Nitrogen"), ("Saturated Water", "are Water"), ("Engine Oil", "Air"), ("Copper", "Air")],
+    [("Nitrogn", "Nitrogen"), ("Saturated Water", "are Water"), ("Coper", "Copper"), ("Cheese", "Air")],
 )
 def test_an_unknown_substance(name, offered):
     (message,) = refusal(f'k = k_T("{name}", 300)')

@@ -1,0 +1,48 @@
+"""Matches the name of a substance however it is typed, and reads the files of data that list such names."""
+
+import csv
+import re
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Generic, TypeVar
+
+T = TypeVar("T")
+
+_SPELLINGS = {
+    "aluminium": "aluminum",
+    "fibre": "fiber",
+    "moulded": "molded",
+    "sulphur": "sulfur",
+    "vapour": "vapor",
+    "vulcanised": "vulcanized",
+}
+_FILLERS = {"aisi", "alloy", "grade", "pure", "type"}
+
+
+def words_of(name: str) -> list[str]:
+    words = re.findall(r"[^\W\d_]+|\d+", re.sub("fib(er|re)glass", "glass fiber", name.casefold()))
+    return [_SPELLINGS.get(word, word) for word in words if word not in _FILLERS]
+
+
+class Names(Generic[T]):
+    """Finds a thing by any of its names. Case, punctuation, spaces and the order of the words are ignored."""
+
+    def __init__(self, named: Iterable[tuple[str, T]]) -> None:
+        self._things = {key: thing for name, thing in named for key in _keys(name)}
+
+    def find(self, name: str) -> T | None:
+        return next((self._things[key] for key in _keys(name) if key in self._things), None)
+
+
+def _keys(name: str) -> tuple[str, str]:
+    words = words_of(name)
+    return "".join(words), " ".join(sorted(words))
+
+
+def read_rows(file_name: str) -> list[dict[str, str]]:
+    with (Path(__file__).parent / "data" / file_name).open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def other_names(row: dict[str, str]) -> tuple[str, ...]:
+    return tuple(filter(None, row["other names"].split(";")))
