@@ -4,7 +4,6 @@ import re
 from dataclasses import dataclass
 from functools import cache
 
-from ihtlike.library.coolprop_data import coolprop as coolprop
 from ihtlike.library.coolprop_data import fluid_aliases
 
 

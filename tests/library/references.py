@@ -8,14 +8,14 @@ from pathlib import Path
 import fluids
 import ht
 import numpy as np
+from CoolProp.CoolProp import PropsSI
 from scipy import constants, integrate
 
-from ihtlike.library.fluids import coolprop
 from tests.library.reference_tools import area, transient
 
 
 def props(output, *state):
-    return coolprop().PropsSI(output, *state)
+    return PropsSI(output, *state)
 
 
 def blackbody(wavelength, temperature):

@@ -17,6 +17,6 @@ def references():
         "ssat_Px": (("Water/Steam", 10, 0.2), water("S", "Q", 0.2)),
         "h_Ps": (("Water", 10, 6000), water("H", "S", 6000)),
         "T_Ps": (("Water", 10, 7000), water("T", "S", 7000)),
-        "T_Ph": (("Water", 10, 2e6), water("T", "H", 2e6)),
+        "T_Ph": (("Water", 10, 3e6), water("T", "H", 3e6)),
         "s_Ph": (("Water", 10, 3e6), water("S", "H", 3e6)),
     }

@@ -9,9 +9,13 @@ from tests.library.calling import check_derivatives, compiled, numbers, written
 from tests.library.reference_tools import tolerance
 from tests.library.references import references
 
-# The functions of tables need a file, and have the same tests in test_lookup.py.
+# The functions of tables need a file, and have the same tests in test_lookup.py. Those with keys are in
+# test_states.py.
 NAMES = [
-    each.name for topic in topics() for each in topic.functions if each.is_public and "table" not in each.parameters
+    each.name
+    for topic in topics()
+    for each in topic.functions
+    if each.is_public and "table" not in each.parameters and not each.keys
 ]
 every_function = pytest.mark.parametrize("name", NAMES)
 

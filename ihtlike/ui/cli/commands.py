@@ -139,6 +139,16 @@ def functions(
     Console(sys.stdout).print(reference_text(pattern))
 
 
+@app.command("materials")
+def materials(
+    pattern: Annotated[str, typer.Argument(metavar="[PATTERN]", help="A name, a word or a pattern: 'steel'")] = "",
+) -> None:
+    """List the solids, liquids and fluids that have properties, with their ranges."""
+    from ihtlike.output.material_list import materials_text
+
+    Console(sys.stdout).print(materials_text(pattern))
+
+
 @app.command("models")
 def models(
     name: Annotated[str, typer.Argument(metavar="[NAME]", help="A model's name, or some words: 'tube bank'")] = "",
