@@ -6,6 +6,7 @@ pressure and quality in the two-phase region. The slope of any property by any t
 The keys are T, P, v, h, s, u and x, all in SI.
 """
 
+import atexit
 import math
 import threading
 from collections.abc import Callable, Iterator, Sequence
@@ -13,6 +14,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
+from weakref import WeakSet
 
 import numpy as np
 
@@ -116,6 +118,9 @@ class Flash:
         # A sheet asks for several properties of each state, and for several states at each pressure.
         self.state = lru_cache(4096)(self._state)
         self._saturation = lru_cache(1024)(self._saturated_phases)
+
+    def close(self) -> None:
+        self._search = self._single = None
 
     def property_of(self, state: State, key: str) -> Sloped:
         """Also cp, cv, soundspeed, viscosity, conductivity and prandtl. A mixture has the mean of its phases'."""
@@ -409,10 +414,19 @@ def _crossings(path: Callable[[float], State], key: str, value: float, points: l
 
 
 _OF_THIS_THREAD = threading.local()
+_OF_ALL_THREADS: WeakSet[Flash] = WeakSet()
 
 
 def flash_of(name: str) -> Flash:
     flashes: dict[str, Flash] = vars(_OF_THIS_THREAD)
     if name not in flashes:
         flashes[name] = Flash(name)
+        _OF_ALL_THREADS.add(flashes[name])
     return flashes[name]
+
+
+@atexit.register
+def _close_all() -> None:
+    """CoolProp prints a page of warnings if one of its objects outlives it, and a last collection is not certain."""
+    for flash in _OF_ALL_THREADS:
+        flash.close()

@@ -72,6 +72,12 @@ print(json.dumps([PropsSI("T", "H", 2.6e6, "S", 7000, "Water"), before == dict(o
     assert json.loads(output_of(sys.executable, "-c", script, IHTLIKE_CACHE=str(tmp_path))) == [plain[1], True]
 
 
+def test_the_command_ends_quietly_after_a_state_is_used(tmp_path):
+    (tmp_path / "h.iht").write_text('h = enthalpy("Air", T=300, P=1e5)')
+    run = subprocess.run([*COMMAND, tmp_path / "h.iht", "--json"], capture_output=True, env=ENVIRONMENT)
+    assert (list(json.loads(run.stdout)["values"]), run.stderr) == (["h"], b"")
+
+
 def test_a_later_use_gives_the_same_bits_without_loading_coolprop(tmp_path):
     text = 'k = k_T("Air", 300)'
     expected = ihtlike.solve(text)["k"]
