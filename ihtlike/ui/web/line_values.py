@@ -9,6 +9,7 @@ from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 
 from ihtlike.arrays import Floats, Ints
 from ihtlike.messages import printable
+from ihtlike.model.cells import ArrayLayout
 from ihtlike.model.early import derivative_name
 from ihtlike.output.charts.labels import unit_of
 from ihtlike.output.values import format_value
@@ -38,7 +39,7 @@ class LineValues:
             for line, cells in self._by_line(layout.cells).items():
                 if line not in names_at and len(found) < _MOST_ANNOTATED_LINES:
                     name = variables.name(int(cells[0])) if len(cells) == 1 else f"{layout.name}[…]"
-                    found.append(self._annotation(line, name, self._current_cells(layout.name, cells)))
+                    found.append(self._annotation(line, name, self._in_results(layout, cells)))
         return [annotation for annotation in found if annotation["value"]]
 
     def line_of(self, name: str) -> int | None:
@@ -76,12 +77,13 @@ class LineValues:
         cells = map(self._results.variables.cell, names)
         return np.array([cell for cell in cells if cell is not None], dtype=int)
 
-    def _current_cells(self, array: str, cells: Ints) -> Ints:
-        """The model's cells as cells of the results, which differ after a sweep of a loop's limit."""
-        if self._results.variables is self._model.variables:
-            return cells
-        layout = self._model.variables.arrays[array]
-        return self._cells(layout.element_names(cells[:_MOST_REMATCHED] - layout.first))
+    def _in_results(self, layout: ArrayLayout, cells: Ints) -> Ints:
+        """Some of an array's cells in the model, as cells of the results, which are numbered apart."""
+        shown = self._results.variables.arrays.get(layout.name)
+        if shown is not None and len(shown.positions) == len(layout.positions):
+            return cells - layout.first + shown.first
+        # After a sweep of a loop's limit the model is that of one row, so only a whole array can be told.
+        return shown.cells if shown is not None and len(cells) == len(layout.positions) else cells[:0]
 
     def _by_line(self, cells: Ints) -> dict[int, Ints]:
         """The cost goes with the number of lines, and not with the size of an array."""
