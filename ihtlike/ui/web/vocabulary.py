@@ -4,6 +4,7 @@ from dataclasses import asdict
 
 from ihtlike.language.directives import DIRECTIVES, first_examples
 from ihtlike.library.catalog import catalog
+from ihtlike.library.whole_models import whole_models
 from ihtlike.units.table import COMMON_UNITS
 
 
@@ -12,7 +13,7 @@ def vocabulary() -> dict[str, object]:
         "functions": [asdict(entry) for entry in catalog()],
         "directives": first_examples(),
         "summaries": {keyword: record.summary for keyword, record in DIRECTIVES.items()},
-        "models": [],
+        "models": [asdict(model) for model in whole_models()],
         "substances": [],
         "units": COMMON_UNITS,
     }

@@ -145,7 +145,9 @@ def test_the_bands_of_a_map_cover_it_exactly(ask):
 
 
 def test_a_long_curve_keeps_its_peak_and_its_gap(ask):
-    text = "x = 1\ny = if(abs(x - 7001) < 0.5, 9, 1)*sqrt(1 - 0.5/(0.1 + abs(x - 99)))\n//@ explore x = 1 .. 20000 step 1"
+    text = (
+        "x = 1\ny = if(abs(x - 7001) < 0.5, 9, 1)*sqrt(1 - 0.5/(0.1 + abs(x - 99)))\n//@ explore x = 1 .. 20000 step 1"
+    )
     ((curve,),) = (chart["curves"] for chart in ask(text)["plots"]["charts"])
     assert len(curve["y"]) < 5000
     assert curve["y"][curve["x"].index(7001)] > 8

@@ -2,7 +2,10 @@
 
 import { button, byId, make, placeholder } from "../dom.js";
 import { editor } from "../editor/editor.js";
+import { inputs } from "../forms/panel.js";
 import { moveWithArrows } from "../keyboard.js";
+
+const MOST_OFFERED = 3;
 
 export function setUpReference({ functions, models }) {
   const show = () => {
@@ -47,9 +50,7 @@ function modelItem(model) {
 }
 
 function functionItem({ name, signature, summary, details }, models) {
-  const users = models.filter((model) => model.text.includes(`${name}(`));
-  // A function that many models use, such as a property, is not what any one of them is about.
-  const offered = users.length > 2 ? [] : users;
+  const offered = models.filter((model) => model.functions.includes(name)).slice(0, MOST_OFFERED);
   return make(
     "details",
     {},
@@ -64,11 +65,19 @@ function functionItem({ name, signature, summary, details }, models) {
   );
 }
 
+/** An input that the sheet gives already must not be given twice, so the model's own is switched off. */
+function withoutKnownInputs(text) {
+  const known = new Set(inputs.map(({ name }) => name));
+  const start = Math.max(0, text.indexOf("\n// Inputs"));
+  const switchOff = (line, name) => (known.has(name) ? `// ${line}` : line);
+  return text.slice(0, start) + text.slice(start).replace(/^([^\s=/]+) *=.*/gm, switchOff);
+}
+
 /** After the caret's line, so that no equation is cut in two. */
 function insertModel({ text }) {
   const { doc, selection } = editor.view.state;
   const line = doc.lineAt(selection.main.head);
   const gap = line.text.trim() ? "\n\n" : "";
-  editor.change({ from: line.to, insert: gap + text });
+  editor.change({ from: line.to, insert: gap + withoutKnownInputs(text) });
   editor.select({ from: line.to + gap.length, to: line.to + gap.length });
 }
