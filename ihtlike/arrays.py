@@ -46,3 +46,8 @@ def all_in_row(flags: Bools) -> Bools:
 
 def any_in_row(flags: Bools) -> Bools:
     return np.asarray(flags.any(axis=1))
+
+
+def as_columns(values: Floats) -> Floats:
+    """A vector as one column. A matrix stays as it is."""
+    return values if values.ndim > 1 else values[:, None]

@@ -14,6 +14,7 @@ from ihtlike.language.directives import options, taking_options
 from ihtlike.language.sheet import parse_sheet
 from ihtlike.language.source import Source, read_text
 from ihtlike.messages import WorksheetError, fail, natural_key
+from ihtlike.numerics.minpack import METHODS, Method
 from ihtlike.solution import Solution
 from ihtlike.studies.compiled import Compiled
 from ihtlike.studies.dispatch import Request, run
@@ -45,20 +46,24 @@ class Worksheet:
         all_roots: bool = False,
         jobs: int = 1,
         scheduler: str | None = None,
+        method: Method | None = None,
         **directives: Directives,
     ) -> Solution:
         """Solves with these inputs replaced or added, and with these directives, which win over the sheet's.
 
+        With a `method`, `scipy.optimize.root` alone solves each nonlinear block, from the guesses or else from 1.
         Raises WorksheetError if the sheet is not solved at every row. Ctrl-C in a study raises KeyboardInterrupt as
         usual, with the finished rows as its `values`.
         """
         if not isinstance(jobs, Integral) or jobs < 1:
             raise ValueError(f"jobs must be a whole number from 1 up, not {jobs!r:.60}")
+        if method is not None and method not in METHODS:
+            raise ValueError(f'method must be "hybr" or "lm", not {method!r:.60}')
         if inputs is not None and not hasattr(inputs, "items"):
             raise TypeError(f'inputs must be a mapping, such as {{"h": 200}}, not {inputs!r:.60}')
         given = {} if inputs is None else dict(_given(inputs))
         flags = tuple(_flags(directives))
-        results = run(self._compiled, Request(given, flags, all_roots, int(jobs), scheduler))
+        results = run(self._compiled, Request(given, flags, all_roots, int(jobs), scheduler, method))
         if any(message.code == "interrupted" for message in results.messages):
             # Not a WorksheetError, which a loop over many sheets would catch and carry on past.
             interrupt = KeyboardInterrupt()

@@ -12,21 +12,27 @@ from ihtlike.diagnosis.places import mention
 from ihtlike.library.operation import TEMPERATURE, Limit
 from ihtlike.messages import Message, Span, number, warning
 from ihtlike.model.model import Model, TermGroup
+from ihtlike.solver.assembly import Problem, System
+from ihtlike.solver.plan import Plan
+from ihtlike.solver.priors.expectations import LIKELY_IN_DEGREES, Priors
 
 # Calls are only sampled, since a sheet in Celsius is so throughout.
 _CALLS_SAMPLED = 20
+# Tracing a temperature back through more equations than this costs more than the advice is worth.
+_MOST_TRACED = 5000
 
 
 @dataclass
 class ColdEnd:
     """The colder of two temperatures whose mean is passed to a property. `name` is empty for a plain number."""
 
+    cell: int
     name: str
     value: float
     span: Span
 
     def __str__(self) -> str:
-        return f"{self.name} = " * bool(self.name) + number(self.value, 5)
+        return f"{self.name} = {number(self.value, 5)}" if self.name else number(self.value, 5)
 
 
 class Means:
@@ -49,7 +55,7 @@ class Means:
             return None
         cell = min(cold, key=lambda cell: (not self._is_given(cell), cells[cell]))
         name = model.variables.name(cell) if cell < model.variables.visible else ""
-        return ColdEnd(name, float(cells[cell]), mention(model, equation, cell))
+        return ColdEnd(cell, name, float(cells[cell]), mention(model, equation, cell))
 
     @cached_property
     def _setters(self) -> Ints:
@@ -69,16 +75,36 @@ class Means:
         return {cell for group, terms in groups for term in terms[:10].tolist() for cell in group.cells(term)}
 
 
-def celsius_messages(model: Model, cells: Floats) -> list[Message]:
+def may_be_in_celsius(plan: Plan, cells: Floats, sources: list[int]) -> bool:
+    """False if a temperature is a result, and the known temperatures that it is compared with are plainly in kelvin."""
+    results = np.array([cell for cell in sources if cell < len(plan.is_given) and not plan.is_given[cell]], dtype=int)
+    if not len(results) or (plan.equation_of[results] < 0).any():
+        return True
+    unknowns = plan.upstream(plan.equation_of[results])
+    unknowns = unknowns[~plan.is_given[unknowns] & (plan.equation_of[unknowns] >= 0)]
+    if len(unknowns) > _MOST_TRACED:
+        return True
+    system = System(plan.model, plan.equation_of[unknowns][None], unknowns[None])
+    priors = Priors(Problem.unbounded(system, cells[:, None]), np.empty(0))
+    # A film temperature has no references of its own, but its parts have.
+    setters = plan.model.setters()[results]
+    is_related = np.isin(unknowns, plan.variables_in(setters[setters >= 0]))
+    own = priors.low[np.isin(unknowns, results) & priors.has_reference]
+    references = own if len(own) else priors.low[is_related & priors.has_reference]
+    return not len(references) or bool(references.min() < LIKELY_IN_DEGREES)
+
+
+def celsius_messages(plan: Plan, cells: Floats) -> list[Message]:
     """A warning if a property is taken at the mean of two temperatures, one of which is too cold for the fluid."""
-    calls, means = list(_property_calls(model, cells)), Means(model, cells)
+    calls, means = list(_property_calls(plan.model, cells)), Means(plan.model, cells)
     # A temperature that is itself too cold has a message of its own.
     if any(temperature < max(limit.low, limit.doubtful_below) for *_, limit, temperature in calls):
         return []
     for group, term, argument, limit, _ in calls:
         if end := means.cold_end(group, term, argument, limit.doubtful_below):
             text = f"properties are taken at a mean with {end}, too cold for {limit.owner}"
-            return [warning("celsius", text, end.span, help=limit.advice(end.value), names=[end.name] * bool(end.name))]
+            advice = limit.advice(end.value) if may_be_in_celsius(plan, cells, [end.cell]) else ""
+            return [warning("celsius", text, end.span, help=advice, names=[end.name] if end.name else [])]
     return []
 
 

@@ -1,21 +1,37 @@
 """Blocks that were not solved: no root, infinitely many, or a value outside its bounds."""
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from ihtlike.arrays import Floats, Ints
-from ihtlike.diagnosis.domain import AT_A_LIMIT, explain_undefined
-from ihtlike.diagnosis.places import count_visible, describe_sides, in_line_order, line_of, mention, names_of
+from ihtlike.diagnosis.celsius import may_be_in_celsius
+from ihtlike.diagnosis.dependence import dependence_message
+from ihtlike.diagnosis.domain import AT_A_LIMIT, Undefined, find_undefined
+from ihtlike.diagnosis.places import count_visible, in_line_order, line_of, lines_of, mention, names_of, sides
+from ihtlike.diagnosis.ranges import extent_of
 from ihtlike.messages import Message, counted, error, listing, number
 from ihtlike.model.model import TermGroup, with_indices
-from ihtlike.solver.algebra import SparseFactors, factorise, scattered_signs
+from ihtlike.numerics.linear_solvers import factorise
+from ihtlike.numerics.tolerances import TINY
+from ihtlike.solver.assembly import System
 from ihtlike.solver.hints import Hints
 from ihtlike.solver.outcome import Failure, Outcome
-from ihtlike.solver.rounding import has_overflowed, has_vanishing_divisor
-from ihtlike.solver.system import Evaluation, System
+from ihtlike.solver.priors.plausibility import IMPOSSIBLE
+from ihtlike.solver.validation.ranges import limit_breaches
+from ihtlike.solver.validation.rounding import has_overflowed
 
 _MOST_MESSAGES = 3
 _MOST_LINES = 4
+_MOST_VALUES = 4
+# Further digits of a failed iterate differ from one processor to the next.
+_ITERATE_DIGITS = 3
+# An equation that misses by less than this share of the worst one's miss is not at fault.
+_WORTH_SHOWING = 1e-3
+# A family of roots that lies this many times beyond the sheet's numbers is an asymptote.
+_AT_INFINITY = 1e9
+# A miss this near zero has run off, as one near infinity has.
+_VANISHING = 1e-100
+# A minimum at zero is located only to the square root of the machine epsilon, so the digits of less are noise.
+_NEAR_ZERO = 1e-7
 
 
 def failure_messages(outcome: Outcome, hints: Hints) -> list[Message]:
@@ -36,15 +52,36 @@ def failure_messages(outcome: Outcome, hints: Hints) -> list[Message]:
     return messages
 
 
+def without_a_possible_root(outcome: Outcome, hints: Hints) -> Message | None:
+    """Why a block has no possible root, if the one that it has is below absolute zero and no slip of units explains it.
+
+    That root is then an artefact, and says less than the edge of the domain at which the search was stopped.
+    """
+    for choice in outcome.choices:
+        system, is_negative = choice.search.problem.system, choice.root.values < 0
+        if not choice.root.faults[IMPOSSIBLE] or choice.search.has_guess:
+            continue
+        breaches = (breach for breach in limit_breaches(outcome.plan.model, outcome.cells) if breach.limit.is_strict)
+        is_far_out = any((breach.values[breach.is_outside] <= 0).any() for breach in breaches)
+        if is_far_out and not may_be_in_celsius(outcome.plan, outcome.cells, system.unknowns[0, is_negative].tolist()):
+            failure = Failure(system.equations[0], system.unknowns[0], choice.search)
+            if message := _Explanation(outcome, hints, failure).stopped_at_an_edge():
+                return message
+    return None
+
+
+def _roughly(value: float) -> str:
+    return "near 0" if 0 < abs(value) < _NEAR_ZERO else f"= {number(value, _ITERATE_DIGITS)}"
+
+
 class _Explanation:
     def __init__(self, outcome: Outcome, hints: Hints, failure: Failure) -> None:
         self.model, self.hints, self.failure = outcome.plan.model, hints, failure
         self.cells = outcome.cells.copy()
         self.names = names_of(self.model, failure.unknowns)
         self.listed = listing(self.names, count_visible(self.model, failure.unknowns)) or "a sum"
-        self.problem = hints.problem(
-            System(self.model, failure.equations[None], failure.unknowns[None]), self.cells[:, None]
-        )
+        system = System(self.model, failure.equations[None], failure.unknowns[None])
+        self.problem = hints.problem(system, self.cells[:, None])
 
     def message(self) -> Message:
         failure, search = self.failure, self.failure.search
@@ -53,41 +90,37 @@ class _Explanation:
         if failure.noise is not None:
             return self._noise(*failure.noise)
         if search is not None and search.family is not None:
-            is_at_infinity = np.abs(search.family).max() > 1e9 * np.abs(search.starts.numbers).max()
-            return self._at_infinity() if is_at_infinity else self._dependent(search.family)
+            if np.abs(search.family).max() > _AT_INFINITY * np.abs(search.priors.numbers).max():
+                return self._at_infinity()
+            return dependence_message(self.problem, search.family, is_linear=False)
         point = search.near_misses[0] if search and len(search.near_misses) else np.ones(len(failure.unknowns))
         if undefined := self._undefined_at(point):
-            return undefined
-        if search is not None and (indeterminate := self._indeterminate(point)):
-            return indeterminate
-        return self._dependent(point) if search is None else self._no_root(point)
+            return undefined.message(self.names)
+        return dependence_message(self.problem, point, is_linear=True) if search is None else self._no_root(point)
 
-    def _undefined_at(self, point: Floats) -> Message | None:
-        self.cells[self.failure.unknowns] = point
-        return explain_undefined(self.model, self.cells, self.failure.equations, tuple(self.names))
+    def stopped_at_an_edge(self) -> Message | None:
+        if (edge := self._edge_ahead()) is None:
+            return None
+        text = f"no possible solution found for {self.listed}: the equations lead to where {edge.reason}"
+        advice = (*edge.help, "check the signs, units and inputs here")
+        return Message("error", "no-root", text, tuple(edge.spans), tuple(self.names), advice)
+
+    def _undefined_at(self, point: Floats) -> Undefined | None:
+        cells = self.cells.copy()
+        cells[self.failure.unknowns] = point
+        return find_undefined(self.model, cells, self.failure.equations, trial=self.failure.unknowns)
 
     def _at_infinity(self) -> Message:
         spans = [self.model.span(at) for at in in_line_order(self.model, self.failure.equations, _MOST_LINES)]
         text = f"no finite solution found for {self.listed}: the sides agree only as the values grow without limit"
         return error("no-root", text, *spans, help="check the inputs that these lines use", names=self.names)
 
-    def _indeterminate(self, point: Floats) -> Message | None:
-        """The search has closed in on a point where a quotient is 0/0, as the LMTD of a balanced exchanger is."""
-        at = self.problem.evaluate(point[None])
-        if (np.abs(at.residual) <= 1e-5 * at.term_sizes).all():
-            for group, terms in self.model.terms_of(self.failure.equations):
-                if (is_vanishing := has_vanishing_divisor(group.shape, group.slot_values(self.cells, terms))).any():
-                    reason = "the equations would hold only where this is 0/0"
-                    return self._at_term(group, int(terms[np.argmax(is_vanishing)]), reason)
-        return None
-
     def _noise(self, group: TermGroup, term: int) -> Message:
         if has_overflowed(group.shape, group.slot_values(self.cells, np.array([term]))).any():
             reason = "the parts of this ratio are too large, or too small, to hold"
-            return self._at_term(group, term, reason, "cancel them by hand, as exp(a)/exp(b) = exp(a - b)")
-        return self._at_term(group, term, "a part of this is zero to within rounding, so any value would be chance")
-
-    def _at_term(self, group: TermGroup, term: int, reason: str, advice: str = AT_A_LIMIT) -> Message:
+            advice = "cancel them by hand, as exp(a)/exp(b) = exp(a - b)"
+        else:
+            reason, advice = "a part of this is zero to within rounding, so any value would be chance", AT_A_LIMIT
         origin, row, indices = group.origin(term)
         span = origin.places[-1].span(row, with_indices("", indices))
         return error("domain", f"cannot work out {self.listed}: {reason}", span, help=advice, names=self.names)
@@ -97,16 +130,13 @@ class _Explanation:
         low, high = self.hints.lower[unknowns], self.hints.upper[unknowns]
         at = int(np.argmax((values < low) | (values > high)))
         name = self.model.variables.name(int(unknowns[at]))
-        bound = (
-            f"below its lower bound of {number(low[at], 6)}"
-            if values[at] < low[at]
-            else f"above its upper bound of {number(high[at], 6)}"
-        )
+        if values[at] < low[at]:
+            bound = f"below its lower bound of {number(low[at], 6)}"
+        else:
+            bound = f"above its upper bound of {number(high[at], 6)}"
         spans = [mention(self.model, equation, int(unknowns[at])) for equation in self._equations_with(at)[:1].tolist()]
         text = f"the equations give {name} = {number(values[at], 6)}, {bound}"
-        return Message(
-            "error", "out-of-bounds", text, tuple(spans), (name,), ("check the inputs, or widen the bounds",)
-        )
+        return error("out-of-bounds", text, *spans, help="check the inputs, or widen the bounds", names=[name])
 
     def _equations_with(self, unknown: int) -> Ints:
         pattern = self.problem.system.pattern
@@ -114,104 +144,59 @@ class _Explanation:
 
     def _no_root(self, point: Floats) -> Message:
         model, equations, unknowns = self.model, self.failure.equations, self.failure.unknowns
-        at = self.problem.evaluate(point[None])
-        misfits = np.abs(at.residual[0]) / (at.term_sizes[0] + 1e-300)
-        worst = [
-            row for row in np.argsort(-misfits, kind="stable")[:3].tolist() if misfits[row] >= 1e-3 * misfits.max()
-        ]
-        spans = [
-            model.span(int(equations[row]), describe_sides(model, self.cells, int(equations[row]))) for row in worst
-        ]
-        in_worst = self.problem.system.pattern.columns[self.problem.system.pattern.rows == worst[0]]
-        shown = [
-            column
-            for column in dict.fromkeys([*in_worst[:4].tolist(), *range(min(4, len(point)))])
-            if unknowns[column] < model.variables.visible
-        ]
-        advice = [
-            "the closest point found has "
-            + ", ".join(f"{model.variables.name(unknowns[k])} = {number(point[k])}" for k in shown[:4])
-        ] * bool(shown)
-        held = names_of(model, unknowns[(point <= self.problem.lower[0]) | (point >= self.problem.upper[0])])
-        if held:
+        self.cells[unknowns] = point
+        evaluation, pattern = self.problem.evaluate(point[None]), self.problem.system.pattern
+        misfits = np.abs(evaluation.residual[0]) / (evaluation.term_sizes[0] + TINY)
+        worst = np.argsort(-misfits, kind="stable")[:_MOST_MESSAGES]
+        worst = worst[~(misfits[worst] < _WORTH_SHOWING * misfits.max())]
+        spans = [model.span(equation, self._rough_sides(equation)) for equation in equations[worst].tolist()]
+        columns = dict.fromkeys(
+            [*pattern.columns[pattern.rows == worst[0]][:_MOST_VALUES].tolist(), *range(len(point))]
+        )
+        shown = [column for column in columns if unknowns[column] < model.variables.visible][:_MOST_VALUES]
+        values = [f"{model.variables.name(unknowns[at])} {_roughly(point[at])}" for at in shown]
+        advice = [f"the closest point found has {', '.join(values)}"] if values else []
+        if (is_vanishing := (point != 0) & (np.abs(point) < _VANISHING))[shown].any():
+            spans = [model.span(equation) for equation in equations[worst].tolist()]
+            advice = [f"the sides come closer only near 0 for {listing(names_of(model, unknowns[is_vanishing]))}"]
+            advice += self._confining_limits()
+        if held := names_of(model, unknowns[(point <= self.problem.lower[0]) | (point >= self.problem.upper[0])]):
             advice.append(f"{listing(held)} stopped at a bound; a root may lie beyond it")
         elif edge := self._edge_ahead():
-            advice.append(f"a step further, on line {edge.line}, {edge.text.partition(': ')[2]}")
+            advice.append(f"a step further, on line {edge.spans[0].line}, {edge.reason}")
         example = model.variables.name(unknowns[shown[0]]) if shown else "x"
         advice.append(f"check the signs, units and inputs here; if there is a root, add `//@ guess {example} = ...`")
         text = f"no solution found for {self.listed}"
         if len(equations) > 1:
-            lines = [str(line_of(model, equation)) for equation in in_line_order(model, equations, 2000)]
-            text += (
-                f" ({counted(len(equations), 'coupled equation')}, on line{'s' * (len(lines) > 1)} {listing(lines)})"
-            )
+            text += f" ({counted(len(equations), 'coupled equation')}, on {lines_of(model, equations)})"
         return Message("error", "no-root", text, tuple(spans), tuple(self.names), tuple(advice))
 
-    def _edge_ahead(self) -> Message | None:
+    def _confining_limits(self) -> list[str]:
+        """The ranges of library functions that shut out the unknowns' likeliest values."""
+        assert self.failure.search is not None
+        cells = self.cells.copy()
+        cells[self.failure.unknowns] = self.failure.search.starts.central()[0]
+        limits = (
+            breach.limit
+            for breach in limit_breaches(self.model, cells)
+            if breach.limit.is_strict
+            and np.isin(breach.group.equations[breach.is_outside], self.failure.equations).any()
+        )
+        return [f"{at.owner} needs {at.quantity} to be {extent_of(at)}" for at in limits if not at.text][:1]
+
+    def _rough_sides(self, equation: int) -> str:
+        left, right = (number(side, _ITERATE_DIGITS) for side in sides(self.model, self.cells, equation))
+        if left == right:
+            return f"the sides are both near {left}, but never equal"
+        return f"the left side is {left}, and the right side is {right}"
+
+    def _edge_ahead(self) -> Undefined | None:
         """The domain error that Newton's step leads into, from the closest miss or another."""
         for miss in self.failure.search.near_misses if self.failure.search else ():
-            at = self.problem.evaluate(miss[None])
-            ahead = miss + factorise(at).solve(-at.residual)[0]
+            evaluation = self.problem.evaluate(miss[None])
+            ahead = miss + factorise(evaluation.jacobian()).solve(-evaluation.residual)[0]
             if np.isfinite(ahead).all() and (edge := self._undefined_at(ahead)):
                 return edge
             if self.problem.system.is_sparse:
                 break
         return None
-
-    def _dependent(self, point: Floats) -> Message:
-        model, is_linear = self.model, self.failure.search is None
-        at = self.problem.evaluate(point[None])
-        repeats, frees, is_consistent = _null_spaces(at, point, is_linear)
-        equations, unknowns = self.failure.equations[repeats], self.failure.unknowns[frees]
-        names = names_of(model, unknowns)
-        listed = listing(names, count_visible(model, unknowns)) or self.listed
-        spans = [model.span(equation) for equation in in_line_order(model, equations, _MOST_LINES)]
-        if len(equations) == 1 and is_consistent:
-            text = f"this equation holds, to within rounding, over a whole range of {listed}, so does not determine it"
-            advice = "look for a factor that is zero, terms that cancel, or a value that is reached only in the limit"
-        elif len(equations) == 1:
-            text, advice = (
-                f"no finite value of {listed} satisfies this equation",
-                "look for a factor that is zero, or terms that cancel",
-            )
-        else:
-            lines = [str(line_of(model, equation)) for equation in in_line_order(model, equations, 2000)]
-            subject = f"the equations on line{'s' * (len(lines) > 1)} {listing(lines)}"
-            text = (
-                f"{subject} repeat each other, and leave {listed} free"
-                if is_consistent
-                else f"{subject} contradict each other, and cannot give {listed}"
-            )
-            advice = (
-                "one of them follows from the others"
-                if is_consistent
-                else "they fix the same combination at two values"
-            )
-            advice += "; replace one with a new fact, such as the value of one of these variables"
-        return Message(
-            "error", "dependent" if is_consistent else "no-root", text, tuple(spans), tuple(names), (advice,)
-        )
-
-
-def _null_spaces(at: Evaluation, point: Floats, is_linear: bool) -> tuple[Ints, Ints, bool]:
-    """The rows that depend on one another, the columns left free, and whether those rows agree."""
-    sizes = at.sparse(np.abs(at.partials))
-    columns = np.where(point != 0, np.abs(point), 1.0)
-    rows = 1 / np.where(sizes @ columns > 0, sizes @ columns, 1.0)
-    if is_linear:
-        largest = csr_array(sizes * rows[:, None]).max(axis=0).toarray()
-        columns = 1 / np.where(largest > 0, largest, 1.0)
-    matrix = csr_array(at.sparse() * rows[:, None] * columns)
-    if at.problem.system.is_sparse:
-        # One step of inverse iteration: a nearly singular matrix magnifies its null vector above all else.
-        left, right = (
-            SparseFactors(csr_array(side)).solve(scattered_signs(len(point))[None]).T for side in (matrix.T, matrix)
-        )
-    else:
-        lefts, singular_values, rights = np.linalg.svd(np.nan_to_num(matrix.toarray()))
-        is_null = singular_values <= max(1e-11, singular_values[-1])
-        left, right = lefts[:, is_null], rights[is_null].T
-    weights = [np.abs(vectors).max(axis=1) for vectors in (left, right)]
-    repeats, frees = (np.flatnonzero(~(weight < 1e-7 * weight.max())) for weight in weights)
-    is_consistent = np.abs((at.residual[0] * rows) @ left) <= 1e-9 * (at.term_sizes[0] * rows) @ np.abs(left)
-    return repeats, frees, not is_linear or bool(is_consistent.all())

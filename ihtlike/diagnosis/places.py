@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from ihtlike.arrays import Floats, Ints
-from ihtlike.messages import Span, natural_key, number
+from ihtlike.messages import Span, listing, natural_key, number
 from ihtlike.model.model import Model, with_indices
 
 # Enough for a program that reads the messages, without a list of a million.
@@ -31,6 +31,12 @@ def in_line_order(model: Model, equations: Ints, most: int) -> list[int]:
 
 def line_of(model: Model, equation: int) -> int:
     return model.statement(equation)[0].line + 1
+
+
+def lines_of(model: Model, equations: Ints) -> str:
+    """Such as "lines 3, 4"."""
+    lines = [str(line_of(model, equation)) for equation in in_line_order(model, equations, len(equations))]
+    return f"{'lines' if len(lines) > 1 else 'line'} {listing(lines)}"
 
 
 def mention(model: Model, equation: int, cell: int, label: str = "") -> Span:

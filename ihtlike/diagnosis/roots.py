@@ -1,14 +1,15 @@
 """What the user should know about the roots that were not taken, and about the one that was."""
 
+from collections import defaultdict
+
 import numpy as np
 
 from ihtlike.diagnosis.places import in_line_order, names_of, told_apart
 from ihtlike.messages import Message, Span, listing, number, warning
 from ihtlike.model.model import Model
 from ihtlike.solver.outcome import Choice, Outcome
-from ihtlike.solver.plausibility import IMPOSSIBLE
-from ihtlike.solver.search import Root
-from ihtlike.solver.solve import rivals
+from ihtlike.solver.priors.plausibility import IMPOSSIBLE, PENALTY
+from ihtlike.solver.priors.ranking import Root
 
 _MOST_WARNINGS = 5
 _MOST_LISTED = 12
@@ -16,13 +17,12 @@ _MOST_LISTED = 12
 
 def root_messages(outcome: Outcome, lists_all: bool) -> list[Message]:
     model = outcome.plan.model
-    messages = []
+    messages = _repeated_roots(outcome)
     for choice in outcome.choices:
-        others = [root for root in rivals(choice) if root not in outcome.dead_ends.get(choice.key, ())]
+        dead_ends = outcome.dead_ends.get(choice.key, ())
+        others = [root for root in choice.search.rivals_of(choice.root) if root not in dead_ends]
         best = choice.search.roots[0]
-        if choice.root.faults[IMPOSSIBLE] and (choice.root.values < 0).any() and np.isnan(choice.search.guesses).all():
-            messages.append(_unphysical(model, choice))
-        elif best in outcome.dead_ends.get(choice.key, ()) and best.faults < choice.root.faults:
+        if best in dead_ends and best.faults < choice.root.faults:
             messages.append(_forced(model, choice, best))
         elif others:
             messages.append(_other_root(model, choice, others))
@@ -80,12 +80,33 @@ def _around(wanted: float, unwanted: float) -> str:
     return f"{middle} .." if wanted > unwanted else f".. {middle}"
 
 
-def _unphysical(model: Model, choice: Choice) -> Message:
-    column = int(np.argmin(choice.root.values))
-    name = _name(model, choice, column)
-    text = f"the only root found has {name} = {number(choice.root.values[column])}"
-    advice = "if that is a temperature, it is below absolute zero: check the signs, and that T^4 is in kelvin"
-    return warning("unphysical-root", text, _span(model, choice, column), help=advice, names=[name])
+def _repeated_roots(outcome: Outcome) -> list[Message]:
+    """A warning for a loop whose passes are all the same equation, if that has several roots."""
+    model, passes = outcome.plan.model, defaultdict(list)
+    for choice in sorted(outcome.choices, key=lambda choice: choice.key):
+        problem, search = choice.search.problem, choice.search
+        if len(search.roots) > 1 and not search.has_guess and model.variables.array_of(choice.key):
+            statement = model.statement(int(problem.system.equations[0, 0]))[0]
+            passes[statement, problem.known.tobytes(), problem.lower.tobytes(), problem.upper.tobytes()].append(choice)
+    messages = []
+    for first, second, *_ in (choices for choices in passes.values() if len(choices) > 1):
+        others = [root for root in first.search.roots if root is not first.root and not root.faults[IMPOSSIBLE]]
+        if others := [root for root in others if root.faults[PENALTY] <= first.root.faults[PENALTY]]:
+            messages.append(_same_root(model, first, second, others))
+    return messages
+
+
+def _same_root(model: Model, first: Choice, second: Choice, others: list[Root]) -> Message:
+    column = _telling_columns(model, first, others[:1])[0]
+    names = [_name(model, choice, column) for choice in (first, second)]
+    values = listing([number(value) for value in sorted(root.values[column] for root in others)[:3]])
+    text = (
+        f"every pass of this loop is the same equation, so {names[0]} and {names[1]} are both "
+        f"{number(first.root.values[column])}, though it also holds at {values}"
+    )
+    array = names[0].partition("[")[0]
+    advice = f"give each pass a range of its own, as in `//@ bounds {array}[n] = (n - 1)*pi .. (n - 0.5)*pi`"
+    return warning("same-root", text, _span(model, first, column), help=advice, names=names)
 
 
 def _all_roots(model: Model, choice: Choice) -> Message:

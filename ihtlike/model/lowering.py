@@ -12,7 +12,7 @@ from ihtlike.language import syntax
 from ihtlike.language.forms import Form
 from ihtlike.language.syntax import Node
 from ihtlike.library.operation import ADD, DIVIDE, MULTIPLY, NEGATE, POWER, SUBTRACT, Operation
-from ihtlike.messages import fail, number
+from ihtlike.messages import fail, number, warning
 from ihtlike.model.calls import lower_call
 from ihtlike.model.context import Context, SheetKnowledge
 from ihtlike.model.scope import Scope
@@ -94,6 +94,11 @@ class Lowering:
         counts = np.maximum(last - first + 1, 0)
         if context.is_live is not None:
             counts = counts * context.is_live
+        elif outer.size and _counts_down(extent, first, last):
+            text = f"this range runs from {first[0]} down to {last[0]}, and so has no passes"
+            advice = "the order of the equations does not matter, so put the smaller limit first"
+            remark = warning("empty-loop", text, context.place(extent).span(), help=advice, names=[extent.name])
+            self.early.remarks.setdefault(text, remark)
         if counts.sum() > most:
             text = f"this range has {counts.sum():,} passes in all, and the limit is {most:,}"
             fail("limit", text, context.place(extent).span())
@@ -170,3 +175,11 @@ class Lowering:
                 fail("limit", f"{text}, past the limit of {_LARGEST_INDEX:,}", span)
             fail("array", f"{text}, which is not a whole number", span, help="round(), floor() or ceil() makes it one")
         return collapse(np.nan_to_num(whole).astype(np.int64))
+
+
+def _counts_down(extent: syntax.Range, first: Ints, last: Ints) -> bool:
+    """Whether a range looks reversed. One such as `2 .. N - 1` is rightly empty for a small N."""
+    is_first_fixed, is_last_fixed = (isinstance(end, syntax.Number) for end in extent.children)
+    if is_first_fixed:
+        return is_last_fixed and bool((first > last).all())
+    return bool((first > last + 1).all())

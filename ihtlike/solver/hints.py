@@ -1,24 +1,29 @@
-"""What the user says about where the roots are."""
+"""What the user says about where the roots are, and how to look for them."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from ihtlike.arrays import Floats
-from ihtlike.solver.system import Problem, System
+from ihtlike.numerics.minpack import Method
+from ihtlike.solver.assembly import Problem, System
 
 
 @dataclass
 class Hints:
-    """The user's guesses (NaN for none) and bounds, for each variable."""
+    """A guess (NaN for none) and bounds for each variable. A `method` is used alone, in place of the search."""
 
     guesses: Floats
     lower: Floats
     upper: Floats
+    method: Method | None = None
 
     @classmethod
     def none(cls, shape: int | tuple[int, ...]) -> "Hints":
         return cls(np.full(shape, np.nan), np.full(shape, -np.inf), np.full(shape, np.inf))
 
     def problem(self, system: System, cells: Floats) -> Problem:
+        """Bounds that differ from column to column do not restrain the iteration. The validation still checks them."""
+        if self.lower.ndim > 1:
+            return Problem.unbounded(system, cells)
         return Problem(system, cells[system.known_cells], self.lower[system.unknowns], self.upper[system.unknowns])

@@ -1,13 +1,16 @@
 """What a solve found, what it chose, and where it failed."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
 from ihtlike.arrays import Floats, Ints
 from ihtlike.model.model import TermGroup
+from ihtlike.solver.multistart.search import Search
 from ihtlike.solver.plan import Plan
-from ihtlike.solver.search import Root, Search
+from ihtlike.solver.priors.ranking import Root
+from ihtlike.solver.validation.ranges import limit_breaches
 
 
 @dataclass
@@ -39,7 +42,7 @@ class Choice:
 
 @dataclass
 class Outcome:
-    """`cells` has NaN for each variable that was not found. `conflicts` are the extra equations that do not hold."""
+    """One solve. `cells` has NaN for each variable not found, and `conflicts` are the extra equations that fail."""
 
     plan: Plan
     cells: Floats
@@ -52,3 +55,13 @@ class Outcome:
     @property
     def is_solved(self) -> bool:
         return not len(self.conflicts) and bool(np.isfinite(self.cells[: self.plan.model.variables.count]).all())
+
+    @cached_property
+    def values(self) -> Floats:
+        """The variables, with NaN for those that rest on a library function outside the range where it has a value."""
+        plan, values = self.plan, self.cells[: self.plan.model.variables.count].copy()
+        for breach in limit_breaches(plan.model, self.cells):
+            if breach.limit.is_strict:
+                unknowns = plan.unknown_of[breach.group.equations[breach.is_outside]]
+                values[plan.downstream(unknowns[unknowns >= 0])] = np.nan
+        return values

@@ -10,8 +10,8 @@ from scipy.sparse import csr_array
 from ihtlike import progress
 from ihtlike.arrays import Bools, Floats, Ints, ranges
 from ihtlike.model.model import Model
-from ihtlike.solver.sequence import Sequence
-from ihtlike.solver.system import LARGEST_DENSE, System
+from ihtlike.solver.assembly import LARGEST_DENSE, System
+from ihtlike.solver.explicit import Sequence
 from ihtlike.structure.blocks import find_blocks
 from ihtlike.structure.matching import Partition, partition, reach
 from ihtlike.symbolic.kernels import couplings
@@ -85,6 +85,14 @@ class Plan:
         return is_lone
 
     @cached_property
+    def unknown_of(self) -> Ints:
+        """For each equation, the variable that it gives, or -1."""
+        unknowns = np.full(self.model.equation_count, -1)
+        given = np.flatnonzero(self.equation_of >= 0)
+        unknowns[self.equation_of[given]] = given
+        return unknowns
+
+    @cached_property
     def extra_system(self) -> System:
         """The equations left over, with every variable in them active."""
         return System(self.model, self.extra[None], self.variables_in(self.extra)[None])
@@ -94,6 +102,17 @@ class Plan:
         return np.unique(
             self.incidence.indices[ranges(pointers[equations], pointers[equations + 1] - pointers[equations])]
         )
+
+    def is_ready(self, stage: Stage, values: Floats) -> Bools:
+        """For each block, whether everything that it reads from other blocks is known."""
+        incidence = self.incidence[stage.equations.ravel()]
+        block = np.repeat(np.arange(stage.equations.size) // stage.equations.shape[1], np.diff(incidence.indptr))
+        is_missing = np.isnan(values[incidence.indices])
+        if stage.is_sequence:
+            is_missing &= incidence.indices != stage.unknowns[block, 0]
+        else:
+            is_missing &= ~np.isin(incidence.indices, stage.unknowns)
+        return np.asarray(np.bincount(block, is_missing, len(stage.equations)) == 0)
 
     def subjects(self, equations: Ints) -> Ints:
         """What each equation is about: its left side, or the variable that it mentions most, as in a node's balance."""
@@ -172,24 +191,24 @@ def _mentions(model: Model) -> Iterator[tuple[Ints, Ints]]:
                 yield equations, np.full(len(equations), column[0])
 
 
-def _in_lots(mentions: Iterator[tuple[Ints, Ints]], most: int) -> Iterator[list[tuple[Ints, Ints]]]:
+def _in_parts(mentions: Iterator[tuple[Ints, Ints]], most: int) -> Iterator[list[tuple[Ints, Ints]]]:
     """A part at a time, which bounds the memory that repeated mentions take."""
-    lot, count = [], 0
+    part, count = [], 0
     for mention in mentions:
-        lot.append(mention)
+        part.append(mention)
         count += len(mention[0])
         if count > most:
-            yield lot
-            lot, count = [], 0
-    if lot:
-        yield lot
+            yield part
+            part, count = [], 0
+    if part:
+        yield part
 
 
 def _incidence(model: Model) -> csr_array:
     """Equations by variables. An entry grows with the number of mentions, which hints at whose equation it is."""
     shape = (model.equation_count, model.variables.count)
     matrix = csr_array(shape, dtype=np.float32)
-    for mentions in _in_lots(_mentions(model), 100_000 + 3 * model.equation_count):
+    for mentions in _in_parts(_mentions(model), 100_000 + 3 * model.equation_count):
         rows, columns = (np.concatenate(part, dtype=np.int32) for part in zip(*mentions, strict=True))
         matrix += csr_array((np.ones(len(rows), dtype=np.float32), (rows, columns)), shape)
     # Between equal counts, the variable with the fewest other equations.

@@ -1,24 +1,31 @@
-"""The rows of a study that share one model and one value of each input that is swept a value at a time."""
+"""One case of a study: a grid, an optimum or a transient, and then its uncertainty."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from ihtlike.arrays import Floats
-from ihtlike.messages import Message
+from ihtlike.diagnosis.counting import too_few
+from ihtlike.language.directives import Uncertain
+from ihtlike.messages import Message, WorksheetError
 from ihtlike.model.cells import Variables
-from ihtlike.studies.axes import Axis
-from ihtlike.studies.ranges import judge_ranges
+from ihtlike.studies.executors import Runner
+from ihtlike.studies.optimization.optimizer import at_optimum
+from ihtlike.studies.request import Study
+from ihtlike.studies.row_validation import validate_rows
 from ihtlike.studies.rows import FAILED, Rows
-from ihtlike.studies.tracker import Tracker
+from ihtlike.studies.sweep.axes import Axis, grid_points
+from ihtlike.studies.sweep.grid import Grid
+from ihtlike.studies.transient.run import Transient
+from ihtlike.studies.uncertainty import Spreads, Uncertainty
 
 
 @dataclass(eq=False)
 class Case:
-    """`axes` are run through within the case. `messages` hold for all its rows.
+    """The rows of a study that share one model, and one value of each input that is swept a value at a time.
 
-    `spreads` gives, for each uncertain input, how far it moves each value of the rows.
+    `axes` are run through within the case. `messages` hold for all its rows. `breakdown` is why an integration ended
+    early, which is the reason for every row from there on.
     """
 
     given: Mapping[str, float]
@@ -26,12 +33,55 @@ class Case:
     variables: Variables = field(default_factory=lambda: Variables([], {}, 0, 0))
     rows: Rows = field(default_factory=lambda: Rows.untried(np.empty((0, 0)), 0))
     messages: list[Message] = field(default_factory=list)
-    spreads: dict[str, Floats] = field(default_factory=dict)
+    spreads: Spreads = field(default_factory=dict)
+    breakdown: Message | None = None
 
-    def settle(self, tracker: Tracker) -> None:
-        """Judges the library's ranges, and leaves nothing but its inputs in a row that failed."""
-        judge_ranges(tracker, self.rows)
-        failed, inputs = np.flatnonzero(self.rows.state == FAILED), tracker.plan.model.inputs.variables
-        self.rows.values[:, failed] = np.nan
-        for batch in tracker.batches(len(failed)):
-            self.rows.values[inputs[:, None], failed[batch]] = tracker.cells(self.rows.points[:, failed[batch]])[inputs]
+
+def solve_case(runner: Runner, case: Case) -> None:
+    """The case keeps its finished rows if this is interrupted."""
+    case.given, notes = at_optimum(runner.study, case.given)
+    if runner.study.transient:
+        _solve_transient(runner.study, case)
+    else:
+        _solve_steady(runner, case)
+    if notes:
+        case.rows.note(len(case.rows) - 1, *notes)
+
+
+def solve_among_others(study: Study, case: Case) -> Case:
+    """A fault that only some values of the inputs bring out fails their rows, and spares the rest."""
+    try:
+        solve_case(Runner(study, is_local=True), case)
+    except WorksheetError as problem:
+        case.rows, case.spreads = Rows.untried(grid_points(case.axes), case.variables.count), {}
+        case.rows.state[:] = FAILED
+        case.rows.reasons = dict.fromkeys(range(len(case.rows)), problem.messages[0])
+    return case
+
+
+def _solve_steady(runner: Runner, case: Case) -> None:
+    study = runner.study
+    case.variables = study.compiled.built(case.given).model.variables
+    case.rows = Rows.untried(grid_points(case.axes), case.variables.count)
+    grid = Grid(runner, case.given, case.axes, case.rows)
+    case.messages += too_few(grid.solver.plan)
+    try:
+        grid.solve()
+    finally:
+        validate_rows(grid.solver, case.rows)
+    if study.settings.every(Uncertain):
+        case.spreads = Uncertainty(study, grid.solver.plan, case.given).of_rows(grid.solver, case.rows, grid.names)
+
+
+def _solve_transient(study: Study, case: Case) -> None:
+    transient = Transient(study, case.given)
+    case.variables = transient.plan.model.variables
+    case.messages += transient.messages
+    try:
+        transient.solve(case.axes[0].values)
+    finally:
+        case.rows, case.breakdown = transient.rows, transient.breakdown
+    if study.settings.every(Uncertain):
+        # The start of the range may move with an input. The other rows keep their places.
+        times = np.append(-np.inf, case.axes[0].values[1:])
+        case.spreads = Uncertainty(study, transient.plan, case.given).of_transient(times, case.rows.values)

@@ -1,14 +1,21 @@
 """Runs whatever a sheet's directives ask for."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
+from ihtlike.diagnosis.outcome import diagnose
+from ihtlike.language.directives import Uncertain
+from ihtlike.solver.backtracking import solve
 from ihtlike.solver.plan import Plan
+from ihtlike.studies.checks import check_study
 from ihtlike.studies.compiled import Compiled
+from ihtlike.studies.optimization.optimizer import at_optimum
 from ihtlike.studies.plots import plot_requests
+from ihtlike.studies.request import Request, Study
 from ihtlike.studies.results import Results
-from ihtlike.studies.single import solve_once
-from ihtlike.studies.study import Request, Study
-from ihtlike.studies.sweep import Sweep
+from ihtlike.studies.sweep.splitting import solve_rows
+from ihtlike.studies.uncertainty import Uncertainty
 
 __all__ = ["Request", "plan_for", "run"]
 
@@ -23,12 +30,13 @@ def run(compiled: Compiled, request: Request) -> Results:
     Ctrl-C in a study that has rows returns the finished ones, with an error whose code is "interrupted".
     """
     study = Study(compiled, request)
-    sweep = Sweep(study)
-    results = sweep.run() if study.sweeps or study.transient else solve_once(study, sweep.given)
+    typical = check_study(study)
+    has_rows = study.sweeps or study.transient
+    results = solve_rows(study, typical.plan) if has_rows else _solve_once(study, typical.given)
     results.chosen, results.remarks = tuple(study.choices()), study.settings.remarks()
-    results.origin = compiled, sweep.given
+    results.origin = compiled, typical.given
     results.plots = plot_requests(study.settings, results.variables)
-    results.messages += [*study.unused(sweep.built), *study.notes, *compiled.sheet.messages]
+    results.messages += [*study.unused(typical.built), *study.notes, *compiled.sheet.messages]
     results.messages.sort(key=lambda message: _SEVERITY_ORDER[message.severity])
     return results
 
@@ -36,4 +44,21 @@ def run(compiled: Compiled, request: Request) -> Results:
 @np.errstate(all="ignore")
 def plan_for(compiled: Compiled, request: Request) -> Plan:
     """The plan that a run would use at its first row. Raises WorksheetError if a directive is wrong."""
-    return Sweep(Study(compiled, request)).plan
+    return check_study(Study(compiled, request)).plan
+
+
+def _solve_once(study: Study, given: Mapping[str, float]) -> Results:
+    given, messages = at_optimum(study, given)
+    built, all_roots = study.compiled.built(given), study.request.all_roots
+    plan, variables = built.plan(), built.model.variables
+    hints = study.hints(plan, study.early(given))
+    outcome = solve(plan, hints, built.cells(given), finds_all=all_roots)
+    messages += diagnose(outcome, hints, lists_all_roots=all_roots)
+    results = Results(outcome.plan, variables, outcome.values[: variables.visible], messages)
+    if study.settings.every(Uncertain):
+        cells = outcome.cells[:, None].copy()
+        cells[: variables.count, 0] = outcome.values
+        spreads, doubts = Uncertainty(study, outcome.plan, given).of_one_solve(cells)
+        messages += doubts
+        results.set_uncertainty({name: spread[: variables.visible, 0] for name, spread in spreads.items()})
+    return results

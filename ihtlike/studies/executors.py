@@ -18,7 +18,7 @@ import numpy as np
 
 from ihtlike import progress
 from ihtlike.messages import WorksheetError, fail, warning
-from ihtlike.studies.study import Study
+from ihtlike.studies.request import Study
 
 _Result = TypeVar("_Result")
 

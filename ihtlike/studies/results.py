@@ -11,6 +11,7 @@ from ihtlike.arrays import Floats
 from ihtlike.messages import Message
 from ihtlike.model.cells import Variables
 from ihtlike.model.early import derivative_name
+from ihtlike.solver.descriptions import Descriptions
 from ihtlike.solver.plan import Plan
 from ihtlike.studies.compiled import Compiled
 
@@ -92,34 +93,15 @@ class Results:
         if name in variables.arrays:
             # The equation that sets most of the elements is the one in the middle.
             cells = variables.arrays[name].cells
-            described = (self._description(int(cells[at])) for at in (len(cells) // 2, len(cells) // 3, 0, -1))
+            described = (self._descriptions.of(int(cells[at])) for at in (len(cells) // 2, len(cells) // 3, 0, -1))
             return next(filter(None, described), "")
         cell = variables.cell(name)
-        return "" if cell is None else self._description(cell)
-
-    def _description(self, cell: int) -> str:
-        matched = self.plan.equation_of[cell]
-        # Within a block, a variable may be matched to another's formula, and that other to this one's equation.
-        swapped = self.plan.equation_of[self.plan.model.left_sides[matched]] if matched in self._claimed else -1
-        for equation in (self._setters[cell], matched, swapped):
-            # An equation that has another variable alone on its left describes that one, unless that is an input.
-            is_own = equation == self._setters[cell] or equation not in self._claimed
-            if equation >= 0 and is_own and (comment := self.plan.model.statement(equation)[0].comment):
-                return comment
-        return ""
+        return "" if cell is None else self._descriptions.of(cell)
 
     @cached_property
     def _inputs(self) -> set[int]:
         return set(self.plan.model.inputs.variables.tolist())
 
     @cached_property
-    def _setters(self) -> list[int]:
-        setters = self.plan.model.setters()
-        # Of `q = ...` and `q = ...`, the one that was solved for q.
-        is_direct = self.plan.is_given & (self.plan.equation_of >= 0)
-        setters[is_direct] = self.plan.equation_of[is_direct]
-        return list(setters.tolist())
-
-    @cached_property
-    def _claimed(self) -> set[int]:
-        return set(self._setters)
+    def _descriptions(self) -> Descriptions:
+        return Descriptions(self.plan)

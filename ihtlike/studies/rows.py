@@ -6,15 +6,14 @@ import numpy as np
 
 from ihtlike.arrays import Bools, Floats, Ints
 from ihtlike.messages import Message
+from ihtlike.studies.point_solver import NO_ROOT, PointResult
 
 UNTRIED, SOLVED, FAILED = range(3)
-# How a reason begins if it names its own place on the last axis, and holds for every row from there on.
-STOPPED = "the integration stopped"
 
 
 @dataclass(eq=False)
 class Rows:
-    """`points` (what is varied) and `values` (every variable) have a column for each row.
+    """Rows of a study. `points` (what is varied) and `values` (every variable) have a column for each.
 
     Solved rows with the same `branch` were reached from one another continuously. A failed row may lack a reason of
     its own, since the number of searches is bounded. `notes` are the warnings that arose at a row.
@@ -45,6 +44,20 @@ class Rows:
     def fail(self, row: int, reason: Message) -> None:
         self.reasons[row], self.state[row] = reason, FAILED
 
+    def note(self, row: int, *notes: Message) -> None:
+        self.notes.setdefault(row, []).extend(notes)
+
+    def record(self, row: int, found: PointResult) -> None:
+        """The result of a search, which starts a branch of its own."""
+        if found.reason:
+            self.fail(row, found.reason)
+        else:
+            self.solve(row, found.values, int(self.branch.max()) + 1)
+            self.note(row, *found.notes)
+
+    def reason(self, row: int) -> Message | None:
+        return None if self.state[row] == SOLVED else self.reasons.get(row, NO_ROOT)
+
     def take(self, rows: Ints) -> "Rows":
         """A copy of some rows, numbered from zero. Notes stay behind."""
         part = Rows(self.points[:, rows], self.values[:, rows], self.state[rows], self.branch[rows])
@@ -60,4 +73,4 @@ class Rows:
         self.branch[changed], self.state[changed] = part.branch[is_news], part.state[is_news]
         self.reasons |= {int(rows[at]): reason for at, reason in part.reasons.items()}
         for at, notes in part.notes.items():
-            self.notes.setdefault(int(rows[at]), []).extend(notes)
+            self.note(int(rows[at]), *notes)

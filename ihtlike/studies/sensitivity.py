@@ -1,22 +1,25 @@
 """What depends on what in a plan, and by how much."""
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy.sparse import csr_array
 
 from ihtlike.arrays import Bools, Floats, Ints
-from ihtlike.solver.algebra import SparseFactors
+from ihtlike.numerics.sparse_lu import SparseLU
+from ihtlike.solver.assembly import Evaluation, Problem, System
 from ihtlike.solver.plan import Plan
-from ihtlike.solver.system import Evaluation, Problem, System
-from ihtlike.structure.matching import reach
+
+# A difference is taken over this share of an input's value, or of its typical change if that is more. The error of
+# an integration, divided by the step, is then no worse than the truncation error.
+_STEP_OF_VALUE, _STEP_OF_CHANGE = 1e-4, 1e-2
 
 
 def dependents(plan: Plan, sources: Ints) -> Bools:
     """For each variable, whether it is one of these or is worked out from them, however indirectly."""
-    uses = csr_array(plan.incidence[np.maximum(plan.equation_of, 0)] * (plan.equation_of >= 0)[:, None])
-    uses.eliminate_zeros()
-    starts = np.zeros(len(plan.equation_of), dtype=bool)
-    starts[sources] = True
-    return reach(csr_array(uses.T), starts)
+    is_dependent = np.zeros(len(plan.equation_of), dtype=bool)
+    is_dependent[plan.downstream(sources)] = True
+    return is_dependent
 
 
 class Linearisation:
@@ -27,9 +30,9 @@ class Linearisation:
         self.system = System(plan.model, plan.equation_of[unknowns][None], np.concatenate([unknowns, parameters])[None])
 
     def evaluate(self, cells: Floats, *, magnitudes: bool = False) -> Evaluation:
-        lanes = cells[self.system.unknowns[0]].T
-        problem = Problem(self.system, cells[self.system.known_cells], lanes, lanes)
-        return problem.evaluate(lanes, magnitudes=magnitudes)
+        points = cells[self.system.unknowns[0]].T
+        problem = Problem(self.system, cells[self.system.known_cells], points, points)
+        return problem.evaluate(points, magnitudes=magnitudes)
 
     def matrices(self, cells: Floats) -> tuple[csr_array, csr_array]:
         """By the unknowns and by the parameters. Each column of the cells is one block along the diagonal."""
@@ -46,6 +49,16 @@ class Linearisation:
     def slopes(self, cells: Floats) -> Floats:
         """By the implicit function theorem, each unknown's derivative: indexed by parameter, unknown and column."""
         by_unknowns, by_parameters = self.matrices(cells)
-        factors, count = SparseFactors(by_unknowns), cells.shape[1]
-        pushes = (by_parameters @ np.tile(unit, count) for unit in np.eye(len(self.parameters)))
-        return np.array([-factors.solve(push[None]).reshape(count, -1).T for push in pushes])
+        factors, count = SparseLU(by_unknowns), cells.shape[1]
+        right_sides = (by_parameters @ np.tile(unit, count) for unit in np.eye(len(self.parameters)))
+        return np.array([-factors.solve(right[None]).reshape(count, -1).T for right in right_sides])
+
+
+def central_difference(solve_at: Callable[[float], Floats], value: float, results: Floats, change: float) -> Floats:
+    """The slope of `results`, which `solve_at` gives at `value`. It need hold only over a `change` of that size."""
+    step = min(change, max(_STEP_OF_VALUE * abs(value), _STEP_OF_CHANGE * change))
+    if not step:
+        return 0.0 * results
+    slopes = np.array([solve_at(value + step) - results, results - solve_at(value - step)]) / step
+    # At the edge of an input's range there is only the one side.
+    return np.asarray(np.where(np.isnan(slopes), slopes[::-1], slopes).mean(axis=0))

@@ -70,19 +70,64 @@ class Setting(Generic[_Record]):
             fail_unfinished("directive", text, self.form.span(target), help=advice, names=[target.pattern])
         return cells
 
-    def value(self, node: syntax.Node, early: EarlyValues) -> float:
-        """One of its expressions, worked out from the inputs."""
-        return constant_value(self.form, node, early)
+    def value(
+        self, node: syntax.Node, early: EarlyValues, *, target: syntax.Target | None = None, is_difference: bool = False
+    ) -> float:
+        """One of its expressions, which must be finite."""
+        return float(self.finite_values(node, early, {}, target=target, is_difference=is_difference)[0])
+
+    def finite_values(
+        self,
+        node: syntax.Node,
+        early: EarlyValues,
+        indices: Mapping[str, Ints],
+        *,
+        target: syntax.Target | None = None,
+        is_difference: bool = False,
+    ) -> Floats:
+        values = self.values(node, early, indices, target=target, is_difference=is_difference)
+        if not np.isfinite(values).all():
+            fail("directive", "this has no finite value", self.form.span(node))
+        return values
+
+    @np.errstate(all="ignore")
+    def values(
+        self,
+        node: syntax.Node,
+        early: EarlyValues,
+        indices: Mapping[str, Ints],
+        *,
+        target: syntax.Target | None = None,
+        is_difference: bool = False,
+    ) -> Floats:
+        """One of its expressions, worked out from the inputs at each value of these indices. NaN where it has none.
+
+        It is a value of `target`, which is the first if none is given, or with `is_difference`, a change in it.
+        """
+        lowering = Lowering(self.form, early)
+        context = lowering.context
+        for name, index in indices.items():
+            parents = np.arange(len(index)) % context.scope.size
+            scope = Scope(len(index), context.scope, parents, name, index)
+            value = Constant(context.place(node), scope, index.astype(float), is_index=True)
+            context = replace(context, scope=scope, bound={**context.bound, name: value})
+        if (values := early.attempt(lowering.lower(node, context))) is None:
+            _fail_not_constant(self.form, node)
+        return values
 
     def values_over(
-        self, node: syntax.Node, sheet: Sheet, given: Mapping[str, float], varied: Mapping[str, Floats]
+        self,
+        node: syntax.Node,
+        sheet: Sheet,
+        given: Mapping[str, float],
+        varied: Mapping[str, Floats],
+        *,
+        is_difference: bool = False,
     ) -> Floats:
-        """The same at many points, with NaN at those where there is no value."""
+        """One of its expressions at many points."""
 
         def evaluate(inputs: Mapping[str, Any]) -> Any:
-            early = EarlyValues(sheet, {**given, **inputs})
-            lowering = Lowering(self.form, early)
-            return early.evaluate(lowering.lower(node, lowering.context), "directive")[0]
+            return self.values(node, EarlyValues(sheet, {**given, **inputs}), {}, is_difference=is_difference)[0]
 
         count = max(map(len, varied.values()), default=1)
         try:
@@ -121,19 +166,6 @@ class Setting(Generic[_Record]):
         if not is_kept.any():
             fail("directive", f"{target.pattern} is not an element of the array", self.form.span(target))
         return cells[is_kept], {name: column[is_kept] for name, column in columns.items()}
-
-    def element_values(self, node: syntax.Node, early: EarlyValues, indices: Mapping[str, Ints]) -> Floats:
-        """One of its expressions at each value of these indices, with NaN where it has none."""
-        lowering = Lowering(self.form, early)
-        context = lowering.context
-        for name, index in indices.items():
-            parents = np.arange(len(index)) % context.scope.size
-            scope = Scope(len(index), context.scope, parents, name, index)
-            value = Constant(context.place(node), scope, index.astype(float), is_index=True)
-            context = replace(context, scope=scope, bound={**context.bound, name: value})
-        if (values := early.attempt(lowering.lower(node, context))) is None:
-            _fail_not_constant(self.form, node)
-        return values
 
 
 class Settings:
@@ -180,10 +212,7 @@ class Settings:
         """For the plan's unknowns, or else for the variables that it takes as given."""
 
         def values(setting: Setting[Directive], node: syntax.Node, indices: Mapping[str, Ints]) -> Floats:
-            stated = setting.element_values(node, early, indices)
-            if not np.isfinite(stated).all():
-                fail("directive", "this has no finite value", setting.form.span(node))
-            return stated
+            return setting.finite_values(node, early, indices)
 
         return self._hints(plan, early, values, plan.is_given == for_given, plan.is_given.shape)
 
@@ -194,7 +223,7 @@ class Settings:
             if not indices:
                 return setting.values_over(node, self.sheet, given, varied)[None]
             at_points = (EarlyValues(self.sheet, {**given, **point}) for point in _points(varied))
-            return np.stack([setting.element_values(node, early, indices) for early in at_points], axis=1)
+            return np.stack([setting.values(node, early, indices) for early in at_points], axis=1)
 
         shape = len(plan.is_given), len(next(iter(varied.values())))
         return self._hints(plan, EarlyValues(self.sheet, given), values, ~plan.is_given, shape)

@@ -1,6 +1,7 @@
 """First-order propagation of the inputs' standard uncertainties, which are taken as independent."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -9,13 +10,21 @@ from ihtlike.diagnosis.places import names_of
 from ihtlike.language.directives import Uncertain
 from ihtlike.messages import Message, WorksheetError, fail, listing, number, warning
 from ihtlike.solver.plan import Plan
-from ihtlike.studies.optimum import Optimiser
-from ihtlike.studies.sensitivity import Linearisation, dependents
+from ihtlike.studies.evaluation import evaluator
+from ihtlike.studies.optimization.optimizer import at_optimum
+from ihtlike.studies.point_solver import PointSolver
+from ihtlike.studies.request import Study
+from ihtlike.studies.rows import Rows
+from ihtlike.studies.sensitivity import Linearisation, central_difference, dependents
 from ihtlike.studies.settings import Setting
-from ihtlike.studies.study import Study
 
 # The share of an uncertainty over which the equations must be straight for first order to mean anything.
 _PROBE = 1e-4
+# They are not, if the slopes leave more than this share of the change unexplained, or than rounding could.
+_LARGEST_BEND, _ROUNDING = 0.05, 1e3 * EPSILON
+
+# For each uncertain input, how far it moves each variable in each row.
+Spreads = dict[str, Floats]
 
 
 class Uncertainty:
@@ -38,7 +47,7 @@ class Uncertainty:
                 text = f"{counts[0]} sets the size of a loop, so it cannot be varied smoothly"
                 advice = f"give the loop a number of its own, or compare values with `//@ explore {counts[0]} = ...`"
                 fail("directive", text, setting.span(), help=advice, names=counts[:1])
-            if (size := setting.value(setting.directive.size, study.early(given))) < 0:
+            if (size := setting.value(setting.directive.size, study.early(given), is_difference=True)) < 0:
                 fail("directive", f"an uncertainty cannot be negative, as {number(size)} is", setting.span())
             governing |= dict.fromkeys(inputs.tolist(), setting)
         self._governing = governing
@@ -46,18 +55,65 @@ class Uncertainty:
         self.names = [variables.name(cell) for cell in governing]
         self._is_moved = dependents(plan, self.inputs) & ~plan.is_given
 
-    def sizes(self, values: Floats, varied: Mapping[str, Floats]) -> Floats:
+    def of_one_solve(self, cells: Floats) -> tuple[Spreads, list[Message]]:
+        """From one column of cells. With a warning, if first order is not to be trusted there."""
+        if self.study.choices():
+            return self.of_optimum(cells[: len(self._is_moved)]), []
+        spreads, is_bent = self._by_jacobian(cells, self._sizes(cells, {}))
+        return dict(zip(self.names, spreads, strict=True)), [self._doubt(is_bent[:, 0])] if is_bent.any() else []
+
+    def of_rows(self, solver: PointSolver, rows: Rows, swept: Sequence[str]) -> Spreads:
+        """The same for the rows of a sweep, which get the warnings."""
+        if self.study.choices():
+            return self.of_optimum(rows.values)
+        solved = np.flatnonzero(rows.is_solved)
+        sizes = self._sizes(rows.values, dict(zip(swept, rows.points, strict=True)))
+        spreads = np.full((len(sizes), *rows.values.shape), np.nan)
+        for batch in solver.batches(len(solved)):
+            part = solved[batch]
+            cells = solver.cells(rows.points[:, part], rows.values[:, part])
+            spreads[:, :, part], is_bent = self._by_jacobian(cells, sizes[:, part])
+            for column in np.flatnonzero(is_bent.any(axis=0))[:1].tolist():
+                rows.note(int(part[column]), self._doubt(is_bent[:, column]))
+        return dict(zip(self.names, spreads, strict=True))
+
+    def of_transient(self, times: Floats, values: Floats) -> Spreads:
+        """For the rows at these times, which are as a `TransientEvaluator` takes them."""
+        assert self.study.transient is not None
+        names = [*self.names, self.study.transient.input_name()]
+        inputs, sizes = values[self.inputs, 0], self._sizes(values[:, :1], {})[:, 0]
+        points = np.vstack([np.repeat(inputs[:, None], len(times), axis=1), times])
+        changes = dict(zip(self.names, sizes.tolist(), strict=True))
+        slopes = evaluator(self.study, self.given, names).sensitivities(points, values, changes)
+        return dict(zip(self.names, slopes * sizes[:, None, None], strict=True))
+
+    def of_optimum(self, values: Floats) -> Spreads:
+        """For one column of values. The optimum itself moves with the inputs, so it is sought again."""
+
+        def solve(name: str, value: float) -> Floats:
+            try:
+                given = at_optimum(self.study, {**self.given, name: value})[0]
+            except WorksheetError:
+                return np.full_like(values, np.nan)
+            return evaluator(self.study, given, []).solve(np.empty((0, 1))).values
+
+        stated = zip(self.names, values[self.inputs, 0].tolist(), self._sizes(values, {})[:, 0].tolist(), strict=True)
+        return {name: size * central_difference(partial(solve, name), at, values, size) for name, at, size in stated}
+
+    def _sizes(self, values: Floats, varied: Mapping[str, Floats]) -> Floats:
         """Each input's uncertainty at each column of the variables' values, where some inputs are varied."""
-        sheet = self.study.compiled.sheet
         stated = {
-            at: at.values_over(at.directive.size, sheet, self.given, varied) for at in set(self._governing.values())
+            setting: setting.values_over(
+                setting.directive.size, self.study.compiled.sheet, self.given, varied, is_difference=True
+            )
+            for setting in set(self._governing.values())
         }
         sizes = np.empty((len(self.inputs), values.shape[1]))
         for row, (cell, setting) in enumerate(self._governing.items()):
-            sizes[row] = stated[setting] * (values[cell] / 100 if setting.directive.percent else np.ones(1))
+            sizes[row] = stated[setting] * values[cell] / 100 if setting.directive.percent else stated[setting]
         return np.abs(sizes)
 
-    def spreads(self, cells: Floats, sizes: Floats) -> tuple[Floats, Bools]:
+    def _by_jacobian(self, cells: Floats, sizes: Floats) -> tuple[Floats, Bools]:
         """How far each input moves each variable in each column, and which equations bend too sharply to tell."""
         values = cells[: len(self._is_moved)]
         spreads = np.repeat(0.0 * values[None], len(self.inputs), axis=0)
@@ -70,34 +126,7 @@ class Uncertainty:
             is_bent[unknowns] = _bends(linear, cells, spreads)
         return spreads, is_bent
 
-    def by_differences(self, values: Floats, solve: Callable[[Mapping[str, float]], Floats]) -> dict[str, Floats]:
-        """The same for a transient or an optimum, which the Jacobian does not tell. `solve` gives the values anew."""
-        spreads = {}
-        sizes = self.sizes(values[:, :1], {})[:, 0]
-        for name, value, size in zip(self.names, values[self.inputs, 0].tolist(), sizes.tolist(), strict=True):
-            step = min(size, max(1e-4 * abs(value), 0.01 * size))
-            if step:
-                above, below = (solve({**self.given, name: value + side}) for side in (step, -step))
-                slopes = np.array([above - values, values - below]) / step
-                # At the edge of an input's range there is only the one side.
-                spreads[name] = size * np.where(np.isnan(slopes), slopes[::-1], slopes).mean(axis=0)
-            else:
-                spreads[name] = 0.0 * values
-        return spreads
-
-    def of_optimum(self, values: Floats) -> dict[str, Floats]:
-        """For one column of values. The optimum itself moves with the inputs, so it is sought again."""
-
-        def solve(given: Mapping[str, float]) -> Floats:
-            try:
-                chosen = Optimiser(self.study, given).solve().inputs
-            except WorksheetError:
-                return np.full_like(values, np.nan)
-            return self.study.tracker({**given, **chosen}, []).search(np.empty(0)).values[:, None]
-
-        return self.by_differences(values, solve)
-
-    def doubt(self, is_bent: Bools) -> Message:
+    def _doubt(self, is_bent: Bools) -> Message:
         cells = np.flatnonzero(is_bent)
         names = names_of(self.plan.model, cells)
         text = f"the uncertainty of {listing(names, len(cells))} is not reliable: this has no steady slope here"
@@ -118,5 +147,5 @@ def _bends(linear: Linearisation, cells: Floats, spreads: Floats) -> Bools:
         moved = cells.copy()
         moved[: len(move)] += side
         left = np.abs(linear.evaluate(moved).residual - at.residual).T
-        is_bent |= ~(left <= 0.05 * changes + 1e3 * EPSILON * at.magnitude.T)
+        is_bent |= ~(left <= _LARGEST_BEND * changes + _ROUNDING * at.magnitude.T)
     return is_bent

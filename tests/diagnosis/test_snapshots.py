@@ -1,6 +1,7 @@
 """Each sheet in wrong/ must print its .txt file. To rewrite those, set IHTLIKE_SNAPSHOTS=write, and read the diff."""
 
 import os
+import re
 from pathlib import Path
 
 import pytest
@@ -9,6 +10,9 @@ import ihtlike
 from benchmarks import sheets
 
 WRONG = Path(__file__).parent / "wrong"
+# Where a failed iteration ends depends on the processor, so those numbers are masked.
+ITERATE = re.compile(r"(?:the left side is|the sides are both near|the closest point found has) .*")
+NUMBER = re.compile(r"(?<!\w)-?\d[\d.]*(?:e-?\d+)?")
 
 
 def printed(text, name):
@@ -16,7 +20,10 @@ def printed(text, name):
         messages = ihtlike.Worksheet(text, name=name).solve().messages
     except ihtlike.WorksheetError as error:
         messages = error.messages
-    return "\n\n".join(map(str, messages)) + "\n"
+    text = "\n\n".join(map(str, messages)) + "\n"
+    if any(message.text.startswith("no solution found") for message in messages):
+        return ITERATE.sub(lambda part: NUMBER.sub("#", part[0]), text)
+    return text
 
 
 @pytest.mark.parametrize("path", sorted(WRONG.glob("*.iht")), ids=lambda path: path.stem)

@@ -31,7 +31,7 @@ def test_a_new_input_or_mesh_size_compiles_no_kernel():
         ("a = sin(1); b = cos(1); x = a/b", np.tan(1)),
         ("x = 2*sqrt(sum(i^2, i = 3 .. 4))", 10),
         ("x = sum(i*sum(j, j = 1 .. i)^2, i = 1 .. 3)", 127),
-        ("x = 1 + sum(i, i = 1 .. 0)", 1),
+        ("N = 0; x = 1 + sum(i, i = 1 .. N)", 1),
         ("sum(x^i, i = 1 .. 3) = 14", 2),
         ("x = 2*(" + " + ".join(["y"] * 100) + "); y = 1", 200),
         ("for i = 1 .. 3; s[i] = 2*sum(j*i, j = 1 .. i); end; x = s[3]", 36),

@@ -82,15 +82,20 @@ def test_a_stall_on_a_fine_mesh_is_not_a_root():
     assert codes(failure(sheet)) == ["no-root"]
 
 
-def test_a_quotient_of_rounding_errors_is_refused():
-    raised = failure("a = 90.1 - 60.1; b = 50.3 - 20.3; mean = (a - b)/ln(a/b); q = 2*mean; other = a")
-    assert codes(raised)[0] == "domain"
-    assert set(raised.values) == {"a", "b", "other"}
+def test_a_quotient_of_rounding_errors_has_its_limit():
+    solution = solve("a = 90.1 - 60.1; b = 50.3 - 20.3; mean = (a - b)/ln(a/b); q = 2*mean")
+    assert solution["q"] == pytest.approx(60, rel=1e-9)
 
 
-def test_a_balanced_exchanger_gets_no_answer_from_rounding():
+def test_a_balanced_exchanger_agrees_with_effectiveness_and_ntu():
     sheet = "q = 3000*(a - b)/ln(a/b); q = 2100*(100 - Th); q = 2100*(Tc - 20); a = 100 - Tc; b = Th - 20"
-    assert codes(failure(sheet))[0] in ("no-root", "domain")
+    ntu = 3000 / 2100
+    assert solve(sheet)["q"] == pytest.approx(ntu / (1 + ntu) * 2100 * 80, rel=1e-8)
+
+
+@pytest.mark.parametrize("sheet", ["a = 1; b = 1; x = (a - 1)/(b - 1)", "a = 0; x = abs(a)/a", "a = 0; x = a/a^2"])
+def test_a_quotient_with_no_limit_is_refused(sheet):
+    assert codes(failure(sheet))[0] == "domain"
 
 
 def test_a_coefficient_that_vanishes_with_the_difference_is_one_root():

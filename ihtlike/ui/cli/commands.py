@@ -92,6 +92,10 @@ def solve(
     ] = None,
     watch: Annotated[bool, typer.Option("--watch", help="Solve again on every save.")] = False,
     all_roots: Annotated[bool, typer.Option("--all-roots", help="Search on, and list every root found.")] = False,
+    method: Annotated[
+        str | None, _option("--method", takes="NAME", help="Use scipy.optimize.root alone, as hybr or lm.")
+    ] = None,
+    stats: Annotated[bool, typer.Option("--stats", help="Say which method solved each block, and how fast.")] = False,
     jobs: Annotated[int, _option("--jobs", takes="N", help="Share a study among N processes.")] = 1,
     scheduler: Annotated[
         str | None, _option("--scheduler", takes="ADDRESS", help="Run a study on an existing Dask cluster.")
@@ -104,8 +108,8 @@ def solve(
     from ihtlike.ui.cli.opening import request_of
     from ihtlike.ui.cli.solving import Invocation, solve_and_report
 
-    request = request_of(inputs, _flags(directives), all_roots, jobs, scheduler)
-    call = Invocation(file, request, show or [], outputs or [], as_json, command_names())
+    request = request_of(inputs, _flags(directives), all_roots, jobs, scheduler, method)
+    call = Invocation(file, request, show or [], outputs or [], as_json, command_names(), stats)
     if not watch:
         return solve_and_report(call)
     from ihtlike.ui.cli.watching import solve_on_every_save

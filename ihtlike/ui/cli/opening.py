@@ -8,6 +8,7 @@ from ihtlike import limits
 from ihtlike.diagnosis.typos import near_names
 from ihtlike.language.source import decode
 from ihtlike.messages import WorksheetError, fail
+from ihtlike.numerics.minpack import METHODS
 from ihtlike.output.examples import examples
 from ihtlike.studies.compiled import Compiled
 from ihtlike.studies.dispatch import Request
@@ -35,8 +36,11 @@ def request_of(
     all_roots: bool = False,
     jobs: int = 1,
     scheduler: str | None = None,
+    method: str | None = None,
 ) -> Request:
-    return Request(dict(map(parse_input, inputs or ())), flags, all_roots, jobs, scheduler)
+    if method is not None and method not in METHODS:
+        fail("usage", f"--method is {' or '.join(METHODS)}, not {method:.60}")
+    return Request(dict(map(parse_input, inputs or ())), flags, all_roots, jobs, scheduler, method)
 
 
 def _standard_input() -> str:

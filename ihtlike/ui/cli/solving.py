@@ -12,7 +12,9 @@ from ihtlike.messages import Message, WorksheetError, exit_status, fail, printab
 from ihtlike.output.files import FIGURE_SUFFIXES, checked_suffix, write_output
 from ihtlike.output.json_object import json_object, json_text
 from ihtlike.output.selection import unmatched
+from ihtlike.output.solver_statistics import statistics_object, statistics_text
 from ihtlike.output.terminal_table import results_text
+from ihtlike.solver.statistics import recording
 from ihtlike.studies.dispatch import Request, run
 from ihtlike.studies.results import Results
 from ihtlike.studies.settings import Settings
@@ -35,6 +37,7 @@ class Invocation:
     outputs: list[Path]
     as_json: bool
     commands: list[str]
+    with_statistics: bool = False
 
 
 def solve_and_report(call: Invocation) -> int:
@@ -49,17 +52,20 @@ def solve_and_report(call: Invocation) -> int:
             protect_sources(own | sources, call.outputs)
         # A study that is interrupted still has its finished rows to give.
         has_rows = Settings(compiled.sheet, call.request.flags).make_rows
-        with nullcontext() if has_rows else stopping_at_once(call.as_json, hide_progress):
+        with nullcontext() if has_rows else stopping_at_once(call.as_json, hide_progress), recording() as log:
             results = run(compiled, call.request)
         results.messages += unmatched(results.variables, call.show)
         written = _write_outputs(results, call)
     out, err = Console(sys.stdout), Console(sys.stderr)
     if call.as_json:
-        out.print(json_text(json_object(results, call.show)))
+        statistics = {"stats": statistics_object(log.reports())} if call.with_statistics else {}
+        out.print(json_text(json_object(results, call.show) | statistics))
     else:
         out.print(results_text(results, call.show, out.width, out.paint))
         if not any(path.suffix.lower() in (*FIGURE_SUFFIXES, ".html") for path in call.outputs):
             results.messages += print_plots(out, results)
+        if call.with_statistics:
+            out.print("\n" + statistics_text(log.reports(), out.paint))
         if results.messages and err.is_terminal:
             err.print(" ")
         err.print_messages(results.messages)

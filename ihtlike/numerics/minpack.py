@@ -1,0 +1,60 @@
+"""`scipy.optimize.root` on the scaled equations, with the exact Jacobian."""
+
+from typing import Literal
+
+import numpy as np
+from scipy import optimize
+from scipy.sparse import csr_array
+
+from ihtlike.arrays import Floats
+from ihtlike.numerics.iteration import Equations, Result, Stop
+
+# Powell's hybrid method, and Levenberg-Marquardt.
+Method = Literal["hybr", "lm"]
+METHODS: tuple[Method, ...] = ("hybr", "lm")
+
+# MINPACK is dense, so its time grows with the cube of the unknowns. This many take about a minute.
+MOST_UNKNOWNS = 2000
+# MINPACK shrinks its trust region at a large residual, but not at NaN. Scaled residuals start below 1.
+_OUTSIDE_DOMAIN = 1e10
+# MINPACK squares the entries of the Jacobian, which must not overflow.
+_STEEPEST = 1e100
+# As near to rounding as MINPACK can go, since the answer is judged by its residual and not by its last step.
+_STEP_TOLERANCE = 1e-14
+# The `status` with which each method reports that it has used up its evaluations.
+_OUT_OF_EVALUATIONS = {"hybr": 2, "lm": 5}
+
+
+def trust_region(equations: Equations, start: Floats, method: Method, most_evaluations: int) -> Result:
+    """Iterates from one point. The result is a batch of one, and its iterations are evaluations of the residual."""
+    columns = np.where(start != 0, np.abs(start), 1.0)
+    residual, jacobian = equations.linearise(equations.clip(start[None]))
+    rows = np.abs(_dense(jacobian)) @ columns + np.abs(residual[0])
+    if not np.isfinite(rows).all():
+        return Result(start[None], np.array([Stop.UNDEFINED_AT_START]), 0)
+    rows[rows == 0] = 1.0
+
+    def unscaled(scaled: Floats) -> Floats:
+        return equations.clip((scaled * columns)[None])
+
+    def scaled_residual(scaled: Floats) -> Floats:
+        values = equations.residual(unscaled(scaled))[0] / rows
+        return np.where(np.abs(values) < _OUTSIDE_DOMAIN, values, _OUTSIDE_DOMAIN)
+
+    def scaled_jacobian(scaled: Floats) -> Floats:
+        matrix = _dense(equations.linearise(unscaled(scaled))[1]) * columns / rows[:, None]
+        return np.asarray(np.nan_to_num(matrix).clip(-_STEEPEST, _STEEPEST))
+
+    options = {"xtol": _STEP_TOLERANCE, "maxfev" if method == "hybr" else "maxiter": most_evaluations}
+    found = optimize.root(scaled_residual, start / columns, jac=scaled_jacobian, method=method, options=options)
+    if found.success:
+        stop = Stop.CONVERGED
+    elif found.status == _OUT_OF_EVALUATIONS[method]:
+        stop = Stop.ITERATION_LIMIT
+    else:
+        stop = Stop.NO_PROGRESS
+    return Result(unscaled(found.x), np.array([stop]), int(found.nfev))
+
+
+def _dense(jacobian: Floats | csr_array) -> Floats:
+    return np.asarray(jacobian[0] if isinstance(jacobian, np.ndarray) else jacobian.toarray())

@@ -1,0 +1,282 @@
+"""Residuals and Jacobians of blocks, assembled from their terms by scatter-adds."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, TypeVar
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from ihtlike.arrays import Bools, Floats, Ints, pick
+from ihtlike.model.model import Model, TermGroup
+from ihtlike.model.shape import Shape
+from ihtlike.numerics.tolerances import TINY
+from ihtlike.symbolic.singularities import continuous_kernel, has_division
+
+# Blocks up to this size use dense algebra, which can take many starts at once.
+LARGEST_DENSE = 120
+# Terms in one call of a kernel, so that its temporaries stay in the processor's cache.
+_CHUNK = 16_384
+# Two sides that differ by more than a factor of 1e15 are equally far from a root.
+_SMALLEST_SIDE = 1e-15
+
+_Cached = TypeVar("_Cached")
+_movable_slots: WeakKeyDictionary[TermGroup, tuple[int, ...]] = WeakKeyDictionary()
+
+
+def movable_slots(model: Model, group: TermGroup) -> tuple[int, ...]:
+    """The slots in which a limit may be taken: variables, and zeros such as the first index of a loop."""
+    if not has_division(group.shape):
+        return ()
+    if group not in _movable_slots:
+        is_movable = [((column < model.variables.count) | (model.cells[column] == 0)).any() for column in group.columns]
+        _movable_slots[group] = tuple(np.flatnonzero(is_movable).tolist())
+    return _movable_slots[group]
+
+
+@dataclass(eq=False, slots=True)
+class Batch:
+    """Terms of one shape. `columns` index the system's local cells, and `active` are the slots with unknowns."""
+
+    shape: Shape
+    terms: slice
+    columns: list[Ints]
+    active: tuple[int, ...]
+    movable: tuple[int, ...]
+    first_partial: int
+
+    @property
+    def count(self) -> int:
+        return int(self.terms.stop - self.terms.start)
+
+    def gather(self, local: Floats) -> list[Floats]:
+        return [local.take(column, axis=0) for column in self.columns]
+
+    def cells(self, slot: int) -> Ints:
+        """The local cell in that slot of each term."""
+        return np.broadcast_to(self.columns[slot], self.count)
+
+
+class System:
+    """A stack of blocks of one size that do not depend on one another. Both arguments have a row for each block.
+
+    Its local cells are the unknowns, block by block, and then the known cells that it reads.
+    """
+
+    def __init__(self, model: Model, equations: Ints, unknowns: Ints) -> None:
+        self.model, self.equations, self.unknowns = model, equations, unknowns
+        self.blocks, self.size = unknowns.shape
+        self.is_sparse = bool(self.size > LARGEST_DENSE)
+        chunks = [
+            (group, terms[start : start + _CHUNK])
+            for group, terms in model.terms_of(equations.ravel())
+            for start in range(0, len(terms), _CHUNK)
+        ]
+        # Uninitialised, so that only the entries written cost anything: there may be 100,000 small systems.
+        row_of = np.empty(model.equation_count, dtype=np.int32)
+        row_of[equations.ravel()] = np.arange(equations.size)
+        self.term_rows: Ints = np.concatenate([row_of[group.equations[terms]] for group, terms in chunks])
+        self.signs: Ints = np.concatenate([group.signs[terms] for group, terms in chunks])
+        columns = [[pick(column, terms) for column in group.columns] for group, terms in chunks]
+        self.known_cells, local_of = self._number_cells([column for slots in columns for column in slots])
+        self.batches: list[Batch] = []
+        first = self.partial_count = 0
+        for (group, terms), slots in zip(chunks, columns, strict=True):
+            slots[:] = [local_of[column] for column in slots]
+            active = tuple(slot for slot, column in enumerate(slots) if column.min() < unknowns.size)
+            own_terms, movable = slice(first, first + len(terms)), movable_slots(model, group)
+            self.batches.append(Batch(group.shape, own_terms, slots, active, movable, self.partial_count))
+            first += len(terms)
+            self.partial_count += len(terms) * len(active)
+        self._cache: dict[Hashable, Any] = {}
+
+    def cached(self, key: Hashable, work_out: Callable[[], _Cached]) -> _Cached:
+        """What another module works out from the structure alone, kept for the next solve."""
+        if key not in self._cache:
+            self._cache[key] = work_out()
+        kept: _Cached = self._cache[key]
+        return kept
+
+    @cached_property
+    def pattern(self) -> "Pattern":
+        return Pattern(self)
+
+    @cached_property
+    def has_formula(self) -> Bools:
+        """For each unknown of the first block, whether it is the whole left side of one of that block's equations."""
+        return np.isin(self.unknowns[0], self.model.left_sides[self.equations[0]])
+
+    def partial_places(self) -> tuple[Ints, Ints]:
+        """For each partial derivative that the kernels return, its term and its local cell."""
+        terms, cells = np.empty((2, self.partial_count), dtype=np.int32)
+        for batch in self.batches:
+            first = batch.first_partial
+            for slot in batch.active:
+                terms[first : first + batch.count] = np.arange(batch.terms.start, batch.terms.stop)
+                cells[first : first + batch.count] = batch.columns[slot]
+                first += batch.count
+        return terms, cells
+
+    def _number_cells(self, columns: list[Ints]) -> tuple[Ints, Ints]:
+        local_of = np.empty(len(self.model.cells), dtype=np.int32)
+        for column in columns:
+            local_of[column] = -1
+        local_of[self.unknowns.ravel()] = np.arange(self.unknowns.size)
+        known = np.unique(np.concatenate([column[local_of[column] < 0] for column in columns]))
+        local_of[known] = np.arange(self.unknowns.size, self.unknowns.size + len(known))
+        return known, local_of
+
+
+class Pattern:
+    """The Jacobian's entries in row order. Partial `k` adds to entry `entry_of[k]`, or to a spare last one."""
+
+    def __init__(self, system: System) -> None:
+        terms, cells = system.partial_places()
+        width, height = system.unknowns.size, system.equations.size
+        keys = np.where(cells < width, system.term_rows[terms].astype(np.int64) * width + cells, width * height)
+        del terms, cells
+        order = np.argsort(keys, kind="stable")
+        keys = keys[order]
+        is_new = np.diff(keys, prepend=-1) != 0
+        self.entry_of: Ints = np.empty(len(keys), dtype=np.intp)
+        self.entry_of[order] = np.cumsum(is_new, dtype=np.int32) - 1
+        keys = keys[is_new & (keys < width * height)]
+        self.rows: Ints = (keys // max(width, 1)).astype(np.int32)
+        self.columns: Ints = (keys % max(width, 1)).astype(np.int32)
+        self.pointers: Ints = np.searchsorted(self.rows, np.arange(height + 1)).astype(np.int32)
+        self.shape = (height, width)
+
+    def matrix(self, entries: Floats) -> csr_array:
+        return csr_array((entries, self.columns, self.pointers), self.shape)
+
+
+def scatter(targets: Ints, values: Floats, count: int) -> Floats:
+    """Sums row `k` of the values into row `targets[k]` of the result."""
+    width = values.shape[1]
+    flat = targets if width == 1 else (targets[:, None].astype(np.intp) * width + np.arange(width)).ravel()
+    return np.bincount(flat, values.ravel(), count * width).astype(float, copy=False).reshape(-1, width)[:count]
+
+
+@dataclass(eq=False)
+class Problem:
+    """A system with values for its known cells, in one column or in one for each row of a study. It may have bounds.
+
+    Unknowns come as a batch of points. Point `k` is block `k % blocks` at start, or column, `k // blocks`.
+    """
+
+    system: System
+    known: Floats
+    lower: Floats
+    upper: Floats
+
+    @classmethod
+    def unbounded(cls, system: System, cells: Floats) -> "Problem":
+        infinite = np.broadcast_to(np.inf, system.unknowns.shape)
+        return cls(system, cells[system.known_cells], np.broadcast_to(-np.inf, infinite.shape), infinite)
+
+    def local(self, points: Floats) -> Floats:
+        count = self.system.unknowns.size
+        local = np.empty((count + len(self.known), len(points) // self.system.blocks))
+        local[:count] = points.reshape(local.shape[1], count).T
+        local[count:] = self.known
+        return local
+
+    def by_point(self, rows: Floats) -> Floats:
+        """From a row for each equation and a column for each start, to a row for each point."""
+        return rows.T.reshape(rows.shape[1] * self.system.blocks, -1)
+
+    def clip(self, points: Floats) -> Floats:
+        stacked = points.reshape(-1, *self.lower.shape)
+        return np.minimum(np.maximum(stacked, self.lower), self.upper).reshape(points.shape)
+
+    def residual(self, points: Floats) -> Floats:
+        return self.evaluate(points, derivatives=False).residual
+
+    def linearise(self, points: Floats) -> tuple[Floats, Any]:
+        evaluation = self.evaluate(points)
+        return evaluation.residual, evaluation.jacobian()
+
+    def evaluate(self, points: Floats, *, derivatives: bool = True, magnitudes: bool = False) -> "Evaluation":
+        system, local = self.system, self.local(points)
+        width = local.shape[1]
+        terms = np.empty((len(system.signs), width))
+        term_magnitudes = np.empty(terms.shape if magnitudes else 0)
+        partials = np.empty((system.partial_count if derivatives else 0, width))
+        for batch in system.batches:
+            active = batch.active if derivatives else ()
+            results = continuous_kernel(batch.shape, batch.movable, active, magnitudes)(*batch.gather(local))
+            signs = system.signs[batch.terms, None]
+            np.multiply(results[0], signs, out=terms[batch.terms])
+            first = batch.first_partial
+            for partial in results[1 : 1 + len(active)]:
+                np.multiply(partial, signs, out=partials[first : first + len(signs)])
+                first += len(signs)
+            if magnitudes:
+                term_magnitudes[batch.terms] = results[-1]
+        return Evaluation(self, terms, partials, term_magnitudes)
+
+
+def points_in(system: System, cells: Floats) -> Floats:
+    """The system's unknowns in each column of the cells, as a batch of points."""
+    return cells[system.unknowns.ravel()].T.reshape(-1, system.size)
+
+
+def put_points(system: System, cells: Floats, points: Floats) -> None:
+    cells[system.unknowns.ravel()] = points.reshape(-1, system.unknowns.size).T
+
+
+class Evaluation:
+    """The signed terms and partial derivatives at a batch of points, and what follows from them."""
+
+    def __init__(self, problem: Problem, terms: Floats, partials: Floats, term_magnitudes: Floats) -> None:
+        self.problem, self.terms, self.partials, self.term_magnitudes = problem, terms, partials, term_magnitudes
+        # At the edge of a domain, as with sqrt(0), the value is usable though its slope is not.
+        for values in (partials, term_magnitudes):
+            if values.size and not np.isfinite(values.sum()):
+                values[~np.isfinite(values)] = 0.0
+        self.residual = self.by_equation(terms)
+
+    def by_equation(self, terms: Floats) -> Floats:
+        system = self.problem.system
+        return self.problem.by_point(scatter(system.term_rows, terms, system.equations.size))
+
+    def entries(self, partials: Floats | None = None) -> Floats:
+        pattern = self.problem.system.pattern
+        return scatter(pattern.entry_of, self.partials if partials is None else partials, len(pattern.rows))
+
+    def dense(self, partials: Floats | None = None) -> Floats:
+        """A Jacobian for each point."""
+        system, entries = self.problem.system, self.entries(partials)
+        matrices = np.zeros((entries.shape[1], system.equations.size, system.size))
+        matrices[:, system.pattern.rows, system.pattern.columns % system.size] = entries.T
+        return matrices.reshape(len(self.residual), -1, system.size)
+
+    def sparse(self, partials: Floats | None = None) -> csr_array:
+        """The Jacobian of the whole stack, at its one start."""
+        return self.problem.system.pattern.matrix(self.entries(partials)[:, 0])
+
+    def jacobian(self, partials: Floats | None = None) -> Floats | csr_array:
+        return self.sparse(partials) if self.problem.system.is_sparse else self.dense(partials)
+
+    def absolute_jacobian(self) -> Floats | csr_array:
+        """With no cancellation between the terms that make up an entry."""
+        return self.jacobian(np.abs(self.partials))
+
+    @cached_property
+    def term_sizes(self) -> Floats:
+        return self.by_equation(np.abs(self.terms))
+
+    @cached_property
+    def magnitude(self) -> Floats:
+        """What went into each residual. Rounding can move the residual by this times the machine epsilon."""
+        return self.by_equation(np.maximum(np.abs(self.terms), self.term_magnitudes))
+
+    def misfit(self) -> Floats:
+        """How far each point is from a root, on a scale that does not saturate: the log of the ratio of the sides."""
+        gap, total = np.abs(self.residual), self.term_sizes
+        ratios = np.log1p(2 * gap / np.maximum(total - gap, _SMALLEST_SIDE * total + TINY))
+        # Where one side is zero the ratio says nothing, and the size of the other has to do.
+        misfits = np.where(gap < total, ratios, np.log1p(gap) + 2 * (gap > 0)).sum(axis=1)
+        return np.where(np.isfinite(misfits), misfits, np.inf)

@@ -1,0 +1,301 @@
+"""The ways of looking for a block's roots, in the order that they are tried. A new one is a function and a line."""
+
+from collections.abc import Callable
+from enum import IntEnum
+
+import numpy as np
+
+from ihtlike import progress
+from ihtlike.arrays import Floats, all_in_row
+from ihtlike.numerics.minpack import METHODS, Method
+from ihtlike.numerics.newton import Path
+from ihtlike.solver.multistart.log_edge import has_logarithm, search_edges
+from ihtlike.solver.multistart.log_form import LogForm
+from ihtlike.solver.multistart.scanning import bracket_roots
+from ihtlike.solver.multistart.search import Search
+from ihtlike.solver.multistart.tearing import Tearing, shared_unknowns, single_tears, substitute, tear
+from ihtlike.solver.priors.plausibility import IMPOSSIBLE, faults
+from ihtlike.solver.priors.ranking import guess_distance, remoteness
+
+# The largest blocks that get the quick scan and the fine one.
+_LARGEST_QUICK_SCAN = 4
+_LARGEST_SCAN = 40
+# Evaluations for scipy.optimize.root: where the search stands behind it, from a near miss, and alone for each unknown.
+_FIRST_EVALUATIONS = 60
+_LAST_EVALUATIONS = 150
+_EVALUATIONS_ALONE = 200
+# A root within this share of each guess is the one that was meant.
+_AT_THE_GUESS = 0.01
+# The draws from which the last starts of a network are picked.
+_MANY_DRAWS = 160
+# The sizes tried for a length that every node of a large block depends on.
+_SCALES = (1e-3, 1e-6, 1e3)
+
+
+class Effort(IntEnum):
+    """When a strategy runs."""
+
+    ALWAYS = 0
+    # No root yet; or the best has a fault, or there is evidence of another, and no scan has shown it to be the best.
+    IF_DOUBTFUL = 1
+    # No root yet, or the best is physically impossible.
+    IF_NONE = 2
+
+
+def by_scipy_root(search: Search) -> None:
+    """scipy.optimize.root from the best-ranked start, and then Newton from the others if they may lead elsewhere."""
+    if search.has_guess:
+        starts = _around_the_guesses(search)
+        _from_the_first(search, starts)
+        if _is_needed(search, Effort.ALWAYS):
+            search.run_newton(starts, most_iterations=120)
+    if _is_needed(search, Effort.ALWAYS) and (tearings := _tearings_to_scan(search, _LARGEST_QUICK_SCAN)):
+        starts = _in_order_of_rank(search, _brackets(search, tearings[:1], fineness=1))
+        _from_the_first(search, starts)
+        if len(starts) > 1 or not search.roots:
+            search.run_newton(starts, most_iterations=20, stops_early=True)
+        search.is_scanned = search.has_ordinary_root
+    if _is_needed(search, Effort.ALWAYS) and not search.is_scanned:
+        starts = _between_like_values(search)
+        _from_the_first(search, starts)
+        if search.has_guess or _is_needed(search, Effort.IF_DOUBTFUL):
+            search.run_newton(starts, Path(search.priors.keeps_sign), most_iterations=40, stops_early=True)
+
+
+def at_the_edge_of_a_logarithm(search: Search) -> None:
+    """In a long exchanger, one end difference is zero to within rounding."""
+    if not search.has_ordinary_root and has_logarithm(search.problem):
+        starts = np.concatenate([search.near_misses[:2], search.starts.central(), search.starts.as_a_network(4)])
+        search_edges(search, starts)
+
+
+def along_each_unknown(search: Search) -> None:
+    """A fine scan, by each of several unknowns that determine the block."""
+    if tearings := _tearings_to_scan(search, _LARGEST_SCAN):
+        search.run_newton(_brackets(search, tearings[:3], fineness=3))
+        search.is_scanned = search.has_ordinary_root
+
+
+def on_logarithms(search: Search) -> None:
+    """Positive starts, with power laws and exponentials straightened out."""
+    starts = _with_varied_tears(search, 48, search.starts.like_the_sheet, search.starts.as_a_network)
+    if len(starts):
+        ends = search.iterate(LogForm(search.problem), starts, Path(starts > 0, is_geometric=True), most_iterations=40)
+        search.run_newton(ends, most_iterations=10)
+
+
+def from_varied_tears(search: Search) -> None:
+    """Other choices of which unknowns to draw and which to work out. Most of the starts keep their signs."""
+    draws = search.starts
+    starts = _with_varied_tears(search, 64, draws.as_a_network, draws.near_references, draws.like_the_sheet)
+    search.run_newton(starts, Path((starts > 0) & (draws.random.random((len(starts), 1)) < 0.6)))
+
+
+def from_mirror_images(search: Search) -> None:
+    """A root with a negative size, or temperature, often has a twin with the sign put right."""
+    if roots := [root.values for root in search.roots[:4] if (root.values < 0).any()]:
+        starts = np.concatenate([np.abs(roots), np.where(search.priors.roles.is_size, np.abs(roots), roots)])
+        search.run_newton(starts[: search.starts.affordable(8)], Path(search.priors.keeps_sign), most_iterations=30)
+
+
+def from_anywhere(search: Search) -> None:
+    """Either sign and any size, with no restraint on the steps."""
+    draws = search.starts
+    plain = search.problem.clip(np.outer([0.0, 1.0, -1.0], np.ones(search.problem.system.size)))
+    drawn = search.best_of(draws.anywhere(draws.affordable(96)), draws.affordable(24))
+    torn = _with_varied_tears(search, 48, draws.anywhere)
+    search.run_newton(np.concatenate([plain, torn, drawn]), most_iterations=100)
+
+
+def from_near_misses(search: Search) -> None:
+    """A trust region copes with a singular Jacobian, where Newton's step means nothing."""
+    starts = search.near_misses[: search.starts.affordable(4)]
+    ends = [search.run_minpack(start, method, _LAST_EVALUATIONS) for start in starts for method in METHODS]
+    if ends:
+        search.run_newton(np.concatenate(ends), most_iterations=30)
+
+
+def from_the_guesses(search: Search) -> None:
+    if search.has_guess:
+        search.run_newton(_around_the_guesses(search))
+
+
+def from_the_middle(search: Search) -> None:
+    """A large block can afford few starts, so the likeliest goes first: halfway between the references."""
+    problem, priors, draws = search.problem, search.priors, search.starts
+    path = Path(priors.keeps_sign)
+    search.run_newton(substitute(problem, _tearing_by_references(search), draws.central()), path)
+    # A size that every node depends on, such as their spacing, may give a root at each scale.
+    if draws.affordable(24) > 1:
+        is_scaled = shared_unknowns(problem.system) & priors.roles.is_size & ~priors.has_reference
+        if (is_scaled := is_scaled & np.isnan(search.guesses)).any():
+            tearing = tear(problem.system, priors.has_reference | is_scaled, kinds=priors.kinds)
+            for scale in _SCALES:
+                seeds = draws.within_limits(np.where(is_scaled, scale, draws.central()))
+                search.run_newton(substitute(problem, tearing, seeds), path)
+
+
+def from_a_profile(search: Search) -> None:
+    """Where flows are worked out from differences, a large block needs a start with slopes."""
+    if search.priors.has_reference.any():
+        starts = substitute(search.problem, _tearing_by_references(search), search.starts.as_a_profile())
+        search.run_newton(starts, Path(search.priors.keeps_sign))
+
+
+def from_like_values(search: Search) -> None:
+    search.run_newton(_between_like_values(search), Path(search.priors.keeps_sign))
+
+
+def from_many_like_values(search: Search) -> None:
+    """In a network, few draws have the right order at every node. They cost little beside Newton, so take many."""
+    draws = search.starts
+    if search.priors.kinds.is_network:
+        seeds = np.concatenate([draws.as_a_network(_MANY_DRAWS // 4), draws.near_references(_MANY_DRAWS)])
+        points = substitute(search.problem, _tearing_by_references(search), seeds)
+        search.run_newton(
+            search.best_of(points, draws.affordable(48)), Path(search.priors.keeps_sign), stops_early=True
+        )
+
+
+Strategy = Callable[[Search], None]
+
+# A strategy that comes twice draws new starts the second time.
+FOR_DENSE_BLOCKS: tuple[tuple[Strategy, Effort], ...] = (
+    (by_scipy_root, Effort.ALWAYS),
+    (at_the_edge_of_a_logarithm, Effort.ALWAYS),
+    (along_each_unknown, Effort.IF_DOUBTFUL),
+    (on_logarithms, Effort.IF_DOUBTFUL),
+    (from_varied_tears, Effort.IF_DOUBTFUL),
+    (from_mirror_images, Effort.IF_DOUBTFUL),
+    (from_many_like_values, Effort.IF_NONE),
+    (from_anywhere, Effort.IF_NONE),
+    (from_near_misses, Effort.IF_NONE),
+    (on_logarithms, Effort.IF_NONE),
+    (from_varied_tears, Effort.IF_NONE),
+    (from_anywhere, Effort.IF_NONE),
+)
+FOR_SPARSE_BLOCKS: tuple[tuple[Strategy, Effort], ...] = (
+    (from_the_guesses, Effort.ALWAYS),
+    (from_the_middle, Effort.ALWAYS),
+    (from_a_profile, Effort.ALWAYS),
+    (from_like_values, Effort.ALWAYS),
+    (from_varied_tears, Effort.IF_DOUBTFUL),
+    (from_mirror_images, Effort.IF_DOUBTFUL),
+    (from_anywhere, Effort.IF_NONE),
+    (from_varied_tears, Effort.IF_NONE),
+    (from_anywhere, Effort.IF_NONE),
+)
+
+
+def run_strategies(search: Search, *, finds_all: bool, most: Effort, is_hasty: bool) -> None:
+    """A hasty search takes the first root that has no fault."""
+    strategies = FOR_SPARSE_BLOCKS if search.problem.system.is_sparse else FOR_DENSE_BLOCKS
+    for done, (strategy, effort) in enumerate(strategies):
+        if is_hasty and search.roots and not any(search.roots[0].faults):
+            return
+        if effort <= most and (finds_all or _is_needed(search, effort)):
+            progress.report("searching for a root", done / len(strategies))
+            strategy(search)
+
+
+def use_method_alone(search: Search, method: Method) -> None:
+    """scipy.optimize.root from the guesses, or else from 1, as IHT starts."""
+    start = search.problem.clip(np.where(np.isnan(search.guesses), 1.0, search.guesses)[None])[0]
+    search.run_minpack(start, method, _EVALUATIONS_ALONE * (len(start) + 1))
+
+
+def _is_needed(search: Search, effort: Effort) -> bool:
+    if search.problem.system.is_sparse:
+        if search.has_settled or (effort == Effort.IF_NONE and search.starts.affordable(48) == 1):
+            return False
+        return effort == Effort.ALWAYS or not search.roots or search.starts.affordable(24) > 1
+    if not search.roots:
+        # A family of roots that persists through the main strategies is the answer.
+        return search.family is None or effort < Effort.IF_NONE
+    best = search.roots[0]
+    if search.has_guess:
+        if best.guess_distance[0] < _AT_THE_GUESS * np.isfinite(search.guesses).sum():
+            return False
+        is_partial = np.isnan(search.guesses).any() and not search.is_scanned
+        return effort <= (Effort.IF_DOUBTFUL if is_partial else Effort.ALWAYS)
+    if effort == Effort.IF_NONE:
+        return best.faults[IMPOSSIBLE] > 0 or (search.priors.kinds.is_network and not search.has_settled)
+    if effort == Effort.ALWAYS or not search.has_ordinary_root:
+        return True
+    return not search.is_scanned and (any(best.faults) or search.has_fold)
+
+
+def _from_the_first(search: Search, starts: Floats) -> None:
+    """Powell's hybrid method, and Levenberg-Marquardt if that fails."""
+    for method in METHODS:
+        if len(starts) and not search.roots:
+            search.run_minpack(starts[0], method, _FIRST_EVALUATIONS)
+
+
+def _around_the_guesses(search: Search) -> Floats:
+    """The user's guesses, with the other unknowns worked out from them as far as the equations allow."""
+    is_guessed, draws = np.isfinite(search.guesses), search.starts
+    count = 1 if is_guessed.all() else draws.affordable(24)
+    seeds = np.concatenate([draws.central(), draws.near_references(4 * count - 1)])[: count**2]
+    tearing = tear(search.problem.system, is_guessed)
+    return search.best_of(substitute(search.problem, tearing, np.where(is_guessed, search.guesses, seeds)), count)
+
+
+def _tearings_to_scan(search: Search, largest: int) -> list[Tearing]:
+    system = search.problem.system
+    return single_tears(system) if system.size <= largest and search.starts.affordable(2) > 1 else []
+
+
+def _brackets(search: Search, tearings: list[Tearing], fineness: int) -> Floats:
+    guesses = [search.guesses[tearing.is_torn][0] for tearing in tearings]
+    found = [bracket_roots(search.priors, at, fineness, guess) for at, guess in zip(tearings, guesses, strict=True)]
+    return np.concatenate(found)
+
+
+def _in_order_of_rank(search: Search, points: Floats) -> Floats:
+    """Points that lie beside roots, ranked as those roots would be."""
+    if len(points) < 2:
+        return points
+    counts = faults(search.problem.evaluate(points, magnitudes=True), points, np.zeros_like(points)).tolist()
+    ranks = [
+        (guess_distance(point, search.guesses), count, remoteness(point, search.priors))
+        for point, count in zip(points, counts, strict=True)
+    ]
+    return points[sorted(range(len(points)), key=ranks.__getitem__)]
+
+
+def _between_like_values(search: Search) -> Floats:
+    """Temperatures start between the temperatures that they are subtracted from, and so on. The best fit is first."""
+    problem, draws, count = search.problem, search.starts, search.starts.affordable(20)
+    seeds = [draws.central(), draws.as_a_network(count), draws.near_references(count), draws.like_the_sheet(count // 2)]
+    if problem.system.is_sparse:
+        # The central start has had its turn.
+        del seeds[0]
+    points = substitute(problem, _tearing_by_references(search), np.concatenate(seeds))
+    if not problem.system.is_sparse:
+        # Two roots nearly always have a fold between them, across which the Jacobian's determinant changes sign.
+        residual, jacobian = problem.linearise(points)
+        signs = np.linalg.slogdet(jacobian[all_in_row(np.isfinite(residual))]).sign
+        search.has_fold = bool((signs > 0).any() and (signs < 0).any())
+    return search.best_of(points, count)
+
+
+def _tearing_by_references(search: Search) -> Tearing:
+    system, priors = search.problem.system, search.priors
+    seeded = priors.has_reference
+    if priors.kinds.is_network:
+        # The k of `k = 0.03 + b*T` has 0.03 as its reference, but its formula gives a better start.
+        seeded = seeded & ~(system.has_formula & (priors.low == priors.high))
+    return system.cached(("tearing", seeded.tobytes()), lambda: tear(system, seeded, kinds=priors.kinds))
+
+
+def _with_varied_tears(search: Search, wanted: int, *distributions: Callable[[int], Floats]) -> Floats:
+    """Starts from each distribution, each with a tearing of its own."""
+    system, draws = search.problem.system, search.starts
+    count, chosen = draws.affordable(wanted // (2 * len(distributions))), []
+    for draw in distributions:
+        for seeded in (search.priors.has_reference, np.zeros(system.size, dtype=bool)):
+            seeds = np.where(np.isfinite(search.guesses) & seeded, search.guesses, draw(draws.affordable(wanted * 3)))
+            chosen.append(search.best_of(substitute(search.problem, tear(system, seeded, draws.random), seeds), count))
+    starts = np.concatenate(chosen)
+    return search.best_of(starts, draws.affordable(wanted)) if system.is_sparse and len(starts) else starts

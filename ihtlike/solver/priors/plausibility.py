@@ -1,0 +1,146 @@
+"""Counts what is unphysical about a root. The choice among roots follows from this; docs/solver.md states the rule."""
+
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from ihtlike.arrays import Bools, Floats, Ints
+from ihtlike.library.operation import ADD
+from ihtlike.model.shape import Shape
+from ihtlike.numerics.tolerances import CONVERGED_STEP
+from ihtlike.solver.assembly import Batch, Evaluation, Problem, System, scatter
+from ihtlike.solver.priors.roles import roles_of
+from ihtlike.solver.priors.temperatures import below_absolute_zero, cubed_cells, is_offset
+
+# The columns of `faults`, gravest first: impossible values, extra turns of angles, and the sum of the penalties.
+IMPOSSIBLE, TURNS, PENALTY = range(3)
+
+_ZERO_PENALTY = 1
+NEGATIVE_PENALTY = 2
+_OUT_OF_RANGE_PENALTY = 3
+_NOT_PRINCIPAL_PENALTY = 3
+_VANISHED_TERM_PENALTY = 3
+_NEGATIVE_SIZE_PENALTY = 4
+# For a negative `x + 273.15` that is not used as only a temperature would be. The number may be a price.
+_BELOW_OFFSET_PENALTY = 10
+
+# A term has vanished if it is this small relative to its parts, while the second share shows that its equation has not.
+_VANISHED = 1e-11
+_NOT_VANISHED = 1e-6
+# However uncertain a value is, it does not count as zero above this.
+_LARGEST_ZERO = 1e-9
+_MOST_TURNS = 1e6
+
+
+def faults(evaluation: Evaluation, points: Floats, uncertainty: Floats) -> Ints:
+    """Three counts for each point, to be compared in order. The evaluation must have its magnitudes."""
+    system, roles = evaluation.problem.system, roles_of(evaluation.problem.system)
+    counts = _faults_within_terms(evaluation, points)
+    counts[PENALTY] += _VANISHED_TERM_PENALTY * _has_vanished(evaluation)
+    totals = np.zeros((len(points), 3))
+    for kind, count in enumerate(counts):
+        if count.any():
+            totals[:, kind] = evaluation.by_equation(count).sum(axis=1)
+
+    stacked = points.reshape(-1, system.unknowns.size)
+    is_zero = np.abs(stacked) <= np.minimum(10 * np.nan_to_num(uncertainty).reshape(stacked.shape), _LARGEST_ZERO)
+    if_negative = _penalty_if_negative(evaluation.problem)
+    penalties = np.where(is_zero, _ZERO_PENALTY * ~roles.is_angle, if_negative * (stacked < 0))
+    # A film temperature can be that of water though the bulk's is that of ice.
+    penalties += _OUT_OF_RANGE_PENALTY * ((stacked < roles.lowest) | (stacked > roles.highest))
+    totals[:, PENALTY] += penalties.reshape(points.shape).sum(axis=1)
+    return totals.astype(int)
+
+
+def _has_vanished(evaluation: Evaluation) -> Bools:
+    """Products that are zero only because a difference in them is, as in an exchanger with no duty."""
+    system, sizes, magnitudes = evaluation.problem.system, np.abs(evaluation.terms), evaluation.term_magnitudes
+    equation_sizes = scatter(system.term_rows, sizes, system.equations.size)[system.term_rows]
+    return np.asarray((sizes < _VANISHED * magnitudes) & (equation_sizes > _NOT_VANISHED * magnitudes))
+
+
+def _penalty_if_negative(problem: Problem) -> Ints:
+    """Nothing where the sheet itself has negative values of that kind, or counts in degrees Celsius or Fahrenheit."""
+    system, known, roles = problem.system, problem.known[:, 0], roles_of(problem.system)
+    count = system.unknowns.size
+    may_be_negative = np.zeros(count, dtype=bool)
+    may_be_negative[roles.reference_clusters[known[roles.reference_cells] < 0]] = True
+    holds_offset = np.append(np.zeros(count, dtype=bool), is_offset(known))
+    for batch in system.batches if holds_offset.any() else ():
+        for operation, arguments in batch.shape.steps:
+            if operation is ADD and max(arguments) < batch.shape.slots:
+                first, second = np.sort(np.broadcast_arrays(*(batch.columns[slot] for slot in arguments)), axis=0)
+                may_be_negative[roles.cluster[first[(first < count) & holds_offset[second]]]] = True
+    is_free = may_be_negative[roles.cluster] | roles.is_signed | roles.is_angle
+    return np.where(is_free, 0, np.where(roles.is_size, _NEGATIVE_SIZE_PENALTY, NEGATIVE_PENALTY))
+
+
+def _faults_within_terms(evaluation: Evaluation, points: Floats) -> Floats:
+    """The three counts for each term, from the values inside it."""
+    system, local = evaluation.problem.system, evaluation.problem.local(points)
+    counts = np.zeros((3, *evaluation.terms.shape), dtype=np.float32)
+    # Nothing is below absolute zero, or below an offset, unless some unknown is negative.
+    has_negatives = bool((points < 0).any())
+    is_cubed = cubed_cells(((batch.shape, batch.columns) for batch in system.batches if has_negatives), local)
+    for batch in system.batches:
+        if has_negatives and batch.active:
+            for position, is_cold in below_absolute_zero(batch.shape, batch.columns, local, is_cubed):
+                if batch.shape.sources()[position].intersection(batch.active):
+                    counts[IMPOSSIBLE, batch.terms] += is_cold
+        if watched := _watched_steps(batch.shape, batch.active, has_negatives):
+            trace = batch.shape.trace(batch.gather(local))
+            used = batch.shape.in_use(trace)
+            for position, slots in watched:
+                for kind, count in _faults_of_step(system, batch, position, slots, trace):
+                    counts[kind, batch.terms] += np.where(used[position], count, 0)
+    return counts
+
+
+@lru_cache(maxsize=20_000)
+def _watched_steps(shape: Shape, active: tuple[int, ...], with_sums: bool) -> list[tuple[int, frozenset[int]]]:
+    """The steps that can count against a root, each with the active slots that it depends on."""
+    sources = shape.sources()
+    return [
+        (position, sources[position].intersection(active))
+        for position, (operation, _) in enumerate(shape.steps, shape.slots)
+        if sources[position].intersection(active)
+        and (operation.principal or operation.limits or (with_sums and operation is ADD))
+    ]
+
+
+def _faults_of_step(
+    system: System, batch: Batch, position: int, slots: frozenset[int], trace: list[Any]
+) -> Iterator[tuple[int, Any]]:
+    operation, positions = batch.shape.steps[position - batch.shape.slots]
+    arguments = [trace[argument] for argument in positions]
+    if operation is ADD:
+        has_offset = is_offset(arguments[0]) | is_offset(arguments[1])
+        yield PENALTY, _BELOW_OFFSET_PENALTY * ((trace[position] < 0) & has_offset)
+    elif operation.principal and not _is_multiple_of_an_angle(system, batch, positions[0], slots):
+        half_turns = np.abs(arguments[0]) / np.pi / (1 + CONVERGED_STEP)
+        yield TURNS, np.nan_to_num(np.ceil(half_turns - 1).clip(0, _MOST_TURNS))
+        # An unknown that is also used as a number, as in z*tan(z), may need all of the first half turn.
+        is_angle = np.append(roles_of(system).is_angle, False)
+        if all(is_angle.take(batch.columns[slot], mode="clip").any() for slot in slots):
+            yield PENALTY, _NOT_PRINCIPAL_PENALTY * (half_turns * np.pi > operation.principal)
+    for limit in operation.limits:
+        is_outside = limit.excludes(arguments[limit.argument])
+        yield (IMPOSSIBLE, is_outside) if limit.is_strict else (PENALTY, _OUT_OF_RANGE_PENALTY * is_outside)
+
+
+def _is_multiple_of_an_angle(system: System, batch: Batch, argument: int, slots: frozenset[int]) -> bool:
+    """Beside tan(z), it is z that has a principal value, and the 2*z of sin(2*z) need not."""
+    is_bare = system.cached("bare angles", lambda: _bare_angles(system))
+    return argument >= batch.shape.slots and all(is_bare[batch.columns[slot]].all() for slot in slots)
+
+
+def _bare_angles(system: System) -> Bools:
+    """The local cells that are the whole argument of an oscillating function."""
+    is_bare = np.zeros(system.unknowns.size + len(system.known_cells), dtype=bool)
+    for batch in system.batches:
+        for operation, arguments in batch.shape.steps:
+            if operation.principal and arguments[0] < batch.shape.slots:
+                is_bare[batch.columns[arguments[0]]] = True
+    return is_bare

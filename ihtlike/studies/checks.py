@@ -1,0 +1,122 @@
+"""Tries every directive on one row of a study, so that a mistake costs no waiting."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ihtlike.diagnosis.typos import near_names
+from ihtlike.language.directives import Directive, Plot, Uncertain
+from ihtlike.messages import WorksheetError, fail, fail_unfinished
+from ihtlike.numerics.minpack import MOST_UNKNOWNS
+from ihtlike.solver.plan import Plan
+from ihtlike.studies.compiled import Built
+from ihtlike.studies.optimization.optimizer import Optimizer
+from ihtlike.studies.plots import plot_requests
+from ihtlike.studies.request import Study
+from ihtlike.studies.shown_variables import shown_variables
+from ihtlike.studies.sweep.axes import check_size, swept_axis
+from ihtlike.studies.transient.run import Transient
+from ihtlike.studies.uncertainty import Uncertainty
+
+# A factor that leads to no value that a sheet is likely to single out.
+_ARBITRARY_FACTOR = 1.0137
+
+
+@dataclass
+class TypicalRow:
+    """The inputs, model and plan of one row, which stands for all where the sheet itself is checked."""
+
+    given: dict[str, float]
+    built: Built
+    plan: Plan
+
+
+def check_study(study: Study) -> TypicalRow:
+    """Raises WorksheetError if a directive is wrong."""
+    given, built, count = _first_row(study)
+    _check_used(study, built)
+    if study.transient or built.model.derivatives:
+        transient = Transient(study, given)
+        assert study.transient is not None
+        check_size(study.transient, count * len(transient.planned_times()), 1)
+        plan = transient.plan
+    else:
+        plan = built.plan()
+        _check_steady(study)
+        if len(plan.extra):
+            _check_free(study, given, built)
+    if study.request.method:
+        _check_dense(plan)
+    if both := study.choices().keys() & study.swept:
+        assert study.goal is not None
+        fail("directive", f"{min(both)} cannot be both explored and optimised over", study.goal.span())
+    if study.choices():
+        Optimizer(study, given)
+    if study.settings.every(Uncertain):
+        Uncertainty(study, plan, given)
+    # Another row's model may have an element that this one lacks.
+    if study.settings.every(Plot) and not built.model.variables.arrays:
+        plot_requests(study.settings, shown_variables([built.model.variables])[0])
+    return TypicalRow(given, built, plan)
+
+
+def _first_row(study: Study) -> tuple[dict[str, float], Built, int]:
+    """With the number of points in the sweep. The last row stands in if the first makes no model, as N = 0 may not."""
+    problems = []
+    for end in (0, -1):
+        given, count = dict(study.request.given), 1
+        for at, name in enumerate(study.swept):
+            values = swept_axis(study, at, study.early(given)).values
+            given[name], count = float(values[end]), count * len(values)
+            check_size(study.sweeps[at], count, 1)
+        given = study.with_choices(given)
+        try:
+            return given, study.compiled.built(given), count
+        except WorksheetError as problem:
+            problems.append(problem)
+    raise problems[0]
+
+
+def _check_used(study: Study, built: Built) -> None:
+    unused = {message.names[0] for message in study.unused(built)}
+    for setting, name in zip(study.sweeps, study.swept, strict=True):
+        if name in unused:
+            advice = near_names(name, [other for other in built.model.variables.scalars if other != name])
+            span = setting.form.span(setting.directive.target)
+            fail_unfinished("directive", f"no variable is called {name}", span, help=advice, names=[name])
+
+
+def _check_steady(study: Study) -> None:
+    for setting in study.settings.every(Directive):
+        if setting.directive.needs_derivatives:
+            text = "no equation has a Der(), so there is no use for an initial value"
+            fail_unfinished("directive", text, setting.span(), help="to start the search for a root, use `//@ guess`")
+
+
+def _check_dense(plan: Plan) -> None:
+    for stage in plan.stages:
+        if not stage.is_linear and (size := stage.unknowns.shape[1]) > MOST_UNKNOWNS:
+            text = f"scipy.optimize.root takes at most {MOST_UNKNOWNS:,} coupled unknowns, and there are {size:,}"
+            span = plan.model.span(int(stage.equations[0, size // 2]))
+            fail("limit", text, span, help="leave out the method, so that a sparse solver is used")
+
+
+def _check_free(study: Study, given: dict[str, float], built: Built) -> None:
+    """A result cannot be explored, since the equations give it already."""
+    for setting, name in zip(study.sweeps, study.swept, strict=True):
+        if name not in built.added - built.model.structural:
+            continue
+        plain = study.compiled.built({other: value for other, value in given.items() if other != name})
+        plan, cell = plain.plan(), plain.model.variables.cell(name)
+        if cell is not None and cell not in plan.undetermined and not _holds_anyway(study, given, name):
+            text = f"{name} is not an input, so it cannot be explored"
+            advice = f"explore an input instead, or remove the line that sets the one to be found from {name}"
+            given_by = plain.model.span(int(plan.equation_of[cell]), f"gives {name}")
+            fail("directive", text, setting.span(), given_by, help=advice, names=[name])
+
+
+def _holds_anyway(study: Study, given: dict[str, float], name: str) -> bool:
+    """Whether the equations only seem to give it, because some of them repeat others."""
+    solver, value = study.point_solver(given, [name]), given[name]
+    other = _ARBITRARY_FACTOR * value or _ARBITRARY_FACTOR - 1
+    return not any(solver.search(np.array([each])).reason for each in (value, other))

@@ -1,0 +1,1 @@
+"""Optima: sampling of the whole box, and then local refinement."""

@@ -1,0 +1,139 @@
+"""What a sheet and a request ask for, checked, in a form that another process can rebuild."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import TypeVar
+
+import numpy as np
+
+from ihtlike.arrays import Floats
+from ihtlike.language.directives import Directive, Explore, Goal, Integrate
+from ihtlike.language.syntax import Interval
+from ihtlike.messages import Message, fail
+from ihtlike.model.early import EarlyValues
+from ihtlike.numerics.minpack import Method
+from ihtlike.solver.hints import Hints
+from ihtlike.solver.plan import Plan
+from ihtlike.studies.compiled import Built, Compiled
+from ihtlike.studies.point_solver import PointSolver
+from ihtlike.studies.settings import Setting, Settings
+
+_Record = TypeVar("_Record", bound=Directive)
+
+
+@dataclass(frozen=True)
+class Request:
+    """What is asked of a sheet from outside it.
+
+    `flags` are directives given apart from the sheet, each as its keyword and the rest of its text.
+    """
+
+    given: Mapping[str, float] = field(default_factory=dict)
+    flags: tuple[tuple[str, str], ...] = ()
+    all_roots: bool = False
+    jobs: int = 1
+    scheduler: str | None = None
+    method: Method | None = None
+
+
+class Study:
+    """A sheet with a request, and the directives that are in force.
+
+    `sweeps` are the `explore` directives and `swept` their inputs. `transient` is the `integrate`, and `goal` the
+    optimum sought.
+    """
+
+    def __init__(self, compiled: Compiled, request: Request) -> None:
+        self.compiled, self.request = compiled, request
+        self.settings = Settings(compiled.sheet, request.flags)
+        self.notes: list[Message] = []
+        self.sweeps = self._sweeps()
+        self.swept = [setting.input_name() for setting in self.sweeps]
+        self.transient = self._only(Integrate, "`integrate`")
+        self.goal = self._only(Goal, "`minimize` or `maximize`")
+        if self.transient and self.goal:
+            text = "a transient cannot be optimised"
+            advice = "sweep the input with `//@ explore`, and compare the rows"
+            fail("directive", text, self.goal.span(), self.transient.span(), help=advice)
+
+    def early(self, given: Mapping[str, float]) -> EarlyValues:
+        return EarlyValues(self.compiled.sheet, given)
+
+    def hints(self, plan: Plan, early: EarlyValues) -> Hints:
+        return replace(self.settings.hints(plan, early), method=self.request.method)
+
+    def unused(self, built: Built) -> list[Message]:
+        """The warnings about given names that nothing uses, not even a directive."""
+        return [message for message in built.messages if not any(map(self.settings.mentions, message.names))]
+
+    def choices(self) -> dict[str, Interval]:
+        """The inputs that the optimum is sought over."""
+        if (goal := self.goal) is None:
+            return {}
+        intervals = zip(goal.varied_inputs(), goal.directive.intervals, strict=True)
+        return {name: interval for name, interval in intervals if not self.is_overridden(goal, name)}
+
+    def choice_bounds(self, given: Mapping[str, float]) -> dict[str, tuple[float, float]]:
+        """The range of each choice. In `over r = r/2 .. 2*r`, the r on the right is the one that the sheet gives."""
+        choices, bounds = self.choices(), {}
+        fixed = {**self.request.given, **{name: value for name, value in given.items() if name not in choices}}
+        for name, at in choices.items():
+            assert self.goal is not None
+            early, form = self.early(fixed), self.goal.form
+            low, high = (self.goal.value(end, early, target=at.target) for end in (at.low, at.high))
+            if others := early.consulted & choices.keys() - {name}:
+                text = f"the range of {name} depends on {min(others)}, which is also being varied"
+                advice = "vary their ratio or difference instead, or limit that with `//@ bounds`"
+                fail("directive", text, form.span(at.target), help=advice, names=[name])
+            bounds[name] = low, high
+        return bounds
+
+    def with_choices(self, given: Mapping[str, float]) -> dict[str, float]:
+        """These inputs, and each of the choices at the lower end of its range."""
+        return {**given, **{name: low for name, (low, _) in self.choice_bounds(given).items()}}
+
+    def point_solver(self, given: Mapping[str, float], names: Sequence[str]) -> PointSolver:
+        """For varying these inputs, which must be among the given ones and not shape the model."""
+        built = self.compiled.built(given)
+        plan, early = built.plan(), self.early(given)
+        varied = np.array([built.input_cells(name)[0] for name in names], dtype=int)
+        solver = PointSolver(plan, built.cells(given), varied, self.hints(plan, early))
+
+        def hints_at(points: Floats) -> Hints:
+            return self.settings.hints_over(plan, given, dict(zip(names, points, strict=True)))
+
+        if early.consulted & set(names):
+            solver.hints_at = hints_at
+        return solver
+
+    def _sweeps(self) -> list[Setting[Explore]]:
+        sweeps: dict[str, Setting[Explore]] = {}
+        for setting in self.settings.every(Explore):
+            name = setting.input_name()
+            if name in sweeps and sweeps[name].is_flag == setting.is_flag:
+                fail("directive", f"{name} is explored twice", setting.span(), sweeps[name].span(), names=[name])
+            sweeps[name] = setting
+        return [setting for name, setting in sweeps.items() if not self.is_overridden(setting, name)]
+
+    def is_overridden(self, setting: Setting[Directive], name: str) -> bool:
+        """Whether an input that the sheet would vary is set or varied from outside it, which wins."""
+        flags = [
+            flag for flag in self.settings.every(Directive) if flag.is_flag and not flag.directive.needs_derivatives
+        ]
+        varied = {name for flag in flags for name in flag.varied_inputs()}
+        if setting.is_flag or name not in {*self.request.given, *varied}:
+            return False
+        text = (
+            f"{name} is {'varied' if name in varied else 'set'} from outside the sheet, so this line does not vary it"
+        )
+        note = Message("note", "overridden", text, (setting.span(),), (name,))
+        if note not in self.notes:
+            self.notes.append(note)
+        return True
+
+    def _only(self, record: type[_Record], words: str) -> Setting[_Record] | None:
+        settings = self.settings.winning(record)
+        if len(settings) > 1:
+            text = f"there can be only one {words}"
+            fail("directive", text, settings[1].span(), settings[0].span())
+        return settings[0] if settings else None

@@ -1,0 +1,1 @@
+"""Sweeps: a sheet solved over a grid of inputs."""

@@ -1,0 +1,71 @@
+"""Runs a study that has rows: splits it into cases, solves them, and joins the results."""
+
+import math
+from collections.abc import Iterator
+
+from ihtlike.messages import counted, error
+from ihtlike.solver.plan import Plan
+from ihtlike.studies.case import Case, solve_among_others, solve_case
+from ihtlike.studies.executors import Runner
+from ihtlike.studies.request import Study
+from ihtlike.studies.results import Results
+from ihtlike.studies.sweep.axes import Axis, axis_of, check_size, swept_axis
+from ihtlike.studies.sweep.table import JoinedCases
+
+# A case, with its place on each axis that is swept a value at a time.
+_Placed = tuple[dict[str, int], Case]
+
+
+def solve_rows(study: Study, plan: Plan) -> Results:
+    """`plan` is that of a typical row."""
+    cases, count = [], 0
+    for place, case in _cases(study, _swept_singly(study, plan), {}, dict(study.request.given), []):
+        count += math.prod(len(axis.values) for axis in case.axes)
+        check_size(study.transient or study.sweeps[-1], count, plan.model.variables.count)
+        cases.append((place, case))
+    is_interrupted = False
+    try:
+        with Runner(study) as runner:
+            if len(cases) == 1:
+                solve_case(runner, cases[0][1])
+            else:
+                calls = [(case,) for _, case in cases]
+                for at, case in runner.map(solve_among_others, calls, f"solving {count:,} rows"):
+                    cases[at] = cases[at][0], case
+    except KeyboardInterrupt:
+        is_interrupted = True
+    axes = [*study.swept, study.transient.input_name()] if study.transient else study.swept
+    table = JoinedCases(cases, axes, plan.model.variables)
+    results = table.results(plan)
+    if is_interrupted:
+        text = f"interrupted after {table.count:,} of {counted(count, 'row')}; the finished rows are kept"
+        results.messages.insert(0, error("interrupted", text))
+    return results
+
+
+def _swept_singly(study: Study, plan: Plan) -> set[str]:
+    """An input is swept a value at a time if the model, or another range, depends on it. The rest go together."""
+    if study.transient or study.choices():
+        return set(study.swept)
+    names, given = set(plan.model.structural), dict(study.request.given)
+    for at, name in enumerate(study.swept):
+        early = study.early(dict(given))
+        given[name] = float(swept_axis(study, at, early).values[0])
+        names |= early.consulted - {name}
+    return names
+
+
+def _cases(
+    study: Study, singly: set[str], place: dict[str, int], given: dict[str, float], axes: list[Axis]
+) -> Iterator[_Placed]:
+    """Every case that begins with these values."""
+    if (at := len(place) + len(axes)) == len(study.sweeps):
+        given = given | {axis.name: float(axis.values[0]) for axis in axes}
+        yield place, Case(given, [axis_of(study.transient, study.early(given))] if study.transient else axes)
+        return
+    axis = swept_axis(study, at, study.early(given))
+    if axis.name in singly:
+        for index, value in enumerate(axis.values.tolist()):
+            yield from _cases(study, singly, place | {axis.name: index}, given | {axis.name: value}, axes)
+    else:
+        yield from _cases(study, singly, place, given, [*axes, axis])

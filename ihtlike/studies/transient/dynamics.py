@@ -1,0 +1,158 @@
+"""The states of a model that has Der(), and the checks that it can be integrated."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ihtlike.arrays import Bools, Ints
+from ihtlike.diagnosis.counting import too_few
+from ihtlike.diagnosis.places import in_line_order, mention, names_of
+from ihtlike.language.directives import BOTH_ENDS, Integrate
+from ihtlike.messages import Span, WorksheetError, fail, fail_unfinished, listing
+from ihtlike.model.cells import Variables
+from ihtlike.model.early import derivative_name, is_derivative
+from ihtlike.solver.plan import Plan
+from ihtlike.studies.compiled import Built
+from ihtlike.studies.sensitivity import dependents
+from ihtlike.studies.settings import Setting
+from ihtlike.studies.transient.subsystem import stages_for
+
+
+@dataclass(eq=False)
+class Dynamics:
+    """A model as a system of differential and algebraic equations.
+
+    `rates[k]` is the cell of the derivative of `states[k]`. The plan takes the states and the time as known.
+    """
+
+    plan: Plan
+    time: int
+    states: Ints
+    rates: Ints
+
+    @cached_property
+    def is_needed(self) -> Bools:
+        """For each variable, whether it is a rate, or the rates depend on it."""
+        is_needed = np.zeros(len(self.plan.is_given), dtype=bool)
+        is_needed[self.plan.upstream(self.plan.equation_of[self.rates])] = True
+        return is_needed
+
+    @cached_property
+    def is_live(self) -> Bools:
+        """The unknowns that have to be solved for again at every step."""
+        is_changing = dependents(self.plan, np.concatenate([self.states, self.rates, [self.time]]))
+        return is_changing & self.is_needed & ~self.plan.is_given
+
+    @cached_property
+    def nonlinear(self) -> Ints:
+        """The live unknowns that need a start, and so have a branch to stay on."""
+        unknowns = [stage.unknowns.ravel() for stage in stages_for(self.plan, self.is_live) if not stage.is_linear]
+        return np.concatenate([np.empty(0, dtype=int), *unknowns])
+
+    @cached_property
+    def point_cells(self) -> Ints:
+        """What fixes a row: the time, the states, and the branch of the nonlinear unknowns."""
+        return np.concatenate([[self.time], self.states, self.nonlinear])
+
+    @property
+    def time_name(self) -> str:
+        return self.plan.model.variables.name(self.time)
+
+    @cached_property
+    def is_on_states(self) -> Bools:
+        """The variables that are known only along the way."""
+        return dependents(self.plan, np.concatenate([self.states, self.nonlinear]))
+
+    def name(self, state: int) -> str:
+        return self.plan.model.variables.name(int(self.states[state]))
+
+    def span(self, state: int, label: str = "") -> Span:
+        """Where a state's derivative is written."""
+        rate = int(self.rates[state])
+        return mention(self.plan.model, int(self.plan.equation_of[rate]), rate, label)
+
+
+def dynamics_of(built: Built, setting: Setting[Integrate] | None) -> Dynamics:
+    """Raises WorksheetError if it cannot be integrated."""
+    model = built.model
+    time = model.variables.cell(_time_name(model.derivatives, setting))
+    assert time is not None
+    states, rates = _pairs(model.variables)
+    _check_free(built, time, states)
+    dynamics = Dynamics(built.plan(np.append(states, time)), time, states, rates)
+    if np.isin(rates, dynamics.plan.undetermined).any():
+        _check_index(dynamics)
+        raise WorksheetError(too_few(dynamics.plan))
+    return dynamics
+
+
+def _time_name(derivatives: dict[str, Span], setting: Setting[Integrate] | None) -> str:
+    names = list(derivatives)
+    if len(names) > 1:
+        text = f"Der() is taken over both {names[0]} and {names[1]}, and only one variable can be integrated over"
+        advice = "divide the distance into nodes with a `for` loop, and keep Der() for time"
+        fail("derivative", text, derivatives[names[0]], derivatives[names[1]], help=advice, names=names)
+    if setting is None:
+        text = f"Der() needs the range of {names[0]}"
+        advice = f"add a line such as `//@ integrate {names[0]} = 0 .. 600 step 10`"
+        fail("missing-range", text, derivatives[names[0]], help=advice, names=names)
+    name = setting.input_name()
+    if not names:
+        advice = f"to solve at each value of {name}, write `//@ explore {name} = ...`"
+        fail_unfinished("directive", "no equation has a Der() to integrate", setting.span(), help=advice, names=[name])
+    if name != names[0]:
+        text = f"this is a range of {name}, but Der() is taken over {names[0]}"
+        fail("missing-range", text, setting.span(), derivatives[names[0]], names=[name, *names])
+    return name
+
+
+def _pairs(variables: Variables) -> tuple[Ints, Ints]:
+    """The cells of the states, and of their derivatives."""
+    named = [(at, variables.cell(derivative_name(name))) for at, name in enumerate(variables.scalars)]
+    pairs = [np.array([pair for pair in named if pair[1] is not None], dtype=int).reshape(-1, 2).T]
+    for name, layout in variables.arrays.items():
+        if derivative := variables.arrays.get(derivative_name(name)):
+            offsets = np.ravel_multi_index((derivative.indices() - layout.lowest).T, layout.shape)
+            pairs.append(np.stack([layout.first + np.searchsorted(layout.positions, offsets), derivative.cells]))
+    states, rates = np.concatenate(pairs, axis=1)
+    return states, rates
+
+
+def _check_free(built: Built, time: int, states: Ints) -> None:
+    """Neither the time nor a state may be an input."""
+    model, inputs = built.model, built.model.inputs
+    over = model.variables.name(time)
+    place = model.derivatives[over]
+    if time in states:
+        fail("derivative", f"Der({over}, {over}) is just 1", place, names=[over])
+    if any(
+        is_derivative(name[4:]) for name in (*model.variables.scalars, *model.variables.arrays) if is_derivative(name)
+    ):
+        advice = f"name the slope, as v = Der(y, {over}), and write Der(v, {over}). {BOTH_ENDS}"
+        fail("derivative", "Der() cannot be taken of a Der()", place, help=advice)
+    if (setters := inputs.equations[inputs.variables == time]).size:
+        text = f"{over} is given a value, but it is the variable that Der() is taken over"
+        advice = f"remove this, or rename one of them; `//@ integrate` gives {over} its values"
+        fail("derivative", text, model.span(int(setters[0])), place, help=advice, names=[over])
+    if (fixed := np.flatnonzero(np.isin(inputs.variables, states))).size:
+        name = model.variables.name(int(inputs.variables[fixed[0]]))
+        span = model.span(int(inputs.equations[fixed[0]]), f"holds at every {over}")
+        text = f"{name} is fixed here, but Der({name}, {over}) says that it changes"
+        advice = f"if this is its value at the start, write `//@ initial {name} = ...` instead. {BOTH_ENDS}"
+        fail("initial", text, span, help=advice, names=[name])
+
+
+def _check_index(dynamics: Dynamics) -> None:
+    """An equation that only constrains the states, while a rate has none, would have to be differentiated."""
+    plan, model = dynamics.plan, dynamics.plan.model
+    if len(plan.extra) and (tied := np.intersect1d(plan.upstream(plan.extra), dynamics.states)).size:
+        names, over = names_of(model, tied), model.variables.name(dynamics.time)
+        is_tying = plan.incidence[plan.over_equations] @ dependents(plan, tied).astype(float) > 0
+        spans = [model.span(equation) for equation in in_line_order(model, plan.over_equations[is_tying], 3)]
+        text = (
+            f"this is a higher-index system: {listing(names, len(tied))} must follow from Der(), "
+            "but an algebraic equation already constrains " + ("it" if len(tied) == 1 else "them")
+        )
+        advice = f"differentiate that equation with respect to {over} by hand, or use it to eliminate {names[0]}"
+        fail("higher-index", text, *spans, help=advice, names=names)

@@ -1,0 +1,113 @@
+"""The states' values at the start of the range."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ihtlike.arrays import Floats, Ints
+from ihtlike.diagnosis.outcome import diagnose
+from ihtlike.diagnosis.places import names_of
+from ihtlike.language import syntax
+from ihtlike.language.directives import BOTH_ENDS, Initial
+from ihtlike.messages import Message, WorksheetError, fail, listing, warning
+from ihtlike.model.early import EarlyValues
+from ihtlike.solver.backtracking import solve
+from ihtlike.studies.compiled import Built
+from ihtlike.studies.request import Study
+from ihtlike.studies.sensitivity import dependents
+from ihtlike.studies.settings import Setting
+from ihtlike.studies.transient.dynamics import Dynamics
+
+
+class InitialValues:
+    """A value may also be given for a variable that fixes a state, as T fixes E in `E = m*c*T`."""
+
+    def __init__(self, built: Built, dynamics: Dynamics, study: Study) -> None:
+        self.built, self.dynamics, self.study, self.settings = built, dynamics, study, study.settings
+        self._check_once_each()
+        self._named = self.settings.by_precedence(Initial, built.model.variables)
+        named = np.unique(np.concatenate([np.empty(0, dtype=int), *(cells for _, cells in self._named)]))
+        missing = np.setdiff1d(dynamics.states, named)
+        stand_ins = self._stand_ins(named[~dynamics.plan.is_given[named]], missing)
+        self._supplied = np.concatenate([np.intersect1d(dynamics.states, named), stand_ins])
+        self._plan = built.plan(np.append(self._supplied, dynamics.time)) if len(stand_ins) else None
+        if (lacking := np.intersect1d(missing, self._plan.undetermined) if self._plan else missing).size:
+            self._fail_missing(lacking)
+        self.messages = [self._idle(setting) for setting, at in self._named if not np.isin(at, self._supplied).any()]
+
+    def states(self, early: EarlyValues, start: float) -> Floats:
+        """Raises WorksheetError if they have to be solved for, and that fails."""
+        cells = self.built.cells(early.given)
+        values = cells.copy()
+        for setting, targets in self._named:
+            values[targets] = self._stated(setting, targets, early, start)
+        cells[self._supplied], cells[self.dynamics.time] = values[self._supplied], start
+        if self._plan:
+            hints = self.study.hints(self._plan, early)
+            outcome = solve(self._plan, hints, cells)
+            cells = outcome.cells
+            if len(outcome.conflicts) or np.isnan(cells[self.dynamics.states]).any():
+                raise WorksheetError(diagnose(outcome, hints))
+        return cells[self.dynamics.states]
+
+    def _stated(
+        self, setting: Setting[Initial], targets: Ints, early: EarlyValues, start: float
+    ) -> Floats | float | None:
+        """A value that follows from the inputs, or that of a variable or array which does not depend on the states."""
+        node, plan = setting.directive.value, self.dynamics.plan
+        variables = plan.model.variables
+        try:
+            return setting.value(node, early)
+        except WorksheetError as problem:
+            if not isinstance(node, syntax.Name) or not len(sources := variables.matching(node.name)):
+                advice = f"or name it, as `start = ...`, and write `//@ initial {setting.target} = start`"
+                raise WorksheetError([replace(problem.messages[0], help=(advice,))]) from None
+        if node.name in variables.arrays:
+            names = [node.name + "".join(variables.name(at).partition("[")[1:]) for at in targets.tolist()]
+            if lacking := [at for at, name in enumerate(names) if name == node.name or variables.cell(name) is None]:
+                text = f"{node.name} is an array, but has no element for {variables.name(targets[lacking[0]])}"
+                fail("initial", text, setting.form.span(node), names=[node.name])
+            sources = np.array([variables.cell(name) for name in names])
+        if dependents(plan, self.dynamics.states)[sources].any():
+            fail(
+                "initial",
+                f"{node.name} itself depends on the initial values",
+                setting.form.span(node),
+                names=[node.name],
+            )
+        cells, hints = self.built.cells(early.given), self.study.hints(plan, early)
+        cells[self.dynamics.time] = start
+        outcome = solve(plan, hints, cells)
+        if np.isnan(outcome.cells[sources]).any():
+            raise WorksheetError(diagnose(outcome, hints))
+        return outcome.cells[sources]
+
+    def _stand_ins(self, candidates: Ints, missing: Ints) -> Ints:
+        """Of more than are needed, those that share an equation with a state: not an array's boundary nodes, say."""
+        plan = self.dynamics.plan
+        if len(candidates) <= len(missing):
+            return candidates
+        is_missing = np.zeros(len(plan.is_given))
+        is_missing[missing] = 1.0
+        return np.intersect1d(candidates, plan.variables_in(np.flatnonzero(plan.incidence @ is_missing)))
+
+    def _check_once_each(self) -> None:
+        seen: dict[tuple[str, bool], Setting[Initial]] = {}
+        for setting in self.settings.every(Initial):
+            if (first := seen.setdefault((setting.target, setting.is_flag), setting)) is not setting:
+                text = f"{setting.target} has two initial values"
+                fail("initial", text, setting.span(), first.span(), help=BOTH_ENDS, names=[setting.target])
+
+    def _fail_missing(self, lacking: Ints) -> None:
+        dynamics = self.dynamics
+        names = names_of(self.built.model, lacking)
+        example = names[0] if len(lacking) == 1 else names[0].partition("[")[0]
+        advice = [f"add `//@ initial {example} = ...`", *[BOTH_ENDS] * (len(dynamics.states) > 1)]
+        span = dynamics.span(int(np.argmax(dynamics.states == lacking[0])))
+        text = f"no initial value is given for {listing(names, len(lacking))}"
+        raise WorksheetError([Message("error", "missing-initial", text, (span,), tuple(names), tuple(advice))])
+
+    def _idle(self, setting: Setting[Initial]) -> Message:
+        text = f"{setting.target} has no Der(), so this initial value is not used"
+        advice = "it follows from the equations at every row; to choose among roots, use `//@ guess`"
+        return warning("unused-initial", text, setting.span(), help=advice, names=[setting.target])

@@ -1,0 +1,197 @@
+"""Steps through a range, past every event, and records the states at each row."""
+
+from typing import Any
+
+import numpy as np
+
+from ihtlike import progress
+from ihtlike.arrays import Floats
+from ihtlike.messages import Message, number, warning
+from ihtlike.studies.point_solver import PointResult, PointSolver
+from ihtlike.studies.row_validation import StepValidation
+from ihtlike.studies.sweep.continuation import JUMP, other_root
+from ihtlike.studies.transient.accuracy import Accuracy
+from ihtlike.studies.transient.rates import Rates
+from ihtlike.studies.transient.sliding_mode import RightHandSide, SlidingMode, caught_state
+from ihtlike.studies.transient.state_events import StateEvents
+from ihtlike.studies.transient.time_events import TimeEvents
+from ihtlike.studies.transient.trajectory import Pace, StateSizes, Trajectory
+
+# Up to this many states Radau's two dense factorisations are cheap. Beyond, BDF needs one sparse one.
+_MOST_DENSE_STATES = 150
+_FEWEST_STEPS = 40
+# Shares of the range: a step too short to hide an event, and one so short that a state may be caught at a switch.
+_TINY_STEP, _SHORT_STEP = 1e-7, 1e-4
+# A state that is caught is looked for after so many short steps in a row.
+_SHORT_STEPS = 8
+# Explicit steps that may pass a singular point, as shares of the range. None may move a state by more tolerances.
+_CROSSING_STEPS, _LARGEST_CROSSING_MOVE = (1e-11, 1e-10, 1e-9, 1e-8), 100
+# An unknown that jumps by this share of its peak has changed its branch.
+_BRANCH_JUMP = 0.1
+
+
+class Integration:
+    """One attempt to integrate from `times[0]` to `end`, with rows at the times.
+
+    `time`, `states` and `slopes` are as far as it has come. `refusal` is the error that a step's values gave.
+    """
+
+    def __init__(self, solver: PointSolver, rates: Rates, accuracy: Accuracy, times: Floats, end: float) -> None:
+        self.solver, self.rates, self.accuracy = solver, rates, accuracy
+        self.start, self.end = float(times[0]), end
+        self.time, self.states = self.start, rates.cells[rates.dynamics.states, 0]
+        self.slopes = rates.cells[rates.dynamics.rates, 0]
+        self.refusal: Message | None = None
+        self.trajectory = Trajectory(rates, times, self.direction)
+        self.sizes, self.pace = StateSizes(rates, accuracy, self.states), Pace(self.start, self.states, end)
+        self.time_events, self.state_events = TimeEvents(rates), StateEvents(rates)
+        self._validation = StepValidation(solver.plan, solver.hints, rates.dynamics.is_live)
+        self._right_side: RightHandSide = rates
+        self._step_size: float | None = None
+        # The counts of steps at which singular points were crossed.
+        self._crossings: list[int] = []
+
+    @property
+    def length(self) -> float:
+        return abs(self.end - self.start)
+
+    @property
+    def direction(self) -> float:
+        return 1.0 if self.end >= self.start else -1.0
+
+    def run(self) -> bool:
+        """False if it broke down."""
+        for start, end in self.time_events.stretches(self.start, self.end).tolist():
+            # From one side of a switch to the other is a matter of rounding.
+            self._stand_at(start, self.states)
+            while self.time != end:
+                if self._integrate(end):
+                    continue
+                if self.refusal or not (self._begin_sliding() or self._cross_singular_point(end)):
+                    return False
+        self._stand_at(self.end, self.states)
+        return True
+
+    def search(self, time: float, states: Floats) -> PointResult:
+        """The whole sheet at a time and states, on whichever branch it would take there alone."""
+        return self.solver.search(np.concatenate([[time], states, np.full(len(self.rates.dynamics.nonlinear), np.nan)]))
+
+    def _integrate(self, end: float) -> bool:
+        """Towards a time, which it may fall short of. False if the integrator fails."""
+        # Imported late, since scipy.integrate takes long to load.
+        from ihtlike.studies.transient.integrators import take_step
+
+        if not np.isfinite(self._right_side(self.time, self.states)).all():
+            return False
+        self.rates.commit()
+        integrator, short_steps = self._integrator(end), 0
+        while integrator.status == "running":
+            overshoots = self.rates.overshoots
+            if not take_step(integrator) or self._is_stalled():
+                return False
+            self.rates.commit()
+            slopes, path = self.rates.cells[self.rates.dynamics.rates, 0], integrator.dense_output()
+            if integrator.step_size > _TINY_STEP * self.length:
+                inside = self.state_events.missed(self._right_side, path, self.time, integrator.t)
+                if inside is not None:
+                    return self._integrate(inside)
+            self.trajectory.record(path, integrator.t)
+            self.sizes.follow(self.time, self.states, integrator.y)
+            self.time, self.states = float(integrator.t), integrator.y
+            self.slopes = slopes if np.isfinite(slopes).all() else self.slopes
+            if not self._is_valid():
+                return False
+            if integrator.status == "running":
+                self._step_size = integrator.step_size
+            is_laboured = integrator.step_size < _SHORT_STEP * self.length or self.rates.overshoots > overshoots
+            short_steps = short_steps + 1 if is_laboured else 0
+            if short_steps % _SHORT_STEPS == _SHORT_STEPS - 1 and self._begin_sliding():
+                break
+        return True
+
+    def _integrator(self, end: float) -> Any:
+        from ihtlike.studies.transient.integrators import DenseRadau, ImplicitJacobian, SparseBDF
+
+        rates, right_side = self.rates, self._right_side
+        options = {
+            "rtol": self.accuracy.relative,
+            "atol": self.accuracy.absolute,
+            "max_step": min(self.length / _FEWEST_STEPS, self.time_events.longest_step),
+            "first_step": self._step_size and min(self._step_size, abs(end - self.time)),
+        }
+        if len(self.states) <= _MOST_DENSE_STATES:
+            return DenseRadau(right_side, self.time, self.states, end, jac=right_side.dense_jacobian, **options)
+
+        def jacobian(time: float, states: Floats) -> ImplicitJacobian:
+            return ImplicitJacobian(*rates.sparse_jacobians(time, states), rates.rate_rows)
+
+        return SparseBDF(rates, self.time, self.states, end, jac=jacobian, **options)
+
+    def _stand_at(self, time: float, states: Floats) -> None:
+        """Moves with no step of the integrator's."""
+        self.time, self.states = time, states
+        self.trajectory.record(lambda _: states, time)
+
+    def _is_stalled(self) -> bool:
+        self.pace.count(self.time, self.states, lambda: self.accuracy(self.sizes.peaks))
+        if self.pace.steps % 20 == 0:
+            progress.report("integrating", abs(self.time - self.start) / self.length)
+        return self.pace.is_stalled
+
+    def _is_valid(self) -> bool:
+        if not self._validation.is_needed:
+            return True
+        self.rates(self.time, self.states)
+        for message in self._validation.new_messages(self.rates.cells):
+            if message.severity == "error":
+                self.refusal = message
+                return False
+            self.trajectory.note(message)
+        return True
+
+    def _begin_sliding(self) -> bool:
+        """Whether a state has just been caught, and is from now on held whenever it is."""
+        if len(self.states) > _MOST_DENSE_STATES:
+            return False
+        mode = caught_state(self.rates, self._right_side, self.time, self.states, self.slopes, self.direction)
+        if mode is None:
+            return False
+        self._right_side, self._step_size, self._crossings = mode, None, []
+        self._note_sliding(mode)
+        return True
+
+    def _note_sliding(self, mode: SlidingMode) -> None:
+        if mode.is_at_jump and (switch := self.state_events.switch_near(self.time, self.states, mode.reach)):
+            name, value = self.rates.dynamics.name(mode.state), self.states[mode.state]
+            shown = value if abs(value) > abs(mode.moves[0][mode.state]) else 0.0
+            text = f"{name} is held at {number(shown, 6)} while this switches back and forth"
+            advice = "the states follow the average of the two sides, but a row shows the switch on one side"
+            self.trajectory.note(warning("sliding", text, switch, help=advice, names=[name]))
+
+    def _cross_singular_point(self, end: float) -> bool:
+        """One tiny explicit step and a search, to pass a point where the branch ends or the Jacobian is singular."""
+        tries = sum(steps >= self.pace.last_progress for steps in self._crossings)
+        if tries >= len(_CROSSING_STEPS) or self.pace.is_stalled:
+            return False
+        self._crossings.append(self.pace.steps)
+        gap = min(_CROSSING_STEPS[tries] * self.length, abs(end - self.time))
+        move = self.direction * gap * self.slopes
+        if not (np.abs(move) <= _LARGEST_CROSSING_MOVE * self.accuracy(self.sizes.peaks)).all():
+            return False
+        time = end if gap == abs(end - self.time) else self.time + self.direction * gap
+        values = self.search(time, self.states + move).values
+        if not np.isfinite(values[self.rates.dynamics.rates]).all():
+            return False
+        self._note_jump(values)
+        self.rates.cells[: len(values), 0] = values
+        self.rates.commit()
+        self._step_size = None
+        self._stand_at(time, self.states + move)
+        return True
+
+    def _note_jump(self, after: Floats) -> None:
+        before, nonlinear = self.rates.committed, self.rates.dynamics.nonlinear
+        sizes = np.nanmax(np.abs(self.trajectory.points[1 + len(self.states) :]), axis=1)
+        if (np.abs(after - before)[nonlinear] > _BRANCH_JUMP * sizes).any() and before[nonlinear].all():
+            advice = "bounds keep {0} to one branch"
+            self.trajectory.note(other_root(self.solver.plan, nonlinear, "branch-change", before, after, JUMP, advice))

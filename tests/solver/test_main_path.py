@@ -1,0 +1,92 @@
+"""scipy.optimize.root solves the coupled blocks, with sympy's Jacobian."""
+
+import json
+
+import numpy as np
+import pytest
+import scipy.optimize
+import sympy
+
+import ihtlike
+from ihtlike.solver.assembly import Problem, System
+from ihtlike.solver.statistics import recording
+from ihtlike.worksheet import compiled_of
+from tests.cases import cases_in
+from tests.helpers import codes, failure, solve
+from tests.ui.running import run
+
+ROOF = "700 = 15*(T - 295) + 0.9*5.67e-8*(T^4 - 265^4)"
+ENGINEERING = cases_in("no_guess") + cases_in("more")
+
+
+def methods_used(text):
+    with recording() as log:
+        ihtlike.solve(text)
+    return {report.method for report in log.reports()} - {"explicit", "linear"}
+
+
+def test_scipy_root_gives_the_answer_on_most_sheets():
+    used = [methods_used(case.text) for case in cases_in("no_guess")]
+    assert sum(methods <= {"hybr", "lm"} for methods in used) > len(used) / 2
+
+
+def test_it_is_scipy_root_that_is_called_and_it_is_given_the_jacobian(monkeypatch):
+    calls = []
+
+    def stub(function, start, jac, **options):
+        calls.append(jac(start).shape)
+        return scipy.optimize.OptimizeResult(x=start, success=True, nfev=1)
+
+    assert methods_used(ROOF) == {"hybr"}
+    monkeypatch.setattr(scipy.optimize, "root", stub)
+    # Its claim of success is not believed, and the search behind it takes over.
+    assert methods_used(ROOF) == {"multistart"}
+    assert calls[0] == (1, 1)
+    assert codes(failure(ROOF, method="hybr")) == ["no-root"]
+
+
+@pytest.mark.parametrize("method", ["hybr", "lm"])
+def test_a_method_alone_starts_from_one_or_from_the_guess(method):
+    assert solve("x^2 - 10*x + 16 = 0", method=method)["x"] == pytest.approx(2)
+    assert solve("x^2 - 10*x + 16 = 0", method=method, guess="x = 20")["x"] == pytest.approx(8)
+    assert codes(failure("x^2 + 1 = 0", method=method)) == ["no-root"]
+
+
+def test_a_method_alone_takes_a_large_block_up_to_its_limit():
+    chain = "T[0] = 1; T[N] = 2; for i = 1 .. N-1; T[i-1]^2 - 2*T[i]^2 + T[i+1]^2 = 0; end"
+    assert solve(chain, {"N": 150}, method="hybr")["T[75]"] == pytest.approx(2.5**0.5)
+    assert codes(failure(chain, {"N": 5000}, method="hybr")) == ["limit"]
+    with pytest.raises(ValueError, match="hybr"):
+        solve(ROOF, method="newton")
+
+
+def test_the_flags(tmp_path):
+    (path := tmp_path / "roof.iht").write_text(ROOF + "\nF = 1.8*T", encoding="utf-8")
+    lines = run(path, "--stats", "--method", "lm").out.splitlines()
+    assert [line.split()[:2] for line in lines[-2:]] == [["T", "lm"], ["F", "explicit"]]
+    first = json.loads(run(path, "--stats", "--json").out)["stats"][0]
+    assert (first["names"], first["method"]) == (["T"], "hybr") and first["iterations"] > 0
+    assert run(path, "--method", "newton").status == 2
+
+
+@pytest.mark.parametrize("case", ENGINEERING + cases_in("classic"), ids=lambda case: case.name)
+@np.errstate(all="ignore")
+def test_the_kernels_give_sympys_jacobian_of_the_whole_equations(case):
+    sheet = ihtlike.Worksheet(case.text)
+    model, values = compiled_of(sheet).built({}).model, dict(sheet.solve())
+    cells = model.cells.copy()
+    # Beside the root, where no corner or zero lies.
+    for cell, name in enumerate(model.variables.scalars):
+        values[name] = cells[cell] = values[name] * (1 + 1e-6 * np.sin(cell + 1)) or 1e-3
+    equations = np.setdiff1d(np.arange(model.equation_count), model.inputs.equations)
+    equations = np.array(sorted(equations, key=lambda equation: model.statement(equation)[0].line))
+    unknowns = np.array([model.variables.cell(name) for name in sheet.unknowns])
+    problem = Problem.unbounded(System(model, equations[None], unknowns[None]), cells[:, None])
+    evaluation = problem.evaluate(cells[unknowns][None])
+    whole = sympy.Matrix(sheet.jacobian())
+    symbols = sorted(whole.free_symbols, key=str)
+    function = sympy.lambdify(symbols, whole, [{"DiracDelta": np.zeros_like}, "scipy", "numpy"])
+    expected = np.array(function(*(np.float64(values[symbol.name]) for symbol in symbols)), dtype=float)
+    allowed = 1e-7 * evaluation.absolute_jacobian()[0] + 1e-300
+    assert not (np.abs(evaluation.dense()[0] - expected) > allowed).any()
+    assert np.isfinite(expected).mean() > 0.9

@@ -1,0 +1,28 @@
+"""What our subclasses assume of SciPy's integrators."""
+
+import numpy as np
+import pytest
+from scipy import linalg, sparse
+
+from ihtlike.studies.transient.integrators import DenseRadau, ImplicitJacobian, SparseBDF
+
+
+def test_bdf_takes_long_steps_on_a_stiff_wall_with_our_factors():
+    """If SciPy ignored the replaced Jacobian, it would need some 100,000 steps here."""
+    size = 200
+    matrix = (size**2 * sparse.diags_array([1.0, -2.0, 1.0], offsets=[-1, 0, 1], shape=(size, size))).tocsr()
+    # The equations are rates - matrix @ states = 0.
+    jacobian = ImplicitJacobian(sparse.eye_array(size, format="csr"), -matrix, np.arange(size))
+    integrator = SparseBDF(lambda _, y: matrix @ y, 0, np.ones(size), 0.5, lambda *_: jacobian, rtol=1e-7, atol=1e-10)
+    for _ in range(1000):
+        if integrator.status == "running":
+            integrator.step()
+    assert integrator.status == "finished"
+    assert integrator.y == pytest.approx(linalg.expm(0.5 * matrix.toarray()) @ np.ones(size), rel=1e-4)
+
+
+def test_radau_keeps_its_last_error_under_the_name_that_we_reset():
+    integrator = DenseRadau(lambda _, y: -y, 0, np.ones(1), 10, first_step=0.3)
+    assert integrator.error_norm_old is None
+    integrator.step()
+    assert integrator.error_norm_old > 0
