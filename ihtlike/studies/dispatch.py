@@ -36,7 +36,7 @@ def run(compiled: Compiled, request: Request) -> Results:
     results.chosen, results.remarks = tuple(study.choices()), study.settings.remarks()
     results.origin = compiled, typical.given
     results.plots = plot_requests(study.settings, results.variables)
-    results.messages += [*study.unused(typical.built), *study.notes, *compiled.sheet.messages]
+    results.messages += [*study.model_messages(typical.built), *study.notes, *compiled.sheet.messages]
     results.messages.sort(key=lambda message: _SEVERITY_ORDER[message.severity])
     return results
 

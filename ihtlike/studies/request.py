@@ -62,9 +62,13 @@ class Study:
     def hints(self, plan: Plan, early: EarlyValues) -> Hints:
         return replace(self.settings.hints(plan, early), method=self.request.method)
 
-    def unused(self, built: Built) -> list[Message]:
-        """The warnings about given names that nothing uses, not even a directive."""
-        return [message for message in built.messages if not any(map(self.settings.mentions, message.names))]
+    def model_messages(self, built: Built) -> list[Message]:
+        """The model's own messages. A given name that a directive uses is not unused."""
+        return [
+            message
+            for message in built.messages
+            if message.code != "unused-input" or not self.settings.mentions(message.names[0])
+        ]
 
     def choices(self) -> dict[str, Interval]:
         """The inputs that the optimum is sought over."""
