@@ -36,6 +36,11 @@ class Solution(Mapping[str, Any]):
         uncertainty = self._results.uncertainty
         return None if uncertainty is None else Solution(self._results, uncertainty)
 
+    @property
+    def units(self) -> dict[str, str]:
+        """The unit of each value. It is "" for a pure number, and where the sheet's units do not settle it."""
+        return {name: self._results.unit(name) for name in self}
+
     def to_pandas(self) -> Any:
         """A DataFrame with a column for each variable and element, and a row for each row of a study, or else one."""
         try:

@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from numbers import Integral
@@ -26,6 +27,8 @@ __all__ = ["Solution", "Worksheet", "load", "solve"]
 # The text that would follow the directive's keyword in a sheet, or several such texts.
 Directives = str | Sequence[str]
 
+_NUMBER_AND_UNIT = re.compile(r"\s*[-+]?[\d./]++(?:[eE][-+]?\d+)?+\s*+\S")
+
 
 class Worksheet:
     """Equations, parsed once and solved as often as needed.
@@ -41,7 +44,7 @@ class Worksheet:
     @taking_options(lambda _: Directives, default=())
     def solve(
         self,
-        inputs: Mapping[str, float] | None = None,
+        inputs: Mapping[str, float | str] | None = None,
         *,
         all_roots: bool = False,
         jobs: int = 1,
@@ -51,6 +54,7 @@ class Worksheet:
     ) -> Solution:
         """Solves with these inputs replaced or added, and with these directives, which win over the sheet's.
 
+        An input is a number in the variable's unit, or a text with a unit of its own, such as "2 in".
         With a `method`, `scipy.optimize.root` alone solves each nonlinear block, from the guesses or else from 1.
         Raises WorksheetError if the sheet is not solved at every row. Ctrl-C in a study raises KeyboardInterrupt as
         usual, with the finished rows as its `values`.
@@ -61,9 +65,11 @@ class Worksheet:
             raise ValueError(f'method must be "hybr" or "lm", not {method!r:.60}')
         if inputs is not None and not hasattr(inputs, "items"):
             raise TypeError(f'inputs must be a mapping, such as {{"h": 200}}, not {inputs!r:.60}')
-        given = {} if inputs is None else dict(_given(inputs))
+        with_units = {name: value for name, value in (inputs or {}).items() if _has_unit(value)}
+        given = dict(_given({name: value for name, value in (inputs or {}).items() if name not in with_units}))
+        assignments = tuple(f"{name} = {value}" for name, value in with_units.items())
         flags = tuple(_flags(directives))
-        results = run(self._compiled, Request(given, flags, all_roots, int(jobs), scheduler, method))
+        results = run(self._compiled, Request(given, flags, all_roots, int(jobs), scheduler, method, assignments))
         if any(message.code == "interrupted" for message in results.messages):
             # Not a WorksheetError, which a loop over many sheets would catch and carry on past.
             interrupt = KeyboardInterrupt()
@@ -110,7 +116,7 @@ def load(path: str | os.PathLike[str]) -> Worksheet:
     return Worksheet(read_text(file), name=str(file), folder=file.parent)
 
 
-def solve(text: str, inputs: Mapping[str, float] | None = None, **options: Any) -> Solution:
+def solve(text: str, inputs: Mapping[str, float | str] | None = None, **options: Any) -> Solution:
     """Solves a worksheet given as text. The options are those of `Worksheet.solve`."""
     return Worksheet(text).solve(inputs, **options)
 
@@ -132,7 +138,11 @@ def _flags(directives: Mapping[str, Directives]) -> Iterator[tuple[str, str]]:
             yield keyword, text
 
 
-def _given(inputs: Mapping[str, float]) -> Iterator[tuple[str, float]]:
+def _has_unit(value: object) -> bool:
+    return isinstance(value, str) and _NUMBER_AND_UNIT.match(value) is not None
+
+
+def _given(inputs: Mapping[str, Any]) -> Iterator[tuple[str, float]]:
     for name, value in inputs.items():
         try:
             is_finite = math.isfinite(value)

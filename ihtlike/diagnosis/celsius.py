@@ -77,6 +77,8 @@ class Means:
 
 def may_be_in_celsius(plan: Plan, cells: Floats, sources: list[int]) -> bool:
     """False if a temperature is a result, and the known temperatures that it is compared with are plainly in kelvin."""
+    if any(unit.is_temperature for unit in plan.model.sheet.units.values()):
+        return False
     results = np.array([cell for cell in sources if cell < len(plan.is_given) and not plan.is_given[cell]], dtype=int)
     if not len(results) or (plan.equation_of[results] < 0).any():
         return True

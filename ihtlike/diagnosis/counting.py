@@ -17,7 +17,7 @@ from ihtlike.diagnosis.places import (
     sides,
     told_apart,
 )
-from ihtlike.messages import Message, Span, counted, listing, number, warning
+from ihtlike.messages import Message, Span, counted, listing, warning
 from ihtlike.model.early import is_derivative
 from ihtlike.solver.plan import Plan
 
@@ -82,7 +82,10 @@ def _conflict(plan: Plan, cells: Floats, equation: int) -> Message:
     for cell in sorted(involved, key=lambda cell: (cell != subject, line_of(model, max(plan.equation_of[cell], 0)))):
         if plan.equation_of[cell] >= 0:
             spans.append(
-                model.span(plan.equation_of[cell], f"gives {model.variables.name(cell)} = {number(cells[cell], 6)}")
+                model.span(
+                    plan.equation_of[cell],
+                    f"gives {model.variables.name(cell)} = {model.reading(cell, cells[cell], 6)}",
+                )
             )
     if model.left_sides[equation] in variables:
         text = "too many equations: {} is both {} and {}".format(

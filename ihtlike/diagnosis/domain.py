@@ -82,7 +82,9 @@ def _explain_term(model: Model, cells: Floats, group: TermGroup, term: int, tria
             reason, hint = _fault(operation, texts, values, float(trace[position]), show)
         known = [(name, cell) for name, cell in involved.items() if name not in texts and cell not in trial]
         if known:
-            advice.append("here " + ", ".join(f"{name} = {number(cells[at], 6)}" for name, at in known[:_MOST_VALUES]))
+            advice.append(
+                "here " + ", ".join(f"{name} = {model.reading(at, cells[at], 6)}" for name, at in known[:_MOST_VALUES])
+            )
         if hint:
             advice.append(hint)
     spans = [place.span(row, with_indices("", indices))]

@@ -9,7 +9,7 @@ from ihtlike.diagnosis.domain import AT_A_LIMIT, Undefined, find_undefined
 from ihtlike.diagnosis.places import count_visible, in_line_order, line_of, lines_of, mention, names_of, sides
 from ihtlike.diagnosis.ranges import extent_of
 from ihtlike.messages import Message, counted, error, listing, number
-from ihtlike.model.model import TermGroup, with_indices
+from ihtlike.model.model import Model, TermGroup, with_indices
 from ihtlike.numerics.linear_solvers import factorise
 from ihtlike.numerics.tolerances import TINY
 from ihtlike.solver.assembly import System
@@ -70,8 +70,10 @@ def without_a_possible_root(outcome: Outcome, hints: Hints) -> Message | None:
     return None
 
 
-def _roughly(value: float) -> str:
-    return "near 0" if 0 < abs(value) < _NEAR_ZERO else f"= {number(value, _ITERATE_DIGITS)}"
+def _roughly(model: Model, cell: int, value: float) -> str:
+    if 0 < abs(value) < _NEAR_ZERO and not model.sheet.unit_of(model.variables.name(cell)).is_temperature:
+        return "near 0"
+    return f"= {model.reading(cell, value, _ITERATE_DIGITS)}"
 
 
 class _Explanation:
@@ -131,11 +133,11 @@ class _Explanation:
         at = int(np.argmax((values < low) | (values > high)))
         name = self.model.variables.name(int(unknowns[at]))
         if values[at] < low[at]:
-            bound = f"below its lower bound of {number(low[at], 6)}"
+            bound = f"below its lower bound of {self.model.reading(unknowns[at], low[at], 6)}"
         else:
-            bound = f"above its upper bound of {number(high[at], 6)}"
+            bound = f"above its upper bound of {self.model.reading(unknowns[at], high[at], 6)}"
         spans = [mention(self.model, equation, int(unknowns[at])) for equation in self._equations_with(at)[:1].tolist()]
-        text = f"the equations give {name} = {number(values[at], 6)}, {bound}"
+        text = f"the equations give {name} = {self.model.reading(unknowns[at], values[at], 6)}, {bound}"
         return error("out-of-bounds", text, *spans, help="check the inputs, or widen the bounds", names=[name])
 
     def _equations_with(self, unknown: int) -> Ints:
@@ -154,7 +156,7 @@ class _Explanation:
             [*pattern.columns[pattern.rows == worst[0]][:_MOST_VALUES].tolist(), *range(len(point))]
         )
         shown = [column for column in columns if unknowns[column] < model.variables.visible][:_MOST_VALUES]
-        values = [f"{model.variables.name(unknowns[at])} {_roughly(point[at])}" for at in shown]
+        values = [f"{model.variables.name(unknowns[at])} {_roughly(model, unknowns[at], point[at])}" for at in shown]
         advice = [f"the closest point found has {', '.join(values)}"] if values else []
         if (is_vanishing := (point != 0) & (np.abs(point) < _VANISHING))[shown].any():
             spans = [model.span(equation) for equation in equations[worst].tolist()]

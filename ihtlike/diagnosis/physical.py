@@ -8,7 +8,7 @@ from ihtlike.messages import Message, counted, number, warning
 from ihtlike.model.model import with_indices
 from ihtlike.solver.descriptions import Descriptions
 from ihtlike.solver.plan import Plan
-from ihtlike.solver.priors.quantities import ABSOLUTE_TEMPERATURE
+from ihtlike.solver.priors.quantities import ABSOLUTE_TEMPERATURE, Quantity
 from ihtlike.solver.validation.log_means import NegativeLogMean
 from ihtlike.solver.validation.physical import UnphysicalValues
 from ihtlike.solver.validation.solution import Validation
@@ -38,15 +38,17 @@ def _unphysical(plan: Plan, cells: Floats, found: UnphysicalValues) -> Message:
     cell = int(variables[np.argmax(np.abs(cells[variables]))])
     name, value = model.variables.name(cell), float(cells[cell])
     fault = "be negative" if value < quantity.low else f"be more than {number(quantity.high)}"
-    text = f"{name} = {number(value)}, but {quantity.noun} cannot {fault}"
+    if quantity is ABSOLUTE_TEMPERATURE and model.sheet.unit_of(name).is_temperature:
+        quantity, fault = Quantity("a temperature"), "be below absolute zero"
+    text = f"{name} = {model.reading(cell, value)}, but {quantity.noun} cannot {fault}"
     described_by = Descriptions(plan).equation_describing(cell)
     label = f"and {counted(len(variables) - 1, 'other')}" if len(variables) > 1 else ""
     span = mention(model, int(plan.equation_of[cell]) if described_by is None else described_by, cell, label)
-    if quantity is ABSOLUTE_TEMPERATURE:
+    if quantity is ABSOLUTE_TEMPERATURE and not model.sheet.has_units:
         advice = "check the signs, and that the temperatures are in kelvin"
     else:
         advice = "check the inputs, and the order of each difference"
-    advice += f"; if this value is meant, add `//@ guess {name} = {number(value, 3)}`"
+    advice += f"; if this value is meant, add `//@ guess {name} = {model.reading(cell, value, 3)}`"
     names = tuple(dict.fromkeys([name, *names_of(model, variables)]))
     return Message("warning", "unphysical-root", text, (span,), names, (advice,), topic=name.partition("[")[0])
 

@@ -68,3 +68,9 @@ def told_apart(first: float, second: float) -> tuple[str, str]:
 def describe_sides(model: Model, cells: Floats, equation: int) -> str:
     left, right = told_apart(*sides(model, cells, equation))
     return f"the left side is {left}, and the right side is {right}"
+
+
+def readings_apart(model: Model, name: str, first: float, second: float) -> list[str]:
+    """The same for two values of a variable, in its unit."""
+    unit = model.sheet.unit_of(name)
+    return [f"{digits} {unit}".rstrip() for digits in told_apart(unit.from_si(first), unit.from_si(second))]

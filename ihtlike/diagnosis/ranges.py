@@ -68,7 +68,11 @@ def _found_values(plan: Plan, cells: Floats, sources: list[int], argument: float
     """The unknowns behind an argument that were solved for, and so stand nowhere in the sheet."""
     variables, setters = plan.model.variables, plan.model.setters()
     found = [cell for cell in sources if cell < variables.visible and not plan.is_given[cell] and setters[cell] < 0]
-    values = [f"{variables.name(cell)} = {number(cells[cell], 5)}" for cell in found if cells[cell] != argument]
+    values = [
+        f"{variables.name(cell)} = {plan.model.reading(cell, cells[cell], 5)}"
+        for cell in found
+        if cells[cell] != argument
+    ]
     return f"the equations give {listing(values, most=4)}" if values else ""
 
 

@@ -4,8 +4,8 @@ from collections import defaultdict
 
 import numpy as np
 
-from ihtlike.diagnosis.places import in_line_order, names_of, told_apart
-from ihtlike.messages import Message, Span, listing, number, warning
+from ihtlike.diagnosis.places import in_line_order, names_of, readings_apart
+from ihtlike.messages import Message, Span, listing, warning
 from ihtlike.model.model import Model
 from ihtlike.solver.outcome import Choice, Outcome
 from ihtlike.solver.priors.plausibility import IMPOSSIBLE, PENALTY
@@ -56,8 +56,8 @@ def _span(model: Model, choice: Choice, column: int) -> Span:
 def _other_root(model: Model, choice: Choice, others: list[Root]) -> Message:
     columns = _telling_columns(model, choice, others[:1])
     column, name = columns[0], _name(model, choice, columns[0])
-    taken, other = told_apart(choice.root.values[column], others[0].values[column])
-    values = [other, *(number(root.values[column]) for root in others[1:])]
+    taken, other = readings_apart(model, name, choice.root.values[column], others[0].values[column])
+    values = [other, *(model.sheet.reading(name, root.values[column]) for root in others[1:])]
     text = f"{name} = {taken} was taken, but the equations also hold at {name} = {listing(values, most=4)}"
     advice = f"to take that root, add `//@ guess {name} = {other}`; a guess for this one silences the warning"
     names = [_name(model, choice, at) for at in columns[:20]]
@@ -67,17 +67,13 @@ def _other_root(model: Model, choice: Choice, others: list[Root]) -> Message:
 def _forced(model: Model, choice: Choice, best: Root) -> Message:
     column = _telling_columns(model, choice, [best])[0]
     name = _name(model, choice, column)
-    taken, other = told_apart(choice.root.values[column], best.values[column])
+    taken, other = readings_apart(model, name, choice.root.values[column], best.values[column])
     text = f"{name} = {taken} was taken, because later equations or bounds fail at the likelier root {name} = {other}"
-    advice = (
-        f"to see how they fail, add `//@ bounds {name} = {_around(best.values[column], choice.root.values[column])}`"
-    )
+    wanted, unwanted = best.values[column], choice.root.values[column]
+    middle = model.sheet.reading(name, (wanted + unwanted) / 2, 6)
+    around = f"{middle} .." if wanted > unwanted else f".. {middle}"
+    advice = f"to see how they fail, add `//@ bounds {name} = {around}`"
     return warning("other-root", text, _span(model, choice, column), help=advice, names=[name])
-
-
-def _around(wanted: float, unwanted: float) -> str:
-    middle = number((wanted + unwanted) / 2, 6)
-    return f"{middle} .." if wanted > unwanted else f".. {middle}"
 
 
 def _repeated_roots(outcome: Outcome) -> list[Message]:
@@ -99,10 +95,11 @@ def _repeated_roots(outcome: Outcome) -> list[Message]:
 def _same_root(model: Model, first: Choice, second: Choice, others: list[Root]) -> Message:
     column = _telling_columns(model, first, others[:1])[0]
     names = [_name(model, choice, column) for choice in (first, second)]
-    values = listing([number(value) for value in sorted(root.values[column] for root in others)[:3]])
+    lowest = sorted(root.values[column] for root in others)[:3]
+    values = listing([model.sheet.reading(names[0], value) for value in lowest])
     text = (
         f"every pass of this loop is the same equation, so {names[0]} and {names[1]} are both "
-        f"{number(first.root.values[column])}, though it also holds at {values}"
+        f"{model.sheet.reading(names[0], first.root.values[column])}, though it also holds at {values}"
     )
     array = names[0].partition("[")[0]
     advice = f"give each pass a range of its own, as in `//@ bounds {array}[n] = (n - 1)*pi .. (n - 0.5)*pi`"
@@ -112,7 +109,10 @@ def _same_root(model: Model, first: Choice, second: Choice, others: list[Root]) 
 def _all_roots(model: Model, choice: Choice) -> Message:
     roots = [choice.root, *(root for root in choice.search.roots if root is not choice.root)]
     columns = sorted(_telling_columns(model, choice, roots[1:])[:5])
-    rows = [", ".join(f"{_name(model, choice, at)} = {number(root.values[at], 7)}" for at in columns) for root in roots]
+    named = [(_name(model, choice, at), at) for at in columns]
+    rows = [
+        ", ".join(f"{name} = {model.sheet.reading(name, root.values[at], 7)}" for name, at in named) for root in roots
+    ]
     names = names_of(model, choice.search.problem.system.unknowns[0])
     shown = "; ".join([f"{rows[0]} (taken)", *rows[1:_MOST_LISTED]])
     text = f"{len(roots)} root{'s' * (len(roots) > 1)} found: {shown}" + "; ..." * (len(roots) > _MOST_LISTED)

@@ -2,11 +2,19 @@
 
 import math
 from collections.abc import Collection, Mapping
+from typing import NamedTuple
 
 from ihtlike.language import syntax
 from ihtlike.language.forms import Form
 from ihtlike.language.sheet import parse_flag
 from ihtlike.messages import WorksheetError
+from ihtlike.units.unit import Unit
+
+
+class PlainInput(NamedTuple):
+    name: str
+    number: float
+    unit: Unit | None
 
 
 def is_input(equation: syntax.Node, functions: Mapping[str, Form]) -> bool:
@@ -17,19 +25,19 @@ def is_input(equation: syntax.Node, functions: Mapping[str, Form]) -> bool:
     return not _mentions_variable(right, {"pi"}, functions)
 
 
-def plain_input(code: str) -> tuple[str, float] | None:
-    """The name and number of an input that is just `name = number unit`, so that a slider can write it again."""
+def plain_input(code: str) -> PlainInput | None:
+    """An input that is just `name = number unit`, so that a slider can write it again."""
     try:
         left, right = parse_flag(code, "", "equation").tree.children
     except WorksheetError:
         return None
-    sign = 1.0
+    sign, unit = 1.0, None
     if isinstance(right, syntax.Quantity):
-        right = right.children[0]
+        unit, right = right.unit, right.children[0]
     if isinstance(right, syntax.Unary):
         sign, right = -1.0 if right.operator == "-" else 1.0, right.children[0]
     if isinstance(left, syntax.Name) and isinstance(right, syntax.Number) and math.isfinite(right.value):
-        return left.name, sign * right.value
+        return PlainInput(left.name, sign * right.value, unit)
     return None
 
 

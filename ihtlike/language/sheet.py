@@ -13,13 +13,19 @@ from ihtlike.language.source import Source, locate, read_text
 from ihtlike.language.statements import Statement, drop_semicolon, split_statements
 from ihtlike.language.typed_units import has_units, input_units, range_units, with_implied_units
 from ihtlike.language.typography import plain
-from ihtlike.messages import Message, WorksheetError, error, fail
+from ihtlike.messages import Message, WorksheetError, error, fail, number
 from ihtlike.units.unit import Unit
+
+_NO_UNIT = Unit("")
 
 
 @dataclass(eq=False)
 class Sheet:
-    """A sheet that `has_units` is solved in SI. `typed_units` are those of its inputs and its ranges, by variable."""
+    """A sheet that `has_units` is solved in SI. `typed_units` are those of its inputs and its ranges, by variable.
+
+    Dimensional analysis adds `units`, which the variables are shown in, and `positive`, the variables that should be.
+    Each of those has a noun, such as "a mass", if a negative value deserves a warning.
+    """
 
     source: Source
     equations: list[Form] = field(default_factory=list)
@@ -29,6 +35,17 @@ class Sheet:
     messages: list[Message] = field(default_factory=list)
     has_units: bool = False
     typed_units: dict[str, Unit] = field(default_factory=dict)
+    units: dict[str, Unit] = field(default_factory=dict)
+    positive: dict[str, str] = field(default_factory=dict)
+
+    def unit_of(self, name: str) -> Unit:
+        """That of a scalar, an array or an element. Its text is empty if it is not known."""
+        return self.units.get(name.partition("[")[0], _NO_UNIT)
+
+    def reading(self, name: str, value: float, digits: int = 4) -> str:
+        """A variable's value in SI, as it is shown: `76.85 °C`."""
+        unit = self.unit_of(name)
+        return f"{number(unit.from_si(value), digits)} {unit}".rstrip()
 
     def with_equations(self, forms: list[Form]) -> "Sheet":
         return replace(self, equations=[*self.equations, *forms])

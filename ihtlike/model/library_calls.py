@@ -3,14 +3,18 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from ihtlike.language import syntax
 from ihtlike.library.declarations import Declaration, Range
+from ihtlike.library.operation import MULTIPLY
 from ihtlike.library.primitives import find_primitive
 from ihtlike.library.states import find_state_function
 from ihtlike.messages import fail
 from ihtlike.model.context import Context, Lowerer
 from ihtlike.model.table_calls import LOOKUPS, look_up
-from ihtlike.model.tape import Place, Scalar, Value
+from ihtlike.model.tape import Constant, Place, Scalar, Value
+from ihtlike.units.parser import unit_or_none
 
 # The parameters that take text, each with an example.
 _TEXTS = {"fluid": "Air", "solute": "Water vapor", "medium": "Air", "body": "Plane Wall"}
@@ -28,6 +32,18 @@ def write_out(
     for (parameter, argument), node in zip(bound.items(), call.children, strict=True):
         _check_kind(function, parameter, argument, context.place(node))
 
+    def converted(value: Value, unit: str, power: int) -> Value:
+        """The library's formulas are in bar and µm, and a sheet with units is in SI."""
+        declared = unit_or_none(unit) if lowering.early.sheet.has_units else None
+        if declared is None or declared.scale == 1:
+            return value
+        factor = Constant(context.place(call), value.scope, np.array([declared.scale**power]))
+        return lowering.apply(MULTIPLY, context.place(call), value, factor)
+
+    for parameter, argument in bound.items():
+        if not isinstance(argument, str) and parameter in function.arguments:
+            bound[parameter] = converted(argument, function.arguments[parameter].unit, -1)
+
     def checked(value: Value, extent: Range, names: dict[str, Value | str]) -> Value:
         watched = lowering.lower(extent.watched.tree, replace(inside, form=extent.watched, bound=names))
         return lowering.apply(extent.check, inside.place(call), value, watched)
@@ -41,7 +57,7 @@ def write_out(
     bound[function.name] = result
     for extent in function.ranges:
         result = checked(result, extent, bound)
-    return result
+    return converted(result, function.unit, 1)
 
 
 def check_keys(function: Declaration, call: syntax.Call, context: Context) -> None:

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ihtlike.arrays import Floats, Ints, grouped, pick, ranges
+from ihtlike.arrays import Bools, Floats, Ints, grouped, pick, ranges
 from ihtlike.language.forms import Form
 from ihtlike.language.sheet import Sheet
 from ihtlike.language.statements import Statement
@@ -99,6 +99,10 @@ class Model:
         statement, indices = self.statement(equation)
         return statement.span(label=with_indices(label, indices))
 
+    def reading(self, cell: int, value: float, digits: int = 4) -> str:
+        """A value of a variable, in the unit that it is shown in."""
+        return self.sheet.reading(self.variables.name(int(cell)), float(value), digits)
+
     def terms_of(self, equations: Ints) -> Iterator[tuple[TermGroup, Ints]]:
         """The terms of some equations, by group. The cost is in proportion to their number, not to the model's."""
         pointers, order, offsets = self._term_index
@@ -123,6 +127,15 @@ class Model:
             if not group.shape.steps:
                 alone[group.equations[is_left]] = np.broadcast_to(group.columns[0], len(is_left))[is_left]
         return np.where((left_terms == 1) & (alone < self.variables.count), alone, -1)
+
+    @cached_property
+    def is_positive(self) -> Bools:
+        """For each variable, whether its dimension says that it should be positive."""
+        is_positive = np.zeros(self.variables.count, dtype=bool)
+        is_positive[: len(self.variables.scalars)] = [name in self.sheet.positive for name in self.variables.scalars]
+        for name, layout in self.variables.arrays.items():
+            is_positive[layout.cells] = name in self.sheet.positive
+        return is_positive
 
     def setters(self) -> Ints:
         """For each variable, an equation whose whole left side it is, or -1."""

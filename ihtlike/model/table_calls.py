@@ -40,7 +40,7 @@ def look_up(lowering: Lowerer, name: str, arguments: Sequence[Value | str], plac
             column if isinstance(column, str) else int(at) for column, at in zip((searched, wanted), pair, strict=True)
         ]
         opened = open_table(names[int(file)], place.form.statements[0].source.folder, sheet.source.folder, span)
-        curve = interpolation(opened, asked, span, is_smooth=LOOKUPS[name])
+        curve = interpolation(opened, asked, span, is_smooth=LOOKUPS[name], has_units=sheet.has_units)
         for message in curve.messages:
             lowering.early.remarks.setdefault(message.text, message)
         value = lowering.apply(curve.operation, place, x)

@@ -20,6 +20,8 @@ def json_object(results: Results, show: Show = None) -> dict[str, Any]:
     whole: dict[str, Any] = {"solved": results.is_solved, "values": _by_name(names, results.values[cells])}
     if results.uncertainty is not None:
         whole["uncertainty"] = _by_name(names, results.uncertainty[cells])
+    if results.has_units:
+        whole["units"] = {name: results.unit(name) for name in names}
     return whole | {"messages": list(map(message_object, results.messages))}
 
 

@@ -125,9 +125,10 @@ def _replacement(form: Form, results: Results) -> str:
     except WorksheetError:
         return ""
     used = {value for value in results.values[cell].ravel().tolist() if not math.isnan(value)}
-    if all(math.isclose(value, written, rel_tol=1e-12) for value in used):
+    unit = results.plan.model.sheet.unit_of(name)
+    if all(math.isclose(unit.to_si(value), written, rel_tol=1e-12) for value in used):
         return ""
-    return f"replaced by {number(used.pop(), 6)}" if len(used) == 1 else "varied in this study"
+    return f"replaced by {number(used.pop(), 6)} {unit}".rstrip() if len(used) == 1 else "varied in this study"
 
 
 def _comment(line: str) -> str:

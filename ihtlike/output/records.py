@@ -9,6 +9,7 @@ from ihtlike import progress
 from ihtlike.arrays import Floats
 from ihtlike.messages import printable
 from ihtlike.output.json_object import with_gaps
+from ihtlike.output.rows import heading
 from ihtlike.output.selection import Show, Shown, names_and_cells, select
 from ihtlike.studies.results import Results
 
@@ -19,12 +20,13 @@ _FIELDS_IN_A_BATCH = 100_000
 
 @dataclass(frozen=True)
 class Records:
-    """Each row is its name if there are `names`, then its `numbers`, then its remark if there are `remarks`."""
+    """Each row is its name if there are `names`, then its `numbers`, then its unit and its remark, if any have one."""
 
     header: list[str]
     numbers: Floats
     names: list[str] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
+    units: list[str] = field(default_factory=list)
 
     def batches(self) -> Iterator[Iterator[tuple[Field, ...]]]:
         """The rows, some thousands at a time, so that they are never all Python objects at once."""
@@ -32,7 +34,7 @@ class Records:
         for start in range(0, len(self.numbers), step):
             progress.report("writing the table", start / len(self.numbers))
             rows = slice(start, start + step)
-            columns = [self.names[rows], *with_gaps(self.numbers[rows].T), self.remarks[rows]]
+            columns = [self.names[rows], *with_gaps(self.numbers[rows].T), self.units[rows], self.remarks[rows]]
             yield zip(*filter(None, columns), strict=True)
 
 
@@ -42,9 +44,11 @@ def records_of(results: Results, show: Show = None) -> Records:
     names, cells = names_and_cells(chosen)
     parts = [part[cells] for part in (results.values, results.uncertainty) if part is not None]
     if not results.is_study:
-        header = ["name", *["value", "uncertainty"][: len(parts)], "description"]
-        return Records(header, np.stack(parts, axis=1), names, list(descriptions(results, chosen)))
-    header = names + [f"u({name})" for name in names if results.uncertainty is not None]
+        units = list(map(results.unit, names)) if results.has_units else []
+        header = ["name", *["value", "uncertainty"][: len(parts)], *["unit"] * results.has_units, "description"]
+        return Records(header, np.stack(parts, axis=1), names, list(descriptions(results, chosen)), units)
+    header = [heading(name, results.unit(name)) for name in names]
+    header += [heading(f"u({name})", results.unit(name)) for name in names if results.uncertainty is not None]
     numbers = np.concatenate(parts).T
     if not results.row_failures:
         return Records(header, numbers)

@@ -108,7 +108,9 @@ def _few_elements(columns: list[Column]) -> list[Column]:
 
 
 def _study_table(results: Results, columns: list[Column], rows: list[int]) -> str:
-    heads = (f"<th>{text_html(column.name)}<small>{text_html(column.comment, 100)}</small></th>" for column in columns)
+    heads = (
+        f"<th>{text_html(column.heading)}<small>{text_html(column.comment, 100)}</small></th>" for column in columns
+    )
     lines = [
         ('<tr class="failed">' if row in results.row_failures else "<tr>")
         + "".join(f"<td>{format_value(float(column.values[row]))}</td>" for column in columns)

@@ -31,10 +31,15 @@ class Row:
     is_summary: bool = False
     uncertainty: str = ""
     shares: str = ""
+    unit: str = ""
+
+    @property
+    def numbers(self) -> str:
+        return f"{self.value} ± {self.uncertainty}" if self.uncertainty else self.value
 
     @property
     def reading(self) -> str:
-        return f"{self.value} ± {self.uncertainty}" if self.uncertainty else self.value
+        return f"{self.numbers} {self.unit}".rstrip()
 
     @property
     def remark(self) -> str:
@@ -49,6 +54,11 @@ class Column:
     comment: str
     values: Floats
     is_axis: bool = False
+    unit: str = ""
+
+    @property
+    def heading(self) -> str:
+        return heading(self.name, self.unit)
 
 
 @dataclass
@@ -72,6 +82,10 @@ def table_of(results: Results, show: Show = None) -> Table:
     return table
 
 
+def heading(name: str, unit: str) -> str:
+    return f"{name} [{unit}]" if unit else name
+
+
 def array_of(name: str) -> str:
     return name.partition("[")[0]
 
@@ -86,23 +100,35 @@ def packed(rows: Sequence[Row], most_apart: int) -> Iterator[list[Row]]:
 def failure_texts(columns: Sequence[Column], failures: Mapping[int, str], most: int) -> Iterator[str]:
     """For the first rows of a study that failed: `at h = 50: the reason`."""
     for row in sorted(failures)[:most]:
-        point = (f"{axis.name} = {format_value(float(axis.values[row]))}" for axis in columns if axis.is_axis)
+        point = (
+            f"{axis.name} = {format_value(float(axis.values[row]))} {axis.unit}".rstrip()
+            for axis in columns
+            if axis.is_axis
+        )
         yield f"at {', '.join(point)}: {printable(failures[row])}"
 
 
 def _rows_of(results: Results, shown: Shown) -> Iterator[Row]:
     """The rows of a variable that has one value, or one for each element."""
     values, is_input = _steady(results.values[shown.cells]), _is_input(results, shown)
+    unit = results.unit(shown.name)
     if shown.layout is not None and shown.is_summarised and (is_found := ~np.isnan(values)).any():
         extent = f"{format_value(float(np.nanmin(values)))} .. {format_value(float(np.nanmax(values)))}"
         count = counted(int(is_found.sum()), "value") + ("" if is_found.all() else f" of {len(values):,}")
         comment = printable(results.description(shown.name))
-        yield Row(_extent(shown, shown.layout), extent, f"{comment} ({count})" if comment else count, is_input, True)
+        yield Row(
+            _extent(shown, shown.layout),
+            extent,
+            f"{comment} ({count})" if comment else count,
+            is_input,
+            True,
+            unit=unit,
+        )
     elif not shown.is_summarised:
         for name, cell, value in zip(shown.names(), shown.cells.tolist(), values.tolist(), strict=True):
             if not math.isnan(value):
                 comment = printable(results.description(name))
-                yield Row(name, format_value(value), comment, is_input, False, *_uncertainty(results, cell))
+                yield Row(name, format_value(value), comment, is_input, False, *_uncertainty(results, cell), unit)
 
 
 def _varies(results: Results, shown: Shown) -> bool:
@@ -124,15 +150,16 @@ def _steady(values: Floats) -> Floats:
 
 
 def _columns(results: Results, shown: Shown) -> Iterator[Column]:
+    unit = results.unit(shown.name)
     if shown.is_summarised:
         values, comment = results.values[shown.cells], printable(results.description(shown.name))
-        yield Column(f"min({shown.name})", comment, np.fmin.reduce(values))
-        yield Column(f"max({shown.name})", comment, np.fmax.reduce(values))
+        yield Column(f"min({shown.name})", comment, np.fmin.reduce(values), unit=unit)
+        yield Column(f"max({shown.name})", comment, np.fmax.reduce(values), unit=unit)
         return
     for name, cell in zip(shown.names(), shown.cells.tolist(), strict=True):
-        yield Column(name, printable(results.description(name)), results.values[cell], name in results.axes)
+        yield Column(name, printable(results.description(name)), results.values[cell], name in results.axes, unit)
         if results.uncertainty is not None and (results.uncertainty[cell] > 0).any():
-            yield Column(f"±{name}", "", results.uncertainty[cell])
+            yield Column(f"±{name}", "", results.uncertainty[cell], unit=unit)
 
 
 def _is_input(results: Results, shown: Shown) -> bool:

@@ -101,7 +101,7 @@ def study_text(columns: list[Column], failures: Mapping[int, str], width: int | 
 
 def _column_text(column: Column, rows: list[int]) -> list[str]:
     """The heading and the values, padded to one width."""
-    cells = [column.name, *map(format_value, column.values[rows].tolist())]
+    cells = [column.heading, *map(format_value, column.values[rows].tolist())]
     width = max(map(text_width, cells))
     return [" " * (width - text_width(cell)) + cell for cell in cells]
 

@@ -69,7 +69,8 @@ def _parts(records: Records) -> Iterator[Records]:
             rows, columns = slice(top, top + MOST_ROWS), slice(left, left + MOST_COLUMNS)
             numbered = records.header[first : first + column_count][columns]
             header = [*records.header[:first], *numbered, *records.header[first + column_count :]]
-            yield Records(header, records.numbers[rows, columns], records.names[rows], records.remarks[rows])
+            texts = records.names[rows], records.remarks[rows], records.units[rows]
+            yield Records(header, records.numbers[rows, columns], *texts)
 
 
 def _add_sheet(book: Workbook, sheet: _Sheet) -> None:

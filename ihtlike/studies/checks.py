@@ -78,7 +78,9 @@ def _first_row(study: Study) -> tuple[dict[str, float], Built, int]:
 
 
 def _check_used(study: Study, built: Built) -> None:
-    unused = {name for message in study.model_messages(built) if message.code == "unused-input" for name in message.names}
+    unused = {
+        name for message in study.model_messages(built) if message.code == "unused-input" for name in message.names
+    }
     for setting, name in zip(study.sweeps, study.swept, strict=True):
         if name in unused:
             advice = near_names(name, [other for other in built.model.variables.scalars if other != name])

@@ -1,6 +1,6 @@
 """A parsed sheet with its models and plans, which are built once and kept."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -53,6 +53,8 @@ class Compiled:
     def __init__(self, sheet: Sheet) -> None:
         self.sheet = sheet
         self._kept: list[Built] = []
+        # What `conversion.py` has made of the sheet for recent requests, and the warnings about units for each.
+        self.with_units: dict[Hashable, tuple[Compiled, list[Message]]] = {}
 
     def __reduce__(self) -> tuple[type["Compiled"], tuple[Sheet]]:
         # Models hold generated functions, which cannot be pickled.

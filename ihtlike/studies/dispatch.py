@@ -6,10 +6,12 @@ import numpy as np
 
 from ihtlike.diagnosis.outcome import diagnose
 from ihtlike.language.directives import Uncertain
+from ihtlike.messages import Message
 from ihtlike.solver.backtracking import solve
 from ihtlike.solver.plan import Plan
 from ihtlike.studies.checks import check_study
 from ihtlike.studies.compiled import Compiled
+from ihtlike.studies.conversion import convert_to_shown_units, in_si
 from ihtlike.studies.optimization.optimizer import at_optimum
 from ihtlike.studies.plots import plot_requests
 from ihtlike.studies.request import Request, Study
@@ -29,6 +31,7 @@ def run(compiled: Compiled, request: Request) -> Results:
 
     Ctrl-C in a study that has rows returns the finished ones, with an error whose code is "interrupted".
     """
+    compiled, request, about_units = in_si(compiled, request)
     study = Study(compiled, request)
     typical = check_study(study)
     has_rows = study.sweeps or study.transient
@@ -37,14 +40,17 @@ def run(compiled: Compiled, request: Request) -> Results:
     results.origin = compiled, typical.given
     results.plots = plot_requests(study.settings, results.variables)
     results.messages += [*study.model_messages(typical.built), *study.notes, *compiled.sheet.messages]
+    results.messages[:0] = about_units
+    convert_to_shown_units(results, compiled.sheet)
     results.messages.sort(key=lambda message: _SEVERITY_ORDER[message.severity])
     return results
 
 
 @np.errstate(all="ignore")
-def plan_for(compiled: Compiled, request: Request) -> Plan:
-    """The plan that a run would use at its first row. Raises WorksheetError if a directive is wrong."""
-    return check_study(Study(compiled, request)).plan
+def plan_for(compiled: Compiled, request: Request) -> tuple[Plan, list[Message]]:
+    """The plan of a run's first row, and the warnings about units. Raises WorksheetError if a directive is wrong."""
+    compiled, request, about_units = in_si(compiled, request)
+    return check_study(Study(compiled, request)).plan, about_units
 
 
 def _solve_once(study: Study, given: Mapping[str, float]) -> Results:

@@ -25,7 +25,9 @@ _Record = TypeVar("_Record", bound=Directive)
 class Request:
     """What is asked of a sheet from outside it.
 
-    `flags` are directives given apart from the sheet, each as its keyword and the rest of its text.
+    `flags` are directives given apart from the sheet, each as its keyword and the rest of its text. `given` values are
+    in their variables' units. `assignments` are further inputs as text, such as `D = 2 in`, in which a bare number has
+    the unit that the input was typed in. A `Study` takes a request from `in_si`, where all are given, and in SI.
     """
 
     given: Mapping[str, float] = field(default_factory=dict)
@@ -34,6 +36,7 @@ class Request:
     jobs: int = 1
     scheduler: str | None = None
     method: Method | None = None
+    assignments: tuple[str, ...] = ()
 
 
 class Study:
@@ -84,7 +87,7 @@ class Study:
         for name, at in choices.items():
             assert self.goal is not None
             early, form = self.early(fixed), self.goal.form
-            low, high = (self.goal.value(end, early, target=at.target) for end in (at.low, at.high))
+            low, high = (self.goal.value(end, early) for end in (at.low, at.high))
             if others := early.consulted & choices.keys() - {name}:
                 text = f"the range of {name} depends on {min(others)}, which is also being varied"
                 advice = "vary their ratio or difference instead, or limit that with `//@ bounds`"

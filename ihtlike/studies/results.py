@@ -26,7 +26,7 @@ class PlotRequest:
 
 @dataclass(eq=False)
 class Results:
-    """`values` has a row for each of `variables`, with NaN where one was not found.
+    """`values` has a row for each of `variables`, with NaN where one was not found. Each is in its `unit`.
 
     After a study it also has a column for each row of the study, and `axes` names what was varied, slowest first.
     `row_failures` gives the reason for each row that failed. `uncertainty` is laid out like `values`, and `shares`
@@ -77,6 +77,14 @@ class Results:
         self.uncertainty = np.hypot.reduce([np.zeros_like(self.values), *spreads.values()])
         divisor = np.where(self.uncertainty == 0, 1.0, self.uncertainty)
         self.shares = {name: (spread / divisor) ** 2 for name, spread in spreads.items()}
+
+    @property
+    def has_units(self) -> bool:
+        return self.plan.model.sheet.has_units
+
+    def unit(self, name: str) -> str:
+        """What the values of a scalar, an array or an element are in. Empty for a pure number, or if unknown."""
+        return self.plan.model.sheet.unit_of(name).text
 
     def is_input(self, name: str) -> bool:
         cell = self.plan.model.variables.cell(name)

@@ -15,6 +15,7 @@ from ihtlike.language.directives import Bounds, Directive, Explore, Guess, Initi
 from ihtlike.language.forms import Form
 from ihtlike.language.sheet import Sheet, directive_of, parse_flag
 from ihtlike.language.source import Source
+from ihtlike.language.typed_units import with_implied_units
 from ihtlike.messages import Span, fail, fail_unfinished, number
 from ihtlike.model.cells import Variables
 from ihtlike.model.early import EarlyValues
@@ -70,40 +71,19 @@ class Setting(Generic[_Record]):
             fail_unfinished("directive", text, self.form.span(target), help=advice, names=[target.pattern])
         return cells
 
-    def value(
-        self, node: syntax.Node, early: EarlyValues, *, target: syntax.Target | None = None, is_difference: bool = False
-    ) -> float:
+    def value(self, node: syntax.Node, early: EarlyValues) -> float:
         """One of its expressions, which must be finite."""
-        return float(self.finite_values(node, early, {}, target=target, is_difference=is_difference)[0])
+        return float(self.finite_values(node, early, {})[0])
 
-    def finite_values(
-        self,
-        node: syntax.Node,
-        early: EarlyValues,
-        indices: Mapping[str, Ints],
-        *,
-        target: syntax.Target | None = None,
-        is_difference: bool = False,
-    ) -> Floats:
-        values = self.values(node, early, indices, target=target, is_difference=is_difference)
+    def finite_values(self, node: syntax.Node, early: EarlyValues, indices: Mapping[str, Ints]) -> Floats:
+        values = self.values(node, early, indices)
         if not np.isfinite(values).all():
             fail("directive", "this has no finite value", self.form.span(node))
         return values
 
     @np.errstate(all="ignore")
-    def values(
-        self,
-        node: syntax.Node,
-        early: EarlyValues,
-        indices: Mapping[str, Ints],
-        *,
-        target: syntax.Target | None = None,
-        is_difference: bool = False,
-    ) -> Floats:
-        """One of its expressions, worked out from the inputs at each value of these indices. NaN where it has none.
-
-        It is a value of `target`, which is the first if none is given, or with `is_difference`, a change in it.
-        """
+    def values(self, node: syntax.Node, early: EarlyValues, indices: Mapping[str, Ints]) -> Floats:
+        """One of its expressions, worked out from the inputs at each value of these indices. NaN where it has none."""
         lowering = Lowering(self.form, early)
         context = lowering.context
         for name, index in indices.items():
@@ -116,18 +96,12 @@ class Setting(Generic[_Record]):
         return values
 
     def values_over(
-        self,
-        node: syntax.Node,
-        sheet: Sheet,
-        given: Mapping[str, float],
-        varied: Mapping[str, Floats],
-        *,
-        is_difference: bool = False,
+        self, node: syntax.Node, sheet: Sheet, given: Mapping[str, float], varied: Mapping[str, Floats]
     ) -> Floats:
         """One of its expressions at many points."""
 
         def evaluate(inputs: Mapping[str, Any]) -> Any:
-            return self.values(node, EarlyValues(sheet, {**given, **inputs}), {}, is_difference=is_difference)[0]
+            return self.values(node, EarlyValues(sheet, {**given, **inputs}), {})[0]
 
         count = max(map(len, varied.values()), default=1)
         try:
@@ -173,7 +147,7 @@ class Settings:
 
     def __init__(self, sheet: Sheet, flags: Sequence[tuple[str, str]] = ()) -> None:
         self.sheet = sheet
-        of_flags = [parse_flag(f"{keyword} {text}", f"--{keyword}") for keyword, text in flags]
+        of_flags = flag_forms(sheet, flags)
         self._all = [Setting(directive_of(form), form, form in of_flags) for form in (*sheet.directives, *of_flags)]
 
     def of(self, *keywords: str) -> list[Setting[Directive]]:
@@ -256,6 +230,11 @@ class Settings:
         return hints
 
 
+def flag_forms(sheet: Sheet, flags: Sequence[tuple[str, str]]) -> list[Form]:
+    forms = (parse_flag(f"{keyword} {text}", f"--{keyword}") for keyword, text in flags)
+    return [with_implied_units(form, sheet.typed_units) for form in forms]
+
+
 def _precedence(setting: Setting[Directive], cells: Ints) -> tuple[bool, int, bool]:
     return setting.is_flag, -len(cells), "*" not in setting.target
 
@@ -285,9 +264,12 @@ def constant_value(form: Form, node: syntax.Node, early: EarlyValues) -> float:
     return float(values[0])
 
 
-def parse_input(text: str) -> tuple[str, float]:
-    """The name and value in `h = 2*50` or `T[0] = 300`."""
-    form = parse_flag(text, "--set", "equation")
+def parse_input(text: str) -> Form:
+    return parse_flag(text, "--set", "equation")
+
+
+def name_and_value(form: Form) -> tuple[str, float]:
+    """Those in `h = 2*50` or `T[0] = 300`. A value with a unit is in SI."""
     target, value = form.tree.children
     early = EarlyValues(Sheet(Source("--set", "")), {})
     if not isinstance(target, syntax.Name | syntax.Element):
@@ -301,4 +283,4 @@ def parse_input(text: str) -> tuple[str, float]:
 
 @lru_cache(maxsize=1000)
 def input_name(name: str) -> str:
-    return parse_input(f"{name} = 0")[0]
+    return name_and_value(parse_input(f"{name} = 0"))[0]

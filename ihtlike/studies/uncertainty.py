@@ -47,7 +47,7 @@ class Uncertainty:
                 text = f"{counts[0]} sets the size of a loop, so it cannot be varied smoothly"
                 advice = f"give the loop a number of its own, or compare values with `//@ explore {counts[0]} = ...`"
                 fail("directive", text, setting.span(), help=advice, names=counts[:1])
-            if (size := setting.value(setting.directive.size, study.early(given), is_difference=True)) < 0:
+            if (size := setting.value(setting.directive.size, study.early(given))) < 0:
                 fail("directive", f"an uncertainty cannot be negative, as {number(size)} is", setting.span())
             governing |= dict.fromkeys(inputs.tolist(), setting)
         self._governing = governing
@@ -103,9 +103,7 @@ class Uncertainty:
     def _sizes(self, values: Floats, varied: Mapping[str, Floats]) -> Floats:
         """Each input's uncertainty at each column of the variables' values, where some inputs are varied."""
         stated = {
-            setting: setting.values_over(
-                setting.directive.size, self.study.compiled.sheet, self.given, varied, is_difference=True
-            )
+            setting: setting.values_over(setting.directive.size, self.study.compiled.sheet, self.given, varied)
             for setting in set(self._governing.values())
         }
         sizes = np.empty((len(self.inputs), values.shape[1]))

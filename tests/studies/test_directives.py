@@ -66,5 +66,5 @@ def test_a_wrong_index_is_explained_on_its_line(hint, text):
 
 
 def test_a_plain_input_is_a_name_and_a_number():
-    assert plain_input(" h = -2.5e1 ") == ("h", -25)
+    assert plain_input(" h = -2.5e1 ") == ("h", -25, None)
     assert [plain_input(code) for code in ("h = 2*5", "h = k", "T[0] = 1", "h =")] == [None] * 4

@@ -6,34 +6,40 @@ from collections.abc import Sequence
 from itertools import takewhile
 
 from ihtlike.messages import listing, number, printable
+from ihtlike.output.rows import heading
 from ihtlike.studies.results import Results
+from ihtlike.units.labels import split_label
 
 _LONGEST_COMMENT = 100
-_SYMBOL = r"(?:[kMGmcµμn]?(?:m|s|g|K|W|J|N|Pa|bar|L|mol|Hz|V|Wh)|°?[CF]|°|rad|deg|min|hr?|Btu|ft|in|lbm?|%|1)"
-_POWER = r"(?:\^?-?\d|[⁻⁰¹²³⁴]+)?"
-_UNIT = re.compile(rf"(?:^|,\s*|\s*[\[(])({_SYMBOL}{_POWER}(?:[ ·⋅*./(-]+{_SYMBOL}{_POWER})*)[\])]*$")
 _LINK = re.compile("of|the|a|an|in|at|for|with|from|to|by|through")
 _LOOSE_END = re.compile(f"(?:(?:^| )(?:{_LINK.pattern}))+$")
 
 
-def comment_of(results: Results, name: str) -> str:
+def _comment(results: Results, name: str) -> str:
     comment = printable(results.description(name)[: 10 * _LONGEST_COMMENT])
     return comment if len(comment) <= _LONGEST_COMMENT else comment[: _LONGEST_COMMENT - 1].rstrip() + "…"
 
 
+def comment_of(results: Results, name: str) -> str:
+    """A variable's comment, which ends in its unit if that is known."""
+    comment, unit = _comment(results, name), results.unit(name)
+    words = split_label(comment)[0]
+    return f"{words}, {unit}" if words and unit else "" if unit else comment
+
+
 def unit_of(results: Results, name: str) -> str:
-    return unit_in(comment_of(results, name))
+    """In a sheet with no units, it is the one that ends a comment such as `heat rate, W/m`."""
+    return results.unit(name) if results.has_units else unit_in(_comment(results, name))
 
 
 def unit_in(comment: str) -> str:
-    """The unit that ends a comment such as `heat rate, W/m` or `heat rate [W/m]`, if there is one."""
-    match = _UNIT.search(comment[-_LONGEST_COMMENT:])
-    return match[1] + ")" * (match[1].count("(") - match[1].count(")")) if match else ""
+    unit = split_label(comment)[1]
+    return unit.text if unit else ""
 
 
 def label_of(results: Results, name: str) -> str:
     comment = comment_of(results, name)
-    return f"{_short(name)}: {comment}" if comment else _short(name)
+    return f"{_short(name)}: {comment}" if comment else heading(_short(name), results.unit(name))
 
 
 def shared_label(results: Results, names: Sequence[str]) -> str:
@@ -46,7 +52,7 @@ def shared_label(results: Results, names: Sequence[str]) -> str:
     if comments[0] and len(set(comments)) == 1:
         return comments[0]
     units = {unit_of(results, name) for name in names}
-    phrases = [_UNIT.sub("", comment).replace(",", "").split() for comment in comments]
+    phrases = [split_label(comment)[0].replace(",", "").split() for comment in comments]
     opening = _LOOSE_END.sub("", " ".join(_common_start(phrases)))
     ending = " ".join(reversed(_common_start([phrase[::-1] for phrase in phrases])))
     # Of `inner temperature` and `outer temperature` it is the subject. Of `mass of the rod` it would not be.

@@ -1,9 +1,11 @@
-"""The kinds of quantity that have a physical range, and which variables their comments show to be one."""
+"""The kinds of quantity that have a physical range, and which variables their comments or dimensions show to be one."""
 
 import math
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import islice
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -78,8 +80,18 @@ def quantity_in(comment: str) -> Quantity | None:
 def quantities_of(plan: Plan) -> list[tuple[Quantity, Ints]]:
     """The results whose kind is known: each scalar by itself, and the elements of an array together."""
     if plan not in _quantities:
-        _quantities[plan] = _find_quantities(plan)
+        described = _find_quantities(plan)
+        firsts = {int(variables[0]) for _, variables in described}
+        _quantities[plan] = described + [pair for pair in _by_dimension(plan) if int(pair[1][0]) not in firsts]
     return _quantities[plan]
+
+
+def _by_dimension(plan: Plan) -> Iterator[tuple[Quantity, Ints]]:
+    variables = plan.model.variables
+    for name, noun in islice(plan.model.sheet.positive.items(), _MOST_SCALARS):
+        cells = variables.arrays[name].cells if name in variables.arrays else variables.matching(name)
+        if noun and len(cells := cells[~plan.is_given[cells]]):
+            yield ABSOLUTE_TEMPERATURE if noun == ABSOLUTE_TEMPERATURE.noun else Quantity(noun), cells
 
 
 def _find_quantities(plan: Plan) -> list[tuple[Quantity, Ints]]:

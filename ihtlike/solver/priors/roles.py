@@ -31,7 +31,7 @@ class Roles:
     is_angle: Bools
     # Stands alone under abs() or sign(), so the sheet expects either sign.
     is_signed: Bools
-    # Is used as sizes and material properties are: see usage.py.
+    # Is used as sizes and material properties are: see usage.py. Or else its dimension shows it to be one.
     is_size: Bools
 
 
@@ -57,8 +57,15 @@ def _find_roles(system: System) -> Roles:
         highest,
         is_angle=uses & Use.AS_A_NUMBER == 0,
         is_signed=uses & Use.EITHER_SIGN != 0,
-        is_size=is_size(uses),
+        is_size=is_size(uses) | _is_positive_by_dimension(system),
     )
+
+
+def _is_positive_by_dimension(system: System) -> Bools:
+    model, unknowns = system.model, system.unknowns.ravel()
+    if not model.sheet.positive:
+        return np.zeros(len(unknowns), dtype=bool)
+    return model.is_positive[unknowns]
 
 
 def _library_limits(system: System, cluster: Ints) -> tuple[Floats, Floats]:

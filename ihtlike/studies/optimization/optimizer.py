@@ -13,7 +13,7 @@ from ihtlike import progress
 from ihtlike.arrays import Floats
 from ihtlike.diagnosis.counting import too_few
 from ihtlike.diagnosis.places import names_of
-from ihtlike.messages import Message, WorksheetError, fail, listing, number, warning
+from ihtlike.messages import Message, WorksheetError, fail, listing, warning
 from ihtlike.numerics.tolerances import ROUNDING
 from ihtlike.studies.evaluation import evaluator
 from ihtlike.studies.optimization.objective import SAME_VALUE, Box, Objective
@@ -44,6 +44,7 @@ class Optimizer:
     """Finds the optimum that a study asks for. Raises WorksheetError, when made, if that makes no sense."""
 
     def __init__(self, study: Study, given: Mapping[str, float]) -> None:
+        self._reading = study.compiled.sheet.reading
         assert study.goal is not None
         self.goal, self.choices = study.goal, study.choices()
         self.names, given = list(self.choices), study.with_choices(given)
@@ -69,7 +70,7 @@ class Optimizer:
             objective = Objective(self.evaluator, self.box, self._cell, self._sign, always_searches=True)
             best, *equals = self._best(objective, min(count, _MOST_SEARCHED_SAMPLES))
             if cost < objective.cost(best) - SAME_VALUE * abs(cost):
-                text = f"with another root of the equations, {self.objective} is {number(self._sign * cost)} at {where}"
+                text = f"with another root of the equations, {self.objective} is {self._reading(self.objective, self._sign * cost)} at {where}"
                 advice = "if that root is the one meant, choose it with `//@ bounds`"
                 messages.append(warning("other-root", text, self.goal.span(), help=advice, names=[self.objective]))
         messages += self._judge(objective, best, equals)
@@ -84,7 +85,10 @@ class Optimizer:
         for at, (name, cell) in enumerate(zip(self.names, self.evaluator.inputs.tolist(), strict=True)):
             span, low, high = goal.form.span(self.choices[name].target), self.box.low[at, 0], self.box.high[at, 0]
             if not low < high:
-                fail("directive", f"the lower bound, {number(low)}, must be below the upper, {number(high)}", span)
+                text = (
+                    f"the lower bound, {self._reading(name, low)}, must be below the upper, {self._reading(name, high)}"
+                )
+                fail("directive", text, span)
             if name in plan.model.structural:
                 text = f"{name} sets the size of a loop, so it cannot be varied smoothly"
                 fail("directive", text, span, help=f"compare its values with `//@ explore {name} = ...`", names=[name])
@@ -119,7 +123,9 @@ class Optimizer:
 
     def _where(self, point: Floats) -> str:
         inputs = self.box.inputs(point[None])[:, 0]
-        return ", ".join(f"{name} = {number(value, 6)}" for name, value in zip(self.names, inputs, strict=True))
+        return ", ".join(
+            f"{name} = {self._reading(name, value, 6)}" for name, value in zip(self.names, inputs, strict=True)
+        )
 
     def _judge(self, objective: Objective, best: Floats, equals: list[Floats]) -> list[Message]:
         cost, around = objective.cost(best), objective.costs(neighbours(best)).reshape(len(RADII), -1)
@@ -137,7 +143,8 @@ class Optimizer:
             messages.append(warning("level-optimum", text, span, help="narrow the bounds to choose", names=self.names))
         if held := [at for at in range(len(best)) if best[at] in (0.0, 1.0)]:
             bounds = [
-                f"{self.names[at]} = {number(inputs[at], 6)} is its {'upper' if best[at] else 'lower'} bound"
+                f"{self.names[at]} = {self._reading(self.names[at], inputs[at], 6)} "
+                f"is its {'upper' if best[at] else 'lower'} bound"
                 for at in held
             ]
             text = f"the {extreme} of {self.objective} lies on a bound: {listing(bounds)}"

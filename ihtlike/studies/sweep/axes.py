@@ -70,7 +70,7 @@ def axis_of(setting: Setting[Explore | Integrate], early: EarlyValues) -> Axis:
     if not math.isfinite(last - first):
         fail("directive", "this range is too wide to divide", setting.span())
     if stated.step:
-        return Axis(name, _stepped(setting, first, last, setting.value(stated.step, early, is_difference=True)))
+        return Axis(name, _stepped(setting, first, last, setting.value(stated.step, early)))
     usual = _DEFAULT_POINTS[setting.directive.keyword] if first != last else 1
     spacing = constant_value(setting.form, stated.points, early) if stated.points else usual
     if spacing < 1 or abs(spacing - round(spacing)) > _WHOLE:

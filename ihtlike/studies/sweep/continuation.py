@@ -11,7 +11,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from ihtlike.arrays import Bools, Floats, Ints, all_in_row
-from ihtlike.diagnosis.places import told_apart
+from ihtlike.diagnosis.places import readings_apart
 from ihtlike.messages import Message, warning
 from ihtlike.numerics.tolerances import TINY
 from ihtlike.solver.plan import Plan
@@ -292,7 +292,8 @@ def other_root(plan: Plan, unknowns: Ints, code: str, first: Floats, second: Flo
     gaps = np.abs(first - second)[unknowns] / ((np.abs(first) + np.abs(second))[unknowns] + TINY)
     is_hidden = unknowns >= model.variables.visible
     cell = int(unknowns[np.argmax(np.where(is_hidden, -1.0, gaps))])
-    words = model.variables.name(cell), *told_apart(first[cell], second[cell])
+    name = model.variables.name(cell)
+    words = name, *readings_apart(model, name, first[cell], second[cell])
     span = model.span(int(plan.equation_of[cell]))
     return warning(code, text.format(*words), span, help=advice.format(*words), names=words[:1])
 

@@ -35,7 +35,7 @@ def solve_rows(study: Study, plan: Plan) -> Results:
     except KeyboardInterrupt:
         is_interrupted = True
     axes = [*study.swept, study.transient.input_name()] if study.transient else study.swept
-    table = JoinedCases(cases, axes, plan.model.variables)
+    table = JoinedCases(cases, axes, plan.model)
     results = table.results(plan)
     if is_interrupted:
         text = f"interrupted after {table.count:,} of {counted(count, 'row')}; the finished rows are kept"

@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ihtlike.arrays import Floats, Ints
-from ihtlike.messages import UNSOLVED_CODES, Message, counted, listing, number
+from ihtlike.messages import UNSOLVED_CODES, Message, counted, listing
 from ihtlike.model.cells import Variables
+from ihtlike.model.model import Model
 from ihtlike.solver.plan import Plan
 from ihtlike.studies.case import Case
 from ihtlike.studies.point_solver import NO_ROOT
@@ -35,9 +36,8 @@ class JoinedCases:
     Each case comes with its place on the axes that it does not run through.
     """
 
-    def __init__(
-        self, cases: Sequence[tuple[Mapping[str, int], Case]], axes: Sequence[str], typical: Variables
-    ) -> None:
+    def __init__(self, cases: Sequence[tuple[Mapping[str, int], Case]], axes: Sequence[str], model: Model) -> None:
+        typical, self._reading = model.variables, model.sheet.reading
         cases = [pair for pair in cases if len(pair[1].rows)]
         self.cases, self.axes = [case for _, case in cases], tuple(axes)
         distinct = list({_layout(at): at for at in (typical, *(case.variables for case in self.cases))}.items())
@@ -82,7 +82,7 @@ class JoinedCases:
 
     def _where(self, row: int, axes: Sequence[str] | None = None) -> str:
         values = {name: self.values[self.variables.cell(name), row] for name in (self.axes if axes is None else axes)}
-        return ", ".join(f"{name} = {number(float(value), 6)}" for name, value in values.items())
+        return ", ".join(f"{name} = {self._reading(name, float(value), 6)}" for name, value in values.items())
 
     def _reasons(self) -> dict[int, _Failure]:
         reasons: dict[int, _Failure] = {}

@@ -39,7 +39,8 @@ def _runaway_state(run: Integration) -> int | None:
 
 def _explain(run: Integration, runaway: int | None) -> Message:
     dynamics = run.rates.dynamics
-    stopped = f"the integration stopped at {dynamics.time_name} = {number(run.time, 6)}"
+    reading = dynamics.plan.model.sheet.reading
+    stopped = f"the integration stopped at {dynamics.time_name} = {reading(dynamics.time_name, run.time, 6)}"
     if run.refusal:
         return replace(run.refusal, text=f"{stopped}: {run.refusal.text}")
     reach = _NEAR_SWITCH * run.accuracy(run.sizes.peaks) * np.sign(run.slopes)
@@ -49,7 +50,7 @@ def _explain(run: Integration, runaway: int | None) -> Message:
         return error("stalled", text, switch, help=advice)
     if runaway is not None:
         name, value, slope = dynamics.name(runaway), run.states[runaway], run.slopes[runaway]
-        text = f"{stopped}, where {name} blows up: it is {number(value)}, and its derivative is {number(slope)}"
+        text = f"{stopped}, where {name} blows up: it is {reading(name, value)}, and its derivative is {number(slope)}"
         advice = "check the signs in this equation, or end the range before that point"
         return error("blow-up", text, dynamics.span(runaway), help=advice, names=[name])
     for share in _LOOKS_AHEAD:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ihtlike import progress
 from ihtlike.arrays import Floats
-from ihtlike.messages import Message, number, warning
+from ihtlike.messages import Message, warning
 from ihtlike.studies.point_solver import PointResult, PointSolver
 from ihtlike.studies.row_validation import StepValidation
 from ihtlike.studies.sweep.continuation import JUMP, other_root
@@ -164,7 +164,8 @@ class Integration:
         if mode.is_at_jump and (switch := self.state_events.switch_near(self.time, self.states, mode.reach)):
             name, value = self.rates.dynamics.name(mode.state), self.states[mode.state]
             shown = value if abs(value) > abs(mode.moves[0][mode.state]) else 0.0
-            text = f"{name} is held at {number(shown, 6)} while this switches back and forth"
+            held = self.rates.dynamics.plan.model.sheet.reading(name, shown, 6)
+            text = f"{name} is held at {held} while this switches back and forth"
             advice = "the states follow the average of the two sides, but a row shows the switch on one side"
             self.trajectory.note(warning("sliding", text, switch, help=advice, names=[name]))
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ihtlike.arrays import Floats
 from ihtlike.diagnosis.counting import too_few
-from ihtlike.messages import Message, error, number, warning
+from ihtlike.messages import Message, error, warning
 from ihtlike.studies.point_solver import PointSolver
 from ihtlike.studies.request import Study
 from ihtlike.studies.row_validation import validate_rows
@@ -64,7 +64,8 @@ class Transient:
         part.notes = {at: self.rows.notes[row] for at, row in enumerate(places[:-1].tolist()) if row in self.rows.notes}
         rows.put(np.flatnonzero(is_inside), part)
         for row in np.flatnonzero(~is_inside).tolist():
-            text = f"{self.dynamics.time_name} = {number(times[row], 6)} is before the start of the range"
+            name = self.dynamics.time_name
+            text = f"{name} = {self.plan.model.sheet.reading(name, times[row], 6)} is before the start of the range"
             rows.fail(row, error("no-root", text, self._range.span()))
         return rows
 
@@ -135,7 +136,7 @@ class Transient:
         is_outside = (values + slack < hints.lower[states, None]) | (values - slack > hints.upper[states, None])
         for row, state in np.argwhere(is_outside.T)[:1].tolist():
             name = self.dynamics.name(state)
-            text = f"{name} is {number(values[state, row])}, which is outside its bounds"
+            text = f"{name} is {self.plan.model.sheet.reading(name, values[state, row])}, which is outside its bounds"
             advice = (
                 "bounds do not stop an integration; to hold a state at a limit, make its Der() zero there with if()"
             )

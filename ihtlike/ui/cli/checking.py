@@ -21,9 +21,9 @@ from ihtlike.ui.progress_bar import showing_progress
 def check_and_report(file: str, request: Request, with_jacobian: bool, as_json: bool, commands: list[str]) -> int:
     with showing_progress():
         compiled = open_sheet(file, commands)
-        plan = plan_for(compiled, request)
+        plan, about_units = plan_for(compiled, request)
         _check_targets(Settings(compiled.sheet, request.flags), plan.model.variables)
-        messages = [*too_few(plan), *_surplus(compiled, request, plan), *compiled.sheet.messages]
+        messages = [*too_few(plan), *about_units, *_surplus(compiled, request, plan), *compiled.sheet.messages]
         structure = structure_of(plan)
         derivatives = derivatives_of(plan) if with_jacobian else []
     out = Console(sys.stdout)

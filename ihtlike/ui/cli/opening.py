@@ -12,7 +12,6 @@ from ihtlike.numerics.minpack import METHODS
 from ihtlike.output.examples import examples
 from ihtlike.studies.compiled import Compiled
 from ihtlike.studies.dispatch import Request
-from ihtlike.studies.settings import parse_input
 from ihtlike.worksheet import Worksheet, compiled_of, load
 
 STANDARD_INPUT = "-"
@@ -40,7 +39,7 @@ def request_of(
 ) -> Request:
     if method is not None and method not in METHODS:
         fail("usage", f"--method is {' or '.join(METHODS)}, not {method:.60}")
-    return Request(dict(map(parse_input, inputs or ())), flags, all_roots, jobs, scheduler, method)
+    return Request({}, flags, all_roots, jobs, scheduler, method, tuple(inputs or ()))
 
 
 def _standard_input() -> str:

@@ -61,13 +61,13 @@ def _expression_text(results: Results, name: str, label: str, width: int | None,
     table = table_of(results, name)
     if not table.inputs and not table.results:
         columns = [
-            Column(column.name.replace(name, label), "", column.values, column.is_axis) for column in table.columns
+            Column(column.name.replace(name, label), "", column.values, column.is_axis, column.unit)
+            for column in table.columns
         ]
         return study_text(columns, results.row_failures, width, paint)
     cells = results.variables.matching(name)
     value = format_value(float(np.nanmax(results.values[cells])), _DIGITS)
-    spread = [*table.inputs, *table.results][0].uncertainty
-    return f"{value} ± {spread}" if spread else value
+    return replace([*table.inputs, *table.results][0], value=value).reading
 
 
 def _undetermined_in(state: State, name: str) -> list[str]:

@@ -122,9 +122,13 @@ class Responder:
             given = None if is_fresh else self._changes(sheet)
             if given is None or self._parsed is None:
                 self._parsed, given = _Parsed(sheet, Worksheet(sheet.text, name=sheet.name, folder=sheet.folder)), {}
-            results = run(compiled_of(self._parsed.worksheet), Request(given))
+            assignments = tuple(f"{name} = {value!r}" for name, value in given.items())
+            results = run(compiled_of(self._parsed.worksheet), Request(assignments=assignments))
         except WorksheetError as problem:
             return _Outcome(sheet, list(problem.messages))
+        if given and any(message.code == "missing-unit" for message in results.messages):
+            # Such a warning quotes the number, and belongs on its line.
+            return self._solve(sheet, is_fresh=True)
         self._parsed.inputs = self._parsed.inputs or inputs_of(results)
         return _Outcome(sheet, results.messages, results, given)
 

@@ -9,6 +9,7 @@ import numpy as np
 from ihtlike.language.inputs import plain_input
 from ihtlike.language.sheet import directive_of
 from ihtlike.studies.results import Results
+from ihtlike.units.unit import Unit
 
 _MOST_INPUTS = 100
 _FRACTION_COMMENT = re.compile(
@@ -26,6 +27,7 @@ class Input:
     """`line` is set where the input is written on just one line of the sheet itself, and no study varies it.
 
     `is_count` marks one on which loop limits depend, and `is_fraction` one that lies from 0 to 1 by its nature.
+    `value` is in the `unit` that it was typed in.
     """
 
     name: str
@@ -34,6 +36,7 @@ class Input:
     line: int | None
     is_count: bool
     is_fraction: bool
+    unit: str
 
 
 def inputs_of(results: Results) -> list[Input]:
@@ -49,9 +52,18 @@ def inputs_of(results: Results) -> list[Input]:
         is_free = is_own and times_set[variables[at]] == 1 and name not in varied
         has_slider = is_free and _has_number_to_slide(name, statement.typed)
         line = statement.line + 1 if has_slider else None
-        value = float(model.cells[cells[at]])
+        unit = model.sheet.typed_units.get(name, Unit(""))
+        value = unit.from_si(float(model.cells[cells[at]]))
         is_count, is_fraction = name in model.structural, _is_fraction(name, statement.comment, value)
-        entry = Input(name, value if math.isfinite(value) else None, statement.comment, line, is_count, is_fraction)
+        entry = Input(
+            name,
+            value if math.isfinite(value) else None,
+            statement.comment,
+            line,
+            is_count,
+            is_fraction and unit.is_si,
+            unit.text,
+        )
         found[name] = (not is_own, statement.line), entry
     return [entry for _, entry in sorted(found.values(), key=lambda pair: pair[0])[:_MOST_INPUTS]]
 
@@ -67,10 +79,10 @@ def changed_inputs(inputs: list[Input], old: str, new: str) -> dict[str, float] 
     for line, (before, after) in enumerate(zip(old_lines, new_lines, strict=True), start=1):
         if before != after:
             (old_code, *old_remark), (new_code, *new_remark) = before.split("//", 1), after.split("//", 1)
-            plain = plain_input(new_code)
-            if not (plain and plain_input(old_code) and plain[0] == names.get(line) and old_remark == new_remark):
+            was, now = plain_input(old_code), plain_input(new_code)
+            if not (was and now and now.name == names.get(line) and (was.unit, old_remark) == (now.unit, new_remark)):
                 return None
-            values[plain[0]] = plain[1]
+            values[now.name] = now.number
     return values
 
 

@@ -85,7 +85,7 @@ def page_of(results: Results, chosen: Filtered, page: int, line_of: Callable[[st
 def _row(results: Results, row: Row) -> dict[str, object]:
     return {
         "name": row.name,
-        "value": row.reading,
+        "value": row.numbers,
         "unit": unit_of(results, array_of(row.name) if row.is_summary else row.name),
         "remark": row.remark,
         "is_input": row.is_input,
@@ -101,7 +101,7 @@ def _study(
             {
                 "name": column.name,
                 "comment": column.comment,
-                "unit": unit_in(column.comment),
+                "unit": column.unit if results.has_units else unit_in(column.comment),
                 "line": line_of(column.name),
             }
             for column in columns
