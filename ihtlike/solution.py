@@ -37,7 +37,7 @@ class Solution(Mapping[str, Any]):
         return None if uncertainty is None else Solution(self._results, uncertainty)
 
     @property
-    def units(self) -> dict[str, str]:
+    def units(self) -> Mapping[str, str]:
         """The unit of each value. It is "" for a pure number, and where the sheet's units do not settle it."""
         return {name: self._results.unit(name) for name in self}
 

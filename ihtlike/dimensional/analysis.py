@@ -9,7 +9,7 @@ from ihtlike.dimensional.constraints import Constraints
 from ihtlike.dimensional.conventions import is_temperature_name
 from ihtlike.dimensional.expressions import Line, Quantity, input_values
 from ihtlike.dimensional.inference import Inference
-from ihtlike.dimensional.mismatches import lost_products, mismatch_messages, unmatched_patterns
+from ihtlike.dimensional.mismatches import lost_products, mismatch_messages, unexpected_dimensions, unmatched_patterns
 from ihtlike.dimensional.reading import Reader
 from ihtlike.dimensional.slips import Slips
 from ihtlike.dimensional.temperatures import Temperatures
@@ -53,13 +53,14 @@ def analyse(sheet: Sheet, flags: Sequence[Form] = (), inputs: Sequence[Form] = (
     slips = Slips(lines, inference, temperatures)
     if errors := [*lost_products(lines, inference), *slips.missing_units()]:
         raise WorksheetError(errors)
-    units, positive = _units(lines, inference, temperatures), dict(_positive(inference, temperatures))
+    units, positive = _units_of_results(lines, inference, temperatures), dict(_positive(inference, temperatures))
     units |= {name: units[first] for name, first in reader.merged.items() if first in units}
     positive |= {name: positive[first] for name, first in reader.merged.items() if first in positive}
+    units |= {name: unit for name, unit in _units_of_inputs(lines, inference) if name not in reader.merged}
     units |= {name: unit for name, unit in sheet.typed_units.items() if name in reader.merged}
     units |= _chosen_units(lines, inference, temperatures)
     messages = [
-        *mismatch_messages(inference),
+        *(list(mismatch_messages(inference)) or unexpected_dimensions(lines, inference)),
         *unmatched_patterns(patterns, lines),
         *temperatures.messages(),
         *slips.messages(),
@@ -90,22 +91,25 @@ def _suits(line: Line, inference: Inference) -> bool:
     return found in (None, wanted)
 
 
-def _units(lines: Sequence[Line], inference: Inference, temperatures: Temperatures) -> dict[str, Unit]:
-    """Coherent SI, but for the temperatures, and for the inputs, which are as they were typed."""
+def _units_of_results(lines: Sequence[Line], inference: Inference, temperatures: Temperatures) -> dict[str, Unit]:
+    """Coherent SI, but for the temperatures."""
     units = {name: si_unit(dimension) for name, dimension in inference.dimensions.items()}
     numbers = (part for line in lines if line.role != "shown" for part in line.walk() if isinstance(part, Quantity))
     scales = [number.unit for number in numbers if number.unit.is_temperature]
     if degrees := max(scales, key=lambda unit: unit.scale, default=None):
         units |= {name: degrees for name in units if temperatures.is_temperature(name)}
-    inputs = [line for line in lines if line.is_input]
-    # What a flag or a range gives comes last, and wins. Of an array's elements the first counts.
-    own = [line for line in reversed(inputs) if line.role == "equation" and not line.is_from_flag]
-    for line in (*own, *(line for line in inputs if line.role != "equation" or line.is_from_flag)):
-        if isinstance(line.right, Quantity):
-            units[line.target] = line.right.unit
-        elif line.target in units and not line.is_about_element:
-            units[line.target] = si_unit(units[line.target].dimension)
     return units
+
+
+def _units_of_inputs(lines: Sequence[Line], inference: Inference) -> Iterator[tuple[str, Unit]]:
+    """As they were typed, weakest first. A flag or a range wins over the sheet, as does an array's first line."""
+    own = [line for line in lines if line.is_input and line.role == "equation" and not line.is_from_flag]
+    others = [line for line in lines if line.is_input and (line.role != "equation" or line.is_from_flag)]
+    for line in (*sorted(own, key=lambda line: -line.span().line), *others):
+        if isinstance(line.right, Quantity):
+            yield line.target, line.right.unit
+        elif line.target in inference.dimensions and not line.is_about_element:
+            yield line.target, si_unit(inference.dimensions[line.target])
 
 
 def _chosen_units(

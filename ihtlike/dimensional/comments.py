@@ -18,6 +18,7 @@ from ihtlike.dimensional.expressions import (
     BareNumber,
     Line,
     Quantity,
+    Sum,
     Variable,
     factors,
     input_values,
@@ -77,7 +78,8 @@ class _Degrees:
         # For each variable that is in degrees, the labelled one that shows it.
         self._origins = {name: name for name in labels if self._is_temperature(name) and labels[name][0].is_temperature}
         self._offsets = Offsets(lines if self._origins else [], lambda _: True)
-        differences = [factor.balance for factor in self._offsets.factors]
+        sums = [(line, part) for line in lines if self._origins for part in line.walk() if isinstance(part, Sum)]
+        differences = [Balance(line, part, self._offsets.terms(part)) for line, part in sums]
         self._balances = [
             balance for balance in (*self._offsets.balances, *differences) if _is_of_like_terms(balance.terms)
         ]

@@ -48,7 +48,7 @@ _CUSTOMS = {
 # What may follow a stem: a short subscript, or any that is set off.
 _SUBSCRIPT = re.compile(r"[^\W\d_]{0,3}(?:[_\d'#].*)?")
 _TEMPERATURE_NAME = re.compile(r"T(?!ime|hick|orq|ot|hrust|ens)|t(?:$|[_\d]|emp)|.*[Tt]emp")
-_PURE_GROUP = re.compile(r"(?:Re|Ra|Gr|Pr)_?[A-Za-z]?\d*")
+_PURE_GROUP = re.compile(r"(?:Re|Ra|Gr|Pr|Nu|Bi|Fo|NTU)_?[A-Za-z]?\d*")
 _GAS_CONSTANT = re.compile(r"R_?(?:u|g|gas|air|a|v|bar|s)?|k_?B")
 _SPECIFIC_HEAT = re.compile(r"[cC](?:_?[pv]\w*|_?[a-z]?\d*)")
 

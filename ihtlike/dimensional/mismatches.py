@@ -3,14 +3,15 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from ihtlike.dimensional.comments import labels_of
 from ihtlike.dimensional.constraints import Constraints
-from ihtlike.dimensional.conventions import customary_dimensions
+from ihtlike.dimensional.conventions import customary_dimensions, is_pure_group_name
 from ihtlike.dimensional.elimination import dimension_of
 from ihtlike.dimensional.expressions import BareNumber, Expression, Line, Product, Quantity, Variable, names_in
 from ihtlike.dimensional.inference import Inference, Mismatch, lines_in, solve
 from ihtlike.language import syntax
 from ihtlike.messages import Message, error, replacing, warning
-from ihtlike.units.dimension import PURE
+from ihtlike.units.dimension import FORCE, PURE
 from ihtlike.units.spelling import si_unit
 
 _MOST_INPUTS_LISTED = 6
@@ -59,6 +60,25 @@ def _inputs_behind(lines: Sequence[Line], mismatch: Mismatch) -> str:
     units = {line.target: line.right.unit for line in others if line.is_input and isinstance(line.right, Quantity)}
     listed = [f"{name} in {unit}" for name, unit in units.items()]
     return "this follows from " + ", ".join(listed) if 0 < len(listed) <= _MOST_INPUTS_LISTED else ""
+
+
+def unexpected_dimensions(lines: Sequence[Line], inference: Inference) -> Iterator[Message]:
+    """For the first result whose dimension is not the one in its comment, or that is named as a pure group is."""
+    labels = labels_of(lines)
+    for line in lines:
+        name = line.target
+        if line.role != "equation" or (found := inference.certain_dimension(name)) is None:
+            continue
+        if name in labels and labels[name][1] is line and labels[name][0].dimension not in (found, PURE):
+            expected = f"its comment says {labels[name][0]}"
+        elif is_pure_group_name(name) and found not in (PURE, FORCE, *customary_dimensions(name[0])):
+            expected = "a group of that name is a pure number"
+        else:
+            continue
+        text = f"{name} is {_in_words(si_unit(found).text)}, but {expected}"
+        advice = "check the units of the inputs, and look for a factor that is missing"
+        yield warning("unit-mismatch", text, line.left.place.span(), help=advice, names=[name])
+        return
 
 
 def unmatched_patterns(patterns: Sequence[Line], lines: Sequence[Line]) -> Iterator[Message]:

@@ -174,6 +174,12 @@ class Reader:
         if name == "der" and len(children) == 2:
             return Product(place, tuple(map(_change_in, children)), (1.0, -1.0))
         signature = signatures.signature_of(call, len(children)) if children else None
+        if signature and name in ("lookupval", "interpolate"):
+            folders = place.form.statements[0].source.folder, self.sheet.source.folder
+            table = children[0].name if isinstance(children[0], Variable) else getattr(call.children[0], "value", "")
+            pairs = zip(call.children[1::2], children[1::2], strict=True)
+            columns = [node.value if isinstance(node, syntax.Text) else value_of(part, {}) for node, part in pairs]
+            signature = signatures.of_lookup(str(table), columns, folders, place.span()) or signature
         return Call(place, children, call.name, *signature) if signature else Expression(place, children)
 
     def _written_out(self, call: syntax.Call, place: Place, context: _Context) -> Expression:

@@ -1,8 +1,11 @@
 """The units that each built-in function takes and gives."""
 
+from pathlib import Path
+
 from ihtlike.dimensional.expressions import Parameter
 from ihtlike.language import syntax
 from ihtlike.library.mathematics import find_operation
+from ihtlike.messages import Span, WorksheetError
 from ihtlike.units.dimension import LENGTH, TEMPERATURE
 from ihtlike.units.parser import parse_unit
 from ihtlike.units.unit import Unit
@@ -43,6 +46,25 @@ def signature_of(call: syntax.Call, count: int) -> Signature | None:
     units = [function.arguments[name].unit for name in names]
     parameters = tuple(_declared(unit, names, units[:at]) for at, unit in enumerate(units))
     return parameters, _declared(function.unit, names, units)
+
+
+def of_lookup(
+    name: str, columns: list[str | float], folders: tuple[Path | None, Path | None], at: Span
+) -> Signature | None:
+    """From the units in the headings of a table. None if it cannot be read, which the model will report."""
+    from ihtlike.library.lookup import interpolation, open_table
+
+    if not all(isinstance(column, str) or column.is_integer() for column in columns):
+        return None
+    asked = [column if isinstance(column, str) else int(column) for column in columns]
+    try:
+        units = interpolation(open_table(name, *folders, at), asked, at, has_units=True).units
+    except WorksheetError:
+        return None
+    searched, result = (
+        Parameter(unit, temperature="absolute" if unit and unit.is_temperature else "") for unit in units
+    )
+    return (ANY, ANY, searched, ANY), result
 
 
 def _declared(unit: str, names: list[str], earlier: list[str]) -> Parameter:

@@ -38,7 +38,8 @@ def with_quantities(tree: Node, statement: Statement) -> Node:
         # A unit needs no brackets where it ends a directive's value, or the whole right side of an equation.
         is_outside = may_be_bare and not isinstance(node, (*_ARITHMETIC, syntax.Call, syntax.Element, syntax.Function))
         left = node.children[0] if isinstance(node, syntax.Equation) else None
-        return with_parts(node, lambda child: resolved(child, is_outside and child is not left))
+        node = with_parts(node, lambda child: resolved(child, is_outside and child is not left))
+        return _with_unit_off_the_count(node) if isinstance(node, syntax.Spaced) else node
 
     tree = resolved(tree, statement.kind != "loop")
     if isinstance(tree, syntax.Equation):
@@ -46,6 +47,18 @@ def with_quantities(tree: Node, statement: Statement) -> Node:
         if isinstance(right, syntax.Quantity) and is_difference_name(getattr(left, "name", "")):
             right.unit = right.unit.as_difference()
     return tree
+
+
+def _with_unit_off_the_count(spaced: syntax.Spaced) -> Node:
+    """In `10 .. 30 points 3 cm` the unit is the range's."""
+    count, last = spaced.points, spaced.last
+    if not isinstance(count, syntax.Quantity) or not is_numeral(last):
+        return spaced
+    moved = {
+        count: count.children[0],
+        last: syntax.Quantity(last.start, last.end, (last,), count.unit, last.end, False),
+    }
+    return with_parts(spaced, lambda child: moved.get(child, child))
 
 
 def with_parts(node: Node, change: Callable[[Node], Node]) -> Node:

@@ -34,19 +34,19 @@ def test_tube():
     wall = props("T", "P", 1.2e5, "Q", 0, "Water")
 
     def outlet(guess):
-        cp, mu, k = (props(output, "T", (288 + guess) / 2, "Q", 0, "Water") for output in "CVL")
+        cp, mu, k = (props(output, "T", (288.15 + guess) / 2, "Q", 0, "Water") for output in "CVL")
         reynolds = 4 * 0.25 / (pi * 0.025 * mu)
         nusselt = ht.turbulent_Gnielinski(reynolds, cp * mu / k, fluids.Colebrook(reynolds, 1.5e-6 / 0.025))
-        return wall - (wall - 288) * exp(-nusselt * k * pi * 6 / (0.25 * cp))
+        return wall - (wall - 288.15) * exp(-nusselt * k * pi * 6 / (0.25 * cp))
 
-    assert solve("tube_flow")["Tmo"] == pytest.approx(brentq(lambda guess: outlet(guess) - guess, 289, wall))
+    assert solve("tube_flow")["Tmo"] + 273.15 == pytest.approx(brentq(lambda guess: outlet(guess) - guess, 289, wall))
 
 
 def test_sphere():
     solution = solve("quenched_sphere")
     fourier = 40 / (7800 * 550) * solution["t"] / 0.02**2
     centre, fraction = transient("Sphere", 0, fourier, 1 + 1e-12)
-    assert (320 + 780 * centre, fraction) == pytest.approx((500, solution["Q"] / solution["Qo"]))
+    assert (47 + 780 * centre, fraction) == pytest.approx((227, solution["Q"] / solution["Qo"]))
 
 
 def test_flue():
@@ -95,6 +95,7 @@ def test_enclosure():
 )
 def test_backwards(name, unknown, known):
     forwards, text = solve(name), (WORKSHEETS / f"{name}.iht").read_text(encoding="utf-8")
-    swapped = re.sub(rf"(?m)^{unknown} = .*", f"{known} = {forwards[known]!r}", text)
+    swapped = re.sub(rf"(?m)^{unknown} = .*", f"{known} = {forwards[known]!r} {forwards.units.get(known, '')}", text)
     assert swapped != text
-    assert ihtlike.solve(swapped)[unknown] == pytest.approx(forwards[unknown])
+    shown = [f"{unknown} = {unit}" for unit in [forwards.units[unknown]] if unit]
+    assert ihtlike.solve(swapped, unit=shown)[unknown] == pytest.approx(forwards[unknown])

@@ -38,7 +38,7 @@ def test_oil_cooler():
         return 120 * pi * 0.005 * length / (1 / inside + 1 / 2500) * ht.LMTD(390, 360, 310, outlet)
 
     solution = solve("oil_cooler")
-    assert solution["Tco"] == pytest.approx(outlet, abs=0.01)
+    assert solution["Tco"] - 37 == pytest.approx(outlet - 310, abs=0.01)
     assert solution["L"] == pytest.approx(brentq(lambda length: duty(length) - q, 0.1, 20), rel=2e-3)
 
 

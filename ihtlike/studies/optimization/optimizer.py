@@ -70,7 +70,8 @@ class Optimizer:
             objective = Objective(self.evaluator, self.box, self._cell, self._sign, always_searches=True)
             best, *equals = self._best(objective, min(count, _MOST_SEARCHED_SAMPLES))
             if cost < objective.cost(best) - SAME_VALUE * abs(cost):
-                text = f"with another root of the equations, {self.objective} is {self._reading(self.objective, self._sign * cost)} at {where}"
+                reached = self._reading(self.objective, self._sign * cost)
+                text = f"with another root of the equations, {self.objective} is {reached} at {where}"
                 advice = "if that root is the one meant, choose it with `//@ bounds`"
                 messages.append(warning("other-root", text, self.goal.span(), help=advice, names=[self.objective]))
         messages += self._judge(objective, best, equals)

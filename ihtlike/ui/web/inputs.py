@@ -27,7 +27,7 @@ class Input:
     """`line` is set where the input is written on just one line of the sheet itself, and no study varies it.
 
     `is_count` marks one on which loop limits depend, and `is_fraction` one that lies from 0 to 1 by its nature.
-    `value` is in the `unit` that it was typed in.
+    `value` is in the unit that it was typed in.
     """
 
     name: str
@@ -36,7 +36,6 @@ class Input:
     line: int | None
     is_count: bool
     is_fraction: bool
-    unit: str
 
 
 def inputs_of(results: Results) -> list[Input]:
@@ -52,18 +51,10 @@ def inputs_of(results: Results) -> list[Input]:
         is_free = is_own and times_set[variables[at]] == 1 and name not in varied
         has_slider = is_free and _has_number_to_slide(name, statement.typed)
         line = statement.line + 1 if has_slider else None
-        unit = model.sheet.typed_units.get(name, Unit(""))
-        value = unit.from_si(float(model.cells[cells[at]]))
+        value = float(model.cells[cells[at]])
         is_count, is_fraction = name in model.structural, _is_fraction(name, statement.comment, value)
-        entry = Input(
-            name,
-            value if math.isfinite(value) else None,
-            statement.comment,
-            line,
-            is_count,
-            is_fraction and unit.is_si,
-            unit.text,
-        )
+        value = model.sheet.typed_units.get(name, Unit("")).from_si(value)
+        entry = Input(name, value if math.isfinite(value) else None, statement.comment, line, is_count, is_fraction)
         found[name] = (not is_own, statement.line), entry
     return [entry for _, entry in sorted(found.values(), key=lambda pair: pair[0])[:_MOST_INPUTS]]
 
