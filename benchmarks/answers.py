@@ -16,18 +16,23 @@ from tests.plain_evaluator import unsatisfied
 SETS = ("no_guess", "more")
 DISGUISES = 3
 MOST_TURNS = 20
+MOST_CYCLE_TURNS = 6
 MODULES = [{"DiracDelta": np.zeros_like}, "scipy", "numpy"]
 VERDICTS = ("right", "same signs", "other signs", "not solved")
 
 
-def attempt(case):
+def attempt_unchecked(case):
     """The solution or None, and the seconds taken."""
     start = time.perf_counter()
     try:
         solution = ihtlike.solve(case.text)
     except ihtlike.WorksheetError:
         solution = None
-    seconds = time.perf_counter() - start
+    return solution, time.perf_counter() - start
+
+
+def attempt(case):
+    solution, seconds = attempt_unchecked(case)
     if solution is not None and unsatisfied(case.text, solution):
         raise SystemExit(f"{case.name} is reported as solved, and is not")
     return solution, seconds
@@ -83,6 +88,19 @@ def turned_around():
         yield f"`{name}`", counts.total(), *cells, f"{rate:.1%}"
 
 
+def cycles():
+    """The sheets on real fluids, which tests/solver/test_cycles.py holds to CoolProp's own values."""
+    originals = cases_in("states")
+    attempt_unchecked(originals[0])  # The first solve loads CoolProp.
+    plain = [case for case in originals if "units" not in case.name]
+    turned = [turn for case in plain for turn in case.turned_around(0, MOST_CYCLE_TURNS)]
+    for name, cases in (("As written", originals), ("Turned around", turned)):
+        solutions, seconds = zip(*map(attempt_unchecked, cases), strict=True)
+        counts = Counter(map(verdict, cases, solutions))
+        times = f"{statistics.median(seconds):.2f} s", f"{max(seconds):.1f} s"
+        yield name, len(cases), *(counts[kind] for kind in VERDICTS), *times
+
+
 def verdict(case, solution):
     if solution is None:
         return "not solved"
@@ -94,6 +112,7 @@ def main():
     print_table(["Sheets", "ihtlike", "Shuffled and renamed", "hybr", "lm", "Median time", "Longest"], as_written())
     header = ["Original values", "Another root, same signs", "Another root, other signs", "Not solved", "Rate"]
     print_table(["Turned around", "Sheets", *header], turned_around())
+    print_table(["Cycles", "Sheets", *header[:-1], "Median time", "Longest"], cycles())
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """What the user should know about the roots that were not taken, and about the one that was."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -26,6 +27,8 @@ def root_messages(outcome: Outcome, lists_all: bool) -> list[Message]:
             messages.append(_forced(model, choice, best))
         elif others:
             messages.append(_other_root(model, choice, others))
+        if not choice.search.has_guess:
+            messages += _doubtful_states(model, choice)
         del messages[_MOST_WARNINGS:]
     if lists_all:
         messages += [_all_roots(model, choice) for choice in outcome.choices[:_MOST_LISTED]]
@@ -62,6 +65,18 @@ def _other_root(model: Model, choice: Choice, others: list[Root]) -> Message:
     advice = f"to take that root, add `//@ guess {name} = {other}`; a guess for this one silences the warning"
     names = [_name(model, choice, at) for at in columns[:20]]
     return warning("other-root", text, _span(model, choice, column), help=advice, names=names)
+
+
+def _doubtful_states(model: Model, choice: Choice) -> Iterator[Message]:
+    states, values = choice.search.priors.states, choice.root.values
+    for column in np.flatnonzero(states.is_doubtful(values[None])[0])[:1].tolist():
+        name = _name(model, choice, column)
+        setting = f"{name} = {model.sheet.reading(name, values[column])}"
+        fault = "a share of a whole cannot be negative" if states.is_share[column] else "that is nearly a vacuum"
+        advice = f"check the inputs; if this value is meant, add `//@ guess {setting}`"
+        yield warning(
+            "unphysical-root", f"{setting}, but {fault}", _span(model, choice, column), help=advice, names=[name]
+        )
 
 
 def _forced(model: Model, choice: Choice, best: Root) -> Message:

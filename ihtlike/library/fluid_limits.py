@@ -15,6 +15,10 @@ _COLD_WALL = 150.0
 _FROZEN = 0.95
 
 
+# A fluid that boils at fewer Pa than this is near its triple point, where no cycle runs.
+NEAR_VACUUM = 250.0
+
+
 def pressures(low: float, high: float, owner: str, unit: str = "bar") -> Limit:
     advice = f"the pressure is absolute and in {unit}: 1 bar is 1e5 Pa"
     return Limit(0, low, high, "the pressure", owner, True, lambda _: advice)

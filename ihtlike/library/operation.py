@@ -35,6 +35,22 @@ class Limit:
         return (values < self.low) | (values > self.high)
 
 
+@dataclass(frozen=True)
+class StateArgument:
+    """A pressure, an enthalpy or an entropy that a function of a fluid takes. It guides the starts.
+
+    `at_saturation` gives its value from temperatures, within `temperatures`, and qualities. A root that puts it under
+    `doubtful_below` is more likely a stray one than meant.
+    """
+
+    position: int
+    temperatures: tuple[float, float]
+    at_saturation: Callable[[Any, Any], Any]
+    is_pressure: bool
+    is_saturated: bool
+    doubtful_below: float = -math.inf
+
+
 @dataclass(frozen=True, eq=False)
 class Operation:
     """A function of numbers, applied to whole arrays. Its arguments are called a, b and c.
@@ -56,6 +72,7 @@ class Operation:
     # Arguments up to this size are on the principal branch of an oscillating function.
     principal: float = 0.0
     limits: tuple[Limit, ...] = ()
+    state_arguments: tuple[StateArgument, ...] = ()
     # The values of the first argument at which a table's curve changes its piece.
     corners: tuple[float, ...] = ()
     # For arguments that give no value: the reason, and a line of help.

@@ -1,5 +1,6 @@
 """Properties of one argument: at 1 bar, and along the saturation line. Each is a curve through CoolProp's values."""
 
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -7,10 +8,10 @@ import numpy as np
 
 from ihtlike.arrays import Floats
 from ihtlike.library import fluid_limits
-from ihtlike.library.coolprop_data import SAMPLES, Table, fluid_tables
+from ihtlike.library.coolprop_data import BAR, SAMPLES, Table, fluid_tables
 from ihtlike.library.curve import Curve
 from ihtlike.library.fluids import Fluid
-from ihtlike.library.operation import TEMPERATURE, Limit, Operation, with_slopes
+from ihtlike.library.operation import TEMPERATURE, Limit, Operation, StateArgument, with_slopes
 from ihtlike.messages import number
 
 _ROOM_TEMPERATURE = 293.15
@@ -68,7 +69,13 @@ def saturation_temperature(fluid: Fluid) -> Operation:
     is_rising = pressures > np.maximum.accumulate(np.concatenate([[0], pressures[:-1]]))
     curve = Curve(pressures[is_rising], temperatures[is_rising])
     limit = fluid_limits.pressures(curve.low, curve.high, f"saturated {fluid.name}")
-    return with_slopes(f"Tsat_{fluid.name}", 1, curve, (limit,))
+
+    def at_saturation(temperature: Any, _: Any) -> Any:
+        return np.interp(temperature, temperatures, pressures)
+
+    extent = float(temperatures[0]), float(temperatures[-1])
+    pressure = StateArgument(0, extent, at_saturation, True, True, fluid_limits.NEAR_VACUUM / BAR)
+    return replace(with_slopes(f"Tsat_{fluid.name}", 1, curve, (limit,)), state_arguments=(pressure,))
 
 
 def _saturated(fluid: Fluid, name: str, curve: Curve, when_hot: str = "") -> Operation:

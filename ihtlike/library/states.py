@@ -11,7 +11,7 @@ from ihtlike.library import flash, fluid_limits, moist_air
 from ihtlike.library.coolprop_data import BAR, coldest
 from ihtlike.library.flash import Flash, NoStateError, by_keys, flash_of
 from ihtlike.library.fluids import Fluid, is_moist_air
-from ihtlike.library.operation import Limit, Operation, checking, keeping_last, with_slopes
+from ihtlike.library.operation import Limit, Operation, StateArgument, checking, keeping_last, with_slopes
 from ihtlike.library.substances import find_fluid
 from ihtlike.messages import Span, fail
 
@@ -111,7 +111,27 @@ def _of_fluid(fluid: Fluid, wanted: str, keys: tuple[str, ...]) -> StateFunction
     limits = [
         replace(limit, argument=at) for at, key in enumerate(keys) for limit in _limits(fluid, states, key, "x" in keys)
     ]
-    return _on_arrays(wanted, fluid.name, keys, at_one_point, limits, _limits_on_state(fluid, states, wanted, keys))
+    function = _on_arrays(wanted, fluid.name, keys, at_one_point, limits, _limits_on_state(fluid, states, wanted, keys))
+    arguments = tuple(_state_argument(fluid, keys, at) for at, key in enumerate(keys) if key in ("P", "bar", "h", "s"))
+    return replace(function, operation=replace(function.operation, state_arguments=arguments))
+
+
+def _state_argument(fluid: Fluid, keys: tuple[str, ...], position: int) -> StateArgument:
+    key, states = keys[position], flash_of(fluid.name)
+    is_pressure, unit = key in ("P", "bar"), BAR if key == "bar" else 1.0
+
+    def at_one_point(temperature: float, quality: float) -> float:
+        try:
+            ends = [flash_of(fluid.name).state(("T", "x"), temperature, end) for end in (0.0, 1.0)]
+        except _FAILURES:
+            return np.nan
+        liquid, vapour = (end.value("P" if is_pressure else key) for end in ends)
+        return vapour / unit if is_pressure else liquid + quality * (vapour - liquid)
+
+    is_saturated = is_pressure and "x" in keys
+    least = fluid_limits.NEAR_VACUUM / unit if is_saturated else -np.inf
+    extent = states.coldest, states.critical_temperature
+    return StateArgument(position, extent, np.vectorize(at_one_point), is_pressure, is_saturated, least)
 
 
 def _in_plain_terms(key: str, value: float) -> tuple[float, float]:

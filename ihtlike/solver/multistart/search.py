@@ -14,7 +14,7 @@ from ihtlike.solver.assembly import Problem
 from ihtlike.solver.iterating import iterate_and_judge
 from ihtlike.solver.multistart.starts import Starts
 from ihtlike.solver.priors.expectations import Priors
-from ihtlike.solver.priors.plausibility import IMPOSSIBLE, TURNS, faults
+from ihtlike.solver.priors.plausibility import DOUBTFUL_STATE_PENALTY, IMPOSSIBLE, PENALTY, TURNS, faults
 from ihtlike.solver.priors.ranking import Root, guess_distance, remoteness, rivals
 from ihtlike.solver.validation.isolation import family_near, is_well_conditioned, may_be_in_a_family, without_noise
 from ihtlike.solver.validation.residuals import Verdict, judge
@@ -65,7 +65,10 @@ class Search:
             return False
         best = self.roots[0]
         is_odd = (best.values == 0) | (self.priors.roles.is_size & (best.values < 0))
-        return not (best.faults[IMPOSSIBLE] or best.faults[TURNS] or is_odd.any() or best.remoteness > len(is_odd))
+        is_odd |= self.priors.states.is_doubtful(best.values[None])[0]
+        # Pressures and enthalpies are rightly far from any number in the sheet.
+        is_remote = best.remoteness > len(is_odd) and not self.priors.states.unknowns
+        return not (best.faults[IMPOSSIBLE] or best.faults[TURNS] or is_odd.any() or is_remote)
 
     @property
     def has_settled(self) -> bool:
@@ -153,6 +156,7 @@ class Search:
         if not is_new.any():
             return verdict.holds
         counts = faults(verdict.evaluation, points, verdict.uncertainty)
+        counts[:, PENALTY] += DOUBTFUL_STATE_PENALTY * self.priors.states.is_doubtful(points).sum(axis=1)
         # Regular roots first, and the most plausible, since only a few of the others can be tested.
         for point in np.lexsort((np.abs(points).sum(axis=1), *counts.T[::-1], ~verdict.is_regular)).tolist():
             if is_new[point] and (isolated := self._if_isolated(points[point], verdict, point)):

@@ -83,6 +83,14 @@ class Starts:
         points = np.where(is_between, between, outside)
         return self.within_limits(np.where(self.priors.has_reference, points, self.like_the_sheet(count)))
 
+    def at_fluid_states(self, count: int) -> Floats:
+        """Pressures at which the fluid boils near a known temperature, and shares that add up to 1."""
+        priors = self.priors
+        points = self.near_references(count)
+        # As the f of `1 - f`.
+        points = np.where((priors.low == 1) & (priors.high == 1), self._uniform(count), points)
+        return self.within_limits(priors.states.draw(points, priors.numbers, priors.roles.cluster, self.random))
+
     def as_a_network(self, count: int) -> Floats:
         """The potentials in a network of random conductances between like unknowns, which fall in a physical order."""
         points, size, priors = self.near_references(count), self._size, self.priors

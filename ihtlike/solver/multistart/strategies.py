@@ -20,6 +20,7 @@ from ihtlike.solver.priors.ranking import guess_distance, remoteness
 # The largest blocks that get the quick scan and the fine one.
 _LARGEST_QUICK_SCAN = 4
 _LARGEST_SCAN = 40
+_ROUNDS_OF_STATES = 8
 # Evaluations for scipy.optimize.root: where the search stands behind it, from a near miss, and alone for each unknown.
 _FIRST_EVALUATIONS = 60
 _LAST_EVALUATIONS = 150
@@ -56,7 +57,7 @@ def by_scipy_root(search: Search) -> None:
             search.run_newton(starts, most_iterations=20, stops_early=True)
         search.is_scanned = search.has_ordinary_root
     if _is_needed(search, Effort.ALWAYS) and not search.is_scanned:
-        starts = _between_like_values(search)
+        starts = _at_fluid_states(search) if search.priors.states.unknowns else _between_like_values(search)
         _from_the_first(search, starts)
         if search.has_guess or _is_needed(search, Effort.IF_DOUBTFUL):
             search.run_newton(starts, Path(search.priors.keeps_sign), most_iterations=40, stops_early=True)
@@ -67,6 +68,17 @@ def at_the_edge_of_a_logarithm(search: Search) -> None:
     if not search.has_ordinary_root and has_logarithm(search.problem):
         starts = np.concatenate([search.near_misses[:2], search.starts.central(), search.starts.as_a_network(4)])
         search_edges(search, starts)
+
+
+def from_fluid_states(search: Search) -> None:
+    """In a cycle, the pressures are drawn from the states that its fluids can have, with other tears in each round."""
+    for _ in range(_ROUNDS_OF_STATES):
+        starts = _at_fluid_states(search, search.starts.random)
+        search.run_newton(starts, Path(search.priors.keeps_sign), most_iterations=40, stops_early=True)
+        if not search.roots and len(search.near_misses):
+            search.run_minpack(search.near_misses[0], "lm", _FIRST_EVALUATIONS)
+        if search.has_ordinary_root:
+            return
 
 
 def along_each_unknown(search: Search) -> None:
@@ -174,6 +186,16 @@ FOR_DENSE_BLOCKS: tuple[tuple[Strategy, Effort], ...] = (
     (from_varied_tears, Effort.IF_NONE),
     (from_anywhere, Effort.IF_NONE),
 )
+# Each state costs an iteration of its own, so a block that holds fluid states can afford fewer starts.
+FOR_BLOCKS_WITH_STATES: tuple[tuple[Strategy, Effort], ...] = (
+    (by_scipy_root, Effort.ALWAYS),
+    (at_the_edge_of_a_logarithm, Effort.ALWAYS),
+    (from_fluid_states, Effort.ALWAYS),
+    (on_logarithms, Effort.IF_NONE),
+    (from_varied_tears, Effort.IF_NONE),
+    (from_anywhere, Effort.IF_NONE),
+    (from_near_misses, Effort.IF_NONE),
+)
 FOR_SPARSE_BLOCKS: tuple[tuple[Strategy, Effort], ...] = (
     (from_the_guesses, Effort.ALWAYS),
     (from_the_middle, Effort.ALWAYS),
@@ -190,6 +212,8 @@ FOR_SPARSE_BLOCKS: tuple[tuple[Strategy, Effort], ...] = (
 def run_strategies(search: Search, *, finds_all: bool, most: Effort, is_hasty: bool) -> None:
     """A hasty search takes the first root that has no fault."""
     strategies = FOR_SPARSE_BLOCKS if search.problem.system.is_sparse else FOR_DENSE_BLOCKS
+    if search.priors.states.unknowns:
+        strategies = FOR_BLOCKS_WITH_STATES
     for done, (strategy, effort) in enumerate(strategies):
         if is_hasty and search.roots and not any(search.roots[0].faults):
             return
@@ -219,7 +243,8 @@ def _is_needed(search: Search, effort: Effort) -> bool:
         is_partial = np.isnan(search.guesses).any() and not search.is_scanned
         return effort <= (Effort.IF_DOUBTFUL if is_partial else Effort.ALWAYS)
     if effort == Effort.IF_NONE:
-        return best.faults[IMPOSSIBLE] > 0 or (search.priors.kinds.is_network and not search.has_settled)
+        is_doubtful = bool(search.priors.states.is_doubtful(best.values[None]).any())
+        return is_doubtful or best.faults[IMPOSSIBLE] > 0 or (search.priors.kinds.is_network and not search.has_settled)
     if effort == Effort.ALWAYS or not search.has_ordinary_root:
         return True
     return not search.is_scanned and (any(best.faults) or search.has_fold)
@@ -278,6 +303,16 @@ def _between_like_values(search: Search) -> Floats:
         signs = np.linalg.slogdet(jacobian[all_in_row(np.isfinite(residual))]).sign
         search.has_fold = bool((signs > 0).any() and (signs < 0).any())
     return search.best_of(points, count)
+
+
+def _at_fluid_states(search: Search, random: np.random.Generator | None = None) -> Floats:
+    """The shares are torn, and as few other unknowns as will do. With `random`, which those are varies."""
+    problem, draws, count = search.problem, search.starts, search.starts.affordable(12)
+    states, chosen = search.priors.states, []
+    for seeded in (states.is_share, states.is_share | states.is_pressure):
+        points = substitute(problem, tear(problem.system, seeded, random), draws.at_fluid_states(2 * count))
+        chosen.append(search.best_of(points, count))
+    return search.best_of(np.concatenate(chosen), count) if any(map(len, chosen)) else chosen[0]
 
 
 def _tearing_by_references(search: Search) -> Tearing:

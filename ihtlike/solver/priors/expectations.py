@@ -6,6 +6,7 @@ import numpy as np
 
 from ihtlike.arrays import Bools, Floats
 from ihtlike.solver.assembly import Problem
+from ihtlike.solver.priors.fluid_states import FluidStates
 from ihtlike.solver.priors.kinds import Kinds
 from ihtlike.solver.priors.roles import roles_of
 from ihtlike.solver.priors.temperatures import is_offset
@@ -31,6 +32,10 @@ class Priors:
     def kinds(self) -> Kinds:
         system = self.problem.system
         return system.cached("kinds", lambda: Kinds(system))
+
+    @cached_property
+    def states(self) -> FluidStates:
+        return FluidStates(self.problem)
 
     @cached_property
     def numbers(self) -> Floats:

@@ -23,6 +23,7 @@ _OUT_OF_RANGE_PENALTY = 3
 _NOT_PRINCIPAL_PENALTY = 3
 _VANISHED_TERM_PENALTY = 3
 _NEGATIVE_SIZE_PENALTY = 4
+DOUBTFUL_STATE_PENALTY = 6
 # For a negative `x + 273.15` that is not used as only a temperature would be. The number may be a price.
 _BELOW_OFFSET_PENALTY = 10
 
