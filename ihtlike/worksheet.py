@@ -15,12 +15,12 @@ from ihtlike.language.directives import options, taking_options
 from ihtlike.language.sheet import parse_sheet
 from ihtlike.language.source import Source, read_text
 from ihtlike.messages import WorksheetError, fail, natural_key
+from ihtlike.model.expressions import Expressions
 from ihtlike.numerics.minpack import METHODS, Method
 from ihtlike.solution import Solution
 from ihtlike.studies.compiled import Compiled
 from ihtlike.studies.dispatch import Request, run
 from ihtlike.studies.settings import input_name
-from ihtlike.symbolic.expressions import Expressions
 
 __all__ = ["Solution", "Worksheet", "load", "solve"]
 

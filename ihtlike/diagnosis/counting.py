@@ -18,7 +18,7 @@ from ihtlike.diagnosis.places import (
     told_apart,
 )
 from ihtlike.messages import Message, Span, counted, listing, warning
-from ihtlike.model.early import is_derivative
+from ihtlike.model.early import is_internal
 from ihtlike.solver.plan import Plan
 
 _MOST_MESSAGES = 3
@@ -138,7 +138,7 @@ def _shortage(usage: Usage, equations: Ints, variables: Ints) -> Message:
 
 def _to_add(usage: Usage, missing: int, suspects: list[int]) -> str:
     names = list(dict.fromkeys(map(usage.variables.name, suspects)))
-    names = [name for name in names if not is_derivative(name)] or names
+    names = [name for name in names if not is_internal(name)] or names
     how_many = "" if len(names) == 1 else "one of " if missing == 1 else f"{missing:,} of "
     return f"add {counted(missing, 'equation')}, or give a value to {how_many}{listing(names, most=6)}"
 

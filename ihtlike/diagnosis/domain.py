@@ -12,8 +12,8 @@ from ihtlike.language.syntax import Call, Range
 from ihtlike.library.operation import DIVIDE, POWER, Operation
 from ihtlike.messages import Message, Span, number
 from ihtlike.model.model import Model, TermGroup, with_indices
-from ihtlike.model.shape import Shape
 from ihtlike.model.tape import Place
+from ihtlike.symbolic.shape import Shape
 
 if TYPE_CHECKING:
     from ihtlike.library.declarations import Declaration

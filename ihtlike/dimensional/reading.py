@@ -166,6 +166,8 @@ class Reader:
         if name == "if" and len(call.children) == 3 and isinstance(call.children[0], syntax.Comparison):
             parts = (*call.children[0].children, *call.children[1:])
             return Call(place, tuple(self._read(part, context) for part in parts), "if", *signatures.CHOICE)
+        if (name == "integral" and len(call.children) > 1) or (name == "derivative" and len(call.keys) == 2):
+            return self._calculus(call, place, context)
         inside = self._with_indices(context, call.children)
         nodes = [child for child in call.children if not isinstance(child, syntax.Range)]
         children = tuple(self._read(child, inside) for child in nodes)
@@ -181,6 +183,27 @@ class Reader:
             columns = [node.value if isinstance(node, syntax.Text) else value_of(part, {}) for node, part in pairs]
             signature = signatures.of_lookup(str(table), columns, folders, place.span()) or signature
         return Call(place, children, call.name, *signature) if signature else Expression(place, children)
+
+    def _calculus(self, call: syntax.Call, place: Place, context: _Context) -> Expression:
+        """The variable stands for its limits, or its point, whose unit it has."""
+        changes = []
+        for at, node in enumerate(call.children[1:], 1):
+            is_range = isinstance(node, syntax.Range)
+            ends = tuple(
+                self._read(end, context)
+                for end in (node.children if is_range else [node])
+                if not syntax.is_infinity(end)
+            )
+            variable = Call(
+                place, ends, "the range", signatures.alike(len(ends)), signatures.AS_FIRST if ends else signatures.ANY
+            )
+            name = node.name if isinstance(node, syntax.Range) else call.keys[at] if call.keys else ""
+            context = replace(context, bound={**context.bound, name: variable})
+            changes.append(_change_in(variable))
+        body = self._read(call.children[0], context)
+        if call.keys:
+            return Product(place, (_change_in(body), *changes), (1.0, -1.0))
+        return Product(place, (body, *changes), (1.0,) * len(call.children))
 
     def _written_out(self, call: syntax.Call, place: Place, context: _Context) -> Expression:
         form = self.sheet.functions[call.name]

@@ -22,9 +22,9 @@ from ihtlike.messages import Message, Span, WorksheetError
 from ihtlike.units.names import is_difference_name
 
 MOST_ERRORS = 10
-# The kinds of atom. `pi` is usually a number in disguise. Only one statement of a form meets the parser's checks, so
-# numbers that may fail them are kept apart.
-_NAME, _NUMBER, _PI, _OUT_OF_RANGE, _LEADING_ZERO = range(5)
+# The kinds of atom. `pi` and `infinity` are usually numbers in disguise. Only one statement of a form meets the
+# parser's checks, so numbers that may fail them are kept apart.
+_NAME, _NUMBER, _PI, _INFINITY, _OUT_OF_RANGE, _LEADING_ZERO = range(6)
 # What stands between a number and the first word of its unit: a bracket, a degree sign, or no operator at all.
 _UNIT_OPENING = re.compile(r"[\s)]*(?:\[|[°˚℃℉%\ufffd]|$)")
 
@@ -86,6 +86,8 @@ def gather_forms(statements: list[Statement], messages: list[Message]) -> tuple[
     kinds = np.where(np.isnan(values), _NAME, _NUMBER).astype(np.int8)
     if "pi" in atom_ids:
         kinds[atom_ids["pi"]] = _PI
+    if "infinity" in atom_ids:
+        kinds[atom_ids["infinity"]] = _INFINITY
     for at in np.flatnonzero(kinds == _NUMBER).tolist():
         if is_out_of_range(atoms[at]):
             kinds[at] = _OUT_OF_RANGE
@@ -117,7 +119,10 @@ def _alike(skeleton: str, table: Ints, kinds: Ints, atoms: list[str]) -> Iterato
     in_string = np.cumsum([gap.count('"') for gap in gaps[:-1]]) % 2 == 1
     is_head = np.array([gap.lstrip().startswith(("(", "[")) for gap in gaps[1:]])
     is_key = np.array([before.rstrip()[-1:] == "," and after.lstrip()[:1] == "=" for before, after in pairwise(gaps)])
-    is_fixed = in_string | is_key | (".." in skeleton)
+    # A name that is bound is no variable, and cannot stand for another line's.
+    columns = np.flatnonzero(is_head).tolist() if is_key.any() else []
+    has_derivative = any(atoms[at].lower() == "derivative" for column in columns for at in np.unique(table[:, column]))
+    is_fixed = in_string | is_key | (".." in skeleton or has_derivative)
     in_unit = _unit_columns(gaps, table, kinds)
 
     def trait(at: int) -> Ints:

@@ -44,11 +44,15 @@ def parse(statement: Statement) -> Node:
 
 
 def _check_keys(statement: Statement, node: Node) -> None:
-    """Keys follow a fluid. Any other = in brackets is a slip, as in `if(x = 1, a, b)` or `sum(q[i], i = 1, N)`."""
+    """Keys follow a fluid, or give the point of a derivative.
+
+    Any other = in brackets is a slip, as in `if(x = 1, a, b)` or `sum(q[i], i = 1, N)`."""
     if not isinstance(node, syntax.Call) or not node.keys:
         return
+    if node.name.lower() == "derivative":
+        return
     starts_with_fluid = not node.keys[0] and isinstance(node.children[0], syntax.Text | syntax.Name)
-    if not starts_with_fluid or node.name.lower() in ("if", "sum", "min", "max"):
+    if not starts_with_fluid or node.name.lower() in ("if", "sum", "min", "max", "integral"):
         value = next(child for key, child in zip(node.keys, node.children, strict=True) if key)
         following = statement.code[value.end :].lstrip()
         raise WorksheetError([explain(statement, len(statement.code) - len(following))])

@@ -144,3 +144,9 @@ class Interval(Node):
     target: Target
     low: Node
     high: Node
+
+
+def is_infinity(node: Node) -> bool:
+    """Whether it reads `infinity`, with a sign or without."""
+    name = node.children[0] if isinstance(node, Unary) else node
+    return isinstance(name, Name) and name.name == "infinity"

@@ -19,8 +19,8 @@ from ihtlike.model.early import EarlyValues
 from ihtlike.model.lowering import Lowering
 from ihtlike.model.model import EquationRun, Inputs, Model, Origin, TermGroup
 from ihtlike.model.scope import Scope
-from ihtlike.model.shape import Shape, shape_of
-from ihtlike.model.tape import Applied, ArrayElement, Constant, Place, Scalar, Total, Value, arguments_first
+from ihtlike.model.tape import Applied, ArrayElement, Constant, Picked, Place, Scalar, Total, Value, arguments_first
+from ihtlike.symbolic.shape import Shape, shape_of
 
 _SIGNS = {ADD: (1, 1), SUBTRACT: (1, -1), NEGATE: (-1,)}
 
@@ -99,6 +99,8 @@ class _Builder:
                     over[name] = over.get(name) or place.span(row)
                 self._variable(state)
                 self._variable(time)
+        for state in self.early.at_ends:
+            self._variable(state)
         try:
             variables, cells = self.registry.close()
         except OverflowError as problem:
@@ -180,6 +182,8 @@ class _Builder:
             hidden = self._run(run.form, leaf.scope, is_hidden=True)
             self._add_piece(hidden, leaf, leaf.scope, 1, 0)
             self._add_terms(hidden, leaf, -1, 1)
+        elif isinstance(leaf, Picked):
+            reference = self.registry.picked(self._reference(leaf.source, run), leaf.positions)
         elif isinstance(leaf, Constant):
             is_single = len(leaf.values) == 1
             reference = (

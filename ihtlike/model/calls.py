@@ -1,4 +1,4 @@
-"""Lowers a call: to `if`, to `sum`, to a function of the sheet, or to a built-in one."""
+"""Lowers a call: to one that has a form of its own, such as `if`, to a function of the sheet, or to a built-in one."""
 
 import re
 from dataclasses import replace
@@ -8,16 +8,15 @@ from typing import NoReturn
 
 import numpy as np
 
-from ihtlike import limits
 from ihtlike.language import syntax
-from ihtlike.language.directives import BOTH_ENDS
 from ihtlike.language.forms import Form
 from ihtlike.language.numerals import tight_commas, without_comma
 from ihtlike.library.mathematics import FUNCTIONS, find_operation
-from ihtlike.library.operation import IF_ABOVE, IF_FROM, SUBTRACT
+from ihtlike.library.operation import ADD, IF_ABOVE, IF_FROM, SUBTRACT
 from ihtlike.messages import Span, counted, fail
 from ihtlike.model.context import Context, Lowerer
-from ihtlike.model.tape import Constant, Scalar, Total, Value, arguments_first
+from ihtlike.model.reductions import over_range
+from ihtlike.model.tape import Constant, Scalar, Value, arguments_first
 
 _INDEX_IN_ROUND_BRACKETS = re.compile(r"\(((?:[\d,+\- ]|\b[ijmnN]\b)+)\)")
 
@@ -33,12 +32,13 @@ def lower_call(lowering: Lowerer, call: syntax.Call, context: Context) -> Value:
             _fail_keys(call, context, f"{call.name}(...)")
         if call.name in lowering.early.sheet.functions:
             return _write_out(lowering, lowering.early.sheet.functions[call.name], call, context)
-    special = {"if": _if, "sum": _sum, "der": _derivative}.get(call.name.lower())
-    if special:
+    if special := _SPECIAL.get(call.name.lower()):
         return special(lowering, call, context)
-    if any(isinstance(child, syntax.Range) for child in call.children):
-        fail("call", "only sum() takes a range", place.span(), help="list the values, as in max(x[1], x[2])")
     operation = find_operation(call.name)
+    if any(isinstance(child, syntax.Range) for child in call.children):
+        if operation is None or operation.name not in ("min", "max"):
+            fail("call", "only sum(), min(), max() and integral() take a range", place.span())
+        return over_range(lowering, operation, call, context)
     if operation is None:
         return _from_library(lowering, call, context)
     arguments = [lowering.lower(child, context) for child in call.children]
@@ -62,7 +62,7 @@ def fail_called_variable(name: str, span: Span) -> NoReturn:
         advice += "; if the function is meant, give the variable another name"
     if index := _INDEX_IN_ROUND_BRACKETS.match(span.source_line, span.column - 1 + len(name)):
         advice += f"; an element of an array is written {name}[{index[1]}]"
-        advice += f", and a starting value `//@ initial {name} = ...`. {BOTH_ENDS}" * (index[1] == "0")
+        advice += f", and a starting value `//@ initial {name} = ...`" * (index[1] == "0")
     fail("call", text, span, help=advice, names=[name])
 
 
@@ -118,7 +118,7 @@ def _argument(lowering: Lowerer, node: syntax.Node, context: Context) -> Value |
         return node.value
     if isinstance(node, syntax.Name) and node.name in context.bound:
         return context.bound[node.name]
-    return lowering.lower(node, context)
+    return lowering.lower_or_infinity(node, context)
 
 
 def _if(lowering: Lowerer, call: syntax.Call, context: Context) -> Value:
@@ -143,12 +143,27 @@ def _if(lowering: Lowerer, call: syntax.Call, context: Context) -> Value:
 
 
 def _sum(lowering: Lowerer, call: syntax.Call, context: Context) -> Value:
-    if len(call.children) < 2 or not all(isinstance(child, syntax.Range) for child in call.children[1:]):
-        fail("call", "sum() takes a term and a range", context.place(call).span(), help="write sum(q[i], i = 1 .. N)")
-    inside = context
-    for extent in call.children[1:]:
-        inside = lowering.enter(extent, inside, limits.TERMS)
-    return Total(context.place(call), context.scope, [(1, lowering.lower(call.children[0], inside))], inside.scope)
+    return over_range(lowering, ADD, call, context)
+
+
+def _calculus(lowering: Lowerer, call: syntax.Call, context: Context) -> Value:
+    # Imported late, so that a sheet with no use for it starts no slower.
+    from ihtlike.model import calculus
+
+    if len(call.children) == 1 and _is_variable_called(lowering, call, context):
+        fail_called_variable(call.name, context.place(call).span())
+    return (calculus.integral if call.name.lower() == "integral" else calculus.derivative)(lowering, call, context)
+
+
+def _end_value(lowering: Lowerer, call: syntax.Call, context: Context) -> Value:
+    """`final(T)` is a variable of its own, which is given its value after the run."""
+    place, end = context.place(call), call.name.lower()
+    if len(call.children) != 1:
+        _fail_arity(call, context, 1, f"{end}(T)")
+    if (value := lowering.early.end_value(end, lowering.lower(call.children[0], context), place)) is None:
+        advice = f"name the expression, as in q = h*A*(T - Tinf), and write {end}(q)"
+        fail("call", f"the argument of {end}() must be a variable", place.span(), help=advice)
+    return value
 
 
 def _derivative(lowering: Lowerer, call: syntax.Call, context: Context) -> Value:
@@ -161,6 +176,17 @@ def _derivative(lowering: Lowerer, call: syntax.Call, context: Context) -> Value
         advice = "to differentiate an expression, name it: E = m*c*T, then Der(E, t)"
         fail("call", "both arguments of Der() must be variables", place.span(), help=advice)
     return derivative
+
+
+_SPECIAL = {
+    "if": _if,
+    "sum": _sum,
+    "der": _derivative,
+    "integral": _calculus,
+    "derivative": _calculus,
+    "initial": _end_value,
+    "final": _end_value,
+}
 
 
 def _fail_arity(call: syntax.Call, context: Context, wanted: int, signature: str) -> NoReturn:

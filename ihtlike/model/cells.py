@@ -118,6 +118,7 @@ class Registry:
     _scalars: list[Reference] = field(default_factory=list)
     _elements: dict[str, list[_ElementUse]] = field(default_factory=lambda: defaultdict(list))
     _hidden: list[Reference] = field(default_factory=list)
+    _picked: list[tuple[Reference, Reference]] = field(default_factory=list)
     _constants: list[Reference] = field(default_factory=list)
     _values: list[Floats] = field(default_factory=list)
     _shared: dict[str | float, Reference] = field(default_factory=dict)
@@ -142,6 +143,10 @@ class Registry:
         self._hidden.append(Reference(np.arange(count)))
         return self._hidden[-1]
 
+    def picked(self, source: Reference, positions: Ints) -> Reference:
+        self._picked.append((Reference(positions), source))
+        return self._picked[-1][0]
+
     def constants(self, values: Floats) -> Reference:
         """New cells, which no other leaf reads."""
         self._values.append(values)
@@ -165,6 +170,8 @@ class Registry:
         visible = count
         variables = Variables(scalars, arrays, visible, _shift(self._hidden, count))
         _shift(self._constants, variables.count)
+        for reference, source in self._picked:
+            reference.cells = source.cells[reference.cells]
         for uses in self._elements.values():
             for use in uses:
                 if use.is_live is not None:

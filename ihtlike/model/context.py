@@ -48,6 +48,9 @@ class SheetKnowledge(Protocol):
     @property
     def is_pi_a_variable(self) -> bool: ...
 
+    @property
+    def is_infinity_a_variable(self) -> bool: ...
+
     def evaluate(self, value: Value, role: str) -> Floats:
         """The numbers of a value that must follow from the inputs. `role` names it in the error if it does not."""
 
@@ -55,6 +58,8 @@ class SheetKnowledge(Protocol):
         """The same, or None if the value needs an unknown."""
 
     def derivative(self, state: Value, time: Scalar, place: Place) -> Value | None: ...
+
+    def end_value(self, end: str, variable: Value, place: Place) -> Value | None: ...
 
     def names_of(self, name_ids: Ints) -> list[str]: ...
 
@@ -67,6 +72,9 @@ class Lowerer(Protocol):
     early: SheetKnowledge
 
     def lower(self, node: Node, context: Context) -> Value: ...
+
+    def lower_or_infinity(self, node: Node, context: Context) -> Value:
+        """The same where `infinity` has its meaning: in a limit, and in an argument that may become one."""
 
     def apply(self, operation: Operation, place: Place, *arguments: Value) -> Value: ...
 

@@ -13,7 +13,7 @@ from ihtlike.language.forms import Form
 from ihtlike.language.sheet import Sheet
 from ihtlike.messages import Message, Span, WorksheetError, fail_unfinished
 from ihtlike.model.lowering import Lowering
-from ihtlike.model.tape import Applied, ArrayElement, Constant, Place, Scalar, Total, Value, arguments_first
+from ihtlike.model.tape import Applied, ArrayElement, Constant, Picked, Place, Scalar, Total, Value, arguments_first
 
 
 class _NotEarlyError(Exception):
@@ -37,6 +37,8 @@ class EarlyValues:
     remarks: dict[str, Message] = field(default_factory=dict)
     # Each Der(): its state, and the variable that it is taken over.
     derivatives: list[tuple[Scalar | ArrayElement, Scalar, Place]] = field(default_factory=list)
+    # The variables that initial() or final() is taken of.
+    at_ends: list[Scalar | ArrayElement] = field(default_factory=list)
     _known: dict[str, float | None] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
@@ -62,12 +64,22 @@ class EarlyValues:
         if not isinstance(state, Scalar | ArrayElement):
             return None
         self.derivatives.append((state, time, place))
-        derivative = replace(state, place=place, name=derivative_name(state.name))
-        if isinstance(derivative, Scalar) and derivative.name_ids is not None:
+        return self._named_after(state, "Der", place)
+
+    def end_value(self, end: str, variable: Value, place: Place) -> Value | None:
+        if not isinstance(variable, Scalar | ArrayElement):
+            return None
+        self.at_ends.append(variable)
+        return self._named_after(variable, end, place)
+
+    def _named_after(self, variable: Scalar | ArrayElement, function: str, place: Place) -> Value:
+        """A variable of its own, such as `Der(T)` or `final(T)`."""
+        named = replace(variable, place=place, name=f"{function}({variable.name})")
+        if isinstance(named, Scalar) and named.name_ids is not None:
             first = len(self.names)
-            self.names += map(derivative_name, self.names_of(derivative.name_ids))
-            derivative.name_ids = np.arange(first, len(self.names))
-        return derivative
+            self.names += [f"{function}({name})" for name in self.names_of(named.name_ids)]
+            named.name_ids = np.arange(first, len(self.names))
+        return named
 
     def names_of(self, name_ids: Ints) -> list[str]:
         return [self.names[at] for at in name_ids.tolist()]
@@ -76,11 +88,23 @@ class EarlyValues:
     def is_pi_a_variable(self) -> bool:
         return "pi" in self.given or any(side == 0 for _, _, side in self._definitions.get("pi", ()))
 
+    @cached_property
+    def is_infinity_a_variable(self) -> bool:
+        """Whether it stands anywhere but as a limit, or as the whole argument of one of the sheet's functions."""
+        if "infinity" in self.given or "infinity" in self._definitions:
+            return True
+        for parent in (node for form in self.sheet.equations for node in form.tree.walk()):
+            is_call = isinstance(parent, syntax.Call) and parent.name in self.sheet.functions
+            may_be_a_limit = is_call or isinstance(parent, syntax.Range | syntax.Unary)
+            if not may_be_a_limit and any(map(syntax.is_infinity, parent.children)):
+                return True
+        return False
+
     def written_as_variable(self, name: str, *, arrays_too: bool = True) -> Span | None:
         """A place where an equation has this name as a variable."""
         kinds = (syntax.Name, syntax.Element) if arrays_too else (syntax.Name,)
         for form in self.sheet.equations:
-            for node in form.tree.walk():
+            for node in () if _binds(form, name) else form.tree.walk():
                 if isinstance(node, kinds):
                     name_ids = form.names.get(node.start)
                     if name in (names := [node.name] if name_ids is None else self.names_of(name_ids)):
@@ -149,6 +173,8 @@ class EarlyValues:
                     rows, inverse = np.unique(np.broadcast_arrays(*value.indices), axis=1, return_inverse=True)
                     names = [f"{value.name}[{','.join(map(str, row))}]" for row in rows.T.tolist()]
                     results[value] = np.array([self._lookup(name, value.place) for name in names])[inverse.ravel()]
+                case Picked():
+                    results[value] = self._total(value.source)[value.positions]
                 case Total():
                     results[value] = self._total(value)
         return results[root]
@@ -160,9 +186,24 @@ class EarlyValues:
         return np.bincount(owners, np.broadcast_to(terms, inner.size), outer.size).astype(float)
 
 
+def _binds(form: Form, name: str) -> bool:
+    """Whether the name is that of a range in it, or of a derivative's point."""
+    nodes = (node for part in (form, *form.loops) for node in part.tree.walk())
+    return any(
+        (isinstance(node, syntax.Range) and node.name == name)
+        or (isinstance(node, syntax.Call) and node.name.lower() == "derivative" and name in node.keys)
+        for node in nodes
+    )
+
+
 def derivative_name(state: str) -> str:
     return f"Der({state})"
 
 
 def is_derivative(name: str) -> bool:
     return name.startswith("Der(")
+
+
+def is_internal(name: str) -> bool:
+    """Whether it stands for a derivative, for a value at an end, or for a condition. No such variable is shown."""
+    return "(" in name

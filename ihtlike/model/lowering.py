@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import replace
-from math import pi
+from math import inf, pi
 
 import numpy as np
 
@@ -68,8 +68,13 @@ class Lowering:
             case syntax.Comparison():
                 fail("call", "a comparison can only be the first argument of if()", place.span())
             case syntax.Range():
-                fail("call", "a range can only follow the first argument of sum()", place.span())
+                fail("call", "a range can only follow the first argument of sum() or integral()", place.span())
         return fail("call", "a number is needed here, not text", place.span())
+
+    def lower_or_infinity(self, node: Node, context: Context) -> Value:
+        if syntax.is_infinity(node) and "infinity" not in context.bound and not self.early.is_infinity_a_variable:
+            return self.constant(-inf if getattr(node, "operator", "+") == "-" else inf, context.place(node))
+        return self.lower(node, context)
 
     def apply(self, operation: Operation, place: Place, *arguments: Value) -> Value:
         key = (operation, arguments)
@@ -151,7 +156,7 @@ class Lowering:
         return self._values[key]
 
     def _chain(self, node: syntax.Chain, operands: list[Value], context: Context) -> Value:
-        if len(operands) > _LONG_SUM and node.operators[0] in "+-":
+        if len(operands) > _LONG_SUM and node.operators[0] in "+-" and not context.writes_out_sums:
             signs = [1, *(1 if operator == "+" else -1 for operator in node.operators)]
             return Total(context.place(node), context.scope, list(zip(signs, operands, strict=True)), context.scope)
         value = operands[0]

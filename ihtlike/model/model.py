@@ -14,8 +14,8 @@ from ihtlike.language.statements import Statement
 from ihtlike.messages import Message, Span
 from ihtlike.model.cells import Variables
 from ihtlike.model.scope import Scope
-from ihtlike.model.shape import Shape
 from ihtlike.model.tape import Place
+from ihtlike.symbolic.shape import Shape
 
 
 @dataclass(eq=False, slots=True)

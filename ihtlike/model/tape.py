@@ -70,6 +70,14 @@ class Total(Value):
     inner: Scope
 
 
+@dataclass(eq=False, slots=True)
+class Picked(Value):
+    """For each instance, the value that `source` has at the instance in `positions`."""
+
+    source: Total
+    positions: Ints
+
+
 def arguments_first(root: Value, is_done: Callable[[Value], bool] = lambda value: False) -> Iterator[Value]:
     """Each value under the root once, after its arguments. It does not recurse: a long product is a deep graph."""
     seen = set()

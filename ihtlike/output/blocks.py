@@ -79,7 +79,7 @@ def structure_text(structure: Structure, paint: Paint) -> str:
 
 def derivatives_of(plan: Plan) -> list[dict[str, Any]]:
     """For each equation that is not an input: its line, its residual, and the derivative by each unknown in it."""
-    from ihtlike.symbolic.expressions import Expressions
+    from ihtlike.model.expressions import Expressions
 
     model = plan.model
     if (count := model.equation_count - len(plan.inputs)) > _MOST_SYMBOLIC:

@@ -11,8 +11,8 @@ from scipy.sparse import csr_array
 
 from ihtlike.arrays import Bools, Floats, Ints, pick
 from ihtlike.model.model import Model, TermGroup
-from ihtlike.model.shape import Shape
 from ihtlike.numerics.tolerances import TINY
+from ihtlike.symbolic.shape import Shape
 from ihtlike.symbolic.singularities import continuous_kernel, has_division
 
 # Blocks up to this size use dense algebra, which can take many starts at once.

@@ -8,8 +8,8 @@ import numpy
 import scipy
 
 from ihtlike.library.operation import DIVIDE, SELECTIONS, Operation
-from ihtlike.model.shape import Shape
 from ihtlike.symbolic.rules import curved_pairs, partial_code
+from ihtlike.symbolic.shape import Shape
 
 Kernel = Callable[..., tuple[Any, ...]]
 

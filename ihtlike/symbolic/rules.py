@@ -5,9 +5,12 @@ or evaluate, what the user wrote; and a shape compiles in a fraction of a millis
 """
 
 import re
+from collections.abc import Callable
 from functools import cache
 from typing import Any
 
+import numpy
+import scipy
 import sympy
 from sympy.printing.numpy import SciPyPrinter
 
@@ -35,7 +38,19 @@ def _partial(operation: Operation, argument: int) -> Any:
     if operation.is_stepped:
         return sympy.S.Zero
     # powsimp turns b*a**b/a into b*a**(b - 1), which is finite at a = 0.
-    return sympy.powsimp(formula(operation).diff(ARGUMENTS[argument]), deep=False)
+    partial = sympy.powsimp(formula(operation).diff(ARGUMENTS[argument]), deep=False)
+    # The slope of a step counts as zero at the step too.
+    return partial.replace(sympy.DiracDelta, lambda *_: sympy.S.Zero)
+
+
+def partial_formula(operation: Operation, argument: int) -> str:
+    return str(_partial(operation, argument))
+
+
+def partial_function(operation: Operation, argument: int) -> Callable[..., Any]:
+    function = sympy.lambdify(ARGUMENTS[: operation.arity], _partial(operation, argument), "scipy", printer=_Printer)
+    function.__globals__.update(numpy=numpy, scipy=scipy)
+    return lambda *arguments: function(*arguments) + numpy.zeros(numpy.broadcast_shapes(*map(numpy.shape, arguments)))
 
 
 @cache

@@ -7,9 +7,9 @@ import numpy as np
 
 from ihtlike.arrays import Bools, Floats
 from ihtlike.library.operation import DIVIDE, Operation
-from ihtlike.model.shape import Shape, shape_of
 from ihtlike.numerics.extrapolation import ERROR_GROWTH, limit
 from ihtlike.symbolic.kernels import Kernel, kernel
+from ihtlike.symbolic.shape import Shape, shape_of
 
 # A divisor this small, relative to what it was made from, leaves the quotient no more digits than its limit has.
 _VANISHING = 1e-6

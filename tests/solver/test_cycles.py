@@ -54,7 +54,7 @@ def test_a_cycle_gives_its_answer(case):
     ("statements", "words"),
     [
         (
-            'T = temperature("R22", P=P, x=0); a*(T - 300) = enthalpy("R22", P=P, x=1)/1e4; b*(T - 300) = -5; a + b = 1',
+            'T = temperature("R22", P=P, x=0); a*(T - 300) = enthalpy("R22", P=P, x=1)/1e4; b*(T-300) = -5; a + b = 1',
             "share",
         ),
         ('T = Tsat_P("R22", p); T + p = 140', "vacuum"),

@@ -4,9 +4,9 @@ import sympy
 
 from ihtlike.library.mathematics import FUNCTIONS
 from ihtlike.library.operation import ADD, DIVIDE, IF_ABOVE, MULTIPLY, POWER, SUBTRACT
-from ihtlike.model.shape import shape_of
 from ihtlike.symbolic.kernels import couplings, kernel
 from ihtlike.symbolic.rules import ARGUMENTS, formula
+from ihtlike.symbolic.shape import shape_of
 
 OPERATIONS = [ADD, SUBTRACT, MULTIPLY, DIVIDE, POWER, IF_ABOVE, *(operation for operation, _, _ in FUNCTIONS)]
 BY_NAME = {operation.name: operation for operation in OPERATIONS}

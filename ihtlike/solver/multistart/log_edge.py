@@ -15,7 +15,6 @@ from scipy.optimize import brentq
 
 from ihtlike.arrays import Floats
 from ihtlike.library.operation import DIVIDE, MULTIPLY, NEGATE
-from ihtlike.model.shape import Shape
 from ihtlike.numerics.dense import DenseInverse
 from ihtlike.numerics.newton import STRAIGHT
 from ihtlike.numerics.tolerances import CONVERGED_STEP, NO_DIGITS, UNDERFLOW
@@ -23,6 +22,7 @@ from ihtlike.solver.assembly import Batch, Problem
 from ihtlike.solver.multistart.search import Search
 from ihtlike.solver.validation.residuals import is_balanced
 from ihtlike.symbolic.kernels import kernel
+from ihtlike.symbolic.shape import Shape
 from ihtlike.symbolic.singularities import part_of
 
 _MOST_FACTORS = 8

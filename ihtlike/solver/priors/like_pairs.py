@@ -7,8 +7,8 @@ import numpy as np
 
 from ihtlike.arrays import Ints
 from ihtlike.library.operation import ADD, DIVIDE, MULTIPLY, POWER, SUBTRACT
-from ihtlike.model.shape import Shape
 from ihtlike.solver.assembly import System
+from ihtlike.symbolic.shape import Shape
 
 # A node with its six neighbours in three dimensions, and one to spare.
 _LARGEST_STENCIL = 8

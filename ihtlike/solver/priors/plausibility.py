@@ -8,11 +8,11 @@ import numpy as np
 
 from ihtlike.arrays import Bools, Floats, Ints
 from ihtlike.library.operation import ADD
-from ihtlike.model.shape import Shape
 from ihtlike.numerics.tolerances import CONVERGED_STEP
 from ihtlike.solver.assembly import Batch, Evaluation, Problem, System, scatter
 from ihtlike.solver.priors.roles import roles_of
 from ihtlike.solver.priors.temperatures import below_absolute_zero, cubed_cells, is_offset
+from ihtlike.symbolic.shape import Shape
 
 # The columns of `faults`, gravest first: impossible values, extra turns of angles, and the sum of the penalties.
 IMPOSSIBLE, TURNS, PENALTY = range(3)

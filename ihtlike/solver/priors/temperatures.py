@@ -8,7 +8,7 @@ import numpy as np
 
 from ihtlike.arrays import Bools, Floats, Ints
 from ihtlike.library.operation import ADD, DIVIDE, MULTIPLY, POWER, SUBTRACT
-from ihtlike.model.shape import Shape
+from ihtlike.symbolic.shape import Shape
 
 # The zeros of the Celsius and Fahrenheit scales, as books round them.
 _OFFSET_RANGES = ((273.0, 273.2), (459.6, 460.0))

@@ -8,7 +8,7 @@ import numpy as np
 
 from ihtlike.arrays import Bools
 from ihtlike.library.operation import ADD, DIVIDE, NEGATE, SUBTRACT
-from ihtlike.model.shape import Shape
+from ihtlike.symbolic.shape import Shape
 
 
 class Use(IntFlag):

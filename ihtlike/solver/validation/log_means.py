@@ -13,7 +13,7 @@ import numpy as np
 from ihtlike.arrays import Bools, Floats
 from ihtlike.library.operation import DIVIDE, MULTIPLY, NEGATE
 from ihtlike.model.model import Model, TermGroup
-from ihtlike.model.shape import Shape
+from ihtlike.symbolic.shape import Shape
 
 _MOST_TERMS_CHECKED = 50
 

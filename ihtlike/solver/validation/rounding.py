@@ -8,10 +8,10 @@ import numpy as np
 from ihtlike.arrays import Bools, Floats, Ints, pick
 from ihtlike.library.operation import DIVIDE, MULTIPLY, NEGATE, POWER, Operation
 from ihtlike.model.model import Model, TermGroup
-from ihtlike.model.shape import Shape
 from ihtlike.numerics.tolerances import NO_DIGITS, UNDERFLOW
 from ihtlike.solver.assembly import Problem, System, movable_slots, points_in, scatter
 from ihtlike.solver.plan import Plan
+from ihtlike.symbolic.shape import Shape
 from ihtlike.symbolic.singularities import continuous_kernel
 
 _GROW_EXPONENTIALLY = ("exp", "cosh", "sinh", "erfc", "I0", "I1", "K0", "K1")

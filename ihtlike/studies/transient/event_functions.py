@@ -10,7 +10,7 @@ from ihtlike.arrays import Bools, Floats, Ints, pick
 from ihtlike.library.operation import ADD, DIVIDE, SELECTIONS, SUBTRACT, Operation
 from ihtlike.messages import Span
 from ihtlike.model.model import Model, TermGroup
-from ihtlike.model.shape import Step
+from ihtlike.symbolic.shape import Step
 
 _CORNERS = ("abs", "min", "max")
 _WAVES = ("sin", "cos")

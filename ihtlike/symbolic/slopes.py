@@ -1,0 +1,39 @@
+"""Each partial derivative of an operation as an operation of its own, so that it can be differentiated again."""
+
+from functools import cache, partial
+from typing import Any
+
+import numpy as np
+
+from ihtlike.library.operation import Operation
+from ihtlike.symbolic.rules import partial_formula, partial_function
+
+# For the second derivatives of a table or a property, which bring only their first. These serve only the Jacobian.
+_DIFFERENCE_STEP = 1e-5
+
+# The exponent in the slope of a power. It stays 0 for x^0, whose slope would otherwise be 0/0 at x = 0.
+ONE_LESS = Operation("one less", 1, lambda exponent: exponent - (exponent != 0), "a - 1")
+
+
+@cache
+def slope_of(operation: Operation, argument: int) -> Operation | None:
+    """None if it is zero."""
+    name = f"the slope of {operation.name}"
+    if operation.formula:
+        formula = partial_formula(operation, argument)
+        function = partial_function(operation, argument)
+        return None if formula == "0" else Operation(name, operation.arity, function, formula, has_pole=True)
+    function = operation.partials[argument]
+
+    def by_differences(position: int, *arguments: Any) -> Any:
+        step = _DIFFERENCE_STEP * np.where(arguments[position] != 0, np.abs(arguments[position]), 1.0)
+        above, below = (
+            function(*arguments[:position], arguments[position] + change, *arguments[position + 1 :])
+            for change in (step, -step)
+        )
+        return (above - below) / (2 * step)
+
+    partials = tuple(partial(by_differences, position) for position in range(operation.arity))
+    return Operation(
+        name, operation.arity, function, partials=partials, limits=operation.limits, corners=operation.corners
+    )
