@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 
 from ihtlike.language import mistakes
-from ihtlike.language.directives import BOTH_ENDS, DIRECTIVES, near_directives
+from ihtlike.language.directives import DIRECTIVES, near_directives
 from ihtlike.language.mistakes import Mistake
 from ihtlike.language.numerals import without_comma
 from ihtlike.language.prose import is_other_loop
@@ -48,7 +48,6 @@ def check_keyword(directive: Statement) -> None:
     if word[1] not in DIRECTIVES:
         near = near_directives(word[1][:40])
         advice = f"did you mean {' or '.join(near)}?" if near else f"the directives are {', '.join(DIRECTIVES)}"
-        advice = BOTH_ENDS if word[1].lower() in ("final", "end", "boundary", "bc") else advice
         text = f"there is no directive called {word[1]:.40}" if word[1] else "//@ must be followed by a directive"
         fail("directive", text, directive.span(word.start(1), word.end(1) or None), help=advice)
 

@@ -12,10 +12,7 @@ from typing import Any, ClassVar, Literal, TypeVar, dataclass_transform
 
 from ihtlike.language.syntax import Comparison, Equation, Interval, Listed, Node, Spaced, Target, Text
 
-BOTH_ENDS = (
-    "Der() needs every condition at the start of the range. With conditions at both ends, as on a fin, "
-    "use nodes: write a balance for T[i] in a `for` loop"
-)
+BOTH_ENDS = "A condition at the far end of the range is written `//@ final T = ...`"
 
 
 # A subject, an expression that has its unit, and what that is: one of its values, a start or a limit, a step or an
@@ -39,6 +36,10 @@ class Directive:
     # Whether its result has rows, and whether it has a meaning only in a sheet with Der().
     makes_rows: ClassVar[bool] = False
     needs_derivatives: ClassVar[bool] = False
+
+    @classmethod
+    def of(cls, *parts: Any) -> "Directive":
+        return cls(*parts)
 
     @property
     def parts(self) -> tuple[Node, ...]:
@@ -148,8 +149,8 @@ class Explore(Directive):
 @directive
 class Integrate(Directive):
     keyword = "integrate"
-    grammar = 'target "=" spaced'
-    examples = ("t = 0 .. 600 step 10",)
+    grammar = 'target "=" (spaced | open_spaced)'
+    examples = ("t = 0 .. 600 step 10", "t = 0 ..")
     summary = "The range of Der()"
     makes_rows = True
     needs_derivatives = True
@@ -168,13 +169,102 @@ class Integrate(Directive):
 @directive
 class Initial(Directive):
     keyword = "initial"
-    grammar = 'target "=" expression'
-    examples = ("T = 500",)
-    summary = "An initial value"
+    grammar = '(whole_target | expression) "=" expression'
+    examples = ("T = 500", "-k*Der(T, x) = 2000")
+    summary = "An initial value, or an equation that holds at the start"
     needs_derivatives = True
 
     target: Target
     value: Node
+
+    @classmethod
+    def of(cls, *parts: Any) -> Directive:
+        left, right = parts
+        return (
+            cls(left, right) if isinstance(left, Target) else InitialCondition(Equation(left.start, right.end, parts))
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class EndCondition(Directive):
+    """What `final` shares with an `initial` whose left side is not just a variable."""
+
+    needs_derivatives = True
+
+    condition: Equation
+
+    def replaces(self, earlier: Directive) -> bool:
+        if not isinstance(earlier, EndCondition) or earlier.keyword != self.keyword:
+            return False
+        own, other = (
+            [
+                (type(node), getattr(node, "name", ""), getattr(node, "value", 0))
+                for node in at.condition.children[0].walk()
+            ]
+            for at in (self, earlier)
+        )
+        return own == other
+
+
+@dataclass(frozen=True, eq=False)
+class InitialCondition(EndCondition):
+    keyword = "initial"
+
+
+@directive
+class Final(EndCondition):
+    keyword = "final"
+    grammar = "equation"
+    examples = ("q = h*A*(T - Tinf)", "Der(T, x) = 0")
+    summary = "An equation that holds at the far end"
+    synonyms = ("end", "boundary", "bc")
+
+
+@directive
+class Find(Directive):
+    keyword = "find"
+    grammar = "targets"
+    examples = ("h",)
+    summary = "A constant that a spare condition fixes"
+    synonyms = ("free", "unknown")
+    needs_derivatives = True
+
+    names: tuple[Target, ...]
+
+    def replaces(self, earlier: Directive) -> bool:
+        return isinstance(earlier, Find)
+
+
+@directive
+class Stop(Directive):
+    keyword = "stop"
+    grammar = "comparison | equation"
+    examples = ("T < 400", "T = 400")
+    summary = "End the run when a condition first holds"
+    synonyms = ("until", "when", "event")
+    needs_derivatives = True
+
+    condition: Comparison | Equation
+
+    def replaces(self, earlier: Directive) -> bool:
+        names = [getattr(at.parts[0].children[0], "name", at) for at in (self, earlier) if isinstance(at, Stop)]
+        return names[1:] == names[:1]
+
+
+@directive
+class Fit(Directive):
+    keyword = "fit"
+    grammar = 'targets "to" file'
+    examples = ('C, m to "runs.csv"',)
+    summary = "Fit inputs to measurements"
+    synonyms = ("regress", "regression", "calibrate")
+    makes_rows = True
+
+    fitted: tuple[Target, ...]
+    file: Text
+
+    def replaces(self, earlier: Directive) -> bool:
+        return isinstance(earlier, Fit)
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,5 +1,6 @@
 """One statement to its syntax tree, by the grammar."""
 
+import math
 import re
 from functools import cache
 from typing import Any, NoReturn
@@ -165,7 +166,7 @@ class _TreeBuilder(Transformer[Token, Node]):
     def target(self, token: Token) -> Node:
         return syntax.Target(*_extent(token, token), (), token.replace(" ", ""))
 
-    indexed_target = target
+    indexed_target = whole_target = target
 
     def targets(self, *parts: Node) -> tuple[Node, ...]:
         return parts
@@ -176,6 +177,10 @@ class _TreeBuilder(Transformer[Token, Node]):
         spacing = spacing or {}
         children = (first, last, *(part for part in spacing.values() if isinstance(part, Node)))
         return syntax.Spaced(*_extent(first, children[-1]), children, first, last, **spacing)
+
+    def open_spaced(self, first: Node, spacing: dict[str, Any] | None) -> Node:
+        last = syntax.Number(first.end, first.end, (), math.inf)
+        return self.spaced(first, last, {**(spacing or {}), "is_open": True})
 
     def step(self, size: Node) -> dict[str, Any]:
         return {"step": size}
@@ -194,5 +199,5 @@ class _TreeBuilder(Transformer[Token, Node]):
         if not rule.startswith(_DIRECTIVE_RULE):
             return Tree(rule, children, meta)
         record = DIRECTIVES[rule.removeprefix(_DIRECTIVE_RULE)]
-        directive = record(*(str(child) if isinstance(child, Token) else child for child in children))
+        directive = record.of(*(str(child) if isinstance(child, Token) else child for child in children))
         return DirectiveTree(0, 0, directive.parts, directive)

@@ -123,13 +123,14 @@ class Target(Node):
 
 @dataclass(slots=True, eq=False)
 class Spaced(Node):
-    """`first .. last`, with a `step`, a number of `points`, or neither."""
+    """`first .. last`, with a `step`, a number of `points`, or neither. A range that `is_open` ends at infinity."""
 
     first: Node
     last: Node
     step: Node | None = None
     points: Node | None = None
     is_logarithmic: bool = False
+    is_open: bool = False
 
 
 @dataclass(slots=True, eq=False)

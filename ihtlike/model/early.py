@@ -60,6 +60,11 @@ class EarlyValues:
         except _NotEarlyError:
             return None
 
+    def value_of(self, name: str) -> float | None:
+        """That of a variable, if it follows from the inputs."""
+        value = self.given[name] if name in self.given else self._defined(name)
+        return None if value is None else float(value)
+
     def derivative(self, state: Value, time: Scalar, place: Place) -> Value | None:
         if not isinstance(state, Scalar | ArrayElement):
             return None

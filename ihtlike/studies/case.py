@@ -78,10 +78,13 @@ def _solve_transient(study: Study, case: Case) -> None:
     case.variables = transient.plan.model.variables
     case.messages += transient.messages
     try:
-        transient.solve(case.axes[0].values)
+        transient.solve()
     finally:
-        case.rows, case.breakdown = transient.rows, transient.breakdown
+        case.rows, case.breakdown, case.given = transient.rows, transient.breakdown, transient.given
+        case.axes = [Axis(case.axes[0].name, transient.times)]
     if study.settings.every(Uncertain):
-        # The start of the range may move with an input. The other rows keep their places.
+        # The start may move with an input, and so may an end that has a condition. Other rows keep their places.
         times = np.append(-np.inf, case.axes[0].values[1:])
+        if transient.conditions.stops or transient.conditions.final:
+            times[-1] = np.inf
         case.spreads = Uncertainty(study, transient.plan, case.given).of_transient(times, case.rows.values)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ihtlike.diagnosis.typos import near_names
-from ihtlike.language.directives import Directive, Plot, Uncertain
+from ihtlike.language.directives import Directive, Find, Fit, Initial, Plot, Uncertain
 from ihtlike.messages import WorksheetError, fail, fail_unfinished
 from ihtlike.numerics.minpack import MOST_UNKNOWNS
 from ihtlike.solver.plan import Plan
@@ -13,8 +13,10 @@ from ihtlike.studies.compiled import Built
 from ihtlike.studies.optimization.optimizer import Optimizer
 from ihtlike.studies.plots import plot_requests
 from ihtlike.studies.request import Study
+from ihtlike.studies.settings import Setting
 from ihtlike.studies.shown_variables import shown_variables
 from ihtlike.studies.sweep.axes import check_size, swept_axis
+from ihtlike.studies.transient.dynamics import end_values
 from ihtlike.studies.transient.run import Transient
 from ihtlike.studies.uncertainty import Uncertainty
 
@@ -42,9 +44,10 @@ def check_study(study: Study) -> TypicalRow:
         plan = transient.plan
     else:
         plan = built.plan()
-        _check_steady(study)
+        _check_steady(study, plan)
         if len(plan.extra):
             _check_free(study, given, built)
+    _check_adjusted(study, built, plan)
     if study.request.method:
         _check_dense(plan)
     if both := study.choices().keys() & study.swept:
@@ -88,11 +91,38 @@ def _check_used(study: Study, built: Built) -> None:
             fail_unfinished("directive", f"no variable is called {name}", span, help=advice, names=[name])
 
 
-def _check_steady(study: Study) -> None:
+def _check_steady(study: Study, plan: Plan) -> None:
     for setting in study.settings.every(Directive):
-        if setting.directive.needs_derivatives:
+        if isinstance(setting.directive, Initial):
             text = "no equation has a Der(), so there is no use for an initial value"
             fail_unfinished("directive", text, setting.span(), help="to start the search for a root, use `//@ guess`")
+        if setting.directive.needs_derivatives:
+            text = f"no equation has a Der(), so there is no use for `{setting.directive.keyword}`"
+            fail_unfinished("directive", text, setting.span(), help="in a steady sheet, write it as one more equation")
+    if len(ends := end_values(plan.model)[0]):
+        text = "no equation has a Der(), so initial() and final() have no meaning"
+        fail_unfinished("derivative", text, plan.model.span(int(plan.incidence[:, ends].nonzero()[0][0])))
+
+
+def _check_adjusted(study: Study, built: Built, plan: Plan) -> None:
+    """What `find` and `fit` adjust must be a constant that the sheet uses, and that nothing else sets."""
+    settings: list[Setting[Directive]] = [*study.settings.winning(Find), *study.settings.winning(Fit)]
+    unused = {at.names[0] for at in study.model_messages(built) if at.code == "unused-input"}
+    for setting in settings:
+        for target in setting.directive.targets:
+            name, span = setting.input_name(target), setting.form.span(target)
+            if name in unused:
+                advice = near_names(name, [other for other in built.model.variables.scalars if other != name])
+                fail_unfinished("directive", f"no variable is called {name}", span, help=advice, names=[name])
+            if name in built.model.structural:
+                fail(
+                    "directive", f"{name} sets the size of a loop, so it cannot be varied smoothly", span, names=[name]
+                )
+            if name in (*study.swept, *study.choices()):
+                fail("directive", f"{name} is already varied by another line", span, names=[name])
+            if name in built.added and built.model.variables.cell(name) in plan.variables_in(plan.over_equations):
+                text = f"{name} is not an input, since the equations give it already"
+                fail("directive", text, span, help="name one of the inputs that it follows from", names=[name])
 
 
 def _check_dense(plan: Plan) -> None:

@@ -36,7 +36,7 @@ def run(compiled: Compiled, request: Request) -> Results:
     typical = check_study(study)
     has_rows = study.sweeps or study.transient
     results = solve_rows(study, typical.plan) if has_rows else _solve_once(study, typical.given)
-    results.chosen, results.remarks = tuple(study.choices()), study.settings.remarks()
+    results.chosen, results.remarks = (*study.choices(), *study.adjusted), study.settings.remarks()
     results.origin = compiled, typical.given
     results.plots = plot_requests(study.settings, results.variables)
     results.messages += [*study.model_messages(typical.built), *study.notes, *compiled.sheet.messages]

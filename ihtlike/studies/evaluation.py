@@ -12,7 +12,7 @@ from functools import partial
 import numpy as np
 
 from ihtlike.arrays import EPSILON, Bools, Floats, Ints
-from ihtlike.messages import WorksheetError
+from ihtlike.messages import WorksheetError, error
 from ihtlike.solver.hints import Hints
 from ihtlike.solver.plan import Plan
 from ihtlike.studies.point_solver import PointResult
@@ -161,6 +161,13 @@ class TransientEvaluator(Evaluator):
         self._given = {name: value for name, value in given.items() if name != self._time}
         self.names, self.plan = names, Transient(study, self._given).plan
         self.hints = Hints.none(self.plan.model.variables.count)
+        if study.goal and self._time not in names:
+            for for_given in (False, True):
+                stated = study.settings.hints(self.plan, study.early(given), for_given=for_given)
+                self.hints.lower[:] = np.maximum(self.hints.lower, stated.lower)
+                self.hints.upper[:] = np.minimum(self.hints.upper, stated.upper)
+            inputs = self.plan.model.inputs.variables
+            self.hints.lower[inputs], self.hints.upper[inputs] = -np.inf, np.inf
 
     def solve(self, points: Floats, near: Floats | None = None) -> Rows:
         rows = Rows.untried(points, self.plan.model.variables.count)
@@ -177,6 +184,10 @@ class TransientEvaluator(Evaluator):
             except WorksheetError as problem:
                 for column in columns:
                     rows.fail(column, problem.messages[0])
+        is_outside = (rows.values < self.hints.lower[:, None]) | (rows.values > self.hints.upper[:, None])
+        for column, cell in np.argwhere(is_outside.T).tolist():
+            name = self.plan.model.variables.name(cell)
+            rows.fail(column, error("out-of-bounds", f"{name} ends outside its bounds", names=[name]))
         rows.values[:, rows.state == FAILED] = np.nan
         return rows
 

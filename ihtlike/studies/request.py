@@ -1,13 +1,14 @@
 """What a sheet and a request ask for, checked, in a form that another process can rebuild."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
 import numpy as np
 
-from ihtlike.arrays import Floats
-from ihtlike.language.directives import Directive, Explore, Goal, Integrate
+from ihtlike.arrays import Floats, Ints
+from ihtlike.language.directives import Directive, Explore, Find, Fit, Goal, Guess, Integrate
+from ihtlike.language.forms import Form
 from ihtlike.language.syntax import Interval
 from ihtlike.messages import Message, fail
 from ihtlike.model.early import EarlyValues
@@ -54,16 +55,46 @@ class Study:
         self.swept = [setting.input_name() for setting in self.sweeps]
         self.transient = self._only(Integrate, "`integrate`")
         self.goal = self._only(Goal, "`minimize` or `maximize`")
-        if self.transient and self.goal:
-            text = "a transient cannot be optimised"
-            advice = "sweep the input with `//@ explore`, and compare the rows"
-            fail("directive", text, self.goal.span(), self.transient.span(), help=advice)
+        self.fit = self._only(Fit, "`fit`")
+        self.found = [at.input_name(name) for at in self.settings.winning(Find) for name in at.directive.names]
+        self._with_equations: dict[Hashable, Compiled] = {}
+        if self.fit and self.goal:
+            fail("directive", "a sheet cannot both fit and optimise", self.goal.span(), self.fit.span())
+
+    def with_equations(self, key: Hashable, forms: list[Form]) -> Compiled:
+        """The sheet with the equations that some directives state. `key` says which, so that it is built only once."""
+        if forms and key not in self._with_equations:
+            self._with_equations[key] = Compiled(self.compiled.sheet.with_equations(forms))
+        return self._with_equations[key] if forms else self.compiled
 
     def early(self, given: Mapping[str, float]) -> EarlyValues:
         return EarlyValues(self.compiled.sheet, given)
 
     def hints(self, plan: Plan, early: EarlyValues) -> Hints:
         return replace(self.settings.hints(plan, early), method=self.request.method)
+
+    def transient_hints(self, plan: Plan, nonlinear: Ints, early: EarlyValues) -> Hints:
+        """For an optimum, the bounds on results are about the last row. Those that choose a root always hold."""
+        hints = self.hints(plan, early)
+        if self.goal:
+            results = np.setdiff1d(np.arange(len(hints.lower)), nonlinear)
+            hints.lower[results], hints.upper[results] = -np.inf, np.inf
+        return hints
+
+    def with_starts(self, given: Mapping[str, float]) -> dict[str, float]:
+        """These inputs, and for each that `find` or `fit` adjusts, a start: its guess, its own value, or else 1."""
+        guesses = {
+            at.target: at.value(at.directive.value, self.early(given))
+            for at in self.settings.every(Guess)
+            if at.target in self.adjusted
+        }
+        own = {name: self.early(given).value_of(name) for name in self.adjusted}
+        return {**{name: 1.0 if value is None else value for name, value in own.items()}, **guesses, **given}
+
+    @property
+    def adjusted(self) -> list[str]:
+        fitted = [self.fit.input_name(target) for target in self.fit.directive.fitted] if self.fit else []
+        return list(dict.fromkeys([*self.found, *fitted]))
 
     def model_messages(self, built: Built) -> list[Message]:
         """The model's own messages. A given name that a directive uses is not unused."""
@@ -96,7 +127,8 @@ class Study:
         return bounds
 
     def with_choices(self, given: Mapping[str, float]) -> dict[str, float]:
-        """These inputs, and each of the choices at the lower end of its range."""
+        """These inputs, and each of the choices at the lower end of its range, and the starts."""
+        given = self.with_starts(given)
         return {**given, **{name: low for name, (low, _) in self.choice_bounds(given).items()}}
 
     def point_solver(self, given: Mapping[str, float], names: Sequence[str]) -> PointSolver:

@@ -40,8 +40,9 @@ class Uncertainty:
                 text = f"{setting.target} is not an input, so its uncertainty is a result"
                 advice = "give the uncertainties of the inputs that it is worked out from"
                 fail("directive", text, setting.span(), help=advice, names=[setting.target])
-            if chosen := study.choices().keys() & map(variables.name, inputs.tolist()):
-                text = f"{min(chosen)} is optimised over, so its uncertainty is a result"
+            if chosen := {*study.choices(), *study.adjusted}.intersection(map(variables.name, inputs.tolist())):
+                how = "optimised over" if study.choices() else "adjusted"
+                text = f"{min(chosen)} is {how}, so its uncertainty is a result"
                 fail("directive", text, setting.span(), help=f"to hold it, use --set {min(chosen)}=...", names=chosen)
             if counts := [name for name in map(variables.name, inputs.tolist()) if name in plan.model.structural]:
                 text = f"{counts[0]} sets the size of a loop, so it cannot be varied smoothly"
@@ -80,6 +81,8 @@ class Uncertainty:
     def of_transient(self, times: Floats, values: Floats) -> Spreads:
         """For the rows at these times, which are as a `TransientEvaluator` takes them."""
         assert self.study.transient is not None
+        if self.study.choices():
+            return self.of_optimum(values, times)
         names = [*self.names, self.study.transient.input_name()]
         inputs, sizes = values[self.inputs, 0], self._sizes(values[:, :1], {})[:, 0]
         points = np.vstack([np.repeat(inputs[:, None], len(times), axis=1), times])
@@ -87,17 +90,21 @@ class Uncertainty:
         slopes = evaluator(self.study, self.given, names).sensitivities(points, values, changes)
         return dict(zip(self.names, slopes * sizes[:, None, None], strict=True))
 
-    def of_optimum(self, values: Floats) -> Spreads:
-        """For one column of values. The optimum itself moves with the inputs, so it is sought again."""
+    def of_optimum(self, values: Floats, times: Floats | None = None) -> Spreads:
+        """For one column of values, or a transient's at these times. The optimum moves too, so it is sought again."""
 
         def solve(name: str, value: float) -> Floats:
             try:
                 given = at_optimum(self.study, {**self.given, name: value})[0]
             except WorksheetError:
                 return np.full_like(values, np.nan)
+            if times is not None and self.study.transient:
+                return evaluator(self.study, given, [self.study.transient.input_name()]).solve(times[None]).values
             return evaluator(self.study, given, []).solve(np.empty((0, 1))).values
 
-        stated = zip(self.names, values[self.inputs, 0].tolist(), self._sizes(values, {})[:, 0].tolist(), strict=True)
+        stated = zip(
+            self.names, values[self.inputs, 0].tolist(), self._sizes(values[:, :1], {})[:, 0].tolist(), strict=True
+        )
         return {name: size * central_difference(partial(solve, name), at, values, size) for name, at, size in stated}
 
     def _sizes(self, values: Floats, varied: Mapping[str, Floats]) -> Floats:

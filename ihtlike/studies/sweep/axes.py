@@ -62,11 +62,20 @@ def grid_points(axes: Sequence[Axis]) -> Floats:
     return np.stack([part.ravel() for part in np.meshgrid(*(axis.values for axis in axes), indexing="ij")])
 
 
-def axis_of(setting: Setting[Explore | Integrate], early: EarlyValues) -> Axis:
+def extent_of(setting: Setting[Integrate], early: EarlyValues) -> tuple[float, float]:
+    stated = setting.directive.values
+    return setting.value(stated.first, early), math.inf if stated.is_open else setting.value(stated.last, early)
+
+
+def axis_of(setting: Setting[Explore | Integrate], early: EarlyValues, end: float | None = None) -> Axis:
+    """A range that is open runs to `end`, and until that is known has only its start."""
     name, stated = setting.input_name(), setting.directive.values
     if isinstance(stated, Listed):
         return Axis(name, np.array([setting.value(node, early) for node in stated.children]), is_listed=True)
-    first, last = setting.value(stated.first, early), setting.value(stated.last, early)
+    first = setting.value(stated.first, early)
+    if stated.is_open and end is None:
+        return Axis(name, np.array([first]))
+    last = end if stated.is_open and end is not None else setting.value(stated.last, early)
     if not math.isfinite(last - first):
         fail("directive", "this range is too wide to divide", setting.span())
     if stated.step:

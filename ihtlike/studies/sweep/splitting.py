@@ -61,7 +61,12 @@ def _cases(
     """Every case that begins with these values."""
     if (at := len(place) + len(axes)) == len(study.sweeps):
         given = given | {axis.name: float(axis.values[0]) for axis in axes}
-        yield place, Case(given, [axis_of(study.transient, study.early(given))] if study.transient else axes)
+        yield (
+            place,
+            Case(
+                given, [axis_of(study.transient, study.early(study.with_choices(given)))] if study.transient else axes
+            ),
+        )
         return
     axis = swept_axis(study, at, study.early(given))
     if axis.name in singly:

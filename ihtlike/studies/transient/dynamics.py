@@ -12,11 +12,15 @@ from ihtlike.language.directives import BOTH_ENDS, Integrate
 from ihtlike.messages import Span, WorksheetError, fail, fail_unfinished, listing
 from ihtlike.model.cells import Variables
 from ihtlike.model.early import derivative_name, is_derivative
+from ihtlike.model.model import Model
 from ihtlike.solver.plan import Plan
 from ihtlike.studies.compiled import Built
 from ihtlike.studies.sensitivity import dependents
 from ihtlike.studies.settings import Setting
 from ihtlike.studies.transient.subsystem import stages_for
+
+FEEDBACK = "initial() and final() are known only after the run, so they cannot feed back into it"
+_ENDS = ("initial(", "final(")
 
 
 @dataclass(eq=False)
@@ -81,10 +85,23 @@ def dynamics_of(built: Built, setting: Setting[Integrate] | None) -> Dynamics:
     states, rates = _pairs(model.variables)
     _check_free(built, time, states)
     dynamics = Dynamics(built.plan(np.append(states, time)), time, states, rates)
+    _check_feedback(built, dynamics)
     if np.isin(rates, dynamics.plan.undetermined).any():
         _check_index(dynamics)
         raise WorksheetError(too_few(dynamics.plan))
     return dynamics
+
+
+def end_values(model: Model) -> tuple[Ints, Ints, Bools]:
+    """The cells of each `initial(q)` and `final(q)`, those of their q, and which of them are final."""
+    variables = model.variables
+    names = [name for name in variables.scalars if name.startswith(_ENDS)]
+    names += [
+        name for head, layout in variables.arrays.items() if head.startswith(_ENDS) for name in layout.element_names()
+    ]
+    sources = [name.partition("(")[2][::-1].replace(")", "", 1)[::-1] for name in names]
+    cells, own = (np.array([variables.cell(name) for name in part], dtype=int) for part in (names, sources))
+    return cells, own, np.array([name.startswith("final") for name in names], dtype=bool)
 
 
 def _time_name(derivatives: dict[str, Span], setting: Setting[Integrate] | None) -> str:
@@ -129,7 +146,7 @@ def _check_free(built: Built, time: int, states: Ints) -> None:
     if any(
         is_derivative(name[4:]) for name in (*model.variables.scalars, *model.variables.arrays) if is_derivative(name)
     ):
-        advice = f"name the slope, as v = Der(y, {over}), and write Der(v, {over}). {BOTH_ENDS}"
+        advice = f"name the slope, as v = Der(y, {over}), and write Der(v, {over})"
         fail("derivative", "Der() cannot be taken of a Der()", place, help=advice)
     if (setters := inputs.equations[inputs.variables == time]).size:
         text = f"{over} is given a value, but it is the variable that Der() is taken over"
@@ -141,6 +158,24 @@ def _check_free(built: Built, time: int, states: Ints) -> None:
         text = f"{name} is fixed here, but Der({name}, {over}) says that it changes"
         advice = f"if this is its value at the start, write `//@ initial {name} = ...` instead. {BOTH_ENDS}"
         fail("initial", text, span, help=advice, names=[name])
+
+
+def _check_feedback(built: Built, dynamics: Dynamics) -> None:
+    """The run must not need the values at its ends, and no equation may set one."""
+    ends, sources, _ = end_values(built.model)
+    if not len(ends):
+        return
+    plan, whole = dynamics.plan, built.plan(np.append(dynamics.plan.supplied, ends))
+    needed = np.append(dynamics.rates, sources)
+    is_set = len(whole.extra) > len(plan.extra)
+    if not is_set and np.isin(needed, whole.undetermined).any():
+        raise WorksheetError(too_few(whole))
+    if is_set or np.isin(needed, plan.undetermined).any():
+        users = whole.incidence[:, ends].nonzero()[0]
+        upstream = whole.upstream(whole.equation_of[needed[whole.equation_of[needed] >= 0]])
+        culprits = np.intersect1d(users, whole.over_equations if is_set else whole.equation_of[upstream])
+        advice = "state the condition with `//@ initial` or `//@ final`, and set a constant free with `//@ find`"
+        fail("derivative", FEEDBACK, built.model.span(int(np.append(culprits, users)[0])), help=advice)
 
 
 def _check_index(dynamics: Dynamics) -> None:

@@ -1,7 +1,5 @@
 """The states' values at the start of the range."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from ihtlike.arrays import Floats, Ints
@@ -14,23 +12,25 @@ from ihtlike.model.early import EarlyValues
 from ihtlike.solver.backtracking import solve
 from ihtlike.studies.compiled import Built
 from ihtlike.studies.request import Study
-from ihtlike.studies.sensitivity import dependents
 from ihtlike.studies.settings import Setting
+from ihtlike.studies.transient.conditions import Conditions
 from ihtlike.studies.transient.dynamics import Dynamics
 
 
 class InitialValues:
     """A value may also be given for a variable that fixes a state, as T fixes E in `E = m*c*T`."""
 
-    def __init__(self, built: Built, dynamics: Dynamics, study: Study) -> None:
+    def __init__(self, built: Built, dynamics: Dynamics, study: Study, conditions: Conditions) -> None:
+        """`built` has the initial conditions that are equations among its own."""
         self.built, self.dynamics, self.study, self.settings = built, dynamics, study, study.settings
         self._check_once_each()
-        self._named = self.settings.by_precedence(Initial, built.model.variables)
+        self._named = conditions.stated
         named = np.unique(np.concatenate([np.empty(0, dtype=int), *(cells for _, cells in self._named)]))
         missing = np.setdiff1d(dynamics.states, named)
         stand_ins = self._stand_ins(named[~dynamics.plan.is_given[named]], missing)
         self._supplied = np.concatenate([np.intersect1d(dynamics.states, named), stand_ins])
-        self._plan = built.plan(np.append(self._supplied, dynamics.time)) if len(stand_ins) else None
+        is_solved_for = len(stand_ins) or conditions.initial
+        self._plan = built.plan(np.append(self._supplied, dynamics.time)) if is_solved_for else None
         if (lacking := np.intersect1d(missing, self._plan.undetermined) if self._plan else missing).size:
             self._fail_missing(lacking)
         self.messages = [self._idle(setting) for setting, at in self._named if not np.isin(at, self._supplied).any()]
@@ -58,24 +58,16 @@ class InitialValues:
         variables = plan.model.variables
         try:
             return setting.value(node, early)
-        except WorksheetError as problem:
+        except WorksheetError:
             if not isinstance(node, syntax.Name) or not len(sources := variables.matching(node.name)):
-                advice = f"or name it, as `start = ...`, and write `//@ initial {setting.target} = start`"
-                raise WorksheetError([replace(problem.messages[0], help=(advice,))]) from None
+                raise
         if node.name in variables.arrays:
             names = [node.name + "".join(variables.name(at).partition("[")[1:]) for at in targets.tolist()]
             if lacking := [at for at, name in enumerate(names) if name == node.name or variables.cell(name) is None]:
                 text = f"{node.name} is an array, but has no element for {variables.name(targets[lacking[0]])}"
                 fail("initial", text, setting.form.span(node), names=[node.name])
             sources = np.array([variables.cell(name) for name in names])
-        if dependents(plan, self.dynamics.states)[sources].any():
-            fail(
-                "initial",
-                f"{node.name} itself depends on the initial values",
-                setting.form.span(node),
-                names=[node.name],
-            )
-        cells, hints = self.built.cells(early.given), self.study.hints(plan, early)
+        cells, hints = self.study.compiled.built(early.given).cells(early.given), self.study.hints(plan, early)
         cells[self.dynamics.time] = start
         outcome = solve(plan, hints, cells)
         if np.isnan(outcome.cells[sources]).any():

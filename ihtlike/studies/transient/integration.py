@@ -14,6 +14,7 @@ from ihtlike.studies.transient.accuracy import Accuracy
 from ihtlike.studies.transient.rates import Rates
 from ihtlike.studies.transient.sliding_mode import RightHandSide, SlidingMode, caught_state
 from ihtlike.studies.transient.state_events import StateEvents
+from ihtlike.studies.transient.stopping import Stops
 from ihtlike.studies.transient.time_events import TimeEvents
 from ihtlike.studies.transient.trajectory import Pace, StateSizes, Trajectory
 
@@ -31,19 +32,21 @@ _BRANCH_JUMP = 0.1
 
 
 class Integration:
-    """One attempt to integrate from `times[0]` to `end`, with rows at the times.
+    """One attempt to integrate through the times, with a row at each, until one of the `stops` holds.
 
     `time`, `states` and `slopes` are as far as it has come. `refusal` is the error that a step's values gave.
     """
 
-    def __init__(self, solver: PointSolver, rates: Rates, accuracy: Accuracy, times: Floats, end: float) -> None:
+    def __init__(
+        self, solver: PointSolver, rates: Rates, accuracy: Accuracy, times: Floats, stops: Stops | None = None
+    ) -> None:
         self.solver, self.rates, self.accuracy = solver, rates, accuracy
-        self.start, self.end = float(times[0]), end
+        self.start, self.end, self.stops = float(times[0]), float(times[-1]), stops
         self.time, self.states = self.start, rates.cells[rates.dynamics.states, 0]
         self.slopes = rates.cells[rates.dynamics.rates, 0]
         self.refusal: Message | None = None
         self.trajectory = Trajectory(rates, times, self.direction)
-        self.sizes, self.pace = StateSizes(rates, accuracy, self.states), Pace(self.start, self.states, end)
+        self.sizes, self.pace = StateSizes(rates, accuracy, self.states), Pace(self.start, self.states, self.end)
         self.time_events, self.state_events = TimeEvents(rates), StateEvents(rates)
         self._validation = StepValidation(solver.plan, solver.hints, rates.dynamics.is_live)
         self._right_side: RightHandSide = rates
@@ -61,11 +64,16 @@ class Integration:
 
     def run(self) -> bool:
         """False if it broke down."""
+        if self.stops and self.stops.begin(self.start, self.states):
+            self.trajectory.end_at(lambda _: self.states, self.start)
+            return True
         for start, end in self.time_events.stretches(self.start, self.end).tolist():
             # From one side of a switch to the other is a matter of rounding.
             self._stand_at(start, self.states)
             while self.time != end:
                 if self._integrate(end):
+                    if self.stops and self.stops.reached:
+                        return True
                     continue
                 if self.refusal or not (self._begin_sliding() or self._cross_singular_point(end)):
                     return False
@@ -95,6 +103,11 @@ class Integration:
                 inside = self.state_events.missed(self._right_side, path, self.time, integrator.t)
                 if inside is not None:
                     return self._integrate(inside)
+            if self.stops and (instant := self.stops.first_instant(path, self.time, integrator.t)) is not None:
+                self.trajectory.end_at(path, instant)
+                self.sizes.follow(self.time, self.states, path(instant))
+                self.time, self.states = instant, path(instant)
+                return True
             self.trajectory.record(path, integrator.t)
             self.sizes.follow(self.time, self.states, integrator.y)
             self.time, self.states = float(integrator.t), integrator.y

@@ -12,6 +12,8 @@ from ihtlike.studies.transient.rates import Rates
 # The states at a time within a step, or a column of them for each of many times.
 Path = Callable[[Floats | float], Floats]
 
+# Two rows that are nearer than this share of the run print alike.
+_SAME_ROW = 1e-6
 # A state has died away when it is below this share of its peak.
 _DIED_AWAY = 1e-3
 # It grows back by itself if its own size accounts for this share of its rate.
@@ -48,6 +50,18 @@ class Trajectory:
             if np.isfinite(rates(self.times[row], self.points[states, row])).all():
                 self.points[:, row] = rates.cells[dynamics.point_cells, 0]
         self.reached = stop
+
+    def end_at(self, path: Path, time: float) -> None:
+        """Makes this the last row, in place of any that is too near to tell from it."""
+        gap = _SAME_ROW * abs(time - self.times[0])
+        count = max(int(np.searchsorted(self._rising_times, self._direction * time - gap)), int(gap > 0))
+        self.times, self.points = np.append(self.times[:count], time), self.points[:, np.append(np.arange(count), 0)]
+        self._rising_times, self.points[0], self.reached = (
+            self._direction * self.times,
+            self.times,
+            min(self.reached, count),
+        )
+        self.record(path, time)
 
     def note(self, note: Message) -> None:
         """At the next row."""

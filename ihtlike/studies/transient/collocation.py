@@ -1,0 +1,168 @@
+"""Boundary-value problems, by `scipy.integrate.solve_bvp` with the exact Jacobians, from starts that need no guess."""
+
+from collections.abc import Iterator
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from ihtlike.arrays import Floats
+from ihtlike.messages import Message, WorksheetError, error, listing
+from ihtlike.solver.hints import Hints
+from ihtlike.studies.transient.boundary_problem import BoundaryProblem, Profile, ScaledProblem, UnresolvedError
+
+# On the residual of the scaled equations. The error of the answer is a hundredth of it or less.
+_TOLERANCE, _ROUGH_TOLERANCE = 1e-7, 1e-3
+_FIRST_NODES, _MOST_ROUGH_NODES, _MOST_VALUES = 21, 600, 200_000
+# The starts for a constant that is to be found, as multiples of its own.
+_FACTORS = (1.0, 0.1, 10.0, 0.01, 100.0, 1e-3, 1e3)
+_MOST_LEVELS = 4
+# Continuation scales the rates up from this share of their size, by this factor while that works, and else by less.
+_FIRST_SHARE, _GROWTH, _LEAST_GROWTH = 1e-4, 4.0, 1.1
+_MOST_RESCALINGS, _SAME_SIZE = 12, 0.5
+# No step towards an end's conditions multiplies a state by more than the second number.
+_GAUSS_NEWTON_STEPS, _LONGEST_STEP = 20, 10.0
+# How much less readily a state moves at one end, if the other end has fixed it.
+_RELUCTANCE = 1e-6
+
+
+class Collocation:
+    def __init__(self, problem: BoundaryProblem) -> None:
+        self._problem = problem
+
+    def solve(self, hints: Hints) -> Profile:
+        """`hints` are those of the states and the inputs. Raises WorksheetError if the conditions are not met."""
+        variables = self._problem.dynamics.plan.model.variables
+        cells = np.array([variables.cell(name) for name in self._problem.conditions.found], dtype=int)
+        low, high = hints.lower[cells], hints.upper[cells]
+        starts = list(self._starts(hints.guesses[self._problem.dynamics.states], low, high))
+        keeps_signs = (True, False) if len(cells) and not self._problem.is_in_extent.all() else (True,)
+        for keeps_sign, is_gradual in product(keeps_signs, (False, True)):
+            for start in starts[:: 3 if is_gradual else 1]:
+                profile = (
+                    self._by_continuation(start, keeps_sign)
+                    if is_gradual
+                    else self._solved(start, 1.0, _ROUGH_TOLERANCE, keeps_sign)
+                )
+                profile = profile and self._refined(profile, keeps_sign)
+                if profile and ((low <= profile.found) & (profile.found <= high)).all():
+                    return profile
+        raise WorksheetError([self._failure(starts[0])])
+
+    def _by_continuation(self, start: Profile, keeps_sign: bool) -> Profile | None:
+        share, growth = _FIRST_SHARE, _GROWTH
+        profile = self._solved(start, share, _ROUGH_TOLERANCE, keeps_sign)
+        while profile and share < 1:
+            if further := self._solved(profile, min(share * growth, 1.0), _ROUGH_TOLERANCE, keeps_sign):
+                profile, share = further, min(share * growth, 1.0)
+            elif (growth := growth**0.5) < _LEAST_GROWTH:
+                return None
+        return profile
+
+    def _refined(self, profile: Profile, keeps_sign: bool) -> Profile | None:
+        """The tolerance is relative to the sizes of the start, so it is solved again until those are the answer's."""
+        for _ in range(_MOST_RESCALINGS):
+            if (better := self._solved(profile, 1.0, _TOLERANCE, keeps_sign)) is None:
+                return None
+            before, after = (np.abs(at.states).max(axis=1) for at in (profile, better))
+            if ((after > _SAME_SIZE * before) | (after <= _TOLERANCE**2 * np.maximum(before, after.max()))).all():
+                return better
+            profile = better
+        return None
+
+    def _starts(self, guesses: Floats, low: Floats, high: Floats) -> Iterator[Profile]:
+        """Straight lines between states that meet each end's conditions. Any other state tries several levels."""
+        model = self._problem.dynamics.plan.model
+        sizes = np.unique(np.abs(model.cells[model.inputs.cells]))[::-1]
+        # A temperature is the state most often left open, and is among the larger inputs.
+        levels = [1.0, *sizes[(sizes > 1) & (sizes < 1e4)]][:_MOST_LEVELS]
+        own = np.array([self._problem.given[name] for name in self._problem.conditions.found])
+        mesh = np.linspace(0, len(self._problem.edges) - 1, (len(self._problem.edges) - 1) * (_FIRST_NODES - 1) + 1)
+        seen = set()
+        for level in levels:
+            for factor in _FACTORS if len(own) else (1.0,):
+                found = np.clip(np.where(own == 0, 1.0, own) * factor, low, high)
+                first = self._meeting(0, np.where(np.isnan(guesses), level, guesses), found)
+                last = self._meeting(1, first, found)
+                first = self._meeting(0, last, found)
+                if (key := np.concatenate([first, last, found]).tobytes()) not in seen:
+                    seen.add(key)
+                    yield Profile(mesh, first[:, None] + (last - first)[:, None] * self._problem.shares(mesh)[0], found)
+
+    def _meeting(self, end: int, states: Floats, found: Floats) -> Floats:
+        """States that meet one end's conditions. Each condition moves the state that it depends on most simply."""
+        sampler = self._problem.ends[end]
+        fixed = self._fixed_states(1 - end, states, found)
+        for _ in range(_GAUSS_NEWTON_STEPS if sampler else 0):
+            assert sampler is not None
+            point = self._problem.points(np.array([float(end)]), states[:, None], found)
+            misses, slopes = sampler.values(point)[:, 0], sampler.slopes(point)[:, 1 : 1 + self._problem.count, 0]
+            if not np.isfinite(misses).all():
+                break
+            # In `q = h*(T - Tinf)`, the q gives way if the other end has fixed T.
+            weights = np.where(fixed, _RELUCTANCE, 1.0) / np.maximum(np.abs(slopes).max(axis=0), 1e-30)
+            step = weights * np.linalg.lstsq(slopes * weights, -misses, rcond=None)[0]
+            reach = _LONGEST_STEP * np.maximum(np.abs(states), 1.0)
+            states = states + step.clip(-reach, reach)
+            if (np.abs(step) <= _ROUGH_TOLERANCE * np.abs(states)).all():
+                break
+        return states
+
+    def _fixed_states(self, end: int, states: Floats, found: Floats) -> Any:
+        """Those that are alone in one of an end's conditions."""
+        if (sampler := self._problem.ends[end]) is None:
+            return False
+        is_in = (
+            sampler.slopes(self._problem.points(np.array([float(end)]), states[:, None], found))[
+                :, 1 : 1 + self._problem.count, 0
+            ]
+            != 0
+        )
+        return is_in[is_in.sum(axis=1) == 1].any(axis=0)
+
+    def _solved(self, start: Profile, share: float, tolerance: float, keeps_sign: bool) -> Profile | None:
+        """With the rates at this share of their size. None if that fails."""
+        # Imported late, since scipy.integrate takes long to load.
+        from scipy.integrate import solve_bvp
+
+        scaled = ScaledProblem(self._problem, start, share, keeps_sign)
+        most = (
+            _MOST_ROUGH_NODES * (len(self._problem.edges) - 1)
+            if tolerance > _TOLERANCE
+            else _MOST_VALUES // self._problem.count**2 * 2
+        )
+        try:
+            result = solve_bvp(
+                scaled.rates,
+                scaled.misses,
+                start.mesh,
+                start.states / scaled.scales,
+                np.zeros(len(start.found)) if len(start.found) else None,
+                fun_jac=scaled.rate_slopes,
+                bc_jac=scaled.miss_slopes,
+                tol=tolerance,
+                bc_tol=tolerance / 1000,
+                max_nodes=max(most, 2 * _MOST_ROUGH_NODES),
+            )
+        except (UnresolvedError, WorksheetError):
+            return None
+        if not result.success or not np.isfinite(result.rms_residuals).all():
+            return None
+        found = scaled.found(result.p)[0]
+        return Profile(result.x, result.y * scaled.scales, found, lambda at: result.sol(at) * scaled.scales)
+
+    def _failure(self, start: Profile) -> Message:
+        conditions = self._problem.conditions
+        point = self._problem.points(np.array([0.5]), start.states[:, [len(start.mesh) // 2]], start.found)
+        if not np.isfinite(self._problem.rates.values(point)).all() and (
+            reason := self._problem.rates.explanation(point[:, 0])
+        ):
+            return reason
+        subject = (
+            f"no {listing(conditions.found)} was found that meets"
+            if conditions.found
+            else "no solution was found that meets"
+        )
+        spans = [condition.span() for condition in (*conditions.final, *conditions.at_the_start)][:_MOST_LEVELS]
+        advice = "check that they can all hold, and that they fix the answer; a `//@ guess` for a state may help"
+        return error("no-root", f"{subject} these conditions", *spans, help=advice, names=conditions.found)

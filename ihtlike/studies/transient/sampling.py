@@ -1,0 +1,93 @@
+"""Some of a transient's variables as functions of the time, the states and a few inputs, at many points at once."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from ihtlike.arrays import Floats, Ints
+from ihtlike.diagnosis.typos import near_names
+from ihtlike.messages import Message, fail, fail_unfinished
+from ihtlike.model.early import is_internal
+from ihtlike.studies.point_solver import PointSolver
+from ihtlike.studies.request import Study
+from ihtlike.studies.sensitivity import Linearisation
+from ihtlike.studies.transient.conditions import Condition
+from ihtlike.studies.transient.dynamics import FEEDBACK, dynamics_of
+from ihtlike.studies.transient.subsystem import Subsystem
+
+# Searches for a start cost far more than anything else here.
+_MOST_SEARCHES = 12
+
+
+class Sampler:
+    """Gives each of the `conditions` as its left side less its right, or with none, the rates of the states.
+
+    A point is a column: the time, the states, and then the `inputs`.
+    """
+
+    def __init__(
+        self, study: Study, given: Mapping[str, float], inputs: Sequence[str], conditions: Sequence[Condition] = ()
+    ) -> None:
+        names = [f"condition({at})" for at in range(len(conditions))]
+        forms = [condition.as_difference(name) for condition, name in zip(conditions, names, strict=True)]
+        built = study.with_equations(tuple(map(Condition.key, conditions)), forms).built(given)
+        dynamics = dynamics_of(built, study.transient)
+        plan, variables = dynamics.plan, built.model.variables
+        self._wanted: Ints = np.array([variables.cell(name) for name in names]) if names else dynamics.rates
+        for condition, cell in zip(conditions, self._wanted.tolist(), strict=False):
+            if cell in plan.undetermined:
+                _fail_undetermined(study, given, condition, [variables.name(at) for at in plan.undetermined.tolist()])
+        hints = study.transient_hints(dynamics.plan, dynamics.nonlinear, study.early(given))
+        varied = [dynamics.time, *dynamics.states, *(built.input_cells(name)[0] for name in inputs)]
+        self._solver = PointSolver(plan, built.cells(given), np.array(varied), hints)
+        is_needed = np.zeros(variables.count, dtype=bool)
+        is_needed[plan.upstream(plan.equation_of[self._wanted])] = True
+        unknowns = np.flatnonzero(is_needed & ~plan.is_given)
+        self._equations = Subsystem(plan, hints, is_needed & ~plan.is_given)
+        parameters = [dynamics.time, *dynamics.states, *map(variables.cell, inputs)]
+        self._linearisation = Linearisation(plan, unknowns, np.array(parameters))
+        self._rows = np.searchsorted(unknowns, self._wanted)
+        self._times, self._latest = np.zeros(1), np.full((variables.count, 1), np.nan)
+        self._searches = 0
+
+    def values(self, points: Floats) -> Floats:
+        return self._cells(points)[self._wanted]
+
+    def slopes(self, points: Floats) -> Floats:
+        """Indexed by value, by row of the points, and by point."""
+        slopes = self._linearisation.slopes(self._cells(points))[:, self._rows].swapaxes(0, 1)
+        return np.nan_to_num(slopes, posinf=0.0, neginf=0.0)
+
+    def explanation(self, point: Floats) -> Message | None:
+        return self._solver.search(point).reason
+
+    def _cells(self, points: Floats) -> Floats:
+        """The nonlinear unknowns start from the nearest time that was solved last."""
+        cells, nonlinear = self._solver.cells(points), self._equations.nonlinear
+        nearest = np.searchsorted(self._times, points[0]).clip(max=len(self._times) - 1)
+        self._equations.solve(cells, self._latest[:, nearest])
+        if not len(nonlinear):
+            return cells
+        failed = np.flatnonzero(np.isnan(cells[nonlinear]).any(axis=0) & np.isfinite(points).all(axis=0))
+        if len(failed) and self._searches < _MOST_SEARCHES:
+            self._searches += 1
+            start, again = self._solver.search(points[:, failed[len(failed) // 2]]).values, cells[:, failed]
+            self._equations.solve(again, np.repeat(start[:, None], len(failed), axis=1))
+            cells[:, failed] = again
+        if len(solved := np.flatnonzero(np.isfinite(cells[nonlinear]).all(axis=0))):
+            solved = solved[np.argsort(points[0, solved])]
+            self._times, self._latest = points[0, solved], cells[: self._solver.count, solved]
+        return cells
+
+
+def _fail_undetermined(study: Study, given: Mapping[str, float], condition: Condition, undetermined: list[str]) -> None:
+    nodes = (node for side in (condition.left, condition.right) for node in side.walk())
+    named = [(name, node) for node in nodes if (name := getattr(node, "name", ""))]
+    variables = study.compiled.built(given).model.variables
+    for name, node in named:
+        if name in undetermined and variables.cell(name) is None:
+            span, advice = condition.setting.form.span(node), near_names(name, variables.scalars)
+            fail_unfinished("directive", f"no variable is called {name}", span, help=advice, names=[name])
+    if any(is_internal(name) and name.startswith(("initial", "final")) for name in undetermined):
+        fail("directive", FEEDBACK, condition.span())
+    fail_unfinished("directive", "the equations do not determine all that this uses", condition.span())
