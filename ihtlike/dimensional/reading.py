@@ -27,7 +27,9 @@ from ihtlike.dimensional.expressions import (
     value_of,
 )
 from ihtlike.language import syntax
+from ihtlike.language.directives import Plot
 from ihtlike.language.forms import Form
+from ihtlike.language.plotting import as_expression, label_of
 from ihtlike.language.sheet import Sheet, directive_of
 
 # This many names that differ only in their digits, such as T1 to T900, are the nodes of a mesh that was written out.
@@ -67,6 +69,8 @@ class Reader:
     def directives(self, forms: Iterable[Form]) -> Iterator[Line]:
         """To be read after the equations, whose variables their patterns match."""
         for form in forms:
+            if isinstance(plot := directive_of(form), Plot):
+                yield from self._plotted(form, plot)
             for subject, value, role in directive_of(form).assignments:
                 context = self._begin(form, 0)
                 if not isinstance(subject, syntax.Target):
@@ -79,6 +83,13 @@ class Reader:
                 is_pattern = "*" in head or "?" in head
                 for name in self._matching(head) if is_pattern else [self.merged.get(head, head)]:
                     yield Line(Variable(place, (), name), self._read(value, context), role, "", is_pattern)
+
+    def _plotted(self, form: Form, plot: Plot) -> Iterator[Line]:
+        """An expression that is drawn is like a variable that is set to it."""
+        for node in filter(None, (*plot.drawn, plot.against)):
+            if expression := as_expression(node, lambda pattern: bool(self._matching(pattern))):
+                value = self._read(expression, self._begin(form, 0))
+                yield Line(Variable(Place(form, node), (), label_of(form, node)), value)
 
     def _matching(self, pattern: str) -> list[str]:
         wildcards = re.compile(re.escape(pattern).replace(r"\*", ".*").replace(r"\?", "."))

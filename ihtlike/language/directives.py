@@ -338,13 +338,18 @@ class ShownUnit(Directive):
 @directive
 class Plot(Directive):
     keyword = "plot"
-    grammar = 'targets ["vs" target]'
-    examples = ("qA, qB vs h",)
+    grammar = 'all_plotted ["vs" plotted] plot_options'
+    examples = ("qA, qB vs h", 'T - Tinf vs x; x 0 .. 0.1; y log; title "Excess temperature"')
     summary = "A figure"
     synonyms = ("graph", "chart")
 
-    drawn: tuple[Target, ...]
-    against: Target | None
+    drawn: tuple[Node, ...]
+    against: Node | None
+    options: tuple[Node, ...]
+
+    @property
+    def assignments(self) -> tuple[Assignment, ...]:
+        return ()
 
 
 @directive

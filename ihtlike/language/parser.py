@@ -188,6 +188,12 @@ class _TreeBuilder(Transformer[Token, Node]):
     def points(self, count: Node, log: Token | None) -> dict[str, Any]:
         return {"points": count, "is_logarithmic": log is not None}
 
+    def axis_option(self, axis: Token, scale: Token | None, low: Node | None, high: Node | None) -> Node:
+        ends = tuple(end for end in (low, high) if end)
+        return syntax.AxisOption(
+            *_extent(axis, (scale or axis, *ends)[-1]), ends, str(axis), str(scale or ""), low, high
+        )
+
     def listed(self, *values: Node) -> Node:
         return syntax.Listed(*_extent(values[0], values[-1]), values)
 

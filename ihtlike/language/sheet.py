@@ -9,6 +9,7 @@ from ihtlike.language import syntax
 from ihtlike.language.directives import Directive, DirectiveTree, Include
 from ihtlike.language.doubts import doubts
 from ihtlike.language.forms import MOST_ERRORS, Form, gather_forms
+from ihtlike.language.plotting import as_warnings
 from ihtlike.language.source import Source, locate, read_text
 from ihtlike.language.statements import Statement, drop_semicolon, split_statements
 from ihtlike.language.typed_units import has_units, input_units, range_units, with_implied_units
@@ -39,7 +40,10 @@ class Sheet:
     positive: dict[str, str] = field(default_factory=dict)
 
     def unit_of(self, name: str) -> Unit:
-        """That of a scalar, an array or an element. Its text is empty if it is not known."""
+        """That of a scalar, an array, an element or a column of a fit. Its text is empty if it is not known."""
+        kind, _, inside = name.removesuffix(")").partition("(")
+        if kind in ("measured", "residual", "rms"):
+            return self.unit_of(inside) if kind == "measured" else self.unit_of(inside).as_difference()
         return self.units.get(name.partition("[")[0], _NO_UNIT)
 
     def reading(self, name: str, value: float, digits: int = 4) -> str:
@@ -107,6 +111,9 @@ class _Reader:
                 else:
                     self._structure(statement, loops)
             except WorksheetError as problem:
+                if statement.kind == "directive" and statement.code.split()[:1] == ["plot"]:
+                    self.sheet.messages += as_warnings(problem.messages)
+                    continue
                 self.sheet.messages += problem.messages
                 failures += 1
                 if failures > MOST_ERRORS or problem.messages[0].code == "limit":

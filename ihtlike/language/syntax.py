@@ -147,6 +147,16 @@ class Interval(Node):
     high: Node
 
 
+@dataclass(slots=True, eq=False)
+class AxisOption(Node):
+    """`y log 1 .. 100` in a plot. `scale` is "log", "linear" or ""."""
+
+    axis: str
+    scale: str
+    low: Node | None
+    high: Node | None
+
+
 def is_infinity(node: Node) -> bool:
     """Whether it reads `infinity`, with a sign or without."""
     name = node.children[0] if isinstance(node, Unary) else node

@@ -5,7 +5,7 @@ from dataclasses import replace
 from fnmatch import fnmatchcase
 
 from ihtlike.language import syntax
-from ihtlike.language.directives import Assignment, DirectiveTree
+from ihtlike.language.directives import Assignment, DirectiveTree, Plot
 from ihtlike.language.forms import Form
 from ihtlike.language.quantities import is_numeral, with_parts
 from ihtlike.language.syntax import Node
@@ -14,7 +14,12 @@ from ihtlike.units.unit import Unit
 
 
 def has_units(forms: Iterable[Form]) -> bool:
-    return any(isinstance(node, syntax.Quantity) for form in forms for node in form.tree.walk())
+    """A unit in a plot line changes nothing about how the sheet is solved."""
+    return any(has_quantity(form.tree) for form in forms if not isinstance(getattr(form.tree, "directive", None), Plot))
+
+
+def has_quantity(tree: Node) -> bool:
+    return any(isinstance(node, syntax.Quantity) for node in tree.walk())
 
 
 def input_units(equations: Iterable[Form], names: Sequence[str]) -> dict[str, Unit]:

@@ -155,6 +155,9 @@ def _style(chart: LineChart, curve: Curve) -> dict[str, Any]:
     colour = matplotlib.colormaps["viridis"](0.88 * which / (count - 1)) if is_graded else _COLOURS[which]
     is_few = len(curve.x) <= min(_MOST_MARKED_POINTS, 6 * _MOST_MARKED_POINTS / len(chart.curves))
     is_mixed = any(other.quantity for other in chart.curves)
+    if curve.is_points:
+        return {"color": colour, "linestyle": "", "marker": "o", "markersize": 5, "markerfacecolor": "none"}
+    is_few = is_few and not any(other.is_points for other in chart.curves)
     return {
         "color": colour,
         "linestyle": _DASHES[(curve.quantity if is_mixed or is_graded else which) % len(_DASHES)],

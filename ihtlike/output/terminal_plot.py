@@ -3,11 +3,12 @@
 import math
 import textwrap
 import threading
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from ihtlike.arrays import Floats
+from ihtlike.arrays import Bools, Floats
 from ihtlike.messages import number, text_width
 from ihtlike.output.charts.chart import Axis, Curve, LineChart, MapChart
 from ihtlike.output.charts.choice import charts_of
@@ -70,14 +71,21 @@ class _Canvas:
         key = []
         for at, curve in enumerate(chart.curves):
             mark, colour = _MARKS[at % len(_MARKS)], _COLOURS[at % len(_COLOURS)]
-            xs, ys, after_gaps = _thinned(curve)
-            marker = self._marker("braille" if self._colour else mark, colour)
+            xs, ys, after_gaps = _thinned(
+                replace(curve, y=np.where(x.holds(curve.x) & y.holds(curve.y), curve.y, np.nan))
+            )
+            after_gaps = list(range(len(xs))) if curve.is_points else after_gaps
+            marker = self._marker("o" if curve.is_points else "braille" if self._colour else mark, colour)
             signal = self._figure.signal(x.scaled(xs).tolist(), y.scaled(ys).tolist(), marker=marker).lines()
             for point in after_gaps:
                 signal.line(point, False)
             if len(xs):
                 self._figure.draw(signal)
-            key += [("━" if self._colour else mark, colour, curve.label)] if curve.label else []
+            key += (
+                [("o" if curve.is_points else "━" if self._colour else mark, colour, curve.label)]
+                if curve.label
+                else []
+            )
         return key + ([("", 0, f"({chart.legend_title})")] if chart.legend_title else [])
 
     def draw_map(self, chart: MapChart) -> _Key:
@@ -110,9 +118,16 @@ class _Canvas:
 class _Scale:
     def __init__(self, axis: Axis, values: Floats) -> None:
         self._axis = axis
-        low, high = self._warped(np.array([np.nanmin(values), np.nanmax(values)])).tolist()
+        ends = [
+            np.nanmin(values) if axis.low is None else axis.low,
+            np.nanmax(values) if axis.high is None else axis.high,
+        ]
+        low, high = sorted(self._warped(np.array(ends)).tolist())
         margin = 0.0 if high - low > 1e-10 * max(abs(low), abs(high)) else 0.05 * (abs(low) or 1.0)
         self._low, self._high = low - margin, high + margin
+
+    def holds(self, values: Floats) -> Bools:
+        return np.asarray((self._warped(values) >= self._low) & (self._warped(values) <= self._high))
 
     def scaled(self, values: Floats) -> Floats:
         return np.asarray(np.clip((self._warped(values) - self._low) / (self._high - self._low), 0, 1))

@@ -1,15 +1,17 @@
-"""One case of a study: a grid, an optimum or a transient, and then its uncertainty."""
+"""One case of a study: a grid, an optimum, a fit or a transient, and then its uncertainty."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
+from ihtlike.arrays import Floats
 from ihtlike.diagnosis.counting import too_few
 from ihtlike.language.directives import Uncertain
 from ihtlike.messages import Message, WorksheetError
 from ihtlike.model.cells import Variables
 from ihtlike.studies.executors import Runner
+from ihtlike.studies.fitting.fitter import Fitter
 from ihtlike.studies.optimization.optimizer import at_optimum
 from ihtlike.studies.request import Study
 from ihtlike.studies.row_validation import validate_rows
@@ -35,12 +37,16 @@ class Case:
     messages: list[Message] = field(default_factory=list)
     spreads: Spreads = field(default_factory=dict)
     breakdown: Message | None = None
+    # Of a fit: the measurements and the residuals, with a value for each row.
+    columns: dict[str, Floats] = field(default_factory=dict)
 
 
 def solve_case(runner: Runner, case: Case) -> None:
     """The case keeps its finished rows if this is interrupted."""
     case.given, notes = at_optimum(runner.study, case.given)
-    if runner.study.transient:
+    if runner.study.fit:
+        _solve_fit(runner.study, case)
+    elif runner.study.transient:
         _solve_transient(runner.study, case)
     else:
         _solve_steady(runner, case)
@@ -71,6 +77,16 @@ def _solve_steady(runner: Runner, case: Case) -> None:
         validate_rows(grid.solver, case.rows)
     if study.settings.every(Uncertain):
         case.spreads = Uncertainty(study, grid.solver.plan, case.given).of_rows(grid.solver, case.rows, grid.names)
+
+
+def _solve_fit(study: Study, case: Case) -> None:
+    fitter = Fitter(study, case.given)
+    case.variables = fitter.plan.model.variables
+    fitted = fitter.solve()
+    case.given, case.rows, case.spreads, case.columns = fitted.given, fitted.rows, fitted.spreads, fitted.columns
+    case.messages += [*too_few(fitter.plan), *fitted.messages]
+    name = case.axes[0].name
+    case.axes = [Axis(name, fitter.data.inputs.get(name, np.full(len(case.rows), case.given[name])), is_listed=True)]
 
 
 def _solve_transient(study: Study, case: Case) -> None:

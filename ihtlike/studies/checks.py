@@ -5,16 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from ihtlike.diagnosis.typos import near_names
-from ihtlike.language.directives import Directive, Find, Fit, Initial, Plot, Uncertain
+from ihtlike.language.directives import Directive, Find, Fit, Initial, Uncertain
 from ihtlike.messages import WorksheetError, fail, fail_unfinished
 from ihtlike.numerics.minpack import MOST_UNKNOWNS
 from ihtlike.solver.plan import Plan
 from ihtlike.studies.compiled import Built
+from ihtlike.studies.fitting.fitter import Fitter
 from ihtlike.studies.optimization.optimizer import Optimizer
-from ihtlike.studies.plots import plot_requests
 from ihtlike.studies.request import Study
 from ihtlike.studies.settings import Setting
-from ihtlike.studies.shown_variables import shown_variables
 from ihtlike.studies.sweep.axes import check_size, swept_axis
 from ihtlike.studies.transient.dynamics import end_values
 from ihtlike.studies.transient.run import Transient
@@ -55,11 +54,11 @@ def check_study(study: Study) -> TypicalRow:
         fail("directive", f"{min(both)} cannot be both explored and optimised over", study.goal.span())
     if study.choices():
         Optimizer(study, given)
-    if study.settings.every(Uncertain):
+    if study.fit:
+        fitter = Fitter(study, given)
+        given, plan = fitter.given, fitter.plan
+    elif study.settings.every(Uncertain):
         Uncertainty(study, plan, given)
-    # Another row's model may have an element that this one lacks.
-    if study.settings.every(Plot) and not built.model.variables.arrays:
-        plot_requests(study.settings, shown_variables([built.model.variables])[0])
     return TypicalRow(given, built, plan)
 
 

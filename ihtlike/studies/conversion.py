@@ -46,7 +46,7 @@ def _analysed(
     compiled: Compiled, flags: Sequence[tuple[str, str]], inputs: list[Form]
 ) -> tuple[Compiled, list[Message]]:
     sheet = compiled.sheet
-    directives = flag_forms(sheet, flags)
+    directives = flag_forms(sheet, flags)[0]
     # Dimensional analysis is imported late, so that a sheet with no use for it starts no slower.
     if not sheet.has_units and not has_units([*directives, *inputs]):
         if not _has_labels_outside_si(sheet):
@@ -58,7 +58,7 @@ def _analysed(
 
     typed = input_units(inputs, []) | range_units(directives) | sheet.typed_units
     sheet = replace(sheet, has_units=True, typed_units=typed)
-    analysis = analyse(sheet, flag_forms(sheet, flags), inputs)
+    analysis = analyse(sheet, flag_forms(sheet, flags)[0], inputs)
     sheet = replace(sheet, units=analysis.units, positive=analysis.positive)
     # Most requests leave the units as they were, and can share the models that are already built.
     alike = (other for other, _ in compiled.with_units.values() if vars(other.sheet) == vars(sheet))
@@ -74,6 +74,7 @@ def convert_to_shown_units(results: Results, sheet: Sheet) -> None:
     units = {name: unit for name, unit in sheet.units.items() if not unit.is_si}
     if not units:
         return
+    units |= {name: sheet.unit_of(name) for name in results.variables.scalars if name.endswith(")")}
 
     def converted(values: Floats, are_differences: bool) -> Floats:
         values, variables = values.copy(), results.variables

@@ -13,7 +13,7 @@ from ihtlike.studies.checks import check_study
 from ihtlike.studies.compiled import Compiled
 from ihtlike.studies.conversion import convert_to_shown_units, in_si
 from ihtlike.studies.optimization.optimizer import at_optimum
-from ihtlike.studies.plots import plot_requests
+from ihtlike.studies.plots import add_plots
 from ihtlike.studies.request import Request, Study
 from ihtlike.studies.results import Results
 from ihtlike.studies.sweep.splitting import solve_rows
@@ -34,11 +34,11 @@ def run(compiled: Compiled, request: Request) -> Results:
     compiled, request, about_units = in_si(compiled, request)
     study = Study(compiled, request)
     typical = check_study(study)
-    has_rows = study.sweeps or study.transient
+    has_rows = study.sweeps or study.transient or study.fit
     results = solve_rows(study, typical.plan) if has_rows else _solve_once(study, typical.given)
     results.chosen, results.remarks = (*study.choices(), *study.adjusted), study.settings.remarks()
     results.origin = compiled, typical.given
-    results.plots = plot_requests(study.settings, results.variables)
+    results.messages += add_plots(study.settings, results, study.early(typical.given))
     results.messages += [*study.model_messages(typical.built), *study.notes, *compiled.sheet.messages]
     results.messages[:0] = about_units
     convert_to_shown_units(results, compiled.sheet)

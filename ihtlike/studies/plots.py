@@ -1,33 +1,93 @@
-"""From `plot` directives to the names that each figure shows."""
+"""From `plot` directives to what each figure shows. A fault in one is a warning, and spoils nothing else."""
 
+from dataclasses import replace
 from fnmatch import fnmatchcase
 
 import numpy as np
 
+from ihtlike.arrays import Floats
+from ihtlike.diagnosis.typos import near_names
+from ihtlike.language import syntax
 from ihtlike.language.directives import Plot
-from ihtlike.language.syntax import Target
-from ihtlike.messages import fail, natural_key
-from ihtlike.model.cells import Variables
-from ihtlike.studies.results import PlotRequest
+from ihtlike.language.plotting import as_expression, as_warnings, label_of
+from ihtlike.language.syntax import Node, Target
+from ihtlike.language.typed_units import has_quantity
+from ihtlike.messages import Message, WorksheetError, fail, fail_unfinished, natural_key
+from ihtlike.model.cells import ArrayLayout, Variables
+from ihtlike.model.early import EarlyValues
+from ihtlike.model.lowering import Lowering
+from ihtlike.model.tape import Applied, ArrayElement, Constant, Scalar, Value, arguments_first
+from ihtlike.studies.results import AxisRequest, PlotRequest, Results, measured_name
 from ihtlike.studies.settings import Setting, Settings
 
 
-def plot_requests(settings: Settings, variables: Variables) -> list[PlotRequest]:
-    requests = []
+def add_plots(settings: Settings, results: Results, early: EarlyValues) -> list[Message]:
+    """Fills in the `plots` of results that are still in SI, and the values of their expressions."""
+    messages = list(settings.messages)
     for setting in settings.winning(Plot):
-        plot = setting.directive
-        named = [_names(setting, target, variables) for target in plot.drawn]
-        against = _names(setting, plot.against, variables) if plot.against else [None]
-        if len(against) > 1 or {"*", "?"} & set(against[0] or ""):
-            span = setting.form.span(setting.directive.targets[-1])
-            fail("directive", "`vs` takes one variable, element or whole array, and this names several", span)
-        requests.append(PlotRequest(tuple(dict.fromkeys(name for names in named for name in names)), against[0]))
-    return requests
+        try:
+            results.plots.append(_request(setting, results, early))
+        except WorksheetError as problem:
+            messages += as_warnings(problem.messages)
+    if results.axes and not settings.every(Plot):
+        names = [
+            name
+            for name in results.plan.model.variables.scalars
+            if results.variables.cell(measured_name(name)) is not None
+        ]
+        results.plots += [
+            PlotRequest(_with_measurements([name], results.variables), results.axes[-1]) for name in names
+        ]
+    return messages
 
 
-def _names(setting: Setting[Plot], target: Target, variables: Variables) -> list[str]:
+def _request(setting: Setting[Plot], results: Results, early: EarlyValues) -> PlotRequest:
+    plot, sheet = setting.directive, results.plan.model.sheet
+    names = [name for node in plot.drawn for name in _names(setting, node, results, early)]
+    against = _names(setting, plot.against, results, early) if plot.against else [None]
+    if plot.against and (len(against) > 1 or {"*", "?"} & set(against[0] or "")):
+        text = "`vs` takes one variable, element or whole array, and this names several"
+        fail("directive", text, setting.form.span(plot.against))
+    title, axes = "", {"x": AxisRequest(), "y": AxisRequest()}
+    for option in plot.options:
+        if isinstance(option, syntax.Text):
+            title = option.value
+            continue
+        assert isinstance(option, syntax.AxisOption)
+        unit = sheet.unit_of(names[0] if option.axis == "y" else against[0] or "".join(results.axes[-1:]))
+        low, high = (
+            None
+            if end is None
+            else unit.from_si(setting.value(end, early))
+            if has_quantity(end)
+            else setting.value(end, early)
+            for end in (option.low, option.high)
+        )
+        if low is not None and high is not None and low >= high:
+            fail("directive", "an axis runs from the lower value to the higher", setting.form.span(option))
+        if option.scale == "log" and any(end is not None and end <= 0 for end in (low, high)):
+            fail("directive", "a logarithmic axis cannot reach zero", setting.form.span(option))
+        axes[option.axis] = AxisRequest(option.scale, low, high)
+    return PlotRequest(_with_measurements(names, results.variables), against[0], axes["x"], axes["y"], title)
+
+
+def _with_measurements(names: list[str], variables: Variables) -> tuple[str, ...]:
+    measured = [measured_name(name) for name in names if variables.cell(measured_name(name)) is not None]
+    return tuple(dict.fromkeys([*names, *measured]))
+
+
+def _names(setting: Setting[Plot], node: Node, results: Results, early: EarlyValues) -> list[str]:
     """A pattern with no brackets gives whole arrays, and one with brackets gives a section of each: `T[*,0]`."""
-    cells, pattern = setting.cells(variables, target), target.pattern
+    variables, text = results.variables, setting.form.text(node).replace(" ", "")
+    if not isinstance(node, Target) and variables.cell(text) is not None:
+        return [text]
+    if expression := as_expression(node, lambda pattern: bool(len(variables.matching(pattern)))):
+        name = label_of(setting.form, node)
+        values, layout = _evaluated(setting, expression, results, early)
+        results.plotted[name] = np.asarray(results.plan.model.sheet.unit_of(name).from_si(values)), layout
+        return [name]
+    assert isinstance(node, Target)
+    cells, pattern = setting.cells(variables, node), node.pattern
     if "[" in pattern:
         if len(cells) == 1:
             return [variables.name(int(cells[0]))]
@@ -36,3 +96,37 @@ def _names(setting: Setting[Plot], target: Target, variables: Variables) -> list
     return sorted(
         (name for name in (*variables.scalars, *variables.arrays) if fnmatchcase(name, pattern)), key=natural_key
     )
+
+
+def _evaluated(
+    setting: Setting[Plot], node: Node, results: Results, early: EarlyValues
+) -> tuple[Floats, ArrayLayout | None]:
+    """A row for each element, if it has whole arrays, which go element by element. Otherwise one row."""
+    lowering, variables = Lowering(setting.form, early), results.variables
+    root = lowering.lower(node, replace(lowering.context, writes_out_sums=True))
+    values: dict[Value, Floats] = {}
+    layout = None
+    for value in arguments_first(root):
+        if isinstance(value, Applied):
+            values[value] = value.operation(*(values[argument] for argument in value.arguments))
+        elif isinstance(value, Constant):
+            values[value] = value.values[0]
+        elif isinstance(value, Scalar) and (own := variables.arrays.get(value.name)):
+            layout = layout or own
+            if (own.lowest, own.shape) != (layout.lowest, layout.shape) or not np.array_equal(
+                own.positions, layout.positions
+            ):
+                fail("directive", f"{own.name} and {layout.name} do not have the same elements", value.place.span())
+            values[value] = results.values[own.cells]
+        else:
+            assert isinstance(value, Scalar | ArrayElement)
+            indices = ",".join(str(index[0]) for index in getattr(value, "indices", ()))
+            name = f"{value.name}[{indices}]" if indices else value.name
+            if (cell := variables.cell(name)) is None:
+                advice = near_names(name, [*variables.scalars, *variables.arrays])
+                fail_unfinished(
+                    "directive", f"no variable is called {name}", value.place.span(), help=advice, names=[name]
+                )
+            values[value] = results.values[[cell]]
+    count = len(layout.positions) if layout else 1
+    return values[root] + np.zeros((count, *results.values.shape[1:])), layout

@@ -1,7 +1,7 @@
 """Everything that one solve or study produced, for `Solution` and the outputs to read."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -9,11 +9,20 @@ import numpy as np
 
 from ihtlike.arrays import Floats
 from ihtlike.messages import Message
-from ihtlike.model.cells import Variables
+from ihtlike.model.cells import ArrayLayout, Variables
 from ihtlike.model.early import derivative_name
 from ihtlike.solver.descriptions import Descriptions
 from ihtlike.solver.plan import Plan
 from ihtlike.studies.compiled import Compiled
+
+
+@dataclass(frozen=True)
+class AxisRequest:
+    """`scale` is "log", "linear", or "" to leave the choice open."""
+
+    scale: str = ""
+    low: float | None = None
+    high: float | None = None
 
 
 @dataclass(frozen=True)
@@ -22,6 +31,17 @@ class PlotRequest:
 
     names: tuple[str, ...]
     against: str | None = None
+    x: AxisRequest = AxisRequest()
+    y: AxisRequest = AxisRequest()
+    title: str = ""
+
+
+# Values with a row for each element of an array that is laid out as another is, or else with one row.
+Extra = tuple[Floats, ArrayLayout | None]
+
+
+def measured_name(name: str) -> str:
+    return f"measured({name})"
 
 
 @dataclass(eq=False)
@@ -42,6 +62,8 @@ class Results:
     uncertainty: Floats | None = None
     shares: dict[str, Floats] = field(default_factory=dict)
     plots: list[PlotRequest] = field(default_factory=list)
+    # The values of the expressions that the plots draw, by name.
+    plotted: dict[str, Extra] = field(default_factory=dict)
     # The inputs that an optimum was sought over, which makes them results.
     chosen: tuple[str, ...] = ()
     # The comments after directives, by the name that each gives values to.
@@ -71,6 +93,33 @@ class Results:
         filled = np.full((*values.shape[1:], int(np.prod(layout.shape))), np.nan)
         filled[..., layout.positions] = values[layout.cells].T
         return filled.reshape(*values.shape[1:], *layout.shape)
+
+    def with_variables(self, extras: Mapping[str, Extra]) -> "Results":
+        """The same with further variables, which have no uncertainty."""
+        if not extras:
+            return self
+        own, scalars = self.variables, [name for name, (_, layout) in extras.items() if layout is None]
+        arrays = {name: replace(layout, first=layout.first + len(scalars)) for name, layout in own.arrays.items()}
+        count, blocks = own.visible + len(scalars), [extras[name][0] for name in scalars]
+        for name, (values, layout) in extras.items():
+            if layout is not None:
+                arrays[name] = replace(layout, name=name, first=count)
+                count += len(values)
+                blocks.append(values)
+
+        def joined(part: Floats, added: list[Floats]) -> Floats:
+            return np.concatenate(
+                [part[: len(own.scalars)], *added[: len(scalars)], part[len(own.scalars) :], *added[len(scalars) :]]
+            )
+
+        zeros = list(map(np.zeros_like, blocks))
+        return replace(
+            self,
+            variables=Variables([*own.scalars, *scalars], arrays, count, count),
+            values=joined(self.values, blocks),
+            uncertainty=None if self.uncertainty is None else joined(self.uncertainty, zeros),
+            shares={name: joined(share, zeros) for name, share in self.shares.items()},
+        )
 
     def set_uncertainty(self, spreads: dict[str, Floats]) -> None:
         """From how far each uncertain input, alone, moves each value."""

@@ -11,12 +11,13 @@ import numpy as np
 from ihtlike.arrays import Bools, Floats, Ints
 from ihtlike.diagnosis.typos import near_names
 from ihtlike.language import syntax
-from ihtlike.language.directives import Bounds, Directive, Explore, Guess, Initial, Integrate
+from ihtlike.language.directives import Bounds, Directive, Explore, Guess, Initial, Integrate, Plot
 from ihtlike.language.forms import Form
+from ihtlike.language.plotting import as_warnings
 from ihtlike.language.sheet import Sheet, directive_of, parse_flag
 from ihtlike.language.source import Source
 from ihtlike.language.typed_units import with_implied_units
-from ihtlike.messages import Span, fail, fail_unfinished, number
+from ihtlike.messages import Message, Span, WorksheetError, fail, fail_unfinished, number
 from ihtlike.model.cells import Variables
 from ihtlike.model.early import EarlyValues
 from ihtlike.model.lowering import Lowering
@@ -147,7 +148,7 @@ class Settings:
 
     def __init__(self, sheet: Sheet, flags: Sequence[tuple[str, str]] = ()) -> None:
         self.sheet = sheet
-        of_flags = flag_forms(sheet, flags)
+        of_flags, self.messages = flag_forms(sheet, flags)
         self._all = [Setting(directive_of(form), form, form in of_flags) for form in (*sheet.directives, *of_flags)]
 
     def of(self, *keywords: str) -> list[Setting[Directive]]:
@@ -230,9 +231,17 @@ class Settings:
         return hints
 
 
-def flag_forms(sheet: Sheet, flags: Sequence[tuple[str, str]]) -> list[Form]:
-    forms = (parse_flag(f"{keyword} {text}", f"--{keyword}") for keyword, text in flags)
-    return [with_implied_units(form, sheet.typed_units) for form in forms]
+def flag_forms(sheet: Sheet, flags: Sequence[tuple[str, str]]) -> tuple[list[Form], list[Message]]:
+    """With the warnings about any plot that cannot be read."""
+    forms, messages = [], []
+    for keyword, text in flags:
+        try:
+            forms.append(with_implied_units(parse_flag(f"{keyword} {text}", f"--{keyword}"), sheet.typed_units))
+        except WorksheetError as problem:
+            if keyword != Plot.keyword:
+                raise
+            messages += as_warnings(problem.messages)
+    return forms, messages
 
 
 def _precedence(setting: Setting[Directive], cells: Ints) -> tuple[bool, int, bool]:

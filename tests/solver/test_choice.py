@@ -4,7 +4,8 @@ from math import asin, atan, atan2, pi
 
 import pytest
 
-from tests.cases import cases_in
+import ihtlike
+from tests.cases import cases_in, network_answers
 from tests.helpers import codes, failure, solve
 
 
@@ -127,3 +128,9 @@ def test_the_double_of_an_eigenvalue_is_not_an_extra_turn():
 )
 def test_a_guess_takes_the_nearest_root_that_is_possible(sheet, guess, root):
     assert solve(sheet, guess=f"x = {guess}")["x"] == pytest.approx(root, rel=1e-4)
+
+
+@pytest.mark.parametrize("size", [60, 150])
+def test_a_large_network_takes_the_smooth_root_and_not_one_with_a_shock(size):
+    (case,) = (case for case in cases_in("networks") if case.name == "nozzle")
+    assert ihtlike.solve(case.text, {"N": size})["answer"] == pytest.approx(network_answers.nozzle(size))

@@ -34,6 +34,8 @@ class Curve:
     quantity: int = 0
     member: int = 0
     uncertainty: Floats | None = None
+    # Measurements are marked, and not joined.
+    is_points: bool = False
 
 
 @dataclass(frozen=True, eq=False)

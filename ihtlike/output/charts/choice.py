@@ -6,17 +6,19 @@ from typing import TypeVar
 
 import numpy as np
 
-from ihtlike.messages import Message, WorksheetError, fail, listing
-from ihtlike.output.charts.chart import Chart, LineChart
-from ihtlike.output.charts.curves import curve_charts, named_points
+from ihtlike.arrays import Floats
+from ihtlike.messages import Message, WorksheetError, fail, listing, printable
+from ihtlike.output.charts.chart import Axis, Chart, LineChart
+from ihtlike.output.charts.curves import LOG_LIMIT, curve_charts, named_points
 from ihtlike.output.charts.families import table, titled, varies
 from ihtlike.output.charts.fields import Field, default_coordinate, map_charts, profile_charts
 from ihtlike.output.charts.labels import unit_of
-from ihtlike.studies.results import PlotRequest, Results
+from ihtlike.studies.results import AxisRequest, PlotRequest, Results
 
 _MOST_CHARTS = 24
 _MOST_DEFAULT_CHARTS = 4
 _MOST_CANDIDATES = 200
+_LONGEST_TITLE = 200
 
 _Item = TypeVar("_Item")
 
@@ -55,6 +57,30 @@ def _has_points(chart: Chart) -> bool:
 
 
 def _charts(results: Results, request: PlotRequest) -> Iterator[Chart]:
+    for chart in _plain_charts(results.with_variables(results.plotted), request):
+        is_line = isinstance(chart, LineChart)
+        x, y = _adjusted(chart.x, request.x, is_line), _adjusted(chart.y, request.y, is_line)
+        chart = replace(chart, x=x, y=y, title=titled(printable(request.title[:_LONGEST_TITLE]), chart.title))
+        if isinstance(chart, LineChart):
+            curves = [replace(curve, x=_on_axis(curve.x, x), y=_on_axis(curve.y, y)) for curve in chart.curves]
+            chart = replace(chart, curves=curves)
+        yield chart
+
+
+def _adjusted(axis: Axis, asked: AxisRequest, may_be_log: bool) -> Axis:
+    if asked.scale:
+        is_log = asked.scale == "log" and may_be_log and not axis.names
+    else:
+        is_log = axis.is_log and all(end is None or end > 0 for end in (asked.low, asked.high))
+    return replace(axis, is_log=is_log, is_whole=axis.is_whole and not is_log, low=asked.low, high=asked.high)
+
+
+def _on_axis(values: Floats, axis: Axis) -> Floats:
+    """A logarithmic axis has a gap for what it cannot show."""
+    return np.where((values > 1 / LOG_LIMIT) & (values < LOG_LIMIT), values, np.nan) if axis.is_log else values
+
+
+def _plain_charts(results: Results, request: PlotRequest) -> Iterator[Chart]:
     variables, against = results.variables, request.against
     if not results.values.size:
         return
@@ -100,7 +126,7 @@ def _fields(results: Results, names: Sequence[str], *, gathers_elements: bool) -
 def _by_unit(results: Results, items: list[_Item], name_of: Callable[[_Item], str]) -> list[list[_Item]]:
     """Watts and kelvin cannot share an axis. Variables with no comment, whose units are unknown, stay together."""
     names = list(map(name_of, items))
-    if len(names) > _MOST_CANDIDATES or not all(map(results.description, names)):
+    if len(names) > _MOST_CANDIDATES or not (results.has_units or all(map(results.description, names))):
         return [items]
     groups: dict[str, list[_Item]] = {}
     for name, item in zip(names, items, strict=True):

@@ -27,7 +27,7 @@ _MOST_MIXED_CURVES = 12
 # A log sweep has a log scale for its results too, if they span this factor.
 _WIDE_SPAN = 100
 # Beyond this and its reciprocal, the margin and the ticks of a log axis can overflow.
-_LOG_LIMIT = 1e150
+LOG_LIMIT = 1e150
 _NOTHING_VARIES = "One point only: sweep an input with `explore` for a curve"
 
 
@@ -44,7 +44,8 @@ def curve_charts(results: Results, names: Sequence[str], against: str | None) ->
         apart = (chart for name in shown for chart in curve_charts(results, [name], against))
         return [replace(chart, title=titled(chart.title, names_remark)) for chart in apart]
     x, order = series(results, against), series(results, running)
-    subject, curves = shared_label(results, shown), []
+    modelled = [name for name in shown if not name.startswith("measured(")]
+    subject, curves = shared_label(results, modelled or shown), []
     for quantity, name in enumerate(shown):
         y = series(results, name)
         for position, member in enumerate(family):
@@ -53,7 +54,7 @@ def curve_charts(results: Results, names: Sequence[str], against: str | None) ->
             label = member.label if len(family) > 1 else ""
             label = curve_label(results, name, subject, label) if len(shown) > 1 else label
             band = None if results.uncertainty is None else _uncertainty(results, name)[rows]
-            curves.append(Curve(label, x[rows], y[rows], quantity, position, band))
+            curves.append(Curve(label, x[rows], y[rows], quantity, position, band, name.startswith("measured(")))
     is_log = is_geometric(order) and _span(x) >= (1 if against == running else 10)
     is_log_log = is_log and _span(np.concatenate([curve.y for curve in curves])) >= _WIDE_SPAN
     horizontal, vertical = Axis(label_of(results, against), is_log), Axis(subject, is_log_log)
@@ -77,5 +78,5 @@ def _uncertainty(results: Results, name: str) -> Floats:
 def _span(values: Floats) -> float:
     """The ratio of the greatest to the least, or 0 if they cannot go on a log scale."""
     values = values[~np.isnan(values)]
-    fits = len(values) and values.min() > 1 / _LOG_LIMIT and values.max() < _LOG_LIMIT
+    fits = len(values) and values.min() > 1 / LOG_LIMIT and values.max() < LOG_LIMIT
     return float(values.max()) / float(values.min()) if fits else 0.0

@@ -14,7 +14,7 @@ from ihtlike.solver.assembly import Problem
 from ihtlike.solver.iterating import iterate_and_judge
 from ihtlike.solver.multistart.starts import Starts
 from ihtlike.solver.priors.expectations import Priors
-from ihtlike.solver.priors.plausibility import DOUBTFUL_STATE_PENALTY, IMPOSSIBLE, PENALTY, TURNS, faults
+from ihtlike.solver.priors.plausibility import DOUBTFUL_STATE_PENALTY, IMPOSSIBLE, PENALTY, TURNS, faults, has_jump
 from ihtlike.solver.priors.ranking import Root, guess_distance, remoteness, rivals
 from ihtlike.solver.validation.isolation import family_near, is_well_conditioned, may_be_in_a_family, without_noise
 from ihtlike.solver.validation.residuals import Verdict, judge
@@ -72,10 +72,12 @@ class Search:
 
     @property
     def has_settled(self) -> bool:
-        """Whether a large block can stop: at a family of roots, or at a possible root with the expected signs."""
+        """Whether a large block can stop: at a family of roots, or a smooth, possible root with the right signs."""
         if not self.roots:
             return self.family is not None
         best, priors = self.roots[0], self.priors
+        if self.starts.affordable(24) > 1 and has_jump(self.problem.system, best.values):
+            return False
         should_be_positive = (priors.low > 0) & ~priors.may_be_in_degrees | priors.roles.is_size
         return not best.faults[IMPOSSIBLE] and not (best.values[should_be_positive] < 0).any()
 
@@ -157,6 +159,8 @@ class Search:
             return verdict.holds
         counts = faults(verdict.evaluation, points, verdict.uncertainty)
         counts[:, PENALTY] += DOUBTFUL_STATE_PENALTY * self.priors.states.is_doubtful(points).sum(axis=1)
+        if self.problem.system.is_sparse:
+            counts[:, PENALTY] += [has_jump(self.problem.system, point) for point in points]
         # Regular roots first, and the most plausible, since only a few of the others can be tested.
         for point in np.lexsort((np.abs(points).sum(axis=1), *counts.T[::-1], ~verdict.is_regular)).tolist():
             if is_new[point] and (isolated := self._if_isolated(points[point], verdict, point)):

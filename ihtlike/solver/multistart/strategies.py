@@ -21,9 +21,8 @@ from ihtlike.solver.priors.ranking import guess_distance, remoteness
 _LARGEST_QUICK_SCAN = 4
 _LARGEST_SCAN = 40
 _ROUNDS_OF_STATES = 8
-# Evaluations for scipy.optimize.root: where the search stands behind it, from a near miss, and alone for each unknown.
+# Evaluations for scipy.optimize.root: where the search stands behind it, and alone for each unknown.
 _FIRST_EVALUATIONS = 60
-_LAST_EVALUATIONS = 150
 _EVALUATIONS_ALONE = 200
 # A root within this share of each guess is the one that was meant.
 _AT_THE_GUESS = 0.01
@@ -103,13 +102,6 @@ def from_varied_tears(search: Search) -> None:
     search.run_newton(starts, Path((starts > 0) & (draws.random.random((len(starts), 1)) < 0.6)))
 
 
-def from_mirror_images(search: Search) -> None:
-    """A root with a negative size, or temperature, often has a twin with the sign put right."""
-    if roots := [root.values for root in search.roots[:4] if (root.values < 0).any()]:
-        starts = np.concatenate([np.abs(roots), np.where(search.priors.roles.is_size, np.abs(roots), roots)])
-        search.run_newton(starts[: search.starts.affordable(8)], Path(search.priors.keeps_sign), most_iterations=30)
-
-
 def from_anywhere(search: Search) -> None:
     """Either sign and any size, with no restraint on the steps."""
     draws = search.starts
@@ -117,14 +109,6 @@ def from_anywhere(search: Search) -> None:
     drawn = search.best_of(draws.anywhere(draws.affordable(96)), draws.affordable(24))
     torn = _with_varied_tears(search, 48, draws.anywhere)
     search.run_newton(np.concatenate([plain, torn, drawn]), most_iterations=100)
-
-
-def from_near_misses(search: Search) -> None:
-    """A trust region copes with a singular Jacobian, where Newton's step means nothing."""
-    starts = search.near_misses[: search.starts.affordable(4)]
-    ends = [search.run_minpack(start, method, _LAST_EVALUATIONS) for start in starts for method in METHODS]
-    if ends:
-        search.run_newton(np.concatenate(ends), most_iterations=30)
 
 
 def from_the_guesses(search: Search) -> None:
@@ -147,17 +131,6 @@ def from_the_middle(search: Search) -> None:
                 search.run_newton(substitute(problem, tearing, seeds), path)
 
 
-def from_a_profile(search: Search) -> None:
-    """Where flows are worked out from differences, a large block needs a start with slopes."""
-    if search.priors.has_reference.any():
-        starts = substitute(search.problem, _tearing_by_references(search), search.starts.as_a_profile())
-        search.run_newton(starts, Path(search.priors.keeps_sign))
-
-
-def from_like_values(search: Search) -> None:
-    search.run_newton(_between_like_values(search), Path(search.priors.keeps_sign))
-
-
 def from_many_like_values(search: Search) -> None:
     """In a network, few draws have the right order at every node. They cost little beside Newton, so take many."""
     draws = search.starts
@@ -178,10 +151,8 @@ FOR_DENSE_BLOCKS: tuple[tuple[Strategy, Effort], ...] = (
     (along_each_unknown, Effort.IF_DOUBTFUL),
     (on_logarithms, Effort.IF_DOUBTFUL),
     (from_varied_tears, Effort.IF_DOUBTFUL),
-    (from_mirror_images, Effort.IF_DOUBTFUL),
     (from_many_like_values, Effort.IF_NONE),
     (from_anywhere, Effort.IF_NONE),
-    (from_near_misses, Effort.IF_NONE),
     (on_logarithms, Effort.IF_NONE),
     (from_varied_tears, Effort.IF_NONE),
     (from_anywhere, Effort.IF_NONE),
@@ -194,15 +165,11 @@ FOR_BLOCKS_WITH_STATES: tuple[tuple[Strategy, Effort], ...] = (
     (on_logarithms, Effort.IF_NONE),
     (from_varied_tears, Effort.IF_NONE),
     (from_anywhere, Effort.IF_NONE),
-    (from_near_misses, Effort.IF_NONE),
 )
 FOR_SPARSE_BLOCKS: tuple[tuple[Strategy, Effort], ...] = (
     (from_the_guesses, Effort.ALWAYS),
     (from_the_middle, Effort.ALWAYS),
-    (from_a_profile, Effort.ALWAYS),
-    (from_like_values, Effort.ALWAYS),
     (from_varied_tears, Effort.IF_DOUBTFUL),
-    (from_mirror_images, Effort.IF_DOUBTFUL),
     (from_anywhere, Effort.IF_NONE),
     (from_varied_tears, Effort.IF_NONE),
     (from_anywhere, Effort.IF_NONE),
@@ -293,15 +260,11 @@ def _between_like_values(search: Search) -> Floats:
     """Temperatures start between the temperatures that they are subtracted from, and so on. The best fit is first."""
     problem, draws, count = search.problem, search.starts, search.starts.affordable(20)
     seeds = [draws.central(), draws.as_a_network(count), draws.near_references(count), draws.like_the_sheet(count // 2)]
-    if problem.system.is_sparse:
-        # The central start has had its turn.
-        del seeds[0]
     points = substitute(problem, _tearing_by_references(search), np.concatenate(seeds))
-    if not problem.system.is_sparse:
-        # Two roots nearly always have a fold between them, across which the Jacobian's determinant changes sign.
-        residual, jacobian = problem.linearise(points)
-        signs = np.linalg.slogdet(jacobian[all_in_row(np.isfinite(residual))]).sign
-        search.has_fold = bool((signs > 0).any() and (signs < 0).any())
+    # Two roots nearly always have a fold between them, across which the Jacobian's determinant changes sign.
+    residual, jacobian = problem.linearise(points)
+    signs = np.linalg.slogdet(jacobian[all_in_row(np.isfinite(residual))]).sign
+    search.has_fold = bool((signs > 0).any() and (signs < 0).any())
     return search.best_of(points, count)
 
 

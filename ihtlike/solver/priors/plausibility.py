@@ -33,6 +33,8 @@ _NOT_VANISHED = 1e-6
 # However uncertain a value is, it does not count as zero above this.
 _LARGEST_ZERO = 1e-9
 _MOST_TURNS = 1e6
+# A step from node to node is a jump if it is this many times the fifth largest.
+_JUMP, _FEWEST_NODES = 10.0, 10
 
 
 def faults(evaluation: Evaluation, points: Floats, uncertainty: Floats) -> Ints:
@@ -53,6 +55,19 @@ def faults(evaluation: Evaluation, points: Floats, uncertainty: Floats) -> Ints:
     penalties += _OUT_OF_RANGE_PENALTY * ((stacked < roles.lowest) | (stacked > roles.highest))
     totals[:, PENALTY] += penalties.reshape(points.shape).sum(axis=1)
     return totals.astype(int)
+
+
+def has_jump(system: System, values: Floats) -> bool:
+    """Whether several arrays along a row of nodes jump at once, as they do where one node is on another branch."""
+    variables, unknowns, count = system.model.variables, system.unknowns[0], 0
+    for layout in variables.arrays.values():
+        own = np.flatnonzero((unknowns >= layout.first) & (unknowns < layout.first + len(layout.positions)))
+        if len(layout.shape) == 1 and len(own) > _FEWEST_NODES:
+            steps = np.abs(np.diff(values[own[np.argsort(unknowns[own])]]))
+            count += steps.max() > max(
+                _JUMP * np.sort(steps)[-_FEWEST_NODES // 2], _VANISHED * np.abs(values[own]).max()
+            )
+    return count > 1
 
 
 def _has_vanished(evaluation: Evaluation) -> Bools:

@@ -7,6 +7,7 @@ from ihtlike.messages import counted, error
 from ihtlike.solver.plan import Plan
 from ihtlike.studies.case import Case, solve_among_others, solve_case
 from ihtlike.studies.executors import Runner
+from ihtlike.studies.fitting.fitter import Fitter
 from ihtlike.studies.request import Study
 from ihtlike.studies.results import Results
 from ihtlike.studies.sweep.axes import Axis, axis_of, check_size, swept_axis
@@ -21,7 +22,7 @@ def solve_rows(study: Study, plan: Plan) -> Results:
     cases, count = [], 0
     for place, case in _cases(study, _swept_singly(study, plan), {}, dict(study.request.given), []):
         count += math.prod(len(axis.values) for axis in case.axes)
-        check_size(study.transient or study.sweeps[-1], count, plan.model.variables.count)
+        check_size(study.fit or study.transient or study.sweeps[-1], count, plan.model.variables.count)
         cases.append((place, case))
     is_interrupted = False
     try:
@@ -34,7 +35,7 @@ def solve_rows(study: Study, plan: Plan) -> Results:
                     cases[at] = cases[at][0], case
     except KeyboardInterrupt:
         is_interrupted = True
-    axes = [*study.swept, study.transient.input_name()] if study.transient else study.swept
+    axes = [*study.swept, cases[0][1].axes[0].name] if study.transient or study.fit else study.swept
     table = JoinedCases(cases, axes, plan.model)
     results = table.results(plan)
     if is_interrupted:
@@ -45,7 +46,7 @@ def solve_rows(study: Study, plan: Plan) -> Results:
 
 def _swept_singly(study: Study, plan: Plan) -> set[str]:
     """An input is swept a value at a time if the model, or another range, depends on it. The rest go together."""
-    if study.transient or study.choices():
+    if study.transient or study.fit or study.choices():
         return set(study.swept)
     names, given = set(plan.model.structural), dict(study.request.given)
     for at, name in enumerate(study.swept):
@@ -61,12 +62,11 @@ def _cases(
     """Every case that begins with these values."""
     if (at := len(place) + len(axes)) == len(study.sweeps):
         given = given | {axis.name: float(axis.values[0]) for axis in axes}
-        yield (
-            place,
-            Case(
-                given, [axis_of(study.transient, study.early(study.with_choices(given)))] if study.transient else axes
-            ),
-        )
+        if study.fit:
+            axes = [Fitter(study, given).axis]
+        elif study.transient:
+            axes = [axis_of(study.transient, study.early(study.with_choices(given)))]
+        yield place, Case(given, axes)
         return
     axis = swept_axis(study, at, study.early(given))
     if axis.name in singly:

@@ -19,6 +19,8 @@ from ihtlike.studies.shown_variables import shown_variables
 from ihtlike.studies.sweep.axes import grid_points
 
 _MOST_WARNINGS = 12
+# One line can give several messages under these codes.
+_OF_A_FIT = ("table", "fit")
 
 
 class _Failure(NamedTuple):
@@ -63,7 +65,11 @@ class JoinedCases:
         if names := list(dict.fromkeys(name for case in self.cases for name in case.spreads)):
             spreads = {name: self._joined([case.spreads.get(name) for case in self.cases]) for name in names}
             results.set_uncertainty(spreads)
-        return results
+        columns = {name: np.full((1, self.count), np.nan) for case in self.cases for name in case.columns}
+        for case, tried, places in zip(self.cases, self._tried, self._places, strict=True):
+            for name, values in case.columns.items():
+                columns[name][0, places] = values[tried]
+        return results.with_variables({name: (values, None) for name, values in columns.items()})
 
     def _keys(self, place: Mapping[str, int], case: Case) -> Ints:
         """For each of a case's rows, its place on every axis."""
@@ -134,7 +140,11 @@ class JoinedCases:
             if kind not in kinds:
                 is_general = note.code == "redundant"
                 kinds[kind] = note if is_general else replace(note, text=_at(self._where(row), note.text))
-        general = {(at.code, at.line): at for case in reversed(self.cases) for at in case.messages}
+        general = {
+            (at.code, at.line, at.text if at.code in _OF_A_FIT else ""): at
+            for case in reversed(self.cases)
+            for at in case.messages
+        }
         return [*general.values(), *list(kinds.values())[:_MOST_WARNINGS]]
 
 

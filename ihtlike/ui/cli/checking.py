@@ -4,7 +4,7 @@ import sys
 from dataclasses import asdict
 
 from ihtlike.diagnosis.counting import too_few
-from ihtlike.language.directives import Bounds, Guess, Plot
+from ihtlike.language.directives import Bounds, Guess
 from ihtlike.messages import Message, exit_status
 from ihtlike.model.cells import Variables
 from ihtlike.output.blocks import derivatives_of, derivatives_text, structure_of, structure_text
@@ -40,7 +40,7 @@ def check_and_report(file: str, request: Request, with_jacobian: bool, as_json: 
 
 def _check_targets(settings: Settings, variables: Variables) -> None:
     """Raises WorksheetError for a name that does not exist, in the directives that have no say in the plan."""
-    for setting in [*settings.every(Guess), *settings.every(Bounds), *settings.every(Plot)]:
+    for setting in [*settings.every(Guess), *settings.every(Bounds)]:
         for target in setting.directive.targets:
             setting.cells(variables, target)
 

@@ -44,6 +44,7 @@ def changed_plots(before: State, after: State) -> list[PlotRequest]:
 
 
 def _plotted(results: Results, plot: PlotRequest) -> Floats:
+    results = results.with_variables(results.plotted)
     return np.concatenate(
         [results.values[results.variables.matching(name)] for name in (*plot.names, plot.against or "")]
     )

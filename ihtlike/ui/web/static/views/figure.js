@@ -106,7 +106,7 @@ function lineTrace(chart, curve, position) {
     name: clipped(curve.label, curves.length <= MOST_ABOVE ? 40 : 24),
     meta: { position },
     legendgroup: String(position),
-    mode: isFew || hasLonePoint ? "lines+markers" : "lines",
+    mode: curve.is_points ? "markers" : isFew || hasLonePoint ? "lines+markers" : "lines",
     line: { color, width: 2, dash: members > 1 ? DASHES[curve.quantity % DASHES.length] : "solid" },
     marker: {
       color,

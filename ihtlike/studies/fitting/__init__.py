@@ -1,0 +1,1 @@
+"""Fits of inputs to the measurements in a file."""

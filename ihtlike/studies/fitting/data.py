@@ -1,0 +1,88 @@
+"""Reads the file of a `fit`: which columns set inputs, which are measurements, and their numbers in SI."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ihtlike.arrays import Floats
+from ihtlike.language.directives import Fit
+from ihtlike.language.typography import plain
+from ihtlike.library.lookup import heading_unit, open_table
+from ihtlike.library.table_file import TableFile
+from ihtlike.messages import Message, Span, fail, listing, warning
+from ihtlike.model.model import Model
+from ihtlike.studies.settings import Setting
+from ihtlike.units.names import is_difference_name
+
+MOST_ROWS = 100_000
+
+
+@dataclass
+class Data:
+    """`inputs` and `measured` have a value for each row, by variable. A measurement that was left empty is NaN."""
+
+    inputs: dict[str, Floats] = field(default_factory=dict)
+    measured: dict[str, Floats] = field(default_factory=dict)
+    messages: list[Message] = field(default_factory=list)
+
+
+def read_data(setting: Setting[Fit], model: Model, settable: set[str]) -> Data:
+    """A column sets one of the model's inputs, or of the `settable` names. Any other variable's is a measurement."""
+    file, sheet, data = setting.directive.file, model.sheet, Data()
+    span = setting.form.span(file)
+    folder = sheet.source.folder if setting.is_flag else setting.form.statements[0].source.folder
+    table = open_table(file.value, folder, sheet.source.folder, span)
+    if len(table.rows) > MOST_ROWS:
+        fail("limit", f"{table.name} has {len(table.rows):,} rows, and the limit for a fit is {MOST_ROWS:,}", span)
+    table.check_widths(span)
+    ignored = []
+    for column, heading in enumerate(table.headings, 1):
+        spellings = (plain(text).replace(" ", "") for text in (heading.text, heading.name))
+        name = next((name for name in spellings if model.variables.cell(name) is not None), None)
+        if name is None:
+            ignored += [f'"{heading.text}"'] if heading.text else []
+            continue
+        if name in data.inputs or name in data.measured:
+            fail("table", f"two columns of {table.name} are headed {name}", span)
+        values = np.array([np.nan if row.has_gap(column) else table.number(row, column, span) for row in table.rows])
+        if name != heading.text.replace(" ", "") or not heading.unit:
+            values = _in_si(values, name, table, column, span, model, data.messages)
+        is_input = name in settable or model.variables.cell(name) in model.inputs.variables
+        (data.inputs if is_input else data.measured)[name] = values
+    if not data.measured:
+        headings = listing([f'"{heading.text}"' for heading in table.headings])
+        advice = f"its headings are {headings}" if headings else "give it a first row with the variables' names"
+        fail("table", f"no column of {table.name} is named for a result of the sheet", span, help=advice)
+    if ignored:
+        text = f"the sheet has no variable for {listing(ignored)} in {table.name}, which the fit ignores"
+        data.messages.append(Message("note", "table", text, (span,)))
+    return _without_gaps(data, table, span)
+
+
+def _in_si(
+    values: Floats, name: str, table: TableFile, column: int, at: Span, model: Model, messages: list[Message]
+) -> Floats:
+    """A column with no unit of its own is in its variable's."""
+    if not model.sheet.has_units:
+        return values
+    own, stated = model.sheet.unit_of(name), heading_unit(table, column, at, messages)
+    if stated and name.partition("[")[0] in model.sheet.units and stated.dimension != own.dimension:
+        text = f"the column {name} of {table.name} is in {stated}, but {name} is in {own.text or 'no unit'}"
+        messages.append(warning("unit-mismatch", text, at, names=[name]))
+    unit = stated or own
+    return np.asarray((unit.as_difference() if is_difference_name(name) or own.is_difference else unit).to_si(values))
+
+
+def _without_gaps(data: Data, table: TableFile, at: Span) -> Data:
+    """A row needs all its inputs, and one measurement."""
+    is_kept = np.asarray(np.isfinite(list(data.measured.values())).any(axis=0))
+    for values in data.inputs.values():
+        is_kept &= np.isfinite(values)
+    if not is_kept.all():
+        lines = [str(row.line + 1) for row, kept in zip(table.rows, is_kept, strict=True) if not kept]
+        text = f"the fit passes over the rows of {table.name} that lack a number: {listing(lines)}"
+        data.messages.append(Message("note", "table", text, (at,)))
+    inputs, measured = (
+        {name: values[is_kept] for name, values in part.items()} for part in (data.inputs, data.measured)
+    )
+    return Data(inputs, measured, data.messages)
