@@ -32,14 +32,15 @@ class KrylovSteps:
             # Let go first: two factorisations at once would double the peak memory.
             self.factors = None
             self.factors = factorise(jacobian)
-            step = self.factors.solve(-residual)
+            step = None if self.factors.is_direct else _gmres(jacobian, -residual, self.factors, scales, self._forcing)
+            step = self.factors.solve(-residual) if step is None else step
         length = float(np.abs(step / scales).max()) + TINY
         self._forcing = min(_LOOSEST_FORCING, max(length / 10, _NEEDED_ACCURACY / length))
         return step, (abs(jacobian) @ np.abs(points[0]))[None]
 
     def simplified_steps(self, residual: Floats) -> Floats:
         assert self.factors is not None
-        return self.factors.solve(-residual)
+        return self.factors.approximate(-residual)
 
     def scales(self, points: Floats) -> Floats:
         sizes = np.abs(points)
@@ -50,9 +51,9 @@ def _gmres(matrix: csr_array, right: Floats, factors: Factors, scales: Floats, a
     """The solution, to that accuracy relative to the scales, or None if the factors no longer help."""
 
     def preconditioned(scaled: Floats) -> Floats:
-        return np.ravel(factors.solve((matrix @ (scaled * scales[0]))[None]) / scales)
+        return np.ravel(factors.approximate((matrix @ (scaled * scales[0]))[None]) / scales)
 
     operator = LinearOperator(matrix.shape, preconditioned, dtype=float)
-    target = (factors.solve(right) / scales)[0]
+    target = (factors.approximate(right) / scales)[0]
     scaled, status = gmres(operator, target, rtol=accuracy, restart=_MOST_KRYLOV_STEPS, maxiter=1)
     return scaled * scales if status == 0 else None

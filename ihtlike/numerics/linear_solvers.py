@@ -8,14 +8,25 @@ from scipy.sparse import csr_array
 
 from ihtlike.arrays import Bools, Floats
 from ihtlike.numerics.dense import DenseInverse
+from ihtlike.numerics.multigrid import multigrid_for
 from ihtlike.numerics.sparse_lu import SparseLU
 
 
 class Factors(Protocol):
     """A matrix, or a stack of them, made ready for solving."""
 
+    @property
+    def is_direct(self) -> bool:
+        """Whether the three ways of solving are one and the same."""
+
     def solve(self, right: Floats) -> Floats:
         """One right side and one solution for each point."""
+
+    def estimate(self, right: Floats) -> Floats:
+        """The same, to a digit or so."""
+
+    def approximate(self, right: Floats) -> Floats:
+        """The same by a fixed linear map, which can precondition a Krylov method."""
 
     def error_bound(self, errors: Floats) -> Floats:
         """How far errors of these sizes in the right side can move the solution."""
@@ -25,7 +36,9 @@ class Factors(Protocol):
 
 
 def factorise(jacobian: Floats | csr_array) -> Factors:
-    return DenseInverse(jacobian) if isinstance(jacobian, np.ndarray) else SparseLU(jacobian)
+    if isinstance(jacobian, np.ndarray):
+        return DenseInverse(jacobian)
+    return multigrid_for(jacobian) or SparseLU(jacobian)
 
 
 def refine(

@@ -11,7 +11,7 @@ from ihtlike.numerics.dense import DenseInverse, probe_vector, scale_factors
 from ihtlike.structure.matching import match_rows
 
 # A mesh of a million nodes in a row has a condition number of 1e12, so this is higher than for a dense matrix.
-_SINGULAR_CONDITION = 2e14
+SINGULAR_CONDITION = 2e14
 _POWER_ITERATIONS = 2
 _WIDEST_BORDER = 40
 # If solving for the border's columns magnifies them this much, the inner matrix is singular without its border.
@@ -45,6 +45,9 @@ class SparseLU:
         solution[self._inner] = inner - self._responses @ solution[self._border]
         return solution[None]
 
+    is_direct = True
+    estimate = approximate = solve
+
     def error_bound(self, errors: Floats) -> Floats:
         """An estimate, from errors of one sign and of mixed signs."""
         mixed = errors * probe_vector(errors.shape[1])
@@ -56,7 +59,7 @@ class SparseLU:
             grown = self.error_bound((absolute @ vector[0])[None])
             growth = grown.max() / vector.max()
             vector = grown / grown.max()
-        return np.array([self._is_exactly_singular or not growth < _SINGULAR_CONDITION])
+        return np.array([self._is_exactly_singular or not growth < SINGULAR_CONDITION])
 
     def _factor_whole(self, scaled: csc_array) -> None:
         self._border = np.empty(0, dtype=int)

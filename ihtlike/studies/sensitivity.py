@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from ihtlike.arrays import Bools, Floats, Ints
-from ihtlike.numerics.sparse_lu import SparseLU
+from ihtlike.numerics.linear_solvers import factorise
 from ihtlike.solver.assembly import Evaluation, Problem, System
 from ihtlike.solver.plan import Plan
 
@@ -49,7 +49,7 @@ class Linearisation:
     def slopes(self, cells: Floats) -> Floats:
         """By the implicit function theorem, each unknown's derivative: indexed by parameter, unknown and column."""
         by_unknowns, by_parameters = self.matrices(cells)
-        factors, count = SparseLU(by_unknowns), cells.shape[1]
+        factors, count = factorise(by_unknowns), cells.shape[1]
         right_sides = (by_parameters @ np.tile(unit, count) for unit in np.eye(len(self.parameters)))
         return np.array([-factors.solve(right[None]).reshape(count, -1).T for right in right_sides])
 

@@ -29,8 +29,8 @@ MISTAKES = [
     ("T[1‸][2] = 3", "T[i,j]"),
     ("x = ‸[1, 2, 3]", "x[1] = 5"),
     ("‸f(x) = x^2", "`function`"),
-    ("s = ‸max(x[i], i = 1 .. 2)", "max(x[1], x[2])"),
-    ("//@ ‸final T = 25", "nodes"),
+    ("s = ‸sin(x[i], i = 1 .. 2)", "take a range"),
+    ("//@ ‸boundary T = 25", "did you mean final"),
     ("k = ‸1 000", "write 1000"),
     ("k = ‸1'000", "write 1000"),
     ("k = ‸1.2.3", "two decimal points"),
@@ -143,7 +143,7 @@ def test_a_message_has_file_line_column_and_caret(refusal, tmp_path):
 @pytest.mark.parametrize("keyword", DIRECTIVES)
 def test_the_forms_that_advice_shows_are_right(keyword):
     record = DIRECTIVES[keyword]
-    assert {type(directive_of(parse_flag(f"{keyword} {text}", "advice"))) for text in record.examples} == {record}
+    assert {directive_of(parse_flag(f"{keyword} {text}", "advice")).keyword for text in record.examples} == {keyword}
 
 
 def test_a_flag_is_shown_as_a_flag():

@@ -7,6 +7,7 @@ import pytest
 
 import ihtlike
 from ihtlike.output.report import report_html
+from ihtlike.solution import results_of
 from tests.output.plotted import GAPPED, HOSTILE, ROD, SWEEP, results
 
 WORKSHEETS = sorted((Path(__file__).parents[2] / "worksheets").glob("*.iht"))
@@ -134,7 +135,7 @@ def test_a_long_study_is_sampled():
 @pytest.mark.parametrize("path", WORKSHEETS, ids=lambda path: path.stem)
 def test_every_equation_of_a_shipped_sheet_is_typeset_and_every_plot_drawn(path):
     text = path.read_text(encoding="utf-8")
-    tags = [tag for tag, _ in page(text).tags]
+    tags = [tag for tag, _ in Page(report_html(results_of(ihtlike.load(path).solve()), None)).tags]
     directives = re.findall(r"^//@ *(\w+)", text, re.MULTILINE)
     assert tags.count("code") == len(directives)
     assert tags.count("img") >= directives.count("plot")

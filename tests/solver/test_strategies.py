@@ -9,6 +9,7 @@ import ihtlike
 from ihtlike.solver.multistart import strategies
 from tests.cases import Case, cases_in, network_answers
 from tests.cases.typed_out import typed_out
+from tests.solver.test_large import FIN
 
 TABLES = ("FOR_DENSE_BLOCKS", "FOR_BLOCKS_WITH_STATES", "FOR_SPARSE_BLOCKS")
 
@@ -37,6 +38,7 @@ x[201] = x[1]
 //@ guess x = 3.1
 """
 TURNS = "sin(2*x - y/2) = 0\nsin(y - x) = 0\n//@ guess x = 3141.6\n//@ guess y = 6283.2"
+LONG_FIN = FIN + "\nN = 500\nk = 14\nL = 20\nT[0] = 100"
 SHEETS = {
     "by_scipy_root": lambda: Case("turns", TURNS, {"expected": {"x": 1000 * pi, "y": 2000 * pi}}),
     "at_the_edge_of_a_logarithm": lambda: named("pitfalls", "long_tube"),
@@ -47,7 +49,8 @@ SHEETS = {
     "from_anywhere": lambda: network("exchanger_log_mean", 12, is_typed_out=True),
     "from_fluid_states": lambda: turned("states", "zoned_condenser", "mdot", "fwet"),
     "from_the_guesses": lambda: Case("ring", RING, {"expected": {"x[7]": 3}}),
-    "from_the_middle": lambda: network("hanging_chain", 400),
+    "from_the_middle": lambda: network("fin_length", 300),
+    "from_a_profile": lambda: Case("long fin", LONG_FIN, {"expected": {"T[500]": 25}}),
 }
 
 

@@ -5,9 +5,10 @@ as a root.
 """
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, eye_array
 
 from ihtlike.arrays import Floats, Ints
+from ihtlike.numerics.linear_solvers import factorise
 from ihtlike.solver.priors.expectations import Priors
 
 # With one reference, the central start lies this much above it, so that their difference is not zero.
@@ -105,6 +106,16 @@ class Starts:
         sources = (conductances * fixed) @ incidence + own * points
         potentials = np.linalg.solve(matrices, sources[:, :, None])[:, :, 0]
         return self.within_limits(np.where(priors.has_reference, potentials, points))
+
+    def as_a_profile(self) -> Floats:
+        """For a large block: the potentials with equal conductances, which run smoothly between the references."""
+        points, size = self.central(), self._size
+        incidence, fixed = self._links(np.unique(self.priors.roles.pairs, axis=1))
+        # With one reference, a weak link to the central value is what makes a slope.
+        own = size**-2.0
+        factors = factorise(csr_array(incidence.T @ incidence + own * eye_array(size)))
+        potentials = factors.solve(fixed @ incidence + own * points)
+        return self.within_limits(np.where(self.priors.has_reference, potentials, points))
 
     def anywhere(self, count: int) -> Floats:
         """Of either sign, over a range of decades that differs from point to point."""

@@ -131,6 +131,13 @@ def from_the_middle(search: Search) -> None:
                 search.run_newton(substitute(problem, tearing, seeds), path)
 
 
+def from_a_profile(search: Search) -> None:
+    """Where flows are worked out from differences, a large block needs a start with slopes."""
+    if search.priors.has_reference.any():
+        starts = substitute(search.problem, _tearing_by_references(search), search.starts.as_a_profile())
+        search.run_newton(starts, Path(search.priors.keeps_sign))
+
+
 def from_many_like_values(search: Search) -> None:
     """In a network, few draws have the right order at every node. They cost little beside Newton, so take many."""
     draws = search.starts
@@ -169,6 +176,7 @@ FOR_BLOCKS_WITH_STATES: tuple[tuple[Strategy, Effort], ...] = (
 FOR_SPARSE_BLOCKS: tuple[tuple[Strategy, Effort], ...] = (
     (from_the_guesses, Effort.ALWAYS),
     (from_the_middle, Effort.ALWAYS),
+    (from_a_profile, Effort.ALWAYS),
     (from_varied_tears, Effort.IF_DOUBTFUL),
     (from_anywhere, Effort.IF_NONE),
     (from_varied_tears, Effort.IF_NONE),

@@ -57,7 +57,7 @@ def judge(problem: Problem, points: Floats, earlier: Factors | None = None) -> V
 
 def _examine(evaluation: Evaluation, points: Floats, holds: Bools, factors: Factors) -> Verdict:
     sizes = np.abs(points)
-    step = np.abs(factors.solve(evaluation.residual))
+    step = np.abs(factors.estimate(evaluation.residual))
     rounding = factors.error_bound(EPSILON * evaluation.magnitude)
     uncertainty = step + rounding
     is_regular = ~factors.is_singular(evaluation.absolute_jacobian())

@@ -262,7 +262,16 @@ class Transient:
         finally:
             if self._integration and not self._profile:
                 self._fill(self._integration.trajectory)
-            validate_rows(self._with_end_values(min(last, len(self.rows) - 1)), self.rows)
+            solver = self._with_end_values(min(last, len(self.rows) - 1))
+            self._even_out_constants()
+            validate_rows(solver, self.rows)
+
+    def _even_out_constants(self) -> None:
+        """What does not change along the run has been solved at every row, and may differ there by rounding."""
+        if len(solved := np.flatnonzero(self.rows.is_solved)):
+            changing = np.append(self.dynamics.states, self.dynamics.time)
+            constants = np.flatnonzero(~dependents(self.plan, changing))
+            self.rows.values[constants[:, None], solved] = self.rows.values[constants, solved[0], None]
 
     def _run(self, times: Floats, stops: Stops | None) -> Message | None:
         """Integrates from the initial values, and gives the reason if that fails. Only the first row is solved."""

@@ -16,6 +16,7 @@ from starlette.routing import Route
 
 from ihtlike.messages import WorksheetError, fail
 from ihtlike.output.examples import examples
+from ihtlike.ui.sources import file_and_sources
 from ihtlike.ui.web import manual
 from ihtlike.ui.web.folder import MOST_BYTES, Folder
 from ihtlike.ui.web.questions import ChartView, Question, Reply, SheetText
@@ -96,7 +97,9 @@ class _Site:
         return {"root": str(self._folder.root), "first": self._folder.first} | vocabulary()
 
     def list(self, _: _Fields) -> object:
-        shipped = [{"name": example.path.name, "title": example.title} for example in examples()]
+        # One that reads a file would not find it in the user's folder.
+        alone = (example for example in examples() if len(file_and_sources(example.path)) == 1)
+        shipped = [{"name": example.path.name, "title": example.title} for example in alone]
         return {"files": self._folder.worksheets(), "examples": shipped}
 
     def example(self, fields: _Fields) -> object:

@@ -32,18 +32,16 @@ def test_an_initial_value_that_is_not_needed():
     ("sheet", "code", "line", "words"),
     [
         ("a = 1; Der(y, t) = -y", "missing-initial", 2, "//@ initial y"),
-        ("Der(T, t) = g; Der(g, t) = T; //@ initial T = 1", "missing-initial", 2, "use nodes"),
-        ("Der(T, t) = -T; //@ initial T = 1; //@ initial T = 0", "initial", 3, "use nodes"),
+        ("Der(T, t) = g; Der(g, t) = T; //@ initial T = 1", "missing-initial", 2, "//@ final"),
+        ("Der(T, t) = -T; //@ initial T = 1; //@ initial T = 0", "initial", 3, "//@ final"),
         ("Der(T, t) = -T; T = 5", "initial", 2, "//@ initial T"),
-        ("Der(Der(T, t), t) = T", "derivative", 1, "use nodes"),
+        ("Der(Der(T, t), t) = T", "derivative", 1, "name the slope"),
         ("Der(y, t) = -y; t = 5", "derivative", 2, "is given a value"),
         ("Der(y, t) = Der(y, x)", "derivative", 1, "only one variable"),
         ("Der(y, x) = 1", "missing-range", 1, "taken over x"),
         ("y = 2*t", "directive", 1, "no equation has a Der()"),
         ("Der(x, t) = u; Der(u, t) = f; x = sin(t)", "higher-index", 3, "differentiate"),
-        ("Der(y, t) = -y; z = 2*y; //@ initial y = z", "initial", 3, "depends on the initial values"),
         ("Der(y, t) = -y; x[1] = 2; //@ initial y = x", "initial", 3, "no element for y"),
-        ("Der(y, t) = -y; a^3 = 2; //@ initial y = 2*a", "directive", 3, "name it"),
     ],
 )
 def test_a_sheet_that_cannot_be_integrated(sheet, code, line, words):

@@ -3,6 +3,7 @@ import json
 import pytest
 
 from ihtlike.output.examples import examples
+from ihtlike.ui.sources import file_and_sources
 from ihtlike.ui.web import answers
 from ihtlike.ui.web.questions import Question, SheetText
 
@@ -104,7 +105,9 @@ def test_a_message_in_an_included_file_marks_no_line_of_the_sheet(ask, tmp_path)
     assert (span["file"], span["line"]) == ("k.iht", 2)
 
 
-@pytest.mark.parametrize("example", examples(), ids=lambda example: example.name)
+@pytest.mark.parametrize(
+    "example", [at for at in examples() if len(file_and_sources(at.path)) == 1], ids=lambda example: example.name
+)
 def test_an_example_solves_away_from_its_folder(ask, example):
     assert ask(example.path.read_text(encoding="utf-8"))["state"] == "solved"
 
