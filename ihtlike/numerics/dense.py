@@ -45,8 +45,7 @@ class DenseInverse:
     def solve(self, right: Floats) -> Floats:
         return times(self.inverse, right)
 
-    is_direct = True
-    estimate = approximate = solve
+    estimate = solve
 
     def error_bound(self, errors: Floats) -> Floats:
         return times(np.abs(self.inverse), errors)

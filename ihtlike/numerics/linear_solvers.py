@@ -15,18 +15,11 @@ from ihtlike.numerics.sparse_lu import SparseLU
 class Factors(Protocol):
     """A matrix, or a stack of them, made ready for solving."""
 
-    @property
-    def is_direct(self) -> bool:
-        """Whether the three ways of solving are one and the same."""
-
     def solve(self, right: Floats) -> Floats:
         """One right side and one solution for each point."""
 
     def estimate(self, right: Floats) -> Floats:
         """The same, to a digit or so."""
-
-    def approximate(self, right: Floats) -> Floats:
-        """The same by a fixed linear map, which can precondition a Krylov method."""
 
     def error_bound(self, errors: Floats) -> Floats:
         """How far errors of these sizes in the right side can move the solution."""
@@ -35,10 +28,21 @@ class Factors(Protocol):
         """`absolute` is like the matrix, but each entry sums the absolute values of its parts, which may cancel."""
 
 
+class SparseFactors(Factors, Protocol):
+    @property
+    def is_direct(self) -> bool:
+        """Whether `solve` costs no more than any other way."""
+
+    def solve_nearby(self, matrix: csr_array, right: Floats, scales: Floats, accuracy: float) -> Floats | None:
+        """With another matrix, to that accuracy relative to the scales. None if these factors no longer help."""
+
+
+def factorise_sparse(matrix: csr_array) -> SparseFactors:
+    return multigrid_for(matrix) or SparseLU(matrix)
+
+
 def factorise(jacobian: Floats | csr_array) -> Factors:
-    if isinstance(jacobian, np.ndarray):
-        return DenseInverse(jacobian)
-    return multigrid_for(jacobian) or SparseLU(jacobian)
+    return DenseInverse(jacobian) if isinstance(jacobian, np.ndarray) else factorise_sparse(jacobian)
 
 
 def refine(

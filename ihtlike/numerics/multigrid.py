@@ -19,70 +19,91 @@ _LARGEST_OFF_DIAGONAL, _MOST_OF_WRONG_SIGN = 1.5, 0.05
 # Of the residual, for a solution that refinement then finishes, and for an estimate of an error.
 _ACCURACY, _ROUGH_ACCURACY = 1e-7, 0.1
 # Each iteration is two cycles, and gains a digit or two on a matrix that suits the method.
-_MOST_ITERATIONS = 25
+_MOST_ITERATIONS, _MOST_NEARBY_ITERATIONS = 30, 10
+# Each digit costs the same, so beyond this another Newton step is the cheaper way to gain them.
+_TIGHTEST_FORCING = 1e-4
+# Single precision would lose the weak links of a mesh whose conductances differ by more than this.
+_LEAST_FOR_SINGLE = 1e-2
+_SWEEPS = {"pre": "forward", "post": "backward"}
 _COARSEST = 500
 
 
 class Multigrid:
-    """The rows of `matrix` are those of the original in the order `rows`, times `signs`, so its diagonal is positive."""
+    """`rows` and `weights` reorder and scale the matrix's rows into `ordered`, whose diagonal is positive."""
 
-    def __init__(self, matrix: csr_array, rows: Ints, signs: Floats) -> None:
+    def __init__(self, matrix: csr_array, ordered: csr_array, rows: Ints, weights: Floats) -> None:
         import pyamg
 
-        self._matrix, self._rows, self._signs = matrix, rows, signs
-        smoothers = {"presmoother": _smoother("forward"), "postsmoother": _smoother("backward")}
-        self._cycle = pyamg.ruge_stuben_solver(
-            matrix, max_coarse=_COARSEST, max_levels=30, coarse_solver="splu", **smoothers
-        ).aspreconditioner()
+        self._matrix, self._rows, self._weights = matrix, rows, weights
+        self._diagonal = ordered.diagonal()
+        # A preconditioner needs few digits, and half the bytes take little more than half the time.
+        if self._diagonal.min() > _LEAST_FOR_SINGLE * self._diagonal.max():
+            ordered = ordered.astype(np.float32, copy=False)
+        smoothers = {f"{when}smoother": ("gauss_seidel", {"sweep": way}) for when, way in _SWEEPS.items()}
+        self._hierarchy = pyamg.ruge_stuben_solver(
+            ordered, interpolation="direct", max_coarse=_COARSEST, coarse_solver="splu", **smoothers
+        )
         self._lu: SparseLU | None = None
 
     @property
     def is_direct(self) -> bool:
         return self._lu is not None
 
-    def approximate(self, right: Floats) -> Floats:
-        return self.solve(right) if self._lu else np.asarray(self._cycle @ self._ordered(right))[None]
-
     def solve(self, right: Floats) -> Floats:
-        return self._solve(self._ordered(right), _ACCURACY)
+        return self._solve(right, _ACCURACY)
 
     def estimate(self, right: Floats) -> Floats:
-        return self._solve(self._ordered(right), _ROUGH_ACCURACY)
+        return self._solve(right, _ROUGH_ACCURACY)
+
+    def solve_nearby(self, matrix: csr_array, right: Floats, scales: Floats, accuracy: float) -> Floats | None:
+        if self._lu:
+            return self._lu.solve_nearby(matrix, right, scales, accuracy)
+        self._matrix = matrix
+        return self._iterate(right, max(accuracy, _TIGHTEST_FORCING), _MOST_NEARBY_ITERATIONS)
 
     def error_bound(self, errors: Floats) -> Floats:
-        """The inverse of such a matrix has one sign, so errors of one sign are the worst."""
-        ordered = errors[0][self._rows]
-        return self._lu.error_bound(ordered[None]) if self._lu else np.abs(self._solve(ordered, _ROUGH_ACCURACY))
+        """The inverse of `ordered` has one sign, so errors that are positive there are the worst."""
+        signs = np.empty(len(self._rows))
+        signs[self._rows] = np.sign(self._weights)
+        bound = np.abs(self.estimate(errors * signs))
+        return self._lu.error_bound(errors) if self._lu else bound
 
     def is_singular(self, absolute: csr_array) -> Bools:
         growth = self.error_bound((absolute @ np.ones(absolute.shape[0]))[None]).max()
-        return self._lu.is_singular(absolute[self._rows]) if self._lu else np.array([not growth < SINGULAR_CONDITION])
-
-    def _ordered(self, right: Floats) -> Floats:
-        return np.asarray(right[0][self._rows] * self._signs)
+        return self._lu.is_singular(absolute) if self._lu else np.array([not growth < SINGULAR_CONDITION])
 
     def _solve(self, right: Floats, accuracy: float) -> Floats:
-        if self._lu is None:
-            diagonal = self._matrix.diagonal()
-            # In terms of the unknowns, so that a row with small coefficients counts as much as any.
-            size = np.abs(right / diagonal).max()
-            if not 0 < size < np.inf:
-                return (right * 0.0)[None]
-            shape = self._matrix.shape
-            operator = LinearOperator(shape, lambda vector: self._matrix @ vector / diagonal, dtype=float)
-            cycle = LinearOperator(shape, lambda vector: self._cycle @ (vector * diagonal), dtype=float)
-            solution, status = bicgstab(
-                operator, right / diagonal / size, M=cycle, rtol=accuracy, maxiter=_MOST_ITERATIONS
-            )
-            if status == 0 and np.isfinite(solution.sum()):
-                return np.asarray(solution * size)[None]
-            self._cycle = None
-            self._lu = SparseLU(self._matrix)
-        return self._lu.solve(right[None])
+        if self._lu is None and (solution := self._iterate(right, accuracy, _MOST_ITERATIONS)) is not None:
+            return solution
+        self._hierarchy = None
+        self._lu = self._lu or SparseLU(self._matrix)
+        return self._lu.solve(right)
 
+    def _iterate(self, right: Floats, accuracy: float, most: int) -> Floats | None:
+        """Each row is divided by its diagonal, so that one with small coefficients counts as much as any."""
+        scales, shape = self._weights / self._diagonal, self._matrix.shape
+        target = right[0][self._rows] * scales
+        if not 0 < (size := np.abs(target).max()) < np.inf:
+            return right * 0.0
 
-def _smoother(sweep: str) -> tuple[str, dict[str, str]]:
-    return "gauss_seidel", {"sweep": sweep}
+        def cycle(vector: Floats) -> Floats:
+            return self._cycle((vector * self._diagonal).astype(self._hierarchy.levels[0].A.dtype)).astype(float)
+
+        operator = LinearOperator(shape, lambda vector: (self._matrix @ vector)[self._rows] * scales, dtype=float)
+        preconditioner = LinearOperator(shape, cycle, dtype=float)
+        solution, status = bicgstab(operator, target / size, M=preconditioner, rtol=accuracy, maxiter=most)
+        return np.asarray(solution * size)[None] if status == 0 and np.isfinite(solution.sum()) else None
+
+    def _cycle(self, right: Floats, depth: int = 0) -> Floats:
+        """One V-cycle from zero. pyamg's own also measures the residual before and after, at a third more cost."""
+        level = self._hierarchy.levels[depth]
+        if depth == len(self._hierarchy.levels) - 1:
+            return np.ravel(self._hierarchy.coarse_solver(level.A, right))
+        solution = np.zeros_like(right)
+        level.presmoother(level.A, solution, right)
+        solution += level.P @ self._cycle(level.R @ (right - level.A @ solution), depth + 1)
+        level.postsmoother(level.A, solution, right)
+        return solution
 
 
 def multigrid_for(matrix: csr_array) -> Multigrid | None:
@@ -96,17 +117,20 @@ def multigrid_for(matrix: csr_array) -> Multigrid | None:
     if rows is None:
         return None
     ordered = matrix[rows]
-    diagonal = ordered.diagonal()
-    signs = np.sign(diagonal)
-    ordered.data *= np.repeat(signs, np.diff(ordered.indptr))
-    positive, negative = (np.add.reduceat(np.maximum(sign * ordered.data, 0), ordered.indptr[:-1]) for sign in (1, -1))
-    is_conduction = (negative <= _LARGEST_OFF_DIAGONAL * diagonal * signs) & (
-        positive <= (1 + _MOST_OF_WRONG_SIGN) * diagonal * signs
-    )
+    signs, counts = np.sign(diagonal := ordered.diagonal()), counts[rows]
+    ordered.data *= np.repeat(signs, counts)
+    diagonal, ones = np.abs(diagonal), np.ones(size)
+    net, total = ordered @ ones - diagonal, abs(ordered) @ ones - diagonal
+    is_conduction = (total <= _LARGEST_OFF_DIAGONAL * diagonal) & (total + net <= 2 * _MOST_OF_WRONG_SIGN * diagonal)
     if not is_conduction.all() or _width(ordered) < _LEAST_WIDTH or find_spec("pyamg") is None:
         return None
+    # The method assumes symmetry. A boundary row is often in other units, so it is scaled to match its column.
+    incoming = diagonal - ones @ ordered
+    weights = np.where((2 * counts < counts.max()) & (incoming > 0) & (net < 0), incoming / -net, 1.0)
+    weights /= (weights * diagonal).max()
+    ordered.data *= np.repeat(weights, counts)
     try:
-        return Multigrid(ordered, rows, signs)
+        return Multigrid(matrix, ordered, rows, signs * weights)
     except (RuntimeError, ValueError):
         return None
 

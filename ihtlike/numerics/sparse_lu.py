@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 from scipy.sparse import csc_array, csr_array, diags_array
-from scipy.sparse.linalg import splu
+from scipy.sparse.linalg import LinearOperator, gmres, splu
 
 from ihtlike.arrays import Bools, Floats
 from ihtlike.numerics.dense import DenseInverse, probe_vector, scale_factors
@@ -13,6 +13,8 @@ from ihtlike.structure.matching import match_rows
 # A mesh of a million nodes in a row has a condition number of 1e12, so this is higher than for a dense matrix.
 SINGULAR_CONDITION = 2e14
 _POWER_ITERATIONS = 2
+# A factorisation of a mesh costs some twenty solves, so it is renewed when GMRES needs more than this.
+_MOST_KRYLOV_STEPS = 12
 _WIDEST_BORDER = 40
 # If solving for the border's columns magnifies them this much, the inner matrix is singular without its border.
 _LARGEST_RESPONSE = 1e13
@@ -46,7 +48,17 @@ class SparseLU:
         return solution[None]
 
     is_direct = True
-    estimate = approximate = solve
+    estimate = solve
+
+    def solve_nearby(self, matrix: csr_array, right: Floats, scales: Floats, accuracy: float) -> Floats | None:
+        """By GMRES, with these factors as its preconditioner."""
+
+        def preconditioned(scaled: Floats) -> Floats:
+            return np.ravel(self.solve((matrix @ (scaled * scales[0]))[None]) / scales)
+
+        operator, target = LinearOperator(matrix.shape, preconditioned, dtype=float), (self.solve(right) / scales)[0]
+        scaled, status = gmres(operator, target, rtol=accuracy, restart=_MOST_KRYLOV_STEPS, maxiter=1)
+        return scaled * scales if status == 0 else None
 
     def error_bound(self, errors: Floats) -> Floats:
         """An estimate, from errors of one sign and of mixed signs."""

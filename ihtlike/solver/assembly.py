@@ -139,8 +139,9 @@ class Pattern:
         del terms, cells
         order = np.argsort(keys, kind="stable")
         keys = keys[order]
-        is_new = np.diff(keys, prepend=-1) != 0
-        self.entry_of: Ints = np.empty(len(keys), dtype=np.intp)
+        is_new = np.ones(len(keys), dtype=bool)
+        np.not_equal(keys[1:], keys[:-1], out=is_new[1:])
+        self.entry_of: Ints = np.empty(len(keys), dtype=np.int32 if len(keys) > _CHUNK else np.intp)
         self.entry_of[order] = np.cumsum(is_new, dtype=np.int32) - 1
         keys = keys[is_new & (keys < width * height)]
         self.rows: Ints = (keys // max(width, 1)).astype(np.int32)
@@ -155,6 +156,11 @@ class Pattern:
 def scatter(targets: Ints, values: Floats, count: int) -> Floats:
     """Sums row `k` of the values into row `targets[k]` of the result."""
     width = values.shape[1]
+    if width == 1 and len(targets) > _CHUNK:
+        # Unlike bincount, this makes no copy of the targets as 64-bit integers.
+        sums = np.zeros(count + 1)
+        np.add.at(sums, targets, values[:, 0])
+        return sums[:count, None]
     flat = targets if width == 1 else (targets[:, None].astype(np.intp) * width + np.arange(width)).ravel()
     return np.bincount(flat, values.ravel(), count * width).astype(float, copy=False).reshape(-1, width)[:count]
 

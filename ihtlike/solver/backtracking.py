@@ -4,13 +4,14 @@ import numpy as np
 
 from ihtlike.arrays import Floats, Ints
 from ihtlike.solver.block_solver import BlockSolver
+from ihtlike.solver.chains import solve_in_order
 from ihtlike.solver.hints import Hints
 from ihtlike.solver.multistart.search import Search
 from ihtlike.solver.outcome import Choice, Failure, Outcome
 from ihtlike.solver.plan import Plan
 from ihtlike.solver.priors.plausibility import IMPOSSIBLE
 from ihtlike.solver.priors.ranking import Root, guess_distance
-from ihtlike.solver.stages import solve_stages, with_inputs
+from ihtlike.solver.stages import with_inputs
 from ihtlike.solver.validation.solution import Validation
 
 _MOST_PASSES = 12
@@ -75,7 +76,7 @@ def _one_pass(solver: BlockSolver, given: Floats) -> Outcome:
     """Solves every stage, and then takes back what the validation refuses, with all that rests on it."""
     plan = solver.plan
     cells = with_inputs(plan, given)[:, None]
-    solve_stages(plan, plan.stages, cells, solver)
+    solve_in_order(solver, cells)
     values = cells[:, 0]
     failures = [*solver.failures, *_singular_blocks(plan, values)]
     choices = solver.choices

@@ -26,7 +26,7 @@ _SEARCHES_BEFORE_HASTE = 60
 _FAILURES_BEFORE_HASTE = 4
 _MOST_FAILURES = 12
 # As the logarithm of a ratio: a root this near the earlier one is as plausible, with no need to count its faults.
-_SAME_BRANCH = 0.05
+SAME_BRANCH = 0.05
 # A block of another form says less, so a root that starts from it must be of the same order of magnitude.
 _SAME_ORDER = 2.0
 
@@ -69,6 +69,11 @@ class BlockSolver:
                 self._search(stage, block, cells)
             pending = np.delete(pending, slice(first, first + searches_per_copy))
 
+    def move_on_to(self, stage: Stage, cells: Floats) -> None:
+        """Takes a stage that was solved otherwise, on the same branch, as the start for the next of its form."""
+        if earlier := self._latest_by_form.get((stage.unknowns.shape[1], stage.form)):
+            self._remember(_EarlierRoot(cells[stage.unknowns[-1], 0], earlier.faults, stage.form))
+
     @property
     def _is_hasty(self) -> bool:
         return len(self.choices) + len(self.failures) >= _SEARCHES_BEFORE_HASTE
@@ -95,7 +100,7 @@ class BlockSolver:
         result, verdict = iterate_and_judge(self._problem(stage, blocks, cells), starts)
         points = result.points
         changes = np.abs(np.log(points / earlier.values))
-        is_plausible = all_in_row(changes < _SAME_BRANCH) | all_in_row(np.isfinite(guesses))
+        is_plausible = all_in_row(changes < SAME_BRANCH) | all_in_row(np.isfinite(guesses))
         if (verdict.is_regular & ~is_plausible).any():
             is_as_good = all_in_row(faults(verdict.evaluation, points, verdict.uncertainty) <= earlier.faults)
             if earlier.form != stage.form:

@@ -7,7 +7,7 @@ from ihtlike.arrays import Bools, Floats, Ints
 from ihtlike.numerics.dense import DenseSteps
 from ihtlike.numerics.iteration import Result, Stop
 from ihtlike.numerics.krylov import KrylovSteps
-from ihtlike.numerics.linear_solvers import factorise, refine
+from ihtlike.numerics.linear_solvers import factorise_sparse, refine
 from ihtlike.numerics.newton import FOR_ONE_POINT, Path, newton
 from ihtlike.solver.assembly import Problem
 from ihtlike.solver.validation.residuals import Verdict, is_balanced, judge
@@ -71,7 +71,7 @@ def _resolve_small_values(problem: Problem, point: Floats, sparse_steps: KrylovS
     # The first step brings the small values near enough for the second factorisation to hold for the rest.
     for most in (1, _MOST_REFINEMENTS):
         sparse_steps.factors = None
-        sparse_steps.factors = factors = factorise(problem.evaluate(point).jacobian())
+        sparse_steps.factors = factors = factorise_sparse(problem.evaluate(point).sparse())
         refined = problem.clip(refine(problem.residual, point, factors, is_done, most))
         if not np.isfinite(refined).all():
             break
