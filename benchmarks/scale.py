@@ -13,8 +13,13 @@ PLATES = [
     (10, sheets.typed_plate, ["casadi", "sympy"]),
     (100, sheets.typed_plate, ["casadi"]),
     (316, sheets.typed_plate, []),
-    (300, sheets.looped_plate, []),
-    (1000, sheets.looped_plate, []),
+]
+MESHES = [
+    ("Plate, 100,000 nodes", sheets.looped_plate, 316, "plate"),
+    ("Plate, 1,000,000 nodes", sheets.looped_plate, 1000, "plate"),
+    ("Block, 100,000 nodes", sheets.block, 46, "block"),
+    ("Block, 1,000,000 nodes", sheets.block, 100, "block"),
+    ("Wall, 10,000 implicit steps", sheets.march, 10_000, "march"),
 ]
 FORMS = [
     ("Chain of explicit steps", sheets.chain, 0),
@@ -39,7 +44,7 @@ def solve(path, text, shown, repeats=1, status=0):
 
 def plate_rows(path):
     for n, write, rivals in PLATES:
-        repeats = 3 if n < 1000 else 1
+        repeats = 3
         ours = solve(path, write(n), "T_1_1", repeats)
         answer = json.loads(ours.output)["values"]["T_1_1"]
         others = {"scipy": run([*PYTHON, "benchmarks/plate_scipy.py", n], repeats)}
@@ -47,9 +52,24 @@ def plate_rows(path):
         for name, other in others.items():
             if not math.isclose(float(other.output), answer, rel_tol=1e-8):
                 sys.exit(f"at n = {n}, {name} gives {other.output.strip()} and ihtlike {answer}")
-        label = f"{n * n:,} " + ("typed out" if write is sheets.typed_plate else "from loops")
+        label = f"{n * n:,}"
         rival_costs = [cost(others[rival]) if rival in others else "" for rival in ("casadi", "sympy")]
         yield label, cost(ours), cost(others["scipy"]), *ratios(ours, others["scipy"]), *rival_costs
+
+
+def mesh_rows(path):
+    for label, write, size, baseline in MESHES:
+        path.write_text(write(size), encoding="utf-8")
+        commands = (
+            [*IHTLIKE, path, "--json", "--show", "answer,T_1_1"],
+            [*PYTHON, "benchmarks/meshes_scipy.py", baseline, size],
+        )
+        turns = [[run(command) for command in commands] for _ in range(2)]
+        ours, theirs = (min(runs, key=lambda one: one.seconds) for runs in zip(*turns, strict=True))
+        (answer,) = json.loads(ours.output)["values"].values()
+        if not math.isclose(float(theirs.output), answer, rel_tol=1e-8):
+            sys.exit(f"{label}: SciPy gives {theirs.output.strip()} and ihtlike {answer}")
+        yield label, cost(ours), cost(theirs), *ratios(ours, theirs)
 
 
 def form_rows(path):
@@ -61,7 +81,16 @@ def form_rows(path):
 def main():
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "sheet.iht"
-        header = ["Plate", "ihtlike", "Hand-written SciPy", "Time ratio", "Memory ratio", "CasADi", "sympy and root"]
+        print_table(["Work", "ihtlike", "Hand-written", "Time ratio", "Memory ratio"], mesh_rows(path))
+        header = [
+            "Plate, typed out",
+            "ihtlike",
+            "Hand-written SciPy",
+            "Time ratio",
+            "Memory ratio",
+            "CasADi",
+            "sympy and root",
+        ]
         print_table(header, plate_rows(path))
         print_table(["Form", "10,000", "100,000", "Time ratio", "Memory ratio"], form_rows(path))
         arrangements = ("explicit", "implicit", "coupled")

@@ -99,3 +99,39 @@ def all_different(count, arrangement):
         of_own, of_previous = text.format(x=f"x{i}"), text.format(x=f"x{i - 1}")
         lines.append(form.format(i=i, previous=i - 1, following=i + 1, of_own=of_own, of_previous=of_previous))
     return "\n".join(lines)
+
+
+def block(n):
+    """A cube that makes heat, held hot on one face and cooled on the opposite one, with k(T)."""
+    return f"""
+        n = {n}
+        dx = 0.1/n
+        function into(T, Tn) = 15*(1 + 0.002*(T + Tn)/2)*dx*(Tn - T)
+        for i = 1 .. n, j = 1 .. n, m = 1 .. n
+          into(T[i,j,m], if(i > 1, T[i-1,j,m], 500)) +
+          if(i < n, into(T[i,j,m], T[i+1,j,m]), 250*(1 + j*m/n^2)*dx^2*(300 - T[i,j,m])) +
+          if(j > 1, into(T[i,j,m], T[i,j-1,m]), 0) + if(j < n, into(T[i,j,m], T[i,j+1,m]), 0) +
+          if(m > 1, into(T[i,j,m], T[i,j,m-1]), 0) + if(m < n, into(T[i,j,m], T[i,j,m+1]), 0) + 1e6*dx^3 = 0
+        end
+        answer = T[n,n,n]
+    """
+
+
+def march(steps):
+    """A wall of 11 nodes that cools by convection and radiation for an hour, by the implicit method."""
+    return f"""
+        P = {steps}
+        C = 4e6*0.005*P/3600
+        G = 20/0.005
+        for i = 0 .. 10
+          T[i,0] = 900
+        end
+        for p = 1 .. P
+          C/2*(T[0,p] - T[0,p-1]) = G*(T[1,p] - T[0,p])
+          for i = 1 .. 9
+            C*(T[i,p] - T[i,p-1]) = G*(T[i-1,p] - 2*T[i,p] + T[i+1,p])
+          end
+          C/2*(T[10,p] - T[10,p-1]) = G*(T[9,p] - T[10,p]) + 100*(300 - T[10,p]) + 4.536e-8*(300^4 - T[10,p]^4)
+        end
+        answer = T[0,P]
+    """

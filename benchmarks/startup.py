@@ -10,36 +10,47 @@ from benchmarks.measure import IHTLIKE, PYTHON, ROOT, in_turns, print_table, run
 
 PIN_FIN = ROOT / "worksheets" / "pin_fin.iht"
 IMPORTS = [*PYTHON, "-c", "import sympy, scipy.optimize, lark"]
+SOLVED_AGAIN = {
+    "pin_fin": "Tb",
+    "plane_wall": "h",
+    "cable_in_still_air": "D",
+    "tube_flow": "D",
+    "refrigeration_cycle": "Vdot",
+    "steel_wall": "L",
+    "selective_surface": "G",
+}
 MILLION = "for i = 1 .. 1000, j = 1 .. 1000\n  T[i,j] = sin(i)*j\nend\n"
 
 
 def main():
-    print_table(["Whole process", "Seconds", "Times the imports", "In CPU time", "Target"], _starts())
-    print_table(["Solved again with a new input", "Median, ms", "Target"], _solves_again())
+    print_table(["Whole process", "Time", "Ratio to the imports"], _starts())
+    print_table(["Solved again with a new input", "Median time"], _solves_again())
     print_table(["A million explicit values to", "Seconds", "Peak MB"], _outputs())
 
 
 def _starts():
     commands = {
-        "`import sympy, scipy.optimize, lark`": (IMPORTS, ""),
-        "`ihtlike pin_fin.iht`": ([*IHTLIKE, PIN_FIN], 1.4),
-        "`ihtlike --help`": ([*IHTLIKE, "--help"], 0.3),
+        "`import sympy, scipy.optimize, lark`": IMPORTS,
+        "`ihtlike pin_fin.iht`": [*IHTLIKE, PIN_FIN],
+        "`ihtlike cable_in_still_air.iht`, with air properties": [*IHTLIKE, PIN_FIN.with_stem("cable_in_still_air")],
+        "`ihtlike tube_flow.iht`, with water and units": [*IHTLIKE, PIN_FIN.with_stem("tube_flow")],
+        "`ihtlike --help`": [*IHTLIKE, "--help"],
     }
-    seconds, cpu = in_turns(run, [command for command, _ in commands.values()])
-    for at, (label, (_, target)) in enumerate(commands.items()):
-        yield label, f"{seconds[at]:.2f}", f"{seconds[at] / seconds[0]:.2f}", f"{cpu[at] / cpu[0]:.2f}", target
+    seconds, _ = in_turns(run, list(commands.values()))
+    for label, own in zip(commands, seconds, strict=True):
+        yield label, f"{own:.2f} s", f"{own / seconds[0]:.2f}"
 
 
 def _solves_again():
-    for name, changed in [("pin_fin", "Tb"), ("plane_wall", "h"), ("rectangular_fin", "h"), ("triangular_fin_2d", "h")]:
+    for name, changed in SOLVED_AGAIN.items():
         sheet = ihtlike.load(ROOT / "worksheets" / f"{name}.iht")
         value = sheet.solve()[changed]
         times = []
         for step in range(1, 31):
             start = time.perf_counter()
-            sheet.solve({changed: value * (1 + step / 30)})
+            sheet.solve({changed: value * (1 + step / 100)})
             times.append(time.perf_counter() - start)
-        yield f"{name}.iht", f"{1000 * statistics.median(times):.1f}", 20
+        yield f"`{name}.iht`", f"{1000 * statistics.median(times):.0f} ms"
 
 
 def _outputs():

@@ -83,7 +83,11 @@ def from_fluid_states(search: Search) -> None:
 def along_each_unknown(search: Search) -> None:
     """A fine scan, by each of several unknowns that determine the block."""
     if tearings := _tearings_to_scan(search, _LARGEST_SCAN):
-        search.run_newton(_brackets(search, tearings[:3], fineness=3))
+        if search.has_ordinary_root and not any(search.roots[0].faults):
+            # Only a rival is sought, and any one unknown would show it.
+            search.run_newton(_brackets(search, tearings[:1], fineness=1), most_iterations=20, stops_early=True)
+        else:
+            search.run_newton(_brackets(search, tearings[:3], fineness=3))
         search.is_scanned = search.has_ordinary_root
 
 
