@@ -94,11 +94,20 @@ class Solution(Mapping[str, Any]):
 
         return figure_of(charts_for_figure(self._shown()))
 
-    def save(self, path: str | os.PathLike[str], *, show: str | None = None) -> None:
-        """Writes what `-o` would, in the format that the suffix names. `show` is as `--show`."""
-        from ihtlike.output.files import write_output
+    def save(
+        self, path: str | os.PathLike[str], *, show: str | None = None, name: str | None = None, date: str | None = None
+    ) -> None:
+        """Writes what `-o` would, in the format that the suffix names. The options are as the flags of those names."""
+        from ihtlike.output.files import byline_of, write_output
 
-        write_output(self._shown(), Path(path), show)
+        write_output(self._shown(), Path(path), show, byline_of(name, date))
+
+    def steps(self, show: str | None = None) -> str:
+        """The working, as `--steps` prints it. With `show`, only what those variables depend on."""
+        from ihtlike.output.working.layout import working_text
+        from ihtlike.output.working.steps import steps_of
+
+        return working_text(steps_of(self._results, show))
 
     def _repr_html_(self) -> str:
         from ihtlike.output.report import notebook_html

@@ -71,6 +71,11 @@ def find_fluid(name: str, asked_at: Span) -> Fluid:
     return substance
 
 
+def source_of(name: str, asked_at: Span) -> str:
+    substance = _find(name, asked_at)
+    return substance.source if isinstance(substance, Material) else Listed.source
+
+
 def substance_names() -> list[str]:
     """One name for each substance, to complete what is being typed."""
     return [name for name, _ in _named()]

@@ -13,8 +13,8 @@ FIGURE_SUFFIXES = (".png", ".svg", ".pdf")
 SUFFIXES = (".csv", ".xlsx", ".json", *FIGURE_SUFFIXES, ".html")
 
 
-def render(results: Results, suffix: str, show: Show = None) -> bytes:
-    """The contents of a file. `suffix` has its dot."""
+def render(results: Results, suffix: str, show: Show = None, byline: str = "") -> bytes:
+    """The contents of a file. `suffix` has its dot, and `byline` is for a report."""
     match checked_suffix(suffix):
         case ".csv":
             return csv_bytes(results, show)
@@ -25,7 +25,7 @@ def render(results: Results, suffix: str, show: Show = None) -> bytes:
         case ".html":
             from ihtlike.output.report import report_html
 
-            return report_html(results, show).encode("utf-8")
+            return report_html(results, show, byline=byline).encode("utf-8")
         case ".xlsx":
             from ihtlike.output.xlsx_file import xlsx_bytes
 
@@ -34,8 +34,12 @@ def render(results: Results, suffix: str, show: Show = None) -> bytes:
             return (json_text(json_object(results, show)) + "\n").encode("ascii")
 
 
-def write_output(results: Results, path: Path, show: Show = None) -> None:
-    write_atomically(path, render(results, path.suffix, show))
+def write_output(results: Results, path: Path, show: Show = None, byline: str = "") -> None:
+    write_atomically(path, render(results, path.suffix, show, byline))
+
+
+def byline_of(name: str | None, date: str | None) -> str:
+    return ", ".join(filter(None, (name, date)))
 
 
 def checked_suffix(suffix: str) -> str:

@@ -37,19 +37,28 @@ def title_of(source: Source) -> str:
     return _comment(first).strip() if is_comment and len(first) <= _LONGEST_TITLE and not _comment(second) else ""
 
 
-def listing_html(results: Results) -> str:
-    """The sheet below its title, and then each file that it includes."""
-    sheet = results.plan.model.sheet
+class Listing:
+    """A sheet and each file that it includes. Its `typesetter` gives each name the same symbol throughout a page."""
+
+    def __init__(self, results: Results) -> None:
+        self._results, self._excerpts = results, _excerpts(results.plan.model.sheet)
+        forms = [form for excerpt in self._excerpts for form in excerpt.forms.values()]
+        self.typesetter = Typesetter([(form.tree, form.statements[0].code) for form in forms])
+
+    def html(self) -> str:
+        """Without the title."""
+        own, *included = self._excerpts
+        parts = list(own.html(self.typesetter, self._results, has_title=bool(title_of(own.source))))
+        for excerpt in included:
+            parts.append(f"<h3>{text_html(Path(excerpt.source.name).name)}</h3>")
+            parts += excerpt.html(self.typesetter, self._results)
+        return "\n".join(parts)
+
+
+def _excerpts(sheet: Sheet) -> list["_Excerpt"]:
     written = (statement for form in (*sheet.equations, *sheet.functions.values()) for statement in form.statements)
     included = {statement.source for statement in written if statement.source.folder} - {sheet.source}
-    excerpts = [_Excerpt(source) for source in (sheet.source, *sorted(included, key=lambda source: source.name))]
-    forms = [form for excerpt in excerpts for form in excerpt.forms.values()]
-    typesetter = Typesetter([(form.tree, form.statements[0].code) for form in forms])
-    parts = list(excerpts[0].html(typesetter, results, has_title=bool(title_of(sheet.source))))
-    for excerpt in excerpts[1:]:
-        parts.append(f"<h3>{text_html(Path(excerpt.source.name).name)}</h3>")
-        parts += excerpt.html(typesetter, results)
-    return "\n".join(parts)
+    return [_Excerpt(source) for source in (sheet.source, *sorted(included, key=lambda source: source.name))]
 
 
 class _Excerpt:

@@ -1,6 +1,7 @@
 """Syntax trees as MathML, with nothing reordered or simplified. A bracket goes only where the layout does its work."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from html import escape
 
 from ihtlike.language import syntax
@@ -53,6 +54,14 @@ class Typesetter:
         if sum(widths) <= _LINE_WIDTH:
             return _math(head + "".join(pieces))
         return "<wbr>".join(map(_math, filter(None, [head, *pieces])))
+
+    def variable(self, name: str) -> str:
+        """HTML for a scalar, an element or a stretch of an array, as a table names it."""
+        head, _, indices = name.removesuffix("]").partition("[")
+        if head not in self._symbols:
+            return escape(printable(name))
+        symbol = self._symbols[head]
+        return _math(self._symbol(replace(symbol, subscripts=(*symbol.subscripts, *filter(None, indices.split(","))))))
 
     def _node(self, node: Node, *, is_small: bool = False) -> str:
         """One element. In an exponent or an index, where type is small, fractions stay on one line."""
@@ -116,7 +125,9 @@ class Typesetter:
         return isinstance(node, syntax.Number) and "e" in self._code[node.start : node.end].lower()
 
     def _name(self, name: str, *, indices: Sequence[Node] = (), exponent: str = "") -> str:
-        symbol = self._symbols.get(name, Symbol(name))
+        return self._symbol(self._symbols.get(name, Symbol(name)), indices, exponent)
+
+    def _symbol(self, symbol: Symbol, indices: Sequence[Node] = (), exponent: str = "") -> str:
         base = f"<mi>{escape(symbol.base)}</mi>"
         if len(symbol.base) == 2:
             base = f'<mi class="pair">{escape(symbol.base)}</mi>'
@@ -138,7 +149,7 @@ class Typesetter:
         if (
             isinstance(base, syntax.Quantity)
             or self._is_scientific(base)
-            or self._built_in(base) in ("sum", "der", "if", "sqrt")
+            or self._built_in(base) in ("sum", "der", "if", "sqrt", "integral")
         ):
             markup = _fenced(markup)
         return f"<msup>{markup}{raised}</msup>"
@@ -186,7 +197,9 @@ class Typesetter:
     def _needs_dot(self, left: Node, right: Node) -> bool:
         """Side by side, two numbers would read as one, and so would two words."""
         leaves = (_first_leaf(left), _first_leaf(right))
-        bases = (self._symbols[leaf.name].base for leaf in leaves if isinstance(leaf, syntax.Name))
+        bases = (
+            self._symbols.get(leaf.name, Symbol(leaf.name)).base for leaf in leaves if isinstance(leaf, syntax.Name)
+        )
         if any(isinstance(leaf, syntax.Quantity) for leaf in leaves):
             return True
         return isinstance(leaves[1], syntax.Number) or any(len(base.lstrip("dΔ")) > 1 for base in bases)
@@ -209,6 +222,13 @@ class Typesetter:
         if name == "sum" and len(arguments) > 1 and all(isinstance(part, syntax.Range) for part in arguments[1:]):
             body = self._operand(arguments[0], is_first=_is_sum(arguments[0]), is_small=is_small)
             return _row(*map(self._sigma, arguments[1:]), _fenced(body) if _is_sum(arguments[0]) else body)
+        if name == "integral" and len(arguments) == 2 and isinstance(arguments[1], syntax.Range):
+            body = self._operand(arguments[0], is_first=_is_sum(arguments[0]), is_small=is_small)
+            limits = "".join(self._node(end, is_small=True) for end in arguments[1].children)
+            change = _row(_THIN_SPACE, '<mi mathvariant="normal">d</mi>', self._name(arguments[1].name))
+            return _row(
+                f"<msubsup><mo>∫</mo>{limits}</msubsup>", _fenced(body) if _is_sum(arguments[0]) else body, change
+            )
         if name == "der" and len(arguments) == 2:
             parts = (
                 self._node(part) if isinstance(part, syntax.Name | syntax.Element) else _fenced(self._node(part))
@@ -290,6 +310,6 @@ def _operator(sign: str, *, is_tight: bool = False) -> str:
 
 def _fenced(markup: str, fences: str = "()") -> str:
     # Left to the browser, brackets also grow around subscripts, and a line of them looks ragged.
-    is_tall = any(tag in markup for tag in ("<mfrac", "<munderover", "<mtable", "<msqrt"))
+    is_tall = any(tag in markup for tag in ("<mfrac", "<munderover", "∫", "<mtable", "<msqrt"))
     opening, closing = (f'<mo stretchy="{str(is_tall).lower()}" lspace="0" rspace="0">{end}</mo>' for end in fences)
     return _row(opening, markup, closing)

@@ -5,10 +5,12 @@ from importlib import resources
 from pathlib import Path
 
 from ihtlike.output.charts.chart import Chart
-from ihtlike.output.listing import listing_html, title_of
+from ihtlike.output.listing import Listing, title_of
 from ihtlike.output.results_html import charts_html, messages_html, plots_html, rows_html, study_html, text_html
 from ihtlike.output.rows import table_of
 from ihtlike.output.selection import Show
+from ihtlike.output.working.layout import working_html
+from ihtlike.output.working.steps import steps_of
 from ihtlike.studies.results import Results
 
 # The page has no scripts and loads nothing, and this has the browser hold it to that.
@@ -17,19 +19,23 @@ _REPORT_VALUES, _REPORT_ROWS = 1000, 101
 _NOTEBOOK_VALUES, _NOTEBOOK_ROWS = 100, 13
 
 
-def report_html(results: Results, show: Show = None, charts: Sequence[Chart] | None = None) -> str:
+def report_html(results: Results, show: Show = None, charts: Sequence[Chart] | None = None, byline: str = "") -> str:
     """`charts` stand in for those that the sheet's plots ask for."""
+    listing = Listing(results)
+    symbol = listing.typesetter.variable
     source, table = results.plan.model.sheet.source, table_of(results, show)
     file = Path(source.name).name
     title = text_html(title_of(source) or ("Worksheet" if file.startswith("<") else Path(file).stem))
     outcome = "solved with" if results.is_solved else '<b class="unsolved">not solved</b> by'
+    author = f'<p class="byline">{text_html(byline)}</p>\n' if byline else ""
     sections = {
         "Messages": messages_html(results.messages),
-        "Worksheet": listing_html(results),
-        "Inputs": rows_html(table.inputs, _REPORT_VALUES),
-        "Results": rows_html(table.results, _REPORT_VALUES),
+        "Worksheet": listing.html(),
+        "Inputs": rows_html(table.inputs, _REPORT_VALUES, symbol),
+        "Results": rows_html(table.results, _REPORT_VALUES, symbol),
         "Plots": plots_html(results) if charts is None else charts_html(charts),
-        "Table": study_html(results, table.columns, _REPORT_ROWS, thins_arrays=not show),
+        "Table": study_html(results, table.columns, _REPORT_ROWS, thins_arrays=not show, symbol=symbol),
+        "Working": working_html(steps_of(results, show), listing.typesetter),
     }
     body = "\n".join(f"<section>\n<h2>{name}</h2>\n{part}\n</section>" for name, part in sections.items() if part)
     return f"""<!DOCTYPE html>
@@ -45,7 +51,7 @@ def report_html(results: Results, show: Show = None, charts: Sequence[Chart] | N
 <body class="ihtlike">
 <header>
 <h1>{title}</h1>
-<p class="aside">{text_html(file)}, {outcome} ihtlike</p>
+{author}<p class="aside">{text_html(file)}, {outcome} ihtlike</p>
 </header>
 {body}
 </body>

@@ -1,7 +1,7 @@
 """Results, messages and plots as pieces of HTML, for the report and for notebooks."""
 
 import base64
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from html import escape
 from itertools import groupby
@@ -11,9 +11,12 @@ from ihtlike.messages import Message, WorksheetError, counted, printable, render
 from ihtlike.output.charts.chart import Chart, LineChart
 from ihtlike.output.charts.choice import charts_of
 from ihtlike.output.charts.families import spread
-from ihtlike.output.rows import Column, Row, array_of, failure_texts, packed
+from ihtlike.output.rows import Column, Row, array_of, failure_texts, heading, packed
 from ihtlike.output.values import format_value
 from ihtlike.studies.results import Results
+
+# The HTML for a variable, from its name.
+Symbols = Callable[[str], str]
 
 _LONGEST_TEXT = 2000
 _MOST_MESSAGES = 50
@@ -62,23 +65,25 @@ def charts_html(charts: Sequence[Chart]) -> str:
     return "\n".join(images)
 
 
-def rows_html(rows: Sequence[Row], most: int) -> str:
+def rows_html(rows: Sequence[Row], most: int, symbol: Symbols = text_html) -> str:
     """A line for each variable. The elements of an array that one comment describes are packed into columns."""
     if not rows:
         return ""
     lines = []
     for first, *others in packed(rows[:most], _FEW_ELEMENTS):
         if others:
-            pairs = "".join(f"<span>{text_html(row.name)} = {row.reading}</span>" for row in (first, *others))
-            lines.append(_line(array_of(first.name), "", first.remark))
+            pairs = "".join(f"<span>{symbol(row.name)} = {text_html(row.reading)}</span>" for row in (first, *others))
+            lines.append(_line(symbol(array_of(first.name)), "", first.remark))
             lines.append(f'<tr class="packed"><td colspan="3"><div class="elements">{pairs}</div></td></tr>')
         else:
-            lines.append(_line(first.name, first.reading, first.remark))
+            lines.append(_line(symbol(first.name), text_html(first.reading), first.remark))
     table = '<table class="values">\n' + "\n".join(lines) + "\n</table>"
     return table + (aside(f"Not shown: {counted(len(rows) - most, 'more value')}.") if len(rows) > most else "")
 
 
-def study_html(results: Results, columns: Sequence[Column], most: int, *, thins_arrays: bool = True) -> str:
+def study_html(
+    results: Results, columns: Sequence[Column], most: int, *, thins_arrays: bool = True, symbol: Symbols = text_html
+) -> str:
     """At most `most` rows, evenly spread, in as many tables as the columns need to fit across a page."""
     if not columns:
         return ""
@@ -89,7 +94,7 @@ def study_html(results: Results, columns: Sequence[Column], most: int, *, thins_
     shown = [column for alike in variables for column in (_few_elements(alike) if thins_arrays else alike)]
     shown, across = shown[:_MOST_COLUMNS], max(1, _COLUMNS_ACROSS - len(axes))
     lots = [shown[first : first + across] for first in range(0, len(shown) or 1, across)]
-    parts = [_study_table(results, [*axes, *lot], rows) for lot in lots]
+    parts = [_study_table(results, [*axes, *lot], rows, symbol) for lot in lots]
     extents = ((len(rows), count, "rows"), (len(axes) + len(shown), len(columns), "columns"))
     if cut := " and ".join(f"{part} of {whole:,} {noun}" for part, whole, noun in extents if part < whole):
         parts.append(aside(f"{cut} are shown. A .csv or .xlsx file holds them all."))
@@ -98,7 +103,7 @@ def study_html(results: Results, columns: Sequence[Column], most: int, *, thins_
 
 def _line(name: str, value: str, remark: str) -> str:
     cells = f'<td class="value">{value}</td><td class="remark">{text_html(remark)}</td>'
-    return f'<tr><th scope="row">{text_html(name)}</th>{cells}</tr>'
+    return f'<tr><th scope="row">{name}</th>{cells}</tr>'
 
 
 def _few_elements(columns: list[Column]) -> list[Column]:
@@ -107,9 +112,10 @@ def _few_elements(columns: list[Column]) -> list[Column]:
     return [column for column in columns if column.name.lstrip("±") in kept]
 
 
-def _study_table(results: Results, columns: list[Column], rows: list[int]) -> str:
+def _study_table(results: Results, columns: list[Column], rows: list[int], symbol: Symbols) -> str:
     heads = (
-        f"<th>{text_html(column.heading)}<small>{text_html(column.comment, 100)}</small></th>" for column in columns
+        f"<th>{heading(symbol(at.name), text_html(at.unit))}<small>{text_html(at.comment, 100)}</small></th>"
+        for at in columns
     )
     lines = [
         ('<tr class="failed">' if row in results.row_failures else "<tr>")

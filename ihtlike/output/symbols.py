@@ -48,6 +48,8 @@ def symbols_of(names: Iterable[str], elements: set[tuple[str, str]]) -> dict[str
 
 
 def _symbol(name: str) -> Symbol:
+    if name == "infinity":
+        return Symbol("∞")
     primes = name.count("'")
     head, *tails = re.sub("'+_?", "_", name).removesuffix("_" if name.endswith("'") else "").split("_")
     if not head or "" in tails:

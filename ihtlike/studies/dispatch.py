@@ -15,7 +15,7 @@ from ihtlike.studies.conversion import convert_to_shown_units, in_si
 from ihtlike.studies.optimization.optimizer import at_optimum
 from ihtlike.studies.plots import add_plots
 from ihtlike.studies.request import Request, Study
-from ihtlike.studies.results import Results
+from ihtlike.studies.results import Results, Worked
 from ihtlike.studies.sweep.splitting import solve_rows
 from ihtlike.studies.uncertainty import Uncertainty
 
@@ -61,6 +61,8 @@ def _solve_once(study: Study, given: Mapping[str, float]) -> Results:
     outcome = solve(plan, hints, built.cells(given), finds_all=all_roots)
     messages += diagnose(outcome, hints, lists_all_roots=all_roots)
     results = Results(outcome.plan, variables, outcome.values[: variables.visible], messages)
+    methods = {int(at.search.problem.system.unknowns.min()): at.root.method for at in outcome.choices}
+    results.worked = Worked(outcome.cells, methods)
     if study.settings.every(Uncertain):
         cells = outcome.cells[:, None].copy()
         cells[: variables.count, 0] = outcome.values

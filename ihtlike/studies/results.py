@@ -45,6 +45,14 @@ def measured_name(name: str) -> str:
 
 
 @dataclass(eq=False)
+class Worked:
+    """The cells of the plan's model at one point, in SI, and the method that solved each searched block."""
+
+    cells: Floats
+    methods: dict[int, str] = field(default_factory=dict)
+
+
+@dataclass(eq=False)
 class Results:
     """`values` has a row for each of `variables`, with NaN where one was not found. Each is in its `unit`.
 
@@ -62,6 +70,8 @@ class Results:
     uncertainty: Floats | None = None
     shares: dict[str, Floats] = field(default_factory=dict)
     plots: list[PlotRequest] = field(default_factory=list)
+    # The point that the working is shown at.
+    worked: Worked | None = None
     # The values of the expressions that the plots draw, by name.
     plotted: dict[str, Extra] = field(default_factory=dict)
     # The inputs that an optimum was sought over, which makes them results.

@@ -20,8 +20,10 @@ def cube(conductance="1", along="1", source="0.01", extra=""):
         for i = 1 .. n, j = 1 .. n, m = 1 .. n
           {along}*G(i - 0.5, j, m)*(if(i > 1, T[i-1,j,m], 400) - T[i,j,m]) +
           {along}*G(i + 0.5, j, m)*(if(i < n, T[i+1,j,m], 300) - T[i,j,m]) +
-          if(j > 1, G(i, j - 0.5, m)*(T[i,j-1,m] - T[i,j,m]), 0) + if(j < n, G(i, j + 0.5, m)*(T[i,j+1,m] - T[i,j,m]), 0) +
-          if(m > 1, G(i, j, m - 0.5)*(T[i,j,m-1] - T[i,j,m]), 0) + if(m < n, G(i, j, m + 0.5)*(T[i,j,m+1] - T[i,j,m]), 0) +
+          if(j > 1, G(i, j - 0.5, m)*(T[i,j-1,m] - T[i,j,m]), 0) +
+          if(j < n, G(i, j + 0.5, m)*(T[i,j+1,m] - T[i,j,m]), 0) +
+          if(m > 1, G(i, j, m - 0.5)*(T[i,j,m-1] - T[i,j,m]), 0) +
+          if(m < n, G(i, j, m + 0.5)*(T[i,j,m+1] - T[i,j,m]), 0) +
           j*m/n^2*({source}) = 0
           {extra}
         end

@@ -66,8 +66,11 @@ class Search:
         best = self.roots[0]
         is_odd = (best.values == 0) | (self.priors.roles.is_size & (best.values < 0))
         is_odd |= self.priors.states.is_doubtful(best.values[None])[0]
-        # Pressures and enthalpies are rightly far from any number in the sheet.
-        is_remote = best.remoteness > len(is_odd) and not self.priors.states.unknowns
+        # A Rayleigh number or a viscosity, which has a formula, is rightly far from any number in the sheet. So are the
+        # pressures and enthalpies of a cycle.
+        is_remote = (
+            best.remoteness > len(is_odd) + self.problem.system.has_formula.sum() and not self.priors.states.unknowns
+        )
         return not (best.faults[IMPOSSIBLE] or best.faults[TURNS] or is_odd.any() or is_remote)
 
     @property

@@ -3,13 +3,15 @@
 import math
 from collections.abc import Iterator
 
+import numpy as np
+
 from ihtlike.messages import counted, error
 from ihtlike.solver.plan import Plan
 from ihtlike.studies.case import Case, solve_among_others, solve_case
 from ihtlike.studies.executors import Runner
 from ihtlike.studies.fitting.fitter import Fitter
 from ihtlike.studies.request import Study
-from ihtlike.studies.results import Results
+from ihtlike.studies.results import Results, Worked
 from ihtlike.studies.sweep.axes import Axis, axis_of, check_size, swept_axis
 from ihtlike.studies.sweep.table import JoinedCases
 
@@ -38,10 +40,21 @@ def solve_rows(study: Study, plan: Plan) -> Results:
     axes = [*study.swept, cases[0][1].axes[0].name] if study.transient or study.fit else study.swept
     table = JoinedCases(cases, axes, plan.model)
     results = table.results(plan)
+    results.worked = _worked_row(study, plan, [case for _, case in cases])
     if is_interrupted:
         text = f"interrupted after {table.count:,} of {counted(count, 'row')}; the finished rows are kept"
         results.messages.insert(0, error("interrupted", text))
     return results
+
+
+def _worked_row(study: Study, plan: Plan, cases: list[Case]) -> Worked | None:
+    """The first solved row that has this plan's model, or the last row of the first such run."""
+    for case in cases:
+        if case.variables.count == plan.model.variables.count and len(solved := np.flatnonzero(case.rows.is_solved)):
+            cells = plan.model.cells.copy()
+            cells[: case.variables.count] = case.rows.values[:, solved[-1 if study.transient else 0]]
+            return Worked(cells)
+    return None
 
 
 def _swept_singly(study: Study, plan: Plan) -> set[str]:

@@ -90,6 +90,9 @@ def solve(
         list[Path] | None,
         _option("-o", "--output", takes="FILE", help="Write .csv, .xlsx, .json, .png, .svg, .pdf or .html."),
     ] = None,
+    steps: Annotated[bool, typer.Option("--steps", help="Show the working, step by step.")] = False,
+    name: Annotated[str | None, _option("--name", takes="TEXT", help="Put this name on the report.")] = None,
+    date: Annotated[str | None, _option("--date", takes="TEXT", help="Put this date on the report.")] = None,
     watch: Annotated[bool, typer.Option("--watch", help="Solve again on every save.")] = False,
     all_roots: Annotated[bool, typer.Option("--all-roots", help="Search on, and list every root found.")] = False,
     method: Annotated[
@@ -105,11 +108,14 @@ def solve(
     """Solve a worksheet. The word `solve` may be left out."""
     if jobs < 1:
         fail("usage", f"--jobs must be at least 1, not {jobs}")
+    from ihtlike.output.files import byline_of
     from ihtlike.ui.cli.opening import request_of
     from ihtlike.ui.cli.solving import Invocation, solve_and_report
 
     request = request_of(inputs, _flags(directives), all_roots, jobs, scheduler, method)
-    call = Invocation(file, request, show or [], outputs or [], as_json, command_names(), stats)
+    call = Invocation(
+        file, request, show or [], outputs or [], as_json, command_names(), stats, steps, byline_of(name, date)
+    )
     if not watch:
         return solve_and_report(call)
     from ihtlike.ui.cli.watching import solve_on_every_save

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from ihtlike.messages import Message, WorksheetError, exit_status, fail, printable
+from ihtlike.output.colour import Paint, uncoloured
 from ihtlike.output.files import FIGURE_SUFFIXES, checked_suffix, write_output
 from ihtlike.output.json_object import json_object, json_text
 from ihtlike.output.selection import unmatched
@@ -38,6 +39,8 @@ class Invocation:
     as_json: bool
     commands: list[str]
     with_statistics: bool = False
+    with_steps: bool = False
+    byline: str = ""
 
 
 def solve_and_report(call: Invocation) -> int:
@@ -59,9 +62,13 @@ def solve_and_report(call: Invocation) -> int:
     out, err = Console(sys.stdout), Console(sys.stderr)
     if call.as_json:
         statistics = {"stats": statistics_object(log.reports())} if call.with_statistics else {}
-        out.print(json_text(json_object(results, call.show) | statistics))
+        working = {"steps": _working(results, call.show, uncoloured)} if call.with_steps else {}
+        out.print(json_text(json_object(results, call.show) | statistics | working))
     else:
-        out.print(results_text(results, call.show, out.width, out.paint))
+        if call.with_steps:
+            out.print(_working(results, call.show, out.paint) + "\n" * results.is_study)
+        if results.is_study or not call.with_steps:
+            out.print(results_text(results, call.show, out.width, out.paint))
         if not any(path.suffix.lower() in (*FIGURE_SUFFIXES, ".html") for path in call.outputs):
             results.messages += print_plots(out, results)
         if call.with_statistics:
@@ -71,6 +78,14 @@ def solve_and_report(call: Invocation) -> int:
         err.print_messages(results.messages)
         err.print("\n".join(printable(f"wrote {path}") for path in written))
     return exit_status(results.messages)
+
+
+def _working(results: Results, show: list[str], paint: Paint) -> str:
+    # Imported late, so that a plain solve starts no slower.
+    from ihtlike.output.working.layout import working_text
+    from ihtlike.output.working.steps import steps_of
+
+    return working_text(steps_of(results, show), paint)
 
 
 def _check_destination(path: Path) -> None:
@@ -90,7 +105,7 @@ def _write_outputs(results: Results, call: Invocation) -> list[Path]:
             continue
         try:
             with interrupts_as_messages():
-                write_output(results, path, call.show)
+                write_output(results, path, call.show, call.byline)
             written.append(path)
         except WorksheetError as problem:
             problems += problem.messages

@@ -10,6 +10,8 @@ from ihtlike.messages import counted, fail, printable
 from ihtlike.output.reference import reference_text
 from ihtlike.output.selection import unmatched
 from ihtlike.output.terminal_table import results_text
+from ihtlike.output.working.layout import working_text
+from ihtlike.output.working.steps import steps_of
 from ihtlike.ui.plotting import print_plots
 from ihtlike.ui.progress_bar import showing_progress
 from ihtlike.ui.repl import storage
@@ -60,6 +62,14 @@ def _show(current: SessionState, patterns: str) -> None:
         return
     current.out.print(results_text(results, patterns, current.out.width, current.out.paint))
     current.report(unmatched(results.variables, patterns) if patterns else print_plots(current.out, results))
+
+
+def _steps(current: SessionState, patterns: str) -> None:
+    if (results := current.state.results) is None or not current.state.has_values:
+        current.say("Nothing is determined yet.")
+        return
+    current.out.print(working_text(steps_of(results, patterns), current.out.paint))
+    current.report(unmatched(results.variables, patterns))
 
 
 def _unknowns(current: SessionState, _: str) -> None:
@@ -145,6 +155,7 @@ _REMOVERS = ("undo", "clear")
 COMMANDS = {
     "list": Command(_list, "[LINES]", "What has been typed, with line numbers"),
     "show": Command(_show, "[NAMES]", "The values: `show`, `show T*, qfin`"),
+    "steps": Command(_steps, "[NAMES]", "The working, step by step: `steps`, `steps q`"),
     "unknowns": Command(_unknowns, "", "What is still undetermined, and why"),
     "drop": Command(_drop, "LINES", "Remove lines: `drop 3`, `drop 3..5`, `drop h`"),
     "undo": Command(_undo, "", "Take back the last change"),

@@ -14,7 +14,10 @@ from ihtlike.messages import Fix, Message, Replacement, Span, WorksheetError, co
 from ihtlike.output.charts.chart import Chart
 from ihtlike.output.charts.choice import charts_for_figure
 from ihtlike.output.files import FIGURE_SUFFIXES, render
+from ihtlike.output.listing import Listing
 from ihtlike.output.report import report_html
+from ihtlike.output.working.layout import working_html
+from ihtlike.output.working.steps import steps_of
 from ihtlike.studies.dispatch import Request, run
 from ihtlike.studies.results import Results
 from ihtlike.ui.interrupts import interrupts_as_messages
@@ -87,8 +90,10 @@ class Responder:
             source = Source(question.sheet.name, question.sheet.text, question.sheet.folder)
             return Reply.of(_fix(renaming(source, question.name, question.new_name)))
         solved = self._solved
-        # A report quotes the sheet, so it cannot be made from a text with other numbers in it.
-        needs_own_text = question.suffix == ".html" and solved is not None and bool(solved.given)
+        # A report and the working quote the sheet, so they cannot be made from a text with other numbers in it.
+        needs_own_text = (
+            (question.suffix == ".html" or question.action == "steps") and solved is not None and bool(solved.given)
+        )
         if (
             solved is None
             or solved.sheet != question.sheet
@@ -97,7 +102,9 @@ class Responder:
         ):
             # Let go first, or two large solutions would be in memory at once.
             self._solved = solved = None
-            self._solved = solved = self._solve(question.sheet, question.is_fresh or question.action == "download")
+            self._solved = solved = self._solve(
+                question.sheet, question.is_fresh or question.action in ("download", "steps")
+            )
         match question.action:
             case "solve":
                 return Reply.of(_overview(solved))
@@ -108,6 +115,9 @@ class Responder:
                 return Reply.of(_overview(solved) | parts)
             case "describe":
                 return Reply.of(solved.lines.description(question.name))
+            case "steps":
+                results = solved.needed_results()
+                return Reply.of({"html": working_html(steps_of(results, question.filter), Listing(results).typesetter)})
             case "grid":
                 return Reply.of(grid_text(solved.needed_results(), question.name))
             case "table":
@@ -235,7 +245,7 @@ def _download(results: Results, question: Question) -> bytes:
     """Reports and figures hold the plots as they are on the screen."""
     if question.suffix == ".html":
         charts = as_viewed(_charts(results)[0], question.views)
-        return report_html(results, charts=charts or None).encode("utf-8")
+        return report_html(results, charts=charts or None, byline=question.byline).encode("utf-8")
     if question.suffix in FIGURE_SUFFIXES:
         from ihtlike.output.figures import figure_of, saved
 

@@ -27,8 +27,8 @@ class ChartView:
 class Question:
     """Each carries its whole sheet, so any worker can answer it, and no answer can be for another text.
 
-    `is_fresh` forbids the reuse of earlier work. `filter`, `page` and `has_grids` are for a table, and `suffix` and
-    `views` for a download. `name` is a variable to describe, copy or rename.
+    `is_fresh` forbids the reuse of earlier work. `filter`, `page` and `has_grids` are for a table, and `suffix`,
+    `views` and `byline` for a download. `name` is a variable to describe, copy or rename.
     """
 
     sheet: SheetText
@@ -41,6 +41,7 @@ class Question:
     views: tuple[ChartView, ...] = ()
     name: str = ""
     new_name: str = ""
+    byline: str = ""
 
 
 @dataclass(frozen=True)

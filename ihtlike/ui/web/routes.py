@@ -145,6 +145,7 @@ class _Site:
             fields.views(),
             fields.get("name", str, ""),
             fields.get("newName", str, ""),
+            fields.get("byline", str, ""),
         )
 
 

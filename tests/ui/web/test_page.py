@@ -165,3 +165,19 @@ def test_a_refused_download_is_explained_until_the_sheet_changes(open_text):
     expect(tab.notices).to_contain_text("nothing to draw")
     tab.append("y = 1")
     expect(tab.notices).to_be_empty()
+
+
+def test_the_working_follows_the_sheet_and_prints_alone(open_text):
+    tab = open_text(WALL.replace("coefficient", "<img src=x>"))
+    tab.show("Working")
+    steps = tab.page.locator("#steps")
+    expect(steps).to_contain_text("= 70")
+    expect(steps).to_contain_text("<img src=x>")
+    tab.page.get_by_role("slider", name="h").press("End")
+    expect(steps).to_contain_text("= 45")
+    tab.page.get_by_label("Your name").fill("A Student")
+    tab.page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    tab.page.emulate_media(media="print")
+    expect(tab.page.get_by_text("A Student")).to_be_visible()
+    expect(steps).to_be_visible()
+    expect(tab.editor).to_be_hidden()

@@ -22,13 +22,14 @@ import { setUpMessages } from "./views/messages.js";
 import { forgetPlots, plotViews, setUpPlots } from "./views/plot.js";
 import { setUpReference } from "./views/reference.js";
 import { forgetResults, setUpResults, tableOptions } from "./views/results.js";
+import { byline, setUpWorking } from "./views/working.js";
 
 async function downloadAs(suffix) {
   const name = file.name.replace(/^.*\/|\.\w*$/g, "") + suffix;
   dismiss("download");
   try {
     // The sheet itself needs no server, so that it can be rescued when that has stopped.
-    const blob = suffix === ".iht" ? new Blob([editor.text]) : await solver.download(suffix, plotViews());
+    const blob = suffix === ".iht" ? new Blob([editor.text]) : await solver.download(suffix, plotViews(), byline());
     if (blob) download(name, blob);
   } catch (problem) {
     notify("download", `No ${name}: ${problem.message}`);
@@ -78,6 +79,7 @@ file.events.addEventListener("rename", solver.solve);
 file.events.addEventListener("open", onOpen);
 setUpResults();
 setUpPlots();
+setUpWorking();
 setUpReference(vocabulary);
 setUpSliders();
 setUpPlotForm();

@@ -51,7 +51,7 @@ export const solver = {
   },
 
   /** The text as it stands, solved and written as a file. Later changes to the text do not stop it. */
-  download: (suffix, views) => enqueue({ ...sheetNow(), action: "download", suffix, views }),
+  download: (suffix, views, byline) => enqueue({ ...sheetNow(), action: "download", suffix, views, byline }),
 
   rename: (name, newName) => enqueue({ ...sheetNow(), action: "rename", name, newName }),
 };

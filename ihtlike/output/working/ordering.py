@@ -1,0 +1,61 @@
+"""The blocks of a plan in solving order, with all those that come from the same lines taken as one."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ihtlike.arrays import Bools, Ints, grouped
+from ihtlike.language.forms import Form
+from ihtlike.language.statements import Statement
+from ihtlike.solver.plan import Plan
+
+
+@dataclass
+class Group:
+    """`lines` are each a statement with its loops. `blocks` are stacks of equations, with a row for each block."""
+
+    lines: list[tuple[Statement, tuple[Form, ...]]]
+    is_linear: bool = True
+    blocks: list[Ints] = field(default_factory=list)
+
+    @property
+    def equations(self) -> Ints:
+        return np.concatenate([stack.ravel() for stack in self.blocks])
+
+    @property
+    def largest(self) -> int:
+        return max(int(stack.shape[1]) for stack in self.blocks)
+
+
+def groups_of(plan: Plan, is_wanted: Bools, most: int) -> tuple[list[Group], bool]:
+    """The first of those that give wanted variables, and whether there are more."""
+    model = plan.model
+    lines: list[tuple[Statement, tuple[Form, ...]]] = []
+    firsts: dict[Form, int] = {}
+    line_of = np.empty(model.equation_count, dtype=np.int32)
+    for run in model.runs:
+        if run.form not in firsts:
+            firsts[run.form] = len(lines)
+            lines += [(statement, run.form.loops) for statement in run.form.statements]
+        root = run.scope
+        while root.outer:
+            root = root.outer
+        line_of[run.first : run.first + run.scope.size] = firsts[run.form] + run.scope.lift(np.arange(root.size), root)
+    groups: dict[bytes, Group] = {}
+    for stage in plan.stages:
+        # A sum is a block of its own, which no reader knows of.
+        is_shown = (is_wanted[stage.unknowns] & (stage.unknowns < model.variables.visible)).any(axis=1)
+        stacks = stage.equations[is_shown]
+        own = np.sort(line_of[stacks], axis=1)
+        kinds = (
+            np.unique(own, axis=0, return_inverse=True)[1].ravel() if len(own) > 1 and own.shape[1] > 1 else own[:, 0]
+        )
+        for blocks in sorted((blocks for _, blocks in grouped(kinds)), key=min) if len(own) else ():
+            numbers = np.unique(own[blocks[0]])
+            if numbers.tobytes() not in groups and len(groups) == most:
+                return list(groups.values()), True
+            in_order = sorted((lines[at] for at in numbers.tolist()), key=lambda line: line[0].line)
+            group = groups.setdefault(numbers.tobytes(), Group(in_order))
+            group.is_linear &= stage.is_linear
+            group.blocks.append(stacks[blocks])
+    return list(groups.values()), False
