@@ -3,7 +3,7 @@
 import subprocess
 import sys
 
-NAMES = ("startup", "answers", "library", "studies", "calculus", "scale", "workspace")
+NAMES = ("startup", "answers", "studies", "calculus", "scale", "workspace")
 
 if unknown := set(sys.argv[1:]) - set(NAMES):
     sys.exit(f"there is no benchmark {min(unknown)}; choose from {', '.join(NAMES)}")

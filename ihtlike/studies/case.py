@@ -18,7 +18,7 @@ from ihtlike.studies.row_validation import validate_rows
 from ihtlike.studies.rows import FAILED, Rows
 from ihtlike.studies.sweep.axes import Axis, grid_points
 from ihtlike.studies.sweep.grid import Grid
-from ihtlike.studies.transient.run import Transient
+from ihtlike.studies.transient.transient import Transient
 from ihtlike.studies.uncertainty import Spreads, Uncertainty
 
 

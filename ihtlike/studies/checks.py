@@ -16,7 +16,7 @@ from ihtlike.studies.request import Study
 from ihtlike.studies.settings import Setting
 from ihtlike.studies.sweep.axes import check_size, swept_axis
 from ihtlike.studies.transient.dynamics import end_values
-from ihtlike.studies.transient.run import Transient
+from ihtlike.studies.transient.transient import Transient
 from ihtlike.studies.uncertainty import Uncertainty
 
 # A factor that leads to no value that a sheet is likely to single out.

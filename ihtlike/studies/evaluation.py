@@ -22,7 +22,7 @@ from ihtlike.studies.rows import FAILED, Rows
 from ihtlike.studies.sensitivity import Linearisation, central_difference, dependents
 from ihtlike.studies.sweep.continuation import solve_line
 from ihtlike.studies.transient.accuracy import RELATIVE_TOLERANCE
-from ihtlike.studies.transient.run import Transient
+from ihtlike.studies.transient.transient import Transient
 
 
 class Evaluator(ABC):

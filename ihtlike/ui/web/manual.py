@@ -29,7 +29,7 @@ _PAGE = """<!doctype html>
 </html>
 """
 # A student starts with these. The other pages follow in the order of the alphabet.
-_FIRST_PAGES = ("workspace.md", "language.md", "units.md", "studies.md", "plots.md", "functions.md")
+_FIRST_PAGES = ("workspace.md", "tutorial.md", "language.md", "units.md", "studies.md", "plots.md", "functions.md")
 
 
 def pages() -> list[Path]:
