@@ -37,7 +37,7 @@ def main():
                 url = next(line.strip() for line in server.stdout if "http://" in line)
                 browser = playwright.chromium.launch(executable_path=chromium, args=OFFLINE)
                 page = browser.new_page(viewport={"width": 1366, "height": 768})
-                header = ["Action", "Median, s", "Slowest, s", "Times reading and solving the sheet", "Target"]
+                header = ["Action", "Median, s", "Slowest, s", "Times reading and solving the sheet"]
                 print_table(header, _rows(page, url, Path(folder)))
             finally:
                 server.terminate()
@@ -47,13 +47,13 @@ def _rows(page, url, folder):
     text = (ROOT / "worksheets/pin_fin.iht").read_text(encoding="utf-8") + "extra = qfin*1"
     _open(page, url, folder / "typed.iht", text)
     page.get_by_label("Worksheet", exact=True).press("ControlOrMeta+End")
-    yield "A keystroke in an equation of `pin_fin.iht`", *_timed(page, "#table", ["2", "Backspace"], text), 0.25
+    yield "A keystroke in an equation of `pin_fin.iht`", *_timed(page, "#table", ["2", "Backspace"], text)
 
     text = (ROOT / "worksheets/transient_wall.iht").read_text(encoding="utf-8")
     _open(page, url, folder / "slid.iht", text)
     page.wait_for_selector("#figure .scatterlayer path", state="attached")
     page.get_by_role("slider", name="h", exact=True).focus()
-    yield "A slider of `transient_wall.iht`, to the curves", *_timed(page, "#figure", ["PageUp", "PageDown"], text), ""
+    yield "A slider of `transient_wall.iht`, to the curves", *_timed(page, "#figure", ["PageUp", "PageDown"], text)
 
 
 def _open(page, url, file, text):

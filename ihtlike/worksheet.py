@@ -27,7 +27,7 @@ __all__ = ["Solution", "Worksheet", "load", "solve"]
 # The text that would follow the directive's keyword in a sheet, or several such texts.
 Directives = str | Sequence[str]
 
-_NUMBER_AND_UNIT = re.compile(r"\s*[-+]?[\d./]++(?:[eE][-+]?\d+)?+\s*+\S")
+_NUMBER_AND_UNIT = re.compile(r"\s*[-+]?[\d./]++(?>(?:[eE][-+]?\d+)?)\s*+\S")
 
 
 class Worksheet:

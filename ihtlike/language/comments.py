@@ -8,8 +8,9 @@ from ihtlike.language.directives import DIRECTIVES
 from ihtlike.language.source import Source
 from ihtlike.messages import Message, fail, printable, warning
 
-# A directive runs to the next comment that is not inside its quotes.
-_DIRECTIVE = re.compile(r'(?:"[^"]*"|(?!//|/\*).)*+')
+# A directive runs to the next comment that is not inside its quotes. The group is atomic and not possessive, since
+# Python before 3.11.5 loses its place when a possessive group fails partway.
+_DIRECTIVE = re.compile(r'(?>(?:"[^"]*"|(?!//|/\*).)*)')
 _START = re.compile(r"//|/\*")
 _INVISIBLE = "\xad\u200b\u200c\u200d\u2060\ufeff"
 # A comment's mark with invisible characters inside it. They are moved to its end, so that no column shifts.

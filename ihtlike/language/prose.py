@@ -17,7 +17,7 @@ _STRING_ARGUMENT = re.compile(r'(?<=[(,])\s*"[^"]*"')
 _WORD = re.compile(r"(?<![\w'])[^\W\d_]{4,}(?![\w'(\[])|[\u2e80-\ud7af]{2,}")
 _LETTERS = re.compile(r"[^\W\d_]{2,}")
 _TWO_WORDS = re.compile(r"\w\S{0,3}\s+\W{0,3}\w")
-_RULE = re.compile(r"[-=*_~]{3,}+|(?:[-=*] ){3,}+[-=*]?|[\u2500-\u257f]++")
+_RULE = re.compile(r"[-=*_~]{3,}+|(?>(?:[-=*] ){3,})[-=*]?|[\u2500-\u257f]++")
 _OTHER_LOOP = re.compile(r"(?i:for\s+\w+\s+(?:in|from)\s+(?:\d|range)|(?:end\s*(?:for|loop|do)?|next(?:\s+\w)?)$)")
 
 

@@ -131,7 +131,7 @@ def test_arrays_are_kept_short():
         "20",
     ]
     assert "7 of 22 columns" in page(swept, N=20).text
-    assert len(re.findall(r"T\[\d+]", page(swept, "T", N=20).text)) == 21
+    assert len(re.findall(r"T\d+", page(swept, "T", N=20).text.partition("Table")[2].partition("Working")[0])) == 21
 
 
 def test_a_long_study_is_sampled():

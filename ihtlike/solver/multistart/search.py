@@ -26,6 +26,8 @@ _UNCERTAINTY_MARGIN = 10
 # A multiple root is found only to a few digits: a triple one to five. The second number is for a root at zero.
 _MULTIPLE_ROOT_UNCERTAINTY = 1e-3
 _MULTIPLE_ZERO_UNCERTAINTY = 1e-9
+# A root that is known less well than this may be made of rounding, on the way to a limit such as no heat loss.
+_WELL_DETERMINED = 1e-4
 # An unknown that has shrunk by this factor may be converging to zero.
 _SHRUNK = 1e-7
 _ITERATIONS_AT_ZEROS = 6
@@ -60,12 +62,13 @@ class Search:
 
     @property
     def has_ordinary_root(self) -> bool:
-        """Whether the best root is possible, principal and near the sheet's numbers, with no zero or negative size."""
+        """Whether the best root is possible, principal, well determined, of usual size and not zero."""
         if not self.roots:
             return False
         best = self.roots[0]
         is_odd = (best.values == 0) | (self.priors.roles.is_size & (best.values < 0))
         is_odd |= self.priors.states.is_doubtful(best.values[None])[0]
+        is_odd |= best.uncertainty > _WELL_DETERMINED * np.abs(best.values)
         # A Rayleigh number or a viscosity, which has a formula, is rightly far from any number in the sheet. So are the
         # pressures and enthalpies of a cycle.
         is_remote = (

@@ -33,7 +33,7 @@ _NOT_VANISHED = 1e-6
 # However uncertain a value is, it does not count as zero above this.
 _LARGEST_ZERO = 1e-9
 _MOST_TURNS = 1e6
-# A step from node to node is a jump if it is this many times the fifth largest.
+# A step from node to node is a jump if it is this many times the median of the steps around it.
 _JUMP, _FEWEST_NODES = 10.0, 10
 
 
@@ -64,9 +64,9 @@ def has_jump(system: System, values: Floats) -> bool:
         own = np.flatnonzero((unknowns >= layout.first) & (unknowns < layout.first + len(layout.positions)))
         if len(layout.shape) == 1 and len(own) > _FEWEST_NODES:
             steps = np.abs(np.diff(values[own[np.argsort(unknowns[own])]]))
-            count += steps.max() > max(
-                _JUMP * np.sort(steps)[-_FEWEST_NODES // 2], _VANISHED * np.abs(values[own]).max()
-            )
+            windows = np.lib.stride_tricks.sliding_window_view(steps, _FEWEST_NODES - 1)
+            usual = np.maximum(_JUMP * np.median(windows, axis=1), _VANISHED * np.abs(values[own]).max())
+            count += bool((windows.max(axis=1) > usual).any())
     return count > 1
 
 
