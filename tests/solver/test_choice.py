@@ -134,3 +134,10 @@ def test_a_guess_takes_the_nearest_root_that_is_possible(sheet, guess, root):
 def test_a_large_network_takes_the_smooth_root_and_not_one_with_a_shock(size):
     (case,) = (case for case in cases_in("networks") if case.name == "nozzle")
     assert ihtlike.solve(case.text, {"N": size})["answer"] == pytest.approx(network_answers.nozzle(size))
+
+
+def test_a_root_that_is_made_of_rounding_does_not_end_the_search():
+    """As the collector's loss coefficient goes to zero, its two energy balances agree to within rounding."""
+    (collector,) = (case for case in cases_in("no_guess") if case.name == "solar_flat_plate_collector")
+    (turned,) = (case for case in collector.turned_around(0, 20) if case.name.endswith("eg from Tp"))
+    assert ihtlike.solve(turned.text)["eg"] == pytest.approx(0.88)
