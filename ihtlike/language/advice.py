@@ -81,6 +81,8 @@ class _Place:
         # In `2L*x`, with no space, a product is far likelier.
         if not unit or unit[0] in "(1" or (unit[0].isalpha() and not self.before.endswith(" ")):
             return None
+        if self.after[len(unit) :].lstrip().startswith(")") and "(" not in self.statement.code[: self.position]:
+            return _Place(self.statement, self.position + self.after.index(")", len(unit))).unbalanced()
         unit = self.statement.typed_between(self.position, self.position + (length := len(unit)))
         advice = f"write {number[0]} [{unit}]"
         if unit[0].isalpha():
