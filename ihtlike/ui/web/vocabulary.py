@@ -4,6 +4,7 @@ from dataclasses import asdict
 
 from ihtlike.language.directives import DIRECTIVES, first_examples
 from ihtlike.library.catalog import catalog
+from ihtlike.library.substances import substance_names
 from ihtlike.library.whole_models import whole_models
 from ihtlike.units.table import COMMON_UNITS
 
@@ -14,6 +15,6 @@ def vocabulary() -> dict[str, object]:
         "directives": first_examples(),
         "summaries": {keyword: record.summary for keyword, record in DIRECTIVES.items()},
         "models": [asdict(model) for model in whole_models()],
-        "substances": [],
+        "substances": substance_names(),
         "units": COMMON_UNITS,
     }

@@ -31,6 +31,14 @@ def test_completion_never_takes_the_enter_key_unasked(open_text):
     tab.expect_text("Tinf = 16 // air\ny = sqrt(Tinf)\n2 = Tin\n//@ guess \nh = 5 W/m²·K")
 
 
+def test_the_names_of_materials_and_fluids_are_offered(open_text):
+    tab = open_text("T = 300\n")
+    tab.append('k = k_T("Copp')
+    expect(tab.page.get_by_role("option", name="Copper", exact=True)).to_be_visible()
+    tab.append('er", T) + k_T("Nitrog')
+    expect(tab.page.get_by_role("option", name="Nitrogen", exact=True)).to_be_visible()
+
+
 def test_values_stand_beside_their_lines_and_under_the_pointer(open_text):
     tab = open_text(WALL)
     expect(tab.page.locator("#editor .value")).to_have_text(["Ts70°C", "A0.4"])
