@@ -51,3 +51,13 @@ def any_in_row(flags: Bools) -> Bools:
 def as_columns(values: Floats) -> Floats:
     """A vector as one column. A matrix stays as it is."""
     return values if values.ndim > 1 else values[:, None]
+
+
+def sizes_or_one(values: Floats) -> Floats:
+    """What to measure a change in each value against."""
+    return np.where(values != 0, np.abs(values), 1.0)
+
+
+def leading(flags: Bools) -> int:
+    """How many are true before the first that is not."""
+    return len(flags) if flags.all() else int(np.argmin(flags))

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.sparse import csr_array
 
-from ihtlike.arrays import Floats, Ints
+from ihtlike.arrays import Floats, Ints, sizes_or_one
 from ihtlike.diagnosis.places import count_visible, in_line_order, lines_of, names_of
 from ihtlike.messages import Message, error, listing
 from ihtlike.numerics.dense import probe_vector
@@ -46,7 +46,7 @@ def dependence_message(problem: Problem, point: Floats, *, is_linear: bool) -> M
 def _null_spaces(evaluation: Evaluation, point: Floats, is_linear: bool) -> tuple[Ints, Ints, bool]:
     """The rows that depend on one another, the columns left free, and whether those rows agree."""
     sizes = evaluation.sparse(np.abs(evaluation.partials))
-    columns = np.where(point != 0, np.abs(point), 1.0)
+    columns = sizes_or_one(point)
     rows = 1 / np.where(sizes @ columns > 0, sizes @ columns, 1.0)
     if is_linear:
         largest = csr_array(sizes * rows[:, None]).max(axis=0).toarray()

@@ -16,9 +16,6 @@ from ihtlike.solver.outcome import Outcome
 from ihtlike.solver.plan import Plan
 from ihtlike.solver.validation.solution import Validation
 
-# The codes of `value_messages`.
-VALUE_CODES = ("out-of-range", "unphysical-root", "unbalanced")
-
 
 def diagnose(outcome: Outcome, hints: Hints, *, lists_all_roots: bool = False) -> list[Message]:
     plan, model = outcome.plan, outcome.plan.model

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ihtlike.arrays import Bools, Floats
+from ihtlike.arrays import Bools, Floats, sizes_or_one
 
 # Relative to each argument, or absolute where that is zero. The later ones suit a steep function and a double zero.
 _STEPS = (3e-5, 1e-7, 2e-3)
@@ -35,7 +35,7 @@ def limit(function: Callable[[Floats], Floats], arguments: Floats, is_movable: B
 
 def _limit_with_step(function: Callable[[Floats], Floats], arguments: Floats, is_movable: Bools, step: float) -> Floats:
     # Axes: argument or result, point, direction, multiple.
-    sizes = np.where(arguments != 0, np.abs(arguments), 1.0) * is_movable[:, None]
+    sizes = sizes_or_one(arguments) * is_movable[:, None]
     moves = step * sizes[:, :, None, None] * _directions(len(arguments))[:, None, :, None] * _MULTIPLES
     moved = arguments[:, :, None, None] + moves
     samples = function(moved.reshape(len(arguments), -1)).reshape(-1, *moved.shape[1:])

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import optimize
 from scipy.sparse import csr_array
 
-from ihtlike.arrays import Floats
+from ihtlike.arrays import Floats, sizes_or_one
 from ihtlike.numerics.iteration import Equations, Result, Stop
 
 # Powell's hybrid method, and Levenberg-Marquardt.
@@ -27,7 +27,7 @@ _OUT_OF_EVALUATIONS = {"hybr": 2, "lm": 5}
 
 def trust_region(equations: Equations, start: Floats, method: Method, most_evaluations: int) -> Result:
     """Iterates from one point. The result is a batch of one, and its iterations are evaluations of the residual."""
-    columns = np.where(start != 0, np.abs(start), 1.0)
+    columns = sizes_or_one(start)
     residual, jacobian = equations.linearise(equations.clip(start[None]))
     rows = np.abs(_dense(jacobian)) @ columns + np.abs(residual[0])
     if not np.isfinite(rows).all():

@@ -10,7 +10,7 @@ from time import perf_counter
 import numpy as np
 
 from ihtlike import progress
-from ihtlike.arrays import Bools, Floats, Ints, all_in_row
+from ihtlike.arrays import Bools, Floats, Ints, all_in_row, leading
 from ihtlike.library.operation import SELECTIONS
 from ihtlike.solver.assembly import LARGEST_DENSE, System
 from ihtlike.solver.block_solver import SAME_BRANCH, BlockSolver
@@ -103,7 +103,7 @@ def _solve_window(
         return 0
     values = np.vstack([before, result.points.reshape(unknowns.shape)])
     is_close = all_in_row((np.abs(np.diff(values, axis=0)) <= SAME_BRANCH * np.abs(values[1:])) | ~has_start)
-    kept = len(unknowns) if is_close.all() else int(np.argmin(is_close))
+    kept = leading(is_close)
     cells[unknowns[:kept], 0] = values[1 : kept + 1]
     record(solver.plan.model, unknowns[:kept], "Newton", result.iterations, started)
     return kept

@@ -4,16 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ihtlike.diagnosis.typos import near_names
 from ihtlike.language.directives import Directive, Find, Fit, Initial, Uncertain
-from ihtlike.messages import WorksheetError, fail, fail_unfinished
+from ihtlike.messages import Span, WorksheetError, fail, fail_unfinished
 from ihtlike.numerics.minpack import MOST_UNKNOWNS
 from ihtlike.solver.plan import Plan
 from ihtlike.studies.compiled import Built
 from ihtlike.studies.fitting.fitter import Fitter
 from ihtlike.studies.optimization.optimizer import Optimizer
 from ihtlike.studies.request import Study
-from ihtlike.studies.settings import Setting
+from ihtlike.studies.settings import Setting, fail_no_variable
 from ihtlike.studies.sweep.axes import check_size, swept_axis
 from ihtlike.studies.transient.dynamics import end_values
 from ihtlike.studies.transient.transient import Transient
@@ -35,7 +34,8 @@ class TypicalRow:
 def check_study(study: Study) -> TypicalRow:
     """Raises WorksheetError if a directive is wrong."""
     given, built, count = _first_row(study)
-    _check_used(study, built)
+    for sweep, name in zip(study.sweeps, study.swept, strict=True):
+        _check_used(study, built, name, sweep.form.span(sweep.directive.target))
     if study.transient or built.model.derivatives:
         transient = Transient(study, given)
         assert study.transient is not None
@@ -79,15 +79,9 @@ def _first_row(study: Study) -> tuple[dict[str, float], Built, int]:
     raise problems[0]
 
 
-def _check_used(study: Study, built: Built) -> None:
-    unused = {
-        name for message in study.model_messages(built) if message.code == "unused-input" for name in message.names
-    }
-    for setting, name in zip(study.sweeps, study.swept, strict=True):
-        if name in unused:
-            advice = near_names(name, [other for other in built.model.variables.scalars if other != name])
-            span = setting.form.span(setting.directive.target)
-            fail_unfinished("directive", f"no variable is called {name}", span, help=advice, names=[name])
+def _check_used(study: Study, built: Built, name: str, span: Span) -> None:
+    if any(message.code == "unused-input" and name in message.names for message in study.model_messages(built)):
+        fail_no_variable(name, span, [other for other in built.model.variables.scalars if other != name])
 
 
 def _check_steady(study: Study, plan: Plan) -> None:
@@ -106,13 +100,10 @@ def _check_steady(study: Study, plan: Plan) -> None:
 def _check_adjusted(study: Study, built: Built, plan: Plan) -> None:
     """What `find` and `fit` adjust must be a constant that the sheet uses, and that nothing else sets."""
     settings: list[Setting[Directive]] = [*study.settings.winning(Find), *study.settings.winning(Fit)]
-    unused = {at.names[0] for at in study.model_messages(built) if at.code == "unused-input"}
     for setting in settings:
         for target in setting.directive.targets:
             name, span = setting.input_name(target), setting.form.span(target)
-            if name in unused:
-                advice = near_names(name, [other for other in built.model.variables.scalars if other != name])
-                fail_unfinished("directive", f"no variable is called {name}", span, help=advice, names=[name])
+            _check_used(study, built, name, span)
             if name in built.model.structural:
                 fail(
                     "directive", f"{name} sets the size of a loop, so it cannot be varied smoothly", span, names=[name]

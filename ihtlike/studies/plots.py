@@ -6,19 +6,18 @@ from fnmatch import fnmatchcase
 import numpy as np
 
 from ihtlike.arrays import Floats
-from ihtlike.diagnosis.typos import near_names
 from ihtlike.language import syntax
 from ihtlike.language.directives import Plot
 from ihtlike.language.plotting import as_expression, as_warnings, label_of
 from ihtlike.language.syntax import Node, Target
 from ihtlike.language.typed_units import has_quantity
-from ihtlike.messages import Message, WorksheetError, fail, fail_unfinished, natural_key
+from ihtlike.messages import Message, WorksheetError, fail, natural_key
 from ihtlike.model.cells import ArrayLayout, Variables
 from ihtlike.model.early import EarlyValues
 from ihtlike.model.lowering import Lowering
 from ihtlike.model.tape import Applied, ArrayElement, Constant, Scalar, Value, arguments_first
 from ihtlike.studies.results import AxisRequest, PlotRequest, Results, measured_name
-from ihtlike.studies.settings import Setting, Settings
+from ihtlike.studies.settings import Setting, Settings, fail_no_variable
 
 
 def add_plots(settings: Settings, results: Results, early: EarlyValues) -> list[Message]:
@@ -123,10 +122,7 @@ def _evaluated(
             indices = ",".join(str(index[0]) for index in getattr(value, "indices", ()))
             name = f"{value.name}[{indices}]" if indices else value.name
             if (cell := variables.cell(name)) is None:
-                advice = near_names(name, [*variables.scalars, *variables.arrays])
-                fail_unfinished(
-                    "directive", f"no variable is called {name}", value.place.span(), help=advice, names=[name]
-                )
+                fail_no_variable(name, value.place.span(), [*variables.scalars, *variables.arrays])
             values[value] = results.values[[cell]]
     count = len(layout.positions) if layout else 1
     return values[root] + np.zeros((count, *results.values.shape[1:])), layout

@@ -67,9 +67,7 @@ class Setting(Generic[_Record]):
         head, bracket, _ = target.pattern.partition("[")
         indices = ",".join("*" if index.isidentifier() else index for index in _indices(target))
         if not len(cells := variables.matching(f"{head}[{indices}]" if bracket else head)):
-            advice = near_names(target.pattern, [*variables.scalars, *variables.arrays])
-            text = f"no variable is called {target.pattern}"
-            fail_unfinished("directive", text, self.form.span(target), help=advice, names=[target.pattern])
+            fail_no_variable(target.pattern, self.form.span(target), [*variables.scalars, *variables.arrays])
         return cells
 
     def value(self, node: syntax.Node, early: EarlyValues) -> float:
@@ -229,6 +227,11 @@ class Settings:
                 fail("directive", text, setting.span())
         hints.guesses[~is_wanted], hints.lower[~is_wanted], hints.upper[~is_wanted] = np.nan, -math.inf, math.inf
         return hints
+
+
+def fail_no_variable(name: str, span: Span, names: Sequence[str]) -> NoReturn:
+    """For a name in a directive. `names` are those that may have been meant."""
+    fail_unfinished("directive", f"no variable is called {name}", span, help=near_names(name, names), names=[name])
 
 
 def flag_forms(sheet: Sheet, flags: Sequence[tuple[str, str]]) -> tuple[list[Form], list[Message]]:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ihtlike.arrays import Floats, Ints
+from ihtlike.arrays import Floats, Ints, sizes_or_one
 from ihtlike.library.operation import Operation, keeping_last
 from ihtlike.messages import number
 from ihtlike.numerics.quadrature import Fault, Pieces, integrate
@@ -115,7 +115,7 @@ class _Integrals:
 
     def _by_differences(self, position: int, points: Ints) -> Floats:
         arguments = [argument[points] for argument in self._arguments]
-        step = _DIFFERENCE_STEP * np.where(arguments[position] != 0, np.abs(arguments[position]), 1.0)
+        step = _DIFFERENCE_STEP * sizes_or_one(arguments[position])
         sides = []
         for sign in (1.0, -1.0):
             moved = tuple(argument + sign * step * (at == position) for at, argument in enumerate(arguments))

@@ -3,8 +3,7 @@
 from functools import cache, partial
 from typing import Any
 
-import numpy as np
-
+from ihtlike.arrays import sizes_or_one
 from ihtlike.library.operation import Operation
 from ihtlike.symbolic.rules import partial_formula, partial_function
 
@@ -26,7 +25,7 @@ def slope_of(operation: Operation, argument: int) -> Operation | None:
     function = operation.partials[argument]
 
     def by_differences(position: int, *arguments: Any) -> Any:
-        step = _DIFFERENCE_STEP * np.where(arguments[position] != 0, np.abs(arguments[position]), 1.0)
+        step = _DIFFERENCE_STEP * sizes_or_one(arguments[position])
         above, below = (
             function(*arguments[:position], arguments[position] + change, *arguments[position + 1 :])
             for change in (step, -step)

@@ -9,7 +9,7 @@ from ihtlike.arrays import Floats
 from ihtlike.language import syntax
 from ihtlike.language.forms import Form
 from ihtlike.messages import WorksheetError
-from ihtlike.model.early import EarlyValues
+from ihtlike.model.early import EarlyValues, derivative_name
 from ihtlike.model.lowering import Lowering
 from ihtlike.model.model import Model
 from ihtlike.output.values import format_value
@@ -47,7 +47,7 @@ class Point(Mapping[str, float]):
         """The name of the variable that a node stands for, or ""."""
         if isinstance(node, syntax.Call) and node.name.lower() == "der" and node.name not in self.model.sheet.functions:
             head, bracket, indices = self.variable_at(form, node.children[0]).partition("[")
-            name = f"Der({head}){bracket}{indices}"
+            name = derivative_name(head) + bracket + indices
         elif isinstance(node, syntax.Element):
             name = f"{node.name}[{','.join(format(self.value(form, index), '.0f') for index in node.children)}]"
         else:

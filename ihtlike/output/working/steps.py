@@ -14,6 +14,7 @@ from ihtlike.language.statements import Statement
 from ihtlike.library.declarations import PURE_NUMBER, find_declaration
 from ihtlike.library.substances import source_of
 from ihtlike.messages import counted, listing, natural_key, number
+from ihtlike.model.early import is_internal
 from ihtlike.output.selection import Show, patterns_in
 from ihtlike.output.values import format_value
 from ihtlike.output.working.ordering import Group, groups_of
@@ -98,7 +99,7 @@ class _Working:
             where = ", ".join(f"{name} = {sheet.reading(name, self._point[name], 6)}" for name in results.axes)
             step.items.append(f"This is the working at {where}. The other rows follow in the same way.")
         if states := [
-            name for name in self._names(self._plan.supplied) if name not in results.axes and "(" not in name
+            name for name in self._names(self._plan.supplied) if name not in results.axes and not is_internal(name)
         ]:
             step.items.append(f"The integration gives {listing(states)}.")
         if results.chosen:

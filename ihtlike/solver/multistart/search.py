@@ -27,7 +27,7 @@ _UNCERTAINTY_MARGIN = 10
 _MULTIPLE_ROOT_UNCERTAINTY = 1e-3
 _MULTIPLE_ZERO_UNCERTAINTY = 1e-9
 # A root that is known less well than this may be made of rounding, on the way to a limit such as no heat loss.
-_WELL_DETERMINED = 1e-4
+_POORLY_DETERMINED = 1e-4
 # An unknown that has shrunk by this factor may be converging to zero.
 _SHRUNK = 1e-7
 _ITERATIONS_AT_ZEROS = 6
@@ -68,7 +68,7 @@ class Search:
         best = self.roots[0]
         is_odd = (best.values == 0) | (self.priors.roles.is_size & (best.values < 0))
         is_odd |= self.priors.states.is_doubtful(best.values[None])[0]
-        is_odd |= best.uncertainty > _WELL_DETERMINED * np.abs(best.values)
+        is_odd |= best.uncertainty > _POORLY_DETERMINED * np.abs(best.values)
         # A Rayleigh number or a viscosity, which has a formula, is rightly far from any number in the sheet. So are the
         # pressures and enthalpies of a cycle.
         is_remote = (
@@ -100,12 +100,11 @@ class Search:
         best = usable[np.argsort(misfits[usable], kind="stable")[: (count + 1) // 2]]
         return points.take(np.concatenate([best, np.setdiff1d(usable, best)])[:count], axis=0)
 
-    def run_minpack(self, start: Floats, method: Method, most_evaluations: int) -> Floats:
-        """Runs `scipy.optimize.root`, records what it reaches, and returns that as a batch of one."""
+    def run_minpack(self, start: Floats, method: Method, most_evaluations: int) -> None:
+        """Runs `scipy.optimize.root`, and records what it reaches."""
         result = trust_region(self.problem, start, method, most_evaluations)
         self.iterations += result.iterations
         self._record(result.points, judge(self.problem, result.points), method)
-        return result.points
 
     def run_newton(
         self, starts: Floats, path: Path = STRAIGHT, *, most_iterations: int = 60, stops_early: bool = False

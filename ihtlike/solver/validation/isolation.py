@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ihtlike.arrays import Floats, all_in_row
+from ihtlike.arrays import Floats, all_in_row, sizes_or_one
 from ihtlike.numerics.dense import DenseInverse, probe_vector, times
 from ihtlike.numerics.tolerances import ROUNDING, TINY, WELL_DETERMINED
 from ihtlike.solver.assembly import Problem
@@ -76,7 +76,7 @@ def may_be_in_a_family(problem: Problem, root: Floats, uncertainty: Floats) -> b
     names = (operation.name for batch in problem.system.batches for operation, _ in batch.shape.steps)
     if root.all() and not any(name in _HAVE_CORNERS for name in names):
         return False
-    move = _PAST_A_CORNER * _scales(root) * probe_vector(len(root))
+    move = _PAST_A_CORNER * sizes_or_one(root) * probe_vector(len(root))
     evaluation = problem.evaluate(np.stack([root + move, root - move]))
     is_singular = DenseInverse(evaluation.dense()).is_singular(evaluation.dense(np.abs(evaluation.partials)))
     return bool((is_singular & all_in_row(np.isfinite(evaluation.residual))).any())
@@ -84,7 +84,7 @@ def may_be_in_a_family(problem: Problem, root: Floats, uncertainty: Floats) -> b
 
 def family_near(problem: Problem, root: Floats) -> Floats | None:
     """Another of the roots, if this is one of infinitely many. Points near an isolated root lead back to it."""
-    random, scales = np.random.default_rng(0), _scales(root)
+    random, scales = np.random.default_rng(0), sizes_or_one(root)
     offsets = random.uniform(*_PROBE_OFFSETS, (_PROBES, len(root))) * random.choice([-1, 1], (_PROBES, len(root)))
     probes = _project(problem, root + scales * np.concatenate([offsets, -offsets]), scales)
     points, distances = probes.points, np.abs((probes.points - root) / scales).max(axis=1)
@@ -120,7 +120,3 @@ def _project(problem: Problem, points: Floats, scales: Floats) -> _Projection:
         points[is_moving] -= scales * times(inverses, evaluation.residual[is_moving] / rows)
     absolute = evaluation.dense(np.abs(evaluation.partials))
     return _Projection(points, is_root, DenseInverse(evaluation.dense()).is_singular(absolute, _NEARLY_SINGULAR))
-
-
-def _scales(root: Floats) -> Floats:
-    return np.where(root != 0, np.abs(root), 1.0)

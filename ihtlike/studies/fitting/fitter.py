@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from ihtlike.arrays import Floats, Ints
+from ihtlike.arrays import Floats, Ints, sizes_or_one
 from ihtlike.diagnosis.counting import too_few
 from ihtlike.language.directives import Uncertain
 from ihtlike.messages import Message, WorksheetError, counted, error, fail, listing, warning
@@ -206,7 +206,7 @@ class Fitter:
 
     def _slopes(self, parameters: Floats, wanted: Ints | None) -> Floats:
         """Indexed by parameter, variable and row. A transient's are forward differences, which cost one run each."""
-        values, sizes = self._values(parameters), np.where(parameters != 0, np.abs(parameters), 1.0)
+        values, sizes = self._values(parameters), sizes_or_one(parameters)
         if not self._study.transient:
             changes = dict(zip(self.names, sizes.tolist(), strict=True))
             return self._evaluator.sensitivities(self._points(parameters), values, changes, wanted)

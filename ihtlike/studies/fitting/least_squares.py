@@ -7,7 +7,7 @@ import numpy as np
 from scipy import optimize
 
 from ihtlike import progress
-from ihtlike.arrays import EPSILON, Bools, Floats
+from ihtlike.arrays import EPSILON, Bools, Floats, sizes_or_one
 
 _MOST_EVALUATIONS, _TRIAL_EVALUATIONS = 3000, 40
 # Other starts lie up to these many decades from the first. Each is the best of a few draws.
@@ -37,7 +37,7 @@ class Problem:
         """The point reached, and whether it is a minimum."""
         if not np.isfinite(self.cost(start)):
             return start, False
-        sizes, tolerance = np.where(start != 0, np.abs(start), 1.0), max(10 * EPSILON, self.accuracy / 100)
+        sizes, tolerance = sizes_or_one(start), max(10 * EPSILON, self.accuracy / 100)
         try:
             found = optimize.least_squares(
                 lambda scaled: self.residuals(scaled * sizes),

@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from ihtlike.arrays import Bools, Floats, Ints, all_in_row
+from ihtlike.arrays import Bools, Floats, Ints, all_in_row, leading
 from ihtlike.diagnosis.places import readings_apart
 from ihtlike.messages import Message, warning
 from ihtlike.numerics.tolerances import TINY
@@ -127,9 +127,9 @@ class Continuation:
                 if self.budget.spent >= self.budget.searches or not self._search(row):
                     rows.state[row] = FAILED
             return
-        while (first := first + _leading(rows.is_solved[first:])) < len(rows):
+        while (first := first + leading(rows.is_solved[first:])) < len(rows):
             # The unsolved rows from `first` to `stop` are approached from both sides, and then searched.
-            stop = first + _leading(~rows.is_solved[first:])
+            stop = first + leading(~rows.is_solved[first:])
             self._branch_end = None
             if first and rows.is_solved[first - 1]:
                 first = 1 + (yield from self._advance(first - 1, stop))
@@ -147,8 +147,8 @@ class Continuation:
 
     def spread(self, row: int) -> Steps[None]:
         """Follows the branch of a solved row both ways, as far as it goes or to the next solved row."""
-        yield from self._advance(row, row + 1 + _leading(~self.rows.is_solved[row + 1 :]))
-        yield from self._advance(row, row - 1 - _leading(~self.rows.is_solved[:row][::-1]))
+        yield from self._advance(row, row + 1 + leading(~self.rows.is_solved[row + 1 :]))
+        yield from self._advance(row, row - 1 - leading(~self.rows.is_solved[:row][::-1]))
 
     def _advance(self, row: int, stop: int) -> Steps[int]:
         """Follows the branch of a solved row towards `stop`, many rows at a time. Returns the last row reached."""
@@ -164,7 +164,7 @@ class Continuation:
             path, gaps = np.concatenate([here, values], axis=1)[nonlinear], np.diff(places)
             slopes = np.concatenate([slope[nonlinear], np.diff(path) / np.where(gaps == 0, np.inf, gaps)], axis=1)
             is_smooth = is_as_predicted(path[:, 1:], path[:, :-1] + slopes[:, :-1] * gaps, path[:, :-1], self._peaks)
-            reached = _leading(is_solved & is_smooth)
+            reached = leading(is_solved & is_smooth)
             points = rows.points[:, [row, *ahead[:reached].tolist()]]
             if reached := (yield from self._confirm(points, np.concatenate([here, values[:, :reached]], axis=1))):
                 self._record(ahead[:reached], values[:, :reached], row)
@@ -193,7 +193,7 @@ class Continuation:
             ends = path[:, long + 1]
             predicted = ends + (back[self.solver.nonlinear] - ends) / _FIRST_STEP
             holds[long] = is_solved & is_as_predicted(path[:, long], predicted, ends, self._peaks, _TANGENT_LENIENCY)
-        return _leading(holds)
+        return leading(holds)
 
     def _take_small_steps(self, row: int, target: int) -> Steps[bool]:
         """Goes from one row to the next under step-size control."""
@@ -296,8 +296,3 @@ def other_root(plan: Plan, unknowns: Ints, code: str, first: Floats, second: Flo
     words = name, *readings_apart(model, name, first[cell], second[cell])
     span = model.span(int(plan.equation_of[cell]))
     return warning(code, text.format(*words), span, help=advice.format(*words), names=words[:1])
-
-
-def _leading(flags: Bools) -> int:
-    """How many are true before the first that is not."""
-    return len(flags) if flags.all() else int(np.argmin(flags))

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ihtlike.arrays import Bools, Ints
+from ihtlike.arrays import Bools, Floats, Ints
 from ihtlike.diagnosis.counting import too_few
 from ihtlike.diagnosis.places import in_line_order, mention, names_of
 from ihtlike.language.directives import BOTH_ENDS, Integrate
@@ -58,6 +58,10 @@ class Dynamics:
     def point_cells(self) -> Ints:
         """What fixes a row: the time, the states, and the branch of the nonlinear unknowns."""
         return np.concatenate([[self.time], self.states, self.nonlinear])
+
+    def point_at(self, time: float, states: Floats) -> Floats:
+        """Values for `point_cells` that leave the branch to a search."""
+        return np.concatenate([[time], states, np.full(len(self.nonlinear), np.nan)])
 
     @property
     def time_name(self) -> str:

@@ -82,7 +82,7 @@ class Integration:
 
     def search(self, time: float, states: Floats) -> PointResult:
         """The whole sheet at a time and states, on whichever branch it would take there alone."""
-        return self.solver.search(np.concatenate([[time], states, np.full(len(self.rates.dynamics.nonlinear), np.nan)]))
+        return self.solver.search(self.rates.dynamics.point_at(time, states))
 
     def _integrate(self, end: float) -> bool:
         """Towards a time, which it may fall short of. False if the integrator fails."""

@@ -97,7 +97,7 @@ class Run:
     def _run(self, times: Floats, stops: Stops | None) -> Message | None:
         """Integrates from the initial values, and gives the reason if that fails. Only the first row is solved."""
         solver, states = self._solver, self._initial.states(self._early, float(times[0]))
-        point = np.concatenate([times[:1], states, np.full(len(self.dynamics.nonlinear), np.nan)])
+        point = self.dynamics.point_at(float(times[0]), states)
         first = solver.search(point)
         if first.reason:
             first.reason = replace(first.reason, help=(*first.reason.help, _SINGULAR_START))

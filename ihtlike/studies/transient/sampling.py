@@ -5,12 +5,12 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from ihtlike.arrays import Floats, Ints
-from ihtlike.diagnosis.typos import near_names
 from ihtlike.messages import Message, fail, fail_unfinished
 from ihtlike.model.early import is_internal
 from ihtlike.studies.point_solver import PointSolver
 from ihtlike.studies.request import Study
 from ihtlike.studies.sensitivity import Linearisation
+from ihtlike.studies.settings import fail_no_variable
 from ihtlike.studies.transient.conditions import Condition
 from ihtlike.studies.transient.dynamics import FEEDBACK, dynamics_of
 from ihtlike.studies.transient.subsystem import Subsystem
@@ -86,8 +86,7 @@ def _fail_undetermined(study: Study, given: Mapping[str, float], condition: Cond
     variables = study.compiled.built(given).model.variables
     for name, node in named:
         if name in undetermined and variables.cell(name) is None:
-            span, advice = condition.setting.form.span(node), near_names(name, variables.scalars)
-            fail_unfinished("directive", f"no variable is called {name}", span, help=advice, names=[name])
+            fail_no_variable(name, condition.setting.form.span(node), variables.scalars)
     if any(is_internal(name) and name.startswith(("initial", "final")) for name in undetermined):
         fail("directive", FEEDBACK, condition.span())
     fail_unfinished("directive", "the equations do not determine all that this uses", condition.span())

@@ -110,9 +110,7 @@ class Transient(Run):
     def _switches(self) -> Floats:
         """The shares of the range at which the equations jump or bend, as at the joint of a composite wall."""
         start, end = extent_of(self._range, self._early)
-        point = np.concatenate(
-            [[start], np.ones(len(self.dynamics.states)), np.full(len(self.dynamics.nonlinear), np.nan)]
-        )
+        point = self.dynamics.point_at(start, np.ones(len(self.dynamics.states)))
         cells = self._solver.cells(point[:, None], self._solver.search(point).values[:, None])
         rates = Rates(self.dynamics, self._solver.hints, cells, np.zeros_like)
         return np.asarray((TimeEvents(rates).stretches(start, end)[1:, 0] - start) / (end - start))

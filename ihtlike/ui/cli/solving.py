@@ -15,7 +15,7 @@ from ihtlike.output.json_object import json_object, json_text
 from ihtlike.output.selection import unmatched
 from ihtlike.output.solver_statistics import statistics_object, statistics_text
 from ihtlike.output.terminal_table import results_text
-from ihtlike.solver.statistics import recording
+from ihtlike.solver.statistics import Log, recording
 from ihtlike.studies.dispatch import Request, run
 from ihtlike.studies.results import Results
 from ihtlike.studies.settings import Settings
@@ -55,7 +55,8 @@ def solve_and_report(call: Invocation) -> int:
             protect_sources(own | sources, call.outputs)
         # A study that is interrupted still has its finished rows to give.
         has_rows = Settings(compiled.sheet, call.request.flags).make_rows
-        with nullcontext() if has_rows else stopping_at_once(call.as_json, hide_progress), recording() as log:
+        recorder = recording() if call.with_statistics else nullcontext(Log())
+        with nullcontext() if has_rows else stopping_at_once(call.as_json, hide_progress), recorder as log:
             results = run(compiled, call.request)
         results.messages += unmatched(results.variables, call.show)
         written = _write_outputs(results, call)
