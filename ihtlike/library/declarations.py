@@ -1,4 +1,4 @@
-"""Reads the `*.iht` files beside this one, where each library function is defined and described.
+"""Reads the `*.iht` files in `functions/`, where each library function is defined and described.
 
 Blank lines separate blocks. A file's first block gives its topic, notes on all its functions, and the arguments that
 they share. Each other block is a summary, any of the lines below, and a definition.
@@ -183,7 +183,9 @@ class Topic:
 
 @cache
 def topics() -> tuple[Topic, ...]:
-    return tuple(_topic((Path(__file__).parent / f"{name}.iht").read_text(encoding="utf-8")) for name in _FILES)
+    return tuple(
+        _topic((Path(__file__).parent / "functions" / f"{name}.iht").read_text(encoding="utf-8")) for name in _FILES
+    )
 
 
 def find_declaration(name: str) -> Declaration | None:

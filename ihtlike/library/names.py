@@ -39,8 +39,8 @@ def _keys(name: str) -> tuple[str, str]:
     return "".join(words), " ".join(sorted(words))
 
 
-def read_rows(file_name: str) -> list[dict[str, str]]:
-    with (Path(__file__).parent / "data" / file_name).open(encoding="utf-8", newline="") as file:
+def read_rows(path: Path) -> list[dict[str, str]]:
+    with path.open(encoding="utf-8", newline="") as file:
         return list(csv.DictReader(file))
 
 

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 from typing import NoReturn
 
-from ihtlike.library import moist_air, properties
-from ihtlike.library.coolprop_data import PROPERTIES, fluid_aliases, fluid_ranges
-from ihtlike.library.diffusion import diffusion_coefficient
-from ihtlike.library.fluids import Fluid, fluid_named, is_moist_air
-from ihtlike.library.incompressibles import Liquid, find_liquid, incompressibles, liquid_property
-from ihtlike.library.materials import Material, find_material, material_property, materials
+from ihtlike.library.fluids import moist_air, properties
+from ihtlike.library.fluids.coolprop_data import PROPERTIES, fluid_aliases, fluid_ranges
+from ihtlike.library.fluids.fluid import Fluid, fluid_named, is_moist_air
+from ihtlike.library.fluids.incompressibles import Liquid, find_liquid, incompressibles, liquid_property
+from ihtlike.library.materials.diffusion import diffusion_coefficient
+from ihtlike.library.materials.tabulated import Material, find_material, material_property, materials
 from ihtlike.library.names import words_of
 from ihtlike.library.operation import Operation
 from ihtlike.messages import Span, fail, listing

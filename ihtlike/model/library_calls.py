@@ -7,9 +7,9 @@ import numpy as np
 
 from ihtlike.language import syntax
 from ihtlike.library.declarations import Declaration, Range
+from ihtlike.library.fluids.states import find_state_function
+from ihtlike.library.functions.primitives import find_primitive
 from ihtlike.library.operation import MULTIPLY
-from ihtlike.library.primitives import find_primitive
-from ihtlike.library.states import find_state_function
 from ihtlike.messages import fail
 from ihtlike.model.context import Context, Lowerer
 from ihtlike.model.table_calls import LOOKUPS, look_up

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ihtlike.library.lookup import interpolation, open_table
 from ihtlike.library.operation import IF_FROM
+from ihtlike.library.tables.lookup import interpolation, open_table
 from ihtlike.messages import fail, number
 from ihtlike.model.context import Context, Lowerer
 from ihtlike.model.tape import Constant, Place, Scalar, Value

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from fnmatch import fnmatchcase
 
-from ihtlike.library.diffusion import diffusion_pairs
+from ihtlike.library.materials.diffusion import diffusion_pairs
 from ihtlike.library.names import words_of
 from ihtlike.library.substances import Listed, listed_substances
 from ihtlike.messages import fail, number

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 import ihtlike
-from ihtlike.library import coolprop_data, disk_cache, properties
-from ihtlike.library.fluids import Fluid
+from ihtlike.library.fluids import coolprop_data, disk_cache, properties
+from ihtlike.library.fluids.fluid import Fluid
 from tests.library.calling import value
 from tests.ui.running import COMMAND, ENVIRONMENT
 

@@ -7,10 +7,10 @@ import pytest
 from CoolProp.CoolProp import PropsSI
 
 import ihtlike
-from ihtlike.library.diffusion import diffusion_pairs
-from ihtlike.library.fluids import fluid_named
-from ihtlike.library.incompressibles import find_liquid, incompressibles
-from ihtlike.library.materials import find_material, material_property, materials
+from ihtlike.library.fluids.fluid import fluid_named
+from ihtlike.library.fluids.incompressibles import find_liquid, incompressibles
+from ihtlike.library.materials.diffusion import diffusion_pairs
+from ihtlike.library.materials.tabulated import find_material, material_property, materials
 from ihtlike.library.substances import substance_names
 from tests.library.calling import check_derivatives, refusal, value
 from tests.ui.running import run

@@ -8,8 +8,8 @@ import pytest
 import ihtlike
 from ihtlike.library.catalog import remarks
 from ihtlike.library.declarations import topics
-from ihtlike.library.fluids import Fluid
-from ihtlike.library.properties import at_one_bar, saturated_liquid
+from ihtlike.library.fluids.fluid import Fluid
+from ihtlike.library.fluids.properties import at_one_bar, saturated_liquid
 from ihtlike.output.reference import reference_text
 from ihtlike.output.saving import write_atomically
 

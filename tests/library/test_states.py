@@ -7,7 +7,7 @@ import pytest
 from CoolProp.CoolProp import HAPropsSI, PropsSI
 
 import ihtlike
-from ihtlike.library.states import find_state_function
+from ihtlike.library.fluids.states import find_state_function
 from tests.library.calling import refusal, value
 
 OUTPUTS = {"T": "T", "P": "P", "rho": "D", "h": "H", "s": "S", "u": "U", "x": "Q"}

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ihtlike.arrays import Bools, Floats, Ints
-from ihtlike.library.fluid_limits import ICE_POINT
+from ihtlike.library.fluids.fluid_limits import ICE_POINT
 from ihtlike.library.operation import StateArgument
 from ihtlike.solver.assembly import Batch, Problem
 from ihtlike.solver.priors.temperatures import is_offset

@@ -7,8 +7,8 @@ import numpy as np
 from ihtlike.arrays import Floats
 from ihtlike.language.directives import Fit
 from ihtlike.language.typography import plain
-from ihtlike.library.lookup import heading_unit, open_table
-from ihtlike.library.table_file import TableFile
+from ihtlike.library.tables.lookup import heading_unit, open_table
+from ihtlike.library.tables.table_file import TableFile
 from ihtlike.messages import Message, Span, fail, listing, warning
 from ihtlike.model.model import Model
 from ihtlike.studies.settings import Setting

@@ -1,10 +1,11 @@
-"""Binary diffusion coefficients at 1 atm, each from one row of data/diffusion.csv."""
+"""Binary diffusion coefficients at 1 atm, each from one row of diffusion.csv."""
 
 from dataclasses import dataclass
 from functools import cache
+from pathlib import Path
 from typing import Any
 
-from ihtlike.library import fluid_limits
+from ihtlike.library.fluids import fluid_limits
 from ihtlike.library.names import Names, other_names, read_rows, words_of
 from ihtlike.library.operation import TEMPERATURE, Limit, Operation, with_slopes
 from ihtlike.messages import Span, fail
@@ -43,7 +44,7 @@ def diffusion_pairs() -> tuple[DiffusionPair, ...]:
         DiffusionPair(
             row["solute"], other_names(row), row["medium"], float(row["T"]), float(row["D"]), row["source"], row["note"]
         )
-        for row in read_rows("diffusion.csv")
+        for row in read_rows(Path(__file__).with_name("diffusion.csv"))
     )
 
 

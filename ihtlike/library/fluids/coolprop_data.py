@@ -16,7 +16,7 @@ from typing import Any
 
 import numpy as np
 
-from ihtlike.library import disk_cache
+from ihtlike.library.fluids import disk_cache
 
 BAR = 1e5
 SAMPLES = 700

@@ -1,14 +1,15 @@
-"""Solutions in water and heat-transfer oils, from CoolProp. Each is one row of data/incompressibles.csv."""
+"""Solutions in water and heat-transfer oils, from CoolProp. Each is one row of incompressibles.csv."""
 
 import re
 from dataclasses import dataclass
 from functools import cache
+from pathlib import Path
 
-from ihtlike.library import fluid_limits
-from ihtlike.library.coolprop_data import Table, incompressible_table
+from ihtlike.library.fluids import fluid_limits
+from ihtlike.library.fluids.coolprop_data import Table, incompressible_table
+from ihtlike.library.fluids.properties import curve_of
 from ihtlike.library.names import Names, other_names, read_rows, words_of
 from ihtlike.library.operation import Operation, with_slopes
-from ihtlike.library.properties import curve_of
 from ihtlike.messages import Span, fail, number
 
 _PERCENT = re.compile(r"(?<![\d.])(\d{1,3}(?:\.\d{1,9})?) ?%")
@@ -52,7 +53,7 @@ def incompressibles() -> tuple[Incompressible, ...]:
             row["CoolProp's name"],
             *(float(row[column]) if row[column] else None for column in ("most percent", "usual percent")),
         )
-        for row in read_rows("incompressibles.csv")
+        for row in read_rows(Path(__file__).with_name("incompressibles.csv"))
     )
 
 

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from ihtlike.library.fluids import Fluid
+from ihtlike.library.fluids.fluid import Fluid
 from ihtlike.library.operation import TEMPERATURE, Limit
 from ihtlike.messages import number
 

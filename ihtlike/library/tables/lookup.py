@@ -11,7 +11,7 @@ import numpy as np
 
 from ihtlike.language.source import Source, locate, read_text
 from ihtlike.library.operation import Limit, Operation, with_slopes
-from ihtlike.library.table_file import Row, TableFile
+from ihtlike.library.tables.table_file import Row, TableFile
 from ihtlike.messages import Message, Span, fail, listing, warning
 from ihtlike.units.parser import unit_or_none
 from ihtlike.units.unit import Unit

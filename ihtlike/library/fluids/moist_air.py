@@ -10,7 +10,7 @@ from functools import lru_cache
 import numpy as np
 
 from ihtlike.arrays import Floats
-from ihtlike.library.coolprop_data import coolprop
+from ihtlike.library.fluids.coolprop_data import coolprop
 
 KEYS = ("P", "T", "rh", "w", "h", "Twb", "Tdp")
 # At one pressure, w and Tdp say the same thing, and h and Twb very nearly do.

@@ -1,4 +1,4 @@
-"""Solids, oils and liquid metals, each from one row of data/materials.csv.
+"""Solids, oils and liquid metals, each from one row of materials.csv.
 
 A row has a list of temperatures, and for each property a list of as many values, with `-` for a gap. A single value
 holds at every temperature. All are in SI.
@@ -7,15 +7,16 @@ holds at every temperature. All are in SI.
 import math
 from dataclasses import dataclass
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ihtlike.library import fluid_limits
 from ihtlike.library.curve import Curve
+from ihtlike.library.fluids import fluid_limits
+from ihtlike.library.fluids.properties import NoDataError
 from ihtlike.library.names import Names, other_names, read_rows
 from ihtlike.library.operation import TEMPERATURE, Limit, Operation, with_slopes
-from ihtlike.library.properties import NoDataError
 
 # A solid's properties change little over these temperatures, so its data is trusted there, even if it is one figure.
 _AROUND_THE_ROOM = (250.0, 400.0)
@@ -46,7 +47,7 @@ class Material:
 
 @cache
 def materials() -> tuple[Material, ...]:
-    return tuple(map(_material, read_rows("materials.csv")))
+    return tuple(map(_material, read_rows(Path(__file__).with_name("materials.csv"))))
 
 
 def find_material(name: str) -> Material | None:

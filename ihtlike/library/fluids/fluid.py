@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from functools import cache
 
-from ihtlike.library.coolprop_data import fluid_aliases
+from ihtlike.library.fluids.coolprop_data import fluid_aliases
 
 
 @dataclass(frozen=True)

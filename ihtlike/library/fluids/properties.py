@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from ihtlike.arrays import Floats
-from ihtlike.library import fluid_limits
-from ihtlike.library.coolprop_data import BAR, SAMPLES, Table, fluid_tables
 from ihtlike.library.curve import Curve
-from ihtlike.library.fluids import Fluid
+from ihtlike.library.fluids import fluid_limits
+from ihtlike.library.fluids.coolprop_data import BAR, SAMPLES, Table, fluid_tables
+from ihtlike.library.fluids.fluid import Fluid
 from ihtlike.library.operation import TEMPERATURE, Limit, Operation, StateArgument, with_slopes
 from ihtlike.messages import number
 

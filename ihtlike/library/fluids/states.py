@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from ihtlike.library import flash, fluid_limits, moist_air
-from ihtlike.library.coolprop_data import BAR, coldest
-from ihtlike.library.flash import Flash, NoStateError, by_keys, flash_of
-from ihtlike.library.fluids import Fluid, is_moist_air
+from ihtlike.library.fluids import flash, fluid_limits, moist_air
+from ihtlike.library.fluids.coolprop_data import BAR, coldest
+from ihtlike.library.fluids.flash import Flash, NoStateError, by_keys, flash_of
+from ihtlike.library.fluids.fluid import Fluid, is_moist_air
 from ihtlike.library.operation import Limit, Operation, StateArgument, checking, keeping_last, with_slopes
 from ihtlike.library.substances import find_fluid
 from ihtlike.messages import Span, fail

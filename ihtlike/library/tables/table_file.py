@@ -10,7 +10,7 @@ from functools import cached_property
 from typing import NoReturn
 
 from ihtlike.language.source import Source
-from ihtlike.library.headings import Heading, columns_headed, with_units_joined
+from ihtlike.library.tables.headings import Heading, columns_headed, with_units_joined
 from ihtlike.messages import Span, counted, fail, listing
 from ihtlike.units.parser import unit_or_none
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from ihtlike.library import conduction
+from ihtlike.library.functions import conduction
+from ihtlike.library.functions.special import SPECIAL_FUNCTIONS
 from ihtlike.library.operation import Operation
-from ihtlike.library.special import SPECIAL_FUNCTIONS
 from ihtlike.library.substances import find_property
 from ihtlike.messages import Span, fail
 

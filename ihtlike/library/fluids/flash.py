@@ -18,7 +18,7 @@ from weakref import WeakSet
 
 import numpy as np
 
-from ihtlike.library.coolprop_data import coolprop, new_state
+from ihtlike.library.fluids.coolprop_data import coolprop, new_state
 
 KEYS = ("P", "T", "x", "v", "s", "h", "u")
 LOWEST_PRESSURE = 1e-4

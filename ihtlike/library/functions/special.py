@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ihtlike.library import crossflow
+from ihtlike.library.functions import crossflow
 from ihtlike.library.mathematics import special_function
 from ihtlike.library.operation import Operation, with_slopes
 

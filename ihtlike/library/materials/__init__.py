@@ -1,0 +1,1 @@
+"""Properties that are tabulated here: solids, oils, liquid metals and coefficients of diffusion."""
