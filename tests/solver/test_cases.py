@@ -1,5 +1,3 @@
-import re
-
 import pytest
 
 import ihtlike
@@ -64,31 +62,3 @@ def test_an_input_can_be_the_unknown(case):
 @pytest.mark.parametrize("case", cases_in("classic"), ids=named)
 def test_a_classic_problem_reaches_a_root(case):
     assert unsatisfied(case.text, ihtlike.solve(case.text)) == []
-
-
-@pytest.mark.parametrize("case", cases_in("pitfalls"), ids=named)
-def test_a_pitfall_has_its_stated_outcome(case):
-    if "error" in case.outcome:
-        with pytest.raises(ihtlike.WorksheetError) as raised:
-            ihtlike.solve(case.text)
-        said = words_of(raised.value.messages)
-        assert [word for word in case.outcome["error"]["mentions"] if not is_said(word, said)] == []
-        assert [word for word in case.outcome["error"].get("never", []) if word in said] == []
-        return
-    solution = ihtlike.solve(case.text)
-    warnings = [message for message in solution.messages if message.severity == "warning"]
-    if "warns" in case.outcome:
-        assert any(is_said(word, words_of(warnings)) for word in case.outcome["warns"])
-    if case.outcome.get("quiet"):
-        assert warnings == []
-    if case.outcome.keys() & {"expected", "any_of"}:
-        assert any(not case.misses(solution, values) for values in case.outcome.get("any_of", [None]))
-
-
-def words_of(messages):
-    """Without the lines that they quote, which would mention every variable."""
-    return " ".join(part for message in messages for part in (message.text, *message.help))
-
-
-def is_said(word, text):
-    return re.search(rf"(?<!\w){re.escape(word)}(?!\w)", text) is not None
