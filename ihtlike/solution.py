@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ihtlike.arrays import Floats
+from ihtlike.engine.table import Table
 from ihtlike.language.typography import plain
 from ihtlike.messages import Message, listing, natural_key, number
-from ihtlike.studies.results import Results
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 class Solution(Mapping[str, Any]):
     """Names to floats, or to numpy arrays for arrays and studies. An element also answers to a name such as `T[3]`."""
 
-    def __init__(self, results: Results, values: Floats | None = None) -> None:
+    def __init__(self, results: Table, values: Floats | None = None) -> None:
         self._results = results
         self._values = results.values if values is None else values
 
@@ -114,7 +114,7 @@ class Solution(Mapping[str, Any]):
 
         return notebook_html(self._shown())
 
-    def _shown(self) -> Results:
+    def _shown(self) -> Table:
         """For the uncertainties, the results with those in place of the values of all but what was varied."""
         results = self._results
         if self._values is results.values:
@@ -130,6 +130,6 @@ class Solution(Mapping[str, Any]):
         return cells is not None and (self._results.is_study or not np.isnan(self._values[cells]).all())
 
 
-def results_of(solution: Solution) -> Results:
+def results_of(solution: Solution) -> Table:
     """The whole record behind a solution, for the package's own front ends."""
     return solution._results

@@ -11,6 +11,9 @@ from typing import Any
 
 import numpy as np
 
+from ihtlike.driver import Request, run
+from ihtlike.engine.compiled import Compiled
+from ihtlike.engine.settings import input_name
 from ihtlike.language.directives import options, taking_options
 from ihtlike.language.sheet import parse_sheet
 from ihtlike.language.source import Source, read_text
@@ -18,9 +21,6 @@ from ihtlike.messages import WorksheetError, fail, natural_key
 from ihtlike.model.expressions import Expressions
 from ihtlike.numerics.minpack import METHODS, Method
 from ihtlike.solution import Solution
-from ihtlike.studies.compiled import Compiled
-from ihtlike.studies.dispatch import Request, run
-from ihtlike.studies.settings import input_name
 
 __all__ = ["Solution", "Worksheet", "load", "solve"]
 

@@ -5,15 +5,15 @@ import io
 import re
 from dataclasses import replace
 
+from ihtlike.engine.table import Table
 from ihtlike.output.records import records_of
 from ihtlike.output.selection import Show
-from ihtlike.studies.results import Results
 
 # Where a spreadsheet would see a formula begin. In many countries it also splits the fields at semicolons.
 _FORMULA_START = re.compile(r"(?:^|(?<=;))(?=[\s\"]*[-+=@＝＋－＠])")
 
 
-def csv_bytes(results: Results, show: Show = None) -> bytes:
+def csv_bytes(results: Table, show: Show = None) -> bytes:
     records = records_of(results, show)
     records = replace(records, remarks=[remark and _FORMULA_START.sub("'", remark) for remark in records.remarks])
     text = io.StringIO()

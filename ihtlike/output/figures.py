@@ -17,12 +17,12 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from ihtlike.arrays import Bools
+from ihtlike.engine.table import Table
 from ihtlike.messages import number
 from ihtlike.output.charts.chart import Axis, Chart, Curve, LineChart, MapChart
 from ihtlike.output.charts.choice import charts_for_figure
 from ihtlike.output.charts.geometry import contour_levels, has_slope, is_stray, proportion
 from ihtlike.output.charts.labels import wrapped
-from ihtlike.studies.results import Results
 
 # Inches. One panel fits between the margins of A4 or letter paper.
 _PANEL_WIDTH, _PANEL_HEIGHT = 6.4, 4.2
@@ -52,7 +52,7 @@ class NotebookFigure(Figure):
         return saved(self, ".png", dots_per_inch=100)
 
 
-def figure_bytes(results: Results, suffix: str) -> bytes:
+def figure_bytes(results: Table, suffix: str) -> bytes:
     """All of the sheet's plots as the panels of one .png, .svg or .pdf file."""
     return saved(figure_of(charts_for_figure(results)), suffix)
 

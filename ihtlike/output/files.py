@@ -2,18 +2,18 @@
 
 from pathlib import Path
 
+from ihtlike.engine.table import Table
 from ihtlike.messages import fail
 from ihtlike.output.csv_file import csv_bytes
 from ihtlike.output.json_object import json_object, json_text
 from ihtlike.output.saving import write_atomically
 from ihtlike.output.selection import Show
-from ihtlike.studies.results import Results
 
 FIGURE_SUFFIXES = (".png", ".svg", ".pdf")
 SUFFIXES = (".csv", ".xlsx", ".json", *FIGURE_SUFFIXES, ".html")
 
 
-def render(results: Results, suffix: str, show: Show = None, byline: str = "") -> bytes:
+def render(results: Table, suffix: str, show: Show = None, byline: str = "") -> bytes:
     """The contents of a file. `suffix` has its dot, and `byline` is for a report."""
     match checked_suffix(suffix):
         case ".csv":
@@ -34,7 +34,7 @@ def render(results: Results, suffix: str, show: Show = None, byline: str = "") -
             return (json_text(json_object(results, show)) + "\n").encode("ascii")
 
 
-def write_output(results: Results, path: Path, show: Show = None, byline: str = "") -> None:
+def write_output(results: Table, path: Path, show: Show = None, byline: str = "") -> None:
     write_atomically(path, render(results, path.suffix, show, byline))
 
 

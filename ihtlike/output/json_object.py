@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from ihtlike.arrays import Floats
+from ihtlike.engine.table import Table
 from ihtlike.messages import Message
 from ihtlike.output.selection import Show, names_and_cells, select
-from ihtlike.studies.results import Results
 
 
-def json_object(results: Results, show: Show = None) -> dict[str, Any]:
+def json_object(results: Table, show: Show = None) -> dict[str, Any]:
     """A variable that was not determined is left out, except in a study, where each failed row has None."""
     names, cells = names_and_cells(select(results, show))
     if not results.is_study and not (is_found := np.isfinite(results.values[cells])).all():

@@ -6,6 +6,8 @@ from collections.abc import Iterable, Iterator
 from itertools import accumulate, groupby
 from pathlib import Path
 
+from ihtlike.engine.settings import constant_value
+from ihtlike.engine.table import Table
 from ihtlike.language import syntax
 from ihtlike.language.forms import Form
 from ihtlike.language.sheet import Sheet
@@ -15,8 +17,6 @@ from ihtlike.messages import WorksheetError, counted, number
 from ihtlike.model.early import EarlyValues
 from ihtlike.output.mathml import Typesetter
 from ihtlike.output.results_html import aside, text_html
-from ihtlike.studies.results import Results
-from ihtlike.studies.settings import constant_value
 
 _MOST_LINES = 1500
 _MOST_CHARACTERS = 150_000
@@ -40,7 +40,7 @@ def title_of(source: Source) -> str:
 class Listing:
     """A sheet and each file that it includes. Its `typesetter` gives each name the same symbol throughout a page."""
 
-    def __init__(self, results: Results) -> None:
+    def __init__(self, results: Table) -> None:
         self._results, self._excerpts = results, _excerpts(results.plan.model.sheet)
         forms = [form for excerpt in self._excerpts for form in excerpt.forms.values()]
         self.typesetter = Typesetter([(form.tree, form.statements[0].code) for form in forms])
@@ -77,7 +77,7 @@ class _Excerpt:
             if statement.kind in ("equation", "function", "loop") and len(statement.code) <= _LONGEST_STATEMENT
         }
 
-    def html(self, typesetter: Typesetter, results: Results, *, has_title: bool = False) -> Iterator[str]:
+    def html(self, typesetter: Typesetter, results: Table, *, has_title: bool = False) -> Iterator[str]:
         first_line = next((at for at, text in enumerate(self._lines) if text.strip()), 0) + has_title
         starting: dict[int, list[Statement]] = {}
         covered = set()
@@ -102,7 +102,7 @@ class _Excerpt:
         if self._left_out > 0:
             yield aside(f"Not shown: the last {counted(self._left_out, 'line')} of the file.")
 
-    def _statement(self, statement: Statement, typesetter: Typesetter, results: Results) -> str:
+    def _statement(self, statement: Statement, typesetter: Typesetter, results: Table) -> str:
         if (form := self.forms.get(statement)) is None:
             return _row(statement, f"<code>{text_html(' '.join(statement.code.split()), _LONGEST_STATEMENT)}</code>")
         markup = typesetter.statement(form.tree, statement.code)
@@ -119,7 +119,7 @@ def _row(statement: Statement, markup: str) -> str:
     return f'<div class="statement">{line}<span class="formula">{markup}</span>{comment}</div>'
 
 
-def _replacement(form: Form, results: Results) -> str:
+def _replacement(form: Form, results: Table) -> str:
     """What became of an input whose written value is not the one that the results rest on."""
     if not isinstance(form.tree, syntax.Equation):
         return ""

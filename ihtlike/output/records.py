@@ -7,11 +7,11 @@ import numpy as np
 
 from ihtlike import progress
 from ihtlike.arrays import Floats
+from ihtlike.engine.table import Table
 from ihtlike.messages import printable
 from ihtlike.output.json_object import with_gaps
 from ihtlike.output.rows import heading
 from ihtlike.output.selection import Show, Shown, names_and_cells, select
-from ihtlike.studies.results import Results
 
 Field = str | float | None
 
@@ -38,7 +38,7 @@ class Records:
             yield zip(*filter(None, columns), strict=True)
 
 
-def records_of(results: Results, show: Show = None) -> Records:
+def records_of(results: Table, show: Show = None) -> Records:
     """A row for each variable, or for each row of a study."""
     chosen = select(results, show)
     names, cells = names_and_cells(chosen)
@@ -56,7 +56,7 @@ def records_of(results: Results, show: Show = None) -> Records:
     return Records([*header, "failed because"], numbers, remarks=reasons)
 
 
-def descriptions(results: Results, chosen: Sequence[Shown]) -> Iterator[str]:
+def descriptions(results: Table, chosen: Sequence[Shown]) -> Iterator[str]:
     """One for each scalar and element. A large array has its own beside the first element, and no others."""
     for shown in chosen:
         if shown.is_summarised:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from importlib import resources
 from pathlib import Path
 
+from ihtlike.engine.table import Table
 from ihtlike.output.charts.chart import Chart
 from ihtlike.output.listing import Listing, title_of
 from ihtlike.output.results_html import charts_html, messages_html, plots_html, rows_html, study_html, text_html
@@ -11,7 +12,6 @@ from ihtlike.output.rows import table_of
 from ihtlike.output.selection import Show
 from ihtlike.output.working.layout import working_html
 from ihtlike.output.working.steps import steps_of
-from ihtlike.studies.results import Results
 
 # The page has no scripts and loads nothing, and this has the browser hold it to that.
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
@@ -19,7 +19,7 @@ _REPORT_VALUES, _REPORT_ROWS = 1000, 101
 _NOTEBOOK_VALUES, _NOTEBOOK_ROWS = 100, 13
 
 
-def report_html(results: Results, show: Show = None, charts: Sequence[Chart] | None = None, byline: str = "") -> str:
+def report_html(results: Table, show: Show = None, charts: Sequence[Chart] | None = None, byline: str = "") -> str:
     """`charts` stand in for those that the sheet's plots ask for."""
     listing = Listing(results)
     symbol = listing.typesetter.variable
@@ -59,7 +59,7 @@ def report_html(results: Results, show: Show = None, charts: Sequence[Chart] | N
 """
 
 
-def notebook_html(results: Results) -> str:
+def notebook_html(results: Table) -> str:
     """The inputs are left out unless they are all there is, since the cell above shows them."""
     table = table_of(results)
     has_answers = table.results or table.columns

@@ -7,13 +7,13 @@ from html import escape
 from itertools import groupby
 from pathlib import Path
 
+from ihtlike.engine.table import Table
 from ihtlike.messages import Message, WorksheetError, counted, printable, rendered_lines
 from ihtlike.output.charts.chart import Chart, LineChart
 from ihtlike.output.charts.choice import charts_of
 from ihtlike.output.charts.families import spread
 from ihtlike.output.rows import Column, Row, array_of, failure_texts, heading, packed
 from ihtlike.output.values import format_value
-from ihtlike.studies.results import Results
 
 # The HTML for a variable, from its name.
 Symbols = Callable[[str], str]
@@ -46,7 +46,7 @@ def messages_html(messages: Sequence[Message]) -> str:
     return "\n".join(parts)
 
 
-def plots_html(results: Results) -> str:
+def plots_html(results: Table) -> str:
     try:
         return charts_html(charts_of(results))
     except WorksheetError as problem:
@@ -82,7 +82,7 @@ def rows_html(rows: Sequence[Row], most: int, symbol: Symbols = text_html) -> st
 
 
 def study_html(
-    results: Results, columns: Sequence[Column], most: int, *, thins_arrays: bool = True, symbol: Symbols = text_html
+    results: Table, columns: Sequence[Column], most: int, *, thins_arrays: bool = True, symbol: Symbols = text_html
 ) -> str:
     """At most `most` rows, evenly spread, in as many tables as the columns need to fit across a page."""
     if not columns:
@@ -112,7 +112,7 @@ def _few_elements(columns: list[Column]) -> list[Column]:
     return [column for column in columns if column.name.lstrip("±") in kept]
 
 
-def _study_table(results: Results, columns: list[Column], rows: list[int], symbol: Symbols) -> str:
+def _study_table(results: Table, columns: list[Column], rows: list[int], symbol: Symbols) -> str:
     heads = (
         f"<th>{heading(symbol(at.name), text_html(at.unit))}<small>{text_html(at.comment, 100)}</small></th>"
         for at in columns
@@ -126,7 +126,7 @@ def _study_table(results: Results, columns: list[Column], rows: list[int], symbo
     return "\n".join([f'<table class="study"><thead><tr>{"".join(heads)}</tr></thead>', *lines, "</table>"])
 
 
-def _reasons(results: Results, axes: list[Column]) -> Iterator[str]:
+def _reasons(results: Table, axes: list[Column]) -> Iterator[str]:
     failures = results.row_failures
     yield from (aside(text_html(f"Failed {text}")) for text in failure_texts(axes, failures, _MOST_REASONS))
     if len(failures) > _MOST_REASONS:

@@ -8,11 +8,11 @@ from itertools import groupby
 import numpy as np
 
 from ihtlike.arrays import Floats
+from ihtlike.engine.table import Table
 from ihtlike.messages import counted, printable
 from ihtlike.model.cells import ArrayLayout
 from ihtlike.output.selection import Show, Shown, select
 from ihtlike.output.values import format_uncertainty, format_value
-from ihtlike.studies.results import Results
 
 _LEAST_SHARE = 0.0005
 
@@ -62,7 +62,7 @@ class Column:
 
 
 @dataclass
-class Table:
+class Layout:
     """After a study, `inputs` and `results` hold only what is the same in every row, and `columns` the rest."""
 
     inputs: list[Row] = field(default_factory=list)
@@ -70,9 +70,9 @@ class Table:
     columns: list[Column] = field(default_factory=list)
 
 
-def table_of(results: Results, show: Show = None) -> Table:
+def table_of(results: Table, show: Show = None) -> Layout:
     """What was not determined is left out."""
-    table = Table()
+    table = Layout()
     for shown in select(results, show):
         if shown.name in results.axes or _varies(results, shown):
             table.columns += _columns(results, shown)
@@ -108,7 +108,7 @@ def failure_texts(columns: Sequence[Column], failures: Mapping[int, str], most: 
         yield f"at {', '.join(point)}: {printable(failures[row])}"
 
 
-def _rows_of(results: Results, shown: Shown) -> Iterator[Row]:
+def _rows_of(results: Table, shown: Shown) -> Iterator[Row]:
     """The rows of a variable that has one value, or one for each element."""
     values, is_input = _steady(results.values[shown.cells]), _is_input(results, shown)
     unit = results.unit(shown.name)
@@ -131,14 +131,14 @@ def _rows_of(results: Results, shown: Shown) -> Iterator[Row]:
                 yield Row(name, format_value(value), comment, is_input, False, *_uncertainty(results, cell), unit)
 
 
-def _varies(results: Results, shown: Shown) -> bool:
+def _varies(results: Table, shown: Shown) -> bool:
     if not results.is_study:
         return False
     parts = (part[shown.cells] for part in (results.values, results.uncertainty) if part is not None)
     return any((part < _steady(part)[:, None]).any() for part in parts) or _fails_in_part(results, shown)
 
 
-def _fails_in_part(results: Results, shown: Shown) -> bool:
+def _fails_in_part(results: Table, shown: Shown) -> bool:
     """Whether a result is missing from some rows, which one value for them all would hide."""
     is_missing = np.isnan(results.values[shown.cells])
     return bool(is_missing.any() and not is_missing.all()) and not _is_input(results, shown)
@@ -149,7 +149,7 @@ def _steady(values: Floats) -> Floats:
     return values if values.ndim == 1 else np.asarray(np.fmax.reduce(values, axis=1, initial=np.nan))
 
 
-def _columns(results: Results, shown: Shown) -> Iterator[Column]:
+def _columns(results: Table, shown: Shown) -> Iterator[Column]:
     unit = results.unit(shown.name)
     if shown.is_summarised:
         values, comment = results.values[shown.cells], printable(results.description(shown.name))
@@ -162,7 +162,7 @@ def _columns(results: Results, shown: Shown) -> Iterator[Column]:
             yield Column(f"±{name}", "", results.uncertainty[cell], unit=unit)
 
 
-def _is_input(results: Results, shown: Shown) -> bool:
+def _is_input(results: Table, shown: Shown) -> bool:
     """An array stays in one piece, so it is among the inputs only if all of it is given."""
     if shown.layout is None:
         return results.is_input(shown.name)
@@ -177,7 +177,7 @@ def _extent(shown: Shown, layout: ArrayLayout) -> str:
     return f"{shown.name}[{','.join(str(low) if low == high else f'{low}..{high}' for low, high in ends)}]"
 
 
-def _uncertainty(results: Results, cell: int) -> tuple[str, str]:
+def _uncertainty(results: Table, cell: int) -> tuple[str, str]:
     if results.uncertainty is None or not (
         spread := format_uncertainty(float(_steady(results.uncertainty[[cell]])[0]))
     ):

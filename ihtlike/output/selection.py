@@ -8,10 +8,10 @@ import numpy as np
 
 from ihtlike.arrays import Ints
 from ihtlike.diagnosis.typos import near_names
+from ihtlike.engine.table import Table
 from ihtlike.language.typography import plain
 from ihtlike.messages import Message, natural_key, warning
 from ihtlike.model.cells import ArrayLayout, Variables
-from ihtlike.studies.results import Results
 
 # The text of `--show`, such as "T*,qfin", or several such texts. Nothing stands for every variable.
 Show = str | Sequence[str] | None
@@ -34,7 +34,7 @@ class Shown:
         return [self.name] if self.layout is None else self.layout.element_names(self.cells - self.layout.first)
 
 
-def select(results: Results, show: Show = None) -> list[Shown]:
+def select(results: Table, show: Show = None) -> list[Shown]:
     """The chosen variables in natural order. What a study varied is always chosen, and comes first."""
     variables, patterns = results.variables, patterns_in(show)
     axes = {name: cell for name in results.axes if (cell := variables.cell(name)) is not None}

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from ihtlike.arrays import Bools, Floats
+from ihtlike.engine.table import Table
 from ihtlike.messages import number, text_width
 from ihtlike.output.charts.chart import Axis, Curve, LineChart, MapChart
 from ihtlike.output.charts.choice import charts_of
 from ihtlike.output.charts.geometry import points_worth_drawing
-from ihtlike.studies.results import Results
 
 _NARROWEST, _WIDEST = 30, 100
 _MARKS = "*ox+#@%=~&$^"
@@ -27,7 +27,7 @@ _PLAIN_FRAME = str.maketrans("─│┌┐└┘┤┬", "-|++++++")
 _DRAWING = threading.Lock()
 
 
-def terminal_plots(results: Results, width: int | None, colour: bool) -> str:
+def terminal_plots(results: Table, width: int | None, colour: bool) -> str:
     """The sheet's plots, one below another. Without `colour` there are no escape codes, and marks tell curves apart."""
     width = min(max(width or 80, _NARROWEST), _WIDEST)
     texts = []

@@ -4,12 +4,12 @@ import textwrap
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby
 
+from ihtlike.engine.table import Table
 from ihtlike.messages import text_width
 from ihtlike.output.colour import Paint, uncoloured
 from ihtlike.output.rows import Column, Row, array_of, failure_texts, packed, table_of
 from ihtlike.output.selection import Show
 from ihtlike.output.values import format_value
-from ihtlike.studies.results import Results
 
 _MOST_STUDY_ROWS = 120
 _ROWS_AT_EACH_END = 15
@@ -19,7 +19,7 @@ _MOST_ELEMENTS_APART = 16
 _GAP = "  "
 
 
-def results_text(results: Results, show: Show = None, width: int | None = None, paint: Paint = uncoloured) -> str:
+def results_text(results: Table, show: Show = None, width: int | None = None, paint: Paint = uncoloured) -> str:
     """The inputs, the results and a study's rows. With no `width`, lines are as long as they come."""
     table = table_of(results, show)
     every_row = [*table.inputs, *table.results]

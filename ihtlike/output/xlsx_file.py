@@ -9,10 +9,10 @@ from tempfile import TemporaryDirectory
 from xlsxwriter import Workbook
 from xlsxwriter.exceptions import FileCreateError
 
+from ihtlike.engine.table import Table
 from ihtlike.messages import fail, printable
 from ihtlike.output.records import Field, Records, descriptions, records_of
 from ihtlike.output.selection import Show, names_and_cells, select
-from ihtlike.studies.results import Results
 
 # What one of Excel's sheets can hold, less the header and the columns of text.
 MOST_ROWS = 1_048_575
@@ -34,7 +34,7 @@ class _Exact(float):
         return repr(self).removesuffix(".0").upper()
 
 
-def xlsx_bytes(results: Results, show: Show = None) -> bytes:
+def xlsx_bytes(results: Table, show: Show = None) -> bytes:
     """The table of the CSV file, over several sheets if one cannot hold it, and then what a reader needs beside it."""
     file = io.BytesIO()
     try:
@@ -49,7 +49,7 @@ def xlsx_bytes(results: Results, show: Show = None) -> bytes:
     return file.getvalue()
 
 
-def _sheets(results: Results, show: Show) -> Iterator[_Sheet]:
+def _sheets(results: Table, show: Show) -> Iterator[_Sheet]:
     for number, part in enumerate(_parts(records_of(results, show)), 1):
         yield _Sheet("Results" if number == 1 else f"Results {number}", part.header, part.batches())
     if results.is_study:

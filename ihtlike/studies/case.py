@@ -7,16 +7,16 @@ import numpy as np
 
 from ihtlike.arrays import Floats
 from ihtlike.diagnosis.counting import too_few
+from ihtlike.engine.axes import Axis, grid_points
+from ihtlike.engine.request import Study
+from ihtlike.engine.row_validation import validate_rows
+from ihtlike.engine.rows import FAILED, Rows
 from ihtlike.language.directives import Uncertain
 from ihtlike.messages import Message, WorksheetError
 from ihtlike.model.cells import Variables
-from ihtlike.studies.executors import Runner
 from ihtlike.studies.fitting.fitter import Fitter
 from ihtlike.studies.optimization.optimizer import at_optimum
-from ihtlike.studies.request import Study
-from ihtlike.studies.row_validation import validate_rows
-from ihtlike.studies.rows import FAILED, Rows
-from ihtlike.studies.sweep.axes import Axis, grid_points
+from ihtlike.studies.sweep.executors import Runner
 from ihtlike.studies.sweep.grid import Grid
 from ihtlike.studies.transient.transient import Transient
 from ihtlike.studies.uncertainty import Spreads, Uncertainty

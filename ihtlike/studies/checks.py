@@ -4,16 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ihtlike.engine.axes import check_size, swept_axis
+from ihtlike.engine.compiled import Built
+from ihtlike.engine.request import Study
+from ihtlike.engine.settings import Setting, fail_no_variable
 from ihtlike.language.directives import Directive, Find, Fit, Initial, Uncertain
 from ihtlike.messages import Span, WorksheetError, fail, fail_unfinished
 from ihtlike.numerics.minpack import MOST_UNKNOWNS
 from ihtlike.solver.plan import Plan
-from ihtlike.studies.compiled import Built
 from ihtlike.studies.fitting.fitter import Fitter
 from ihtlike.studies.optimization.optimizer import Optimizer
-from ihtlike.studies.request import Study
-from ihtlike.studies.settings import Setting, fail_no_variable
-from ihtlike.studies.sweep.axes import check_size, swept_axis
 from ihtlike.studies.transient.dynamics import end_values
 from ihtlike.studies.transient.transient import Transient
 from ihtlike.studies.uncertainty import Uncertainty

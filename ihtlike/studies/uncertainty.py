@@ -7,16 +7,16 @@ import numpy as np
 
 from ihtlike.arrays import EPSILON, Bools, Floats, Ints
 from ihtlike.diagnosis.places import names_of
+from ihtlike.engine.point_solver import PointSolver
+from ihtlike.engine.request import Study
+from ihtlike.engine.rows import Rows
+from ihtlike.engine.sensitivity import Linearisation, central_difference, dependents
+from ihtlike.engine.settings import Setting
 from ihtlike.language.directives import Uncertain
 from ihtlike.messages import Message, WorksheetError, fail, listing, number, warning
 from ihtlike.solver.plan import Plan
 from ihtlike.studies.evaluation import evaluator
 from ihtlike.studies.optimization.optimizer import at_optimum
-from ihtlike.studies.point_solver import PointSolver
-from ihtlike.studies.request import Study
-from ihtlike.studies.rows import Rows
-from ihtlike.studies.sensitivity import Linearisation, central_difference, dependents
-from ihtlike.studies.settings import Setting
 
 # The share of an uncertainty over which the equations must be straight for first order to mean anything.
 _PROBE = 1e-4

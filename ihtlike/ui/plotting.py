@@ -2,12 +2,12 @@
 
 from importlib.util import find_spec
 
+from ihtlike.engine.table import Table
 from ihtlike.messages import Message, WorksheetError
-from ihtlike.studies.results import Results
 from ihtlike.ui.console import Console
 
 
-def print_plots(out: Console, results: Results) -> list[Message]:
+def print_plots(out: Console, results: Table) -> list[Message]:
     """Returns the messages about a plot that cannot be drawn."""
     if not results.plots:
         return []

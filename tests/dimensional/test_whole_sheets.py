@@ -14,8 +14,8 @@ import pint
 import pytest
 
 import ihtlike
-from ihtlike.studies.conversion import in_si
-from ihtlike.studies.request import Request
+from ihtlike.engine.conversion import in_si
+from ihtlike.engine.request import Request
 from ihtlike.units.labels import split_label
 from ihtlike.units.parser import parse_unit
 from ihtlike.worksheet import compiled_of

@@ -1,6 +1,6 @@
 """Small sheets with exact answers, for the tests of plots and reports."""
 
-from ihtlike.studies.dispatch import Request, run
+from ihtlike.driver import Request, run
 from ihtlike.worksheet import Worksheet, compiled_of
 
 SWEEP = """

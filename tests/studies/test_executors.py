@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from ihtlike import progress
-from ihtlike.studies import executors
+from ihtlike.studies.sweep import executors
 from tests.helpers import codes, failure, solve
 
 TRANSIENTS = "Der(y, t) = -k*y^2; //@ initial y = 1; //@ integrate t = 0 .. 1 points 3; //@ explore k = 1 .. 8 step 1"

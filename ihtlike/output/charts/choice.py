@@ -7,13 +7,13 @@ from typing import TypeVar
 import numpy as np
 
 from ihtlike.arrays import Floats
+from ihtlike.engine.table import AxisRequest, PlotRequest, Table
 from ihtlike.messages import Message, WorksheetError, fail, listing, printable
 from ihtlike.output.charts.chart import Axis, Chart, LineChart
 from ihtlike.output.charts.curves import LOG_LIMIT, curve_charts, named_points
 from ihtlike.output.charts.families import table, titled, varies
 from ihtlike.output.charts.fields import Field, default_coordinate, map_charts, profile_charts
 from ihtlike.output.charts.labels import unit_of
-from ihtlike.studies.results import AxisRequest, PlotRequest, Results
 
 _MOST_CHARTS = 24
 _MOST_DEFAULT_CHARTS = 4
@@ -23,12 +23,12 @@ _LONGEST_TITLE = 200
 _Item = TypeVar("_Item")
 
 
-def charts_of(results: Results) -> list[Chart]:
+def charts_of(results: Table) -> list[Chart]:
     """The charts of the sheet's plots that have any point. Raises WorksheetError for a plot that makes no sense."""
     return _drawable([chart for request in results.plots for chart in _charts(results, request)])
 
 
-def charts_for_figure(results: Results) -> list[Chart]:
+def charts_for_figure(results: Table) -> list[Chart]:
     """At least one chart, or else a WorksheetError that says why there is none."""
     requests = results.plots or _default_requests(results)
     if not requests and results.is_solved:
@@ -56,7 +56,7 @@ def _has_points(chart: Chart) -> bool:
     return not np.isnan(chart.values).all()
 
 
-def _charts(results: Results, request: PlotRequest) -> Iterator[Chart]:
+def _charts(results: Table, request: PlotRequest) -> Iterator[Chart]:
     for chart in _plain_charts(results.with_variables(results.plotted), request):
         is_line = isinstance(chart, LineChart)
         x, y = _adjusted(chart.x, request.x, is_line), _adjusted(chart.y, request.y, is_line)
@@ -80,7 +80,7 @@ def _on_axis(values: Floats, axis: Axis) -> Floats:
     return np.where((values > 1 / LOG_LIMIT) & (values < LOG_LIMIT), values, np.nan) if axis.is_log else values
 
 
-def _plain_charts(results: Results, request: PlotRequest) -> Iterator[Chart]:
+def _plain_charts(results: Table, request: PlotRequest) -> Iterator[Chart]:
     variables, against = results.variables, request.against
     if not results.values.size:
         return
@@ -103,13 +103,13 @@ def _plain_charts(results: Results, request: PlotRequest) -> Iterator[Chart]:
             yield from map_charts(results, field, against)
 
 
-def _elements(results: Results, name: str) -> list[str]:
+def _elements(results: Table, name: str) -> list[str]:
     variables = results.variables
     layout = variables.arrays.get(name.partition("[")[0])
     return [name] if layout is None else layout.element_names(variables.matching(name) - layout.first)
 
 
-def _fields(results: Results, names: Sequence[str], *, gathers_elements: bool) -> tuple[list[Field], list[str]]:
+def _fields(results: Table, names: Sequence[str], *, gathers_elements: bool) -> tuple[list[Field], list[str]]:
     """The arrays and sections among these names, and the names that are left."""
     variables = results.variables
     fields, singles = [], []
@@ -123,7 +123,7 @@ def _fields(results: Results, names: Sequence[str], *, gathers_elements: bool) -
     return fields, singles
 
 
-def _by_unit(results: Results, items: list[_Item], name_of: Callable[[_Item], str]) -> list[list[_Item]]:
+def _by_unit(results: Table, items: list[_Item], name_of: Callable[[_Item], str]) -> list[list[_Item]]:
     """Watts and kelvin cannot share an axis. Variables with no comment, whose units are unknown, stay together."""
     names = list(map(name_of, items))
     if len(names) > _MOST_CANDIDATES or not (results.has_units or all(map(results.description, names))):
@@ -134,7 +134,7 @@ def _by_unit(results: Results, items: list[_Item], name_of: Callable[[_Item], st
     return list(groups.values())
 
 
-def _default_requests(results: Results) -> list[PlotRequest]:
+def _default_requests(results: Table) -> list[PlotRequest]:
     """The array that the equations use most, and the results that vary. A sheet's last results are its main ones."""
     variables, values = results.variables, table(results)
     requests = []
@@ -151,7 +151,7 @@ def _default_requests(results: Results) -> list[PlotRequest]:
     return requests
 
 
-def _array_uses(results: Results) -> dict[str, int]:
+def _array_uses(results: Table) -> dict[str, int]:
     """How many times the equations read each array's elements."""
     model = results.plan.model
     cells = np.concatenate([np.empty(0, dtype=int), *(column for group in model.groups for column in group.columns)])
@@ -159,7 +159,7 @@ def _array_uses(results: Results) -> dict[str, int]:
     return {name: int(counts[layout.cells].sum()) for name, layout in model.variables.arrays.items()}
 
 
-def _line(results: Results, name: str) -> int:
+def _line(results: Table, name: str) -> int:
     cell = results.plan.model.variables.cell(name)
     equation = -1 if cell is None else int(results.plan.equation_of[cell])
     return results.plan.model.statement(equation)[0].line if equation >= 0 else 10**9

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ihtlike.arrays import Floats
+from ihtlike.engine.table import Table
 from ihtlike.output.charts.chart import Axis, Curve, LineChart
 from ihtlike.output.charts.families import (
     MOST_CURVES,
@@ -19,7 +20,6 @@ from ihtlike.output.charts.families import (
     titled,
 )
 from ihtlike.output.charts.labels import curve_label, label_of, shared_label
-from ihtlike.studies.results import Results
 
 # There are four kinds of dash, and more curves than this cannot be told apart.
 _MOST_QUANTITIES = 4
@@ -31,7 +31,7 @@ LOG_LIMIT = 1e150
 _NOTHING_VARIES = "One point only: sweep an input with `explore` for a curve"
 
 
-def curve_charts(results: Results, names: Sequence[str], against: str | None) -> list[LineChart]:
+def curve_charts(results: Table, names: Sequence[str], against: str | None) -> list[LineChart]:
     """Against `against` or the study's main axis, with a family of curves for its other axes."""
     running = running_axis(results, against) if results.axes else against
     assert running is not None
@@ -62,7 +62,7 @@ def curve_charts(results: Results, names: Sequence[str], against: str | None) ->
     return [LineChart(horizontal, vertical, curves, title, remark or names_remark)]
 
 
-def named_points(results: Results, names: Sequence[str]) -> LineChart:
+def named_points(results: Table, names: Sequence[str]) -> LineChart:
     """With nothing varied, variables such as T1, T2 and T3 stand side by side."""
     values = np.array([series(results, name)[0] for name in names])
     curve = Curve("", np.arange(len(names), dtype=float), values)
@@ -70,7 +70,7 @@ def named_points(results: Results, names: Sequence[str]) -> LineChart:
     return LineChart(Axis("", names=tuple(names)), Axis(shared_label(results, names)), [curve], title)
 
 
-def _uncertainty(results: Results, name: str) -> Floats:
+def _uncertainty(results: Table, name: str) -> Floats:
     assert results.uncertainty is not None
     return finite(np.atleast_1d(results.uncertainty[results.variables.cell(name)]))
 

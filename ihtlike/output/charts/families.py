@@ -7,8 +7,8 @@ from typing import TypeVar
 import numpy as np
 
 from ihtlike.arrays import Floats, Ints, grouped
+from ihtlike.engine.table import Table
 from ihtlike.output.charts.labels import setting
-from ihtlike.studies.results import Results
 
 MOST_CURVES = 12
 MOST_PANELS = 6
@@ -24,12 +24,12 @@ class Member:
     rows: Ints
 
 
-def table(results: Results) -> Floats:
+def table(results: Table) -> Floats:
     """A column for each row of the study, or one column if there was no study."""
     return results.values if results.is_study else results.values[:, None]
 
 
-def series(results: Results, name: str) -> Floats:
+def series(results: Table, name: str) -> Floats:
     """The values of a scalar or an element in each row, with NaN for any that is not finite."""
     return finite(table(results)[results.variables.cell(name)])
 
@@ -39,7 +39,7 @@ def finite(values: Floats) -> Floats:
     return np.where(np.abs(values) <= 1e300, values, np.nan)
 
 
-def members(results: Results, axes: Sequence[str], most: int, rows: Ints | None = None) -> tuple[list[Member], str]:
+def members(results: Table, axes: Sequence[str], most: int, rows: Ints | None = None) -> tuple[list[Member], str]:
     """Up to `most` members, evenly spread in the study's order, and a remark if that leaves some out."""
     rows = np.arange(table(results).shape[1]) if rows is None else rows
     leaders = _leaders(results, axes, rows)
@@ -50,7 +50,7 @@ def members(results: Results, axes: Sequence[str], most: int, rows: Ints | None 
     return list(map(Member, labels, found)), shown_remark(len(found), len(distinct))
 
 
-def family_of(results: Results, running: str, names: Sequence[str]) -> tuple[list[Member], str]:
+def family_of(results: Table, running: str, names: Sequence[str]) -> tuple[list[Member], str]:
     """Over the axes other than `running`, but for any that would only repeat the curves of these variables."""
     rows, axes = np.arange(table(results).shape[1]), list(results.axes)
     values = np.array([series(results, name) for name in names])
@@ -63,7 +63,7 @@ def family_of(results: Results, running: str, names: Sequence[str]) -> tuple[lis
     return members(results, [axis for axis in axes if axis != running], MOST_CURVES, rows)
 
 
-def _leaders(results: Results, axes: Sequence[str], rows: Ints) -> Ints:
+def _leaders(results: Table, axes: Sequence[str], rows: Ints) -> Ints:
     """For each row, the first that has the same values on these axes."""
     keys = np.zeros(len(rows), dtype=int)
     for axis in axes:
@@ -90,7 +90,7 @@ def spread(items: Sequence[_Item], most: int) -> list[_Item]:
     return [items[round(gaps * at / max(count, 1))] for at in range(count + 1)]
 
 
-def running_axis(results: Results, against: str | None) -> str:
+def running_axis(results: Table, against: str | None) -> str:
     """The axis along which a curve runs: of those that move the horizontal variable, time or else the longest."""
     if against in results.axes:
         return against
@@ -110,7 +110,7 @@ def is_geometric(values: Floats) -> bool:
     return bool(is_even and (steps.sum() > np.log(30) or (len(values) > 5 and steps.sum() > np.log(1.5))))
 
 
-def _moves(results: Results, axis: str, name: str) -> bool:
+def _moves(results: Table, axis: str, name: str) -> bool:
     family, _ = members(results, [other for other in results.axes if other != axis], MOST_CURVES)
     values = series(results, name)
     return any(varies(values[member.rows]) for member in family)

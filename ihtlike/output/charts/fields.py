@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from ihtlike.arrays import Floats, Ints
+from ihtlike.engine.table import Table
 from ihtlike.messages import fail
 from ihtlike.model.cells import ArrayLayout
 from ihtlike.output.charts.chart import Axis, Curve, LineChart, MapChart
 from ihtlike.output.charts.families import MOST_CURVES, MOST_PANELS, finite, members, running_axis, table, titled
 from ihtlike.output.charts.labels import curve_label, label_of, shared_label, unit_of
-from ihtlike.studies.results import Results
 
 _MOST_MAPS = 4
 _MOST_MAP_LINES = 400
@@ -52,7 +52,7 @@ class Field:
         return Axis(f"{ordinal}index of {self.array}", is_whole=True)
 
 
-def profile_charts(results: Results, fields: Sequence[Field], against: str | None) -> list[LineChart]:
+def profile_charts(results: Table, fields: Sequence[Field], against: str | None) -> list[LineChart]:
     """A curve for each row of a study. The main axis makes the family, and any others make panels."""
     values, names = table(results), [field.array for field in fields]
     over = [running_axis(results, None)] if results.axes else []
@@ -77,7 +77,7 @@ def profile_charts(results: Results, fields: Sequence[Field], against: str | Non
     return charts
 
 
-def map_charts(results: Results, field: Field, against: str | None, upward: str | None = None) -> list[MapChart]:
+def map_charts(results: Table, field: Field, against: str | None, upward: str | None = None) -> list[MapChart]:
     """The first index runs across and the second up. `against` and `upward` name arrays of coordinates for them."""
     across, up = map_coordinates(results, field)
     if against:
@@ -97,7 +97,7 @@ def map_charts(results: Results, field: Field, against: str | None, upward: str 
     return charts
 
 
-def map_coordinates(results: Results, field: Field) -> tuple[str | None, str | None]:
+def map_coordinates(results: Table, field: Field) -> tuple[str | None, str | None]:
     """The arrays that give a map's coordinates, or else the spacings of its nodes, where the sheet has them."""
     for pair in _COORDINATES:
         for across, up in (pair, pair[::-1]):
@@ -113,7 +113,7 @@ def map_coordinates(results: Results, field: Field) -> tuple[str | None, str | N
     return None, None
 
 
-def _map_axis(results: Results, field: Field, which: int, name: str | None) -> Axis:
+def _map_axis(results: Table, field: Field, which: int, name: str | None) -> Axis:
     if name is None:
         return field.index_axis(which)
     if name in results.variables.arrays:
@@ -122,24 +122,24 @@ def _map_axis(results: Results, field: Field, which: int, name: str | None) -> A
     return Axis(f"{field.index_axis(which).label} × {name}" + (f", {unit}" if unit else ""))
 
 
-def default_coordinate(results: Results, field: Field) -> str | None:
+def default_coordinate(results: Table, field: Field) -> str | None:
     """For a profile. A map finds its own."""
     if len(field.free) > 1:
         return None
     return _fitting(results, field, 0, "x") or _fitting(results, field, 0, "r")
 
 
-def _label(results: Results, field: Field) -> str:
+def _label(results: Table, field: Field) -> str:
     return label_of(results, field.array).replace(field.array, field.name, 1)
 
 
-def _fitting(results: Results, field: Field, which: int, name: str) -> str | None:
+def _fitting(results: Table, field: Field, which: int, name: str) -> str | None:
     """The name, if it is that of another array with a coordinate for every element."""
     is_other = name in results.variables.arrays and name != field.array
     return name if is_other and (_partners(results, field, which, name) >= 0).all() else None
 
 
-def _partners(results: Results, field: Field, which: int, name: str) -> Ints:
+def _partners(results: Table, field: Field, which: int, name: str) -> Ints:
     """For each element, the cell of the other array that has the same indices or the same free one, or else -1."""
     layout = results.variables.arrays[name]
     wanted = field.indices if len(layout.shape) > 1 else field.indices[:, [field.free[which]]]
@@ -152,7 +152,7 @@ def _partners(results: Results, field: Field, which: int, name: str) -> Ints:
     return np.where(exists, layout.first + elements, -1)
 
 
-def _coordinate(results: Results, field: Field, which: int, name: str | None, row: Floats) -> Floats:
+def _coordinate(results: Table, field: Field, which: int, name: str | None, row: Floats) -> Floats:
     """`name` is an array of coordinates, or a scalar that is the spacing of the nodes, or None for the index."""
     if name is None:
         return field.indices[:, field.free[which]].astype(float)

@@ -5,9 +5,9 @@ import textwrap
 from collections.abc import Sequence
 from itertools import takewhile
 
+from ihtlike.engine.table import Table
 from ihtlike.messages import listing, number, printable
 from ihtlike.output.rows import heading
-from ihtlike.studies.results import Results
 from ihtlike.units.labels import split_label
 
 _LONGEST_COMMENT = 100
@@ -15,19 +15,19 @@ _LINK = re.compile("of|the|a|an|in|at|for|with|from|to|by|through")
 _LOOSE_END = re.compile(f"(?:(?:^| )(?:{_LINK.pattern}))+$")
 
 
-def _comment(results: Results, name: str) -> str:
+def _comment(results: Table, name: str) -> str:
     comment = printable(results.description(name)[: 10 * _LONGEST_COMMENT])
     return comment if len(comment) <= _LONGEST_COMMENT else comment[: _LONGEST_COMMENT - 1].rstrip() + "…"
 
 
-def comment_of(results: Results, name: str) -> str:
+def comment_of(results: Table, name: str) -> str:
     """A variable's comment, which ends in its unit if that is known."""
     comment, unit = _comment(results, name), results.unit(name)
     words = split_label(comment)[0]
     return f"{words}, {unit}" if words and unit else "" if unit else comment
 
 
-def unit_of(results: Results, name: str) -> str:
+def unit_of(results: Table, name: str) -> str:
     """In a sheet with no units, it is the one that ends a comment such as `heat rate, W/m`."""
     return results.unit(name) if results.has_units else unit_in(_comment(results, name))
 
@@ -37,12 +37,12 @@ def unit_in(comment: str) -> str:
     return unit.text if unit else ""
 
 
-def label_of(results: Results, name: str) -> str:
+def label_of(results: Table, name: str) -> str:
     comment = comment_of(results, name)
     return f"{_short(name)}: {comment}" if comment else heading(_short(name), results.unit(name))
 
 
-def shared_label(results: Results, names: Sequence[str]) -> str:
+def shared_label(results: Table, names: Sequence[str]) -> str:
     """For one axis with several variables: the words that their comments start or end with, and their unit."""
     if len(names) == 1:
         return label_of(results, names[0])
@@ -64,7 +64,7 @@ def shared_label(results: Results, names: Sequence[str]) -> str:
     return listing([_short(name) for name in names], most=4) + (f" ({unit})" if unit else "")
 
 
-def curve_label(results: Results, name: str, axis_label: str, member: str) -> str:
+def curve_label(results: Table, name: str, axis_label: str, member: str) -> str:
     """For one of several variables on an axis: only what the axis does not say already."""
     if member:
         return f"{_short(name)}, {member}"
@@ -72,7 +72,7 @@ def curve_label(results: Results, name: str, axis_label: str, member: str) -> st
     return _short(name) if axis_label.endswith(comment) else f"{_short(name)}: {comment}"
 
 
-def setting(results: Results, name: str, value: float) -> str:
+def setting(results: Table, name: str, value: float) -> str:
     """`k = 180 W/m·K`"""
     return f"{_short(name)} = {number(value, 5)} {unit_of(results, name)}".rstrip()
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from ihtlike.arrays import Bools, Ints
 from ihtlike.diagnosis.places import sides
+from ihtlike.engine.table import Table
 from ihtlike.language import syntax
 from ihtlike.language.forms import Form
 from ihtlike.language.statements import Statement
@@ -21,7 +22,6 @@ from ihtlike.output.working.ordering import Group, groups_of
 from ihtlike.output.working.point import Point
 from ihtlike.output.working.rearranging import rearranged
 from ihtlike.solver.assembly import Problem, System
-from ihtlike.studies.results import Results
 from ihtlike.units.parser import unit_or_none
 from ihtlike.units.spelling import si_unit
 
@@ -60,7 +60,7 @@ class Step:
     items: list[Formula | Value | str] = field(default_factory=list)
 
 
-def steps_of(results: Results, show: Show = None) -> list[Step]:
+def steps_of(results: Table, show: Show = None) -> list[Step]:
     """With `show`, only what those variables depend on. A study is worked out at one of its rows."""
     if results.worked is None:
         return []
@@ -68,7 +68,7 @@ def steps_of(results: Results, show: Show = None) -> list[Step]:
 
 
 class _Working:
-    def __init__(self, results: Results, point: Point) -> None:
+    def __init__(self, results: Table, point: Point) -> None:
         self._results, self._point, self._plan, self._model = results, point, results.plan, results.plan.model
 
     def steps(self, show: Show) -> list[Step]:

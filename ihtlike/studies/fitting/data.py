@@ -5,13 +5,13 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ihtlike.arrays import Floats
+from ihtlike.engine.settings import Setting
 from ihtlike.language.directives import Fit
 from ihtlike.language.typography import plain
 from ihtlike.library.tables.lookup import heading_unit, open_table
 from ihtlike.library.tables.table_file import TableFile
 from ihtlike.messages import Message, Span, fail, listing, warning
 from ihtlike.model.model import Model
-from ihtlike.studies.settings import Setting
 from ihtlike.units.names import is_difference_name
 
 MOST_ROWS = 100_000

@@ -8,16 +8,16 @@ import numpy as np
 
 from ihtlike.arrays import Floats, Ints, sizes_or_one
 from ihtlike.diagnosis.counting import too_few
+from ihtlike.engine.axes import Axis
+from ihtlike.engine.point_solver import NO_ROOT
+from ihtlike.engine.request import Study
+from ihtlike.engine.rows import Rows
+from ihtlike.engine.sensitivity import central_difference
 from ihtlike.language.directives import Uncertain
 from ihtlike.messages import Message, WorksheetError, counted, error, fail, listing, warning
 from ihtlike.studies.evaluation import evaluator
 from ihtlike.studies.fitting.data import Data, read_data
 from ihtlike.studies.fitting.least_squares import Problem, best_fit, error_directions
-from ihtlike.studies.point_solver import NO_ROOT
-from ihtlike.studies.request import Study
-from ihtlike.studies.rows import Rows
-from ihtlike.studies.sensitivity import central_difference
-from ihtlike.studies.sweep.axes import Axis
 from ihtlike.studies.uncertainty import Spreads
 
 # A steady sheet is cheap, and always gets other starts. A transient gets a few, if its first fit is poor.

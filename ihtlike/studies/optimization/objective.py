@@ -3,8 +3,8 @@
 import numpy as np
 
 from ihtlike.arrays import Bools, Floats, Ints
+from ihtlike.engine.problem import Evaluator
 from ihtlike.messages import Message
-from ihtlike.studies.evaluation import Evaluator
 
 # Bounds this far apart are travelled by factors, so that an optimum near the small end is not missed.
 _WIDE_RATIO = 30

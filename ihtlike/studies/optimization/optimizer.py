@@ -13,13 +13,13 @@ from ihtlike import progress
 from ihtlike.arrays import Floats
 from ihtlike.diagnosis.counting import too_few
 from ihtlike.diagnosis.places import names_of
+from ihtlike.engine.request import Study
 from ihtlike.messages import Message, WorksheetError, fail, listing, warning
 from ihtlike.numerics.tolerances import ROUNDING
 from ihtlike.studies.evaluation import evaluator
 from ihtlike.studies.optimization.objective import SAME_VALUE, Box, Objective
 from ihtlike.studies.optimization.refinement import RADII, neighbours, refine
 from ihtlike.studies.optimization.sampling import local_minima, sample
-from ihtlike.studies.request import Study
 
 _FEWEST_SAMPLES, _MOST_SAMPLES, _MOST_SEARCHED_SAMPLES = 16, 2048, 64
 # Local optimisations: in all, and where each point is slow.

@@ -13,12 +13,8 @@ from typing import Any
 import numpy as np
 
 from ihtlike.arrays import Floats, Ints
-from ihtlike.studies.executors import Runner
-from ihtlike.studies.point_solver import PointSolver
-from ihtlike.studies.request import Study
-from ihtlike.studies.rows import FAILED, UNTRIED, Rows
-from ihtlike.studies.sweep.axes import Axis
-from ihtlike.studies.sweep.continuation import (
+from ihtlike.engine.axes import Axis
+from ihtlike.engine.continuation import (
     Continuation,
     SearchBudget,
     is_as_predicted,
@@ -26,6 +22,10 @@ from ihtlike.studies.sweep.continuation import (
     run_together,
     solve_line,
 )
+from ihtlike.engine.point_solver import PointSolver
+from ihtlike.engine.request import Study
+from ihtlike.engine.rows import FAILED, UNTRIED, Rows
+from ihtlike.studies.sweep.executors import Runner
 
 _FEWEST_ANCHORS, _ANCHORS = 32, 256
 _SMALL_BATCH = 16

@@ -5,21 +5,21 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ihtlike.engine.axes import Axis, axis_of, check_size, swept_axis
+from ihtlike.engine.request import Study
+from ihtlike.engine.table import Table, Worked
 from ihtlike.messages import counted, error
 from ihtlike.solver.plan import Plan
 from ihtlike.studies.case import Case, solve_among_others, solve_case
-from ihtlike.studies.executors import Runner
 from ihtlike.studies.fitting.fitter import Fitter
-from ihtlike.studies.request import Study
-from ihtlike.studies.results import Results, Worked
-from ihtlike.studies.sweep.axes import Axis, axis_of, check_size, swept_axis
+from ihtlike.studies.sweep.executors import Runner
 from ihtlike.studies.sweep.table import JoinedCases
 
 # A case, with its place on each axis that is swept a value at a time.
 _Placed = tuple[dict[str, int], Case]
 
 
-def solve_rows(study: Study, plan: Plan) -> Results:
+def solve_rows(study: Study, plan: Plan) -> Table:
     """`plan` is that of a typical row."""
     cases, count = [], 0
     for place, case in _cases(study, _swept_singly(study, plan), {}, dict(study.request.given), []):

@@ -7,16 +7,16 @@ from typing import NamedTuple
 import numpy as np
 
 from ihtlike.arrays import Floats, Ints
+from ihtlike.engine.axes import grid_points
+from ihtlike.engine.point_solver import NO_ROOT
+from ihtlike.engine.rows import FAILED, UNTRIED
+from ihtlike.engine.shown_variables import shown_variables
+from ihtlike.engine.table import Table
 from ihtlike.messages import UNSOLVED_CODES, Message, counted, listing
 from ihtlike.model.cells import Variables
 from ihtlike.model.model import Model
 from ihtlike.solver.plan import Plan
 from ihtlike.studies.case import Case
-from ihtlike.studies.point_solver import NO_ROOT
-from ihtlike.studies.results import Results
-from ihtlike.studies.rows import FAILED, UNTRIED
-from ihtlike.studies.shown_variables import shown_variables
-from ihtlike.studies.sweep.axes import grid_points
 
 _MOST_WARNINGS = 12
 # One line can give several messages under these codes.
@@ -57,11 +57,11 @@ class JoinedCases:
             for name in self.axes:
                 self.values[self.variables.cell(name), places] = own[name] if name in own else case.given[name]
 
-    def results(self, plan: Plan) -> Results:
+    def results(self, plan: Plan) -> Table:
         reasons = self._reasons()
         messages = [*self._summary(reasons), *self._notes()]
         failures = {row: failure.text for row, failure in reasons.items()}
-        results = Results(plan, self.variables, self.values, messages, self.axes, failures)
+        results = Table(plan, self.variables, self.values, messages, self.axes, failures)
         if names := list(dict.fromkeys(name for case in self.cases for name in case.spreads)):
             spreads = {name: self._joined([case.spreads.get(name) for case in self.cases]) for name in names}
             results.set_uncertainty(spreads)

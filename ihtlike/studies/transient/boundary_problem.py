@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from ihtlike.arrays import Floats
+from ihtlike.engine.axes import extent_of
+from ihtlike.engine.request import Study
 from ihtlike.messages import fail
-from ihtlike.studies.request import Study
-from ihtlike.studies.sweep.axes import extent_of
 from ihtlike.studies.transient.conditions import Conditions
 from ihtlike.studies.transient.dynamics import Dynamics
 from ihtlike.studies.transient.sampling import Sampler

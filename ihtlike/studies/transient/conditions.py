@@ -8,13 +8,13 @@ import numpy as np
 
 from ihtlike.arrays import Ints
 from ihtlike.diagnosis.places import names_of
+from ihtlike.engine.request import Study
+from ihtlike.engine.sensitivity import dependents
+from ihtlike.engine.settings import Setting
 from ihtlike.language import syntax
 from ihtlike.language.directives import Directive, Final, Find, Initial, InitialCondition, Stop
 from ihtlike.language.forms import Form
 from ihtlike.messages import Span, WorksheetError, counted, fail, fail_unfinished, listing
-from ihtlike.studies.request import Study
-from ihtlike.studies.sensitivity import dependents
-from ihtlike.studies.settings import Setting
 from ihtlike.studies.transient.dynamics import Dynamics
 
 _MOST_SPANS = 6

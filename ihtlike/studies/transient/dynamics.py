@@ -8,15 +8,15 @@ import numpy as np
 from ihtlike.arrays import Bools, Floats, Ints
 from ihtlike.diagnosis.counting import too_few
 from ihtlike.diagnosis.places import in_line_order, mention, names_of
+from ihtlike.engine.compiled import Built
+from ihtlike.engine.sensitivity import dependents
+from ihtlike.engine.settings import Setting
 from ihtlike.language.directives import BOTH_ENDS, Integrate
 from ihtlike.messages import Span, WorksheetError, fail, fail_unfinished, listing
 from ihtlike.model.cells import Variables
 from ihtlike.model.early import derivative_name, is_derivative
 from ihtlike.model.model import Model
 from ihtlike.solver.plan import Plan
-from ihtlike.studies.compiled import Built
-from ihtlike.studies.sensitivity import dependents
-from ihtlike.studies.settings import Setting
 from ihtlike.studies.transient.subsystem import stages_for
 
 FEEDBACK = "initial() and final() are known only after the run, so they cannot feed back into it"

@@ -5,14 +5,14 @@ import numpy as np
 from ihtlike.arrays import Floats, Ints
 from ihtlike.diagnosis.outcome import diagnose
 from ihtlike.diagnosis.places import names_of
+from ihtlike.engine.compiled import Built
+from ihtlike.engine.request import Study
+from ihtlike.engine.settings import Setting
 from ihtlike.language import syntax
 from ihtlike.language.directives import BOTH_ENDS, Initial
 from ihtlike.messages import Message, WorksheetError, fail, listing, warning
 from ihtlike.model.early import EarlyValues
 from ihtlike.solver.backtracking import solve
-from ihtlike.studies.compiled import Built
-from ihtlike.studies.request import Study
-from ihtlike.studies.settings import Setting
 from ihtlike.studies.transient.conditions import Conditions
 from ihtlike.studies.transient.dynamics import Dynamics
 

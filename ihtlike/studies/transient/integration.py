@@ -6,10 +6,10 @@ import numpy as np
 
 from ihtlike import progress
 from ihtlike.arrays import Floats
+from ihtlike.engine.continuation import JUMP, other_root
+from ihtlike.engine.point_solver import PointResult, PointSolver
+from ihtlike.engine.row_validation import StepValidation
 from ihtlike.messages import Message, warning
-from ihtlike.studies.point_solver import PointResult, PointSolver
-from ihtlike.studies.row_validation import StepValidation
-from ihtlike.studies.sweep.continuation import JUMP, other_root
 from ihtlike.studies.transient.accuracy import Accuracy
 from ihtlike.studies.transient.rates import Rates
 from ihtlike.studies.transient.sliding_mode import RightHandSide, SlidingMode, caught_state

@@ -6,8 +6,8 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from ihtlike.arrays import Floats
+from ihtlike.engine.sensitivity import Linearisation
 from ihtlike.solver.hints import Hints
-from ihtlike.studies.sensitivity import Linearisation
 from ihtlike.studies.transient.dynamics import Dynamics
 from ihtlike.studies.transient.subsystem import Subsystem
 

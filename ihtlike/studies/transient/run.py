@@ -7,13 +7,13 @@ import numpy as np
 
 from ihtlike.arrays import Floats, Ints
 from ihtlike.diagnosis.counting import too_few
+from ihtlike.engine.continuation import solve_line
+from ihtlike.engine.point_solver import PointSolver
+from ihtlike.engine.request import Study
+from ihtlike.engine.row_validation import validate_rows
+from ihtlike.engine.rows import FAILED, UNTRIED, Rows
+from ihtlike.engine.sensitivity import dependents
 from ihtlike.messages import Message, warning
-from ihtlike.studies.point_solver import PointSolver
-from ihtlike.studies.request import Study
-from ihtlike.studies.row_validation import validate_rows
-from ihtlike.studies.rows import FAILED, UNTRIED, Rows
-from ihtlike.studies.sensitivity import dependents
-from ihtlike.studies.sweep.continuation import solve_line
 from ihtlike.studies.transient.accuracy import Accuracy
 from ihtlike.studies.transient.breakdown import breakdown_of
 from ihtlike.studies.transient.conditions import Conditions

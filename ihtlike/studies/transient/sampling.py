@@ -5,12 +5,12 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from ihtlike.arrays import Floats, Ints
+from ihtlike.engine.point_solver import PointSolver
+from ihtlike.engine.request import Study
+from ihtlike.engine.sensitivity import Linearisation
+from ihtlike.engine.settings import fail_no_variable
 from ihtlike.messages import Message, fail, fail_unfinished
 from ihtlike.model.early import is_internal
-from ihtlike.studies.point_solver import PointSolver
-from ihtlike.studies.request import Study
-from ihtlike.studies.sensitivity import Linearisation
-from ihtlike.studies.settings import fail_no_variable
 from ihtlike.studies.transient.conditions import Condition
 from ihtlike.studies.transient.dynamics import FEEDBACK, dynamics_of
 from ihtlike.studies.transient.subsystem import Subsystem

@@ -6,8 +6,8 @@ import numpy as np
 from scipy.optimize import brentq
 
 from ihtlike.arrays import EPSILON, Floats
+from ihtlike.engine.request import Study
 from ihtlike.numerics.tolerances import TINY
-from ihtlike.studies.request import Study
 from ihtlike.studies.transient.conditions import Condition
 from ihtlike.studies.transient.sampling import Sampler
 from ihtlike.studies.transient.trajectory import Path

@@ -5,9 +5,9 @@ from collections.abc import Callable
 import numpy as np
 
 from ihtlike.arrays import Floats
+from ihtlike.engine.sensitivity import dependents
 from ihtlike.messages import fail
 from ihtlike.solver.stages import solve_stages
-from ihtlike.studies.sensitivity import dependents
 from ihtlike.studies.transient.event_functions import (
     EventFunction,
     find_event_functions,

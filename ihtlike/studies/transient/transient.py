@@ -6,11 +6,11 @@ from functools import partial
 import numpy as np
 
 from ihtlike.arrays import Floats
+from ihtlike.engine.axes import axis_of, extent_of
+from ihtlike.engine.request import Study
+from ihtlike.engine.rows import Rows
+from ihtlike.engine.sensitivity import dependents
 from ihtlike.messages import UNSOLVED_CODES, Message, WorksheetError, error, fail, fail_unfinished, warning
-from ihtlike.studies.request import Study
-from ihtlike.studies.rows import Rows
-from ihtlike.studies.sensitivity import dependents
-from ihtlike.studies.sweep.axes import axis_of, extent_of
 from ihtlike.studies.transient.boundary_problem import BoundaryProblem
 from ihtlike.studies.transient.collocation import Collocation
 from ihtlike.studies.transient.rates import Rates

@@ -4,15 +4,15 @@ import sys
 from dataclasses import asdict
 
 from ihtlike.diagnosis.counting import too_few
+from ihtlike.driver import Request, plan_for, run
+from ihtlike.engine.compiled import Compiled
+from ihtlike.engine.settings import Settings
 from ihtlike.language.directives import Bounds, Guess
 from ihtlike.messages import Message, exit_status
 from ihtlike.model.cells import Variables
 from ihtlike.output.blocks import derivatives_of, derivatives_text, structure_of, structure_text
 from ihtlike.output.json_object import json_text, message_object
 from ihtlike.solver.plan import Plan
-from ihtlike.studies.compiled import Compiled
-from ihtlike.studies.dispatch import Request, plan_for, run
-from ihtlike.studies.settings import Settings
 from ihtlike.ui.cli.opening import open_sheet
 from ihtlike.ui.console import Console
 from ihtlike.ui.progress_bar import showing_progress

@@ -6,12 +6,12 @@ from pathlib import Path
 
 from ihtlike import limits
 from ihtlike.diagnosis.typos import near_names
+from ihtlike.driver import Request
+from ihtlike.engine.compiled import Compiled
 from ihtlike.language.source import decode
 from ihtlike.messages import WorksheetError, fail
 from ihtlike.numerics.minpack import METHODS
 from ihtlike.output.examples import examples
-from ihtlike.studies.compiled import Compiled
-from ihtlike.studies.dispatch import Request
 from ihtlike.worksheet import Worksheet, compiled_of, load
 
 STANDARD_INPUT = "-"

@@ -8,6 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
+from ihtlike.driver import Request, run
+from ihtlike.engine.settings import Settings
+from ihtlike.engine.table import Table
 from ihtlike.messages import Message, WorksheetError, exit_status, fail, printable
 from ihtlike.output.colour import Paint, uncoloured
 from ihtlike.output.files import FIGURE_SUFFIXES, checked_suffix, write_output
@@ -16,9 +19,6 @@ from ihtlike.output.selection import unmatched
 from ihtlike.output.solver_statistics import statistics_object, statistics_text
 from ihtlike.output.terminal_table import results_text
 from ihtlike.solver.statistics import Log, recording
-from ihtlike.studies.dispatch import Request, run
-from ihtlike.studies.results import Results
-from ihtlike.studies.settings import Settings
 from ihtlike.ui.cli.opening import STANDARD_INPUT, open_sheet
 from ihtlike.ui.cli.stopping import stopping_at_once
 from ihtlike.ui.console import Console
@@ -81,7 +81,7 @@ def solve_and_report(call: Invocation) -> int:
     return exit_status(results.messages)
 
 
-def _working(results: Results, show: list[str], paint: Paint) -> str:
+def _working(results: Table, show: list[str], paint: Paint) -> str:
     # Imported late, so that a plain solve starts no slower.
     from ihtlike.output.working.layout import working_text
     from ihtlike.output.working.steps import steps_of
@@ -96,7 +96,7 @@ def _check_destination(path: Path) -> None:
         fail("file", f"cannot write {path}: there is no folder {path.parent}")
 
 
-def _write_outputs(results: Results, call: Invocation) -> list[Path]:
+def _write_outputs(results: Table, call: Invocation) -> list[Path]:
     """One that fails does not stop the others, and adds its message to the results."""
     written, problems = [], []
     may_replace = results.is_solved or _has_finished_rows(results)
@@ -114,5 +114,5 @@ def _write_outputs(results: Results, call: Invocation) -> list[Path]:
     return written
 
 
-def _has_finished_rows(results: Results) -> bool:
+def _has_finished_rows(results: Table) -> bool:
     return results.is_study and bool(np.isfinite(results.values).all(axis=0).any())

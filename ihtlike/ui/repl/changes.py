@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from ihtlike.arrays import Floats
+from ihtlike.engine.table import PlotRequest, Table
 from ihtlike.messages import listing, natural_key
 from ihtlike.output.colour import Paint
-from ihtlike.output.rows import Row, Table
+from ihtlike.output.rows import Layout, Row
 from ihtlike.output.selection import select
 from ihtlike.output.terminal_table import row_lines, study_text
-from ihtlike.studies.results import PlotRequest, Results
 from ihtlike.ui.repl.state import State
 
 
@@ -43,7 +43,7 @@ def changed_plots(before: State, after: State) -> list[PlotRequest]:
     ]
 
 
-def _plotted(results: Results, plot: PlotRequest) -> Floats:
+def _plotted(results: Table, plot: PlotRequest) -> Floats:
     results = results.with_variables(results.plotted)
     return np.concatenate(
         [results.values[results.variables.matching(name)] for name in (*plot.names, plot.against or "")]
@@ -58,7 +58,7 @@ def _has_new_rows(before: State, after: State) -> bool:
     )
 
 
-def _rows(table: Table) -> list[Row]:
+def _rows(table: Layout) -> list[Row]:
     return [*table.inputs, *table.results]
 
 
@@ -82,5 +82,5 @@ def _lost(before: State, after: State) -> list[str]:
     return sorted((_determined(before.results) & after.names) - _determined(after.results), key=natural_key)
 
 
-def _determined(results: Results) -> set[str]:
+def _determined(results: Table) -> set[str]:
     return {shown.name for shown in select(results) if not np.isnan(results.values[shown.cells]).all()}

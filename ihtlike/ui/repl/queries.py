@@ -8,6 +8,7 @@ import numpy as np
 
 from ihtlike.diagnosis.places import names_of
 from ihtlike.diagnosis.typos import near_names
+from ihtlike.engine.table import Table
 from ihtlike.language.forms import Form
 from ihtlike.language.sheet import parse_flag
 from ihtlike.messages import Message, WorksheetError, fail, listing
@@ -15,7 +16,6 @@ from ihtlike.output.colour import Paint
 from ihtlike.output.rows import Column, table_of
 from ihtlike.output.terminal_table import row_lines, study_text
 from ihtlike.output.values import format_value
-from ihtlike.studies.results import Results
 from ihtlike.ui.repl.editing import new_messages
 from ihtlike.ui.repl.entries import NAME, Entry
 from ihtlike.ui.repl.lines import without_comments
@@ -49,7 +49,7 @@ def answer(state: State, form: Form, width: int | None, paint: Paint) -> tuple[s
     return _expression_text(after.results, name, code, width, paint), messages
 
 
-def _variable_text(results: Results, name: str, width: int | None, paint: Paint) -> str:
+def _variable_text(results: Table, name: str, width: int | None, paint: Paint) -> str:
     table = table_of(results, name)
     lines = row_lines([*table.inputs, *table.results], width, paint)
     if lines or np.isnan(results.values[results.variables.matching(name)]).all():
@@ -57,7 +57,7 @@ def _variable_text(results: Results, name: str, width: int | None, paint: Paint)
     return study_text(table.columns, results.row_failures, width, paint)
 
 
-def _expression_text(results: Results, name: str, label: str, width: int | None, paint: Paint) -> str:
+def _expression_text(results: Table, name: str, label: str, width: int | None, paint: Paint) -> str:
     table = table_of(results, name)
     if not table.inputs and not table.results:
         columns = [

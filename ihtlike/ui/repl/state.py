@@ -5,15 +5,15 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
+from ihtlike.driver import Request, run
+from ihtlike.engine.compiled import Compiled
+from ihtlike.engine.table import Table
 from ihtlike.language.directives import Include
 from ihtlike.language.forms import Form
 from ihtlike.language.sheet import parse_sheet
 from ihtlike.language.source import Source
 from ihtlike.messages import Message, Unfinished, WorksheetError
-from ihtlike.output.rows import Table, table_of
-from ihtlike.studies.compiled import Compiled
-from ihtlike.studies.dispatch import Request, run
-from ihtlike.studies.results import Results
+from ihtlike.output.rows import Layout, table_of
 from ihtlike.ui.repl.entries import NAME, Entry, numbered
 
 UNDETERMINED = "too-few-equations"
@@ -27,7 +27,7 @@ class State:
 
     entries: tuple[Entry, ...] = ()
     folder: Path = Path()
-    results: Results | None = None
+    results: Table | None = None
     functions: Mapping[str, Form] = field(default_factory=dict)
     waiting: dict[Entry, Message] = field(default_factory=dict)
 
@@ -40,8 +40,8 @@ class State:
         return self.results.messages if self.results else []
 
     @cached_property
-    def table(self) -> Table:
-        return table_of(self.results) if self.results else Table()
+    def table(self) -> Layout:
+        return table_of(self.results) if self.results else Layout()
 
     @property
     def has_values(self) -> bool:

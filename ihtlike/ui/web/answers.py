@@ -9,6 +9,8 @@ from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
 
+from ihtlike.driver import Request, run
+from ihtlike.engine.table import Table
 from ihtlike.language.source import Source
 from ihtlike.messages import Fix, Message, Replacement, Span, WorksheetError, counted, fail, natural_key, printable
 from ihtlike.output.charts.chart import Chart
@@ -18,8 +20,6 @@ from ihtlike.output.listing import Listing
 from ihtlike.output.report import report_html
 from ihtlike.output.working.layout import working_html
 from ihtlike.output.working.steps import steps_of
-from ihtlike.studies.dispatch import Request, run
-from ihtlike.studies.results import Results
 from ihtlike.ui.interrupts import interrupts_as_messages
 from ihtlike.ui.web.chart_data import as_viewed, chart_object
 from ihtlike.ui.web.grids import grid_text
@@ -52,11 +52,11 @@ class _Outcome:
 
     sheet: SheetText
     messages: list[Message]
-    results: Results | None = None
+    results: Table | None = None
     given: dict[str, float] = field(default_factory=dict)
     table: tuple[tuple[str, bool], Filtered] | None = None
 
-    def needed_results(self) -> Results:
+    def needed_results(self) -> Table:
         if self.results is None:
             fail("unsolved", "The sheet is empty." if _is_empty(self) else "Mend the errors in the sheet first.")
         return self.results
@@ -227,7 +227,7 @@ def _table(solved: _Outcome, question: Question) -> dict[str, object]:
     return page_of(solved.results, solved.table[1], question.page, solved.lines.line_of)
 
 
-def _charts(results: Results) -> tuple[list[Chart], str]:
+def _charts(results: Table) -> tuple[list[Chart], str]:
     """The charts for the screen, and why there are none if the sheet asks for some."""
     try:
         return charts_for_figure(results), ""
@@ -241,7 +241,7 @@ def _plots(solved: _Outcome) -> dict[str, object]:
     return {"charts": [chart_object(chart) for chart in charts], "problem": problem}
 
 
-def _download(results: Results, question: Question) -> bytes:
+def _download(results: Table, question: Question) -> bytes:
     """Reports and figures hold the plots as they are on the screen."""
     if question.suffix == ".html":
         charts = as_viewed(_charts(results)[0], question.views)
@@ -255,7 +255,7 @@ def _download(results: Results, question: Question) -> bytes:
     return mark + render(results, question.suffix)
 
 
-def _figures(results: Results) -> Iterator[str]:
+def _figures(results: Table) -> Iterator[str]:
     """Each chart as an image in a data URL, for programs that ask. The page draws its own."""
     from ihtlike.output.figures import figure_of, saved
 

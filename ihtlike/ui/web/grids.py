@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from ihtlike.arrays import Floats, Ints
+from ihtlike.engine.table import Table
 from ihtlike.messages import fail, printable
 from ihtlike.output.charts.families import series, table
 from ihtlike.output.charts.fields import Field, map_coordinates
 from ihtlike.output.charts.labels import setting, unit_of
 from ihtlike.output.json_object import with_gaps
 from ihtlike.output.values import format_value
-from ihtlike.studies.results import Results
 
 _MOST_SHOWN_LINES = 30
 _MOST_COPIED_CELLS = 1_000_000
@@ -28,7 +28,7 @@ class _Grid:
     field: Field
 
     @classmethod
-    def of(cls, results: Results, name: str) -> "_Grid":
+    def of(cls, results: Table, name: str) -> "_Grid":
         """A field of temperatures, or one over coordinates, is laid out as its map is, and the rest as matrices."""
         layout = results.variables.arrays[name]
         field = Field.of(layout, layout.cells)
@@ -37,7 +37,7 @@ class _Grid:
             return cls(second[::-1], first, True, field)
         return cls(first, second, False, field)
 
-    def values(self, results: Results, rows: Ints, columns: Ints) -> Floats:
+    def values(self, results: Table, rows: Ints, columns: Ints) -> Floats:
         """In the last row of a study, with NaN where there is no element."""
         down, across = self.field.indices.T[::-1] if self.is_as_map else self.field.indices.T
         is_kept = np.isin(down, rows) & np.isin(across, columns)
@@ -52,12 +52,12 @@ class _Grid:
         return "j \\ i" if self.is_as_map else "i \\ j"
 
 
-def is_grid(results: Results, name: str) -> bool:
+def is_grid(results: Table, name: str) -> bool:
     layout = results.variables.arrays.get(name)
     return layout is not None and len(layout.shape) == 2 and min(layout.shape) > 1
 
 
-def grid_object(results: Results, name: str) -> dict[str, object]:
+def grid_object(results: Table, name: str) -> dict[str, object]:
     """For the page. A large grid shows evenly spaced rows and columns."""
     grid = _Grid.of(results, name)
     rows, columns = _thinned(grid.rows), _thinned(grid.columns)
@@ -81,7 +81,7 @@ def grid_object(results: Results, name: str) -> dict[str, object]:
     }
 
 
-def grid_text(results: Results, name: str) -> str:
+def grid_text(results: Table, name: str) -> str:
     """The whole grid with all its digits, in the tab-separated form that spreadsheets paste."""
     if not is_grid(results, name):
         fail("request", f"there is no array {name} with two indices")

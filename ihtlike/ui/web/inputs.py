@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ihtlike.engine.table import Table
 from ihtlike.language.inputs import plain_input
 from ihtlike.language.sheet import directive_of
-from ihtlike.studies.results import Results
 from ihtlike.units.unit import Unit
 
 _MOST_INPUTS = 100
@@ -38,7 +38,7 @@ class Input:
     is_fraction: bool
 
 
-def inputs_of(results: Results) -> list[Input]:
+def inputs_of(results: Table) -> list[Input]:
     """The first scalar inputs, in the order written."""
     model = results.plan.model
     varied = {target.pattern for form in model.sheet.directives for target in directive_of(form).varied}

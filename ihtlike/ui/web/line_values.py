@@ -8,13 +8,13 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 
 from ihtlike.arrays import Floats, Ints
+from ihtlike.engine.table import Table
 from ihtlike.messages import printable
 from ihtlike.model.cells import ArrayLayout
 from ihtlike.model.early import derivative_name
 from ihtlike.output.charts.labels import unit_of
 from ihtlike.output.values import format_value
 from ihtlike.solver.plan import Plan
-from ihtlike.studies.results import Results
 
 # Past this many equations, choosing the most natural matching would be felt in each keystroke.
 _MOST_REMATCHED = 2_000
@@ -23,7 +23,7 @@ _MARGIN_DIGITS = 5
 
 
 class LineValues:
-    def __init__(self, results: Results) -> None:
+    def __init__(self, results: Table) -> None:
         self._results = results
         self._model = results.plan.model
 

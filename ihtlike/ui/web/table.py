@@ -4,12 +4,12 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
+from ihtlike.engine.table import Table
 from ihtlike.messages import counted
 from ihtlike.output.charts.labels import unit_in, unit_of
-from ihtlike.output.rows import Column, Row, Table, array_of, table_of
+from ihtlike.output.rows import Column, Layout, Row, array_of, table_of
 from ihtlike.output.selection import patterns_in, select
 from ihtlike.output.values import format_value
-from ihtlike.studies.results import Results
 from ihtlike.ui.web.grids import grid_object, is_grid
 
 _PAGE_ROWS = 200
@@ -22,12 +22,12 @@ _MOST_LISTED_ELEMENTS = 200_000
 class Filtered:
     """What the filter lets through, or else a remark on why that is nothing. `grids` names arrays with two indices."""
 
-    table: Table = field(default_factory=Table)
+    table: Layout = field(default_factory=Layout)
     grids: list[str] = field(default_factory=list)
     remark: str = ""
 
 
-def filtered(results: Results, wanted: str, has_grids: bool) -> Filtered:
+def filtered(results: Table, wanted: str, has_grids: bool) -> Filtered:
     """With `has_grids`, a whole array with two indices is a grid, and has no rows.
 
     A word with `*`, `?` or `[` is a pattern, as for `--show`. Any other finds the names that hold it, in either case.
@@ -60,7 +60,7 @@ def empty_page(remark: str) -> dict[str, object]:
     return {"page": 0, "pages": 1, "extent": "", "remark": remark, "rows": [], "study": None, "grids": []}
 
 
-def page_of(results: Results, chosen: Filtered, page: int, line_of: Callable[[str], int | None]) -> dict[str, object]:
+def page_of(results: Table, chosen: Filtered, page: int, line_of: Callable[[str], int | None]) -> dict[str, object]:
     """After a study the pages run through its rows, and otherwise through the variables."""
     table, remark = chosen.table, chosen.remark
     rows = [*table.results, *table.inputs]
@@ -82,7 +82,7 @@ def page_of(results: Results, chosen: Filtered, page: int, line_of: Callable[[st
     }
 
 
-def _row(results: Results, row: Row) -> dict[str, object]:
+def _row(results: Table, row: Row) -> dict[str, object]:
     return {
         "name": row.name,
         "value": row.numbers,
@@ -94,7 +94,7 @@ def _row(results: Results, row: Row) -> dict[str, object]:
 
 
 def _study(
-    results: Results, columns: list[Column], shown: range, line_of: Callable[[str], int | None]
+    results: Table, columns: list[Column], shown: range, line_of: Callable[[str], int | None]
 ) -> dict[str, object]:
     return {
         "columns": [

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ihtlike.arrays import Bools, Floats, Ints
+from ihtlike.engine.point_solver import NO_ROOT, PointResult
 from ihtlike.messages import Message
-from ihtlike.studies.point_solver import NO_ROOT, PointResult
 
 UNTRIED, SOLVED, FAILED = range(3)
 

@@ -7,12 +7,12 @@ import numpy as np
 
 from ihtlike.arrays import Bools, Floats
 from ihtlike.diagnosis.outcome import value_messages
+from ihtlike.engine.point_solver import PointSolver
+from ihtlike.engine.rows import FAILED, Rows
 from ihtlike.messages import Message, counted
 from ihtlike.solver.hints import Hints
 from ihtlike.solver.plan import Plan
 from ihtlike.solver.validation.solution import Validation
-from ihtlike.studies.point_solver import PointSolver
-from ihtlike.studies.rows import FAILED, Rows
 
 # Rows that are refused get a reason of their own up to this many. The rest share a neighbour's.
 _MOST_EXPLAINED = 100

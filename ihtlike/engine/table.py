@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from ihtlike.arrays import Floats
+from ihtlike.engine.compiled import Compiled
 from ihtlike.messages import Message
 from ihtlike.model.cells import ArrayLayout, Variables
 from ihtlike.model.early import derivative_name
 from ihtlike.solver.descriptions import Descriptions
 from ihtlike.solver.plan import Plan
-from ihtlike.studies.compiled import Compiled
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ class Worked:
 
 
 @dataclass(eq=False)
-class Results:
+class Table:
     """`values` has a row for each of `variables`, with NaN where one was not found. Each is in its `unit`.
 
     After a study it also has a column for each row of the study, and `axes` names what was varied, slowest first.
@@ -104,7 +104,7 @@ class Results:
         filled[..., layout.positions] = values[layout.cells].T
         return filled.reshape(*values.shape[1:], *layout.shape)
 
-    def with_variables(self, extras: Mapping[str, Extra]) -> "Results":
+    def with_variables(self, extras: Mapping[str, Extra]) -> "Table":
         """The same with further variables, which have no uncertainty."""
         if not extras:
             return self

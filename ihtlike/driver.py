@@ -5,17 +5,17 @@ from collections.abc import Mapping
 import numpy as np
 
 from ihtlike.diagnosis.outcome import diagnose
+from ihtlike.engine.compiled import Compiled
+from ihtlike.engine.conversion import convert_to_shown_units, in_si
+from ihtlike.engine.plots import add_plots
+from ihtlike.engine.request import Request, Study
+from ihtlike.engine.table import Table, Worked
 from ihtlike.language.directives import Uncertain
 from ihtlike.messages import Message
 from ihtlike.solver.backtracking import solve
 from ihtlike.solver.plan import Plan
 from ihtlike.studies.checks import check_study
-from ihtlike.studies.compiled import Compiled
-from ihtlike.studies.conversion import convert_to_shown_units, in_si
 from ihtlike.studies.optimization.optimizer import at_optimum
-from ihtlike.studies.plots import add_plots
-from ihtlike.studies.request import Request, Study
-from ihtlike.studies.results import Results, Worked
 from ihtlike.studies.sweep.splitting import solve_rows
 from ihtlike.studies.uncertainty import Uncertainty
 
@@ -26,7 +26,7 @@ _SEVERITY_ORDER = {"error": 0, "warning": 1, "note": 2}
 
 # Domain errors are found as NaN, and explained afterwards.
 @np.errstate(all="ignore")
-def run(compiled: Compiled, request: Request) -> Results:
+def run(compiled: Compiled, request: Request) -> Table:
     """Raises WorksheetError if the sheet is too wrong to attempt. Other failures are in the results' messages.
 
     Ctrl-C in a study that has rows returns the finished ones, with an error whose code is "interrupted".
@@ -53,14 +53,14 @@ def plan_for(compiled: Compiled, request: Request) -> tuple[Plan, list[Message]]
     return check_study(Study(compiled, request)).plan, about_units
 
 
-def _solve_once(study: Study, given: Mapping[str, float]) -> Results:
+def _solve_once(study: Study, given: Mapping[str, float]) -> Table:
     given, messages = at_optimum(study, given)
     built, all_roots = study.compiled.built(given), study.request.all_roots
     plan, variables = built.plan(), built.model.variables
     hints = study.hints(plan, study.early(given))
     outcome = solve(plan, hints, built.cells(given), finds_all=all_roots)
     messages += diagnose(outcome, hints, lists_all_roots=all_roots)
-    results = Results(outcome.plan, variables, outcome.values[: variables.visible], messages)
+    results = Table(outcome.plan, variables, outcome.values[: variables.visible], messages)
     methods = {int(at.search.problem.system.unknowns.min()): at.root.method for at in outcome.choices}
     results.worked = Worked(outcome.cells, methods)
     if study.settings.every(Uncertain):

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 
 from ihtlike.arrays import Floats
+from ihtlike.engine.compiled import Compiled
+from ihtlike.engine.request import Request
+from ihtlike.engine.settings import flag_forms, name_and_value, parse_input
+from ihtlike.engine.table import Table
 from ihtlike.language.forms import Form
 from ihtlike.language.sheet import Sheet
 from ihtlike.language.typed_units import has_units, input_units, range_units
 from ihtlike.messages import Message
-from ihtlike.studies.compiled import Compiled
-from ihtlike.studies.request import Request
-from ihtlike.studies.results import Results
-from ihtlike.studies.settings import flag_forms, name_and_value, parse_input
 from ihtlike.units.labels import split_label
 from ihtlike.units.unit import Unit
 
@@ -70,7 +70,7 @@ def _has_labels_outside_si(sheet: Sheet) -> bool:
     return any(unit and not unit.is_si for _, unit in map(split_label, comments))
 
 
-def convert_to_shown_units(results: Results, sheet: Sheet) -> None:
+def convert_to_shown_units(results: Table, sheet: Sheet) -> None:
     units = {name: unit for name, unit in sheet.units.items() if not unit.is_si}
     if not units:
         return

@@ -12,11 +12,11 @@ import numpy as np
 
 from ihtlike.arrays import Bools, Floats, Ints, all_in_row, leading
 from ihtlike.diagnosis.places import readings_apart
+from ihtlike.engine.point_solver import PointSolver
+from ihtlike.engine.rows import FAILED, UNTRIED, Rows
 from ihtlike.messages import Message, warning
 from ihtlike.numerics.tolerances import TINY
 from ihtlike.solver.plan import Plan
-from ihtlike.studies.point_solver import PointSolver
-from ihtlike.studies.rows import FAILED, UNTRIED, Rows
 
 _Result = TypeVar("_Result")
 # Yields points with their starts, and is sent their values and which were solved.

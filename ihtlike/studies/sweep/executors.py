@@ -17,8 +17,8 @@ from typing import Any, TypeVar
 import numpy as np
 
 from ihtlike import progress
+from ihtlike.engine.request import Study
 from ihtlike.messages import WorksheetError, fail, warning
-from ihtlike.studies.request import Study
 
 _Result = TypeVar("_Result")
 

@@ -7,6 +7,9 @@ from typing import TypeVar
 import numpy as np
 
 from ihtlike.arrays import Floats, Ints
+from ihtlike.engine.compiled import Built, Compiled
+from ihtlike.engine.point_solver import PointSolver
+from ihtlike.engine.settings import Setting, Settings
 from ihtlike.language.directives import Directive, Explore, Find, Fit, Goal, Guess, Integrate
 from ihtlike.language.forms import Form
 from ihtlike.language.syntax import Interval
@@ -15,9 +18,6 @@ from ihtlike.model.early import EarlyValues
 from ihtlike.numerics.minpack import Method
 from ihtlike.solver.hints import Hints
 from ihtlike.solver.plan import Plan
-from ihtlike.studies.compiled import Built, Compiled
-from ihtlike.studies.point_solver import PointSolver
-from ihtlike.studies.settings import Setting, Settings
 
 _Record = TypeVar("_Record", bound=Directive)
 

@@ -8,12 +8,12 @@ import numpy as np
 
 from ihtlike import limits
 from ihtlike.arrays import Floats
+from ihtlike.engine.request import Study
+from ihtlike.engine.settings import Setting, constant_value
 from ihtlike.language.directives import Directive, Explore, Integrate
 from ihtlike.language.syntax import Listed
 from ihtlike.messages import fail, number
 from ihtlike.model.early import EarlyValues
-from ihtlike.studies.request import Study
-from ihtlike.studies.settings import Setting, constant_value
 
 _DEFAULT_POINTS = {"explore": 21, "integrate": 101}
 # A count of steps or points that is this near a whole number is that number, but for rounding.

@@ -6,6 +6,8 @@ from fnmatch import fnmatchcase
 import numpy as np
 
 from ihtlike.arrays import Floats
+from ihtlike.engine.settings import Setting, Settings, fail_no_variable
+from ihtlike.engine.table import AxisRequest, PlotRequest, Table, measured_name
 from ihtlike.language import syntax
 from ihtlike.language.directives import Plot
 from ihtlike.language.plotting import as_expression, as_warnings, label_of
@@ -16,11 +18,9 @@ from ihtlike.model.cells import ArrayLayout, Variables
 from ihtlike.model.early import EarlyValues
 from ihtlike.model.lowering import Lowering
 from ihtlike.model.tape import Applied, ArrayElement, Constant, Scalar, Value, arguments_first
-from ihtlike.studies.results import AxisRequest, PlotRequest, Results, measured_name
-from ihtlike.studies.settings import Setting, Settings, fail_no_variable
 
 
-def add_plots(settings: Settings, results: Results, early: EarlyValues) -> list[Message]:
+def add_plots(settings: Settings, results: Table, early: EarlyValues) -> list[Message]:
     """Fills in the `plots` of results that are still in SI, and the values of their expressions."""
     messages = list(settings.messages)
     for setting in settings.winning(Plot):
@@ -40,7 +40,7 @@ def add_plots(settings: Settings, results: Results, early: EarlyValues) -> list[
     return messages
 
 
-def _request(setting: Setting[Plot], results: Results, early: EarlyValues) -> PlotRequest:
+def _request(setting: Setting[Plot], results: Table, early: EarlyValues) -> PlotRequest:
     plot, sheet = setting.directive, results.plan.model.sheet
     names = [name for node in plot.drawn for name in _names(setting, node, results, early)]
     against = _names(setting, plot.against, results, early) if plot.against else [None]
@@ -75,7 +75,7 @@ def _with_measurements(names: list[str], variables: Variables) -> tuple[str, ...
     return tuple(dict.fromkeys([*names, *measured]))
 
 
-def _names(setting: Setting[Plot], node: Node, results: Results, early: EarlyValues) -> list[str]:
+def _names(setting: Setting[Plot], node: Node, results: Table, early: EarlyValues) -> list[str]:
     """A pattern with no brackets gives whole arrays, and one with brackets gives a section of each: `T[*,0]`."""
     variables, text = results.variables, setting.form.text(node).replace(" ", "")
     if not isinstance(node, Target) and variables.cell(text) is not None:
@@ -98,7 +98,7 @@ def _names(setting: Setting[Plot], node: Node, results: Results, early: EarlyVal
 
 
 def _evaluated(
-    setting: Setting[Plot], node: Node, results: Results, early: EarlyValues
+    setting: Setting[Plot], node: Node, results: Table, early: EarlyValues
 ) -> tuple[Floats, ArrayLayout | None]:
     """A row for each element, if it has whole arrays, which go element by element. Otherwise one row."""
     lowering, variables = Lowering(setting.form, early), results.variables
