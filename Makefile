@@ -2,18 +2,21 @@ PYTHON ?= python3
 BIN := .venv/bin
 
 # Two test processes fill the cores without BLAS threads, and the many that they start are slow without bytecode.
-test: export OPENBLAS_NUM_THREADS := 1
-test: export PYTHONDONTWRITEBYTECODE :=
+test quick: export OPENBLAS_NUM_THREADS := 1
+test quick: export PYTHONDONTWRITEBYTECODE :=
 bench: export OPENBLAS_NUM_THREADS := 1
 
 # The machine's own npm, or else the one that pip can install.
 NPM := $(or $(shell command -v npm),$(BIN)/npm)
 test node_modules: export PATH := $(PATH):$(abspath $(BIN))
 
-.PHONY: demo test bench
+.PHONY: demo quick test bench
 
 demo: .venv/product
 	$(BIN)/ihtlike worksheets/pin_fin.iht
+
+quick: .venv/tools
+	$(BIN)/pytest -n 2 --quick
 
 test: .venv/tools node_modules
 	$(BIN)/ruff check .
