@@ -11,7 +11,7 @@ from ihtlike.messages import Message, WorksheetError
 if TYPE_CHECKING:
     from ihtlike.worksheet import Solution, Worksheet, load, solve
 
-__version__ = "0.1.0"
+__version__ = "0.3.0"
 __all__ = ["Message", "Solution", "Worksheet", "WorksheetError", "load", "solve"]
 
 

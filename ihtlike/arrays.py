@@ -15,6 +15,8 @@ EPSILON = float(np.finfo(float).eps)
 
 def ranges(starts: Ints, counts: Ints) -> Ints:
     """The concatenation of `range(start, start + count)` for each pair."""
+    # On a 32-bit Python, np.repeat refuses 64-bit counts.
+    counts = counts.astype(np.intp, copy=False)
     offsets: Ints = np.repeat(starts - (np.cumsum(counts) - counts), counts)
     return offsets + np.arange(len(offsets))
 

@@ -73,7 +73,8 @@ def _build(folder: Path, environment: dict[str, str]) -> None:
     _run([npm, "ci", "--omit=dev", "--prefer-offline", *patience], environment, folder)
     options = ["--bundle", "--minify", "--format=esm", "--outdir=bundled"]
     _run([npm, "exec", "--no", "--", "esbuild", *(entry.name for entry in _ENTRIES), *options], environment, folder)
-    # The libraries' licences ask that their notices go with every copy.
+    # The libraries' licences ask that their notices go with every copy. Plotly's build has d3 and others inside it
+    # without theirs, so package.json lists those too.
     modules = folder / "node_modules"
     licences = sorted([*modules.glob("*/LICENSE*"), *modules.glob("@*/*/LICENSE*")])
     notices = (f"{file.parent.relative_to(modules).as_posix()}\n\n{file.read_text('utf-8')}" for file in licences)

@@ -7,6 +7,7 @@ from ihtlike.diagnosis.celsius import celsius_messages
 from ihtlike.diagnosis.constants import constant_messages
 from ihtlike.diagnosis.counting import too_few, too_many
 from ihtlike.diagnosis.failures import failure_messages, without_a_possible_root
+from ihtlike.diagnosis.multigrid import multigrid_notes
 from ihtlike.diagnosis.physical import physical_messages
 from ihtlike.diagnosis.ranges import range_messages
 from ihtlike.diagnosis.roots import root_messages
@@ -36,7 +37,8 @@ def diagnose(outcome: Outcome, hints: Hints, *, lists_all_roots: bool = False) -
     if constants := constant_messages(model, outcome.cells):
         about_values = [message for message in about_values if message.code != "unbalanced"]
     celsius = celsius_messages(plan, outcome.cells)
-    return messages + constants + about_values + celsius + root_messages(outcome, lists_all_roots)
+    messages += constants + about_values + celsius + root_messages(outcome, lists_all_roots)
+    return messages + multigrid_notes(outcome)
 
 
 def value_messages(plan: Plan, hints: Hints, cells: Floats) -> list[Message]:

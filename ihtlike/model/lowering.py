@@ -108,6 +108,7 @@ class Lowering:
             text = f"this range has {counts.sum():,} passes in all, and the limit is {most:,}"
             fail("limit", text, context.place(extent).span())
         self._charge(limits.PASS_COST * int(counts.sum()))
+        counts = counts.astype(np.intp)
         index = ranges(first, counts).astype(np.int32)
         scope = Scope(len(index), outer, np.repeat(np.arange(outer.size, dtype=np.int32), counts), extent.name, index)
         value = Constant(context.place(extent), scope, index.astype(float), is_index=True)

@@ -12,6 +12,7 @@ from ihtlike.numerics.sparse_lu import SINGULAR_CONDITION, SparseLU
 
 # LU costs about the cube of a mesh's width in nodes. Multigrid wins from 300 x 300, and from 21 x 21 x 21.
 _LEAST_WIDTH = 150
+FEWEST_NODES = 50 * _LEAST_WIDTH
 # A row or a column with more entries than this belongs to no mesh.
 _MOST_NEIGHBOURS = 30
 # Conduction gives a diagonal that outweighs the rest of its row. A conductivity that varies upsets that a little.
@@ -106,10 +107,28 @@ class Multigrid:
         return solution
 
 
+def has_multigrid() -> bool:
+    return find_spec("pyamg") is not None
+
+
 def multigrid_for(matrix: csr_array) -> Multigrid | None:
-    """None unless the matrix is that of a wide mesh of conductances, with its rows in any order and of either sign."""
+    """None if the matrix does not suit multigrid, or pyamg is not installed."""
+    mesh = as_wide_mesh(matrix)
+    if mesh is None or not has_multigrid():
+        return None
+    try:
+        return Multigrid(matrix, *mesh)
+    except (RuntimeError, ValueError):
+        return None
+
+
+def as_wide_mesh(matrix: csr_array) -> tuple[csr_array, Ints, Floats] | None:
+    """The `ordered`, `rows` and `weights` that Multigrid takes.
+
+    None unless the matrix is that of a wide mesh of conductances, with its rows in any order and of either sign.
+    """
     size, counts = matrix.shape[0], np.diff(matrix.indptr)
-    if size < _LEAST_WIDTH * 50 or not 0 < counts.min() <= counts.max() <= _MOST_NEIGHBOURS:
+    if size < FEWEST_NODES or not 0 < counts.min() <= counts.max() <= _MOST_NEIGHBOURS:
         return None
     if np.bincount(matrix.indices).max() > _MOST_NEIGHBOURS or not np.isfinite(matrix.data.sum()):
         return None
@@ -122,17 +141,14 @@ def multigrid_for(matrix: csr_array) -> Multigrid | None:
     diagonal, ones = np.abs(diagonal), np.ones(size)
     net, total = ordered @ ones - diagonal, abs(ordered) @ ones - diagonal
     is_conduction = (total <= _LARGEST_OFF_DIAGONAL * diagonal) & (total + net <= 2 * _MOST_OF_WRONG_SIGN * diagonal)
-    if not is_conduction.all() or _width(ordered) < _LEAST_WIDTH or find_spec("pyamg") is None:
+    if not is_conduction.all() or _width(ordered) < _LEAST_WIDTH:
         return None
     # The method assumes symmetry. A boundary row is often in other units, so it is scaled to match its column.
     incoming = diagonal - ones @ ordered
     weights = np.where((2 * counts < counts.max()) & (incoming > 0) & (net < 0), incoming / -net, 1.0)
     weights /= (weights * diagonal).max()
     ordered.data *= np.repeat(weights, counts)
-    try:
-        return Multigrid(matrix, ordered, rows, signs * weights)
-    except (RuntimeError, ValueError):
-        return None
+    return ordered, rows, signs * weights
 
 
 def _rows_by_diagonal(matrix: csr_array) -> Ints | None:

@@ -18,7 +18,7 @@ def test_the_lock_file_names_no_registry():
 
 def test_the_bundle_carries_the_licences_of_its_libraries(bundled):
     notices = (bundle.BUNDLE / "LICENSES.txt").read_text(encoding="utf-8")
-    assert "@codemirror/view" in notices and "plotly.js" in notices
+    assert all(name in notices for name in ("@codemirror/view", "plotly.js", "@plotly/d3", "Michael Bostock"))
 
 
 def test_with_no_npm_and_no_network_bundling_fails_in_words_and_leaves_nothing_stale(monkeypatch, tmp_path):
