@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from numbers import Integral
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -18,9 +18,11 @@ from ihtlike.language.directives import options, taking_options
 from ihtlike.language.sheet import parse_sheet
 from ihtlike.language.source import Source, read_text
 from ihtlike.messages import WorksheetError, fail, natural_key
-from ihtlike.model.expressions import Expressions
 from ihtlike.numerics.minpack import METHODS, Method
 from ihtlike.solution import Solution
+
+if TYPE_CHECKING:
+    from ihtlike.model.expressions import Expressions
 
 __all__ = ["Solution", "Worksheet", "load", "solve"]
 
@@ -98,7 +100,9 @@ class Worksheet:
         return sympy.SparseMatrix(len(self._expressions.residuals), len(self._unknowns), entries)
 
     @cached_property
-    def _expressions(self) -> Expressions:
+    def _expressions(self) -> "Expressions":
+        from ihtlike.model.expressions import Expressions
+
         return Expressions(self._compiled.built({}).model)
 
     @cached_property

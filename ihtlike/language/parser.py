@@ -12,6 +12,7 @@ from ihtlike.language import syntax
 from ihtlike.language.advice import check_keyword, explain
 from ihtlike.language.directives import DIRECTIVES, DirectiveTree
 from ihtlike.language.numerals import check_numbers
+from ihtlike.language.parser_cache import lalr_parser
 from ihtlike.language.quantities import Suffixed, with_quantities
 from ihtlike.language.statements import Statement
 from ihtlike.language.syntax import Node
@@ -87,7 +88,7 @@ def _parser(for_directives: bool) -> Lark:
     if for_directives:
         rules = {_DIRECTIVE_RULE + word: f'"{word}" ({record.grammar})' for word, record in DIRECTIVES.items()}
         grammar += f"?directive: {' | '.join(rules)}\n" + "".join(f"{name}: {rule}\n" for name, rule in rules.items())
-    return Lark(grammar, parser="lalr", start=starts, transformer=_TreeBuilder())
+    return lalr_parser(grammar, starts, _TreeBuilder())
 
 
 def _extent(first: Any, last: Any) -> tuple[int, int]:

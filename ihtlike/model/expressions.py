@@ -9,7 +9,7 @@ import sympy
 from ihtlike.arrays import Ints
 from ihtlike.library.operation import Operation
 from ihtlike.model.model import Model
-from ihtlike.symbolic.rules import ARGUMENTS, formula
+from ihtlike.symbolic.derivation import ARGUMENTS, expression
 
 
 class Expressions:
@@ -71,4 +71,4 @@ def _apply(operation: Operation, arguments: list[Any]) -> Any:
         arguments[-1] = sympy.Float(arguments[-1])
     if operation.name in ("min", "max", "if") and not all(part.is_comparable for part in arguments if part.is_number):
         return sympy.nan
-    return formula(operation).xreplace(dict(zip(ARGUMENTS, arguments, strict=False)))
+    return expression(operation.formula).xreplace(dict(zip(ARGUMENTS, arguments, strict=False)))

@@ -8,7 +8,7 @@ import numpy
 import scipy
 
 from ihtlike.library.operation import DIVIDE, SELECTIONS, Operation
-from ihtlike.symbolic.rules import curved_pairs, partial_code
+from ihtlike.symbolic.rules import ARGUMENT_NAMES, curved_pairs, partial_code
 from ihtlike.symbolic.shape import Shape
 
 Kernel = Callable[..., tuple[Any, ...]]
@@ -106,7 +106,7 @@ class _Writer:
         return (
             simple[code]
             if code in simple
-            else self.assign(code.format(**dict(zip("abc", names, strict=False)), value=value))
+            else self.assign(code.format(**dict(zip(ARGUMENT_NAMES, names, strict=False)), value=value))
         )
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from ihtlike.arrays import sizes_or_one
 from ihtlike.library.operation import Operation
-from ihtlike.symbolic.rules import partial_formula, partial_function
+from ihtlike.symbolic.rules import ARGUMENT_NAMES, partial_code, partial_function
 
 # For the second derivatives of a table or a property, which bring only their first. These serve only the Jacobian.
 _DIFFERENCE_STEP = 1e-5
@@ -19,9 +19,10 @@ def slope_of(operation: Operation, argument: int) -> Operation | None:
     """None if it is zero."""
     name = f"the slope of {operation.name}"
     if operation.formula:
-        formula = partial_formula(operation, argument)
-        function = partial_function(operation, argument)
-        return None if formula == "0" else Operation(name, operation.arity, function, formula, has_pole=True)
+        if partial_code(operation, argument) == "0":
+            return None
+        formula = f"slope({operation.formula}, {ARGUMENT_NAMES[argument]})"
+        return Operation(name, operation.arity, partial_function(operation, argument), formula, has_pole=True)
     function = operation.partials[argument]
 
     def by_differences(position: int, *arguments: Any) -> Any:

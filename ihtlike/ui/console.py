@@ -11,7 +11,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TextIO
 
-import typer
+import click
 
 from ihtlike.messages import Message, fail
 from ihtlike.output.colour import Paint, coloured, message_text, uncoloured
@@ -36,7 +36,7 @@ class Console:
         if not text:
             return
         try:
-            typer.echo(text, self.stream, color=True)
+            click.echo(text, self.stream, color=True)
         except OSError as problem:
             os.dup2(os.open(os.devnull, os.O_WRONLY), self.stream.fileno())
             # Windows reports a closed pipe as an invalid argument.

@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 
 import ihtlike
-from ihtlike.library.fluids import coolprop_data, disk_cache, properties
+from ihtlike import disk_cache
+from ihtlike.library.fluids import coolprop_data, properties
 from ihtlike.library.fluids.fluid import Fluid
 from tests.library.calling import value
 from tests.ui.running import COMMAND, ENVIRONMENT

@@ -4,8 +4,8 @@ import sympy
 
 from ihtlike.library.mathematics import FUNCTIONS
 from ihtlike.library.operation import ADD, DIVIDE, IF_ABOVE, MULTIPLY, POWER, SUBTRACT
+from ihtlike.symbolic.derivation import ARGUMENTS, expression
 from ihtlike.symbolic.kernels import couplings, kernel
-from ihtlike.symbolic.rules import ARGUMENTS, formula
 from ihtlike.symbolic.shape import shape_of
 
 OPERATIONS = [ADD, SUBTRACT, MULTIPLY, DIVIDE, POWER, IF_ABOVE, *(operation for operation, _, _ in FUNCTIONS)]
@@ -17,7 +17,9 @@ def test_values_agree_with_sympy_and_derivatives_with_differences(operation):
     point = np.array([1.7 if operation.name == "acosh" else 0.7, 1.3, 2.1])[: operation.arity]
     slots = tuple(range(operation.arity))
     value, *derivatives = kernel(shape_of(operation.arity, ((operation, slots),)), slots)(*point)
-    assert value == pytest.approx(float(formula(operation).subs(zip(ARGUMENTS, map(sympy.Float, point), strict=False))))
+    assert value == pytest.approx(
+        float(expression(operation.formula).subs(zip(ARGUMENTS, map(sympy.Float, point), strict=False)))
+    )
     differences = [
         (operation(*(point + step)) - operation(*(point - step))) / 2e-6 for step in 1e-6 * np.eye(len(point))
     ]

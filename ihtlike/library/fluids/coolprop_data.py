@@ -4,19 +4,18 @@ CoolProp takes some seconds to load. The tables are kept on disk, so that the us
 It is always loaded plainly, with none of its settings changed, since the program that imports us may use it too.
 """
 
-import hashlib
 import os
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
-from importlib import import_module, metadata
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ihtlike.library.fluids import disk_cache
+from ihtlike import disk_cache
 
 BAR = 1e5
 SAMPLES = 700
@@ -103,19 +102,13 @@ def incompressible_table(name: str, mass_fraction: float | None) -> Table:
 
 
 def _remembered(subject: str, work_out: Callable[[], Any]) -> Any:
-    key = f"{_edition()} {subject}"
+    key = f"{disk_cache.edition('CoolProp', Path(__file__))} {subject}"
     data = disk_cache.load(key)
     if data is None:
         data = work_out()
         if _has_its_usual_settings():
             disk_cache.store(key, data)
     return data
-
-
-@cache
-def _edition() -> str:
-    """Changes with CoolProp's version, and with any change to the way that this file samples it."""
-    return f"CoolProp {metadata.version('CoolProp')} {hashlib.sha256(Path(__file__).read_bytes()).hexdigest()}"
 
 
 def _has_its_usual_settings() -> bool:

@@ -7,7 +7,7 @@ import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
-import typer
+import click
 
 from ihtlike.messages import WorksheetError, error
 from ihtlike.ui.cli.commands import app, command_names
@@ -23,7 +23,7 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
         # Imports make many objects and little garbage. Collecting it then, and again at the exit, is slow.
         gc.set_threshold(200_000)
         atexit.register(gc.freeze)
-    # Given the words, typer also leaves `T*` alone on Windows, where it would otherwise look for such files.
+    # Given the words, click also leaves `T*` alone on Windows, where it would otherwise look for such files.
     words = list(sys.argv[1:] if arguments is None else arguments)
     if words[:1] == ["help"] and not os.path.lexists("help"):
         words = [*words[1:2], "--help"]
@@ -31,7 +31,7 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
         words.insert(0, "solve")
     try:
         status = app(words, prog_name="ihtlike", standalone_mode=False)
-    except typer.TyperException as problem:
+    except click.ClickException as problem:
         command = "ihtlike" if words[0] in ("solve", *_OWN_OPTIONS) else f"ihtlike {words[0]}"
         text = problem.format_message().rstrip(".")
         usage = error("usage", text[:1].lower() + text[1:], help=f"see `{command} --help`")

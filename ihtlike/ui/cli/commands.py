@@ -1,120 +1,141 @@
 """The commands and their options. Each imports its work only when it runs, so that `--help` is quick."""
 
 import sys
+from collections.abc import Callable, Sequence
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
-import typer
-from typer.core import TyperGroup
+import click
 
 import ihtlike
-from ihtlike.language.directives import Directive, taking_options
+from ihtlike.language.directives import options
 from ihtlike.messages import fail
 from ihtlike.ui.console import Console
 from ihtlike.ui.interrupts import interrupts_as_messages
 
+Texts = Sequence[str]
+_Command = Callable[..., Any]
 
-class _Commands(TyperGroup):
-    def format_usage(self, ctx: Any, formatter: Any) -> None:
+
+class _Commands(click.Group):
+    def format_usage(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         formatter.write("Usage: ihtlike FILE [OPTIONS]    solve a worksheet; - reads standard input\n")
         formatter.write("       ihtlike                   type equations one at a time\n")
         formatter.write("       ihtlike COMMAND ...\n")
 
-    def format_options(self, ctx: Any, formatter: Any) -> None:
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         """Most people never type `solve`, so its options are listed here."""
-        options = [option for option in self.commands["solve"].params if option.param_type_name == "option"]
-        records = (option.get_help_record(ctx) for option in (*options, *self.get_params(ctx)))
+        own = [option for option in self.commands["solve"].params if isinstance(option, click.Option)]
+        records = (option.get_help_record(ctx) for option in (*own, *self.get_params(ctx)))
         with formatter.section("Options"):
             formatter.write_dl(list(filter(None, records)))
         self.format_commands(ctx, formatter)
 
-    def invoke(self, ctx: Any) -> Any:
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        """In the order of this file, where click would sort them."""
+        return list(self.commands)
+
+    def invoke(self, ctx: click.Context) -> Any:
         with interrupts_as_messages():
             return super().invoke(ctx)
 
 
-app = typer.Typer(
+def _flag(*names: str, help: str) -> Callable[[_Command], _Command]:
+    return click.option(*names, is_flag=True, help=help)
+
+
+def _with_directives(command: _Command) -> _Command:
+    """An option for each directive. The command receives them as `**directives`."""
+    for record in reversed(list(options())):
+        summary = f"{record.summary}: '{record.examples[0]}'"
+        command = click.option(f"--{record.keyword}", metavar="TEXT", multiple=True, help=summary)(command)
+    return command
+
+
+_PATH = click.Path(readable=False, path_type=Path)
+_with_inputs = click.option(
+    "--set", "inputs", metavar="NAME=VALUE", multiple=True, help="Replace an input, or add one."
+)
+_with_json = _flag("--json", "as_json", help="Print one JSON object, and nothing else.")
+
+
+@click.group(
     cls=_Commands,
-    add_completion=False,
-    rich_markup_mode=None,
-    pretty_exceptions_enable=False,
+    invoke_without_command=True,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-
-
-def command_names() -> list[str]:
-    return [command.name for command in app.registered_commands if command.name]
-
-
-def _option(*names: str, takes: str, help: str) -> Any:
-    return typer.Option(*names, metavar=takes, help=help, show_default=False)
-
-
-def _directive_option(record: type[Directive]) -> object:
-    return Annotated[
-        Texts, _option(f"--{record.keyword}", takes="TEXT", help=f"{record.summary}: '{record.examples[0]}'")
-    ]
-
-
-Texts = list[str] | None
-File = Annotated[str, typer.Argument(metavar="FILE", help="The worksheet, or - for standard input.")]
-Inputs = Annotated[Texts, _option("--set", takes="NAME=VALUE", help="Replace an input, or add one.")]
-AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object, and nothing else.")]
-_with_directives = taking_options(_directive_option, default=None)
-
-
-@app.callback(invoke_without_command=True)
-def start(
-    context: typer.Context,
-    version: Annotated[bool, typer.Option("--version", help="Show the version and exit.")] = False,
-) -> None:
+@_flag("--version", help="Show the version and exit.")
+@click.pass_context
+def app(context: click.Context, version: bool) -> None:
     """Solve equations written in any order, with no initial guesses."""
     if version:
         Console(sys.stdout).print(f"ihtlike {ihtlike.__version__}")
-        raise typer.Exit
+        context.exit()
     if context.invoked_subcommand is None:
         from ihtlike.ui.repl import run_repl
 
-        raise typer.Exit(run_repl())
+        context.exit(run_repl())
 
 
-@app.command("solve")
+def command_names() -> list[str]:
+    return list(app.commands)
+
+
+@app.command()
+@click.argument("file")
+@_with_inputs
+@click.option("--show", metavar="NAMES", multiple=True, help="Output only these variables: 'T*,qfin'")
+@_with_json
+@click.option(
+    "-o",
+    "--output",
+    "outputs",
+    metavar="FILE",
+    type=_PATH,
+    multiple=True,
+    help="Write .csv, .xlsx, .json, .png, .svg, .pdf or .html.",
+)
+@_flag("--steps", help="Show the working, step by step.")
+@click.option("--name", metavar="TEXT", help="Put this name on the report.")
+@click.option("--date", metavar="TEXT", help="Put this date on the report.")
+@_flag("--watch", help="Solve again on every save.")
+@_flag("--all-roots", help="Search on, and list every root found.")
+@click.option("--method", metavar="NAME", help="Use scipy.optimize.root alone, as hybr or lm.")
+@_flag("--stats", help="Say which method solved each block, and how fast.")
+@click.option("--jobs", metavar="N", default=1, help="Share a study among N processes.")
+@click.option("--scheduler", metavar="ADDRESS", help="Run a study on an existing Dask cluster.")
 @_with_directives
 def solve(
-    file: File,
-    inputs: Inputs = None,
-    show: Annotated[Texts, _option("--show", takes="NAMES", help="Output only these variables: 'T*,qfin'")] = None,
-    as_json: AsJson = False,
-    outputs: Annotated[
-        list[Path] | None,
-        _option("-o", "--output", takes="FILE", help="Write .csv, .xlsx, .json, .png, .svg, .pdf or .html."),
-    ] = None,
-    steps: Annotated[bool, typer.Option("--steps", help="Show the working, step by step.")] = False,
-    name: Annotated[str | None, _option("--name", takes="TEXT", help="Put this name on the report.")] = None,
-    date: Annotated[str | None, _option("--date", takes="TEXT", help="Put this date on the report.")] = None,
-    watch: Annotated[bool, typer.Option("--watch", help="Solve again on every save.")] = False,
-    all_roots: Annotated[bool, typer.Option("--all-roots", help="Search on, and list every root found.")] = False,
-    method: Annotated[
-        str | None, _option("--method", takes="NAME", help="Use scipy.optimize.root alone, as hybr or lm.")
-    ] = None,
-    stats: Annotated[bool, typer.Option("--stats", help="Say which method solved each block, and how fast.")] = False,
-    jobs: Annotated[int, _option("--jobs", takes="N", help="Share a study among N processes.")] = 1,
-    scheduler: Annotated[
-        str | None, _option("--scheduler", takes="ADDRESS", help="Run a study on an existing Dask cluster.")
-    ] = None,
+    file: str,
+    inputs: Texts,
+    show: Texts,
+    as_json: bool,
+    outputs: Sequence[Path],
+    steps: bool,
+    name: str | None,
+    date: str | None,
+    watch: bool,
+    all_roots: bool,
+    method: str | None,
+    stats: bool,
+    jobs: int,
+    scheduler: str | None,
     **directives: Texts,
 ) -> int:
-    """Solve a worksheet. The word `solve` may be left out."""
+    """Solve a worksheet. The word `solve` may be left out.
+
+    FILE is the worksheet, or - for standard input.
+    """
     if jobs < 1:
         fail("usage", f"--jobs must be at least 1, not {jobs}")
     from ihtlike.output.files import byline_of
     from ihtlike.ui.cli.opening import request_of
     from ihtlike.ui.cli.solving import Invocation, solve_and_report
 
-    request = request_of(inputs, _flags(directives), all_roots, jobs, scheduler, method)
+    request = request_of(list(inputs), _flags(directives), all_roots, jobs, scheduler, method)
     call = Invocation(
-        file, request, show or [], outputs or [], as_json, command_names(), stats, steps, byline_of(name, date)
+        file, request, list(show), list(outputs), as_json, command_names(), stats, steps, byline_of(name, date)
     )
     if not watch:
         return solve_and_report(call)
@@ -123,76 +144,82 @@ def solve(
     return solve_on_every_save(call)
 
 
-@app.command("check")
+@app.command()
+@click.argument("file")
+@_with_inputs
+@_flag("--jacobian", help="Add the symbolic residuals and derivatives.")
+@_with_json
 @_with_directives
-def check(
-    file: File,
-    inputs: Inputs = None,
-    jacobian: Annotated[bool, typer.Option("--jacobian", help="Add the symbolic residuals and derivatives.")] = False,
-    as_json: AsJson = False,
-    **directives: Texts,
-) -> int:
-    """Check a worksheet, and list its blocks."""
+def check(file: str, inputs: Texts, jacobian: bool, as_json: bool, **directives: Texts) -> int:
+    """Check a worksheet, and list its blocks.
+
+    FILE is the worksheet, or - for standard input.
+    """
     from ihtlike.ui.cli.checking import check_and_report
     from ihtlike.ui.cli.opening import request_of
 
-    return check_and_report(file, request_of(inputs, _flags(directives)), jacobian, as_json, command_names())
+    return check_and_report(file, request_of(list(inputs), _flags(directives)), jacobian, as_json, command_names())
 
 
-@app.command("functions")
-def functions(
-    pattern: Annotated[str, typer.Argument(metavar="[PATTERN]", help="A name, a pattern or some words: 'Nu*'")] = "",
-) -> None:
-    """Show the function reference."""
+@app.command()
+@click.argument("pattern", default="")
+def functions(pattern: str) -> None:
+    """Show the function reference.
+
+    PATTERN is a name, a pattern or some words: 'Nu*'
+    """
     from ihtlike.output.reference import reference_text
 
     Console(sys.stdout).print(reference_text(pattern))
 
 
-@app.command("materials")
-def materials(
-    pattern: Annotated[str, typer.Argument(metavar="[PATTERN]", help="A name, a word or a pattern: 'steel'")] = "",
-) -> None:
-    """List the solids, liquids and fluids that have properties, with their ranges."""
+@app.command()
+@click.argument("pattern", default="")
+def materials(pattern: str) -> None:
+    """List the solids, liquids and fluids that have properties, with their ranges.
+
+    PATTERN is a name, a word or a pattern: 'steel'
+    """
     from ihtlike.output.material_list import materials_text
 
     Console(sys.stdout).print(materials_text(pattern))
 
 
-@app.command("models")
-def models(
-    name: Annotated[str, typer.Argument(metavar="[NAME]", help="A model's name, or some words: 'tube bank'")] = "",
-) -> None:
-    """List the whole models, or print one as a worksheet."""
+@app.command()
+@click.argument("name", default="")
+def models(name: str) -> None:
+    """List the whole models, or print one as a worksheet.
+
+    NAME is a model's name, or some words: 'tube bank'
+    """
     from ihtlike.output.reference import models_text
 
     Console(sys.stdout).print(models_text(name))
 
 
-@app.command("examples")
-def examples(
-    names: Annotated[Texts, typer.Argument(metavar="[NAME]...", help="The examples to copy.")] = None,
-    folder: Annotated[
-        Path | None, _option("--to", takes="FOLDER", help="Where to copy them. With no NAME, all are copied.")
-    ] = None,
-    force: Annotated[bool, typer.Option("--force", help="Write over files that differ.")] = False,
-) -> None:
-    """List the example worksheets, or copy them out."""
+@app.command()
+@click.argument("names", metavar="[NAME]...", nargs=-1)
+@click.option("--to", "folder", metavar="FOLDER", type=_PATH, help="Where to copy them. With no NAME, all are copied.")
+@_flag("--force", help="Write over files that differ.")
+def examples(names: Texts, folder: Path | None, force: bool) -> None:
+    """List the example worksheets, or copy out those that are named."""
     from ihtlike.ui.cli.copying import copy_examples, list_examples
 
     if names or folder:
-        copy_examples(names or [], folder or Path(), force)
+        copy_examples(list(names), folder or Path(), force)
     else:
         list_examples()
 
 
-@app.command("serve")
-def serve(
-    file: Annotated[Path | None, typer.Argument(metavar="[FILE]", help="The worksheet, which may be new.")] = None,
-    port: Annotated[int | None, _option("--port", takes="N", help="The port to listen on.")] = None,
-    no_browser: Annotated[bool, typer.Option("--no-browser", help="Only print the address.")] = False,
-) -> None:
-    """Open the workspace in a browser."""
+@app.command()
+@click.argument("file", type=_PATH, required=False)
+@click.option("--port", metavar="N", type=int, help="The port to listen on.")
+@_flag("--no-browser", help="Only print the address.")
+def serve(file: Path | None, port: int | None, no_browser: bool) -> None:
+    """Open the workspace in a browser.
+
+    FILE is the worksheet, which may be new.
+    """
     from ihtlike.ui import web
 
     if not all(map(find_spec, ("starlette", "uvicorn"))):
@@ -202,4 +229,4 @@ def serve(
 
 def _flags(directives: dict[str, Texts]) -> tuple[tuple[str, str], ...]:
     """The directives among a command's options, each as its keyword and its text."""
-    return tuple((keyword, text) for keyword, texts in directives.items() for text in texts or ())
+    return tuple((record.keyword, text) for record in options() for text in directives[record.keyword])

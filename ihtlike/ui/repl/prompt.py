@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
-import typer
+import click
 from prompt_toolkit import PromptSession
 from prompt_toolkit.completion import CompleteEvent, Completer, Completion, PathCompleter
 from prompt_toolkit.document import Document
@@ -89,7 +89,7 @@ def _keys(session: Session) -> KeyBindings:
 
 
 def _history() -> History:
-    path = Path(typer.get_app_dir("ihtlike")) / "history"
+    path = Path(click.get_app_dir("ihtlike")) / "history"
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         path.open("ab").close()

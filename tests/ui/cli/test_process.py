@@ -24,7 +24,7 @@ def test_help_does_not_import_the_engine():
         [sys.executable, "-X", "importtime", *COMMAND[1:], "--help"], env=ENVIRONMENT, capture_output=True, text=True
     )
     imported = {line.rpartition("|")[2].strip() for line in ran.stderr.splitlines()}
-    assert "typer" in imported
+    assert "click" in imported
     assert not imported & {"numpy", "sympy", "lark", "rich", "prompt_toolkit"}
 
 

@@ -8,6 +8,8 @@ import json
 import os
 import secrets
 from contextlib import suppress
+from functools import cache
+from importlib import metadata
 from pathlib import Path
 from typing import Any
 
@@ -16,18 +18,33 @@ from platformdirs import user_cache_path
 FOLDER_VARIABLE = "IHTLIKE_CACHE"
 
 
+@cache
+def edition(package: str, source: Path) -> str:
+    """The start of a key that cannot go stale: it changes with the package's version and with our file that asks it."""
+    return f"{package} {metadata.version(package)} {hashlib.sha256(source.read_bytes()).hexdigest()}"
+
+
 def load(key: str) -> Any:
     """What was stored under this key, or None."""
-    try:
-        checksum, _, content = _path(key).read_bytes().partition(b"\n")
-    except OSError:
-        return None
-    return json.loads(content) if checksum == _checksum(key, content) else None
+    content = load_bytes(key)
+    return None if content is None else json.loads(content)
 
 
 def store(key: str, data: Any) -> None:
     """`data` is anything that JSON can hold."""
-    path, content = _path(key), json.dumps(data).encode("ascii")
+    store_bytes(key, json.dumps(data).encode("ascii"))
+
+
+def load_bytes(key: str) -> bytes | None:
+    try:
+        checksum, _, content = _path(key).read_bytes().partition(b"\n")
+    except OSError:
+        return None
+    return content if checksum == _checksum(key, content) else None
+
+
+def store_bytes(key: str, content: bytes) -> None:
+    path = _path(key)
     # Another process may be reading the file, so it is replaced in one step.
     draft = path.with_suffix(f".{secrets.token_hex(4)}.tmp")
     with suppress(OSError):
