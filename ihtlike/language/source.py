@@ -1,6 +1,9 @@
 """Files and bytes to lines of text."""
 
 import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 
 from ihtlike import limits
@@ -9,6 +12,8 @@ from ihtlike.messages import Span, fail
 
 # Word and macOS put the last four where a line was broken by hand. A form feed only ever starts a page.
 _LINE_ENDS = ("\r\r\n", "\r\n", "\r", "\v", "\x85", "\u2028", "\u2029")
+
+_file_listener: ContextVar[Callable[[Path], object] | None] = ContextVar("file_listener", default=None)
 
 
 class Source:
@@ -72,7 +77,19 @@ def locate(name: str, beside: Path | None, root: Path | None, asked_at: Span) ->
             fail("file", f"cannot read {name}: it is not an ordinary file", asked_at)
     except (OSError, ValueError):
         fail("file", f"cannot read {name:.200}: no file here can have this name", asked_at)
+    if (listener := _file_listener.get()) and not path.is_dir():
+        listener(path)
     return path
+
+
+@contextmanager
+def reporting_files(listener: Callable[[Path], object]) -> Iterator[None]:
+    """Tells the listener of each file that a sheet asks for, whether or not it exists."""
+    token = _file_listener.set(listener)
+    try:
+        yield
+    finally:
+        _file_listener.reset(token)
 
 
 def _check_size(size: int, name: str, *asked_at: Span) -> None:

@@ -3,12 +3,15 @@
 import base64
 import codecs
 import os
-import re
 import traceback
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass
 from functools import cached_property
 
+from ihtlike.analysis.changes import Basis, SheetText
+from ihtlike.analysis.inputs import inputs_of
+from ihtlike.analysis.line_values import LineValues
+from ihtlike.analysis.renaming import renaming
 from ihtlike.driver import Request, run
 from ihtlike.engine.table import Table
 from ihtlike.language.source import Source
@@ -23,14 +26,10 @@ from ihtlike.output.working.steps import steps_of
 from ihtlike.ui.interrupts import interrupts_as_messages
 from ihtlike.ui.web.chart_data import as_viewed, chart_object
 from ihtlike.ui.web.grids import grid_text
-from ihtlike.ui.web.inputs import Input, changed_inputs, inputs_of
-from ihtlike.ui.web.line_values import LineValues
-from ihtlike.ui.web.questions import Question, Reply, SheetText
-from ihtlike.ui.web.renaming import renaming
+from ihtlike.ui.web.questions import Question, Reply
 from ihtlike.ui.web.table import Filtered, empty_page, filtered, page_of
 from ihtlike.worksheet import Worksheet, compiled_of
 
-_READS_A_FILE = re.compile(r"//@\s*include|lookupval", re.IGNORECASE)
 _MOST_MESSAGES = 50
 _MOST_SPANS = 20
 _MOST_NAMES = 300
@@ -40,20 +39,12 @@ _MOST_SVG_BYTES = 500_000
 
 
 @dataclass
-class _Parsed:
-    sheet: SheetText
-    worksheet: Worksheet
-    inputs: list[Input] = field(default_factory=list)
-
-
-@dataclass
 class _Outcome:
-    """`results` is None if the sheet was too wrong to attempt. `given` is what differs from the text as parsed."""
+    """`results` is None if the sheet was too wrong to attempt."""
 
-    sheet: SheetText
+    basis: Basis
     messages: list[Message]
     results: Table | None = None
-    given: dict[str, float] = field(default_factory=dict)
     table: tuple[tuple[str, bool], Filtered] | None = None
 
     def needed_results(self) -> Table:
@@ -67,10 +58,9 @@ class _Outcome:
 
 
 class Responder:
-    """Answers one question at a time, and reuses the last parse and the last solve where it can."""
+    """Answers one question at a time, from the last solve for as long as that holds."""
 
     def __init__(self) -> None:
-        self._parsed: _Parsed | None = None
         self._solved: _Outcome | None = None
 
     def answer(self, question: Question) -> Reply:
@@ -82,7 +72,7 @@ class Responder:
         except Exception as fault:
             # The page must hear of a fault of ours, and the terminal has the details for a bug report.
             traceback.print_exc()
-            self._parsed = self._solved = None
+            self._solved = None
             return Reply.refusal(f"an internal error ({type(fault).__name__}); the terminal has the details", 500)
 
     def _answer(self, question: Question) -> Reply:
@@ -90,21 +80,10 @@ class Responder:
             source = Source(question.sheet.name, question.sheet.text, question.sheet.folder)
             return Reply.of(_fix(renaming(source, question.name, question.new_name)))
         solved = self._solved
-        # A report and the working quote the sheet, so they cannot be made from a text with other numbers in it.
-        needs_own_text = (
-            (question.suffix == ".html" or question.action == "steps") and solved is not None and bool(solved.given)
-        )
-        if (
-            solved is None
-            or solved.sheet != question.sheet
-            or question.action in ("solve", "refresh")
-            or needs_own_text
-        ):
+        if solved is None or question.action in ("solve", "refresh") or not solved.basis.holds_for(question.sheet):
             # Let go first, or two large solutions would be in memory at once.
             self._solved = solved = None
-            self._solved = solved = self._solve(
-                question.sheet, question.is_fresh or question.action in ("download", "steps")
-            )
+            self._solved = solved = _solve(question.sheet)
         match question.action:
             case "solve":
                 return Reply.of(_overview(solved))
@@ -127,30 +106,15 @@ class Responder:
             case _:
                 return Reply(_download(solved.needed_results(), question), "application/octet-stream")
 
-    def _solve(self, sheet: SheetText, is_fresh: bool) -> _Outcome:
-        try:
-            given = None if is_fresh else self._changes(sheet)
-            if given is None or self._parsed is None:
-                self._parsed, given = _Parsed(sheet, Worksheet(sheet.text, name=sheet.name, folder=sheet.folder)), {}
-            assignments = tuple(f"{name} = {value!r}" for name, value in given.items())
-            results = run(compiled_of(self._parsed.worksheet), Request(assignments=assignments))
-        except WorksheetError as problem:
-            return _Outcome(sheet, list(problem.messages))
-        if given and any(message.code == "missing-unit" for message in results.messages):
-            # Such a warning quotes the number, and belongs on its line.
-            return self._solve(sheet, is_fresh=True)
-        self._parsed.inputs = self._parsed.inputs or inputs_of(results)
-        return _Outcome(sheet, results.messages, results, given)
 
-    def _changes(self, sheet: SheetText) -> dict[str, float] | None:
-        """The inputs that turn the sheet last parsed into this one, if any do."""
-        old = self._parsed
-        if old is None or (old.sheet.name, old.sheet.folder) != (sheet.name, sheet.folder):
-            return None
-        # A sheet that reads a file may mean something new without a change to its own text.
-        if _READS_A_FILE.search(sheet.text):
-            return None
-        return changed_inputs(old.inputs, old.sheet.text, sheet.text)
+def _solve(sheet: SheetText) -> _Outcome:
+    basis = Basis(sheet)
+    try:
+        with basis.recording():
+            results = run(compiled_of(Worksheet(sheet.text, name=sheet.name, folder=sheet.folder)), Request())
+    except WorksheetError as problem:
+        return _Outcome(basis, list(problem.messages))
+    return _Outcome(basis, results.messages, results)
 
 
 def warm_up() -> None:
@@ -170,8 +134,8 @@ def _overview(solved: _Outcome) -> dict[str, object]:
     return {
         "state": "wrong" if results is None else "solved" if results.is_solved else "unsolved",
         "summary": _summary(solved),
-        "messages": [_message(message, solved.sheet) for message in solved.messages[:_MOST_MESSAGES]],
-        "inputs": None if results is None else [_input(entry, solved.given) for entry in inputs_of(results)],
+        "messages": [_message(message, solved.basis.sheet) for message in solved.messages[:_MOST_MESSAGES]],
+        "inputs": None if results is None else [asdict(entry) for entry in inputs_of(results)],
         "names": sorted(names, key=natural_key),
     }
 
@@ -211,10 +175,6 @@ def _span(span: Span, sheet: SheetText) -> dict[str, object]:
     marked = span.source_line[span.column - 1 :][: span.length]
     place = {"file": file, "line": span.line, "column": span.column, "length": span.length}
     return place | {"marked": marked if len(marked) <= _LONGEST_QUOTED else "", "label": span.label}
-
-
-def _input(entry: Input, given: dict[str, float]) -> dict[str, object]:
-    return asdict(entry) | {"value": given.get(entry.name, entry.value)}
 
 
 def _table(solved: _Outcome, question: Question) -> dict[str, object]:

@@ -2,16 +2,9 @@
 
 import json
 from dataclasses import dataclass
-from pathlib import Path
 
+from ihtlike.analysis.changes import SheetText
 from ihtlike.messages import WorksheetError
-
-
-@dataclass(frozen=True)
-class SheetText:
-    text: str
-    name: str
-    folder: Path
 
 
 @dataclass(frozen=True)
@@ -27,13 +20,12 @@ class ChartView:
 class Question:
     """Each carries its whole sheet, so any worker can answer it, and no answer can be for another text.
 
-    `is_fresh` forbids the reuse of earlier work. `filter`, `page` and `has_grids` are for a table, and `suffix`,
-    `views` and `byline` for a download. `name` is a variable to describe, copy or rename.
+    `filter`, `page` and `has_grids` are for a table, and `suffix`, `views` and `byline` for a download.
+    `name` is a variable to describe, copy or rename.
     """
 
     sheet: SheetText
     action: str = "solve"
-    is_fresh: bool = False
     filter: str = ""
     page: int = 0
     suffix: str = ""

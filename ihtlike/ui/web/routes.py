@@ -14,13 +14,14 @@ from starlette.requests import ClientDisconnect, Request
 from starlette.responses import HTMLResponse, Response
 from starlette.routing import Route
 
+from ihtlike.analysis.changes import SheetText
+from ihtlike.analysis.vocabulary import vocabulary
 from ihtlike.messages import WorksheetError, fail
 from ihtlike.output.examples import examples
 from ihtlike.ui.sources import file_and_sources
 from ihtlike.ui.web import manual
 from ihtlike.ui.web.folder import MOST_BYTES, Folder
-from ihtlike.ui.web.questions import ChartView, Question, Reply, SheetText
-from ihtlike.ui.web.vocabulary import vocabulary
+from ihtlike.ui.web.questions import ChartView, Question, Reply
 from ihtlike.ui.web.workers import Job, Workers
 
 _STATIC = Path(__file__).with_name("static")
@@ -137,7 +138,6 @@ class _Site:
         return Question(
             SheetText(fields.text(), place.name, place.parent),
             fields.get("action", str),
-            fields.get("isFresh", bool, False),
             fields.get("filter", str, ""),
             fields.get("page", int, 0),
             fields.get("suffix", str, ""),

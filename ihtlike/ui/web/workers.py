@@ -11,7 +11,8 @@ from multiprocessing.connection import wait
 from typing import Any
 
 from ihtlike import progress
-from ihtlike.ui.web.questions import Question, Reply, SheetText
+from ihtlike.analysis.changes import SheetText
+from ihtlike.ui.web.questions import Question, Reply
 
 _MOST_IDLE = 3
 _POLL_SECONDS = 0.05

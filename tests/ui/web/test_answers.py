@@ -2,10 +2,11 @@ import json
 
 import pytest
 
+from ihtlike.analysis.changes import SheetText
 from ihtlike.output.examples import examples
 from ihtlike.ui.sources import file_and_sources
 from ihtlike.ui.web import answers
-from ihtlike.ui.web.questions import Question, SheetText
+from ihtlike.ui.web.questions import Question
 
 WALL = "h = 25 // coefficient\nq = h*A*(Ts - 20)\nA = 2/5\nq = 500\n"
 ROD = "N = 4\nfor i = 1 .. N\n  T[i] = i^2\nend\ntotal = sum(T[i], i = 1 .. N)\n"
@@ -22,14 +23,6 @@ def ask(tmp_path):
     return ask
 
 
-@pytest.fixture
-def parsed(monkeypatch):
-    """The texts that have been parsed."""
-    texts, worksheet = [], answers.Worksheet
-    monkeypatch.setattr(answers, "Worksheet", lambda text, **place: texts.append(text) or worksheet(text, **place))
-    return texts
-
-
 def values(table):
     return {row["name"]: row["value"] for row in table["rows"]}
 
@@ -38,43 +31,6 @@ def test_only_inputs_in_the_sheet_itself_get_sliders(ask, tmp_path):
     (tmp_path / "more.iht").write_text("k = 3\n", encoding="utf-8")
     inputs = ask(WALL + '//@ include "more.iht"\n//@ explore q = 1, 2\n')["inputs"]
     assert [(entry["name"], entry["line"]) for entry in inputs] == [("h", 1), ("A", 3), ("q", None), ("k", None)]
-
-
-def test_a_new_number_for_an_input_needs_no_new_parse(ask, parsed):
-    ask(WALL)
-    assert values(ask(WALL.replace("25", "50   "), "table"))["Ts"] == "45"
-    assert values(ask(WALL.replace("500", "-1e3"), "table"))["Ts"] == "-80"
-    assert parsed == [WALL]
-
-
-@pytest.mark.parametrize(
-    ("sheet", "old", "new"),
-    [
-        (WALL, "25", "25 + 25"),
-        (WALL, "25", "1e999"),
-        (WALL, "h = 25", "k = 25"),
-        (WALL, "25 // coefficient", "50 // film"),
-        (WALL, "25 // coefficient", "50 //@ explore A = 1, 2"),
-        (WALL + "//@ explore h = 1, 2", "25", "50"),
-        (WALL + "//@ explore q = h, 2*h", "25", "50"),
-        (WALL + "//@ uncertain h = 10%", "25", "50"),
-        (WALL + "//@ bounds Ts = h .. 1000", "25", "50"),
-        ("Der(T, t) = -T\nT0 = 5\n//@ integrate t = 0 .. 1 step 1\n//@ initial T = T0", "= 5", "= 6"),
-        ("a = 5\nx = 1\ny = (x - a)^2\n//@ minimize y over x = 0 .. 2*a", "= 5", "= 20"),
-        ("y = 1 +\nk = 5\n", "5", "6"),
-        ("k = 5\n  + 2\ny = k", "5", "6"),
-        ("k = 5\nk = 5\ny = k", "k = 5\nk", "k = 6\nk"),
-        ("k = 5\n/*\nk = 7\n*/\ny = k", "7", "8"),
-        ("pi = 3\ny = 2*pi", "3", "4"),
-        (ROD, "N = 4", "N = 7"),
-        (ROD, "N = 4", "N = 2.5"),
-    ],
-)
-def test_an_edited_sheet_gives_what_it_would_give_afresh(ask, sheet, old, new):
-    edited = sheet.replace(old, new)
-    ask(sheet)
-    reused = ask(edited)["summary"], ask(edited, "table")
-    assert reused == (ask(edited, is_fresh=True)["summary"], ask(edited, "table"))
 
 
 @pytest.mark.parametrize(

@@ -6,9 +6,10 @@ import math
 import numpy as np
 import pytest
 
+from ihtlike.analysis.changes import SheetText
 from ihtlike.output.examples import examples
 from ihtlike.ui.web.answers import Responder
-from ihtlike.ui.web.questions import Question, SheetText
+from ihtlike.ui.web.questions import Question
 
 
 @pytest.fixture

@@ -39,8 +39,8 @@ export const solver = {
     byId("cancel").onclick = cancel;
   },
 
-  /** Solves from the start, reading included files again. */
-  solve: () => solveSoon({ isFresh: true }),
+  /** Solves at once, whether or not the text has changed. */
+  solve: () => solveSoon({}),
 
   /** Asks more about the current answer. Null if there is none, the text changed, or work was cancelled. */
   async fetch(action, options = {}, isNeeded = () => true) {
@@ -66,17 +66,17 @@ function show(state, text) {
   byId("status").textContent = text;
 }
 
-function solveSoon({ isTyped = false, drag = null, isFresh = false }) {
+function solveSoon({ isTyped = false, drag = null }) {
   edition++;
   if (!drag) lastEdit = edition;
   solver.current = null;
   show("solving", "Solving…");
   clearTimeout(timer);
   const errorsDue = performance.now() + (isTyped ? ERROR_PAUSE : 0);
-  timer = setTimeout(() => solveNow(isFresh, errorsDue, drag), isTyped ? pause : 0);
+  timer = setTimeout(() => solveNow(errorsDue, drag), isTyped ? pause : 0);
 }
 
-async function solveNow(isFresh, errorsDue, drag) {
+async function solveNow(errorsDue, drag) {
   const own = edition;
   const sheet = sheetNow();
   if (running && !running.isDownload) {
@@ -86,7 +86,7 @@ async function solveNow(isFresh, errorsDue, drag) {
   try {
     const started = performance.now();
     const options = tableOptions();
-    const reply = await enqueue({ ...sheet, ...options, action: "refresh", isFresh }, () => own === edition);
+    const reply = await enqueue({ ...sheet, ...options, action: "refresh" }, () => own === edition);
     if (!reply) return;
     const took = performance.now() - started;
     pause = took < QUICK_SOLVE ? SHORTEST_PAUSE : Math.min(took, LONGEST_PAUSE);

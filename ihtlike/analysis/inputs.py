@@ -7,7 +7,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from ihtlike.engine.table import Table
-from ihtlike.language.inputs import plain_input
 from ihtlike.language.sheet import directive_of
 from ihtlike.units.unit import Unit
 
@@ -57,24 +56,6 @@ def inputs_of(results: Table) -> list[Input]:
         entry = Input(name, value if math.isfinite(value) else None, statement.comment, line, is_count, is_fraction)
         found[name] = (not is_own, statement.line), entry
     return [entry for _, entry in sorted(found.values(), key=lambda pair: pair[0])[:_MOST_INPUTS]]
-
-
-def changed_inputs(inputs: list[Input], old: str, new: str) -> dict[str, float] | None:
-    """The new values, if the numbers of sliders are all that differs between two texts."""
-    # A count changes which equations there are.
-    names = {entry.line: entry.name for entry in inputs if not entry.is_count}
-    old_lines, new_lines = old.split("\n"), new.split("\n")
-    if len(old_lines) != len(new_lines):
-        return None
-    values = {}
-    for line, (before, after) in enumerate(zip(old_lines, new_lines, strict=True), start=1):
-        if before != after:
-            (old_code, *old_remark), (new_code, *new_remark) = before.split("//", 1), after.split("//", 1)
-            was, now = plain_input(old_code), plain_input(new_code)
-            if not (was and now and now.name == names.get(line) and (was.unit, old_remark) == (now.unit, new_remark)):
-                return None
-            values[now.name] = now.number
-    return values
 
 
 def _has_number_to_slide(name: str, code: str) -> bool:
