@@ -12,7 +12,7 @@ from ihtlike.diagnosis.places import mention
 from ihtlike.library.operation import TEMPERATURE, Limit
 from ihtlike.messages import Message, Span, number, warning
 from ihtlike.model.model import Model, TermGroup
-from ihtlike.solver.assembly import Problem, System
+from ihtlike.solver.assembly import BlockProblem, BlockSystem
 from ihtlike.solver.plan import Plan
 from ihtlike.solver.priors.expectations import LIKELY_IN_DEGREES, Priors
 
@@ -86,8 +86,8 @@ def may_be_in_celsius(plan: Plan, cells: Floats, sources: list[int]) -> bool:
     unknowns = unknowns[~plan.is_given[unknowns] & (plan.equation_of[unknowns] >= 0)]
     if len(unknowns) > _MOST_TRACED:
         return True
-    system = System(plan.model, plan.equation_of[unknowns][None], unknowns[None])
-    priors = Priors(Problem.unbounded(system, cells[:, None]), np.empty(0))
+    system = BlockSystem(plan.model, plan.equation_of[unknowns][None], unknowns[None])
+    priors = Priors(BlockProblem.unbounded(system, cells[:, None]), np.empty(0))
     # A film temperature has no references of its own, but its parts have.
     setters = plan.model.setters()[results]
     is_related = np.isin(unknowns, plan.variables_in(setters[setters >= 0]))

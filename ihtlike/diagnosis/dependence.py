@@ -8,7 +8,7 @@ from ihtlike.diagnosis.places import count_visible, in_line_order, lines_of, nam
 from ihtlike.messages import Message, error, listing
 from ihtlike.numerics.dense import probe_vector
 from ihtlike.numerics.sparse_lu import SparseLU
-from ihtlike.solver.assembly import Evaluation, Problem
+from ihtlike.solver.assembly import BlockProblem, Evaluation
 from ihtlike.solver.validation.isolation import RANK_TOLERANCE
 
 _MOST_LINES = 4
@@ -18,7 +18,7 @@ _NEGLIGIBLE = 1e-7
 _AGREEMENT = 1e-9
 
 
-def dependence_message(problem: Problem, point: Floats, *, is_linear: bool) -> Message:
+def dependence_message(problem: BlockProblem, point: Floats, *, is_linear: bool) -> Message:
     """For a singular linear block, or for a point on a family of roots."""
     system, model = problem.system, problem.system.model
     repeats, frees, is_consistent = _null_spaces(problem.evaluate(point[None]), point, is_linear)

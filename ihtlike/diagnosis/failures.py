@@ -12,7 +12,7 @@ from ihtlike.messages import Message, counted, error, listing, number
 from ihtlike.model.model import Model, TermGroup, with_indices
 from ihtlike.numerics.linear_solvers import factorise
 from ihtlike.numerics.tolerances import TINY
-from ihtlike.solver.assembly import System
+from ihtlike.solver.assembly import BlockSystem
 from ihtlike.solver.hints import Hints
 from ihtlike.solver.outcome import Failure, Outcome
 from ihtlike.solver.priors.plausibility import IMPOSSIBLE
@@ -82,7 +82,7 @@ class _Explanation:
         self.cells = outcome.cells.copy()
         self.names = names_of(self.model, failure.unknowns)
         self.listed = listing(self.names, count_visible(self.model, failure.unknowns)) or "a sum"
-        system = System(self.model, failure.equations[None], failure.unknowns[None])
+        system = BlockSystem(self.model, failure.equations[None], failure.unknowns[None])
         self.problem = hints.problem(system, self.cells[:, None])
 
     def message(self) -> Message:

@@ -2,7 +2,7 @@
 
 from ihtlike.messages import Message
 from ihtlike.numerics.multigrid import FEWEST_NODES, as_wide_mesh, has_multigrid
-from ihtlike.solver.assembly import Problem, points_in
+from ihtlike.solver.assembly import BlockProblem, points_in
 from ihtlike.solver.outcome import Outcome
 
 
@@ -13,7 +13,7 @@ def multigrid_notes(outcome: Outcome) -> list[Message]:
     cells = outcome.cells[:, None]
     for stage in large:
         system = outcome.plan.system(stage)
-        jacobian = Problem.unbounded(system, cells).evaluate(points_in(system, cells)).sparse()
+        jacobian = BlockProblem.unbounded(system, cells).evaluate(points_in(system, cells)).sparse()
         if as_wide_mesh(jacobian) is not None:
             text = f"multigrid would solve this mesh of {system.size:,} nodes faster, but pyamg is not installed"
             advice = "run `pip install pyamg`, which needs a C++ compiler where pyamg has no wheel"

@@ -7,7 +7,7 @@ from scipy.sparse import csr_array
 
 from ihtlike.arrays import Bools, Floats, Ints
 from ihtlike.numerics.linear_solvers import factorise
-from ihtlike.solver.assembly import Evaluation, Problem, System
+from ihtlike.solver.assembly import BlockProblem, BlockSystem, Evaluation
 from ihtlike.solver.plan import Plan
 
 # A difference is taken over this share of an input's value, or of its typical change if that is more. The error of
@@ -27,11 +27,13 @@ class Linearisation:
 
     def __init__(self, plan: Plan, unknowns: Ints, parameters: Ints) -> None:
         self.unknowns, self.parameters = unknowns, parameters
-        self.system = System(plan.model, plan.equation_of[unknowns][None], np.concatenate([unknowns, parameters])[None])
+        self.system = BlockSystem(
+            plan.model, plan.equation_of[unknowns][None], np.concatenate([unknowns, parameters])[None]
+        )
 
     def evaluate(self, cells: Floats, *, magnitudes: bool = False) -> Evaluation:
         points = cells[self.system.unknowns[0]].T
-        problem = Problem(self.system, cells[self.system.known_cells], points, points)
+        problem = BlockProblem(self.system, cells[self.system.known_cells], points, points)
         return problem.evaluate(points, magnitudes=magnitudes)
 
     def matrices(self, cells: Floats) -> tuple[csr_array, csr_array]:

@@ -19,7 +19,7 @@ class Equations(Protocol):
         """The nearest points within the bounds."""
 
 
-class Stop(IntEnum):
+class Termination(IntEnum):
     """Why an iteration ended. Even CONVERGED is only a claim, which the caller should check."""
 
     CONVERGED = 0
@@ -30,8 +30,8 @@ class Stop(IntEnum):
 
 
 @dataclass
-class Result:
-    """Where each point ended, and its `Stop`. `iterations` counts the trial steps of the slowest point."""
+class IterationResult:
+    """Where each point ended, and its `Termination`. `iterations` counts the trial steps of the slowest point."""
 
     points: Floats
     stops: Ints

@@ -7,7 +7,7 @@ from scipy import optimize
 from scipy.sparse import csr_array
 
 from ihtlike.arrays import Floats, sizes_or_one
-from ihtlike.numerics.iteration import Equations, Result, Stop
+from ihtlike.numerics.iteration import Equations, IterationResult, Termination
 
 # Powell's hybrid method, and Levenberg-Marquardt.
 Method = Literal["hybr", "lm"]
@@ -25,13 +25,13 @@ _STEP_TOLERANCE = 1e-14
 _OUT_OF_EVALUATIONS = {"hybr": 2, "lm": 5}
 
 
-def trust_region(equations: Equations, start: Floats, method: Method, most_evaluations: int) -> Result:
+def trust_region(equations: Equations, start: Floats, method: Method, most_evaluations: int) -> IterationResult:
     """Iterates from one point. The result is a batch of one, and its iterations are evaluations of the residual."""
     columns = sizes_or_one(start)
     residual, jacobian = equations.linearise(equations.clip(start[None]))
     rows = np.abs(_dense(jacobian)) @ columns + np.abs(residual[0])
     if not np.isfinite(rows).all():
-        return Result(start[None], np.array([Stop.UNDEFINED_AT_START]), 0)
+        return IterationResult(start[None], np.array([Termination.UNDEFINED_AT_START]), 0)
     rows[rows == 0] = 1.0
 
     def unscaled(scaled: Floats) -> Floats:
@@ -48,12 +48,12 @@ def trust_region(equations: Equations, start: Floats, method: Method, most_evalu
     options = {"xtol": _STEP_TOLERANCE, "maxfev" if method == "hybr" else "maxiter": most_evaluations}
     found = optimize.root(scaled_residual, start / columns, jac=scaled_jacobian, method=method, options=options)
     if found.success:
-        stop = Stop.CONVERGED
+        stop = Termination.CONVERGED
     elif found.status == _OUT_OF_EVALUATIONS[method]:
-        stop = Stop.ITERATION_LIMIT
+        stop = Termination.ITERATION_LIMIT
     else:
-        stop = Stop.NO_PROGRESS
-    return Result(unscaled(found.x), np.array([stop]), int(found.nfev))
+        stop = Termination.NO_PROGRESS
+    return IterationResult(unscaled(found.x), np.array([stop]), int(found.nfev))
 
 
 def _dense(jacobian: Floats | csr_array) -> Floats:

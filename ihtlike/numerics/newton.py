@@ -6,7 +6,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from ihtlike.arrays import EPSILON, Bools, Floats, Ints, all_in_row, any_in_row
-from ihtlike.numerics.iteration import Equations, Result, Stop
+from ihtlike.numerics.iteration import Equations, IterationResult, Termination
 from ihtlike.numerics.tolerances import CONVERGED_STEP, TINY, WELL_DETERMINED
 
 # A step that keeps a sign is Newton's own down to this share of the value. Beyond that it bends away from zero.
@@ -18,7 +18,7 @@ _LONGEST_LOG_STEP = 12
 _WATCHDOG_REACH = 10
 
 
-class Steps(Protocol):
+class StepSolver(Protocol):
     """The linear solver inside Newton's method."""
 
     def steps(self, jacobian: Any, residual: Floats, points: Floats, moved: Ints) -> tuple[Floats, Floats]:
@@ -50,7 +50,7 @@ FOR_ONE_POINT = Damping(growth=30, least=1e-13, watchdog_steps=6)
 
 
 @dataclass(frozen=True)
-class Path:
+class StepPath:
     """The curve that a step follows. Unknowns in `keeps_sign` never cross zero, and may move by factors."""
 
     keeps_sign: Bools | None = None
@@ -74,24 +74,24 @@ class Path:
         return any_in_row(self.keeps_sign & (moves * points < -(points**2)))
 
 
-STRAIGHT = Path()
+STRAIGHT = StepPath()
 
 
 def newton(
     equations: Equations,
     starts: Floats,
-    solver: Steps,
+    solver: StepSolver,
     *,
     damping: Damping = FOR_MANY_POINTS,
-    path: Path = STRAIGHT,
+    path: StepPath = STRAIGHT,
     most_iterations: int = 60,
     stops_early: bool = False,
-) -> Result:
+) -> IterationResult:
     """With `stops_early`, the slow points are given up soon after the first has converged."""
     points = equations.clip(starts)
     residual, jacobian = equations.linearise(points)
     is_running = all_in_row(np.isfinite(residual))
-    stops = np.where(is_running, Stop.ITERATION_LIMIT, Stop.UNDEFINED_AT_START)
+    stops = np.where(is_running, Termination.ITERATION_LIMIT, Termination.UNDEFINED_AT_START)
     steps, row_sizes = np.zeros_like(points), np.ones_like(points)
     factors, untested_steps = np.ones(len(points)), np.zeros(len(points), dtype=int)
     is_rounding = np.zeros(len(points), dtype=bool)
@@ -107,13 +107,13 @@ def newton(
             lengths = np.abs(step / solver.scales(points[moved])).max(axis=1)
             is_close = lengths <= np.where(is_rounding[moved], WELL_DETERMINED, CONVERGED_STEP)
             points[moved[is_close]] += step[is_close]
-            stops[moved[~all_in_row(np.isfinite(step))]] = Stop.SINGULAR
-            stops[moved[is_close | ~errors.any(axis=1)]] = Stop.CONVERGED
-            is_running = stops == Stop.ITERATION_LIMIT
-            if stops_early and (stops[moved] == Stop.CONVERGED).any():
+            stops[moved[~all_in_row(np.isfinite(step))]] = Termination.SINGULAR
+            stops[moved[is_close | ~errors.any(axis=1)]] = Termination.CONVERGED
+            is_running = stops == Termination.ITERATION_LIMIT
+            if stops_early and (stops[moved] == Termination.CONVERGED).any():
                 most_iterations = min(most_iterations, 7 + 3 * iterations // 2)
         if not is_running.any() or iterations >= most_iterations:
-            return Result(equations.clip(points), stops, iterations)
+            return IterationResult(equations.clip(points), stops, iterations)
 
         iterations += 1
         trial = equations.clip(path.advance(points, np.where(is_running[:, None], factors[:, None] * steps, 0.0)))
@@ -135,9 +135,9 @@ def newton(
         points[moved], residual[moved] = trial[moved], trial_residual[moved]
         cuts = np.where(factors > 0.01, 0.3, 0.1)
         factors = np.where(is_accepted, np.minimum(factors * damping.growth, 1.0), factors * cuts)
-        stops[is_running & (factors < damping.least)] = Stop.NO_PROGRESS
-        stops[is_running & is_rounding & ~is_accepted] = Stop.CONVERGED
-        is_running = stops == Stop.ITERATION_LIMIT
+        stops[is_running & (factors < damping.least)] = Termination.NO_PROGRESS
+        stops[is_running & is_rounding & ~is_accepted] = Termination.CONVERGED
+        is_running = stops == Termination.ITERATION_LIMIT
 
 
 def _has_shrunk(before: Floats, after: Floats, scales: Floats, factors: Floats) -> Bools:

@@ -37,7 +37,7 @@ def movable_slots(model: Model, group: TermGroup) -> tuple[int, ...]:
 
 
 @dataclass(eq=False, slots=True)
-class Batch:
+class TermBatch:
     """Terms of one shape. `columns` index the system's local cells, and `active` are the slots with unknowns."""
 
     shape: Shape
@@ -59,7 +59,7 @@ class Batch:
         return np.broadcast_to(self.columns[slot], self.count)
 
 
-class System:
+class BlockSystem:
     """A stack of blocks of one size that do not depend on one another. Both arguments have a row for each block.
 
     Its local cells are the unknowns, block by block, and then the known cells that it reads.
@@ -81,13 +81,13 @@ class System:
         self.signs: Ints = np.concatenate([group.signs[terms] for group, terms in chunks])
         columns = [[pick(column, terms) for column in group.columns] for group, terms in chunks]
         self.known_cells, local_of = self._number_cells([column for slots in columns for column in slots])
-        self.batches: list[Batch] = []
+        self.batches: list[TermBatch] = []
         first = self.partial_count = 0
         for (group, terms), slots in zip(chunks, columns, strict=True):
             slots[:] = [local_of[column] for column in slots]
             active = tuple(slot for slot, column in enumerate(slots) if column.min() < unknowns.size)
             own_terms, movable = slice(first, first + len(terms)), movable_slots(model, group)
-            self.batches.append(Batch(group.shape, own_terms, slots, active, movable, self.partial_count))
+            self.batches.append(TermBatch(group.shape, own_terms, slots, active, movable, self.partial_count))
             first += len(terms)
             self.partial_count += len(terms) * len(active)
         self._cache: dict[Hashable, Any] = {}
@@ -100,8 +100,8 @@ class System:
         return kept
 
     @cached_property
-    def pattern(self) -> "Pattern":
-        return Pattern(self)
+    def pattern(self) -> "SparsityPattern":
+        return SparsityPattern(self)
 
     @cached_property
     def has_formula(self) -> Bools:
@@ -129,10 +129,10 @@ class System:
         return known, local_of
 
 
-class Pattern:
+class SparsityPattern:
     """The Jacobian's entries in row order. Partial `k` adds to entry `entry_of[k]`, or to a spare last one."""
 
-    def __init__(self, system: System) -> None:
+    def __init__(self, system: BlockSystem) -> None:
         terms, cells = system.partial_places()
         width, height = system.unknowns.size, system.equations.size
         keys = np.where(cells < width, system.term_rows[terms].astype(np.int64) * width + cells, width * height)
@@ -166,19 +166,19 @@ def scatter(targets: Ints, values: Floats, count: int) -> Floats:
 
 
 @dataclass(eq=False)
-class Problem:
+class BlockProblem:
     """A system with values for its known cells, in one column or in one for each row of a study. It may have bounds.
 
     Unknowns come as a batch of points. Point `k` is block `k % blocks` at start, or column, `k // blocks`.
     """
 
-    system: System
+    system: BlockSystem
     known: Floats
     lower: Floats
     upper: Floats
 
     @classmethod
-    def unbounded(cls, system: System, cells: Floats) -> "Problem":
+    def unbounded(cls, system: BlockSystem, cells: Floats) -> "BlockProblem":
         infinite = np.broadcast_to(np.inf, system.unknowns.shape)
         return cls(system, cells[system.known_cells], np.broadcast_to(-np.inf, infinite.shape), infinite)
 
@@ -224,19 +224,19 @@ class Problem:
         return Evaluation(self, terms, partials, term_magnitudes)
 
 
-def points_in(system: System, cells: Floats) -> Floats:
+def points_in(system: BlockSystem, cells: Floats) -> Floats:
     """The system's unknowns in each column of the cells, as a batch of points."""
     return cells[system.unknowns.ravel()].T.reshape(-1, system.size)
 
 
-def put_points(system: System, cells: Floats, points: Floats) -> None:
+def put_points(system: BlockSystem, cells: Floats, points: Floats) -> None:
     cells[system.unknowns.ravel()] = points.reshape(-1, system.unknowns.size).T
 
 
 class Evaluation:
     """The signed terms and partial derivatives at a batch of points, and what follows from them."""
 
-    def __init__(self, problem: Problem, terms: Floats, partials: Floats, term_magnitudes: Floats) -> None:
+    def __init__(self, problem: BlockProblem, terms: Floats, partials: Floats, term_magnitudes: Floats) -> None:
         self.problem, self.terms, self.partials, self.term_magnitudes = problem, terms, partials, term_magnitudes
         # At the edge of a domain, as with sqrt(0), the value is usable though its slope is not.
         for values in (partials, term_magnitudes):

@@ -3,8 +3,7 @@
 import numpy as np
 
 from ihtlike.arrays import Floats, Ints
-from ihtlike.solver.block_solver import BlockSolver
-from ihtlike.solver.chains import solve_in_order
+from ihtlike.solver.cold_start import ColdStart
 from ihtlike.solver.hints import Hints
 from ihtlike.solver.multistart.search import Search
 from ihtlike.solver.outcome import Choice, Failure, Outcome
@@ -12,6 +11,7 @@ from ihtlike.solver.plan import Plan
 from ihtlike.solver.priors.plausibility import IMPOSSIBLE
 from ihtlike.solver.priors.ranking import Root, guess_distance
 from ihtlike.solver.stages import with_inputs
+from ihtlike.solver.time_windows import solve_in_order
 from ihtlike.solver.validation.solution import Validation
 
 _MOST_PASSES = 12
@@ -51,7 +51,7 @@ def solve(plan: Plan, hints: Hints, cells: Floats, *, finds_all: bool = False) -
 def _best_pass(plan: Plan, hints: Hints, cells: Floats, finds_all: bool) -> Outcome:
     searches: dict[bytes, Search] = {}
     preferred: dict[int, Root] = {}
-    first = best = _one_pass(BlockSolver(plan, hints, searches, preferred, finds_all), cells)
+    first = best = _one_pass(ColdStart(plan, hints, searches, preferred, finds_all), cells)
     if plan.model.equation_count > _LARGEST_RETRIED or len(best.choices) > _MOST_CHOICES_RETRIED:
         return best
     dead_ends: dict[int, list[Root]] = {}
@@ -62,7 +62,7 @@ def _best_pass(plan: Plan, hints: Hints, cells: Floats, finds_all: bool) -> Outc
             break
         choice, root = option
         tried |= {root, choice.root}
-        other = _one_pass(BlockSolver(plan, hints, searches, preferred | {choice.key: root}, finds_all), cells)
+        other = _one_pass(ColdStart(plan, hints, searches, preferred | {choice.key: root}, finds_all), cells)
         if _troubles(other) != _troubles(best):
             dead_ends.setdefault(choice.key, []).append(root if _troubles(other) > _troubles(best) else choice.root)
         if _score(other, hints) < _score(best, hints):
@@ -72,7 +72,7 @@ def _best_pass(plan: Plan, hints: Hints, cells: Floats, finds_all: bool) -> Outc
     return first if best.failures or len(best.conflicts) else best
 
 
-def _one_pass(solver: BlockSolver, given: Floats) -> Outcome:
+def _one_pass(solver: ColdStart, given: Floats) -> Outcome:
     """Solves every stage, and then takes back what the validation refuses, with all that rests on it."""
     plan = solver.plan
     cells = with_inputs(plan, given)[:, None]

@@ -6,7 +6,7 @@ import numpy as np
 
 from ihtlike.arrays import Floats
 from ihtlike.numerics.minpack import Method
-from ihtlike.solver.assembly import Problem, System
+from ihtlike.solver.assembly import BlockProblem, BlockSystem
 
 
 @dataclass
@@ -22,8 +22,8 @@ class Hints:
     def none(cls, shape: int | tuple[int, ...]) -> "Hints":
         return cls(np.full(shape, np.nan), np.full(shape, -np.inf), np.full(shape, np.inf))
 
-    def problem(self, system: System, cells: Floats) -> Problem:
+    def problem(self, system: BlockSystem, cells: Floats) -> BlockProblem:
         """Bounds that differ from column to column do not restrain the iteration. The validation still checks them."""
         if self.lower.ndim > 1:
-            return Problem.unbounded(system, cells)
-        return Problem(system, cells[system.known_cells], self.lower[system.unknowns], self.upper[system.unknowns])
+            return BlockProblem.unbounded(system, cells)
+        return BlockProblem(system, cells[system.known_cells], self.lower[system.unknowns], self.upper[system.unknowns])

@@ -10,8 +10,8 @@ from scipy.sparse import csr_array
 from ihtlike import progress
 from ihtlike.arrays import Bools, Floats, Ints, ranges
 from ihtlike.model.model import Model
-from ihtlike.solver.assembly import LARGEST_DENSE, System
-from ihtlike.solver.explicit import Sequence
+from ihtlike.solver.assembly import LARGEST_DENSE, BlockSystem
+from ihtlike.solver.forward_substitution import ForwardSubstitution
 from ihtlike.structure.blocks import find_blocks
 from ihtlike.structure.matching import Partition, partition, reach
 from ihtlike.symbolic.kernels import couplings
@@ -57,10 +57,10 @@ class Plan:
         self.equation_of = np.full(model.variables.count, -1)
         self.equation_of[model.inputs.variables[self.inputs]] = model.inputs.equations[self.inputs]
         self.stages = self._stages(free, parts, rows, columns)
-        self._systems: dict[tuple[Stage, bytes], System] = {}
-        self._sequences: dict[Stage, Sequence] = {}
+        self._systems: dict[tuple[Stage, bytes], BlockSystem] = {}
+        self._sequences: dict[Stage, ForwardSubstitution] = {}
 
-    def system(self, stage: Stage, blocks: Ints | None = None) -> System:
+    def system(self, stage: Stage, blocks: Ints | None = None) -> BlockSystem:
         """The stage's blocks, or some of them."""
         is_whole = blocks is None or len(blocks) == len(stage.unknowns)
         key = (stage, b"" if blocks is None or is_whole else blocks.tobytes())
@@ -68,12 +68,12 @@ class Plan:
             if len(self._systems) >= _MOST_KEPT_SYSTEMS:
                 self._systems.popitem()
             chosen = slice(None) if is_whole else blocks
-            self._systems[key] = System(self.model, stage.equations[chosen], stage.unknowns[chosen])
+            self._systems[key] = BlockSystem(self.model, stage.equations[chosen], stage.unknowns[chosen])
         return self._systems[key]
 
-    def sequence(self, stage: Stage) -> Sequence:
+    def sequence(self, stage: Stage) -> ForwardSubstitution:
         if stage not in self._sequences:
-            self._sequences[stage] = Sequence(self.model, stage.equations[:, 0], stage.unknowns[:, 0])
+            self._sequences[stage] = ForwardSubstitution(self.model, stage.equations[:, 0], stage.unknowns[:, 0])
         return self._sequences[stage]
 
     @cached_property
@@ -93,9 +93,9 @@ class Plan:
         return unknowns
 
     @cached_property
-    def extra_system(self) -> System:
+    def extra_system(self) -> BlockSystem:
         """The equations left over, with every variable in them active."""
-        return System(self.model, self.extra[None], self.variables_in(self.extra)[None])
+        return BlockSystem(self.model, self.extra[None], self.variables_in(self.extra)[None])
 
     def variables_in(self, equations: Ints) -> Ints:
         pointers = self.incidence.indptr

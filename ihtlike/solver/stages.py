@@ -13,8 +13,8 @@ from ihtlike import progress
 from ihtlike.arrays import EPSILON, Bools, Floats, all_in_row
 from ihtlike.numerics.linear_solvers import factorise, refine
 from ihtlike.numerics.tolerances import CONVERGED_STEP
-from ihtlike.solver.assembly import Problem, System, put_points
-from ihtlike.solver.explicit import CANCELLED_SLOPE
+from ihtlike.solver.assembly import BlockProblem, BlockSystem, put_points
+from ihtlike.solver.forward_substitution import CANCELLED_SLOPE
 from ihtlike.solver.plan import Plan, Stage
 from ihtlike.solver.statistics import record
 
@@ -48,7 +48,7 @@ def solve_stages(plan: Plan, stages: Sequence[Stage], cells: Floats, nonlinear: 
             nonlinear.solve(stage, cells)
 
 
-def column_batches(system: System, cells: Floats) -> list[slice]:
+def column_batches(system: BlockSystem, cells: Floats) -> list[slice]:
     """All the columns at once, or one at a time for a large block."""
     return [slice(column, column + 1) for column in range(cells.shape[1])] if system.is_sparse else [slice(None)]
 
@@ -60,7 +60,7 @@ def _solve_linear_stage(plan: Plan, stage: Stage, cells: Floats) -> None:
     else:
         system = plan.system(stage)
         for columns in column_batches(system, cells):
-            problem = Problem.unbounded(system, cells[:, columns])
+            problem = BlockProblem.unbounded(system, cells[:, columns])
             zeros = np.zeros((problem.known.shape[1] * system.blocks, system.size))
             points, is_solved = _divide(problem, zeros) if is_explicit else _factorise_and_refine(problem, zeros)
             # Adding zero turns -0 into 0.
@@ -68,7 +68,7 @@ def _solve_linear_stage(plan: Plan, stage: Stage, cells: Floats) -> None:
     record(plan.model, stage.unknowns, "explicit" if is_explicit else "linear", 0, started, cells.shape[1])
 
 
-def _divide(problem: Problem, zeros: Floats) -> tuple[Floats, Bools]:
+def _divide(problem: BlockProblem, zeros: Floats) -> tuple[Floats, Bools]:
     evaluation, system = problem.evaluate(zeros), problem.system
     slopes = problem.by_point(evaluation.entries())
     points = -evaluation.residual / slopes
@@ -79,7 +79,7 @@ def _divide(problem: Problem, zeros: Floats) -> tuple[Floats, Bools]:
     return points, is_solved
 
 
-def _factorise_and_refine(problem: Problem, zeros: Floats) -> tuple[Floats, Bools]:
+def _factorise_and_refine(problem: BlockProblem, zeros: Floats) -> tuple[Floats, Bools]:
     evaluation = problem.evaluate(zeros)
     factors = factorise(evaluation.jacobian())
     points = factors.solve(-evaluation.residual)

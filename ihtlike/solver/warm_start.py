@@ -6,12 +6,12 @@ from time import perf_counter
 import numpy as np
 
 from ihtlike.arrays import Bools, Floats
-from ihtlike.numerics.iteration import Stop
+from ihtlike.numerics.iteration import Termination
 from ihtlike.numerics.krylov import KrylovSteps
 from ihtlike.numerics.tolerances import NO_DIGITS
-from ihtlike.solver.assembly import Problem, points_in, put_points
+from ihtlike.solver.assembly import BlockProblem, points_in, put_points
+from ihtlike.solver.block_newton import iterate, iterate_and_judge
 from ihtlike.solver.hints import Hints
-from ihtlike.solver.iterating import iterate, iterate_and_judge
 from ihtlike.solver.plan import Plan, Stage
 from ihtlike.solver.stages import column_batches, solve_stages, with_inputs
 from ihtlike.solver.statistics import record
@@ -44,14 +44,14 @@ class WarmStart:
             put_points(system, cells[:, columns], points)
         record(self.plan.model, stage.unknowns, "Newton", iterations, started, cells.shape[1])
 
-    def _roots(self, stage: Stage, problem: Problem, starts: Floats) -> tuple[Floats, int]:
+    def _roots(self, stage: Stage, problem: BlockProblem, starts: Floats) -> tuple[Floats, int]:
         sparse_steps = self._sparse_steps[stage] if problem.system.is_sparse else None
         if self.checks_roots:
             result, verdict = iterate_and_judge(problem, starts, sparse_steps=sparse_steps)
             is_root = verdict.is_regular
         else:
             result = iterate(problem, starts, sparse_steps=sparse_steps)
-            is_root = result.stops == Stop.CONVERGED
+            is_root = result.stops == Termination.CONVERGED
         return np.where(is_root[:, None], result.points, np.nan), result.iterations
 
 

@@ -8,11 +8,11 @@ from scipy import sparse
 
 from ihtlike.numerics.dense import DenseInverse, DenseSteps
 from ihtlike.numerics.extrapolation import limit
-from ihtlike.numerics.iteration import Stop
+from ihtlike.numerics.iteration import Termination
 from ihtlike.numerics.krylov import KrylovSteps
 from ihtlike.numerics.linear_solvers import factorise
 from ihtlike.numerics.minpack import METHODS, trust_region
-from ihtlike.numerics.newton import FOR_ONE_POINT, Path, newton
+from ihtlike.numerics.newton import FOR_ONE_POINT, StepPath, newton
 from ihtlike.numerics.tolerances import is_same_root
 
 
@@ -55,7 +55,7 @@ def laplacian(size):
 def test_each_point_of_a_batch_reaches_its_own_root():
     result = run_newton(SQUARE, 1, -5, 1e6)
     assert result.points[:, 0] == pytest.approx(np.sqrt(2) * np.array([1, -1, 1]), rel=1e-14)
-    assert (result.stops == Stop.CONVERGED).all()
+    assert (result.stops == Termination.CONVERGED).all()
 
 
 def test_newton_converges_quadratically():
@@ -71,17 +71,17 @@ def test_newton_backs_off_at_the_edge_of_the_domain():
 
 
 def test_a_geometric_path_crosses_decades_in_few_steps():
-    result = run_newton(LOGARITHM, 1e8, path=Path(np.array([True]), is_geometric=True))
+    result = run_newton(LOGARITHM, 1e8, path=StepPath(np.array([True]), is_geometric=True))
     assert result.points[0, 0] == pytest.approx(np.exp(-3)) and result.iterations <= 3
 
 
 @pytest.mark.parametrize(
     ("equations", "start", "options", "stop"),
     [
-        (LOGARITHM, -1, {}, Stop.UNDEFINED_AT_START),
-        (SQUARE, 0, {}, Stop.SINGULAR),
-        (SQUARE, 1e9, {"most_iterations": 3}, Stop.ITERATION_LIMIT),
-        (Scalar(SQUARE.function, SQUARE.slope, low=3), 5, {}, Stop.NO_PROGRESS),
+        (LOGARITHM, -1, {}, Termination.UNDEFINED_AT_START),
+        (SQUARE, 0, {}, Termination.SINGULAR),
+        (SQUARE, 1e9, {"most_iterations": 3}, Termination.ITERATION_LIMIT),
+        (Scalar(SQUARE.function, SQUARE.slope, low=3), 5, {}, Termination.NO_PROGRESS),
     ],
 )
 def test_newton_says_why_it_stopped(equations, start, options, stop):
@@ -96,9 +96,9 @@ def test_scipy_root_finds_a_root_of_any_scale(method):
 
 
 def test_scipy_root_says_why_it_stopped():
-    assert trust_region(LOGARITHM, np.array([-1.0]), "hybr", 100).stops[0] == Stop.UNDEFINED_AT_START
-    assert trust_region(NO_ROOT, np.array([3.0]), "hybr", 100).stops[0] == Stop.NO_PROGRESS
-    assert trust_region(SQUARE, np.array([1e9]), "hybr", 3).stops[0] == Stop.ITERATION_LIMIT
+    assert trust_region(LOGARITHM, np.array([-1.0]), "hybr", 100).stops[0] == Termination.UNDEFINED_AT_START
+    assert trust_region(NO_ROOT, np.array([3.0]), "hybr", 100).stops[0] == Termination.NO_PROGRESS
+    assert trust_region(SQUARE, np.array([1e9]), "hybr", 3).stops[0] == Termination.ITERATION_LIMIT
 
 
 def test_newton_with_gmres_solves_bratus_problem():

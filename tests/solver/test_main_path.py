@@ -8,7 +8,7 @@ import scipy.optimize
 import sympy
 
 import ihtlike
-from ihtlike.solver.assembly import Problem, System
+from ihtlike.solver.assembly import BlockProblem, BlockSystem
 from ihtlike.solver.statistics import recording
 from ihtlike.worksheet import compiled_of
 from tests.cases import cases_in
@@ -81,7 +81,7 @@ def test_the_kernels_give_sympys_jacobian_of_the_whole_equations(case):
     equations = np.setdiff1d(np.arange(model.equation_count), model.inputs.equations)
     equations = np.array(sorted(equations, key=lambda equation: model.statement(equation)[0].line))
     unknowns = np.array([model.variables.cell(name) for name in sheet.unknowns])
-    problem = Problem.unbounded(System(model, equations[None], unknowns[None]), cells[:, None])
+    problem = BlockProblem.unbounded(BlockSystem(model, equations[None], unknowns[None]), cells[:, None])
     evaluation = problem.evaluate(cells[unknowns][None])
     whole = sympy.Matrix(sheet.jacobian())
     symbols = sorted(whole.free_symbols, key=str)

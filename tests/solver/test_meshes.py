@@ -6,7 +6,7 @@ import pytest
 import ihtlike
 from benchmarks import meshes_scipy, sheets
 from ihtlike.numerics import linear_solvers, multigrid
-from ihtlike.solver import chains
+from ihtlike.solver import time_windows
 from tests.helpers import codes, failure, solve
 
 SIDE = 24
@@ -88,11 +88,11 @@ CHAINS = {
 
 @pytest.mark.parametrize("name", CHAINS)
 def test_windows_reach_the_roots_of_single_steps(name, monkeypatch):
-    kept, solve_window = [], chains._solve_window
-    monkeypatch.setattr(chains, "_solve_window", lambda *at: kept.append(solve_window(*at)) or kept[-1])
+    kept, solve_window = [], time_windows._solve_window
+    monkeypatch.setattr(time_windows, "_solve_window", lambda *at: kept.append(solve_window(*at)) or kept[-1])
     in_windows = solve(CHAINS[name])
     assert (sum(kept) > 200) == (name not in ("chaos", "thermostat"))
-    monkeypatch.setattr(chains, "_chains", lambda _: ())
+    monkeypatch.setattr(time_windows, "_chains", lambda _: ())
     one_by_one = solve(CHAINS[name])
     np.testing.assert_allclose(in_windows["T"], one_by_one["T"], rtol=1e-9)
     assert codes(in_windows) == codes(one_by_one)

@@ -21,7 +21,7 @@ from ihtlike.output.values import format_value
 from ihtlike.output.working.ordering import Group, groups_of
 from ihtlike.output.working.point import Point
 from ihtlike.output.working.rearranging import rearranged
-from ihtlike.solver.assembly import Problem, System
+from ihtlike.solver.assembly import BlockProblem, BlockSystem
 from ihtlike.units.parser import unit_or_none
 from ihtlike.units.spelling import si_unit
 
@@ -213,7 +213,9 @@ class _Working:
             sorted(self._plan.unknown_of[equations].tolist(), key=lambda cell: natural_key(name_of(cell)))
         )
         in_order = np.array(sorted(equations.tolist(), key=lambda at: (self._model.statement(at)[0].line, at)))
-        problem = Problem.unbounded(System(self._model, in_order[None], unknowns[None]), self._point.cells[:, None])
+        problem = BlockProblem.unbounded(
+            BlockSystem(self._model, in_order[None], unknowns[None]), self._point.cells[:, None]
+        )
         at_zero = problem.evaluate(np.zeros((1, len(unknowns))))
         for row, rest in zip(at_zero.dense()[0].tolist(), at_zero.residual[0].tolist(), strict=True):
             terms = [

@@ -8,11 +8,11 @@ from ihtlike.arrays import Bools, Floats, any_in_row
 from ihtlike.numerics.dense import DenseSteps
 from ihtlike.numerics.iteration import Equations
 from ihtlike.numerics.minpack import Method, trust_region
-from ihtlike.numerics.newton import STRAIGHT, Path, newton
+from ihtlike.numerics.newton import STRAIGHT, StepPath, newton
 from ihtlike.numerics.tolerances import TINY, is_same_root
-from ihtlike.solver.assembly import Problem
-from ihtlike.solver.iterating import iterate_and_judge
-from ihtlike.solver.multistart.starts import Starts
+from ihtlike.solver.assembly import BlockProblem
+from ihtlike.solver.block_newton import iterate_and_judge
+from ihtlike.solver.multistart.starting_points import StartingPoints
 from ihtlike.solver.priors.expectations import Priors
 from ihtlike.solver.priors.plausibility import DOUBTFUL_STATE_PENALTY, IMPOSSIBLE, PENALTY, TURNS, faults, has_jump
 from ihtlike.solver.priors.ranking import Root, guess_distance, remoteness, rivals
@@ -42,10 +42,10 @@ class Search:
     that it could, and that the best of them is an ordinary one.
     """
 
-    def __init__(self, problem: Problem, guesses: Floats, inputs: Floats) -> None:
+    def __init__(self, problem: BlockProblem, guesses: Floats, inputs: Floats) -> None:
         self.problem, self.guesses = problem, guesses
         self.priors = Priors(problem, inputs)
-        self.starts = Starts(self.priors)
+        self.starts = StartingPoints(self.priors)
         self.roots: list[Root] = []
         self.family: Floats | None = None
         self.near_misses: Floats = np.empty((0, problem.system.size))
@@ -107,7 +107,7 @@ class Search:
         self._record(result.points, judge(self.problem, result.points), method)
 
     def run_newton(
-        self, starts: Floats, path: Path = STRAIGHT, *, most_iterations: int = 60, stops_early: bool = False
+        self, starts: Floats, path: StepPath = STRAIGHT, *, most_iterations: int = 60, stops_early: bool = False
     ) -> None:
         """Iterates from the starts, and records what they reach."""
         if self.problem.system.is_sparse:
@@ -119,7 +119,7 @@ class Search:
                 self._try_zeros(starts[~is_root], ends[~is_root])
 
     def iterate(
-        self, equations: Equations, starts: Floats, path: Path, most_iterations: int, stops_early: bool = False
+        self, equations: Equations, starts: Floats, path: StepPath, most_iterations: int, stops_early: bool = False
     ) -> Floats:
         """Where Newton ends, on the block's equations or on another form of them. Nothing is recorded."""
         steps = DenseSteps(*starts.shape)
@@ -135,7 +135,7 @@ class Search:
         self._bracketed.add(root)
         self._add(root)
 
-    def _run_sparse_newton(self, starts: Floats, path: Path) -> None:
+    def _run_sparse_newton(self, starts: Floats, path: StepPath) -> None:
         keeps_sign = np.broadcast_to(False if path.keeps_sign is None else path.keeps_sign, starts.shape)
         for start, own_signs in zip(starts, keeps_sign, strict=True):
             result, verdict = iterate_and_judge(self.problem, start[None], own_signs)

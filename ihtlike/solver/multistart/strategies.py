@@ -8,10 +8,10 @@ import numpy as np
 from ihtlike import progress
 from ihtlike.arrays import Floats, all_in_row
 from ihtlike.numerics.minpack import METHODS, Method
-from ihtlike.numerics.newton import Path
-from ihtlike.solver.multistart.log_edge import has_logarithm, search_edges
-from ihtlike.solver.multistart.log_form import LogForm
-from ihtlike.solver.multistart.scanning import bracket_roots
+from ihtlike.numerics.newton import StepPath
+from ihtlike.solver.multistart.bracketing import bracket_roots
+from ihtlike.solver.multistart.log_residuals import LogResiduals
+from ihtlike.solver.multistart.log_singularity import has_logarithm, search_edges
 from ihtlike.solver.multistart.search import Search
 from ihtlike.solver.multistart.tearing import Tearing, shared_unknowns, single_tears, substitute, tear
 from ihtlike.solver.priors.plausibility import IMPOSSIBLE, faults
@@ -59,7 +59,7 @@ def by_scipy_root(search: Search) -> None:
         starts = _at_fluid_states(search) if search.priors.states.unknowns else _between_like_values(search)
         _from_the_first(search, starts)
         if search.has_guess or _is_needed(search, Effort.IF_DOUBTFUL):
-            search.run_newton(starts, Path(search.priors.keeps_sign), most_iterations=40, stops_early=True)
+            search.run_newton(starts, StepPath(search.priors.keeps_sign), most_iterations=40, stops_early=True)
 
 
 def at_the_edge_of_a_logarithm(search: Search) -> None:
@@ -73,7 +73,7 @@ def from_fluid_states(search: Search) -> None:
     """In a cycle, the pressures are drawn from the states that its fluids can have, with other tears in each round."""
     for _ in range(_ROUNDS_OF_STATES):
         starts = _at_fluid_states(search, search.starts.random)
-        search.run_newton(starts, Path(search.priors.keeps_sign), most_iterations=40, stops_early=True)
+        search.run_newton(starts, StepPath(search.priors.keeps_sign), most_iterations=40, stops_early=True)
         if not search.roots and len(search.near_misses):
             search.run_minpack(search.near_misses[0], "lm", _FIRST_EVALUATIONS)
         if search.has_ordinary_root:
@@ -95,7 +95,9 @@ def on_logarithms(search: Search) -> None:
     """Positive starts, with power laws and exponentials straightened out."""
     starts = _with_varied_tears(search, 48, search.starts.like_the_sheet, search.starts.as_a_network)
     if len(starts):
-        ends = search.iterate(LogForm(search.problem), starts, Path(starts > 0, is_geometric=True), most_iterations=40)
+        ends = search.iterate(
+            LogResiduals(search.problem), starts, StepPath(starts > 0, is_geometric=True), most_iterations=40
+        )
         search.run_newton(ends, most_iterations=10)
 
 
@@ -103,7 +105,7 @@ def from_varied_tears(search: Search) -> None:
     """Other choices of which unknowns to draw and which to work out. Most of the starts keep their signs."""
     draws = search.starts
     starts = _with_varied_tears(search, 64, draws.as_a_network, draws.near_references, draws.like_the_sheet)
-    search.run_newton(starts, Path((starts > 0) & (draws.random.random((len(starts), 1)) < 0.6)))
+    search.run_newton(starts, StepPath((starts > 0) & (draws.random.random((len(starts), 1)) < 0.6)))
 
 
 def from_anywhere(search: Search) -> None:
@@ -123,7 +125,7 @@ def from_the_guesses(search: Search) -> None:
 def from_the_middle(search: Search) -> None:
     """A large block can afford few starts, so the likeliest goes first: halfway between the references."""
     problem, priors, draws = search.problem, search.priors, search.starts
-    path = Path(priors.keeps_sign)
+    path = StepPath(priors.keeps_sign)
     search.run_newton(substitute(problem, _tearing_by_references(search), draws.central()), path)
     # A size that every node depends on, such as their spacing, may give a root at each scale.
     if draws.affordable(24) > 1:
@@ -139,7 +141,7 @@ def from_a_profile(search: Search) -> None:
     """Where flows are worked out from differences, a large block needs a start with slopes."""
     if search.priors.has_reference.any():
         starts = substitute(search.problem, _tearing_by_references(search), search.starts.as_a_profile())
-        search.run_newton(starts, Path(search.priors.keeps_sign))
+        search.run_newton(starts, StepPath(search.priors.keeps_sign))
 
 
 def from_many_like_values(search: Search) -> None:
@@ -149,7 +151,7 @@ def from_many_like_values(search: Search) -> None:
         seeds = np.concatenate([draws.as_a_network(_MANY_DRAWS // 4), draws.near_references(_MANY_DRAWS)])
         points = substitute(search.problem, _tearing_by_references(search), seeds)
         search.run_newton(
-            search.best_of(points, draws.affordable(48)), Path(search.priors.keeps_sign), stops_early=True
+            search.best_of(points, draws.affordable(48)), StepPath(search.priors.keeps_sign), stops_early=True
         )
 
 

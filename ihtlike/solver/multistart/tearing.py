@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ihtlike.arrays import Bools, Floats, Ints
-from ihtlike.solver.assembly import Problem, System
+from ihtlike.solver.assembly import BlockProblem, BlockSystem
 from ihtlike.solver.priors.kinds import Kinds
 from ihtlike.solver.priors.roles import roles_of
 from ihtlike.symbolic.kernels import couplings
@@ -29,7 +29,7 @@ class Tearing:
 
 
 def tear(
-    system: System, seeded: Bools, random: np.random.Generator | None = None, kinds: Kinds | None = None
+    system: BlockSystem, seeded: Bools, random: np.random.Generator | None = None, kinds: Kinds | None = None
 ) -> Tearing:
     """Starts from the seeded unknowns, and tears out another whenever no equation gives one.
 
@@ -75,17 +75,17 @@ def tear(
     return Tearing(is_torn, levels, np.flatnonzero(is_spare))
 
 
-def shared_unknowns(system: System) -> Bools:
+def shared_unknowns(system: BlockSystem) -> Bools:
     """Those that occur all over a large block."""
     return np.asarray(np.bincount(system.pattern.columns) > _SHARED * system.size)
 
 
-def single_tears(system: System) -> list[Tearing]:
+def single_tears(system: BlockSystem) -> list[Tearing]:
     """The ways in which one unknown gives all the others: the most nonlinear unknown first, and then the shortest."""
     return system.cached("single tears", lambda: _find_single_tears(system))
 
 
-def substitute(problem: Problem, tearing: Tearing, points: Floats, *, keeps_seeds: bool = True) -> Floats:
+def substitute(problem: BlockProblem, tearing: Tearing, points: Floats, *, keeps_seeds: bool = True) -> Floats:
     """Forward substitution, which works out the untorn unknowns. Where it fails, the seed is kept or becomes NaN."""
     pattern, result = problem.system.pattern, points.copy()
     for level in tearing.levels:
@@ -99,12 +99,12 @@ def substitute(problem: Problem, tearing: Tearing, points: Floats, *, keeps_seed
     return result
 
 
-def _linear_entries(system: System) -> Bools:
+def _linear_entries(system: BlockSystem) -> Bools:
     """For each entry of the Jacobian, whether that equation is linear in that unknown alone."""
     return system.cached("linear entries", lambda: _find_linear_entries(system))
 
 
-def _find_linear_entries(system: System) -> Bools:
+def _find_linear_entries(system: BlockSystem) -> Bools:
     is_linear = np.ones(len(system.pattern.rows) + 1, dtype=bool)
     for batch in system.batches:
         for order, slot in enumerate(batch.active):
@@ -113,7 +113,7 @@ def _find_linear_entries(system: System) -> Bools:
     return is_linear[:-1]
 
 
-def _tearing_costs(system: System, seeded: Bools, kinds: Ints) -> Ints:
+def _tearing_costs(system: BlockSystem, seeded: Bools, kinds: Ints) -> Ints:
     """For each entry, 0 unless its equation has two seeds of one kind, whose difference would mean nothing.
 
     Then it is 1 if the equation is written as a formula for that unknown, as for a mean temperature, and otherwise 2.
@@ -126,21 +126,21 @@ def _tearing_costs(system: System, seeded: Bools, kinds: Ints) -> Ints:
     return np.where(is_balance[rows], np.where(is_formula, 1, 2), 0)
 
 
-def _find_single_tears(system: System) -> list[Tearing]:
+def _find_single_tears(system: BlockSystem) -> list[Tearing]:
     tearings = (tear(system, seeded) for seeded in np.eye(system.size, dtype=bool))
     found = [tearing for tearing in tearings if tearing.is_torn.sum() == 1]
     nonlinearity = np.bincount(system.pattern.columns, ~_linear_entries(system), system.size)
     return sorted(found, key=lambda tearing: (-nonlinearity[tearing.is_torn][0], len(tearing.levels)))
 
 
-def _solve_linear(problem: Problem, entries: Ints, points: Floats) -> Floats:
+def _solve_linear(problem: BlockProblem, entries: Ints, points: Floats) -> Floats:
     pattern = problem.system.pattern
     points[:, pattern.columns[entries]] = 0.0
     evaluation = problem.evaluate(points)
     return np.asarray(-evaluation.residual[:, pattern.rows[entries]] / evaluation.entries()[entries].T)
 
 
-def _bisect(problem: Problem, entries: Ints, points: Floats) -> Floats:
+def _bisect(problem: BlockProblem, entries: Ints, points: Floats) -> Floats:
     """Positive values, or NaN where the residual keeps its sign."""
     pattern = problem.system.pattern
 

@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from ihtlike.arrays import Bools, Floats
-from ihtlike.solver.assembly import Problem
+from ihtlike.solver.assembly import BlockProblem
 from ihtlike.solver.priors.fluid_states import FluidStates
 from ihtlike.solver.priors.kinds import Kinds
 from ihtlike.solver.priors.roles import roles_of
@@ -19,7 +19,7 @@ LIKELY_IN_DEGREES = 200
 class Priors:
     """For each unknown, `low` and `high` are the extremes of its references, or NaN. `inputs` are the sheet's."""
 
-    def __init__(self, problem: Problem, inputs: Floats) -> None:
+    def __init__(self, problem: BlockProblem, inputs: Floats) -> None:
         self.problem, self.roles, self._inputs = problem, roles_of(problem.system), inputs
         roles, references = self.roles, problem.known[self.roles.reference_cells, 0]
         low, high = np.full((2, problem.system.size), np.nan)

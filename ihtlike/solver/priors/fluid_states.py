@@ -8,7 +8,7 @@ import numpy as np
 from ihtlike.arrays import Bools, Floats, Ints
 from ihtlike.library.fluids.fluid_limits import ICE_POINT
 from ihtlike.library.operation import StateArgument
-from ihtlike.solver.assembly import Batch, Problem
+from ihtlike.solver.assembly import BlockProblem, TermBatch
 from ihtlike.solver.priors.temperatures import is_offset
 
 # How far a fluid usually is from the temperature of what heats or cools it, in K, as a standard deviation.
@@ -32,7 +32,7 @@ class StateUnknown:
 class FluidStates:
     """For a single block. `is_share` marks the unknowns that add up to 1, such as the zones of a coil."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: BlockProblem) -> None:
         system = problem.system
         self._problem = problem
         batches = [] if system.is_sparse else [batch for batch in system.batches if batch.active]
@@ -80,7 +80,7 @@ class FluidStates:
         return is_pressure
 
 
-def _state_unknowns(problem: Problem, batch: Batch) -> Iterator[StateUnknown]:
+def _state_unknowns(problem: BlockProblem, batch: TermBatch) -> Iterator[StateUnknown]:
     """The arguments that are a straight line in their unknowns, as `p/1e5` and `(p1 + p2)/2` are."""
     shape, size = batch.shape, problem.system.size
     steps = [(arguments[at.position], at) for operation, arguments in shape.steps for at in operation.state_arguments]
@@ -95,7 +95,7 @@ def _state_unknowns(problem: Problem, batch: Batch) -> Iterator[StateUnknown]:
                 yield StateUnknown(np.unique(cells[cells < size]), argument, second - first, 2 * first - second)
 
 
-def _shares(problem: Problem) -> Bools:
+def _shares(problem: BlockProblem) -> Bools:
     """The unknowns of each equation that reads `a + b + c = 1`."""
     system = problem.system
     cells = np.full(len(system.signs), -1)

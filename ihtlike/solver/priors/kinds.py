@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from ihtlike.arrays import Floats, Ints
-from ihtlike.solver.assembly import System
+from ihtlike.solver.assembly import BlockSystem
 from ihtlike.solver.priors.roles import roles_of
 
 _SMALLEST_NETWORK = 12
@@ -23,7 +23,7 @@ class Kinds:
     A network has many unknowns of each kind, as a row of nodes has.
     """
 
-    def __init__(self, system: System) -> None:
+    def __init__(self, system: BlockSystem) -> None:
         cluster, arrays = roles_of(system).cluster, system.model.variables.array_numbers(system.unknowns[0])
         fine = np.where(arrays > 0, -arrays, _usage_hashes(system))
         coarse = np.where((arrays == 0) & (np.bincount(cluster)[cluster] > 1), cluster, fine)
@@ -51,7 +51,7 @@ class Kinds:
         return np.asarray((2 * (ranks - (np.cumsum(counts) - counts)[kinds]) + 1) / counts[kinds] - 1)
 
 
-def _usage_hashes(system: System) -> Ints:
+def _usage_hashes(system: BlockSystem) -> Ints:
     """Equal for unknowns that fill the same slots of the same shapes."""
     hashes = np.zeros(system.size + len(system.known_cells), dtype=np.int64)
     random = np.random.default_rng(0)

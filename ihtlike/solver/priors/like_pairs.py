@@ -7,21 +7,21 @@ import numpy as np
 
 from ihtlike.arrays import Ints
 from ihtlike.library.operation import ADD, DIVIDE, MULTIPLY, POWER, SUBTRACT
-from ihtlike.solver.assembly import System
+from ihtlike.solver.assembly import BlockSystem
 from ihtlike.symbolic.shape import Shape
 
 # A node with its six neighbours in three dimensions, and one to spare.
 _LARGEST_STENCIL = 8
 
 
-def like_pairs(system: System) -> Ints:
+def like_pairs(system: BlockSystem) -> Ints:
     """Two rows of local cells. Those in the first row are unknowns."""
     found = [*_differences(system), *_stencil_pairs(system), *_lone_term_pairs(system)]
     pairs = np.sort(np.concatenate(found, axis=1), axis=0)
     return np.asarray(pairs[:, pairs[0] < system.unknowns.size])
 
 
-def means(system: System) -> Iterator[tuple[Ints, Ints]]:
+def means(system: BlockSystem) -> Iterator[tuple[Ints, Ints]]:
     """For each `Tf = (Ts + Tinf)/2`, the local cell of the mean with that of each part."""
     lone = np.full(system.equations.size, -1)
     for batch in system.batches:
@@ -33,7 +33,7 @@ def means(system: System) -> Iterator[tuple[Ints, Ints]]:
             yield from ((whole[whole >= 0], batch.cells(slot)[whole >= 0]) for slot in batch.shape.steps[0][1])
 
 
-def _differences(system: System) -> Iterator[Ints]:
+def _differences(system: BlockSystem) -> Iterator[Ints]:
     yield np.empty((2, 0), dtype=np.int32)
     for batch in system.batches:
         for operation, arguments in batch.shape.steps if batch.active else ():
@@ -43,7 +43,7 @@ def _differences(system: System) -> Iterator[Ints]:
                     yield np.stack(np.broadcast_arrays(batch.columns[first], batch.columns[second]))
 
 
-def _stencil_pairs(system: System) -> Iterator[Ints]:
+def _stencil_pairs(system: BlockSystem) -> Iterator[Ints]:
     """A node with each of its neighbours, in `Tw - 2*T + Te` or `Tw + Te + Tn + Ts - 4*T`."""
     values = np.concatenate([np.zeros(system.unknowns.size), system.model.cells[system.known_cells]])
     for batch in system.batches:
@@ -85,7 +85,7 @@ def _temperature_slot(shape: Shape, position: int) -> int | None:
     return arguments[0] if arguments[0] < shape.slots else None
 
 
-def _lone_term_pairs(system: System) -> list[Ints]:
+def _lone_term_pairs(system: BlockSystem) -> list[Ints]:
     """The pair in `dT = Th - Tc` or `H1 - H2 = ...`: two lone variables, one after the other, with opposite signs."""
     lone = [batch for batch in system.batches if not batch.shape.steps]
     if not lone:

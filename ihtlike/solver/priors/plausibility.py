@@ -9,7 +9,7 @@ import numpy as np
 from ihtlike.arrays import Bools, Floats, Ints
 from ihtlike.library.operation import ADD
 from ihtlike.numerics.tolerances import CONVERGED_STEP
-from ihtlike.solver.assembly import Batch, Evaluation, Problem, System, scatter
+from ihtlike.solver.assembly import BlockProblem, BlockSystem, Evaluation, TermBatch, scatter
 from ihtlike.solver.priors.roles import roles_of
 from ihtlike.solver.priors.temperatures import below_absolute_zero, cubed_cells, is_offset
 from ihtlike.symbolic.shape import Shape
@@ -57,7 +57,7 @@ def faults(evaluation: Evaluation, points: Floats, uncertainty: Floats) -> Ints:
     return totals.astype(int)
 
 
-def has_jump(system: System, values: Floats) -> bool:
+def has_jump(system: BlockSystem, values: Floats) -> bool:
     """Whether several arrays along a row of nodes jump at once, as they do where one node is on another branch."""
     variables, unknowns, count = system.model.variables, system.unknowns[0], 0
     for layout in variables.arrays.values():
@@ -77,7 +77,7 @@ def _has_vanished(evaluation: Evaluation) -> Bools:
     return np.asarray((sizes < _VANISHED * magnitudes) & (equation_sizes > _NOT_VANISHED * magnitudes))
 
 
-def _penalty_if_negative(problem: Problem) -> Ints:
+def _penalty_if_negative(problem: BlockProblem) -> Ints:
     """Nothing where the sheet itself has negative values of that kind, or counts in degrees Celsius or Fahrenheit."""
     system, known, roles = problem.system, problem.known[:, 0], roles_of(problem.system)
     count = system.unknowns.size
@@ -127,7 +127,7 @@ def _watched_steps(shape: Shape, active: tuple[int, ...], with_sums: bool) -> li
 
 
 def _faults_of_step(
-    system: System, batch: Batch, position: int, slots: frozenset[int], trace: list[Any]
+    system: BlockSystem, batch: TermBatch, position: int, slots: frozenset[int], trace: list[Any]
 ) -> Iterator[tuple[int, Any]]:
     operation, positions = batch.shape.steps[position - batch.shape.slots]
     arguments = [trace[argument] for argument in positions]
@@ -146,13 +146,13 @@ def _faults_of_step(
         yield (IMPOSSIBLE, is_outside) if limit.is_strict else (PENALTY, _OUT_OF_RANGE_PENALTY * is_outside)
 
 
-def _is_multiple_of_an_angle(system: System, batch: Batch, argument: int, slots: frozenset[int]) -> bool:
+def _is_multiple_of_an_angle(system: BlockSystem, batch: TermBatch, argument: int, slots: frozenset[int]) -> bool:
     """Beside tan(z), it is z that has a principal value, and the 2*z of sin(2*z) need not."""
     is_bare = system.cached("bare angles", lambda: _bare_angles(system))
     return argument >= batch.shape.slots and all(is_bare[batch.columns[slot]].all() for slot in slots)
 
 
-def _bare_angles(system: System) -> Bools:
+def _bare_angles(system: BlockSystem) -> Bools:
     """The local cells that are the whole argument of an oscillating function."""
     is_bare = np.zeros(system.unknowns.size + len(system.known_cells), dtype=bool)
     for batch in system.batches:

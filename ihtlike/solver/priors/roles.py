@@ -7,7 +7,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
 from ihtlike.arrays import Bools, Floats, Ints, grouped
-from ihtlike.solver.assembly import System
+from ihtlike.solver.assembly import BlockSystem
 from ihtlike.solver.priors.like_pairs import like_pairs, means
 from ihtlike.solver.priors.usage import Use, is_size, slot_uses
 
@@ -35,11 +35,11 @@ class Roles:
     is_size: Bools
 
 
-def roles_of(system: System) -> Roles:
+def roles_of(system: BlockSystem) -> Roles:
     return system.cached("roles", lambda: _find_roles(system))
 
 
-def _find_roles(system: System) -> Roles:
+def _find_roles(system: BlockSystem) -> Roles:
     count, pairs = system.unknowns.size, like_pairs(system)
     cluster, reference_clusters, reference_cells = _clusters(system, pairs)
     lowest, highest = _library_limits(system, cluster)
@@ -61,14 +61,14 @@ def _find_roles(system: System) -> Roles:
     )
 
 
-def _is_positive_by_dimension(system: System) -> Bools:
+def _is_positive_by_dimension(system: BlockSystem) -> Bools:
     model, unknowns = system.model, system.unknowns.ravel()
     if not model.sheet.positive:
         return np.zeros(len(unknowns), dtype=bool)
     return model.is_positive[unknowns]
 
 
-def _library_limits(system: System, cluster: Ints) -> tuple[Floats, Floats]:
+def _library_limits(system: BlockSystem, cluster: Ints) -> tuple[Floats, Floats]:
     count = system.unknowns.size
     lowest, highest = np.full(count, -np.inf), np.full(count, np.inf)
     for batch in system.batches:
@@ -86,7 +86,7 @@ def _library_limits(system: System, cluster: Ints) -> tuple[Floats, Floats]:
     return lowest[cluster], highest[cluster]
 
 
-def _clusters(system: System, pairs: Ints) -> tuple[Ints, Ints, Ints]:
+def _clusters(system: BlockSystem, pairs: Ints) -> tuple[Ints, Ints, Ints]:
     count = system.unknowns.size
     cells = np.concatenate([system.unknowns.ravel(), system.known_cells])
     arrays = system.model.variables.array_numbers(cells)

@@ -7,7 +7,7 @@ import numpy as np
 from ihtlike.arrays import Floats, all_in_row, sizes_or_one
 from ihtlike.numerics.dense import DenseInverse, probe_vector, times
 from ihtlike.numerics.tolerances import ROUNDING, TINY, WELL_DETERMINED
-from ihtlike.solver.assembly import Problem
+from ihtlike.solver.assembly import BlockProblem
 from ihtlike.solver.validation.residuals import is_balanced
 
 _HAVE_CORNERS = ("min", "max", "abs", "if", "sign", "step")
@@ -32,7 +32,7 @@ RANK_TOLERANCE = 1e-11
 _NEARLY_SINGULAR = 1e4
 
 
-def without_noise(problem: Problem, root: Floats, uncertainty: Floats, is_regular: bool) -> Floats | None:
+def without_noise(problem: BlockProblem, root: Floats, uncertainty: Floats, is_regular: bool) -> Floats | None:
     """The root with zero for what cannot be told from zero, or None if the equations divide by such a value."""
     sizes = np.abs(root)
     may_be_zero = (root != 0) & ~(sizes > uncertainty)
@@ -51,7 +51,7 @@ def without_noise(problem: Problem, root: Floats, uncertainty: Floats, is_regula
     return root
 
 
-def is_well_conditioned(problem: Problem, root: Floats, is_regular: bool) -> bool:
+def is_well_conditioned(problem: BlockProblem, root: Floats, is_regular: bool) -> bool:
     """Whether a root is exact at zeros, or is regular and has equations whose terms stand well above their rounding."""
     if problem.system.is_sparse:
         return is_regular
@@ -62,7 +62,7 @@ def is_well_conditioned(problem: Problem, root: Floats, is_regular: bool) -> boo
     return bool(is_regular and (evaluation.magnitude <= allowed).all())
 
 
-def may_be_in_a_family(problem: Problem, root: Floats, uncertainty: Floats) -> bool:
+def may_be_in_a_family(problem: BlockProblem, root: Floats, uncertainty: Floats) -> bool:
     """Whether a root that looks regular needs a second look.
 
     The Jacobian may be nearly singular, which leaves the root vague; or singular just beside it, as at the end of the
@@ -82,7 +82,7 @@ def may_be_in_a_family(problem: Problem, root: Floats, uncertainty: Floats) -> b
     return bool((is_singular & all_in_row(np.isfinite(evaluation.residual))).any())
 
 
-def family_near(problem: Problem, root: Floats) -> Floats | None:
+def family_near(problem: BlockProblem, root: Floats) -> Floats | None:
     """Another of the roots, if this is one of infinitely many. Points near an isolated root lead back to it."""
     random, scales = np.random.default_rng(0), sizes_or_one(root)
     offsets = random.uniform(*_PROBE_OFFSETS, (_PROBES, len(root))) * random.choice([-1, 1], (_PROBES, len(root)))
@@ -106,7 +106,7 @@ class _Projection:
     is_nearly_singular: np.ndarray
 
 
-def _project(problem: Problem, points: Floats, scales: Floats) -> _Projection:
+def _project(problem: BlockProblem, points: Floats, scales: Floats) -> _Projection:
     """The nearest roots, by steps of least norm, which do not slide along a family."""
     for _ in range(_MOST_PROJECTIONS):
         evaluation = problem.evaluate(points, magnitudes=True)

@@ -8,7 +8,7 @@ from ihtlike.arrays import EPSILON, Bools, Floats, all_in_row, any_in_row
 from ihtlike.numerics.dense import probe_vector
 from ihtlike.numerics.linear_solvers import Factors, factorise
 from ihtlike.numerics.tolerances import ROUNDING, SAME_ROOT, UNDERFLOW, WELL_DETERMINED
-from ihtlike.solver.assembly import Evaluation, Problem
+from ihtlike.solver.assembly import BlockProblem, Evaluation
 
 # The relative residual that a property routine with an iteration of its own may leave.
 _ROUTINE_NOISE = 1e-10
@@ -44,7 +44,7 @@ def is_balanced(evaluation: Evaluation, tolerance: float = _ROUTINE_NOISE) -> Bo
     return all_in_row((np.abs(evaluation.residual) <= tolerance * magnitude + floor) & np.isfinite(magnitude))
 
 
-def judge(problem: Problem, points: Floats, earlier: Factors | None = None) -> Verdict:
+def judge(problem: BlockProblem, points: Floats, earlier: Factors | None = None) -> Verdict:
     """Factors from an earlier step save a factorisation, if they are enough to show a regular root."""
     evaluation = problem.evaluate(points, magnitudes=True)
     holds = is_balanced(evaluation) & all_in_row(np.isfinite(points))

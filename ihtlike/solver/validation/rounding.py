@@ -9,7 +9,7 @@ from ihtlike.arrays import Bools, Floats, Ints, pick
 from ihtlike.library.operation import DIVIDE, MULTIPLY, NEGATE, POWER, Operation
 from ihtlike.model.model import Model, TermGroup
 from ihtlike.numerics.tolerances import NO_DIGITS, UNDERFLOW
-from ihtlike.solver.assembly import Problem, System, movable_slots, points_in, scatter
+from ihtlike.solver.assembly import BlockProblem, BlockSystem, movable_slots, points_in, scatter
 from ihtlike.solver.plan import Plan
 from ihtlike.symbolic.shape import Shape
 from ihtlike.symbolic.singularities import continuous_kernel
@@ -63,8 +63,8 @@ def _has_noisy_coefficient(plan: Plan, group: TermGroup, cells: Floats) -> Bools
         return False
     # An unknown that is itself a part of the difference is what makes it zero, and has a slope of ordinary size.
     equations, rows = np.unique(group.equations[terms], return_inverse=True)
-    system = System(plan.model, equations[:, None], plan.unknown_of[equations][:, None])
-    slopes = Problem.unbounded(system, cells).evaluate(points_in(system, cells)).entries()
+    system = BlockSystem(plan.model, equations[:, None], plan.unknown_of[equations][:, None])
+    slopes = BlockProblem.unbounded(system, cells).evaluate(points_in(system, cells)).entries()
     effects = np.abs(slopes[system.pattern.rows == system.pattern.columns] * cells[system.unknowns[:, 0]])
     is_noise = np.zeros((len(group.signs), cells.shape[1]), dtype=bool)
     is_noise[terms] = is_cancelled & (effects[rows] < NO_DIGITS * magnitude)
@@ -101,7 +101,7 @@ def unbalanced_equations(plan: Plan, cells: Floats) -> Iterator[tuple[int, Bools
     for system in map(plan.system, small if len(small) <= _MOST_STAGES_CHECKED else ()):
         if system.is_sparse:
             continue
-        problem, points = Problem.unbounded(system, cells), points_in(system, cells)
+        problem, points = BlockProblem.unbounded(system, cells), points_in(system, cells)
         evaluation = problem.evaluate(points, derivatives=False)
         if not (np.abs(evaluation.residual) > _VISIBLE_IMBALANCE * evaluation.term_sizes).any():
             continue

@@ -9,7 +9,7 @@ import numpy as np
 from ihtlike.arrays import Bools, Floats, as_columns
 from ihtlike.model.model import TermGroup
 from ihtlike.numerics.tolerances import ROUNDING
-from ihtlike.solver.assembly import Problem
+from ihtlike.solver.assembly import BlockProblem
 from ihtlike.solver.hints import Hints
 from ihtlike.solver.plan import Plan
 from ihtlike.solver.validation.log_means import NegativeLogMean, negative_log_means
@@ -76,7 +76,7 @@ class Validation:
             return np.zeros((self.cells.shape[1], 0), dtype=bool)
         system = plan.extra_system
         points = self.cells[system.unknowns[0]].T
-        evaluation = Problem.unbounded(system, self.cells).evaluate(points, magnitudes=True)
+        evaluation = BlockProblem.unbounded(system, self.cells).evaluate(points, magnitudes=True)
         is_unknown = (plan.incidence[plan.extra] @ np.isnan(self._values)).T > 0
         holds = np.abs(evaluation.residual) <= _AGREEMENT * evaluation.term_sizes + ROUNDING * evaluation.magnitude
         return np.asarray(~(holds & np.isfinite(evaluation.residual)) & ~is_unknown)

@@ -18,7 +18,7 @@ from ihtlike.library.operation import DIVIDE, MULTIPLY, NEGATE
 from ihtlike.numerics.dense import DenseInverse
 from ihtlike.numerics.newton import STRAIGHT
 from ihtlike.numerics.tolerances import CONVERGED_STEP, NO_DIGITS, UNDERFLOW
-from ihtlike.solver.assembly import Batch, Problem
+from ihtlike.solver.assembly import BlockProblem, TermBatch
 from ihtlike.solver.multistart.search import Search
 from ihtlike.solver.validation.residuals import is_balanced
 from ihtlike.symbolic.kernels import kernel
@@ -37,8 +37,8 @@ _CLEARANCE = 5 * NO_DIGITS
 class _AtEdge:
     """The block with one equation replaced by `factor = 0`, for the factor at one position of one term."""
 
-    problem: Problem
-    batch: Batch
+    problem: BlockProblem
+    batch: TermBatch
     term: int
     position: int
 
@@ -101,7 +101,7 @@ def search_edges(search: Search, starts: Floats) -> None:
                 _bracket(search, edge, point, sign)
 
 
-def has_logarithm(problem: Problem) -> bool:
+def has_logarithm(problem: BlockProblem) -> bool:
     return next(_edges(problem), None) is not None
 
 
@@ -138,7 +138,7 @@ def _bracket(search: Search, edge: _AtEdge, point: Floats, sign: float) -> None:
         search.add_bracketed_root(root, CONVERGED_STEP * unit * np.abs(tangent))
 
 
-def _edges(problem: Problem) -> Iterator[_AtEdge]:
+def _edges(problem: BlockProblem) -> Iterator[_AtEdge]:
     for batch in problem.system.batches:
         for position in _factors_under_logarithms(batch.shape, batch.active):
             yield from (_AtEdge(problem, batch, term, position) for term in range(min(batch.count, _MOST_FACTORS)))

@@ -12,9 +12,9 @@ import numpy as np
 from ihtlike import progress
 from ihtlike.arrays import Bools, Floats, Ints, all_in_row, leading
 from ihtlike.library.operation import SELECTIONS
-from ihtlike.solver.assembly import LARGEST_DENSE, System
-from ihtlike.solver.block_solver import SAME_BRANCH, BlockSolver
-from ihtlike.solver.iterating import iterate_and_judge
+from ihtlike.solver.assembly import LARGEST_DENSE, BlockSystem
+from ihtlike.solver.block_newton import iterate_and_judge
+from ihtlike.solver.cold_start import SAME_BRANCH, ColdStart
 from ihtlike.solver.plan import Stage
 from ihtlike.solver.stages import solve_stages
 from ihtlike.solver.statistics import record
@@ -28,7 +28,7 @@ _SHORTEST_CHAIN, _SHORTEST_WINDOW = 64, 8
 _LARGEST_WINDOW = 150_000
 
 
-def solve_in_order(solver: BlockSolver, cells: Floats) -> None:
+def solve_in_order(solver: ColdStart, cells: Floats) -> None:
     """One pass through the plan, at one point."""
     stages, done = solver.plan.stages, 0
     for first, period, count in _chains(stages) if solver.hints.method is None else ():
@@ -57,7 +57,7 @@ def _chains(stages: Sequence[Stage]) -> Iterator[tuple[int, int, int]]:
         first += 1
 
 
-def _solve_chain(solver: BlockSolver, steps: list[Sequence[Stage]], cells: Floats) -> None:
+def _solve_chain(solver: ColdStart, steps: list[Sequence[Stage]], cells: Floats) -> None:
     unknowns = np.array([np.concatenate([stage.unknowns.ravel() for stage in step]) for step in steps])
     equations = np.array([np.concatenate([stage.equations.ravel() for stage in step]) for step in steps])
     has_start = np.concatenate([np.full(stage.unknowns.size, not stage.is_linear) for stage in steps[0]])
@@ -69,7 +69,7 @@ def _solve_chain(solver: BlockSolver, steps: list[Sequence[Stage]], cells: Float
     # A guess that differs from step to step says which root is meant in each.
     is_suited = np.array_equal(guesses[1:], guesses[:-1], equal_nan=True)
     is_suited = is_suited and not _switches(
-        System(solver.plan.model, *(part[:2].reshape(1, -1) for part in (equations, unknowns)))
+        BlockSystem(solver.plan.model, *(part[:2].reshape(1, -1) for part in (equations, unknowns)))
     )
     done, singly, length = 0, _FIRST_STEPS if is_suited else len(steps), min(8 * shortest, longest)
     while done < len(steps):
@@ -94,10 +94,10 @@ def _solve_chain(solver: BlockSolver, steps: list[Sequence[Stage]], cells: Float
 
 
 def _solve_window(
-    solver: BlockSolver, equations: Ints, unknowns: Ints, before: Floats, has_start: Bools, cells: Floats
+    solver: ColdStart, equations: Ints, unknowns: Ints, before: Floats, has_start: Bools, cells: Floats
 ) -> int:
     """From the values of the step before, with a row for each step. Returns how many of the steps are solved."""
-    started, system = perf_counter(), System(solver.plan.model, equations.reshape(1, -1), unknowns.reshape(1, -1))
+    started, system = perf_counter(), BlockSystem(solver.plan.model, equations.reshape(1, -1), unknowns.reshape(1, -1))
     result, verdict = iterate_and_judge(solver.hints.problem(system, cells), np.tile(before, len(unknowns))[None])
     if not verdict.is_regular[0]:
         return 0
@@ -109,7 +109,7 @@ def _solve_window(
     return kept
 
 
-def _switches(system: System) -> bool:
+def _switches(system: BlockSystem) -> bool:
     """Whether the steps have a jump that depends on their unknowns. Rounding could then put one on the other side."""
     return any(
         (operation.is_stepped or operation in SELECTIONS)

@@ -20,7 +20,7 @@ CANCELLED_SLOPE = 8 * EPSILON
 _Term = tuple[Kernel | None, int, tuple[int, ...]]
 
 
-class Sequence:
+class ForwardSubstitution:
     """Equation `equations[k]` is linear in `unknowns[k]`, and otherwise uses only what comes before it."""
 
     def __init__(self, model: Model, equations: Ints, unknowns: Ints) -> None:

@@ -4,7 +4,7 @@ import numpy as np
 
 from ihtlike.arrays import Bools, Floats, Ints
 from ihtlike.numerics.tolerances import TINY
-from ihtlike.solver.assembly import Problem
+from ihtlike.solver.assembly import BlockProblem
 from ihtlike.solver.multistart.tearing import Tearing, substitute
 from ihtlike.solver.priors.expectations import Priors
 
@@ -45,7 +45,7 @@ def bracket_roots(priors: Priors, tearing: Tearing, fineness: int = 1, guess: fl
     return points.take(np.union1d(crossings + (sizes[crossings + 1] < sizes[crossings]), minima), axis=0)
 
 
-def _along(problem: Problem, tearing: Tearing, values: Floats) -> tuple[Floats, Floats]:
+def _along(problem: BlockProblem, tearing: Tearing, values: Floats) -> tuple[Floats, Floats]:
     """The points at these values of the torn unknown, and the spare equation's residual relative to its terms."""
     points: Floats = np.ones((len(values), problem.system.size))
     points[:, np.argmax(tearing.is_torn)] = values

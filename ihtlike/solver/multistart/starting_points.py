@@ -33,7 +33,7 @@ _SHARE_LIKE_THE_SHEET = 0.3
 _OFF_A_BOUND = 1e-3
 
 
-class Starts:
+class StartingPoints:
     """Each distribution gives a batch of `count` points."""
 
     def __init__(self, priors: Priors) -> None:

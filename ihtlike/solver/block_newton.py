@@ -5,11 +5,11 @@ import numpy as np
 from ihtlike import progress
 from ihtlike.arrays import Bools, Floats, Ints
 from ihtlike.numerics.dense import DenseSteps
-from ihtlike.numerics.iteration import Result, Stop
+from ihtlike.numerics.iteration import IterationResult, Termination
 from ihtlike.numerics.krylov import KrylovSteps
 from ihtlike.numerics.linear_solvers import factorise_sparse, refine
-from ihtlike.numerics.newton import FOR_ONE_POINT, Path, newton
-from ihtlike.solver.assembly import Problem
+from ihtlike.numerics.newton import FOR_ONE_POINT, StepPath, newton
+from ihtlike.solver.assembly import BlockProblem
 from ihtlike.solver.validation.residuals import Verdict, is_balanced, judge
 
 # Trial steps, of which most are full ones from a good start. A large block has no other starts to fall back on.
@@ -29,13 +29,13 @@ class _ReportingSteps(KrylovSteps):
 
 
 def iterate(
-    problem: Problem, starts: Floats, keeps_sign: Bools | None = None, sparse_steps: KrylovSteps | None = None
-) -> Result:
+    problem: BlockProblem, starts: Floats, keeps_sign: Bools | None = None, sparse_steps: KrylovSteps | None = None
+) -> IterationResult:
     """A large block has just one start. `sparse_steps` may hold the factors of an earlier solve."""
     if not problem.system.is_sparse:
         steps = DenseSteps(*starts.shape)
-        return newton(problem, starts, steps, path=Path(keeps_sign), most_iterations=_MOST_DENSE_ITERATIONS)
-    path = Path(None if keeps_sign is None else keeps_sign & (starts > 0))
+        return newton(problem, starts, steps, path=StepPath(keeps_sign), most_iterations=_MOST_DENSE_ITERATIONS)
+    path = StepPath(None if keeps_sign is None else keeps_sign & (starts > 0))
     return newton(
         problem,
         starts,
@@ -47,22 +47,22 @@ def iterate(
 
 
 def iterate_and_judge(
-    problem: Problem, starts: Floats, keeps_sign: Bools | None = None, sparse_steps: KrylovSteps | None = None
-) -> tuple[Result, Verdict]:
+    problem: BlockProblem, starts: Floats, keeps_sign: Bools | None = None, sparse_steps: KrylovSteps | None = None
+) -> tuple[IterationResult, Verdict]:
     if not problem.system.is_sparse:
         result = iterate(problem, starts, keeps_sign)
         return result, judge(problem, result.points)
     sparse_steps = sparse_steps or _ReportingSteps()
     result = iterate(problem, starts, keeps_sign, sparse_steps)
     verdict = judge(problem, result.points, sparse_steps.factors)
-    if result.stops[0] == Stop.CONVERGED and not verdict.holds[0]:
+    if result.stops[0] == Termination.CONVERGED and not verdict.holds[0]:
         del verdict
         result.points = _resolve_small_values(problem, result.points, sparse_steps)
         verdict = judge(problem, result.points, sparse_steps.factors)
     return result, verdict
 
 
-def _resolve_small_values(problem: Problem, point: Floats, sparse_steps: KrylovSteps) -> Floats:
+def _resolve_small_values(problem: BlockProblem, point: Floats, sparse_steps: KrylovSteps) -> Floats:
     """The large unknowns have converged. Those many decades smaller need exact steps, with fresh factors."""
 
     def is_done(trial: Floats, _: Floats) -> bool:

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from ihtlike.arrays import Floats
-from ihtlike.solver.assembly import Problem, scatter
+from ihtlike.solver.assembly import BlockProblem, scatter
 
 
 @dataclass
-class LogForm:
+class LogResiduals:
     """Where all the terms of an equation have one sign, it is read as asinh(residual) = 0."""
 
-    problem: Problem
+    problem: BlockProblem
 
     def clip(self, points: Floats) -> Floats:
         return self.problem.clip(points)

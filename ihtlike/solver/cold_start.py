@@ -7,9 +7,9 @@ from time import perf_counter
 import numpy as np
 
 from ihtlike.arrays import Bools, Floats, Ints, all_in_row
-from ihtlike.solver.assembly import Problem
+from ihtlike.solver.assembly import BlockProblem
+from ihtlike.solver.block_newton import iterate_and_judge
 from ihtlike.solver.hints import Hints
-from ihtlike.solver.iterating import iterate_and_judge
 from ihtlike.solver.multistart.search import Search
 from ihtlike.solver.multistart.strategies import Effort, run_strategies, use_method_alone
 from ihtlike.solver.outcome import Choice, Failure
@@ -38,7 +38,7 @@ class _EarlierRoot:
     form: int
 
 
-class BlockSolver:
+class ColdStart:
     """Serves one pass. `searches` is shared between passes, which differ in their `preferred` roots."""
 
     def __init__(
@@ -90,7 +90,7 @@ class BlockSolver:
     def _remember(self, root: _EarlierRoot) -> None:
         self._latest_by_form[len(root.values), root.form] = self._latest_by_size[len(root.values)] = root
 
-    def _problem(self, stage: Stage, blocks: Ints, cells: Floats) -> Problem:
+    def _problem(self, stage: Stage, blocks: Ints, cells: Floats) -> BlockProblem:
         return self.hints.problem(self.plan.system(stage, blocks), cells)
 
     def _start_from(self, earlier: _EarlierRoot, stage: Stage, blocks: Ints, cells: Floats) -> Bools:
@@ -131,7 +131,7 @@ class BlockSolver:
         self._remember(_EarlierRoot(root.values, root.faults, stage.form))
         self.choices.append(Choice(search, root))
 
-    def _new_search(self, problem: Problem, cells: Floats) -> Search:
+    def _new_search(self, problem: BlockProblem, cells: Floats) -> Search:
         started, model, unknowns = perf_counter(), self.plan.model, problem.system.unknowns
         search = Search(problem, self.hints.guesses[unknowns[0]], cells[model.inputs.variables, 0])
         if self.hints.method is not None:
