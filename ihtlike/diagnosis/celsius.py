@@ -14,7 +14,7 @@ from ihtlike.messages import Message, Span, number, warning
 from ihtlike.model.model import Model, TermGroup
 from ihtlike.solver.assembly import BlockProblem, BlockSystem
 from ihtlike.solver.plan import Plan
-from ihtlike.solver.priors.expectations import LIKELY_IN_DEGREES, Priors
+from ihtlike.solver.priors.block_priors import LIKELY_IN_DEGREES, Priors
 
 # Calls are only sampled, since a sheet in Celsius is so throughout.
 _CALLS_SAMPLED = 20

@@ -51,10 +51,10 @@ def _analysed(
     if not sheet.has_units and not has_units([*directives, *inputs]):
         if not _has_labels_outside_si(sheet):
             return compiled, []
-        from ihtlike.dimensional.comments import label_messages
+        from ihtlike.facts.comments import label_messages
 
         return compiled, label_messages(sheet)
-    from ihtlike.dimensional.analysis import analyse
+    from ihtlike.facts.analysis import analyse
 
     typed = input_units(inputs, []) | range_units(directives) | sheet.typed_units
     sheet = replace(sheet, has_units=True, typed_units=typed)

@@ -6,7 +6,7 @@ from ihtlike.arrays import Bools, Floats, Ints
 from ihtlike.numerics.tolerances import TINY
 from ihtlike.solver.assembly import BlockProblem
 from ihtlike.solver.multistart.tearing import Tearing, substitute
-from ihtlike.solver.priors.expectations import Priors
+from ihtlike.solver.priors.block_priors import Priors
 
 _MOST_BRACKETS = 24
 _MOST_MINIMA = 4

@@ -13,7 +13,7 @@ from ihtlike.numerics.tolerances import TINY, is_same_root
 from ihtlike.solver.assembly import BlockProblem
 from ihtlike.solver.block_newton import iterate_and_judge
 from ihtlike.solver.multistart.starting_points import StartingPoints
-from ihtlike.solver.priors.expectations import Priors
+from ihtlike.solver.priors.block_priors import Priors
 from ihtlike.solver.priors.plausibility import DOUBTFUL_STATE_PENALTY, IMPOSSIBLE, PENALTY, TURNS, faults, has_jump
 from ihtlike.solver.priors.ranking import Root, guess_distance, remoteness, rivals
 from ihtlike.solver.validation.isolation import family_near, is_well_conditioned, may_be_in_a_family, without_noise

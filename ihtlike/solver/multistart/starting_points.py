@@ -9,7 +9,7 @@ from scipy.sparse import csr_array, eye_array
 
 from ihtlike.arrays import Floats, Ints
 from ihtlike.numerics.linear_solvers import factorise
-from ihtlike.solver.priors.expectations import Priors
+from ihtlike.solver.priors.block_priors import Priors
 
 # With one reference, the central start lies this much above it, so that their difference is not zero.
 _ABOVE_REFERENCE = 0.1

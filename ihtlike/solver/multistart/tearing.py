@@ -6,8 +6,8 @@ import numpy as np
 
 from ihtlike.arrays import Bools, Floats, Ints
 from ihtlike.solver.assembly import BlockProblem, BlockSystem
-from ihtlike.solver.priors.kinds import Kinds
-from ihtlike.solver.priors.roles import roles_of
+from ihtlike.solver.priors.clusters import roles_of
+from ihtlike.solver.priors.node_groups import Kinds
 from ihtlike.symbolic.kernels import couplings
 
 # Each level costs an evaluation of the whole block.

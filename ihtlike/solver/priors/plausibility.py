@@ -10,7 +10,7 @@ from ihtlike.arrays import Bools, Floats, Ints
 from ihtlike.library.operation import ADD
 from ihtlike.numerics.tolerances import CONVERGED_STEP
 from ihtlike.solver.assembly import BlockProblem, BlockSystem, Evaluation, TermBatch, scatter
-from ihtlike.solver.priors.roles import roles_of
+from ihtlike.solver.priors.clusters import roles_of
 from ihtlike.solver.priors.temperatures import below_absolute_zero, cubed_cells, is_offset
 from ihtlike.symbolic.shape import Shape
 

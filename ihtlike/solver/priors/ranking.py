@@ -6,7 +6,7 @@ import numpy as np
 
 from ihtlike.arrays import Floats
 from ihtlike.numerics.tolerances import TINY, is_same_root
-from ihtlike.solver.priors.expectations import Priors
+from ihtlike.solver.priors.block_priors import Priors
 from ihtlike.solver.priors.plausibility import IMPOSSIBLE, NEGATIVE_PENALTY, PENALTY, TURNS
 
 # Distances are rounded to this many digits, so that rounding in the roots never decides between two of them.

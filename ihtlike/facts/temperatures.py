@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 
-from ihtlike.dimensional.conventions import is_specific_heat_name, is_temperature_name
-from ihtlike.dimensional.expressions import Expression, Line, Quantity, Variable, factors
-from ihtlike.dimensional.inference import Inference
-from ihtlike.dimensional.offsets import Atom, Balance, Factor, Offsets, is_named_temperature
+from ihtlike.facts.conventions import is_specific_heat_name, is_temperature_name
+from ihtlike.facts.expressions import Expression, Line, Quantity, Variable, factors
+from ihtlike.facts.inference import Inference
+from ihtlike.facts.offsets import Atom, Balance, Factor, Offsets, is_named_temperature
 from ihtlike.messages import Message, number, replacing, warning
 from ihtlike.units.dimension import TEMPERATURE
 from ihtlike.units.names import is_difference_name

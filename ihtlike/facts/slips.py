@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterator, Sequence
 from itertools import islice, pairwise
 
-from ihtlike.dimensional.comments import labels_of
-from ihtlike.dimensional.conventions import is_about, is_always_pure, is_temperature_offset
-from ihtlike.dimensional.expressions import (
+from ihtlike.facts.comments import labels_of
+from ihtlike.facts.conventions import is_about, is_always_pure, is_temperature_offset
+from ihtlike.facts.expressions import (
     BareNumber,
     Call,
     Expression,
@@ -20,8 +20,8 @@ from ihtlike.dimensional.expressions import (
     names_in,
     value_of,
 )
-from ihtlike.dimensional.inference import Inference
-from ihtlike.dimensional.temperatures import Temperatures
+from ihtlike.facts.inference import Inference
+from ihtlike.facts.temperatures import Temperatures
 from ihtlike.messages import Message, error, inserting, number, warning
 from ihtlike.units.dimension import PURE, TEMPERATURE, Dimension
 from ihtlike.units.parser import unit_or_none

@@ -11,8 +11,8 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import product
 
-from ihtlike.dimensional.conventions import is_temperature_name
-from ihtlike.dimensional.expressions import (
+from ihtlike.facts.conventions import is_temperature_name
+from ihtlike.facts.expressions import (
     BareNumber,
     Call,
     Expression,

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from ihtlike import limits
-from ihtlike.dimensional import signatures
-from ihtlike.dimensional.expressions import (
+from ihtlike.facts import signatures
+from ihtlike.facts.expressions import (
     BareNumber,
     Call,
     Expression,

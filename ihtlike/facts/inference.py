@@ -4,10 +4,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from ihtlike.dimensional.constraints import Constraint, Constraints
-from ihtlike.dimensional.conventions import customary_dimensions, is_familiar, physical_constant
-from ihtlike.dimensional.elimination import Elimination, Vector, combination, dimension_of, is_known, vector_of
-from ihtlike.dimensional.expressions import BareNumber, Expression, Line
+from ihtlike.facts.constraints import Constraint, Constraints
+from ihtlike.facts.conventions import customary_dimensions, is_familiar, physical_constant
+from ihtlike.facts.elimination import Elimination, Vector, combination, dimension_of, is_known, vector_of
+from ihtlike.facts.expressions import BareNumber, Expression, Line
 from ihtlike.units.dimension import PURE, Dimension
 
 MOST_MISMATCHES = 5

@@ -6,7 +6,7 @@ import numpy as np
 
 from ihtlike.arrays import Floats, Ints
 from ihtlike.solver.assembly import BlockSystem
-from ihtlike.solver.priors.roles import roles_of
+from ihtlike.solver.priors.clusters import roles_of
 
 _SMALLEST_NETWORK = 12
 # A draw stays this far from each end, which leaves room for a slope.

@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import connected_components
 from ihtlike.arrays import Bools, Floats, Ints, grouped
 from ihtlike.solver.assembly import BlockSystem
 from ihtlike.solver.priors.like_pairs import like_pairs, means
-from ihtlike.solver.priors.usage import Use, is_size, slot_uses
+from ihtlike.solver.priors.slot_uses import Use, is_size, slot_uses
 
 
 @dataclass

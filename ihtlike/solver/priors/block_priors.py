@@ -6,9 +6,9 @@ import numpy as np
 
 from ihtlike.arrays import Bools, Floats
 from ihtlike.solver.assembly import BlockProblem
+from ihtlike.solver.priors.clusters import roles_of
 from ihtlike.solver.priors.fluid_states import FluidStates
-from ihtlike.solver.priors.kinds import Kinds
-from ihtlike.solver.priors.roles import roles_of
+from ihtlike.solver.priors.node_groups import Kinds
 from ihtlike.solver.priors.temperatures import is_offset
 
 _MOST_INPUTS = 1000

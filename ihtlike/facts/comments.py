@@ -5,16 +5,16 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice
 
-from ihtlike.dimensional.constraints import Constraints
-from ihtlike.dimensional.conventions import (
+from ihtlike.facts.constraints import Constraints
+from ihtlike.facts.conventions import (
     STEFAN_BOLTZMANN,
     is_about,
     is_gas_constant_name,
     is_pure_group_name,
     is_temperature_name,
 )
-from ihtlike.dimensional.elimination import SCALE
-from ihtlike.dimensional.expressions import (
+from ihtlike.facts.elimination import SCALE
+from ihtlike.facts.expressions import (
     BareNumber,
     Line,
     Quantity,
@@ -25,9 +25,9 @@ from ihtlike.dimensional.expressions import (
     names_in,
     value_of,
 )
-from ihtlike.dimensional.inference import lines_in, solve
-from ihtlike.dimensional.offsets import Balance, Factor, Offsets, Terms
-from ihtlike.dimensional.reading import Reader
+from ihtlike.facts.inference import lines_in, solve
+from ihtlike.facts.offsets import Balance, Factor, Offsets, Terms
+from ihtlike.facts.reading import Reader
 from ihtlike.language.sheet import Sheet
 from ihtlike.messages import Message, listing, number, warning
 from ihtlike.units.dimension import TEMPERATURE

@@ -4,9 +4,9 @@ import re
 
 import pytest
 
-from ihtlike.dimensional.constraints import Constraints
-from ihtlike.dimensional.inference import solve
-from ihtlike.dimensional.reading import Reader
+from ihtlike.facts.constraints import Constraints
+from ihtlike.facts.inference import solve
+from ihtlike.facts.reading import Reader
 from ihtlike.language.sheet import parse_sheet
 from ihtlike.language.source import Source
 from ihtlike.library.declarations import topics

@@ -4,15 +4,15 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from ihtlike.dimensional.comments import labels_of
-from ihtlike.dimensional.constraints import Constraints
-from ihtlike.dimensional.conventions import is_temperature_name
-from ihtlike.dimensional.expressions import Line, Quantity, input_values
-from ihtlike.dimensional.inference import Inference
-from ihtlike.dimensional.mismatches import lost_products, mismatch_messages, unexpected_dimensions, unmatched_patterns
-from ihtlike.dimensional.reading import Reader
-from ihtlike.dimensional.slips import Slips
-from ihtlike.dimensional.temperatures import Temperatures
+from ihtlike.facts.comments import labels_of
+from ihtlike.facts.constraints import Constraints
+from ihtlike.facts.conventions import is_temperature_name
+from ihtlike.facts.expressions import Line, Quantity, input_values
+from ihtlike.facts.inference import Inference
+from ihtlike.facts.mismatches import lost_products, mismatch_messages, unexpected_dimensions, unmatched_patterns
+from ihtlike.facts.reading import Reader
+from ihtlike.facts.slips import Slips
+from ihtlike.facts.temperatures import Temperatures
 from ihtlike.language.forms import Form
 from ihtlike.language.sheet import Sheet
 from ihtlike.messages import Message, WorksheetError

@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import count
 
-from ihtlike.dimensional.conventions import is_always_pure
-from ihtlike.dimensional.elimination import FIRST_UNKNOWN, Vector, combination, vector_of
-from ihtlike.dimensional.expressions import (
+from ihtlike.facts.conventions import is_always_pure
+from ihtlike.facts.elimination import FIRST_UNKNOWN, Vector, combination, vector_of
+from ihtlike.facts.expressions import (
     BareNumber,
     Call,
     Expression,

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from ihtlike.dimensional.expressions import Parameter
+from ihtlike.facts.expressions import Parameter
 from ihtlike.language import syntax
 from ihtlike.library.mathematics import find_operation
 from ihtlike.messages import Span, WorksheetError

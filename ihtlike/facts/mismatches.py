@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from ihtlike.dimensional.comments import labels_of
-from ihtlike.dimensional.constraints import Constraints
-from ihtlike.dimensional.conventions import customary_dimensions, is_pure_group_name
-from ihtlike.dimensional.elimination import dimension_of
-from ihtlike.dimensional.expressions import BareNumber, Expression, Line, Product, Quantity, Variable, names_in
-from ihtlike.dimensional.inference import Inference, Mismatch, lines_in, solve
+from ihtlike.facts.comments import labels_of
+from ihtlike.facts.constraints import Constraints
+from ihtlike.facts.conventions import customary_dimensions, is_pure_group_name
+from ihtlike.facts.elimination import dimension_of
+from ihtlike.facts.expressions import BareNumber, Expression, Line, Product, Quantity, Variable, names_in
+from ihtlike.facts.inference import Inference, Mismatch, lines_in, solve
 from ihtlike.language import syntax
 from ihtlike.messages import Message, error, replacing, warning
 from ihtlike.units.dimension import FORCE, PURE
