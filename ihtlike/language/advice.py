@@ -8,10 +8,10 @@ from ihtlike.language import mistakes
 from ihtlike.language.directives import DIRECTIVES, near_directives
 from ihtlike.language.mistakes import Mistake
 from ihtlike.language.numerals import without_comma
-from ihtlike.language.prose import is_other_loop
+from ihtlike.language.prose import is_other_loop, is_procedure
 from ihtlike.language.statements import Statement
 from ihtlike.language.typography import RAISED, typed_offset
-from ihtlike.messages import Message, error, fail
+from ihtlike.messages import Message, error, fail, replacing
 from ihtlike.units.parser import unit_or_none
 
 # How far to look on either side, which keeps the patterns quick on a line of any length.
@@ -26,7 +26,9 @@ def explain(statement: Statement, position: int) -> Message:
     if statement.kind == "directive":
         return place.in_directive()
     return (
-        place.unit_without_brackets()
+        place.procedure()
+        or place.unit_with_one_bracket()
+        or place.unit_without_brackets()
         or place.matching(mistakes.COMMENTS)
         or place.matching(mistakes.LOOPS if statement.kind == "loop" else ())
         or place.odd_character()
@@ -52,6 +54,12 @@ def check_keyword(directive: Statement) -> None:
         fail("directive", text, directive.span(word.start(1), word.end(1) or None), help=advice)
 
 
+def _leading_unit(code: str) -> str:
+    """The longest run of words that is a unit, and that an operator or the end follows."""
+    ends = [end.start() for end in re.finditer(r"(?<=\S)(?=\s*(?:[+*/),=<>]| -|$))", code)]
+    return next((code[:end] for end in reversed(ends) if unit_or_none(code[:end])), "")
+
+
 class _Place:
     """Each method gives the message for one kind of mistake, or None if the mistake is of another kind."""
 
@@ -71,13 +79,33 @@ class _Place:
                 return self._error(mistake.text.format(**words), mistake.advice.format(**words), back, len(after[0]))
         return None
 
+    def procedure(self) -> Message | None:
+        if not is_procedure(self.statement.code.strip()):
+            return None
+        advice = "for one result, write function f(x) = ... and y = f(a); for several, write a component"
+        return error("syntax", "there are no procedures to define or call", self.statement.span(), help=advice)
+
+    def unit_with_one_bracket(self) -> Message | None:
+        if not re.search(r"(?:(?<![\w.'])[0-9.]+(?:[eE][-+]?[0-9]+)?|\))\s*\Z", self.before):
+            return None
+        code, line = self.statement.code[: self.position], self.after.partition("\n")[0]
+        if line.startswith("["):
+            unit = "" if "]" in line.split("[")[1] else _leading_unit(line[1:])
+            problem = "this unit's [ is never closed"
+        else:
+            unit = line.partition("]")[0] if "]" in line and code.count("[") == code.count("]") else ""
+            problem = "this unit's ] has no [ before it"
+        if not unit.strip() or not unit_or_none(unit):
+            return None
+        span = self.statement.span(self.position, self.position + len(unit) + 1)
+        mended = f"[{self.statement.typed_between(self.position, self.position + len(unit) + 1).strip('[] ')}]"
+        return error("syntax", problem, span, help=f"write {mended}", fixes=[replacing(mended, span)])
+
     def unit_without_brackets(self) -> Message | None:
         number = re.search(r"(?<![\w.'])[0-9.]+(?:[eE][-+]?[0-9]+)?(?= ?\Z)", self.before)
         if number is None or (self.after.startswith("%") and not re.match(r"%\s*(?:$|[-+*/),=])", self.after)):
             return None
-        # The longest run of words that is a unit, and that an operator or the end follows.
-        ends = [end.start() for end in re.finditer(r"(?<=\S)(?=\s*(?:[+*/),=<>]| -|$))", self.after)]
-        unit = next((self.after[:end] for end in reversed(ends) if unit_or_none(self.after[:end])), "")
+        unit = _leading_unit(self.after)
         # In `2L*x`, with no space, a product is far likelier.
         if not unit or unit[0] in "(1" or (unit[0].isalpha() and not self.before.endswith(" ")):
             return None
@@ -94,7 +122,12 @@ class _Place:
         flag = self.statement.source.name
         template = f"{flag} '{{}}'" if flag == f"--{keyword}" else f"//@ {keyword} {{}}"
         forms = [template.format(example) for example in DIRECTIVES[keyword].examples]
-        message = self.comma_in_number() or self.unit_without_brackets() or self.odd_character()
+        message = (
+            self.comma_in_number()
+            or self.unit_with_one_bracket()
+            or self.unit_without_brackets()
+            or self.odd_character()
+        )
         if message is None:
             found = re.match(rf"{_OPERAND}|\S", self.after)
             problem = f"{found[0]:.40} does not belong here in" if found else "something is missing from"
@@ -138,7 +171,7 @@ class _Place:
                 return self._error(f"this {bracket[0]} closes no bracket", advice)
             elif len(bracket[0]) == 1:
                 opened.pop()
-        is_cause = opened and opened[-1].start() < self.position and not self.after.startswith(("{", "}"))
+        is_cause = opened and opened[-1].start() <= self.position and not self.after.startswith(("{", "}"))
         return self._unclosed(opened[-1], "is never closed") if is_cause else None
 
     def comma_in_number(self) -> Message | None:

@@ -19,6 +19,7 @@ _LETTERS = re.compile(r"[^\W\d_]{2,}")
 _TWO_WORDS = re.compile(r"\w\S{0,3}\s+\W{0,3}\w")
 _RULE = re.compile(r"[-=*_~]{3,}+|(?>(?:[-=*] ){3,})[-=*]?|[\u2500-\u257f]++")
 _OTHER_LOOP = re.compile(r"(?i:for\s+\w+\s+(?:in|from)\s+(?:\d|range)|(?:end\s*(?:for|loop|do)?|next(?:\s+\w)?)$)")
+_PROCEDURE = re.compile(r"(?i:call|procedure|module|subprogram)\s+\w+(?:\(.*|\s*\(.*:.*)\)$")
 
 
 def is_prose(text: str) -> bool:
@@ -26,7 +27,7 @@ def is_prose(text: str) -> bool:
     if _RULE.match(text):
         title = _RULE.sub("", text).strip()
         return not title or (_RULE.search(text[-3:]) is not None and may_be_words(title))
-    if _ARITHMETIC.search(text) or _DASH_OR_SLASH.search(text) or is_other_loop(text):
+    if _ARITHMETIC.search(text) or _DASH_OR_SLASH.search(text) or _is_other_language(text):
         return False
     return bool(_STARTS_WITH_WORD.match(text) and _cannot_be_code(text) and _TWO_WORDS.search(text))
 
@@ -38,7 +39,7 @@ def is_header(text: str) -> bool:
 
 def may_be_words(text: str, names: Container[str] = ()) -> bool:
     """Whether text with no `=` has no arithmetic, and has a word that is not one of the sheet's names."""
-    if text[0] in "#%{}\"'!;+-*/^" or is_other_loop(text) or _ARITHMETIC.search(_without_units(text)):
+    if text[0] in "#%{}\"'!;+-*/^" or _is_other_language(text) or _ARITHMETIC.search(_without_units(text)):
         return False
     return any(word[0] not in names for word in _WORD.finditer(text))
 
@@ -50,6 +51,15 @@ def words_in(texts: Iterable[str]) -> set[str]:
 def is_other_loop(text: str) -> bool:
     """The first or last line of a loop as another language writes it."""
     return _OTHER_LOOP.match(text) is not None
+
+
+def is_procedure(text: str) -> bool:
+    """The head of a procedure, or a call of one, as EES and Fortran write it."""
+    return _PROCEDURE.match(text) is not None
+
+
+def _is_other_language(text: str) -> bool:
+    return is_other_loop(text) or is_procedure(text)
 
 
 def _without_units(text: str) -> str:
