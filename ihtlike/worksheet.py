@@ -1,4 +1,4 @@
-"""The one door to the engine."""
+"""A worksheet as Python programs use it."""
 
 import math
 import os
@@ -11,11 +11,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ihtlike.driver import Request, run
-from ihtlike.engine.compiled import Compiled
+from ihtlike.driver import Compiled, Request, loaded, run
 from ihtlike.engine.settings import input_name
 from ihtlike.language.directives import options, taking_options
-from ihtlike.language.sheet import parse_sheet
 from ihtlike.language.source import Source, read_text
 from ihtlike.messages import WorksheetError, fail, natural_key
 from ihtlike.numerics.minpack import METHODS, Method
@@ -41,7 +39,7 @@ class Worksheet:
     def __init__(self, text: str, *, name: str = "<text>", folder: str | os.PathLike[str] | None = None) -> None:
         if not isinstance(text, str):
             raise TypeError(f"a worksheet's text must be a str, not {type(text).__name__}; load() reads a file")
-        self._compiled = Compiled(parse_sheet(Source(name, text, None if folder is None else Path(folder))))
+        self._compiled = loaded(Source(name, text, None if folder is None else Path(folder)))
 
     @taking_options(lambda _: Directives, default=())
     def solve(

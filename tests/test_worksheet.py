@@ -1,5 +1,7 @@
 """The Python interface."""
 
+import subprocess
+import sys
 import pickle
 from collections.abc import Mapping
 from importlib.resources import files
@@ -129,3 +131,11 @@ def test_what_rests_on_a_property_out_of_range_is_withheld():
     with pytest.raises(ihtlike.WorksheetError) as raised:
         ihtlike.solve('T = 25\nk = k_T("Air", T)\nq = 100*k\nA = 2*T')
     assert dict(raised.value.values) == {"T": 25, "A": 50}
+
+
+def test_a_plain_solve_imports_no_study(tmp_path):
+    sheet = tmp_path / "plain.iht"
+    sheet.write_text("x^3 + x = a\na = 10\n", encoding="utf-8")
+    script = "import sys, ihtlike.ui.cli as cli\ntry: cli.main(sys.argv[1:])\nfinally: print(*sys.modules)"
+    printed = subprocess.run([sys.executable, "-c", script, sheet], capture_output=True, text=True, check=True).stdout
+    assert "x = 2" in printed and "ihtlike.engine.steady" in printed and "ihtlike.studies" not in printed

@@ -89,6 +89,4 @@ def convert_to_shown_units(results: Table, sheet: Sheet) -> None:
             values[cells] = (unit.as_difference() if are_differences else unit).from_si(values[cells])
         return values
 
-    results.values = converted(results.values, False)
-    if results.uncertainty is not None:
-        results.uncertainty = converted(results.uncertainty, True)
+    results.convert(converted)

@@ -1,22 +1,101 @@
-"""From inputs to results, with sensitivities: one interface for a steady sheet and a transient.
+"""From inputs to results, with sensitivities.
 
-Optima, uncertainties and fits are written against it.
+A steady sheet and a transient are the two base problems. A sweep, an optimum, a fit and an uncertainty each wrap any
+other. All values are in SI.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from ihtlike.arrays import Bools, Floats, Ints
+from ihtlike.engine.axes import Axis
 from ihtlike.engine.point_solver import PointResult
-from ihtlike.engine.rows import Rows
+from ihtlike.engine.request import Study
+from ihtlike.engine.rows import Rows, Spreads
+from ihtlike.engine.sensitivity import central_difference
 from ihtlike.solver.hints import Hints
 from ihtlike.solver.plan import Plan
 
 
+class Typical(NamedTuple):
+    """The inputs and the plan of one row, which stands for all where the sheet itself is checked."""
+
+    given: Mapping[str, float]
+    plan: Plan
+
+
+class Problem(ABC):
+    """A sheet with what is asked of it. `given` are values for inputs, in place of the sheet's own."""
+
+    def __init__(self, study: Study) -> None:
+        self.study = study
+
+    @abstractmethod
+    def check(self, given: Mapping[str, float]) -> Typical:
+        """Raises WorksheetError if a directive is wrong. It solves next to nothing, so a mistake costs no waiting."""
+
+    @abstractmethod
+    def axes(self, given: Mapping[str, float]) -> list[Axis]:
+        """What one solve is to run through, slowest first."""
+
+    @abstractmethod
+    def solve(self, given: Mapping[str, float]) -> Rows:
+        """Raises WorksheetError if there is nothing to show, and `Interrupted` if Ctrl-C leaves some rows finished."""
+
+    @abstractmethod
+    def varying(self, given: Mapping[str, float], names: Sequence[str]) -> "Evaluator":
+        """The names must be among the given inputs and not shape the model, or be the variable of `integrate`."""
+
+    @abstractmethod
+    def values_like(self, rows: Rows, given: Mapping[str, float]) -> Floats:
+        """The values that these rows of its own would have at other inputs. NaN where there are none."""
+
+    def spreads(self, rows: Rows, sizes: Mapping[str, Floats]) -> Spreads:
+        """How far each of these inputs moves the values, to first order, if it moves by its size in each row."""
+
+        def values_at(name: str, value: float) -> Floats:
+            return self.values_like(rows, {**rows.given, name: value})
+
+        spreads = {}
+        for name, size in sizes.items():
+            value = float(rows.values[rows.variables.cell(name), 0])
+            spreads[name] = size[0] * central_difference(partial(values_at, name), value, rows.values, float(size[0]))
+        return spreads
+
+    def measured(self, given: Mapping[str, float]) -> Collection[str]:
+        """The variables that it takes from a table of data."""
+        return ()
+
+
+class Wrapper(Problem):
+    """A problem that is solved by solving another. Its spreads are differences, unless it knows better."""
+
+    def __init__(self, inner: Problem) -> None:
+        super().__init__(inner.study)
+        self.inner = inner
+
+    def check(self, given: Mapping[str, float]) -> Typical:
+        return self.inner.check(given)
+
+    def axes(self, given: Mapping[str, float]) -> list[Axis]:
+        return self.inner.axes(given)
+
+    def varying(self, given: Mapping[str, float], names: Sequence[str]) -> "Evaluator":
+        return self.inner.varying(given, names)
+
+    def values_like(self, rows: Rows, given: Mapping[str, float]) -> Floats:
+        return self.inner.values_like(rows, given)
+
+    def measured(self, given: Mapping[str, float]) -> Collection[str]:
+        return self.inner.measured(given)
+
+
 class Evaluator(ABC):
-    """A sheet as a function of the inputs in `names`. Points are columns, with a row for each name.
+    """A problem as a function of the inputs in `names`. Points are columns, with a row for each name.
 
     Values have a row for each variable of `plan`, and a column for each point. They must lie within the bounds of
     `hints`. `accuracy` is their relative error, and `batch` the number of points that it pays to ask for at once.

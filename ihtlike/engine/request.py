@@ -61,6 +61,9 @@ class Study:
         if self.fit and self.goal:
             fail("directive", "a sheet cannot both fit and optimise", self.goal.span(), self.fit.span())
 
+    def __reduce__(self) -> tuple[type["Study"], tuple[Compiled, Request]]:
+        return Study, (self.compiled, self.request)
+
     def with_equations(self, key: Hashable, forms: list[Form]) -> Compiled:
         """The sheet with the equations that some directives state. `key` says which, so that it is built only once."""
         if forms and key not in self._with_equations:

@@ -1,14 +1,43 @@
-"""Points of a study, and what became of each."""
+"""What a problem gives back: its rows, in SI, and what became of each."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from ihtlike.arrays import Bools, Floats, Ints
 from ihtlike.engine.point_solver import NO_ROOT, PointResult
-from ihtlike.messages import Message
+from ihtlike.messages import Message, Span
+from ihtlike.model.cells import Variables
+from ihtlike.solver.plan import Plan
 
 UNTRIED, SOLVED, FAILED = range(3)
+_NO_VARIABLES = Variables([], {}, 0, 0)
+
+# For each source of doubt, how far it alone moves each variable in each row.
+Spreads = dict[str, Floats]
+
+
+@dataclass(eq=False)
+class Event:
+    """An instant at which a run sets the `names`, ahead of a `row`.
+
+    `values` has two columns: just before it, and just after.
+    """
+
+    span: Span
+    condition: str
+    names: tuple[str, ...]
+    row: int
+    values: Floats
+
+
+@dataclass(eq=False)
+class Worked:
+    """The cells of a model at one point, in SI, and the method that solved each searched block."""
+
+    cells: Floats
+    methods: dict[int, str] = field(default_factory=dict)
 
 
 @dataclass(eq=False)
@@ -25,6 +54,26 @@ class Rows:
     branch: Ints
     reasons: dict[int, Message] = field(default_factory=dict)
     notes: dict[int, list[Message]] = field(default_factory=dict)
+
+    # The rest is filled in by `Problem.solve`, and stays behind when some rows are taken.
+    variables: Variables = _NO_VARIABLES
+    # The inputs that were set for all the rows, with those that the problem has found.
+    given: Mapping[str, float] = field(default_factory=dict)
+    # What the rows are listed by, slowest first, with a value for each row.
+    axes: dict[str, Floats] = field(default_factory=dict)
+    # These hold for all the rows.
+    messages: list[Message] = field(default_factory=list)
+    # The reasons why integrations ended early, each of which gives its own time.
+    breakdowns: list[Message] = field(default_factory=list)
+    spreads: Spreads = field(default_factory=dict)
+    mesh_error: Floats | None = None
+    events: list[Event] = field(default_factory=list)
+    # Values for each row that belong to no variable, such as the measurements of a fit.
+    columns: dict[str, Floats] = field(default_factory=dict)
+    # The point that the working is shown at.
+    worked: Worked | None = None
+    # Of a sheet that is solved once: the plan that the solver settled on.
+    plan: Plan | None = None
 
     @classmethod
     def untried(cls, points: Floats, variable_count: int) -> "Rows":
@@ -74,3 +123,11 @@ class Rows:
         self.reasons |= {int(rows[at]): reason for at, reason in part.reasons.items()}
         for at, notes in part.notes.items():
             self.note(int(rows[at]), *notes)
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C, with the rows as far as they had come."""
+
+    def __init__(self, rows: Rows) -> None:
+        super().__init__()
+        self.rows = rows

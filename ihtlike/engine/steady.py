@@ -7,13 +7,82 @@ from dataclasses import replace
 import numpy as np
 
 from ihtlike.arrays import EPSILON, Bools, Floats, Ints
+from ihtlike.diagnosis.outcome import diagnose
+from ihtlike.engine.axes import Axis
+from ihtlike.engine.checks import check_dense
 from ihtlike.engine.continuation import solve_line
-from ihtlike.engine.problem import Evaluator
+from ihtlike.engine.problem import Evaluator, Problem, Typical
+from ihtlike.engine.propagation import propagate
 from ihtlike.engine.request import Study
 from ihtlike.engine.row_validation import is_in_range, validate_rows
-from ihtlike.engine.rows import Rows
+from ihtlike.engine.rows import FAILED, Rows, Spreads, Worked
 from ihtlike.engine.sensitivity import Linearisation, dependents
+from ihtlike.language.directives import Directive, Initial
+from ihtlike.messages import fail_unfinished
+from ihtlike.model.early import is_internal
+from ihtlike.solver.backtracking import solve
 from ihtlike.solver.hints import Hints
+from ihtlike.solver.plan import Plan
+
+
+class Steady(Problem):
+    """One solve, with the full search and all that can be said of it. What was found is kept even if the rest fails."""
+
+    def check(self, given: Mapping[str, float]) -> Typical:
+        plan = self.study.compiled.built(given).plan()
+        _check_steady(self.study, plan)
+        if self.study.request.method:
+            check_dense(plan)
+        return Typical(given, plan)
+
+    def axes(self, given: Mapping[str, float]) -> list[Axis]:
+        return []
+
+    def solve(self, given: Mapping[str, float]) -> Rows:
+        built, all_roots = self.study.compiled.built(given), self.study.request.all_roots
+        hints = self.study.hints(built.plan(), self.study.early(given))
+        outcome = solve(built.plan(), hints, built.cells(given), finds_all=all_roots)
+        rows = Rows.untried(np.empty((0, 1)), built.model.variables.count)
+        rows.solve(0, outcome.values)
+        rows.variables, rows.given, rows.plan = built.model.variables, given, outcome.plan
+        rows.messages = diagnose(outcome, hints, lists_all_roots=all_roots)
+        if any(message.severity == "error" for message in rows.messages):
+            rows.state[0] = FAILED
+        methods = {int(at.search.problem.system.unknowns.min()): at.root.method for at in outcome.choices}
+        rows.worked = Worked(outcome.cells, methods)
+        return rows
+
+    def varying(self, given: Mapping[str, float], names: Sequence[str]) -> Evaluator:
+        return SteadyEvaluator(self.study, given, names)
+
+    def values_like(self, rows: Rows, given: Mapping[str, float]) -> Floats:
+        return self.varying(given, list(rows.axes)).solve(rows.points).values
+
+    def spreads(self, rows: Rows, sizes: Mapping[str, Floats]) -> Spreads:
+        solver = self.study.point_solver(rows.given, list(rows.axes))
+        inputs, moves = np.array([rows.variables.cell(name) for name in sizes]), np.array(list(sizes.values()))
+        solved = np.flatnonzero(rows.is_solved) if rows.plan is None else np.array([0])
+        spreads = np.full((len(sizes), *rows.values.shape), np.nan)
+        for part in (solved[batch] for batch in solver.batches(len(solved))):
+            cells = solver.cells(rows.points[:, part], rows.values[:, part])
+            spreads[:, :, part], doubts = propagate(rows.plan or solver.plan, cells, inputs, moves[:, part])
+            for column, doubt in doubts.items():
+                rows.note(int(part[column]), doubt)
+        return dict(zip(sizes, spreads, strict=True))
+
+
+def _check_steady(study: Study, plan: Plan) -> None:
+    for setting in study.settings.every(Directive):
+        if isinstance(setting.directive, Initial):
+            text = "no equation has a Der(), so there is no use for an initial value"
+            fail_unfinished("directive", text, setting.span(), help="to start the search for a root, use `//@ guess`")
+        if setting.directive.needs_derivatives:
+            text = f"no equation has a Der(), so there is no use for `{setting.directive.keyword}`"
+            fail_unfinished("directive", text, setting.span(), help="in a steady sheet, write it as one more equation")
+    variables = plan.model.variables
+    if ends := [variables.matching(name)[0] for name in (*variables.scalars, *variables.arrays) if is_internal(name)]:
+        text = "no equation has a Der(), so initial() and final() have no meaning"
+        fail_unfinished("derivative", text, plan.model.span(int(plan.incidence[:, ends].nonzero()[0][0])))
 
 
 class SteadyEvaluator(Evaluator):

@@ -1,6 +1,6 @@
 """Everything that one solve or study produced, for `Solution` and the outputs to read."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -9,6 +9,7 @@ import numpy as np
 
 from ihtlike.arrays import Floats
 from ihtlike.engine.compiled import Compiled
+from ihtlike.engine.rows import Event, Worked
 from ihtlike.messages import Message
 from ihtlike.model.cells import ArrayLayout, Variables
 from ihtlike.model.early import derivative_name
@@ -45,20 +46,12 @@ def measured_name(name: str) -> str:
 
 
 @dataclass(eq=False)
-class Worked:
-    """The cells of the plan's model at one point, in SI, and the method that solved each searched block."""
-
-    cells: Floats
-    methods: dict[int, str] = field(default_factory=dict)
-
-
-@dataclass(eq=False)
 class Table:
     """`values` has a row for each of `variables`, with NaN where one was not found. Each is in its `unit`.
 
     After a study it also has a column for each row of the study, and `axes` names what was varied, slowest first.
-    `row_failures` gives the reason for each row that failed. `uncertainty` is laid out like `values`, and `shares`
-    gives, for each uncertain input, its fraction of each variance.
+    `row_failures` gives the reason for each row that failed. `uncertainty` and `mesh_error` are laid out like `values`,
+    and `shares` gives, for each uncertain input, its fraction of each variance.
     """
 
     plan: Plan
@@ -69,6 +62,8 @@ class Table:
     row_failures: dict[int, str] = field(default_factory=dict)
     uncertainty: Floats | None = None
     shares: dict[str, Floats] = field(default_factory=dict)
+    mesh_error: Floats | None = None
+    events: list[Event] = field(default_factory=list)
     plots: list[PlotRequest] = field(default_factory=list)
     # The point that the working is shown at.
     worked: Worked | None = None
@@ -122,14 +117,25 @@ class Table:
                 [part[: len(own.scalars)], *added[: len(scalars)], part[len(own.scalars) :], *added[len(scalars) :]]
             )
 
-        zeros = list(map(np.zeros_like, blocks))
+        zeros, gaps = list(map(np.zeros_like, blocks)), [np.full_like(block, np.nan) for block in blocks]
+        at_events = [np.full((len(block), 2), np.nan) for block in blocks]
         return replace(
             self,
             variables=Variables([*own.scalars, *scalars], arrays, count, count),
             values=joined(self.values, blocks),
             uncertainty=None if self.uncertainty is None else joined(self.uncertainty, zeros),
             shares={name: joined(share, zeros) for name, share in self.shares.items()},
+            mesh_error=None if self.mesh_error is None else joined(self.mesh_error, gaps),
+            events=[replace(event, values=joined(event.values, at_events)) for event in self.events],
         )
+
+    def convert(self, converted: Callable[[Floats, bool], Floats]) -> None:
+        """Applies a change of units to all that is laid out like `values`. It is told which are differences."""
+        self.values = converted(self.values, False)
+        self.uncertainty, self.mesh_error = (
+            None if part is None else converted(part, True) for part in (self.uncertainty, self.mesh_error)
+        )
+        self.events = [replace(event, values=converted(event.values, False)) for event in self.events]
 
     def set_uncertainty(self, spreads: dict[str, Floats]) -> None:
         """From how far each uncertain input, alone, moves each value."""

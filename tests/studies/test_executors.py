@@ -49,7 +49,7 @@ def test_jobs(sheet):
 def test_a_cluster_does_the_work_and_survives_losing_its_workers(cluster, monkeypatch):
     alone, address = solve(TRANSIENTS), cluster.scheduler_address
     with monkeypatch.context() as patch:
-        patch.setattr("ihtlike.studies.case.solve_case", lambda *_: pytest.fail("a case was solved here"))
+        patch.setattr("ihtlike.studies.transient.problem.Transient.solve", lambda *_: pytest.fail("it was solved here"))
         assert is_same(solve(TRANSIENTS, scheduler=address), alone)
         with losing_workers(cluster, left=1):
             assert is_same(solve(TRANSIENTS, scheduler=address), alone)

@@ -1,8 +1,6 @@
 """One fit: the best inputs, their standard errors, and the sheet's values at each row of the data."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
@@ -10,15 +8,12 @@ from ihtlike.arrays import Floats, Ints, sizes_or_one
 from ihtlike.diagnosis.counting import too_few
 from ihtlike.engine.axes import Axis
 from ihtlike.engine.point_solver import NO_ROOT
-from ihtlike.engine.request import Study
-from ihtlike.engine.rows import Rows
-from ihtlike.engine.sensitivity import central_difference
+from ihtlike.engine.problem import Problem
+from ihtlike.engine.rows import Rows, Spreads
 from ihtlike.language.directives import Uncertain
 from ihtlike.messages import Message, WorksheetError, counted, error, fail, listing, warning
-from ihtlike.studies.evaluation import evaluator
 from ihtlike.studies.fitting.data import Data, read_data
-from ihtlike.studies.fitting.least_squares import Problem, best_fit, error_directions
-from ihtlike.studies.uncertainty import Spreads
+from ihtlike.studies.fitting.least_squares import LeastSquares, best_fit, error_directions
 
 # A steady sheet is cheap, and always gets other starts. A transient gets a few, if its first fit is poor.
 _OTHER_STARTS, _OTHER_STARTS_OF_A_TRANSIENT = 12, 6
@@ -29,34 +24,24 @@ _DIFFERENCE_STEP = 1e-5
 _ON_BOUND = 1e-8
 
 
-@dataclass
-class Fitted:
-    """`columns` are the measurements, the residuals and their root mean squares, by name."""
-
-    given: dict[str, float]
-    rows: Rows
-    spreads: Spreads
-    columns: dict[str, Floats]
-    messages: list[Message]
-
-
 class Fitter:
     """Raises WorksheetError, when made, if the directive or its file is wrong."""
 
-    def __init__(self, study: Study, given: Mapping[str, float]) -> None:
+    def __init__(self, problem: Problem, given: Mapping[str, float]) -> None:
+        study = problem.study
         assert study.fit is not None
         self._study, self._setting, given = study, study.fit, study.with_starts(given)
         self.names = list(dict.fromkeys(map(study.fit.input_name, study.fit.directive.fitted)))
         self.data = data = self._read(given)
         self.given = {**given, **{name: float(values[0]) for name, values in data.inputs.items()}}
-        self._evaluator = evaluator(study, self.given, [*self.names, *data.inputs])
+        self._evaluator = problem.varying(self.given, [*self.names, *data.inputs])
         self.plan = plan = self._evaluator.plan
         self._cells: Ints = np.array([plan.model.variables.cell(name) for name in data.measured])
         if np.isin(self._cells, plan.undetermined).any():
             raise WorksheetError(too_few(plan))
         self._measured = np.array(list(data.measured.values()))
         self._is_used = np.isfinite(self._measured)
-        self._weights, self._is_weighted, self._uncertain_inputs = self._uncertainties()
+        self._weights, self._is_weighted = self._uncertainties()
         self._latest: tuple[Floats, Floats] | None = None
         self._starts: Floats | None = None
 
@@ -92,10 +77,10 @@ class Fitter:
             fail("table", text, span, help="add rows to the file, or fit fewer inputs", names=self.names)
         return data
 
-    def _uncertainties(self) -> tuple[Floats, bool, dict[str, float]]:
-        """The weight of each measurement, whether those are stated, and the uncertainties of other inputs."""
+    def _uncertainties(self) -> tuple[Floats, bool]:
+        """The weight of each measurement, and whether those are stated."""
         variables, early = self.plan.model.variables, self._study.early(self.given)
-        sizes, others = np.full(self._measured.shape, np.nan), {}
+        sizes, varied = np.full(self._measured.shape, np.nan), (*self.names, *self.data.inputs)
         for setting, cells in self._study.settings.by_precedence(Uncertain, variables):
             size, is_relative = setting.value(setting.directive.size, early), bool(setting.directive.percent)
             for name in map(variables.name, cells.tolist()):
@@ -105,18 +90,12 @@ class Fitter:
                     if np.any(own <= 0):
                         advice = "a share of a measurement of zero is zero, so give it as a number"
                         fail("directive", f"the uncertainty of {name} must be above zero", setting.span(), help=advice)
-                elif (
-                    name in (*self.names, *self.data.inputs)
-                    or variables.cell(name) not in self.plan.model.inputs.variables
-                ):
-                    if len(cells) == 1:
-                        text = f"in a fit, only a measurement or a fixed input can be uncertain, and {name} is neither"
-                        fail("directive", text, setting.span(), names=[name])
-                else:
-                    others[name] = abs(size * (early.value_of(name) or 0.0) / 100) if is_relative else size
-        return 1 / np.nan_to_num(sizes, nan=1.0), bool(np.isfinite(sizes[self._is_used]).all()), others
+                elif len(cells) == 1 and (name in varied or cells[0] not in self.plan.model.inputs.variables):
+                    text = f"in a fit, only a measurement or a fixed input can be uncertain, and {name} is neither"
+                    fail("directive", text, setting.span(), names=[name])
+        return 1 / np.nan_to_num(sizes, nan=1.0), bool(np.isfinite(sizes[self._is_used]).all())
 
-    def solve(self) -> Fitted:
+    def solve(self) -> Rows:
         """Raises WorksheetError if the sheet has no solution at any start."""
         best, is_minimum = self._best(is_thorough=True)
         rows = self._evaluator.solve(self._points(best), self._starts)
@@ -147,11 +126,13 @@ class Fitter:
                     names=self.names,
                 )
             )
-        given = self.given | dict(zip(self.names, best.tolist(), strict=True))
-        for name, size in self._uncertain_inputs.items():
-            value = float(rows.values[self.plan.model.variables.cell(name), 0])
-            spreads[name] = size * central_difference(partial(self._refitted, given, name), value, rows.values, size)
-        columns: dict[str, Floats] = {}
+        rows.variables, rows.given = (
+            self.plan.model.variables,
+            self.given | dict(zip(self.names, best.tolist(), strict=True)),
+        )
+        rows.spreads, rows.messages = spreads, [*too_few(self.plan), *self.data.messages, *messages]
+        name = self.axis.name
+        rows.axes = {name: self.data.inputs.get(name, np.full(len(rows), rows.given[name]))}
         for (name, measured), values in zip(self.data.measured.items(), rows.values[self._cells], strict=True):
             mean_square = np.nanmean((measured - values) ** 2) if np.isfinite(measured - values).any() else np.nan
             shown = {
@@ -159,15 +140,16 @@ class Fitter:
                 "residual": measured - values,
                 "rms": np.full(len(rows), np.sqrt(mean_square)),
             }
-            columns |= {f"{kind}({name})": part for kind, part in shown.items()}
-        return Fitted(given, rows, spreads, columns, [*self.data.messages, *messages])
+            rows.columns |= {f"{kind}({name})": part for kind, part in shown.items()}
+        return rows
 
-    def _refitted(self, given: Mapping[str, float], name: str, value: float) -> Floats:
-        other = Fitter(self._study, {**given, name: value})
-        return other._evaluator.solve(other._points(other._best(is_thorough=False)[0]), self._starts).values
+    def values_near(self, starts: Floats) -> Floats:
+        """The values at the best fit that is nearest to the given inputs. `starts` are those of a fit close by."""
+        self._starts = starts if self._evaluator.needs_starts else None
+        return self._evaluator.solve(self._points(self._best(is_thorough=False)[0]), self._starts).values
 
     def _best(self, is_thorough: bool) -> tuple[Floats, bool]:
-        problem = Problem(self._residuals, self._jacobian, *self._bounds(), self._evaluator.accuracy)
+        problem = LeastSquares(self._residuals, self._jacobian, *self._bounds(), self._evaluator.accuracy)
 
         def other_starts(point: Floats) -> int:
             if not self._study.transient:

@@ -21,7 +21,7 @@ _INDISTINCT = 1e-7
 
 
 @dataclass
-class Problem:
+class LeastSquares:
     """`residuals` is NaN where the sheet has no solution. `accuracy` is their relative error."""
 
     residuals: Callable[[Floats], Floats]
@@ -55,7 +55,7 @@ class Problem:
         return found.x * sizes, bool(found.success)
 
 
-def best_fit(problem: Problem, start: Floats, other_starts: Callable[[Floats], int]) -> tuple[Floats, bool]:
+def best_fit(problem: LeastSquares, start: Floats, other_starts: Callable[[Floats], int]) -> tuple[Floats, bool]:
     """`other_starts` says how many more to try, given the point that the first has led to."""
     start = np.clip(start, problem.low, problem.high)
     best, is_minimum = problem.descend(start)
@@ -69,7 +69,7 @@ def best_fit(problem: Problem, start: Floats, other_starts: Callable[[Floats], i
     return best, is_minimum
 
 
-def _other_starts(problem: Problem, start: Floats, count: int) -> Iterator[Floats]:
+def _other_starts(problem: LeastSquares, start: Floats, count: int) -> Iterator[Floats]:
     random = np.random.default_rng(1)
     for at in range(count):
         size = _DRAWS, len(start)

@@ -13,10 +13,9 @@ from ihtlike import progress
 from ihtlike.arrays import Floats
 from ihtlike.diagnosis.counting import too_few
 from ihtlike.diagnosis.places import names_of
-from ihtlike.engine.request import Study
+from ihtlike.engine.problem import Problem
 from ihtlike.messages import Message, WorksheetError, fail, listing, warning
 from ihtlike.numerics.tolerances import ROUNDING
-from ihtlike.studies.evaluation import evaluator
 from ihtlike.studies.optimization.objective import SAME_VALUE, Box, Objective
 from ihtlike.studies.optimization.refinement import RADII, neighbours, refine
 from ihtlike.studies.optimization.sampling import local_minima, sample
@@ -32,23 +31,16 @@ _ARBITRARY_SHARE = 0.37
 _SLIGHT_GAIN = 1e-6
 
 
-def at_optimum(study: Study, given: Mapping[str, float]) -> tuple[Mapping[str, float], list[Message]]:
-    """These inputs, with those that the study optimises over at their best values, and the warnings about them."""
-    if not study.choices():
-        return given, []
-    chosen, messages = Optimizer(study, given).solve()
-    return {**given, **chosen}, messages
-
-
 class Optimizer:
     """Finds the optimum that a study asks for. Raises WorksheetError, when made, if that makes no sense."""
 
-    def __init__(self, study: Study, given: Mapping[str, float]) -> None:
+    def __init__(self, problem: Problem, given: Mapping[str, float]) -> None:
+        study = problem.study
         self._reading = study.compiled.sheet.reading
         assert study.goal is not None
         self.goal, self.choices = study.goal, study.choices()
         self.names, given = list(self.choices), study.with_choices(given)
-        self.evaluator = evaluator(study, given, self.names)
+        self.evaluator = problem.varying(given, self.names)
         plan, inputs = self.evaluator.plan, self.evaluator.inputs
         low, high = np.array(list(study.choice_bounds(given).values())).T
         bounds = study.settings.hints(plan, study.early(given), for_given=True)

@@ -17,7 +17,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from ihtlike import progress
-from ihtlike.engine.request import Study
+from ihtlike.engine.problem import Problem
 from ihtlike.messages import WorksheetError, fail, warning
 
 _Result = TypeVar("_Result")
@@ -32,8 +32,8 @@ _WORKER_LOCK = threading.Lock()
 class Runner:
     """With `is_local`, or when the request names neither jobs nor a scheduler, every task runs in this process."""
 
-    def __init__(self, study: Study, *, is_local: bool = False) -> None:
-        self.study, self._is_local = study, is_local
+    def __init__(self, problem: Problem, *, is_local: bool = False) -> None:
+        self.problem, self.study, self._is_local = problem, problem.study, is_local
         self._executor: Executor | None = None
         self._count_workers: Callable[[], int] = lambda: 1
         self._cleanup = ExitStack()
@@ -49,7 +49,7 @@ class Runner:
     def map(
         self, task: Callable[..., _Result], calls: Sequence[tuple[Any, ...]], activity: str
     ) -> Iterator[tuple[int, _Result]]:
-        """Calls `task(study, *arguments)` for each, and yields each call's number and result as it finishes."""
+        """Calls `task(problem, *arguments)` for each, and yields each call's number and result as it finishes."""
         waiting = dict(enumerate(calls))
         if len(calls) > 1 and not self._is_local and (self._executor or self.study.request.jobs > 1):
             for done, result in self._map_elsewhere(task, calls):
@@ -61,7 +61,7 @@ class Runner:
                 if len(calls) > 1:
                     progress.report(activity, done / len(calls))
                     scope.enter_context(progress.watched_by(None))
-                result = task(self.study, *arguments)
+                result = task(self.problem, *arguments)
             yield at, result
 
     def _map_elsewhere(
@@ -71,7 +71,7 @@ class Runner:
         pending: dict[Future[_Result], int] = {}
         try:
             executor = self._executor = self._executor or self._start_processes()
-            recipe = pickle.dumps((self.study.compiled, self.study.request))
+            recipe = pickle.dumps(self.problem)
             for at, arguments in enumerate(calls):
                 pending[executor.submit(_run_task, recipe, task, arguments)] = at
             last_seen = time.monotonic()
@@ -86,10 +86,10 @@ class Runner:
                     raise TimeoutError("the cluster has no workers")
         except WorksheetError:
             raise
-        except Exception as problem:
+        except Exception as fault:
             self._is_local = True
             text = "the workers failed, so the rest of the study ran in this process"
-            cause = f"{type(problem).__name__}: {problem}".splitlines()[0]
+            cause = f"{type(fault).__name__}: {fault}".splitlines()[0]
             self.study.notes.append(warning("workers-lost", text, help=cause))
 
     def _start_processes(self) -> Executor:
@@ -130,5 +130,5 @@ def _run_task(recipe: bytes, task: Callable[..., _Result], arguments: tuple[Any,
 
 
 @lru_cache(maxsize=2)
-def _rebuilt(recipe: bytes) -> Study:
-    return Study(*pickle.loads(recipe))
+def _rebuilt(recipe: bytes) -> Any:
+    return pickle.loads(recipe)

@@ -13,7 +13,8 @@ from typing import Any
 import numpy as np
 
 from ihtlike.arrays import Floats, Ints
-from ihtlike.engine.axes import Axis
+from ihtlike.diagnosis.counting import too_few
+from ihtlike.engine.axes import Axis, grid_points, swept_axis
 from ihtlike.engine.continuation import (
     Continuation,
     SearchBudget,
@@ -23,8 +24,11 @@ from ihtlike.engine.continuation import (
     solve_line,
 )
 from ihtlike.engine.point_solver import PointSolver
+from ihtlike.engine.problem import Problem
 from ihtlike.engine.request import Study
-from ihtlike.engine.rows import FAILED, UNTRIED, Rows
+from ihtlike.engine.row_validation import validate_rows
+from ihtlike.engine.rows import FAILED, UNTRIED, Interrupted, Rows
+from ihtlike.engine.steady import Steady
 from ihtlike.studies.sweep.executors import Runner
 
 _FEWEST_ANCHORS, _ANCHORS = 32, 256
@@ -51,7 +55,51 @@ class Line:
 _Task = Callable[[PointSolver, list[Line], bool, Floats | None], list[Rows]]
 
 
-class Grid:
+class Grid(Steady):
+    """A steady sheet in a study that has rows. One solve runs through all the swept inputs that are `together`."""
+
+    def __init__(self, study: Study, together: Sequence[str]) -> None:
+        super().__init__(study)
+        self.together = together
+
+    def axes(self, given: Mapping[str, float]) -> list[Axis]:
+        study = self.study
+        return [
+            swept_axis(study, at, study.early(given)) for at, name in enumerate(study.swept) if name in self.together
+        ]
+
+    def solve(self, given: Mapping[str, float]) -> Rows:
+        axes = self.axes(given)
+        given = {**given, **{axis.name: float(axis.values[0]) for axis in axes}}
+        variables = self.study.compiled.built(given).model.variables
+        rows = Rows.untried(grid_points(axes), variables.count)
+        rows.variables, rows.given, rows.axes = variables, given, dict(zip(self.together, rows.points, strict=True))
+        # The workers take either whole grids or the lines of one.
+        with Runner(self, is_local=not axes or len(axes) < len(self.study.swept)) as runner:
+            growth = _Growth(runner, given, axes, rows)
+            rows.messages += too_few(growth.solver.plan)
+            try:
+                growth.solve()
+            except KeyboardInterrupt:
+                raise Interrupted(rows) from None
+            finally:
+                validate_rows(growth.solver, rows)
+        return rows
+
+
+def swept_together(study: Study, given: Mapping[str, float]) -> list[str]:
+    """The inputs that a steady sheet can run through in one solve: those that no loop and no other range rests on."""
+    if study.transient or study.fit or study.choices():
+        return []
+    singly, earlier = set(study.compiled.built(given).model.structural), dict(study.request.given)
+    for at, name in enumerate(study.swept):
+        swept_axis(study, at, early := study.early(dict(earlier)))
+        singly |= early.consulted - {name}
+        earlier[name] = given[name]
+    return [name for name in study.swept if name not in singly]
+
+
+class _Growth:
     """Solves a grid into `rows`, which keep what is finished if the work is interrupted."""
 
     def __init__(self, runner: Runner, given: Mapping[str, float], axes: Sequence[Axis], rows: Rows) -> None:
@@ -186,8 +234,8 @@ def _in_groups(items: list[Any], size: int) -> list[list[Any]]:
     return [items[first : first + size] for first in range(0, len(items), size)]
 
 
-def _run_lines(study: Study, given: Mapping[str, float], names: list[str], task: _Task, *arguments: Any) -> list[Rows]:
-    return task(study.point_solver(given, names), *arguments)
+def _run_lines(grid: Problem, given: Mapping[str, float], names: list[str], task: _Task, *arguments: Any) -> list[Rows]:
+    return task(grid.study.point_solver(given, names), *arguments)
 
 
 def _continue_lines(solver: PointSolver, lines: list[Line], is_geometric: bool, latest: Floats | None) -> list[Rows]:

@@ -4,12 +4,8 @@ import sys
 from dataclasses import asdict
 
 from ihtlike.diagnosis.counting import too_few
-from ihtlike.driver import Request, plan_for, run
-from ihtlike.engine.compiled import Compiled
-from ihtlike.engine.settings import Settings
-from ihtlike.language.directives import Bounds, Guess
+from ihtlike.driver import Compiled, Request, plan_for, run
 from ihtlike.messages import Message, exit_status
-from ihtlike.model.cells import Variables
 from ihtlike.output.blocks import derivatives_of, derivatives_text, structure_of, structure_text
 from ihtlike.output.json_object import json_text, message_object
 from ihtlike.solver.plan import Plan
@@ -22,7 +18,6 @@ def check_and_report(file: str, request: Request, with_jacobian: bool, as_json: 
     with showing_progress():
         compiled = open_sheet(file, commands)
         plan, about_units = plan_for(compiled, request)
-        _check_targets(Settings(compiled.sheet, request.flags), plan.model.variables)
         messages = [*too_few(plan), *about_units, *_surplus(compiled, request, plan), *compiled.sheet.messages]
         structure = structure_of(plan)
         derivatives = derivatives_of(plan) if with_jacobian else []
@@ -36,13 +31,6 @@ def check_and_report(file: str, request: Request, with_jacobian: bool, as_json: 
             out.print("\n" + derivatives_text(derivatives, out.paint))
         Console(sys.stderr).print_messages(messages)
     return exit_status(messages)
-
-
-def _check_targets(settings: Settings, variables: Variables) -> None:
-    """Raises WorksheetError for a name that does not exist, in the directives that have no say in the plan."""
-    for setting in [*settings.every(Guess), *settings.every(Bounds)]:
-        for target in setting.directive.targets:
-            setting.cells(variables, target)
 
 
 def _surplus(compiled: Compiled, request: Request, plan: Plan) -> list[Message]:

@@ -6,13 +6,11 @@ from pathlib import Path
 
 from ihtlike import limits
 from ihtlike.diagnosis.typos import near_names
-from ihtlike.driver import Request
-from ihtlike.engine.compiled import Compiled
-from ihtlike.language.source import decode
+from ihtlike.driver import Compiled, Request, loaded
+from ihtlike.language.source import Source, decode, read_text
 from ihtlike.messages import WorksheetError, fail
 from ihtlike.numerics.minpack import METHODS
 from ihtlike.output.examples import examples
-from ihtlike.worksheet import Worksheet, compiled_of, load
 
 STANDARD_INPUT = "-"
 
@@ -20,9 +18,9 @@ STANDARD_INPUT = "-"
 def open_sheet(file: str, commands: list[str]) -> Compiled:
     """A file that does not exist may be one of the `commands`, mistyped."""
     if file == STANDARD_INPUT:
-        return compiled_of(Worksheet(_standard_input(), name="<stdin>", folder=Path()))
+        return loaded(Source("<stdin>", _standard_input(), Path()))
     try:
-        return compiled_of(load(file))
+        return loaded(Source(str(Path(file)), read_text(Path(file)), Path(file).parent))
     except WorksheetError as problem:
         if not os.path.lexists(file) and (advice := _advice(file, commands)):
             fail("file", problem.messages[0].text, help=advice)

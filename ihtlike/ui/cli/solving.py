@@ -8,8 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ihtlike.driver import Request, run
-from ihtlike.engine.settings import Settings
+from ihtlike.driver import Request, has_rows, run
 from ihtlike.engine.table import Table
 from ihtlike.messages import Message, WorksheetError, exit_status, fail, printable
 from ihtlike.output.colour import Paint, uncoloured
@@ -54,9 +53,9 @@ def solve_and_report(call: Invocation) -> int:
             sources = sources_of(compiled.sheet.source.text, Path(call.file).parent)
             protect_sources(own | sources, call.outputs)
         # A study that is interrupted still has its finished rows to give.
-        has_rows = Settings(compiled.sheet, call.request.flags).make_rows
+        keeps_rows = has_rows(compiled, call.request)
         recorder = recording() if call.with_statistics else nullcontext(Log())
-        with nullcontext() if has_rows else stopping_at_once(call.as_json, hide_progress), recorder as log:
+        with nullcontext() if keeps_rows else stopping_at_once(call.as_json, hide_progress), recorder as log:
             results = run(compiled, call.request)
         results.messages += unmatched(results.variables, call.show)
         written = _write_outputs(results, call)

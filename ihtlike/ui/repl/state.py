@@ -5,12 +5,10 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
-from ihtlike.driver import Request, run
-from ihtlike.engine.compiled import Compiled
+from ihtlike.driver import Request, loaded, run
 from ihtlike.engine.table import Table
 from ihtlike.language.directives import Include
 from ihtlike.language.forms import Form
-from ihtlike.language.sheet import parse_sheet
 from ihtlike.language.source import Source
 from ihtlike.messages import Message, Unfinished, WorksheetError
 from ihtlike.output.rows import Layout, table_of
@@ -66,9 +64,10 @@ def solved(entries: Iterable[Entry], folder: Path) -> State:
     while True:
         # Blank lines stand in for what waits, so that the others keep their numbers.
         text = "\n".join("\n" * (entry.line_count - 1) if entry in waiting else entry.text for entry in entries)
-        sheet = parse_sheet(Source(NAME, text, folder))
+        compiled = loaded(Source(NAME, text, folder))
+        sheet = compiled.sheet
         try:
-            results = run(Compiled(sheet), Request()) if sheet.equations else None
+            results = run(compiled, Request()) if sheet.equations else None
             return State(entries, folder, results, sheet.functions, waiting)
         except WorksheetError as problem:
             errors = [message for message in problem.messages if message.severity == "error"]

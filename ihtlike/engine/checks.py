@@ -1,0 +1,62 @@
+"""The checks of directives that several problems share."""
+
+from collections.abc import Sequence
+
+from ihtlike.engine.axes import check_size, swept_axis
+from ihtlike.engine.compiled import Built
+from ihtlike.engine.request import Study
+from ihtlike.engine.settings import Setting, fail_no_variable
+from ihtlike.language.directives import Directive
+from ihtlike.messages import Span, WorksheetError, fail
+from ihtlike.numerics.minpack import MOST_UNKNOWNS
+from ihtlike.solver.plan import Plan
+
+
+def first_row(study: Study) -> tuple[dict[str, float], int]:
+    """Its inputs, and the number of points swept. The last stands in if the first makes no model, as N = 0 may not."""
+    problems = []
+    for end in (0, -1):
+        given, count = dict(study.request.given), 1
+        for at, name in enumerate(study.swept):
+            values = swept_axis(study, at, study.early(given)).values
+            given[name], count = float(values[end]), count * len(values)
+            check_size(study.sweeps[at], count, 1)
+        given = study.with_choices(given)
+        try:
+            study.compiled.built(given)
+        except WorksheetError as problem:
+            problems.append(problem)
+        else:
+            return given, count
+    raise problems[0]
+
+
+def check_used(study: Study, built: Built, name: str, span: Span) -> None:
+    if any(message.code == "unused-input" and name in message.names for message in study.model_messages(built)):
+        fail_no_variable(name, span, [other for other in built.model.variables.scalars if other != name])
+
+
+def check_adjusted(study: Study, settings: Sequence[Setting[Directive]], built: Built, plan: Plan) -> None:
+    """What `find` and `fit` adjust must be a constant that the sheet uses, and that nothing else sets."""
+    for setting in settings:
+        for target in setting.directive.targets:
+            name, span = setting.input_name(target), setting.form.span(target)
+            check_used(study, built, name, span)
+            if name in built.model.structural:
+                fail(
+                    "directive", f"{name} sets the size of a loop, so it cannot be varied smoothly", span, names=[name]
+                )
+            if name in (*study.swept, *study.choices()):
+                fail("directive", f"{name} is already varied by another line", span, names=[name])
+            if name in built.added and built.model.variables.cell(name) in plan.variables_in(plan.over_equations):
+                text = f"{name} is not an input, since the equations give it already"
+                fail("directive", text, span, help="name one of the inputs that it follows from", names=[name])
+
+
+def check_dense(plan: Plan) -> None:
+    """For a request that names a method of scipy.optimize.root."""
+    for stage in plan.stages:
+        if not stage.is_linear and (size := stage.unknowns.shape[1]) > MOST_UNKNOWNS:
+            text = f"scipy.optimize.root takes at most {MOST_UNKNOWNS:,} coupled unknowns, and there are {size:,}"
+            span = plan.model.span(int(stage.equations[0, size // 2]))
+            fail("limit", text, span, help="leave out the method, so that a sparse solver is used")

@@ -1,0 +1,138 @@
+"""A study that has rows: it is split into parts, which are solved one by one and then joined."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ihtlike.arrays import Ints
+from ihtlike.engine.axes import Axis, check_size, grid_points, swept_axis
+from ihtlike.engine.checks import check_used, first_row
+from ihtlike.engine.compiled import Built
+from ihtlike.engine.problem import Problem, Typical, Wrapper
+from ihtlike.engine.request import Study
+from ihtlike.engine.rows import FAILED, Interrupted, Rows
+from ihtlike.messages import WorksheetError, counted, error, fail
+from ihtlike.studies.sweep.executors import Runner
+from ihtlike.studies.sweep.joining import joined
+
+# A factor that leads to no value that a sheet is likely to single out.
+_ARBITRARY_FACTOR = 1.0137
+
+
+@dataclass(eq=False)
+class _Part:
+    """One solve of the inner problem, with its `place` on each axis that is swept a value at a time."""
+
+    place: dict[str, int]
+    given: Mapping[str, float]
+    axes: list[Axis]
+    rows: Rows | None = None
+
+
+class Sweep(Wrapper):
+    """Solves a problem at each value of the swept inputs that it does not run through itself, if there are any."""
+
+    def __init__(self, inner: Problem, together: Sequence[str]) -> None:
+        super().__init__(inner)
+        self._together = together
+
+    def check(self, given: Mapping[str, float]) -> Typical:
+        study, built = self.study, self.study.compiled.built(given)
+        for sweep, name in zip(study.sweeps, study.swept, strict=True):
+            check_used(study, built, name, sweep.form.span(sweep.directive.target))
+        if study.sweeps and not built.model.derivatives and len(built.plan().extra):
+            _check_free(study, given, built)
+        typical = self.inner.check(given)
+        own = [len(axis.values) for axis in ([] if self._together else self.inner.axes(given))]
+        self._check_size(first_row(study)[1] * math.prod(own), 1)
+        return typical
+
+    def solve(self, given: Mapping[str, float]) -> Rows:
+        """Ctrl-C gives the finished rows, with an error whose code is "interrupted"."""
+        model = self.study.compiled.built(first_row(self.study)[0]).model
+        parts, count = [], 0
+        for part in self._parts({}, given, 0):
+            count += math.prod(len(axis.values) for axis in part.axes)
+            self._check_size(count, model.variables.count)
+            parts.append(part)
+        is_interrupted = False
+        try:
+            self._solve_parts(parts, count)
+        except KeyboardInterrupt:
+            is_interrupted = True
+        axes = list(dict.fromkeys([*self.study.swept, *(axis.name for axis in parts[0].axes)]))
+        rows = joined([_placed(part, part.rows, axes) for part in parts if part.rows], axes, model)
+        if is_interrupted:
+            text = f"interrupted after {len(rows):,} of {counted(count, 'row')}; the finished rows are kept"
+            rows.messages.insert(0, error("interrupted", text))
+        return rows
+
+    def _parts(self, place: dict[str, int], given: Mapping[str, float], at: int) -> Iterator[_Part]:
+        """Every part that begins with these values of the first `at` swept inputs."""
+        if at == len(self.study.sweeps):
+            yield _Part(place, given, self.inner.axes(given))
+            return
+        if self.study.swept[at] in self._together:
+            yield from self._parts(place, given, at + 1)
+            return
+        axis = swept_axis(self.study, at, self.study.early(given))
+        for index, value in enumerate(axis.values.tolist()):
+            yield from self._parts(place | {axis.name: index}, {**given, axis.name: value}, at + 1)
+
+    def _solve_parts(self, parts: list[_Part], count: int) -> None:
+        if len(parts) == 1:
+            try:
+                parts[0].rows = self.inner.solve(parts[0].given)
+            except Interrupted as interrupt:
+                parts[0].rows = interrupt.rows
+                raise
+            return
+        with Runner(self.inner) as runner:
+            for at, rows in runner.map(_solve_among_others, [(part,) for part in parts], f"solving {count:,} rows"):
+                parts[at].rows = rows
+
+    def _check_size(self, rows: int, variables: int) -> None:
+        check_size(self.study.fit or self.study.transient or self.study.sweeps[-1], rows, variables)
+
+
+def _solve_among_others(problem: Problem, part: _Part) -> Rows:
+    """A fault that only some values of the inputs bring out fails their rows, and spares the rest."""
+    try:
+        return problem.solve(part.given)
+    except WorksheetError as fault:
+        rows = Rows.untried(grid_points(part.axes), 0)
+        rows.axes = dict(zip((axis.name for axis in part.axes), rows.points, strict=True))
+        rows.state[:], rows.reasons = FAILED, dict.fromkeys(range(len(rows)), fault.messages[0])
+        return rows
+
+
+def _placed(part: _Part, rows: Rows, axes: Sequence[str]) -> tuple[Rows, Ints]:
+    """Its rows with a value on every axis, and the place of each on every axis."""
+    # A run that stops early has fewer rows than were planned.
+    lengths = [len(rows)] if len(part.axes) == 1 else [len(axis.values) for axis in part.axes]
+    own = dict(zip(rows.axes, np.indices(lengths).reshape(len(lengths), len(rows)), strict=True))
+    rows.axes = {name: rows.axes[name] if name in own else np.full(len(rows), part.given[name]) for name in axes}
+    return rows, np.array([own[name] if name in own else np.full(len(rows), part.place[name]) for name in axes])
+
+
+def _check_free(study: Study, given: Mapping[str, float], built: Built) -> None:
+    """A result cannot be explored, since the equations give it already."""
+    for setting, name in zip(study.sweeps, study.swept, strict=True):
+        if name not in built.added - built.model.structural:
+            continue
+        plain = study.compiled.built({other: value for other, value in given.items() if other != name})
+        plan, cell = plain.plan(), plain.model.variables.cell(name)
+        if cell is not None and cell not in plan.undetermined and not _holds_anyway(study, given, name):
+            text = f"{name} is not an input, so it cannot be explored"
+            advice = f"explore an input instead, or remove the line that sets the one to be found from {name}"
+            given_by = plain.model.span(int(plan.equation_of[cell]), f"gives {name}")
+            fail("directive", text, setting.span(), given_by, help=advice, names=[name])
+
+
+def _holds_anyway(study: Study, given: Mapping[str, float], name: str) -> bool:
+    """Whether the equations only seem to give it, because some of them repeat others."""
+    solver, value = study.point_solver(given, [name]), given[name]
+    other = _ARBITRARY_FACTOR * value or _ARBITRARY_FACTOR - 1
+    return not any(solver.search(np.array([each])).reason for each in (value, other))
