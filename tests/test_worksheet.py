@@ -1,8 +1,8 @@
 """The Python interface."""
 
+import pickle
 import subprocess
 import sys
-import pickle
 from collections.abc import Mapping
 from importlib.resources import files
 
