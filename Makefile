@@ -16,7 +16,7 @@ demo: .venv/product
 	$(BIN)/ihtlike worksheets/pin_fin.iht
 
 quick: .venv/tools
-	$(BIN)/pytest -n 2 --quick
+	$(BIN)/pytest -n 2 --quick -rfE
 
 test: .venv/tools node_modules
 	$(BIN)/ruff check .

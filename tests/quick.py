@@ -1,19 +1,25 @@
 """`pytest --quick`, a sample of the suite that takes about a minute.
 
 It keeps a few cases of each parametrised test, evenly spread. It leaves out property tests, tests that need a browser
-or start a process, and those marked `slow`.
+or start a process, and those marked `slow`. Whenever the run falls behind its pace, it skips tests until it has caught
+up. So it keeps its length as the suite grows, and still reaches every part of it.
 """
 
 import os
 import subprocess
+import time
 from collections import defaultdict
 
 import pytest
 
+# Of processor time, for each process. The first few go on imports.
+SECONDS, HEAD_START = 60, 10
 CASES_OF_EACH_TEST = 2
 SLOW_MARKERS = ("slow", "hypothesis")
 # Fixtures that outlive a test, and so start their processes before `no_processes` can stop them.
 SLOW_FIXTURES = {"browser", "server", "bundling_problem"}
+
+_DUE = pytest.StashKey[float]()
 
 
 def pytest_addoption(parser):
@@ -31,6 +37,14 @@ def pytest_collection_modifyitems(config, items):
     kept = {item for group in cases.values() for item in _evenly_spread(group)}
     config.hook.pytest_deselected(items=[item for item in items if item not in kept])
     items[:] = [item for item in items if item in kept]
+    now = time.process_time()
+    for position, item in enumerate(items):
+        item.stash[_DUE] = now + HEAD_START + (SECONDS - HEAD_START) * position / len(items)
+
+
+def pytest_runtest_setup(item):
+    if _DUE in item.stash and time.process_time() > item.stash[_DUE]:
+        pytest.skip("left out to keep the run short")
 
 
 def _evenly_spread(items):
