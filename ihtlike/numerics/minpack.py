@@ -29,24 +29,27 @@ def trust_region(equations: Equations, start: Floats, method: Method, most_evalu
     """Iterates from one point. The result is a batch of one, and its iterations are evaluations of the residual."""
     columns = sizes_or_one(start)
     residual, jacobian = equations.linearise(equations.clip(start[None]))
-    rows = np.abs(_dense(jacobian)) @ columns + np.abs(residual[0])
+    jacobian = _dense(jacobian)
+    rows = np.abs(jacobian) @ columns + np.abs(residual[0])
     if not np.isfinite(rows).all():
         return IterationResult(start[None], np.array([Termination.UNDEFINED_AT_START]), 0)
     rows[rows == 0] = 1.0
+    first = start / columns
 
     def unscaled(scaled: Floats) -> Floats:
         return equations.clip((scaled * columns)[None])
 
+    # SciPy asks for both at the start several times, to check their shapes.
     def scaled_residual(scaled: Floats) -> Floats:
-        values = equations.residual(unscaled(scaled))[0] / rows
+        values = (residual if (scaled == first).all() else equations.residual(unscaled(scaled)))[0] / rows
         return np.where(np.abs(values) < _OUTSIDE_DOMAIN, values, _OUTSIDE_DOMAIN)
 
     def scaled_jacobian(scaled: Floats) -> Floats:
-        matrix = _dense(equations.linearise(unscaled(scaled))[1]) * columns / rows[:, None]
-        return np.asarray(np.nan_to_num(matrix).clip(-_STEEPEST, _STEEPEST))
+        matrix = jacobian if (scaled == first).all() else _dense(equations.linearise(unscaled(scaled))[1])
+        return np.asarray(np.nan_to_num(matrix * columns / rows[:, None]).clip(-_STEEPEST, _STEEPEST))
 
     options = {"xtol": _STEP_TOLERANCE, "maxfev" if method == "hybr" else "maxiter": most_evaluations}
-    found = optimize.root(scaled_residual, start / columns, jac=scaled_jacobian, method=method, options=options)
+    found = optimize.root(scaled_residual, first, jac=scaled_jacobian, method=method, options=options)
     if found.success:
         stop = Termination.CONVERGED
     elif found.status == _OUT_OF_EVALUATIONS[method]:

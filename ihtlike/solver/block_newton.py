@@ -8,6 +8,7 @@ from ihtlike.numerics.dense import DenseSteps
 from ihtlike.numerics.iteration import IterationResult, Termination
 from ihtlike.numerics.krylov import KrylovSteps
 from ihtlike.numerics.linear_solvers import factorise_sparse, refine
+from ihtlike.numerics.minpack import trust_region
 from ihtlike.numerics.newton import FOR_ONE_POINT, StepPath, newton
 from ihtlike.solver.assembly import BlockProblem
 from ihtlike.solver.validation.residuals import Verdict, is_balanced, judge
@@ -60,6 +61,15 @@ def iterate_and_judge(
         result.points = _resolve_small_values(problem, result.points, sparse_steps)
         verdict = judge(problem, result.points, sparse_steps.factors)
     return result, verdict
+
+
+def solve_from_nearby(problem: BlockProblem, starts: Floats) -> tuple[str, IterationResult, Verdict]:
+    """With the method's name. scipy.optimize.root goes first where it can: on one dense block, at one point."""
+    if len(starts) == 1 and not problem.system.is_sparse:
+        result = trust_region(problem, starts[0], "hybr", _MOST_DENSE_ITERATIONS)
+        if (verdict := judge(problem, result.points)).is_regular[0]:
+            return "hybr", result, verdict
+    return "Newton", *iterate_and_judge(problem, starts)
 
 
 def _resolve_small_values(problem: BlockProblem, point: Floats, sparse_steps: KrylovSteps) -> Floats:

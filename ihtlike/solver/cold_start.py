@@ -8,7 +8,7 @@ import numpy as np
 
 from ihtlike.arrays import Bools, Floats, Ints, all_in_row
 from ihtlike.solver.assembly import BlockProblem
-from ihtlike.solver.block_newton import iterate_and_judge
+from ihtlike.solver.block_newton import solve_from_nearby
 from ihtlike.solver.hints import Hints
 from ihtlike.solver.multistart.search import Search
 from ihtlike.solver.multistart.strategies import Effort, run_strategies, use_method_alone
@@ -94,10 +94,10 @@ class ColdStart:
         return self.hints.problem(self.plan.system(stage, blocks), cells)
 
     def _start_from(self, earlier: _EarlierRoot, stage: Stage, blocks: Ints, cells: Floats) -> Bools:
-        """Solves those blocks in which Newton, from an earlier root, finds one that is no less plausible."""
+        """Solves those blocks in which an earlier root leads to one that is no less plausible."""
         started, guesses = perf_counter(), self.hints.guesses[stage.unknowns[blocks]]
         starts = np.where(np.isnan(guesses), earlier.values, guesses)
-        result, verdict = iterate_and_judge(self._problem(stage, blocks, cells), starts)
+        method, result, verdict = solve_from_nearby(self._problem(stage, blocks, cells), starts)
         points = result.points
         changes = np.abs(np.log(points / earlier.values))
         is_plausible = all_in_row(changes < SAME_BRANCH) | all_in_row(np.isfinite(guesses))
@@ -111,7 +111,7 @@ class ColdStart:
         cells[unknowns, 0] = points[is_root]
         if is_root.any():
             self._remember(_EarlierRoot(points[is_root][-1], earlier.faults, stage.form))
-        record(self.plan.model, unknowns, "Newton", result.iterations, started)
+        record(self.plan.model, unknowns, method, result.iterations, started)
         return is_root
 
     def _search(self, stage: Stage, block: int, cells: Floats) -> None:

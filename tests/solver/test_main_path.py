@@ -1,14 +1,20 @@
 """scipy.optimize.root solves the coupled blocks, with sympy's Jacobian."""
 
 import json
+from itertools import pairwise
 
 import numpy as np
 import pytest
 import scipy.optimize
 import sympy
+from scipy.optimize import OptimizeResult
 
 import ihtlike
+from ihtlike.numerics.iteration import IterationResult, Termination
+from ihtlike.solver import block_newton
 from ihtlike.solver.assembly import BlockProblem, BlockSystem
+from ihtlike.solver.cold_start import ColdStart
+from ihtlike.solver.multistart import search, strategies
 from ihtlike.solver.statistics import recording
 from ihtlike.worksheet import compiled_of
 from tests.cases import cases_in
@@ -25,9 +31,49 @@ def methods_used(text):
     return {report.method for report in log.reports()} - {"explicit", "linear"}
 
 
-def test_scipy_root_gives_the_answer_on_most_sheets():
-    used = [methods_used(case.text) for case in cases_in("no_guess")]
-    assert sum(methods <= {"hybr", "lm"} for methods in used) > len(used) / 2
+def going_nowhere(equations, starts, *_, **__):
+    """Stands in for Newton's method."""
+    return IterationResult(starts, np.full(len(starts), Termination.NO_PROGRESS), 0)
+
+
+def is_solved_rightly(case):
+    try:
+        return not case.misses(ihtlike.solve(case.text))
+    except ihtlike.WorksheetError:
+        return False
+
+
+def test_scipy_root_gives_the_answer_on_most_sheets_without_our_own_newton(monkeypatch):
+    for module in (search, block_newton):
+        monkeypatch.setattr(module, "newton", going_nowhere)
+    # The later strategies cannot succeed now, and would only take time.
+    monkeypatch.setattr(strategies, "FOR_DENSE_BLOCKS", strategies.FOR_DENSE_BLOCKS[:1])
+    cases = cases_in("no_guess")
+    solved = [case for case in cases if is_solved_rightly(case)]
+    monkeypatch.setattr(scipy.optimize, "root", lambda _, start, **__: OptimizeResult(x=start, success=True, nfev=1))
+    assert sum(not is_solved_rightly(case) for case in solved) > len(cases) / 2
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *(pytest.param(case.text, id=case.name) for case in cases_in("no_guess")),
+        pytest.param("x[0] = 1\nfor i = 1 .. 20\nx[i]^3 + x[i] = x[i-1] + 9\nend", id="more blocks than are searched"),
+    ],
+)
+def test_scipy_root_goes_first_on_every_dense_nonlinear_block(text, monkeypatch):
+    calls = []
+
+    def spy(owner, name):
+        original = getattr(owner, name)
+        monkeypatch.setattr(owner, name, lambda *given, **named: calls.append(name) or original(*given, **named))
+
+    spy(ColdStart, "solve")
+    spy(scipy.optimize, "root")
+    spy(search, "newton")
+    spy(block_newton, "newton")
+    ihtlike.solve(text)
+    assert "root" in calls and ("solve", "newton") not in pairwise(calls)
 
 
 def test_it_is_scipy_root_that_is_called_and_it_is_given_the_jacobian(monkeypatch):
@@ -35,7 +81,7 @@ def test_it_is_scipy_root_that_is_called_and_it_is_given_the_jacobian(monkeypatc
 
     def stub(function, start, jac, **options):
         calls.append(jac(start).shape)
-        return scipy.optimize.OptimizeResult(x=start, success=True, nfev=1)
+        return OptimizeResult(x=start, success=True, nfev=1)
 
     assert methods_used(ROOF) == {"hybr"}
     monkeypatch.setattr(scipy.optimize, "root", stub)
@@ -88,5 +134,4 @@ def test_the_kernels_give_sympys_jacobian_of_the_whole_equations(case):
     function = sympy.lambdify(symbols, whole, [{"DiracDelta": np.zeros_like}, "scipy", "numpy"])
     expected = np.array(function(*(np.float64(values[symbol.name]) for symbol in symbols)), dtype=float)
     allowed = 1e-7 * evaluation.absolute_jacobian()[0] + 1e-300
-    assert not (np.abs(evaluation.dense()[0] - expected) > allowed).any()
-    assert np.isfinite(expected).mean() > 0.9
+    assert (np.abs(evaluation.dense()[0] - expected) <= allowed).all()

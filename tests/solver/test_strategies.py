@@ -40,7 +40,7 @@ x[201] = x[1]
 TURNS = "sin(2*x - y/2) = 0\nsin(y - x) = 0\n//@ guess x = 3141.6\n//@ guess y = 6283.2"
 LONG_FIN = FIN + "\nN = 500\nk = 14\nL = 20\nT[0] = 100"
 SHEETS = {
-    "by_scipy_root": lambda: Case("turns", TURNS, {"expected": {"x": 1000 * pi, "y": 2000 * pi}}),
+    "from_the_likeliest_starts": lambda: Case("turns", TURNS, {"expected": {"x": 1000 * pi, "y": 2000 * pi}}),
     "at_the_edge_of_a_logarithm": lambda: named("pitfalls", "long_tube"),
     "along_each_unknown": lambda: named("pitfalls", "swapped_radii"),
     "on_logarithms": lambda: turned("more", "propane_equilibrium", "H0", "nO2"),

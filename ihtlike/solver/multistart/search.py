@@ -6,8 +6,8 @@ import numpy as np
 
 from ihtlike.arrays import Bools, Floats, any_in_row
 from ihtlike.numerics.dense import DenseSteps
-from ihtlike.numerics.iteration import Equations
-from ihtlike.numerics.minpack import Method, trust_region
+from ihtlike.numerics.iteration import Equations, Termination
+from ihtlike.numerics.minpack import METHODS, Method, trust_region
 from ihtlike.numerics.newton import STRAIGHT, StepPath, newton
 from ihtlike.numerics.tolerances import TINY, is_same_root
 from ihtlike.solver.assembly import BlockProblem
@@ -19,6 +19,8 @@ from ihtlike.solver.priors.ranking import Root, guess_distance, remoteness, riva
 from ihtlike.solver.validation.isolation import family_near, is_well_conditioned, may_be_in_a_family, without_noise
 from ihtlike.solver.validation.residuals import Verdict, judge
 
+# Evaluations for scipy.optimize.root, where the search stands behind it.
+FIRST_EVALUATIONS = 60
 _MOST_ISOLATION_TESTS = 6
 _MOST_NEAR_MISSES = 6
 # The uncertainty that the validation estimates is widened by this factor to tell roots apart.
@@ -54,6 +56,7 @@ class Search:
         self.iterations = 0
         self._misfits: Floats = np.empty(0)
         self._isolation_tests = 0
+        self._has_run_minpack = False
         self._bracketed: set[Root] = set()
 
     @cached_property
@@ -104,7 +107,14 @@ class Search:
         """Runs `scipy.optimize.root`, and records what it reaches."""
         result = trust_region(self.problem, start, method, most_evaluations)
         self.iterations += result.iterations
+        self._has_run_minpack |= result.stops[0] != Termination.UNDEFINED_AT_START
         self._record(result.points, judge(self.problem, result.points), method)
+
+    def run_scipy_root(self, starts: Floats) -> None:
+        """From the first start: Powell's hybrid method, and Levenberg-Marquardt if that fails."""
+        for method in METHODS:
+            if len(starts) and not self.roots:
+                self.run_minpack(starts[0], method, FIRST_EVALUATIONS)
 
     def run_newton(
         self, starts: Floats, path: StepPath = STRAIGHT, *, most_iterations: int = 60, stops_early: bool = False
@@ -121,7 +131,10 @@ class Search:
     def iterate(
         self, equations: Equations, starts: Floats, path: StepPath, most_iterations: int, stops_early: bool = False
     ) -> Floats:
-        """Where Newton ends, on the block's equations or on another form of them. Nothing is recorded."""
+        """Where Newton ends, on the block's equations or on another form of them. Its ends are not recorded."""
+        if not self._has_run_minpack and len(starts):
+            # scipy.optimize.root goes first, and no earlier start lay where the equations have a value.
+            self.run_scipy_root(self.best_of(starts, 1))
         steps = DenseSteps(*starts.shape)
         result = newton(equations, starts, steps, path=path, most_iterations=most_iterations, stops_early=stops_early)
         self.iterations += result.iterations

@@ -7,12 +7,12 @@ import numpy as np
 
 from ihtlike import progress
 from ihtlike.arrays import Floats, all_in_row
-from ihtlike.numerics.minpack import METHODS, Method
+from ihtlike.numerics.minpack import Method
 from ihtlike.numerics.newton import StepPath
 from ihtlike.solver.multistart.bracketing import bracket_roots
 from ihtlike.solver.multistart.log_residuals import LogResiduals
 from ihtlike.solver.multistart.log_singularity import has_logarithm, search_edges
-from ihtlike.solver.multistart.search import Search
+from ihtlike.solver.multistart.search import FIRST_EVALUATIONS, Search
 from ihtlike.solver.multistart.tearing import Tearing, shared_unknowns, single_tears, substitute, tear
 from ihtlike.solver.priors.plausibility import IMPOSSIBLE, faults
 from ihtlike.solver.priors.ranking import guess_distance, remoteness
@@ -21,8 +21,7 @@ from ihtlike.solver.priors.ranking import guess_distance, remoteness
 _LARGEST_QUICK_SCAN = 4
 _LARGEST_SCAN = 40
 _ROUNDS_OF_STATES = 8
-# Evaluations for scipy.optimize.root: where the search stands behind it, and alone for each unknown.
-_FIRST_EVALUATIONS = 60
+# Evaluations for each unknown, where scipy.optimize.root works alone.
 _EVALUATIONS_ALONE = 200
 # A root within this share of each guess is the one that was meant.
 _AT_THE_GUESS = 0.01
@@ -42,22 +41,22 @@ class Effort(IntEnum):
     IF_NONE = 2
 
 
-def by_scipy_root(search: Search) -> None:
+def from_the_likeliest_starts(search: Search) -> None:
     """scipy.optimize.root from the best-ranked start, and then Newton from the others if they may lead elsewhere."""
     if search.has_guess:
         starts = _around_the_guesses(search)
-        _from_the_first(search, starts)
+        search.run_scipy_root(starts)
         if _is_needed(search, Effort.ALWAYS):
             search.run_newton(starts, most_iterations=120)
     if _is_needed(search, Effort.ALWAYS) and (tearings := _tearings_to_scan(search, _LARGEST_QUICK_SCAN)):
         starts = _in_order_of_rank(search, _brackets(search, tearings[:1], fineness=1))
-        _from_the_first(search, starts)
+        search.run_scipy_root(starts)
         if len(starts) > 1 or not search.roots:
             search.run_newton(starts, most_iterations=20, stops_early=True)
         search.is_scanned = search.has_ordinary_root
     if _is_needed(search, Effort.ALWAYS) and not search.is_scanned:
         starts = _at_fluid_states(search) if search.priors.states.unknowns else _between_like_values(search)
-        _from_the_first(search, starts)
+        search.run_scipy_root(starts)
         if search.has_guess or _is_needed(search, Effort.IF_DOUBTFUL):
             search.run_newton(starts, StepPath(search.priors.keeps_sign), most_iterations=40, stops_early=True)
 
@@ -75,7 +74,7 @@ def from_fluid_states(search: Search) -> None:
         starts = _at_fluid_states(search, search.starts.random)
         search.run_newton(starts, StepPath(search.priors.keeps_sign), most_iterations=40, stops_early=True)
         if not search.roots and len(search.near_misses):
-            search.run_minpack(search.near_misses[0], "lm", _FIRST_EVALUATIONS)
+            search.run_minpack(search.near_misses[0], "lm", FIRST_EVALUATIONS)
         if search.has_ordinary_root:
             return
 
@@ -159,7 +158,7 @@ Strategy = Callable[[Search], None]
 
 # A strategy that comes twice draws new starts the second time.
 FOR_DENSE_BLOCKS: tuple[tuple[Strategy, Effort], ...] = (
-    (by_scipy_root, Effort.ALWAYS),
+    (from_the_likeliest_starts, Effort.ALWAYS),
     (at_the_edge_of_a_logarithm, Effort.ALWAYS),
     (along_each_unknown, Effort.IF_DOUBTFUL),
     (on_logarithms, Effort.IF_DOUBTFUL),
@@ -172,7 +171,7 @@ FOR_DENSE_BLOCKS: tuple[tuple[Strategy, Effort], ...] = (
 )
 # Each state costs an iteration of its own, so a block that holds fluid states can afford fewer starts.
 FOR_BLOCKS_WITH_STATES: tuple[tuple[Strategy, Effort], ...] = (
-    (by_scipy_root, Effort.ALWAYS),
+    (from_the_likeliest_starts, Effort.ALWAYS),
     (at_the_edge_of_a_logarithm, Effort.ALWAYS),
     (from_fluid_states, Effort.ALWAYS),
     (on_logarithms, Effort.IF_NONE),
@@ -229,13 +228,6 @@ def _is_needed(search: Search, effort: Effort) -> bool:
     if effort == Effort.ALWAYS or not search.has_ordinary_root:
         return True
     return not search.is_scanned and (any(best.faults) or search.has_fold)
-
-
-def _from_the_first(search: Search, starts: Floats) -> None:
-    """Powell's hybrid method, and Levenberg-Marquardt if that fails."""
-    for method in METHODS:
-        if len(starts) and not search.roots:
-            search.run_minpack(starts[0], method, _FIRST_EVALUATIONS)
 
 
 def _around_the_guesses(search: Search) -> Floats:
