@@ -10,9 +10,10 @@ from ihtlike.arrays import Floats, Ints, sizes_or_one
 from ihtlike.library.operation import Operation, keeping_last
 from ihtlike.messages import number
 from ihtlike.numerics.quadrature import Fault, Pieces, integrate
-from ihtlike.symbolic.breakpoints import Brackets, is_jump, level, split, switches
+from ihtlike.symbolic.breakpoints import MOST_BREAKPOINTS, split, switches_along
 from ihtlike.symbolic.kernels import kernel
-from ihtlike.symbolic.shape import Shape, shape_of
+from ihtlike.symbolic.shape import Shape
+from ihtlike.symbolic.singularities import part_of
 
 # For a derivative that Leibniz's rule cannot give, as at a singularity that moves. It balances truncation and rounding.
 _DIFFERENCE_STEP = 1e-5
@@ -62,7 +63,8 @@ class _Integrals:
         is_split = (low < 0) & (high > 0)
         highs = np.append(np.where(is_split, 0.0, high), high[is_split])
         whole = Pieces(np.append(owners, owners[is_split]), np.append(low, np.zeros(is_split.sum())), highs)
-        self._pieces, self._breakpoints = split(shape, self._parameters, whole)
+        pieces, self._breakpoints, self._crowded = split(shape, self._parameters, whole)
+        self._pieces, self._is_known[self._crowded] = pieces[~np.isin(pieces.owners, self._crowded)], False
         self._values, self._faults = self._integrals(kernel(shape), 0)
         self._slopes: dict[int, Floats] = {}
 
@@ -93,22 +95,20 @@ class _Integrals:
             end = (self._first, self._last)[position][:, None]
             return (-1.0, 1.0)[position] * self._at(kernel(self._shape), 0, np.arange(self._count), end)[:, 0]
         slot = position - 1
-        return self._integrals(kernel(self._shape, (slot,)), 1)[0] + self._signs * self._moving_steps(
-            self._breakpoints, slot
-        )
+        return self._integrals(kernel(self._shape, (slot,)), 1)[0] + self._signs * self._moving_steps(slot)
 
-    def _moving_steps(self, brackets: Brackets, slot: int) -> Floats:
+    def _moving_steps(self, slot: int) -> Floats:
         """What the steps of the integrand add, as this parameter moves them."""
-        shape, owners = self._shape, brackets.owners
-        speeds, sides = np.zeros(len(owners)), np.stack([brackets.before, brackets.after], axis=1)
-        if not len(owners):
+        shape, found = self._shape, self._breakpoints
+        if found is None or not found.is_jump.any():
             return np.zeros(self._count)
-        trace = shape.trace([sides, *(parameter[owners, None] for parameter in self._parameters)])
-        for position in (at for at in switches(shape) if is_jump(shape, at)):
-            margin, levels = shape.steps[position - shape.slots][1][0], level(shape, position, trace)
-            if margin >= shape.slots:
-                rates = kernel(shape_of(shape.slots, shape.steps[: margin - shape.slots + 1]), (0, slot))
+        owners, sides = found.owners[found.is_jump], np.stack([found.before, found.after], axis=1)[found.is_jump]
+        speeds, trace = np.zeros(len(owners)), shape.trace([sides, *(at[owners, None] for at in self._parameters)])
+        for switch in switches_along(shape):
+            if switch.thresholds.is_jump and slot in switch.slots:
+                rates = kernel(part_of(shape, switch.sides[0]), (0, slot))
                 by_position, by_parameter = (self._at(rates, output, owners, sides)[:, 0] for output in (1, 2))
+                levels = switch.thresholds.level(trace[switch.sides[0]])
                 speeds = np.where(levels[:, 0] != levels[:, 1], -by_parameter / by_position, speeds)
         gains = np.where(speeds != 0, (trace[-1][:, 0] - trace[-1][:, 1]) * speeds, 0.0)
         return np.bincount(owners, gains, self._count).astype(float)
@@ -127,6 +127,8 @@ class _Integrals:
     def explanation(self) -> tuple[str, str]:
         """Why the first has no value, and a line of help."""
         extent = f"from {number(self._first[0])} to {number(self._last[0])}".replace("inf", "infinity")
+        if 0 in self._crowded:
+            return f"the integrand jumps more than {MOST_BREAKPOINTS:,} times {extent}", "integrate it in parts"
         if self._faults[0] == Fault.DIVERGENT:
             return f"the integral {extent} diverges", "its integrand has a pole, or does not die away fast enough"
         if self._faults[0] == Fault.INACCURATE:
