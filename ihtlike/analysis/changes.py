@@ -4,6 +4,7 @@ Any edit calls for a fresh solve. Even a new number can change a unit's reading,
 and reading a sheet again costs little beside solving it.
 """
 
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -34,6 +35,10 @@ class Basis:
 
     def holds_for(self, sheet: SheetText) -> bool:
         return sheet == self.sheet and all(stamp(path) == known for path, known in self.files.items())
+
+    def stamps_by_name(self) -> dict[str, str]:
+        """With each file named from the sheet's folder."""
+        return {os.path.relpath(path, self.sheet.folder): known for path, known in self.files.items()}
 
 
 def stamp(path: Path) -> str:

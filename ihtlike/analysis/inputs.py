@@ -26,7 +26,7 @@ class Input:
     """`line` is set where the input is written on just one line of the sheet itself, and no study varies it.
 
     `is_count` marks one on which loop limits depend, and `is_fraction` one that lies from 0 to 1 by its nature.
-    `value` is in the unit that it was typed in.
+    `value` is in the unit that it was typed in. If that `has_offset`, as °C has, a percentage of it misleads.
     """
 
     name: str
@@ -35,6 +35,7 @@ class Input:
     line: int | None
     is_count: bool
     is_fraction: bool
+    has_offset: bool
 
 
 def inputs_of(results: Table) -> list[Input]:
@@ -52,10 +53,16 @@ def inputs_of(results: Table) -> list[Input]:
         line = statement.line + 1 if has_slider else None
         value = float(model.cells[cells[at]])
         is_count, is_fraction = name in model.structural, _is_fraction(name, statement.comment, value)
-        value = model.sheet.typed_units.get(name, Unit("")).from_si(value)
-        entry = Input(name, value if math.isfinite(value) else None, statement.comment, line, is_count, is_fraction)
+        unit = typed_unit(results, name)
+        typed = unit.from_si(value) if math.isfinite(value) else None
+        entry = Input(name, typed, statement.comment, line, is_count, is_fraction, unit.is_temperature)
         found[name] = (not is_own, statement.line), entry
     return [entry for _, entry in sorted(found.values(), key=lambda pair: pair[0])[:_MOST_INPUTS]]
+
+
+def typed_unit(results: Table, name: str) -> Unit:
+    """The unit that a directive takes a plain number for this variable in."""
+    return results.plan.model.sheet.typed_units.get(name, Unit(""))
 
 
 def _has_number_to_slide(name: str, code: str) -> bool:

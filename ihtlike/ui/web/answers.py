@@ -9,9 +9,10 @@ from dataclasses import asdict, dataclass
 from functools import cached_property
 
 from ihtlike.analysis.changes import Basis, SheetText
-from ihtlike.analysis.inputs import inputs_of
+from ihtlike.analysis.inputs import inputs_of, typed_unit
 from ihtlike.analysis.line_values import LineValues
 from ihtlike.analysis.renaming import renaming
+from ihtlike.analysis.same_results import keeping_results
 from ihtlike.driver import Request, run
 from ihtlike.engine.table import Table
 from ihtlike.language.source import Source
@@ -21,6 +22,7 @@ from ihtlike.output.charts.choice import charts_for_figure
 from ihtlike.output.files import FIGURE_SUFFIXES, render
 from ihtlike.output.listing import Listing
 from ihtlike.output.report import report_html
+from ihtlike.output.selection import unmatched
 from ihtlike.output.working.layout import working_html
 from ihtlike.output.working.steps import steps_of
 from ihtlike.ui.interrupts import interrupts_as_messages
@@ -78,7 +80,7 @@ class Responder:
     def _answer(self, question: Question) -> Reply:
         if question.action == "rename":
             source = Source(question.sheet.name, question.sheet.text, question.sheet.folder)
-            return Reply.of(_fix(renaming(source, question.name, question.new_name)))
+            return Reply.of(_fix(keeping_results(source, renaming(source, question.name, question.new_name))))
         solved = self._solved
         if solved is None or question.action in ("solve", "refresh") or not solved.basis.holds_for(question.sheet):
             # Let go first, or two large solutions would be in memory at once.
@@ -91,12 +93,12 @@ class Responder:
                 # All that the page shows, in one round trip, so that a slider's curves and values move together.
                 lines = [] if solved.results is None else solved.lines.annotations()
                 parts = {"table": _table(solved, question), "lines": lines, "plots": _plots(solved)}
+                parts["files"] = solved.basis.stamps_by_name()
                 return Reply.of(_overview(solved) | parts)
             case "describe":
                 return Reply.of(solved.lines.description(question.name))
             case "steps":
-                results = solved.needed_results()
-                return Reply.of({"html": working_html(steps_of(results, question.filter), Listing(results).typesetter)})
+                return Reply.of({"html": _working(solved.needed_results(), question.filter)})
             case "grid":
                 return Reply.of(grid_text(solved.needed_results(), question.name))
             case "table":
@@ -136,6 +138,7 @@ def _overview(solved: _Outcome) -> dict[str, object]:
         "summary": _summary(solved),
         "messages": [_message(message, solved.basis.sheet) for message in solved.messages[:_MOST_MESSAGES]],
         "inputs": None if results is None else [asdict(entry) for entry in inputs_of(results)],
+        "units": None if results is None else {name: typed_unit(results, name).text for name in names},
         "names": sorted(names, key=natural_key),
     }
 
@@ -156,7 +159,7 @@ def _summary(solved: _Outcome) -> str:
 def _message(message: Message, sheet: SheetText) -> dict[str, object]:
     spans = [_span(span, sheet) for span in message.spans[:_MOST_SPANS]]
     fixes = [_fix(fix) for fix in message.fixes if all(part.span.file == sheet.name for part in fix.replacements)]
-    words = {"severity": message.severity, "text": printable(message.text), "help": message.help}
+    words = {"severity": message.severity, "code": message.code, "text": printable(message.text), "help": message.help}
     return words | {"spans": spans, "fixes": fixes}
 
 
@@ -185,6 +188,12 @@ def _table(solved: _Outcome, question: Question) -> dict[str, object]:
     if solved.table is None or solved.table[0] != choice:
         solved.table = choice, filtered(solved.results, *choice)
     return page_of(solved.results, solved.table[1], question.page, solved.lines.line_of)
+
+
+def _working(results: Table, wanted: str) -> str:
+    if missing := unmatched(results.variables, wanted):
+        raise WorksheetError(missing)
+    return working_html(steps_of(results, wanted), Listing(results).typesetter)
 
 
 def _charts(results: Table) -> tuple[list[Chart], str]:

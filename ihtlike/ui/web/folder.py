@@ -44,7 +44,14 @@ class Folder:
             self.read(self.first)
 
     def locate(self, path: str) -> Path:
-        """Where a worksheet is, once links are followed."""
+        """Where a worksheet is."""
+        place = self.inside(path)
+        if place.suffix.lower() not in _SUFFIXES and place != self.root / (self.first or ""):
+            fail("file", f"{path} is not a worksheet, whose name ends in {' or '.join(_SUFFIXES)}")
+        return place
+
+    def inside(self, path: str) -> Path:
+        """Where a file under the root is, once links are followed."""
         outside = f"{path} is outside the workspace's folder"
         # On Windows, merely looking at a path such as \\host\share would reach the network.
         if Path(path).anchor:
@@ -55,8 +62,6 @@ class Folder:
             fail("file", "no file can have this name")
         if not self._holds(place):
             fail("file", outside)
-        if place.suffix.lower() not in _SUFFIXES and place != self.root / (self.first or ""):
-            fail("file", f"{path} is not a worksheet, whose name ends in {' or '.join(_SUFFIXES)}")
         return place
 
     def worksheets(self) -> list[str]:

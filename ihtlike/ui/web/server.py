@@ -63,7 +63,8 @@ class _Server(uvicorn.Server):
 
 def _listen(port: int | None, root: Path) -> socket.socket:
     if port is None:
-        # A browser keeps unsaved text by port, so each folder goes back to the same one while that is free.
+        # A browser keeps by port what is typed while no server runs, so
+        # each folder goes back to the same one while that is free.
         with contextlib.suppress(OSError):
             return socket.create_server((_HOST, _USUAL_PORTS[zlib.crc32(os.fsencode(root)) % len(_USUAL_PORTS)]))
     try:

@@ -9,6 +9,7 @@ from urllib.parse import quote, urlsplit
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from ihtlike.ui.web.drafts import FOLDER_VARIABLE
 from tests.ui.running import COMMAND, ENVIRONMENT, PATIENCE
 from tools.bundle import BundleError, bundle
 
@@ -24,10 +25,11 @@ class Server:
     """`ihtlike serve`, as a user runs it."""
 
     def __init__(self, root, *arguments):
-        self.root = root
+        self.root, self.drafts = root, root.with_name(f"{root.name}-drafts")
+        environment = ENVIRONMENT | {FOLDER_VARIABLE: str(self.drafts)}
         command = [*COMMAND, "serve", "--no-browser", *arguments]
         self.process = subprocess.Popen(
-            command, cwd=root, env=ENVIRONMENT, stdout=subprocess.PIPE, stderr=subprocess.PIPE, encoding="utf-8"
+            command, cwd=root, env=environment, stdout=subprocess.PIPE, stderr=subprocess.PIPE, encoding="utf-8"
         )
         self.url = next((line.strip() for line in self.process.stdout if "http://" in line), None)
         assert self.url, self.process.stderr.read()
@@ -169,6 +171,7 @@ def browser():
 @pytest.fixture
 def open_tab(browser, server, bundled):
     """Opens tabs in one fresh profile. A script's error, a blocked resource or a request elsewhere fails a test."""
+    shutil.rmtree(server.drafts, ignore_errors=True)
     context = browser.new_context(viewport={"width": 1366, "height": 768})
     context.set_default_timeout(PATIENCE * 1000)
     faults = []
@@ -181,7 +184,7 @@ def open_tab(browser, server, bundled):
     def open_tab(file=None, at=server):
         workspace = Workspace(context.new_page())
         workspace.page.goto(at.url + (f"&file={quote(file.name)}" if file else ""))
-        expect(workspace.editor).to_be_editable()
+        expect(workspace.page.locator("#file-name")).not_to_be_empty()
         return workspace
 
     yield open_tab

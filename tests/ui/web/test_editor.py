@@ -28,7 +28,12 @@ def test_completion_never_takes_the_enter_key_unasked(open_text):
     expect(tab.page.get_by_role("option", name="Tinf")).to_be_visible()
     complete(tab, "\n//@gu", "guess")
     complete(tab, "\nh = 5 W/m2.", "W/m²·K")
-    tab.expect_text("Tinf = 16 // air\ny = sqrt(Tinf)\n2 = Tin\n//@ guess \nh = 5 W/m²·K")
+    complete(tab, "\nTs = 80 C", "°C")
+    complete(tab, "\nz = sq", "sqrt")
+    tab.page.keyboard.type("(1 + 2))*3")
+    tab.expect_text(
+        "Tinf = 16 // air\ny = sqrt(Tinf)\n2 = Tin\n//@ guess \nh = 5 W/m²·K\nTs = 80 °C\nz = sqrt((1 + 2))*3"
+    )
 
 
 def test_the_names_of_materials_and_fluids_are_offered(open_text):
@@ -46,6 +51,8 @@ def test_values_stand_beside_their_lines_and_under_the_pointer(open_text):
     assert abs(tab.page.locator("#editor .value").first.bounding_box()["y"] - line["y"]) < 3
     tab.editor.locator(".cm-line").nth(2).hover(position={"x": 7, "y": 10})
     expect(tab.page.locator(".described code")).to_have_text("h = 25 W/m²·K")
+    tab.page.set_viewport_size({"width": 360, "height": 700})
+    expect(tab.page.locator("#editor .value span:visible")).to_have_text(["Ts"])
 
 
 def test_a_variable_is_renamed_in_one_step(open_text):
@@ -60,13 +67,17 @@ def test_a_variable_is_renamed_in_one_step(open_text):
     tab.expect_text(WALL)
 
 
-def test_text_is_found_and_swapped(open_text):
-    tab = open_text(WALL)
+def test_text_is_found_by_its_case_and_swapped_and_that_is_undone(open_text):
+    tab = open_text(WALL + "tinf = 1")
     tab.press("Find")
     tab.page.keyboard.type("Tinf")
     tab.page.get_by_label("Replace").press_sequentially("Tair")
     tab.press("replace all")
-    tab.expect_text(WALL.replace("Tinf", "Tair"))
+    tab.expect_text(WALL.replace("Tinf", "Tair") + "tinf = 1")
+    tab.page.keyboard.press("ControlOrMeta+z")
+    tab.expect_text(WALL + "tinf = 1")
+    tab.press("Redo")
+    tab.expect_text(WALL.replace("Tinf", "Tair") + "tinf = 1")
 
 
 def test_lines_are_switched_off_and_on_with_a_key(open_text):

@@ -12,7 +12,7 @@ from ihtlike.ui.web.questions import Question
 
 SHEETS = [
     "h = 25 [W/m^2.K]\nq = h*theta\ntheta = 10 [°C]\nL = 2\nr = L + 3 [mm]",
-    'x = 2\ny = k*INTERPOLATE("data.csv", 1, 2, x)\n//@ include "k.iht"',
+    'x = 2\ny = k*INTERPOLATE("data.csv", 1, x, 2)\n//@ include "k.iht"',
     "N = 3\nc = 4 // slope, K/m\nfor i = 1 .. N\n  T[i] = c*i\nend\n//@ explore c = 1, 2",
     "a = 5\nx^2 = a - 8\nT = 20 // surface, °C\nE = 5.67e-8*T^4\n//@ uncertain a = 10%",
 ]

@@ -20,6 +20,11 @@ def test_the_transient_form_writes_and_rewrites_its_directives(open_text):
         last = tab.page.locator("#table table").first.locator("tr").last.locator(".number")
         expect(last.first).to_have_text(str(stop))
         assert float(last.last.inner_text()) == pytest.approx(100 * math.exp(-stop / 10), rel=1e-4)
+    tab.fill(stop="T < 50")
+    tab.press("Integrate")
+    expect(tab.editor).to_contain_text("//@ stop T < 50")
+    tab.fill(stop="")
+    tab.press("Integrate")
     tab.page.get_by_role("button", name="Remove").first.click()
     tab.expect_text(f"{sheet}\n//@ initial T = 100\n")
 
@@ -79,6 +84,21 @@ def test_the_optimum_form_varies_one_input_or_several(open_text):
     tab.press("Add")
     expect(tab.value("y")).to_have_text("1")
     expect(tab.editor).to_contain_text("//@ minimize y over a = 1 .. 4, b = 1 .. 4")
+    tab.page.get_by_label("Goal").select_option("maximize")
+    tab.page.get_by_role("combobox", name="Input").select_option("a")
+    tab.press("Optimize")
+    expect(tab.editor).to_contain_text("//@ maximize y over")
+
+
+def test_an_uncertainty_is_offered_in_the_inputs_unit(open_text):
+    tab = open_text("T = 100 °C\n")
+    tab.show("Uncertainty")
+    size = tab.page.get_by_label("Standard uncertainty")
+    expect(size).to_have_value("1")
+    expect(tab.page.locator("#uncertainty .unit")).to_have_text("°C")
+    size.fill("±2")
+    tab.press("Set")
+    expect(tab.value("T")).to_have_text("100 ± 2")
 
 
 def test_the_plot_form_redraws_the_first_plot_or_adds_one_and_shows_it(open_text):

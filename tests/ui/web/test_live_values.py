@@ -6,6 +6,7 @@ import math
 import numpy as np
 import pytest
 
+import ihtlike
 from ihtlike.analysis.changes import SheetText
 from ihtlike.output.examples import examples
 from ihtlike.ui.web.answers import Responder
@@ -111,6 +112,15 @@ def test_renaming_changes_the_variable_and_nothing_else(ask, template):
 def test_a_renaming_that_would_change_the_meaning_is_refused(ask, tmp_path, old, new, problem):
     (tmp_path / "c.iht").write_text("c = 1", encoding="utf-8")
     assert problem in renamed(ask, 'function f(x) = a*x\na = 1\nb = f(c)\n//@ include "c.iht"', old, new)
+
+
+def test_a_renaming_keeps_the_results(ask):
+    text = "h = 25 [W/m^2.K]\nq = h*dT\ndT = 10 [°C]"
+    assert ihtlike.solve(renamed(ask, text, "dT", "theta"))["q"] == pytest.approx(250)
+
+
+def test_the_working_says_when_its_filter_matches_nothing(ask):
+    assert "there is no qq" in ask("q = 2*x\nx = 1", "steps", filter="qq")["problem"]
 
 
 def test_a_matrix_has_its_first_index_down_and_blanks_for_missing_elements(ask):

@@ -62,6 +62,11 @@ def test_a_drag_is_solved_on_the_way_and_is_one_step_to_undo(open_text):
     tab.page.keyboard.press("Enter")
     tab.expect_text(WALL.replace("25  ", "1250"))
     expect(tab.value("Ts")).to_have_text("21")
+    for typed in ("1,5", "5 mm", "abc"):
+        tab.page.get_by_label("Value of h").fill(typed)
+        tab.page.keyboard.press("Enter")
+        expect(tab.notices).to_contain_text(f"h was not changed to “{typed}”")
+        expect(tab.page.get_by_label("Value of h")).to_have_value("1250")
 
 
 def test_a_long_solve_can_be_cancelled_and_the_old_answer_is_not_current(open_text, endless):
@@ -176,8 +181,24 @@ def test_the_working_follows_the_sheet_and_prints_alone(open_text):
     tab.page.get_by_role("slider", name="h").press("End")
     expect(steps).to_contain_text("= 45")
     tab.page.get_by_label("Your name").fill("A Student")
+    tab.page.reload()
+    tab.show("Working")
+    expect(steps).to_contain_text("= 45")
+    tab.append("y = (")
+    expect(tab.status).to_contain_text("Not solved")
+    tab.press("Print")
+    expect(tab.notices).to_contain_text("Not printed")
     tab.page.evaluate("dispatchEvent(new Event('beforeprint'))")
     tab.page.emulate_media(media="print")
     expect(tab.page.get_by_text("A Student")).to_be_visible()
     expect(steps).to_be_visible()
+    expect(tab.page.locator("#printed")).to_contain_text("Out of date")
     expect(tab.editor).to_be_hidden()
+
+
+def test_a_change_to_a_file_that_the_sheet_reads_is_followed(open_text, sheet):
+    table = sheet.with_suffix(".csv")
+    tab = open_text(f'y = INTERPOLATE("{table.name}", 1, 0.5, 2)')
+    expect(tab.status).to_contain_text("Not solved")
+    table.write_text("0,0\n1,8\n", encoding="utf-8")
+    expect(tab.value("y")).to_have_text("4")

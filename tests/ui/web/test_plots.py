@@ -9,8 +9,13 @@ LINES = "k = 2\nx = 1\nup = k*x\ndown = -k*x\n//@ explore x = 0 .. 10 step 1\n//
 PLATE = "dx = 0.5\ndy = 0.25\nfor i = 0 .. 2, j = 0 .. 1\n  T[i,j] = 10*i + j/3\nend\n"
 
 
-def plot_area(tab):
-    return tab.figure.locator(".nsewdrag").bounding_box()
+def zoom(tab):
+    area = tab.figure.locator(".nsewdrag").bounding_box()
+    tab.page.mouse.move(area["x"] + 0.57 * area["width"], area["y"] + 50)
+    tab.page.mouse.down()
+    tab.page.mouse.move(area["x"] + 0.96 * area["width"], area["y"] + 50, steps=3)
+    tab.page.mouse.up()
+    tab.plotted("layout.xaxis.range[0] > 5")
 
 
 def test_curves_follow_a_slider_while_it_is_held(open_text):
@@ -33,12 +38,7 @@ def test_a_plot_is_read_zoomed_and_thinned_and_the_report_shows_it_so(open_text)
     expect(tab.figure.locator(".hovertext")).to_contain_text("= 6")
     tab.figure.locator(".legendtoggle").last.click()
     tab.plotted("data[1].visible === 'legendonly'")
-    area = plot_area(tab)
-    tab.page.mouse.move(area["x"] + 0.57 * area["width"], area["y"] + 50)
-    tab.page.mouse.down()
-    tab.page.mouse.move(area["x"] + 0.96 * area["width"], area["y"] + 50, steps=3)
-    tab.page.mouse.up()
-    tab.plotted("layout.xaxis.range[0] > 5")
+    zoom(tab)
 
     # Both outlast a new answer, and a change of theme.
     tab.page.get_by_role("slider", name="k").press("End")
@@ -50,6 +50,10 @@ def test_a_plot_is_read_zoomed_and_thinned_and_the_report_shows_it_so(open_text)
     assert "up" in labels and "down" not in labels and "2" not in labels
     tab.press("Reset the view")
     tab.plotted("layout.xaxis.range[0] <= 0 && data[1].visible !== 'legendonly'")
+
+    zoom(tab)
+    tab.write(LINES.replace("0 .. 10", "20 .. 30"))
+    tab.plotted("data[0].x[0] === 20 && layout.xaxis.range[1] >= 30")
 
 
 def test_a_field_is_a_map_in_its_coordinates_and_a_grid_to_copy(open_text):

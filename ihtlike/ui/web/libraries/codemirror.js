@@ -9,12 +9,13 @@ export {
   snippet,
   startCompletion,
 } from "@codemirror/autocomplete";
-export { defaultKeymap, history, historyKeymap, isolateHistory } from "@codemirror/commands";
+export { defaultKeymap, history, historyKeymap, isolateHistory, redo, undo } from "@codemirror/commands";
 export { bracketMatching, StreamLanguage, syntaxHighlighting, syntaxTree } from "@codemirror/language";
 export { lintGutter, nextDiagnostic, setDiagnostics } from "@codemirror/lint";
 export { highlightSelectionMatches, openSearchPanel, search, searchKeymap } from "@codemirror/search";
 export { EditorState, Prec, RangeSet, StateEffect, StateField, Transaction } from "@codemirror/state";
 export {
+  Decoration,
   drawSelection,
   EditorView,
   GutterMarker,

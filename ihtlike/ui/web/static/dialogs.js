@@ -12,11 +12,7 @@ export async function showOpenDialog() {
   const examples = listing.examples.map(({ name, title }) => choice(name, title, () => file.openExample(name)));
   const unsaved = (await drafts.leftBehind()).map(draftChoice);
   const section = (title, rows) => rows.length > 0 && make("section", {}, make("h3", {}, title), ...rows);
-  const sections = [
-    section("Kept in this browser", unsaved),
-    section("In this folder", files),
-    section("Examples", examples),
-  ];
+  const sections = [section("Never saved", unsaved), section("In this folder", files), section("Examples", examples)];
   byId("choices").replaceChildren(...sections.filter(Boolean), placeholder("Nothing matches."));
   byId("open-search").value = "";
   byId("open-dialog").showModal();

@@ -37,6 +37,8 @@ export function download(name, blob) {
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
+export const wait = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
+
 /** Null if it fails. The browser's storage may be full, or turned off. */
 export function attempt(action) {
   try {

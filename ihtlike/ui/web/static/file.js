@@ -7,11 +7,13 @@ import { ask } from "./server.js";
 
 const WATCH_INTERVAL = 1500;
 const CONFLICT = 409;
+const REFUSED = 422;
 
 // `path` is null until the sheet is first saved. `version` identifies the bytes that the text started from, and is
 // null if there were none. `saved` is the text that needs no saving. `noticed` is the last version reported.
 let sheet = { path: null, name: "", version: null, saved: "", noticed: null };
 let isKept = true;
+let keeping = null;
 let saving = null;
 
 export const file = {
@@ -28,16 +30,17 @@ export const file = {
 
   /** Opens what this tab had before a reload, or else what the address or the command line names. */
   async start(firstPath) {
-    editor.events.addEventListener("change", keepDraft);
+    editor.events.addEventListener("change", () => sheet.name && keepDraft());
     addEventListener("beforeunload", (event) => isKept || event.preventDefault());
     setInterval(watch, WATCH_INTERVAL);
     const address = new URLSearchParams(location.search);
     const [path, example] = [address.get("file") ?? firstPath, address.get("example")];
-    const draft = drafts.beforeReload() ?? (path || example ? null : await lastDraft(null));
+    const draft = (await drafts.beforeReload()) ?? (path || example ? null : await lastDraft(null));
     if (draft) await this.restore(draft);
     else if (example) await this.openExample(example);
     else if (path) await this.open(path);
     if (!sheet.name) this.create();
+    await drafts.handOver();
   },
 
   create() {
@@ -69,8 +72,8 @@ export const file = {
     const disk = path && (await ask("read", { path }).catch(() => null));
     const isSaved = disk?.text === text;
     if (!show({ path, name, version: isSaved ? disk.version : version, saved: disk?.text ?? "" }, text)) return;
-    if (isKept) drafts.remove(key);
     if (!isSaved) notify("file", "Your unsaved text is restored.", disk ? { "Use the saved file": useDisk } : {});
+    if (await keepDraft()) drafts.remove(key);
     await watch();
   },
 
@@ -98,12 +101,15 @@ const isUnsaved = () => editor.text !== sheet.saved;
 const lastDraft = async (path) => (await drafts.leftBehind()).find((draft) => draft.path === path && !draft.isAside);
 
 function show(opened, text) {
-  if (!isKept && !confirm(`The browser has no room to keep your changes to ${sheet.name}. Discard them?`)) return false;
+  if (!isKept && !confirm(`Your changes to ${sheet.name} could not be kept. Discard them?`)) return false;
+  // The first sheet takes a moment to arrive, and the editor does not wait for it.
+  const typedEarly = sheet.name ? "" : editor.text;
   sheet = { ...opened, noticed: opened.version };
   drafts.begin();
   dismiss("file");
   file.events.dispatchEvent(new Event("open"));
   editor.load(text);
+  if (typedEarly) editor.typeAtEnd(typedEarly);
   updateAddress();
   return true;
 }
@@ -118,14 +124,19 @@ function updateAddress() {
 
 const draftOf = (text, version) => ({ path: sheet.path, name: sheet.name, version, text });
 
-function keepDraft() {
-  if (!isUnsaved()) drafts.remove();
-  isKept = !isUnsaved() || drafts.keep(draftOf(editor.text, sheet.version));
-  const state = isUnsaved() ? "Unsaved" : sheet.version ? "Saved" : "";
+/** Resolves to whether the text is safe. Until then it counts as not being so. */
+async function keepDraft() {
+  const own = isUnsaved() ? drafts.keep(draftOf(editor.text, sheet.version)) : drafts.remove();
+  [keeping, isKept] = [own, !isUnsaved()];
   byId("file-name").textContent = sheet.name;
-  byId("file-state").textContent = isKept ? state : "Unsaved, and too large for the browser to keep";
+  byId("file-state").textContent = isUnsaved() ? "Unsaved" : sheet.version ? "Saved" : "";
   byId("file-state").className = isUnsaved() ? "unsaved" : "";
   document.title = `${isUnsaved() ? "• " : ""}${sheet.name} – ihtlike`;
+  const isSafe = isKept || (await own);
+  if (own !== keeping) return isSafe;
+  isKept = isSafe;
+  if (!isSafe) byId("file-state").textContent = "Unsaved, and no copy could be kept";
+  return isSafe;
 }
 
 async function write(path, version) {
@@ -154,19 +165,25 @@ async function saveOver(version) {
 async function watch() {
   const own = sheet;
   if (!own.path || saving || document.hidden) return;
-  const disk = await ask("read", { path: own.path, known: own.noticed }).catch(() => null);
+  const disk = await ask("read", { path: own.path, known: own.noticed }).catch(asUnreadable);
   if (own !== sheet || saving || !disk || disk.version === sheet.noticed) return;
   sheet.noticed = disk.version;
-  if (disk.version === null) {
+  if (disk.version === null || disk.problem) {
     Object.assign(sheet, { version: null, saved: "" });
-    notify("file", `${sheet.name} is no longer on disk. Save to write it again.`);
+    if (disk.problem) notify("file", `This text is no longer on disk: ${disk.problem}`, { "Save as…": file.askName });
+    else notify("file", `${sheet.name} is no longer on disk. Save to write it again.`);
     keepDraft();
   } else if (isUnsaved() && disk.text !== editor.text) {
     reportConflict("");
   } else {
+    const isOther = disk.text !== editor.text;
     follow(disk);
+    if (isOther) notify("file", `${sheet.name} changed on disk, and was reloaded. Undo brings back the text before.`);
   }
 }
+
+/** A file that is there but cannot be read has its problem for a version, so that it is reported once. */
+const asUnreadable = ({ status, message }) => (status === REFUSED ? { version: message, problem: message } : null);
 
 function follow({ text, version }) {
   sheet = { ...sheet, version, saved: text, noticed: version };
@@ -187,8 +204,8 @@ async function settle(lose, action) {
     const disk = await ask("read", { path: own.path });
     if (own !== sheet) return;
     const lost = lose(disk);
-    const isSafe = !lost || drafts.setAside(draftOf(lost, null));
-    if (isSafe || confirm("The browser has no room to keep the other version. Discard it?")) await action(disk);
+    const isSafe = !lost || (await drafts.setAside(draftOf(lost, null)));
+    if (isSafe || confirm("The other version could not be kept. Discard it?")) await action(disk);
   } catch (problem) {
     notify("file", `Nothing was changed: ${problem.message}`);
   }

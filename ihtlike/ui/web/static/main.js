@@ -20,9 +20,10 @@ import { ask } from "./server.js";
 import { solver } from "./solver.js";
 import { setUpMessages } from "./views/messages.js";
 import { forgetPlots, plotViews, setUpPlots } from "./views/plot.js";
+import { byline, setUpPrinting } from "./views/printing.js";
 import { setUpReference } from "./views/reference.js";
 import { forgetResults, setUpResults, tableOptions } from "./views/results.js";
-import { byline, setUpWorking } from "./views/working.js";
+import { forgetWorking, setUpWorking } from "./views/working.js";
 
 async function downloadAs(suffix) {
   const name = file.name.replace(/^.*\/|\.\w*$/g, "") + suffix;
@@ -40,6 +41,9 @@ function onShortcut(event) {
   if (event.key === "Escape") byId("downloads").open = false;
   if (!(event.ctrlKey || event.metaKey) || event.altKey) return;
   const actions = { s: event.shiftKey ? file.askName : file.save, o: showOpenDialog, enter: solver.solve };
+  // The editor has these keys itself, and a box for text has its own history.
+  if (!event.defaultPrevented && !event.target.matches("input:not([type=range])"))
+    Object.assign(actions, { z: event.shiftKey ? editor.redo : editor.undo, y: editor.redo });
   const action = actions[event.key.toLowerCase()];
   if (!action) return;
   event.preventDefault();
@@ -57,11 +61,13 @@ function onOpen() {
   forgetPlots();
   forgetSliders();
   forgetPanels();
+  forgetWorking();
   byId("messages").replaceChildren();
   // By then the editor has the new sheet.
   queueMicrotask(() => editor.view.focus());
 }
 
+editor.view.focus();
 setUpTabs();
 setUpDividers();
 const { root, first, ...vocabulary } = await ask("start");
@@ -80,6 +86,7 @@ file.events.addEventListener("open", onOpen);
 setUpResults();
 setUpPlots();
 setUpWorking();
+setUpPrinting();
 setUpReference(vocabulary);
 setUpSliders();
 setUpPlotForm();
@@ -92,6 +99,8 @@ byId("new").onclick = file.create;
 byId("open").onclick = showOpenDialog;
 byId("save").onclick = file.save;
 byId("save-as").onclick = file.askName;
+byId("undo").onclick = editor.undo;
+byId("redo").onclick = editor.redo;
 byId("find").onclick = () => openSearchPanel(editor.view);
 byId("rename").onclick = showRenameDialog;
 moveWithArrows(byId("downloads"), "summary, button");

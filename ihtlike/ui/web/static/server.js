@@ -3,8 +3,8 @@
 import { dismiss, notify } from "./dom.js";
 
 const GONE =
-  "The server has stopped. Unsaved text is kept in this browser: run `ihtlike serve` again, and open the address " +
-  "that it prints.";
+  "The server has stopped, and your unsaved text is kept. Run `ihtlike serve` again, and open the address that it " +
+  `prints. To get back what you type from now on as well, add \`--port ${location.port}\`, or download the worksheet.`;
 
 class Refusal extends Error {
   constructor(message, status) {

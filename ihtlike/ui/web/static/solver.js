@@ -1,6 +1,6 @@
 // Solves the text as it changes. An answer is shown as current only while the text is the one that it was found for.
 
-import { byId } from "./dom.js";
+import { byId, wait } from "./dom.js";
 import { editor } from "./editor/editor.js";
 import { ask, send } from "./server.js";
 
@@ -13,6 +13,7 @@ const ERROR_PAUSE = 700;
 // Work that is no longer wanted gets this long to finish, since stopping it costs a warm worker.
 const PATIENCE = 1500;
 const PROGRESS_INTERVAL = 400;
+const WATCH_INTERVAL = 1500;
 
 let pathOf = null;
 let tableOptions = null;
@@ -37,6 +38,7 @@ export const solver = {
     editor.events.addEventListener("change", ({ detail }) => solveSoon(detail));
     byId("solve").onclick = this.solve;
     byId("cancel").onclick = cancel;
+    setInterval(watchFiles, WATCH_INTERVAL);
   },
 
   /** Solves at once, whether or not the text has changed. */
@@ -57,8 +59,6 @@ export const solver = {
 };
 
 const sheetNow = () => ({ text: editor.text, path: pathOf() });
-
-const wait = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
 
 function show(state, text) {
   document.body.dataset.state = state;
@@ -102,6 +102,15 @@ async function solveNow(errorsDue, drag) {
   } catch (problem) {
     if (own === edition) show("failed", `Not solved: ${problem.message}`);
   }
+}
+
+/** An answer also rests on the files that its sheet reads, or looks for in vain. */
+async function watchFiles() {
+  const answer = solver.current;
+  const names = Object.keys(answer?.files ?? {});
+  if (!names.length || document.hidden) return;
+  const stamps = await ask("stamps", { path: answer.sheet.path, names }).catch(() => answer.files);
+  if (answer === solver.current && names.some((name) => stamps[name] !== answer.files[name])) solver.solve();
 }
 
 function cancel() {

@@ -54,6 +54,7 @@ export function completion(vocabulary) {
       activateOnTypingDelay: 20,
     }),
     Prec.highest(keymap.of(keys)),
+    EditorView.inputHandler.of(stepOverClosing),
     EditorView.updateListener.of(({ state, docChanged }) => {
       if (docChanged || !completionStatus(state)) hasChosen = false;
     }),
@@ -67,7 +68,7 @@ const move = (isForward, by) => (view) => {
 
 function offersOf({ functions, directives, summaries, substances, units }) {
   return {
-    functions: functions.map(({ name, summary }) => ({ label: name, detail: summary, apply: snippet(`${name}(#{})`) })),
+    functions: functions.map(({ name, summary }) => ({ label: name, detail: summary, apply: writeCall })),
     directives: Object.entries(directives).map(([label, example]) => ({
       label,
       detail: `${summaries[label]}: ${example}`,
@@ -78,10 +79,30 @@ function offersOf({ functions, directives, summaries, substances, units }) {
   };
 }
 
-/** Matched as it is typed on a keyboard, so that `W/m2` finds W/m²·K. */
+/** Matched as it is typed on a keyboard, so that `W/m2` finds W/m²·K, and `C` or `degC` finds °C. */
 function unitOffer(unit, position) {
-  const label = unit.normalize("NFKC").replaceAll("·", ".").replace("μ", "u");
-  return { label, displayLabel: unit, apply: unit, sortText: String(position).padStart(3) };
+  const plain = unit.normalize("NFKC").replaceAll("·", ".").replace("μ", "u").replace("Ω", "ohm");
+  const labels = new Set([plain, plain.replace("Δ", "d").replace("°", ""), plain.replace("°", "deg")]);
+  return { labels: [...labels], displayLabel: unit, apply: unit, sortText: String(position).padStart(3) };
+}
+
+/** Each unit once, under the spelling that is being typed. */
+const unitsLike = (units, typed = "") =>
+  units.map((unit) => ({ ...unit, label: unit.labels.find((label) => label.startsWith(typed)) ?? unit.labels[0] }));
+
+/** With brackets, unless they are there already. */
+function writeCall(view, offer, from, to) {
+  const hasBracket = view.state.sliceDoc(to, to + 1) === "(";
+  snippet(hasBracket ? offer.label : `${offer.label}(#{})`)(view, offer, from, to);
+}
+
+/** A closing bracket that is typed just before one, in a line that lacks none, is that same bracket. */
+function stepOverClosing(view, from, to, typed) {
+  if (typed !== ")" || from !== to || view.state.sliceDoc(to, to + 1) !== ")") return false;
+  const { code } = editor.lines[view.state.doc.lineAt(to).number - 1];
+  if (!code.includes("(") || code.split("(").length !== code.split(")").length) return false;
+  view.dispatch({ selection: { anchor: to + 1 } });
+  return true;
 }
 
 /** Closes the string too, and leaves the caret after it. */
@@ -109,7 +130,7 @@ function complete({ state, pos, explicit }, offers) {
     return offering(spaced, directive[2]);
   }
   const unit = UNIT_PLACES.map((place) => before.match(place)).find(Boolean);
-  if (unit) return unit[1] || explicit ? offering(offers.units, unit[1]) : null;
+  if (unit) return unit[1] || explicit ? offering(unitsLike(offers.units, unit[1]), unit[1]) : null;
   const word = before.match(LAST_NAME)?.[0] ?? "";
   if (word.length < 2 && !explicit) return null;
   // Only what starts alike, or short names would match half of the library.

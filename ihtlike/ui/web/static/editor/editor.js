@@ -16,10 +16,12 @@ import {
   keymap,
   lineNumbers,
   placeholder,
+  redo,
   search,
   searchKeymap,
   Transaction,
   tooltips,
+  undo,
 } from "../bundled/codemirror.js";
 import { byId } from "../dom.js";
 import { toggleComments } from "./commenting.js";
@@ -35,7 +37,7 @@ const OTHER_LINE_ENDS = /\r+\n|[\v\x85\u2028\u2029]/g;
 const TAKEN_KEYS = ["Mod-Enter", "Mod-/"];
 
 const nonce = EditorView.cspNonce.of(byId("plotly.js-style-global").nonce);
-const view = new EditorView({ parent: byId("editor"), extensions: [nonce, EditorView.editable.of(false)] });
+const view = new EditorView({ parent: byId("editor"), extensions: basics() });
 let extensions = [];
 // The text and its lines are worked out when they are first asked for after a change.
 let known = { text: null, lines: null };
@@ -100,6 +102,18 @@ export const editor = {
     view.focus();
   },
 
+  /** Types a text on lines of its own, after all the rest. */
+  typeAtEnd(text) {
+    const from = this.text.length;
+    const insert = (["", "\n"].includes(this.text.slice(-1)) ? "" : "\n") + text;
+    this.change({ from, insert });
+    this.select({ from: from + insert.length, to: from + insert.length });
+  },
+
+  undo: () => undo(view),
+
+  redo: () => redo(view),
+
   /** A span's ends as offsets. The server counts code points, and JavaScript counts halves of some. */
   rangeOf({ line, column, length }) {
     const { from, text } = view.state.doc.line(Math.min(line, view.state.doc.lines));
@@ -132,6 +146,7 @@ export const editor = {
 
 function basics() {
   const keys = defaultKeymap.filter(({ key }) => !TAKEN_KEYS.includes(key));
+  const undoKeys = historyKeymap.map((binding) => ({ ...binding, scope: "editor search-panel" }));
   return [
     nonce,
     worksheetLanguage,
@@ -143,10 +158,10 @@ function basics() {
     drawSelection(),
     history(),
     bracketMatching(),
-    search({ top: true }),
+    search({ top: true, caseSensitive: true }),
     placeholder(WELCOME),
     tooltips({ tooltipSpace: () => view.dom.getBoundingClientRect() }),
-    keymap.of([{ key: "Mod-/", run: toggleComments }, ...searchKeymap, ...historyKeymap, ...keys]),
+    keymap.of([{ key: "Mod-/", run: toggleComments }, ...searchKeymap, ...undoKeys, ...keys]),
     EditorState.allowMultipleSelections.of(true),
     EditorView.lineWrapping,
     EditorView.contentAttributes.of({ "aria-label": "Worksheet" }),

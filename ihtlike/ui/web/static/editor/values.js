@@ -9,18 +9,18 @@ import { nameAt } from "./language.js";
 const INDICES = /^\[[-\d,\s]+\]/;
 
 class Value extends GutterMarker {
-  constructor({ name, value, unit }) {
+  constructor({ name, value, unit }, isLeftSide) {
     super();
-    Object.assign(this, { name, value, unit, text: `${name} = ${value} ${unit}` });
+    Object.assign(this, { name, value, unit, isLeftSide, text: `${name} = ${value} ${unit}` });
   }
 
   eq(other) {
-    return this.text === other.text;
+    return this.text === other.text && this.isLeftSide === other.isLeftSide;
   }
 
   toDOM() {
     const parts = [make("span", {}, this.name), make("b", {}, this.value), this.unit && make("small", {}, this.unit)];
-    return make("div", { className: "value", title: this.text }, ...parts);
+    return make("div", { className: this.isLeftSide ? "value" : "value named", title: this.text }, ...parts);
   }
 }
 
@@ -52,7 +52,8 @@ function show(lines) {
   const isPlain = ({ line, is_input }) =>
     is_input && /^[^=]*=\s*[-+]?[\d.]+(e[-+]?\d+)?(\s*$|\s+[^-+*/^\s]|°|%)/i.test(editor.lines[line - 1].code);
   const shown = lines.filter((entry) => entry.line <= doc.lines && !isPlain(entry));
-  const markers = shown.map((entry) => new Value(entry).range(doc.line(entry.line).from));
+  const isLeftSide = ({ line, name }) => editor.lines[line - 1].code.split("=")[0].trim() === name;
+  const markers = shown.map((entry) => new Value(entry, isLeftSide(entry)).range(doc.line(entry.line).from));
   editor.view.dispatch({ effects: setValues.of(RangeSet.of(markers, true)) });
 }
 

@@ -26,29 +26,34 @@ export const existing = (keyword, name) => directives(keyword).findLast(({ targe
 /** The change that writes `keyword name = value`, in place of any such directive for that name. */
 export const setting = (keyword, name, value) => ({
   keyword,
-  text: `${name} = ${value}`,
+  text: value && `${name} = ${value}`,
   replaces: existing(keyword, name),
 });
 
-/** Writes each directive over the one that it `replaces`, or else at the end of the sheet. */
+/** Writes each directive over the one that it `replaces`, or else at the end of the sheet. With no text, it goes. */
 export function setDirectives(settings) {
   const written = ({ keyword, text }) => `//@ ${keyword} ${text}`;
   const changes = settings
     .filter(({ replaces }) => replaces)
-    .map((each) => ({ from: each.replaces.start, to: each.replaces.end, insert: written(each) }));
-  const added = settings.filter(({ replaces }) => !replaces).map((each) => `${written(each)}\n`);
+    .map(({ replaces: old, ...each }) =>
+      each.text ? { from: old.start, to: old.end, insert: written(each) } : removal(old),
+    );
+  const added = settings.filter(({ replaces, text }) => text && !replaces).map((each) => `${written(each)}\n`);
   if (added.length) {
     const lineEnd = editor.text.endsWith("\n") ? "" : "\n";
     // A blank line parts the first directive from the equations.
     const gap = /(^|\n)(\/\/@.*)?\n$/.test(editor.text.slice(-1000) + lineEnd) ? "" : "\n";
     changes.push({ from: editor.text.length, insert: lineEnd + gap + added.join("") });
   }
+  if (!changes.length) return;
   editor.change(changes);
-  editor.reveal(added.length ? editor.text.length : changes[0].from);
+  editor.reveal(Math.min(changes.at(-1).from, editor.text.length));
 }
 
-export function removeDirective({ start, end, line }) {
+export const removeDirective = (directive) => editor.change(removal(directive));
+
+function removal({ start, end, line }) {
   const isAlone = end - start === line.text.trim().length;
   const [from, to] = isAlone ? [line.start, line.start + line.text.length + 1] : [start, end];
-  editor.change({ from, to: Math.min(to, editor.text.length) });
+  return { from, to: Math.min(to, editor.text.length) };
 }

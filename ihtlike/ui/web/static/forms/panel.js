@@ -8,46 +8,46 @@ import { directives, removeDirective, setDirectives } from "./directives.js";
 /** The inputs of the last sheet that could be read. */
 export let inputs = [];
 
+let units = {};
 const panels = [];
+const edited = new WeakSet();
 
 /**
  * Sets up the form in a tab's panel, and lists under it the directives that have its `keywords`.
  *
  * `isReady()` says whether the sheet has what the form needs; if not, the panel's hint shows in its place.
- * `fill(fields)` sets the fields from the sheet. `write(fields, submitter)` returns the directives to set.
+ * `fill(fields)` offers values from the sheet. `write(fields, submitter)` returns the directives to set.
  */
 export function setUpPanel(id, { keywords, isReady = () => inputs.length > 0, fill, write }) {
   const panel = byId(id);
   const form = panel.querySelector("form");
   const list = panel.appendChild(make("ul", { className: "directives" }));
-  // What has been typed into the form stays until it is written into the sheet.
-  let isEdited = false;
   const refresh = () => {
     if (panel.hidden) return;
     form.hidden = !isReady();
     panel.querySelector(".empty").hidden = !form.hidden;
     list.replaceChildren(...directives(...keywords).map(item));
-    if (!form.hidden && !isEdited) fill(form.elements);
+    if (!form.hidden) fill(form.elements);
   };
   form.addEventListener("input", ({ target }) => {
+    edited.add(target);
     // Choosing another input brings up that one's values.
-    isEdited = !target.matches("[data-refills]");
-    if (!isEdited) fill(form.elements);
+    if (target.matches("select")) fill(form.elements);
   });
+  const release = () => {
+    for (const field of form.elements) edited.delete(field);
+  };
   form.onsubmit = (event) => {
     event.preventDefault();
-    isEdited = false;
+    release();
     setDirectives(write(form.elements, event.submitter));
   };
   const forget = () => {
-    isEdited = false;
+    release();
     form.reset();
-    for (const select of form.querySelectorAll("select[data-refills]")) select.replaceChildren();
+    for (const select of form.querySelectorAll("select[name=input]")) select.replaceChildren();
   };
-  panel.addEventListener("shown", () => {
-    isEdited = false;
-    refresh();
-  });
+  panel.addEventListener("shown", refresh);
   panels.push({ refresh, forget });
 }
 
@@ -57,6 +57,7 @@ export function startPanels() {
   };
   solver.events.addEventListener("answer", ({ detail: answer }) => {
     inputs = answer.inputs ?? inputs;
+    units = answer.units ?? units;
     if (answer.state !== "wrong") {
       byId("variables").replaceChildren(...answer.names.map((value) => make("option", { value })));
       byId("input-names").replaceChildren(...inputs.map(({ name }) => make("option", { value: name })));
@@ -67,8 +68,18 @@ export function startPanels() {
 }
 
 export function forgetPanels() {
-  inputs = [];
+  [inputs, units] = [[], {}];
   for (const panel of panels) panel.forget();
+}
+
+/** Sets a field, unless something has been typed in it. That stays until it is written into the sheet. */
+export function offer(field, value) {
+  if (!edited.has(field)) field.value = value ?? "";
+}
+
+/** Names, in the labels of some fields, the unit that a plain number for a variable is taken in. */
+export function showUnit(name, ...fields) {
+  for (const field of fields) field.closest("label").querySelector(".unit").textContent = units[name] ?? "";
 }
 
 /** Lists the inputs in a select, keeping its choice, or else taking the first of the `likely` names that it has. */

@@ -3,7 +3,7 @@
 import { showTab } from "../keyboard.js";
 import { awaitPlot } from "../views/plot.js";
 import { directives } from "./directives.js";
-import { setUpPanel } from "./panel.js";
+import { offer, setUpPanel } from "./panel.js";
 
 const AXES = ["x", "y"];
 const AXIS_OPTION = /^([xy])\s*(log|linear)?\s*(?:(.*?)\s*\.\.\s*(.*?))?\s*(log|linear)?$/;
@@ -15,14 +15,16 @@ export function setUpPlotForm() {
 function fill(fields) {
   const written = directives("plot")[0]?.text ?? "";
   const [subject, ...options] = written.match(/(?:"[^"]*"|[^;])+/g)?.map((part) => part.trim()) ?? [""];
-  [fields.names.value, fields.against.value = ""] = subject.split(/\s+vs\s+/);
-  fields.heading.value = options.map((option) => option.match(/^title\s*"(.*)"$/)?.[1]).find(Boolean) ?? "";
+  const [names, against] = subject.split(/\s+vs\s+/);
+  offer(fields.names, names);
+  offer(fields.against, against);
+  offer(fields.heading, options.map((option) => option.match(/^title\s*"(.*)"$/)?.[1]).find(Boolean));
   for (const axis of AXES) {
     const [, , scale, low, high] =
       options.map((option) => option.match(AXIS_OPTION)).find((match) => match?.[1] === axis) ?? [];
-    fields[`${axis}Scale`].value = scale ?? "";
-    fields[`${axis}Low`].value = low ?? "";
-    fields[`${axis}High`].value = high ?? "";
+    offer(fields[`${axis}Scale`], scale);
+    offer(fields[`${axis}Low`], low);
+    offer(fields[`${axis}High`], high);
   }
   fields.add.hidden = !written;
 }

@@ -1,6 +1,6 @@
 // A slider for each input. Moving one writes the first number on the input's line, so `D = 5/1000` keeps its form.
 
-import { byId, make, placeholder } from "../dom.js";
+import { byId, dismiss, make, notify, placeholder } from "../dom.js";
 import { editor } from "../editor/editor.js";
 import { NUMBER } from "../editor/tokens.js";
 import { solver } from "../solver.js";
@@ -11,7 +11,7 @@ const INPUT = new RegExp(
     String.raw`(?<number>(?:(?<==\s*)[-+])?(?<![\p{L}\p{N}_'.])${NUMBER})(?<after>.*?)[\s;]*$`,
   "u",
 );
-const IS_NUMBER = new RegExp(`^[-+]?${NUMBER}$`);
+const NUMBER_AND_REST = new RegExp(String.raw`^([-+]?${NUMBER})\s*(.*)$`);
 
 // By name. They outlive an answer, so that one being dragged is not replaced.
 let sliders = new Map();
@@ -59,7 +59,7 @@ function spelled(value) {
 class Slider {
   constructor(name) {
     this.range = make("input", { type: "range", ariaLabel: name });
-    this.field = make("input", { ariaLabel: `Value of ${name}`, pattern: String.raw`\s*[\-+.\deE]+\s*` });
+    this.field = make("input", { ariaLabel: `Value of ${name}` });
     [this.before, this.after] = [make("code"), make("code")];
     this.note = make("span", { className: "note" });
     const value = make("span", { className: "typed" }, this.before, this.field);
@@ -73,10 +73,23 @@ class Slider {
         this.dragStart = null;
       });
     }
-    this.field.onchange = () => {
-      const number = this.field.value.trim();
-      if (IS_NUMBER.test(number) && this.find()) editor.change(this.changeTo(number));
-    };
+    this.field.onchange = () => this.take(this.field.value.trim());
+  }
+
+  /** What is typed in the box is written into the sheet or else refused, and never left beside another's results. */
+  take(typed) {
+    const parts = this.find();
+    const [, number, rest] = typed.replaceAll("−", "-").match(NUMBER_AND_REST) ?? [];
+    const unit = (text) => text.replace(/^\[(.*)\]$/, "$1");
+    dismiss("slider");
+    if (parts && number && [unit(parts.after), ""].includes(unit(rest))) {
+      this.field.value = number;
+      editor.change(this.changeTo(number));
+    } else {
+      this.field.value = this.written;
+      const advice = "Type a plain number such as `1.5`, or change the unit on its line of the sheet.";
+      notify("slider", `${this.input.name} was not changed to “${typed.slice(0, 40)}”. ${advice}`);
+    }
   }
 
   slide() {

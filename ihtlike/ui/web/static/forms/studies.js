@@ -4,7 +4,7 @@ import { byId, make } from "../dom.js";
 import { editor } from "../editor/editor.js";
 import { NAME } from "../editor/tokens.js";
 import { directives, existing, setting } from "./directives.js";
-import { listInputs, setUpPanel, usualRange } from "./panel.js";
+import { listInputs, offer, setUpPanel, showUnit, usualRange } from "./panel.js";
 
 const RATE = new RegExp(String.raw`\bDer\s*\(\s*(${NAME})\s*(?:\[[^\]]*\])?\s*,\s*(${NAME})\s*\)`, "giu");
 const RANGE =
@@ -23,8 +23,6 @@ export function setUpStudies() {
   setUpPanel("optimum", { keywords: ["minimize", "maximize", "bounds"], fill: fillOptimum, write: writeOptimum });
   setUpPanel("uncertainty", { keywords: ["uncertain"], fill: fillUncertainty, write: writeUncertainty });
   setUpPanel("fit", { keywords: ["fit"], fill: fillFit, write: writeFit });
-  const sweep = byId("sweep").querySelector("form").elements;
-  sweep.spacing.onchange = () => showSpacing(sweep);
 }
 
 /** The parts of `10 .. 100 points 5 log`, each undefined where it is not written. */
@@ -36,12 +34,13 @@ function fillSweep(fields) {
   const written = existing("explore", input.name)?.value;
   const range = rangeIn(written);
   const stepCount = Math.round(Math.abs((range.to - range.from) / range.step)) + 1;
-  fields.from.value = range.from ?? usual.from;
-  fields.to.value = range.to ?? usual.to;
-  fields.points.value = Number(range.points) || stepCount || usual.points;
+  offer(fields.from, range.from ?? usual.from);
+  offer(fields.to, range.to ?? usual.to);
+  offer(fields.points, Number(range.points) || stepCount || usual.points);
   const isList = written && !range.from;
-  fields.list.value = isList ? written : [...new Set([usual.from, input.value ?? usual.from, usual.to])].join(", ");
-  fields.spacing.value = isList ? "list" : range.log ? "log" : "even";
+  offer(fields.list, isList ? written : [...new Set([usual.from, input.value ?? usual.from, usual.to])].join(", "));
+  offer(fields.spacing, isList ? "list" : range.log ? "log" : "even");
+  showUnit(input.name, fields.from, fields.to, fields.list);
   showSpacing(fields);
 }
 
@@ -66,23 +65,26 @@ function fillTransient(fields) {
   const { time, states } = rates();
   const range = rangeIn(existing("integrate", time)?.value);
   if (range.from) {
-    for (const part of ["from", "to", "step"]) fields[part].value = range[part] ?? "";
+    for (const part of ["from", "to", "step"]) offer(fields[part], range[part]);
   }
-  fields.stop.value = directives("stop")[0]?.text ?? "";
+  showUnit(time, fields.from, fields.to, fields.step);
+  offer(fields.stop, directives("stop")[0]?.text);
   const shown = states.slice(0, MOST_STATES);
   const holder = byId("initial-values");
   // The fields stay while the states do, so that one with the focus keeps it.
   if (shown.join() !== Array.from(holder.querySelectorAll("input"), (field) => field.dataset.state).join()) {
     holder.replaceChildren(...shown.map(initialField));
   }
-  for (const field of holder.querySelectorAll("input"))
-    field.value = existing("initial", field.dataset.state)?.value ?? "";
+  for (const field of holder.querySelectorAll("input")) {
+    offer(field, existing("initial", field.dataset.state)?.value);
+    showUnit(field.dataset.state, field);
+  }
 }
 
 function initialField(state) {
   const field = make("input");
   field.dataset.state = state;
-  return make("label", {}, `Initial ${state}`, field);
+  return make("label", {}, make("span", {}, `Initial ${state}`, make("i", { className: "unit" })), field);
 }
 
 function writeTransient({ from, to, step, stop }) {
@@ -90,12 +92,11 @@ function writeTransient({ from, to, step, stop }) {
   // The form has no field for a number of points, which therefore stays unless a step takes its place.
   const { points, log = "" } = rangeIn(existing("integrate", time)?.value);
   const spacing = step.value.trim() ? ` step ${step.value}` : points ? ` points ${points}${log}` : "";
-  const given = [...byId("initial-values").querySelectorAll("input")].filter((field) => field.value.trim());
-  const condition = stop.value.trim();
+  const initials = [...byId("initial-values").querySelectorAll("input")];
   return [
     setting("integrate", time, `${from.value} .. ${to.value}`.trim() + spacing),
-    ...given.map((field) => setting("initial", field.dataset.state, field.value)),
-    ...(condition ? [{ keyword: "stop", text: condition, replaces: directives("stop")[0] }] : []),
+    ...initials.map((field) => setting("initial", field.dataset.state, field.value.trim())),
+    { keyword: "stop", text: stop.value.trim(), replaces: directives("stop")[0] },
   ];
 }
 
@@ -111,9 +112,13 @@ function fillOptimum(fields) {
   const { directive, objective, ranges } = goal();
   const input = listInputs(fields.input, ...ranges.keys());
   const range = ranges.has(input.name) ? rangeIn(ranges.get(input.name)) : usualRange(input);
-  [fields.from.value, fields.to.value] = [range.from, range.to];
+  offer(fields.from, range.from);
+  offer(fields.to, range.to);
+  showUnit(input.name, fields.from, fields.to);
   fields.also.hidden = !directive;
-  if (directive) [fields.goal.value, fields.objective.value] = [directive.keyword, objective ?? ""];
+  if (!directive) return;
+  offer(fields.goal, directive.keyword);
+  offer(fields.objective, objective);
 }
 
 function writeOptimum(fields, submitter) {
@@ -127,15 +132,21 @@ function writeOptimum(fields, submitter) {
 }
 
 function fillUncertainty({ input, size }) {
-  const { name } = listInputs(input, directives("uncertain").at(-1)?.target);
-  size.value = existing("uncertain", name)?.value ?? "5%";
+  const { name, has_offset } = listInputs(input, directives("uncertain").at(-1)?.target);
+  // 5% of 100 °C would be 5% of 373 K.
+  offer(size, existing("uncertain", name)?.value ?? (has_offset ? "1" : "5%"));
+  showUnit(name, size);
 }
 
-const writeUncertainty = ({ input, size }) => [setting("uncertain", input.value, size.value.trim())];
+const writeUncertainty = ({ input, size }) => [
+  setting("uncertain", input.value, size.value.replace(/^\s*(±|\+\/?-)/, "").trim()),
+];
 
 function fillFit({ constants, data }) {
   const match = directives("fit")[0]?.text.match(/^(.*?)\s+to\s+"(.*)"/);
-  if (match) [constants.value, data.value] = match.slice(1);
+  if (!match) return;
+  offer(constants, match[1]);
+  offer(data, match[2]);
 }
 
 function writeFit({ constants, data }) {

@@ -31,7 +31,7 @@ export function gridOf({ name, unit, comment, remark, corner, is_as_map, rows, c
     "section",
     { className: "grid", ariaLabel: `Grid of ${name}` },
     make("p", {}, make("code", {}, linkTo(`${name}[i,j]`, line)), words, copier),
-    make("table", {}, make("thead", {}, head), make("tbody", {}, ...body)),
+    make("div", { className: "cells" }, make("table", {}, make("thead", {}, head), make("tbody", {}, ...body))),
   );
 }
 

@@ -4,12 +4,9 @@ import { make } from "../dom.js";
 import { editor } from "../editor/editor.js";
 
 export function linkTo(name, line) {
-  if (!line) return name;
+  if (!line) return make("span", { className: "name", title: name }, name);
   const onclick = () => editor.goToLine(line);
   // The arrow keys move among these, so that Tab need not visit each.
-  return make(
-    "button",
-    { type: "button", className: "link", title: `Go to line ${line}`, tabIndex: -1, onclick },
-    name,
-  );
+  const properties = { type: "button", className: "link name", title: `${name}, on line ${line}`, tabIndex: -1 };
+  return make("button", { ...properties, onclick }, name);
 }

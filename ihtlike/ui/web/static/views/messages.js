@@ -49,7 +49,7 @@ function diagnostics({ severity, text, spans, help, fixes }, answer) {
 
 const advice = (text) => make("p", { className: "help" }, ...prose(text));
 
-function item({ severity, text, spans, help, fixes }, answer) {
+function item({ severity, code, text, spans, help, fixes }, answer) {
   const buttons = fixes.map((fix) =>
     Object.assign(
       button(fix.label, () => apply(fix, answer)),
@@ -59,11 +59,16 @@ function item({ severity, text, spans, help, fixes }, answer) {
   return make(
     "li",
     { className: severity },
-    make("p", {}, make("strong", {}, severity), " ", ...prose(text)),
+    make("p", {}, make("strong", {}, severity), " ", ...prose(text), " ", explanation(code)),
     spans.length > 0 && make("p", { className: "places" }, ...spans.map(place)),
     ...help.map(advice),
     ...buttons,
   );
+}
+
+function explanation(code) {
+  const properties = { className: "code", target: "_blank", title: "What this message means" };
+  return make("a", { ...properties, href: `help/messages.md#${code}` }, code);
 }
 
 function place(span) {

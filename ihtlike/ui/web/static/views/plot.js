@@ -31,7 +31,7 @@ export function setUpPlots() {
     const isKept = charts.length > 0 && !answer.plots.charts.length && ["wrong", "unsolved"].includes(answer.state);
     pane.classList.toggle("outdated", isKept);
     holdAxes(answer.drag);
-    if (!isKept) show(answer.plots);
+    if (!isKept) show(answer.plots, answer.drag);
   });
   new ResizeObserver(drawSoon).observe(figure);
   darkTheme.addEventListener("change", drawSoon);
@@ -54,21 +54,43 @@ export const plotViews = () => charts.map((_, at) => (at === chosen ? view : UNT
 function holdAxes(drag) {
   if (drag !== held.drag) held = { drag, x: [], y: [] };
   for (const key of drag ? ["x", "y"] : []) {
-    const values = [...held[key], ...(charts[chosen]?.curves ?? []).flatMap((curve) => curve[key])];
-    const sorted = Float64Array.from(values.filter((value) => value !== null)).sort();
-    held[key] = sorted.length ? [sorted[0], sorted.at(-1)] : [];
+    held[key] = extent([...held[key], ...(charts[chosen]?.curves ?? []).flatMap((curve) => curve[key])]);
   }
 }
 
-function show(plots) {
+function show(plots, drag) {
+  const old = charts[chosen];
   charts = plots.charts;
   if (awaited !== null && charts.length) chosen = awaited < 0 ? charts.length - 1 : awaited;
   chosen = Math.max(0, Math.min(chosen, charts.length - 1));
   awaited = null;
+  if (old && charts.length && !suitsZoom(charts[chosen], old, drag)) resets++;
   byId("results").classList.toggle("has-plot", charts.length > 0);
   byId("plot-problem").replaceChildren(...(plots.problem ? [placeholder(plots.problem)] : []));
   showTabs();
   drawSoon();
+}
+
+/** A zoom lasts while it has something in it, and the range across is the same or is being moved by a slider. */
+function suitsZoom(chart, old, drag) {
+  if (!view.x.length && !view.y.length) return true;
+  const partsOf = ({ curves, nodes }) => curves ?? [nodes];
+  const across = (each) => String(extent(partsOf(each).flatMap((part) => part.x)));
+  const meets = (values, ends) => {
+    const [low, high] = extent(values);
+    return !ends.length || (low <= Math.max(...ends) && high >= Math.min(...ends));
+  };
+  const isSeen = ({ x, y }) =>
+    chart.curves
+      ? x.some((_, at) => meets(x.slice(at, at + 2), view.x) && meets(y.slice(at, at + 2), view.y))
+      : meets(x, view.x) && meets(y, view.y);
+  return (drag || across(chart) === across(old)) && partsOf(chart).some(isSeen);
+}
+
+/** The least and the greatest, or nothing if there are no numbers. */
+function extent(values) {
+  const sorted = Float64Array.from(values.filter((value) => value !== null)).sort();
+  return sorted.length ? [sorted[0], sorted.at(-1)] : [];
 }
 
 function nameOf({ label, title, x, y }) {

@@ -59,10 +59,24 @@ function functionItem({ name, signature, summary, details }, models) {
     make(
       "p",
       {},
-      button("Insert the call", () => editor.type(signature)),
+      button("Insert the call", () => insertCall(signature)),
       ...offered.map((model) => button(`Insert the model: ${model.title}`, () => insertModel(model))),
     ),
   );
+}
+
+/** At the caret if a value can stand there, and otherwise on a new line below. */
+function insertCall(signature) {
+  const { doc, selection } = editor.view.state;
+  const { from, to } = selection.main;
+  const line = editor.lines[doc.lineAt(to).number - 1];
+  const [before, after] = [line.text.slice(0, Math.max(0, from - line.start)), line.code.slice(to - line.start)];
+  const isCode = line.code.startsWith(before);
+  if (isCode && /(^|[-+*/^=(,<>])\s*$/.test(before) && /^\s*($|[-+*/^=),<>])/.test(after))
+    return editor.type(signature);
+  const end = line.start + line.text.length;
+  editor.select({ from: end, to: end });
+  editor.type(`\n${signature}`);
 }
 
 /** An input that the sheet gives already must not be given twice, so the model's own is switched off. */
@@ -73,11 +87,9 @@ function withoutKnownInputs(text) {
   return text.slice(0, start) + text.slice(start).replace(/^([^\s=/]+) *=.*/gm, switchOff);
 }
 
-/** After the caret's line, so that no equation is cut in two. */
+/** After all the rest, so that it never lands inside another. */
 function insertModel({ text }) {
-  const { doc, selection } = editor.view.state;
-  const line = doc.lineAt(selection.main.head);
-  const gap = line.text.trim() ? "\n\n" : "";
-  editor.change({ from: line.to, insert: gap + withoutKnownInputs(text) });
-  editor.select({ from: line.to + gap.length, to: line.to + gap.length });
+  const start = editor.text.length;
+  editor.typeAtEnd((editor.text.trim() ? "\n" : "") + withoutKnownInputs(text));
+  editor.reveal(start);
 }

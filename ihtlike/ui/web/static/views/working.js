@@ -6,32 +6,30 @@ import { solver } from "../solver.js";
 const view = byId("steps");
 let latest = null;
 
-/** The name and the date, which the printed working and the report carry. */
-export const byline = () =>
-  ["author", "date"]
-    .map((id) => byId(id).value.trim())
-    .filter(Boolean)
-    .join(", ");
-
 export function setUpWorking() {
   solver.events.addEventListener("answer", refresh);
   byId("working").addEventListener("shown", refresh);
   byId("steps-for").oninput = refresh;
-  byId("print").onclick = () => print();
-  addEventListener("beforeprint", () => {
-    byId("byline").textContent = byline();
-  });
+}
+
+export function forgetWorking() {
+  byId("steps-for").value = "";
+  view.replaceChildren();
 }
 
 async function refresh() {
   if (byId("working").hidden || !solver.current || keepsOutdated(view, solver.current, ".step")) return;
   const own = Symbol();
   latest = own;
+  view.classList.add("waiting");
   try {
     const reply = await solver.fetch("steps", { filter: byId("steps-for").value }, () => own === latest);
-    if (reply?.html) view.innerHTML = reply.html;
-    else if (reply) view.replaceChildren(placeholder("There is no working to show."));
+    if (!reply) return;
+    if (reply.html) view.innerHTML = reply.html;
+    else view.replaceChildren(placeholder("There is no working to show."));
   } catch (problem) {
-    if (own === latest) view.replaceChildren(placeholder(problem.message));
+    if (own !== latest) return;
+    view.replaceChildren(placeholder(`No working: ${problem.message}`));
   }
+  view.classList.remove("waiting");
 }
