@@ -51,6 +51,10 @@ def decode(data: bytes, name: str, *asked_at: Span) -> str:
 
 
 def read_text(path: Path, *asked_at: Span) -> str:
+    return decode(read_bytes(path, *asked_at), str(path), *asked_at)
+
+
+def read_bytes(path: Path, *asked_at: Span) -> bytes:
     try:
         with path.open("rb") as file:
             data = file.read(limits.FILE_BYTES + 1)
@@ -60,7 +64,8 @@ def read_text(path: Path, *asked_at: Span) -> str:
         fail("file", f"cannot read {path}: {reason}", *asked_at)
     except ValueError:
         fail("file", f"cannot read {path}: no file can have this name", *asked_at)
-    return decode(data, str(path), *asked_at)
+    _check_size(len(data), str(path), *asked_at)
+    return data
 
 
 def locate(name: str, beside: Path | None, root: Path | None, asked_at: Span) -> Path:

@@ -7,6 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from ihtlike.language.source import locate, read_text
+from ihtlike.library.tables.opening import SUFFIXES, file_and_sheet
 from ihtlike.messages import Span, WorksheetError, fail
 
 _QUOTED = re.compile(r'(include\s*)?["“”„]([^"“”„\r\n]+)["“”„]')
@@ -43,9 +44,9 @@ def protect_sources(sources: set[Path], outputs: Iterable[Path]) -> None:
 def _named(name: str, beside: Path, root: Path) -> set[Path]:
     found = set()
     # A table's name may differ in case from its file's, and leave out the suffix.
-    for suffix in ("", ".lut", ".csv"):
+    for suffix in ("", *SUFFIXES):
         with suppress(WorksheetError, OSError):
-            wanted = locate(name + suffix, beside, root, _NOWHERE)
+            wanted = locate(file_and_sheet(name)[0] + suffix, beside, root, _NOWHERE)
             for path in wanted.parent.iterdir():
                 if path.name.casefold() == wanted.name.casefold() and path.is_file():
                     found.add(locate(path.name, wanted.parent, root, _NOWHERE).resolve())

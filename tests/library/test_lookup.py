@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import ihtlike
-from ihtlike.library.tables.lookup import interpolation, open_table
+from ihtlike.library.tables.lookup import interpolation
+from ihtlike.library.tables.opening import open_table
 from ihtlike.messages import Span
 from tests.library.calling import refusal
 

@@ -1,124 +1,119 @@
-"""Interpolation between two columns of a file beside the sheet."""
+"""Looks a value up in a table: between the rows of two columns, or in the row that a text names."""
 
-import os
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from difflib import get_close_matches
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ihtlike.language.source import Source, locate, read_text
 from ihtlike.library.operation import Limit, Operation, with_slopes
-from ihtlike.library.tables.table_file import Row, TableFile
-from ihtlike.messages import Message, Span, fail, listing, warning
-from ihtlike.units.parser import unit_or_none
+from ihtlike.library.tables.cells import tidied
+from ihtlike.library.tables.columns import Column
+from ihtlike.library.tables.data_table import DataTable
+from ihtlike.library.tables.opening import open_table as open_table
+from ihtlike.messages import Message, Span, fail, listing
 from ihtlike.units.unit import Unit
 
-_SUFFIXES = (".lut", ".csv")
+_MOST_TEXTS_COMPARED = 2000
 
 
 @dataclass(frozen=True)
 class Interpolation:
-    """A curve from one column to another. `units` are those of their headings, which `operation` has turned into SI."""
+    """A curve or a surface through a table. `units` are those of its arguments and its result, as the table has them.
+
+    `operation` works in SI.
+    """
 
     operation: Operation
     units: tuple[Unit | None, ...]
     messages: tuple[Message, ...]
 
 
-def open_table(name: str, beside: Path | None, root: Path | None, at: Span) -> TableFile:
-    """The file is read afresh, so that an edit to it is never missed."""
-    path = _find(name, beside, root, at)
-    return _parsed(str(path), read_text(path, at))
-
-
 def interpolation(
-    table: TableFile, asked: Sequence[int | str], at: Span, *, is_smooth: bool = False, has_units: bool = False
+    table: DataTable, asked: Sequence[int | str], at: Span, *, is_smooth: bool = False, has_units: bool = False
 ) -> Interpolation:
     """From the first of two columns to the second. Each is given by its number or its heading."""
-    if len(table.rows) < 2:
+    if len(table) < 2 or table.width < 2:
         advice = "separate the columns with commas, semicolons, tabs or spaces"
         fail("table", f"{table.name} needs at least two rows of two numbers", at, help=advice)
-    numbered = iter(table.columns_meant(tuple(column for column in asked if isinstance(column, int)), at))
-    columns = [next(numbered) if isinstance(column, int) else table.column_headed(column, at) for column in asked]
-    labels = [f"column {column}" if isinstance(column, int) else f'column "{column}"' for column in asked]
+    numbers = _numbered(table, asked, at)
+    searched, wanted = (table.column(column, at, has_units=has_units) for column in numbers)
+    rows, notes = _rows_without_gaps(table, dict(zip(numbers, (searched, wanted), strict=True)), at)
+    label = f"column {asked[0]}" if isinstance(asked[0], int) else f'column "{asked[0]}"'
+    direction, wrong = direction_of(searched.values[rows])
+    if wrong:
+        before, cell = (table.texts(numbers[0])[row] for row in rows[wrong - 1 : wrong + 1])
+        advice = "the column that is searched must rise, or fall, in every row"
+        table.refuse(rows[wrong], numbers[0], f"has {cell} after {before}, so {label} is not monotonic", at, advice)
+    name, owner = "_".join([Path(table.name).stem, *map(str, asked)]), f"{label} of {table.name}"
+    points, values = (column.in_si[rows][::direction].tobytes() for column in (searched, wanted))
+    operation = _operation(name, owner, is_smooth, points, values)
+    return Interpolation(operation, (searched.unit, wanted.unit), (*searched.messages, *wanted.messages, *notes))
+
+
+def cell_by_text(table: DataTable, asked: Sequence[int | str], key: str, at: Span, *, has_units: bool) -> Column:
+    """The one cell of the second column, in the row where the first has this text."""
+    searched, wanted = _numbered(table, asked, at)
     table.check_widths(at)
-    rows, messages = _rows_without_gaps(table, columns, at)
-    points, values = np.array([[table.number(row, column, at) for column in columns] for row in rows]).T
+    texts = table.texts(searched)
+    # Case and blanks are ignored only if no row has the text as it is written.
+    rows = [row for row, text in enumerate(texts) if text == key] or [
+        row for row, text in enumerate(texts) if _loosely(text) == _loosely(key)
+    ]
+    if not rows:
+        known = get_close_matches(key, texts[:_MOST_TEXTS_COMPARED], 8, 0) or texts
+        advice = "it has " + listing([f'"{text}"' for text in known], len(texts))
+        fail("table", f'{table.name} has no row with "{key}" in column {_spelt(asked[0])}', at, help=advice)
+    if len(rows) > 1:
+        problem = f'has "{texts[rows[1]]}", as row {table.row_numbers[rows[0]]} does'
+        table.refuse(rows[1], searched, problem, at, "give each row a text of its own")
+    cell = table.cell(rows[0], wanted, at, has_units=has_units)
+    if np.isnan(cell.values[0]):
+        table.refuse(rows[0], wanted, f"has nothing in column {_spelt(asked[1])}", at)
+    return cell
+
+
+def direction_of(points: np.ndarray) -> tuple[int, int]:
+    """1 if the points mostly rise and otherwise -1, with the position of the first that does not, or else 0."""
     steps = np.sign(np.diff(points))
-    direction = np.sign(steps.sum()) or steps[0] or 1
-    if (wrong := np.flatnonzero(steps != direction)).size:
-        before, row = rows[wrong[0] : wrong[0] + 2]
-        problem = f"has {row.cell(columns[0])} after {before.cell(columns[0])}, so {labels[0]} is not monotonic"
-        table.refuse(row, columns[0], problem, at, "the column that is searched must rise, or fall, in every row")
-    units = tuple(heading_unit(table, column, at, messages) if has_units else None for column in columns)
-    in_si = [unit.to_si(cells) if unit else cells for unit, cells in zip(units, (points, values), strict=True)]
-    name, owner = "_".join([Path(table.name).stem, *map(str, asked)]), f"{labels[0]} of {table.name}"
-    operation = _operation(name, owner, is_smooth, *(cells[:: int(direction)].tobytes() for cells in in_si))
-    return Interpolation(operation, units, tuple(messages))
+    direction = int(np.sign(steps.sum()) or steps[0] or 1)
+    wrong = np.flatnonzero(steps != direction)
+    return direction, int(wrong[0]) + 1 if wrong.size else 0
 
 
-def heading_unit(table: TableFile, column: int, at: Span, messages: list[Message]) -> Unit | None:
-    """The unit in a column's heading. Brackets that hold something else add a warning to `messages`."""
-    if column > len(table.headings) or not (heading := table.headings[column - 1]).unit:
-        return None
-    unit = unit_or_none(heading.unit)
-    if unit is None:
-        text = f'{heading.unit}, in the heading of "{heading.name}" in {table.name}, is not a known unit'
-        messages.append(warning("table", text, at, help="the numbers of that column are taken to be in SI units"))
-    return unit
+def _numbered(table: DataTable, asked: Sequence[int | str], at: Span) -> list[int]:
+    if not len(table):
+        fail("table", f"{table.name} has no rows of data", at)
+    numbered = iter(table.columns_meant(tuple(column for column in asked if isinstance(column, int)), at))
+    return [next(numbered) if isinstance(column, int) else table.column_headed(column, at) for column in asked]
 
 
-def _rows_without_gaps(table: TableFile, columns: list[int], at: Span) -> tuple[list[Row], list[Message]]:
-    rows, gaps = [], []
-    for row in table.rows:
-        if not any(map(row.has_gap, columns)):
-            rows.append(row)
-            continue
-        gaps.append(row)
-        # A row whose separator was mistyped has a gap too, and must not be passed over.
-        for column in columns:
-            if not row.has_gap(column):
-                table.number(row, column, at)
+def _spelt(column: int | str) -> str:
+    return str(column) if isinstance(column, int) else f'"{column}"'
+
+
+def _loosely(text: str) -> str:
+    return " ".join(tidied(text).casefold().split())
+
+
+def _rows_without_gaps(table: DataTable, columns: dict[int, Column], at: Span) -> tuple[np.ndarray, list[Message]]:
+    has_gap = np.isnan([column.values for column in columns.values()]).any(axis=0)
+    rows, gaps = np.flatnonzero(~has_gap), np.flatnonzero(has_gap)
     if len(rows) < 2:
-        column = next(filter(gaps[0].has_gap, columns))
-        table.refuse(gaps[0], column, f"has nothing in column {column}", at, "fewer than two rows have both numbers")
-    if not gaps:
+        empty = next(number for number, column in columns.items() if np.isnan(column.values[gaps[0]]))
+        table.refuse(gaps[0], empty, f"has nothing in column {empty}", at, "fewer than two rows have both numbers")
+    if not gaps.size:
         return rows, []
-    lines = listing([str(row.line + 1) for row in gaps])
+    lines = listing([str(table.row_numbers[row]) for row in gaps])
     subject = (
         f"row {lines} of {table.name} has an empty cell, and is"
         if len(gaps) == 1
         else f"rows {lines} of {table.name} have empty cells, and are"
     )
     return rows, [Message("note", "table", f"{subject} passed over", (at,))]
-
-
-def _find(name: str, beside: Path | None, root: Path | None, at: Span) -> Path:
-    wanted = [name + suffix for suffix in _SUFFIXES]
-    if Path(name).suffix:
-        wanted.insert(0, name)
-    folder = locate(wanted[0], beside, root, at).parent
-    try:
-        present = sorted(entry.name for entry in os.scandir(folder) if entry.is_file())
-    except (OSError, ValueError):
-        present = []
-    for candidate in wanted:
-        path = locate(candidate, beside, root, at)
-        # Strings ignore case, and a sheet written on Windows should run anywhere.
-        if matches := [file for file in present if file.casefold() == path.name.casefold()]:
-            return locate(path.name if path.name in matches else matches[0], folder, root, at)
-    tables = [file for file in present if file.lower().endswith(_SUFFIXES)]
-    advice = f"the tables there are {listing(tables)}" if tables else ""
-    missing = name if name.lower().endswith(_SUFFIXES) else f"{name}.lut or {name}.csv"
-    return fail("file", f"there is no {missing} beside the worksheet", at, help=advice)
-
-
-@lru_cache(maxsize=8)
-def _parsed(name: str, text: str) -> TableFile:
-    return TableFile(Source(name, text))
 
 
 @lru_cache(maxsize=256)

@@ -8,8 +8,9 @@ from ihtlike.arrays import Floats
 from ihtlike.engine.settings import Setting
 from ihtlike.language.directives import Fit
 from ihtlike.language.typography import plain
-from ihtlike.library.tables.lookup import heading_unit, open_table
-from ihtlike.library.tables.table_file import TableFile
+from ihtlike.library.tables.columns import Column
+from ihtlike.library.tables.data_table import DataTable
+from ihtlike.library.tables.opening import open_table
 from ihtlike.messages import Message, Span, fail, listing, warning
 from ihtlike.model.model import Model
 from ihtlike.units.names import is_difference_name
@@ -32,9 +33,8 @@ def read_data(setting: Setting[Fit], model: Model, settable: set[str]) -> Data:
     span = setting.form.span(file)
     folder = sheet.source.folder if setting.is_flag else setting.form.statements[0].source.folder
     table = open_table(file.value, folder, sheet.source.folder, span)
-    if len(table.rows) > MOST_ROWS:
-        fail("limit", f"{table.name} has {len(table.rows):,} rows, and the limit for a fit is {MOST_ROWS:,}", span)
-    table.check_widths(span)
+    if len(table) > MOST_ROWS:
+        fail("limit", f"{table.name} has {len(table):,} rows, and the limit for a fit is {MOST_ROWS:,}", span)
     ignored = []
     for column, heading in enumerate(table.headings, 1):
         spellings = (plain(text).replace(" ", "") for text in (heading.text, heading.name))
@@ -44,9 +44,10 @@ def read_data(setting: Setting[Fit], model: Model, settable: set[str]) -> Data:
             continue
         if name in data.inputs or name in data.measured:
             fail("table", f"two columns of {table.name} are headed {name}", span)
-        values = np.array([np.nan if row.has_gap(column) else table.number(row, column, span) for row in table.rows])
-        if name != heading.text.replace(" ", "") or not heading.unit:
-            values = _in_si(values, name, table, column, span, model, data.messages)
+        is_converted = model.sheet.has_units and (name != heading.text.replace(" ", "") or not heading.unit)
+        read = table.column(column, span, has_units=is_converted)
+        data.messages += [message for message in read.messages if message not in data.messages]
+        values = _in_si(read, name, table, span, model, data.messages) if is_converted else read.values
         is_input = name in settable or model.variables.cell(name) in model.inputs.variables
         (data.inputs if is_input else data.measured)[name] = values
     if not data.measured:
@@ -59,27 +60,24 @@ def read_data(setting: Setting[Fit], model: Model, settable: set[str]) -> Data:
     return _without_gaps(data, table, span)
 
 
-def _in_si(
-    values: Floats, name: str, table: TableFile, column: int, at: Span, model: Model, messages: list[Message]
-) -> Floats:
+def _in_si(column: Column, name: str, table: DataTable, at: Span, model: Model, messages: list[Message]) -> Floats:
     """A column with no unit of its own is in its variable's."""
-    if not model.sheet.has_units:
-        return values
-    own, stated = model.sheet.unit_of(name), heading_unit(table, column, at, messages)
+    own, stated = model.sheet.unit_of(name), column.unit
     if stated and name.partition("[")[0] in model.sheet.units and stated.dimension != own.dimension:
         text = f"the column {name} of {table.name} is in {stated}, but {name} is in {own.text or 'no unit'}"
         messages.append(warning("unit-mismatch", text, at, names=[name]))
     unit = stated or own
-    return np.asarray((unit.as_difference() if is_difference_name(name) or own.is_difference else unit).to_si(values))
+    is_difference = is_difference_name(name) or own.is_difference
+    return np.asarray((unit.as_difference() if is_difference else unit).to_si(column.values))
 
 
-def _without_gaps(data: Data, table: TableFile, at: Span) -> Data:
+def _without_gaps(data: Data, table: DataTable, at: Span) -> Data:
     """A row needs all its inputs, and one measurement."""
     is_kept = np.asarray(np.isfinite(list(data.measured.values())).any(axis=0))
     for values in data.inputs.values():
         is_kept &= np.isfinite(values)
     if not is_kept.all():
-        lines = [str(row.line + 1) for row, kept in zip(table.rows, is_kept, strict=True) if not kept]
+        lines = [str(row) for row, kept in zip(table.row_numbers, is_kept, strict=True) if not kept]
         text = f"the fit passes over the rows of {table.name} that lack a number: {listing(lines)}"
         data.messages.append(Message("note", "table", text, (at,)))
     inputs, measured = (
