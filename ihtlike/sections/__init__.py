@@ -1,0 +1,1 @@
+"""Shapes to nodes, links and volumes. It works on numbers alone, and knows nothing of a worksheet's syntax."""

@@ -1,0 +1,175 @@
+"""Slips in the shape of a section, which show before there is any mesh."""
+
+from collections.abc import Iterator
+from itertools import permutations
+
+import numpy as np
+
+from ihtlike.arrays import Floats
+from ihtlike.messages import Message, error, number, warning
+from ihtlike.sections.curves import edges_of
+from ihtlike.sections.outline import Outline, Piece
+from ihtlike.sections.shapes import NOTHING, Circle, Face, Geometry, Part, leaves
+
+# A void between two regions is taken for a slip if it is narrower than this share of the thinner one.
+_GAP = 0.02
+# Likewise a corner that misses another shape's edge by less than this share.
+_SLIVER = 0.002
+
+
+def faults_of_shapes(geometry: Geometry) -> Iterator[Message]:
+    """What must be put right before an outline can be found."""
+    for part in geometry.parts:
+        shape = part.shape
+        if not np.isfinite(shape.marks).all():
+            yield _fault(part, f"a dimension of {part.name} has no value")
+        elif isinstance(shape, Circle) and shape.radius <= 0:
+            yield _fault(part, f"the diameter of {part.name} is {number(2 * shape.radius)}, and must be positive")
+        elif np.ptp(shape.marks, axis=0).min() <= 1e3 * geometry.tolerance:
+            advice = "a shape must be thicker than a millionth of the section; a very thin layer can be a contact"
+            yield _fault(part, f"{part.name} has no thickness", advice)
+        elif geometry.is_axisymmetric and not part.is_hole and _reaches_past_axis(geometry, part):
+            advice = "draw only the half in which r is positive; a circle about r = 0 is cut off there for you"
+            yield _fault(part, f"{part.name} reaches past the axis, to a negative radius", advice)
+        elif not isinstance(shape, Circle) and geometry.dimensions == 2:
+            import shapely
+
+            if not shapely.Polygon(shape.corners).is_valid:
+                advice = "list its corners in the order in which they lie around it"
+                yield _fault(part, f"the polygon of {part.name} crosses itself", advice)
+
+
+def faults_of_outline(outline: Outline) -> Iterator[Message]:
+    geometry = outline.geometry
+    bounded = {part for piece in outline.pieces for part in (piece.left, piece.right)}
+    for at, part in enumerate(geometry.parts):
+        if at in bounded or (part.is_hole and _covers_a_region(geometry, at)):
+            continue
+        if part.is_hole:
+            yield _fault(part, f"the hole {part.name} lies outside the solid", _extent(outline))
+        else:
+            advice = "a later region replaces an earlier one where they overlap, so put the larger one first"
+            yield _fault(part, f"nothing is left of the region {part.name}", advice)
+    for at, face in enumerate(geometry.faces):
+        if outline.pieces and not outline.messages and all(piece.face != at for piece in outline.pieces):
+            text = f"the face {face.name} touches no boundary"
+            yield error("section", text, face.span, help=_advice_on(face, outline), names=[face.name])
+    for at, contact in enumerate(geometry.contacts):
+        if all(piece.contact != at for piece in outline.pieces):
+            first, second = (geometry.parts[part].name for part in (contact.first, contact.second))
+            yield error("section", f"{first} and {second} do not touch", contact.span, names=[first, second])
+    gaps = dict(_gaps(outline))
+    yield from gaps.values()
+    yield from {pair: message for pair, message in _slivers(geometry) if pair not in gaps}.values()
+
+
+def _fault(part: Part, text: str, advice: str = "") -> Message:
+    return error("section", text, part.span, help=advice, names=[part.name])
+
+
+def _reaches_past_axis(geometry: Geometry, part: Part) -> bool:
+    if isinstance(part.shape, Circle) and abs(part.shape.centre[0]) <= geometry.tolerance:
+        return False
+    return bool(part.shape.marks[:, 0].min() < -geometry.tolerance)
+
+
+def _covers_a_region(geometry: Geometry, hole: int) -> bool:
+    """Whether a hole takes any solid away. It may do so with no edge of its own, inside another hole."""
+    marks = geometry.parts[hole].shape.marks
+    middle = marks.mean(axis=0, keepdims=True)
+    return any(part.shape.contains(middle)[0] for part in geometry.parts if not part.is_hole)
+
+
+def _extent(outline: Outline) -> str:
+    if not outline.pieces:
+        return ""
+    names = "rz" if outline.geometry.is_axisymmetric else "xy"
+    spans = (
+        f"{name} = {number(at.min())} .. {number(at.max())}" for name, at in zip(names, outline.corners.T, strict=False)
+    )
+    return "the solid lies within " + ", ".join(spans)
+
+
+def _advice_on(face: Face, outline: Outline) -> str:
+    if "sides" in leaves(face.where):
+        return "the sides are those of a line whose region has a perimeter, as in `P = pi*D`"
+    if face.where == "rest":
+        return "the other faces take the whole of it"
+    axis = "; the axis needs no face" if outline.geometry.is_axisymmetric else ""
+    return f"{_extent(outline)}, and a face is a part of its surface{axis}"
+
+
+def _thickness(part: Part) -> float:
+    marks = part.shape.marks
+    if isinstance(part.shape, Circle) or marks.shape[1] == 1:
+        return float(np.ptp(marks[:, 0]))
+    import shapely
+
+    return float(2 * shapely.maximum_inscribed_circle(shapely.Polygon(marks)).length)
+
+
+def _gaps(outline: Outline) -> Iterator[tuple[frozenset[int], Message]]:
+    """Insulated boundaries that look across a narrow void at another region. A hole or a face there shows intent."""
+    geometry = outline.geometry
+    regions = [at for at, part in enumerate(geometry.parts) if not part.is_hole]
+    thicknesses = {at: _thickness(geometry.parts[at]) for at in regions if len(regions) > 1}
+    for piece in outline.pieces if thicknesses else ():
+        is_named = piece.face != NOTHING and geometry.faces[piece.face].where != "rest"
+        if not piece.is_exposed or piece.is_sides or is_named or NOTHING not in (piece.left, piece.right):
+            continue
+        own = outline.region_of(piece)
+        point, outward = _middle_and_outward(piece, own)
+        distances = np.geomspace(30 * geometry.tolerance, _GAP * thicknesses[own], 60)
+        met = geometry.part_at(point + distances[:, None] * outward)
+        first = int(np.argmax(met != NOTHING))
+        other = int(met[first])
+        # Two regions that meet at a sharp angle have a narrow void between them too.
+        if other in thicknesses and other != own and distances[first] <= _GAP * thicknesses[other]:
+            width = _distance_to(geometry.parts[other], point)
+            earlier, later = (geometry.parts[at] for at in sorted((own, other)))
+            text = (
+                f"there is a gap of {number(width, 3)} between {earlier.name} and {later.name}, which no heat crosses"
+            )
+            advice = "make their edges meet, best with one variable for both; if the gap is meant, give it a face"
+            names = [earlier.name, later.name]
+            yield frozenset((own, other)), error("section", text, later.span, earlier.span, help=advice, names=names)
+
+
+def _middle_and_outward(piece: Piece, region: int) -> tuple[Floats, Floats]:
+    middle = np.array([0.5])
+    to_left = piece.curve.normal(middle)[0] if piece.curve.length else np.array([-1.0])
+    return piece.curve.at(middle), -to_left if piece.left == region else to_left
+
+
+def _distance_to(part: Part, points: Floats) -> float:
+    """From the nearest of the points to the part's edge."""
+    return float(_distances(part, points).min())
+
+
+def _distances(part: Part, points: Floats) -> Floats:
+    if points.shape[1] == 1:
+        return np.asarray(np.abs(points - part.shape.marks[:, 0]).min(axis=1))
+    return np.min([edge.distances(points) for edge in edges_of(part.shape, 0) if edge.length], axis=0)
+
+
+def _slivers(geometry: Geometry) -> Iterator[tuple[frozenset[int], Message]]:
+    thicknesses = [_thickness(part) for part in geometry.parts if len(geometry.parts) > 1]
+    for first, second in permutations(range(len(thicknesses)), 2):
+        earlier, later = (geometry.parts[at] for at in sorted((first, second)))
+        # A thin wall or coat between two circles is drawn in just this way.
+        if isinstance(earlier.shape, Circle) and isinstance(later.shape, Circle):
+            continue
+        misses = _distances(geometry.parts[second], geometry.parts[first].shape.marks)
+        misses = misses[
+            (misses > 2 * geometry.tolerance) & (misses < _SLIVER * min(thicknesses[first], thicknesses[second]))
+        ]
+        if len(misses):
+            text = (
+                f"the edges of {earlier.name} and {later.name} miss by {number(misses.min(), 3)}, which leaves a sliver"
+            )
+            advice = "make them meet, best with one variable for both; give a thin layer that is meant its own region"
+            names = [earlier.name, later.name]
+            yield (
+                frozenset((first, second)),
+                warning("section", text, later.span, earlier.span, help=advice, names=names),
+            )
