@@ -51,7 +51,7 @@ def stated_axes(outline: Outline, spacings: tuple[float, ...]) -> list[Axis]:
 def graded_axes(outline: Outline, points: Floats) -> list[Axis]:
     """Near a corner the lines go as the square of their number, which keeps the error of second order there.
 
-    Lines go through the `points` too, where temperatures are wanted: the error of interpolation is too erratic to estimate.
+    Lines go through the `points` where temperatures are wanted, since interpolation's error is too erratic to estimate.
     """
     corners, (has_lines, is_sharp) = outline.corners, _kinds_of_corner(outline)
     sizes = _feature_sizes(outline, is_sharp)

@@ -20,7 +20,7 @@ _MISS = 1e-7
 
 @dataclass(eq=False)
 class Stretch:
-    """The nodes move in proportion to the dimensions, from where they are at `reference`, by one row of `rates` each."""
+    """The nodes move from where they are at `reference`, in proportion to each dimension, by its row of `rates`."""
 
     mesh: Mesh
     geometry_at: Callable[[Floats], Geometry]
