@@ -1,8 +1,9 @@
-"""Physical dimensions, as powers of the SI base units."""
+"""Dimensions, as powers of the SI base units and of money."""
 
 from dataclasses import dataclass
 
-BASE_UNITS = ("kg", "m", "s", "K", "mol", "A")
+# No rate of exchange is fixed, so each currency is a dimension of its own.
+BASE_UNITS = ("kg", "m", "s", "K", "mol", "A", "$", "€", "£")
 # Powers are rounded to this many decimals, so that the cube of a cube root is the dimension itself.
 _DECIMALS = 12
 _WHOLE_WITHIN = 1e-9
@@ -38,7 +39,7 @@ def _base(unit: str) -> Dimension:
 
 
 PURE = Dimension()
-MASS, LENGTH, TIME, TEMPERATURE, AMOUNT, CURRENT = map(_base, BASE_UNITS)
+MASS, LENGTH, TIME, TEMPERATURE, AMOUNT, CURRENT, DOLLARS, EUROS, POUNDS_STERLING = map(_base, BASE_UNITS)
 AREA = LENGTH**2
 VOLUME = LENGTH**3
 FORCE = MASS * LENGTH / TIME**2

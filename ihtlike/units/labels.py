@@ -9,7 +9,10 @@ from ihtlike.units.unit import Unit
 _BRACKETED = re.compile(r"\s*(?:\[(?P<square>[^\[\]]+)\]|\((?P<round>(?:[^()]|\([^()]*\))+)\))$")
 _AFTER_COMMA_OR_IN = re.compile(r",\s*(?:in\s+(?=\S))?|\s+in\s+|^in\s+")
 # Alone at the end of a comment, these name a part, a direction or a symbol more often than a unit.
-_RARELY_UNITS = frozenset({"A", "R", "l", "second", "week", "day", "year", "foot", "amp", "rev", "min"})
+_RARELY_UNITS = frozenset(
+    {"A", "R", "l", "t", "St", "TR", "HP", "gr", "second", "week", "day", "year", "foot", "amp", "rev", "min"}
+    | {"grain", "mole", "stokes", "yard", "atmosphere", "revolution", "rankine", "Rankine", "newton"}
+)
 
 
 @lru_cache(maxsize=4096)

@@ -4,9 +4,10 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 from difflib import get_close_matches
-from functools import lru_cache
+from functools import lru_cache, reduce
+from operator import mul
 
-from ihtlike.units.dimension import MASS, PURE
+from ihtlike.units.dimension import AREA, LENGTH, MASS, PURE, TIME
 from ihtlike.units.table import REFUSED, named_units
 from ihtlike.units.unit import Unit
 
@@ -27,6 +28,8 @@ _LOOK_ALIKES = str.maketrans(
         "℉": "°F",
         "\u212a": "K",
         "\u2126": "Ω",
+        "\u212b": "Å",
+        "₂": "2",
         "\xb5": "μ",
         "∆": "Δ",
         "∕": "/",
@@ -34,14 +37,23 @@ _LOOK_ALIKES = str.maketrans(
     }
 )
 _SPACED_DEGREE = re.compile(r"(?:°|deg(?:rees?)?\.?) ?([CFKR]|[Cc]elsius|[Ff]ahrenheit)(?![^\W\d])")
-_WORD = re.compile(r"(?:[^\W\d]|°)+|%")
+# Words that are typed in two parts. `kg mol^-1` is not one of them.
+_IN_TWO_PARTS = re.compile(r"(?<![^\W\d])(?:(kg|lb|g)m?[-* ](mole?)|(mm|cm|m|in|ft)[-. ]*(H2O|Hg))(?![\w^]|-\d)")
+_STANDARD_VOLUME = re.compile(r"(?<![^\W\d])([NS]m)\^?3")
+_WORD = re.compile(r"[^\W\d]+H2O|[NS]m3|(?:[^\W\d]|[°$€£¢])+|%")
 _NUMBER = r"[-+]?[0-9]+(?:\.[0-9]+)?"
 _EXPONENT = re.compile(
     rf" ?\^ ?(?:(?P<plain>{_NUMBER})|\( ?(?P<top>{_NUMBER}) ?(?:/ ?(?P<bottom>[1-9][0-9]*) ?)?\))|(?P<bare>-?[0-9])"
 )
 _SEPARATOR = re.compile(r" ?[-.*] ?| ?")
+# Inside a run of units, as in Btu/hmK, these are never a thousandth of a kelvin or of a second, a tonne or a grain.
+_NEVER_RUN_TOGETHER = ("mK", "ms", "t", "gr")
 # Letters that are units one by one are split only inside a compound unit, or else most short words would be units.
 _RUN_TOGETHER_ALONE = frozenset({"Nm", "kNm", "Ns", "Pas", "mPas", "Ws", "μmK", "umK", "Ωm"})
+
+_POUNDS = ("lb", "lbs", "pound", "pounds")
+# A misspelt word of this many letters is still plain. In a shorter one, a letter is a prefix or a unit.
+_SHORTEST_MISSPELT = 4
 
 # A named unit and its power.
 _Factor = tuple[Unit, float]
@@ -74,7 +86,7 @@ def parse_unit(text: str) -> Unit:
         raise UnitError(f"this unit is longer than the limit of {LONGEST_UNIT} characters", "write it more simply")
     if _normalised(spelling) in ("-", "1"):
         return Unit("")
-    factors = _Reader(spelling).whole()
+    factors = factors_of(spelling)
     if len(factors) == 1 and factors[0][1] == 1:
         return replace(factors[0][0], text=spelling)
     # In a compound unit a degree is a difference, so offsets are dropped.
@@ -89,6 +101,28 @@ def parse_unit(text: str) -> Unit:
     return Unit(spelling, dimension, scale)
 
 
+def factors_of(spelling: str) -> list[_Factor]:
+    """The named units in a unit, each with its power."""
+    factors = _Reader(spelling).whole()
+    if _has_pound_of_force(factors):
+        first = next(at for at, (unit, power) in enumerate(factors) if unit.text in _POUNDS and power == 1)
+        factors[first] = named_units()["lbf"], 1.0
+    return factors
+
+
+def _has_pound_of_force(factors: list[_Factor]) -> bool:
+    """A plain lb is a mass, except in a pressure, a viscosity or work: lb/in², lb·s/ft², ft·lb and ft·lb/s."""
+    if not any(unit.text in _POUNDS and power == 1 for unit, power in factors):
+        return False
+    above, below = (
+        reduce(mul, (unit.dimension ** abs(power) for unit, power in factors if power * side > 0), PURE)
+        for side in (1, -1)
+    )
+    if above == MASS * LENGTH:
+        return below.power_of("s") < 2
+    return below == AREA and above in (MASS, MASS * TIME)
+
+
 def unit_or_none(text: str) -> Unit | None:
     try:
         return parse_unit(text)
@@ -98,6 +132,7 @@ def unit_or_none(text: str) -> Unit | None:
 
 def _normalised(text: str) -> str:
     text = re.sub(f"[{_RAISED}]+", lambda raised: "^" + raised[0].translate(_LOWERED), text.translate(_LOOK_ALIKES))
+    text = _STANDARD_VOLUME.sub(r"\g<1>3", _IN_TWO_PARTS.sub(r"\1\2\3\4", text))
     return _SPACED_DEGREE.sub(lambda degree: "°" + degree[1][0].upper(), text.replace("**", "^"))
 
 
@@ -188,19 +223,25 @@ class _Reader:
 def _splits(word: str, count: int) -> Iterator[tuple[str, ...]]:
     """The ways to read a word as this many different units, those with the longest first unit first."""
     if count == 1:
-        # Inside a run of units, as in Btu/hmK, these are never a thousandth of a kelvin or of a second.
-        if word in named_units() and word not in ("mK", "ms"):
+        if word in named_units() and word not in _NEVER_RUN_TOGETHER:
             yield (word,)
         return
     for cut in range(len(word) - 1, 0, -1):
-        if word[:cut] in named_units() and word[:cut] not in ("mK", "ms", "°", "deg"):
+        if word[:cut] in named_units() and word[:cut] not in (*_NEVER_RUN_TOGETHER, "°", "deg"):
             yield from ((word[:cut], *rest) for rest in _splits(word[cut:], count - 1) if word[:cut] not in rest)
 
 
 def near_units(word: str) -> list[str]:
-    names = [name for name in named_units() if not name.startswith(("Δ", "delta"))]
+    """The units that may have been meant. None has a prefix other than the one that was typed."""
+    units = {name: unit for name, unit in named_units().items() if not unit.is_difference}
     folded = word.casefold()
-    near = [name for name in names if name.casefold() in (folded, folded.removesuffix("s"))]
-    if not near and folded.endswith("k") and word[:-1] in names:
-        near = [f"{word[:-1]}.K"]
-    return (near or get_close_matches(word, names, cutoff=0.6))[:3]
+    near = [name for name in units if name.casefold() == folded]
+    near = near or [name for name in units if len(name) > 1 and name.casefold() + "s" == folded]
+    if not near and folded.endswith("k") and word[:-1] in units:
+        return [f"{word[:-1]}.K"]
+    if not near and len(word) >= _SHORTEST_MISSPELT:
+        words = [name for name in units if name.islower() and name[:2] == folded[:2] and len(name) > _SHORTEST_MISSPELT]
+        return get_close_matches(folded, words, n=1, cutoff=0.8)
+    # Only its case tells milli from mega. A word that is all in one case does not say, so both are offered or neither.
+    kept = [name for name in near if name[0] == word[0] or word[0] not in "mM" or name[1:] not in units]
+    return near[:3] if kept and (word.islower() or word.isupper()) else kept[:3]

@@ -1,19 +1,22 @@
-"""The coherent SI unit of a dimension, as the field spells it: W/m²·K, and never kg/s³·K."""
+"""The SI or the English unit of a dimension, as the field spells it: W/m²·K, and never kg/s³·K."""
 
 from functools import cache, lru_cache
 
-from ihtlike.units.dimension import BASE_UNITS, PURE, Dimension
-from ihtlike.units.parser import parse_unit
+from ihtlike.units.dimension import BASE_UNITS, PURE, TEMPERATURE, Dimension
+from ihtlike.units.parser import factors_of, parse_unit
 from ihtlike.units.unit import Unit
 
 # Where the shortest spelling is not the customary one.
 _CUSTOMARY = (
     *("W/m²", "W/m³", "W/m²·K", "J/kg", "J/kg·K", "J/m³·K", "W·s^0.5/m²·K"),
     *("m/s²", "N·s/m²", "N/m", "kg/s", "kg/s·m²", "Pa/m", "Ω·m", "V/m"),
+    *("W/m³·K", "J/m²·K", "W/m⁴", "W/m²·s", "W/m³·s", "W²/m⁴·K²", "W²·s/m⁴·K²", "Pa·s²/m⁶", "Pa·m⁶/mol²"),
 )
 # Earlier ones win a tie.
 _DERIVED = ("W", "J", "Pa", "N", "V", "Ω")
-_ORDER = (*_DERIVED, "kg", "mol", "m", "s", "K", "A")
+_ORDER = ("$", "€", "£", *_DERIVED, "mol", "kg", "m", "s", "K", "A")
+# A watt is a Btu/h, and the degree is put in apart.
+_IN_ENGLISH = {"W": "Btu", "J": "Btu", "Pa": "psi", "N": "lbf", "kg": "lbm", "mol": "lbmol", "m": "ft"}
 _RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 _LARGEST_DENOMINATOR = 12
 
@@ -22,6 +25,18 @@ _LARGEST_DENOMINATOR = 12
 def si_unit(dimension: Dimension) -> Unit:
     """Its text is empty for a pure number."""
     return Unit(_customary().get(dimension) or _shortest(dimension), dimension)
+
+
+@lru_cache(maxsize=1024)
+def english_unit(dimension: Dimension) -> Unit:
+    """The counterpart of the SI unit, factor by factor: Btu/h·ft²·°F for W/m²·K. A lone kelvin gives R."""
+    if dimension == PURE:
+        return Unit("")
+    factors = factors_of(si_unit(dimension).text)
+    hours = {"h": -power for unit, power in factors if unit.text == "W"}
+    degree = "°F" if dimension != TEMPERATURE and abs(dimension.power_of("K")) == 1 else "R"
+    names = _IN_ENGLISH | {"K": degree}
+    return parse_unit(_spelt(hours | {names.get(unit.text, unit.text): power for unit, power in factors}))
 
 
 @cache
@@ -38,8 +53,12 @@ def _shortest(dimension: Dimension) -> str:
         derived = parse_unit(name).dimension
         candidates += [{name: power, **_in_base_units(dimension / derived**power)} for power in (1.0, -1.0)]
     powers = min(candidates, key=lambda powers: len(powers) + sum(map(abs, powers.values())))
-    above = [_raised(name, powers[name]) for name in _ORDER if powers.get(name, 0) > 0]
-    below = [_raised(name, -powers[name]) for name in _ORDER if powers.get(name, 0) < 0]
+    return _spelt({name: powers[name] for name in _ORDER if name in powers})
+
+
+def _spelt(powers: dict[str, float]) -> str:
+    above = [_raised(name, power) for name, power in powers.items() if power > 0]
+    below = [_raised(name, -power) for name, power in powers.items() if power < 0]
     return "/".join("·".join(side) for side in (above or ["1"], below) if side)
 
 

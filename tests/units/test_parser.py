@@ -6,10 +6,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ihtlike.units.dimension import Dimension
+from ihtlike.units.dimension import BASE_UNITS, Dimension
 from ihtlike.units.labels import split_label
-from ihtlike.units.parser import UnitError, parse_unit
-from ihtlike.units.spelling import si_unit
+from ihtlike.units.parser import UnitError, near_units, parse_unit
+from ihtlike.units.spelling import english_unit, si_unit
 from ihtlike.units.table import COMMON_UNITS, named_units
 
 PINT_BASES = ("[mass]", "[length]", "[time]", "[temperature]", "[substance]", "[current]")
@@ -27,14 +27,47 @@ PINT_NAMES = {
     "psia": "psi",
     "Torr": "torr",
     "btu": "Btu",
-    "gpm": "gal/min",
-    "cfm": "ft**3/min",
     "lbmol": "mol*lb/g",
     "°": "deg",
     "rev": "turn",
     "fm": "femtometer",
     "mph": "mile/hour",
     "hrs": "hour",
+    **dict.fromkeys(("rankine", "Rankine"), "degR"),
+    **dict.fromkeys(("gmol", "gmole"), "mol"),
+    **dict.fromkeys(("kgmol", "kgmole"), "kmol"),
+    **dict.fromkeys(("psid", "PSI", "PSIA"), "psi"),
+    **dict.fromkeys(("inWC", "inwc", "inWG", "inwg"), "inH2O"),
+    **dict.fromkeys(("lpm", "LPM", "Lpm"), "L/min"),
+    **dict.fromkeys(("MMBtu", "MMBTU"), "megaBtu"),
+    **dict.fromkeys(("Btuh", "BTUH"), "Btu/hour"),
+    **dict.fromkeys(("MBH", "kBtuh"), "kBtu/hour"),
+    **{name: f"{name[:-3]}Wh" for name in ("Whr", "kWhr", "MWhr", "GWhr")},
+    **{name: f"{name[:-3]}*kg/L*gravity" for name in ("mH2O", "cmH2O", "mmH2O")},
+    **{
+        name: reference
+        for lower, reference in {
+            "gpm": "gal/min",
+            "gph": "gal/hour",
+            "cfs": "ft**3/s",
+            "cfm": "ft**3/min",
+            "cfh": "ft**3/hour",
+            "fps": "ft/s",
+            "fpm": "ft/min",
+            "rpm": "rpm",
+            "hp": "hp",
+        }.items()
+        for name in (lower, lower.upper())
+    },
+    "mil": "thou",
+    "mils": "thou",
+    "lb_m": "lb",
+    "lb_f": "lbf",
+    "lbmole": "mol*lb/g",
+    "bara": "bar",
+    "psf": "lbf/ft**2",
+    "revs": "turn",
+    "TR": "refrigeration_ton",
 }
 
 
@@ -47,11 +80,14 @@ def assert_same(registry, unit, reference):
     for value in (0.0, 37.5):
         quantity = registry.Quantity(value, reference).to_base_units()
         assert unit.to_si(value) == pytest.approx(quantity.magnitude, rel=1e-12, abs=0), unit.text
-    assert unit.dimension.powers == pytest.approx([quantity.dimensionality[base] for base in PINT_BASES]), unit.text
+    powers = [quantity.dimensionality[base] for base in PINT_BASES]
+    assert unit.dimension.powers == pytest.approx([*powers, 0, 0, 0]), unit.text
 
 
 def test_every_named_unit_agrees_with_pint(registry):
     for name, unit in named_units().items():
+        if any(map(unit.dimension.power_of, "$€£")):
+            continue
         reference = PINT_NAMES.get(name, name)
         if unit.is_difference:
             reference = {"K": "K", "R": "degR", "C": "delta_degC", "F": "delta_degF"}[name[-1]]
@@ -80,6 +116,18 @@ def test_every_named_unit_agrees_with_pint(registry):
         ("Btu/lbmR; Btu/lb°F", "Btu/lb/degR"),
         ("W/m^2.K^1.25; W/m^2.K^(5/4)", "W/m**2/K**1.25"),
         ("°C; ºC; ° C; deg C; degrees Celsius; (°C); ℃", "degC"),
+        ("kJ/kg-mol-K; kJ/kgmol.K; kJ/(kg mol K); J/g-mol-K; J/gmole.K", "kJ/kmol/K"),
+        ("kg mol^-1; kg mol-1; kg/mol", "kg/mol"),
+        ("Btu/lb-mol-R; Btu/lbm-mol-R", "Btu*g/lb/mol/degR"),
+        ("lb/in^2; lbs/in2; lb_f/in²", "psi"),
+        ("ft-lb; lb-ft; ft.lbf; ft·lbs", "ft*lbf"),
+        ("ft-lb/lb-R; ft-lbf/lbm-R", "ft*lbf/lb/degR"),
+        ("lb-s/ft^2", "lbf*s/ft**2"),
+        ("lb/h-ft^2", "lb/hour/ft**2"),
+        ("lb-ft/s^2", "lb*ft/s**2"),
+        ("lb/ft3", "lb/ft**3"),
+        ("inH2O; in H2O; in. H2O; inH₂O", "inH2O"),
+        ("mm Hg", "mmHg"),
         ("°F/min", "delta_degF/min"),
     ],
 )
@@ -98,6 +146,8 @@ def test_spellings(registry, spellings, reference):
         ("J/kgk", "did you mean kg.K"),
         ("metr", "metre"),
         ("psig", "gauge"),
+        ("Nm3/h", "standard state"),
+        ("Nm³", "standard state"),
         ("Ts", "no unit called Ts"),
         ("mass", "no unit called mass"),
         ("W/", "cannot be read"),
@@ -145,10 +195,49 @@ def test_results_are_spelled_as_the_field_spells_them(text):
 
 
 @settings(max_examples=100, derandomize=True, deadline=None, database=None)
-@given(st.tuples(*[st.sampled_from([0.0, 0.0, 1.0, -1.0, 2.0, -3.0, 0.25, 12.0])] * 6))
+@given(st.tuples(*[st.sampled_from([0.0, 0.0, 0.0, 1.0, -1.0, 2.0, -3.0, 0.25, 12.0])] * len(BASE_UNITS)))
 def test_every_spelling_can_be_read_back(powers):
     unit = parse_unit(si_unit(Dimension(powers)).text or "-")
     assert unit.dimension == Dimension(powers) and unit.is_si
+    assert english_unit(Dimension(powers)).dimension == Dimension(powers)
+
+
+@pytest.mark.parametrize(
+    ("si", "english"),
+    [
+        ("W/m²·K", "Btu/h·ft²·°F"),
+        ("m²·K/W", "h·ft²·°F/Btu"),
+        ("W/m²·K⁴", "Btu/h·ft²·R⁴"),
+        ("J/kg·K", "Btu/lbm·°F"),
+        ("1/K", "1/°F"),
+        ("Pa", "psi"),
+        ("$/J", "$/Btu"),
+    ],
+)
+def test_english_units(si, english):
+    assert english_unit(parse_unit(si).dimension).text == english
+
+
+def test_each_currency_is_a_dimension_of_its_own():
+    assert len({parse_unit(text).dimension for text in ("$", "€", "£", "1")}) == 4
+    assert parse_unit("$/kWh").scale == pytest.approx(1 / 3.6e6) == parse_unit("¢/kWh").scale * 100
+
+
+@pytest.mark.parametrize(
+    ("word", "near"),
+    [
+        ("Mpa", ["MPa"]),
+        ("mpa", ["mPa", "MPa"]),
+        ("Mbar", []),
+        ("Kpa", ["kPa"]),
+        ("kgs", ["kg"]),
+        ("mmm", []),
+        ("kmm", []),
+        ("killowatt", ["kilowatt"]),
+    ],
+)
+def test_advice_never_changes_the_size_of_a_unit(word, near):
+    assert near_units(word) == near
 
 
 def test_the_units_on_offer_can_be_read():
