@@ -33,7 +33,7 @@ def english_unit(dimension: Dimension) -> Unit:
     if dimension == PURE:
         return Unit("")
     factors = factors_of(si_unit(dimension).text)
-    hours = {"h": -power for unit, power in factors if unit.text == "W"}
+    hours = {"h": -sum(power for unit, power in factors if unit.text == "W")}
     degree = "°F" if dimension != TEMPERATURE and abs(dimension.power_of("K")) == 1 else "R"
     names = _IN_ENGLISH | {"K": degree}
     return parse_unit(_spelt(hours | {names.get(unit.text, unit.text): power for unit, power in factors}))
