@@ -4,7 +4,6 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ihtlike.engine.checks import first_row
 from ihtlike.engine.compiled import Compiled
 from ihtlike.engine.conversion import convert_to_shown_units, in_si
 from ihtlike.engine.plots import add_plots
@@ -39,8 +38,7 @@ def run(compiled: Compiled, request: Request) -> Table:
     """
     compiled, request, about_units = in_si(compiled, request)
     study = Study(compiled, request)
-    first = first_row(study)[0]
-    problem = problem_of(study, first)
+    problem, first = problem_of(study)
     given, plan = problem.check(first)
     rows = problem.solve(study.request.given)
     if rows.plan:
@@ -61,8 +59,8 @@ def plan_for(compiled: Compiled, request: Request) -> tuple[Plan, list[Message]]
     """The plan of a run's first row, and the warnings about units. Raises WorksheetError if a directive is wrong."""
     compiled, request, about_units = in_si(compiled, request)
     study = Study(compiled, request)
-    given = first_row(study)[0]
-    plan = problem_of(study, given).check(given).plan
+    problem, first = problem_of(study)
+    plan = problem.check(first).plan
     # These have no say in the plan, so only a solve would meet a name in them that does not exist.
     for setting in [*study.settings.every(Guess), *study.settings.every(Bounds)]:
         setting.cells(plan.model.variables)
@@ -74,19 +72,21 @@ def has_rows(compiled: Compiled, request: Request) -> bool:
     return Settings(compiled.sheet, request.flags).make_rows
 
 
-def problem_of(study: Study, given: Mapping[str, float]) -> Problem:
-    """A base problem inside each study that is asked for. Only those are imported. `given` is the first row."""
-    problem: Problem = Steady(study)
-    together: list[str] = []
-    if study.transient or study.compiled.built(given).model.derivatives:
+def problem_of(study: Study) -> tuple[Problem, Mapping[str, float]]:
+    """A base problem inside each study that is asked for, and the inputs of its first row. Only those are imported."""
+    extent = None
+    if study.has_rows:
+        from ihtlike.studies.sweep.extent import Extent
+
+        extent = Extent(study)
+    first = extent.first if extent else study.with_choices(study.request.given)
+    problem: Problem
+    if study.transient or study.compiled.built(first).model.derivatives:
         from ihtlike.studies.transient.problem import TransientProblem
 
         problem = TransientProblem(study)
-    elif study.sweeps or study.fit:
-        from ihtlike.studies.sweep.grid import Grid, swept_together
-
-        together = swept_together(study, given)
-        problem = Grid(study, together)
+    else:
+        problem = extent.steady_problem() if extent else Steady(study)
     if study.choices():
         from ihtlike.studies.optimization.problem import Optimum
 
@@ -99,8 +99,8 @@ def problem_of(study: Study, given: Mapping[str, float]) -> Problem:
         from ihtlike.studies.uncertainty import Uncertainty
 
         problem = Uncertainty(problem)
-    if study.sweeps or study.transient or study.fit:
+    if extent:
         from ihtlike.studies.sweep.problem import Sweep
 
-        problem = Sweep(problem, together)
-    return problem
+        problem = Sweep(problem, extent)
+    return problem, first

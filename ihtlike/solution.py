@@ -13,6 +13,7 @@ from ihtlike.arrays import Floats
 from ihtlike.engine.table import Table
 from ihtlike.language.typography import plain
 from ihtlike.messages import Message, listing, natural_key, number
+from ihtlike.output.events import event_objects
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -37,6 +38,17 @@ class Solution(Mapping[str, Any]):
         return None if uncertainty is None else Solution(self._results, uncertainty)
 
     @property
+    def mesh_error(self) -> "Solution | None":
+        """The estimated errors that the grids of sections leave in the values. None if there are no estimates."""
+        errors = self._results.mesh_error
+        return None if errors is None else Solution(self._results, errors)
+
+    @property
+    def events(self) -> list[dict[str, Any]]:
+        """What each `when` has set, in order of time, as the JSON lists it."""
+        return event_objects(self._results)
+
+    @property
     def units(self) -> Mapping[str, str]:
         """The unit of each value. It is "" for a pure number, and where the sheet's units do not settle it."""
         return {name: self._results.unit(name) for name in self}
@@ -49,17 +61,22 @@ class Solution(Mapping[str, Any]):
             raise ImportError("to_pandas() needs pandas; install it with: pip install pandas") from None
         variables = self._results.variables
         cell_of: dict[str, int | None] = {}
-        for name in dict.fromkeys([*self._results.axes, *self]):
+        for name in dict.fromkeys([*self._results.axes, *self._results.headings, *self]):
             if layout := variables.arrays.get(name):
                 cell_of |= zip(layout.element_names(), layout.cells.tolist(), strict=True)
             else:
                 cell_of[name] = variables.cell(name)
-        return pandas.DataFrame(np.atleast_2d(self._values[np.array(list(cell_of.values()))].T), columns=list(cell_of))
+        frame = pandas.DataFrame(np.atleast_2d(self._values[np.array(list(cell_of.values()))].T), columns=list(cell_of))
+        for name in self._results.labels.keys() & cell_of.keys():
+            frame[name] = self[name]
+        return frame
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Mapping):
             return NotImplemented
-        return set(self) == set(other) and all(np.array_equal(self[at], other[at], equal_nan=True) for at in self)
+        return set(self) == set(other) and all(
+            np.array_equal(self[at], other[at], equal_nan=at not in self._results.labels) for at in self
+        )
 
     def __getitem__(self, name: str) -> Any:
         variables = self._results.variables
@@ -67,6 +84,9 @@ class Solution(Mapping[str, Any]):
         if isinstance(name, str) and self._is_found(name := plain(name)):
             if name in variables.arrays:
                 return self._results.array(name, self._values)
+            if name in self._results.labels and self._values is self._results.values:
+                texts = self._results.texts(name)
+                return np.array(texts) if self._results.is_study else texts[0]
             value = self._values[variables.cell(name)]
             return value.copy() if self._results.is_study else float(value)
         raise KeyError(name)
@@ -80,11 +100,7 @@ class Solution(Mapping[str, Any]):
 
     def __repr__(self) -> str:
         names = list(self)
-        values = ((name, self[name]) for name in names[:20])
-        shown = [
-            f"{name}={number(value, 6) if isinstance(value, float) else f'array{value.shape}'}"
-            for name, value in values
-        ]
+        shown = [f"{name}={_brief(self[name])}" for name in names[:20]]
         return f"Solution({listing(shown, len(names), most=20)})"
 
     def figure(self) -> "Figure":
@@ -120,14 +136,20 @@ class Solution(Mapping[str, Any]):
         if self._values is results.values:
             return results
         values = self._values.copy()
-        for cell in map(results.variables.cell, results.axes):
+        for cell in map(results.variables.cell, [*results.axes, *results.labels]):
             values[cell] = results.values[cell]
-        return replace(results, values=values, uncertainty=None, shares={})
+        return replace(results, values=values, uncertainty=None, shares={}, mesh_error=None, events=[])
 
     def _is_found(self, name: str) -> bool:
         variables = self._results.variables
         cells = variables.arrays[name].cells if name in variables.arrays else variables.cell(name)
         return cells is not None and (self._results.is_study or not np.isnan(self._values[cells]).all())
+
+
+def _brief(value: float | str | Floats) -> str:
+    if isinstance(value, np.ndarray):
+        return f"array{value.shape}"
+    return repr(value) if isinstance(value, str) else number(value, 6)
 
 
 def results_of(solution: Solution) -> Table:

@@ -3,7 +3,8 @@
 import math
 import os
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from numbers import Integral
 from pathlib import Path
@@ -11,13 +12,15 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ihtlike import limits
+from ihtlike.arrays import Floats
 from ihtlike.driver import Compiled, Request, loaded, run
 from ihtlike.engine.settings import input_name
-from ihtlike.language.directives import options, taking_options
+from ihtlike.language.directives import Guess, options, taking_options
 from ihtlike.language.source import Source, read_text
-from ihtlike.messages import WorksheetError, fail, natural_key
+from ihtlike.messages import WorksheetError, fail, listing, natural_key
 from ihtlike.numerics.minpack import METHODS, Method
-from ihtlike.solution import Solution
+from ihtlike.solution import Solution, results_of
 
 if TYPE_CHECKING:
     from ihtlike.model.expressions import Expressions
@@ -26,6 +29,8 @@ __all__ = ["Solution", "Worksheet", "load", "solve"]
 
 # The text that would follow the directive's keyword in a sheet, or several such texts.
 Directives = str | Sequence[str]
+# A number, a text, an array with a value for each row, or None to free the input.
+Inputs = Mapping[str, Any]
 
 _NUMBER_AND_UNIT = re.compile(r"\s*[-+]?[\d./]++(?>(?:[eE][-+]?\d+)?)\s*+\S")
 
@@ -41,20 +46,21 @@ class Worksheet:
             raise TypeError(f"a worksheet's text must be a str, not {type(text).__name__}; load() reads a file")
         self._compiled = loaded(Source(name, text, None if folder is None else Path(folder)))
 
-    @taking_options(lambda _: Directives, default=())
+    @taking_options(lambda record: Directives | Solution if record is Guess else Directives, default=())
     def solve(
         self,
-        inputs: Mapping[str, float | str] | None = None,
+        inputs: Inputs | None = None,
         *,
         all_roots: bool = False,
         jobs: int = 1,
         scheduler: str | None = None,
         method: Method | None = None,
-        **directives: Directives,
+        **directives: Directives | Solution,
     ) -> Solution:
         """Solves with these inputs replaced or added, and with these directives, which win over the sheet's.
 
-        An input is a number in the variable's unit, or a text with a unit of its own, such as "2 in".
+        An input is a number in the variable's unit, or a text with a unit of its own, such as "2 in". Arrays of
+        one length give a row for each element. `guess` may be an earlier Solution.
         With a `method`, `scipy.optimize.root` alone solves each nonlinear block, from the guesses or else from 1.
         Raises WorksheetError if the sheet is not solved at every row. Ctrl-C in a study raises KeyboardInterrupt as
         usual, with the finished rows as its `values`.
@@ -65,11 +71,9 @@ class Worksheet:
             raise ValueError(f'method must be "hybr" or "lm", not {method!r:.60}')
         if inputs is not None and not hasattr(inputs, "items"):
             raise TypeError(f'inputs must be a mapping, such as {{"h": 200}}, not {inputs!r:.60}')
-        with_units = {name: value for name, value in (inputs or {}).items() if _has_unit(value)}
-        given = dict(_given({name: value for name, value in (inputs or {}).items() if name not in with_units}))
-        assignments = tuple(f"{name} = {value}" for name, value in with_units.items())
-        flags = tuple(_flags(directives))
-        results = run(self._compiled, Request(given, flags, all_roots, int(jobs), scheduler, method, assignments))
+        starts = _starts(directives.pop("guess")) if isinstance(directives.get("guess"), Solution) else {}
+        request = Request({}, tuple(_flags(directives)), all_roots, int(jobs), scheduler, method, starts=starts)
+        results = run(self._compiled, _with_inputs(request, inputs or {}))
         if any(message.code == "interrupted" for message in results.messages):
             # Not a WorksheetError, which a loop over many sheets would catch and carry on past.
             interrupt = KeyboardInterrupt()
@@ -118,7 +122,7 @@ def load(path: str | os.PathLike[str]) -> Worksheet:
     return Worksheet(read_text(file), name=str(file), folder=file.parent)
 
 
-def solve(text: str, inputs: Mapping[str, float | str] | None = None, **options: Any) -> Solution:
+def solve(text: str, inputs: Inputs | None = None, **options: Any) -> Solution:
     """Solves a worksheet given as text. The options are those of `Worksheet.solve`."""
     return Worksheet(text).solve(inputs, **options)
 
@@ -128,7 +132,7 @@ def compiled_of(worksheet: Worksheet) -> Compiled:
     return worksheet._compiled
 
 
-def _flags(directives: Mapping[str, Directives]) -> Iterator[tuple[str, str]]:
+def _flags(directives: Mapping[str, object]) -> Iterator[tuple[str, str]]:
     keywords = [record.keyword for record in options()]
     if unknown := [keyword for keyword in directives if keyword not in keywords]:
         raise TypeError(f"Worksheet.solve() got an unexpected keyword argument {unknown[0]!r}")
@@ -140,16 +144,53 @@ def _flags(directives: Mapping[str, Directives]) -> Iterator[tuple[str, str]]:
             yield keyword, text
 
 
-def _has_unit(value: object) -> bool:
-    return isinstance(value, str) and _NUMBER_AND_UNIT.match(value) is not None
+def _starts(solution: Any) -> dict[str, Any]:
+    """Those of a study are its last row."""
+    is_study = results_of(solution).is_study
+    return {
+        name: value[-1] if is_study else value
+        for name, value in solution.items()
+        if name not in results_of(solution).labels
+    }
 
 
-def _given(inputs: Mapping[str, Any]) -> Iterator[tuple[str, float]]:
+def _with_inputs(request: Request, inputs: Inputs) -> Request:
+    given, assignments, columns = {}, [], {}
     for name, value in inputs.items():
-        try:
-            is_finite = math.isfinite(value)
-        except (TypeError, OverflowError):
-            is_finite = False
-        if not is_finite:
-            fail("input", f"the value for {name} must be a finite number, not {value!r:.60}", names=[name])
-        yield input_name(name), float(value)
+        if isinstance(value, str) and _NUMBER_AND_UNIT.match(value):
+            assignments.append(f"{name} = {value}")
+        elif _is_array(value):
+            columns[input_name(name)] = _column(name, value)
+        else:
+            given[input_name(name)] = _number(name, value)
+    if len(set(map(len, columns.values()))) > 1:
+        lengths = listing([f"{name} has {len(values):,}" for name, values in columns.items()])
+        fail("input", f"arrays of inputs must be of one length, and {lengths}", names=columns)
+    return replace(request, given=given, assignments=tuple(assignments), columns=columns)
+
+
+def _is_array(value: Any) -> bool:
+    is_scalar = isinstance(value, str | bytes | Mapping) or getattr(value, "shape", None) == ()
+    return not is_scalar and isinstance(value, Collection)
+
+
+def _column(name: str, values: Collection[Any]) -> Floats:
+    if not 0 < len(values) <= limits.STUDY_ROWS:
+        fail(
+            "input",
+            f"the array for {name} has {len(values):,} values, and takes 1 to {limits.STUDY_ROWS:,}",
+            names=[name],
+        )
+    if isinstance(values, np.ndarray) and values.ndim == 1 and values.dtype.kind in "fiu" and np.isfinite(values).all():
+        return values.astype(float)
+    return np.array([_number(name, value) for value in values])
+
+
+def _number(name: str, value: Any) -> float:
+    try:
+        is_finite = math.isfinite(value)
+    except (TypeError, OverflowError):
+        is_finite = False
+    if not is_finite:
+        fail("input", f"the value for {name} must be a finite number, not {value!r:.60}", names=[name])
+    return float(value)

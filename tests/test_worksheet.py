@@ -81,7 +81,7 @@ def test_a_missing_file(tmp_path):
         ihtlike.load(tmp_path / "absent.iht")
 
 
-@pytest.mark.parametrize("value", [float("nan"), float("inf"), "3", None, 10**400, 1j, [1, 2], np.array([1.0, 2.0])])
+@pytest.mark.parametrize("value", [float("nan"), float("inf"), "3", None, 10**400, 1j, [1, "2"], {1: 2}])
 def test_an_input_must_be_a_finite_number(value):
     assert codes(failure("a = 1", {"a": value})) == ["input"]
 

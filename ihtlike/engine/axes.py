@@ -125,7 +125,7 @@ def _check_count(setting: Setting[Directive], count: float) -> None:
         fail("limit", text, setting.span(), help="take a longer step, or fewer points")
 
 
-def check_size(setting: Setting[Directive], rows: int, variables: int) -> None:
+def check_size(setting: Setting[Directive] | None, rows: int, variables: int) -> None:
     if rows > limits.STUDY_ROWS:
         text = f"the study has {rows:,} rows, and the limit is {limits.STUDY_ROWS:,}"
     elif rows * variables > limits.STUDY_VALUES:
@@ -134,4 +134,6 @@ def check_size(setting: Setting[Directive], rows: int, variables: int) -> None:
         )
     else:
         return
+    if setting is None:
+        fail("limit", text, help="solve the rows in several lots")
     fail("limit", text, setting.span(), help="take a longer step, or fewer points")

@@ -1,6 +1,6 @@
 """The checks of directives that several problems share."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from ihtlike.engine.axes import check_size, swept_axis
 from ihtlike.engine.compiled import Built
@@ -12,11 +12,11 @@ from ihtlike.numerics.minpack import MOST_UNKNOWNS
 from ihtlike.solver.plan import Plan
 
 
-def first_row(study: Study) -> tuple[dict[str, float], int]:
+def first_row(study: Study, fixed: Mapping[str, float]) -> tuple[dict[str, float], int]:
     """Its inputs, and the number of points swept. The last stands in if the first makes no model, as N = 0 may not."""
     problems = []
     for end in (0, -1):
-        given, count = dict(study.request.given), 1
+        given, count = dict(fixed), 1
         for at, name in enumerate(study.swept):
             values = swept_axis(study, at, study.early(given)).values
             given[name], count = float(values[end]), count * len(values)

@@ -10,26 +10,14 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from ihtlike.arrays import Bools, Floats, Ints, all_in_row, leading
-from ihtlike.diagnosis.places import readings_apart
-from ihtlike.engine.point_solver import PointSolver
+from ihtlike.arrays import Bools, Floats, Ints, leading
+from ihtlike.engine.branches import JUMP, OF_PEAK, is_on_branch, other_root
+from ihtlike.engine.point_solver import PointResult, PointSolver
 from ihtlike.engine.rows import FAILED, UNTRIED, Rows
-from ihtlike.messages import Message, warning
-from ihtlike.numerics.tolerances import TINY
-from ihtlike.solver.plan import Plan
 
 _Result = TypeVar("_Result")
 # Yields points with their starts, and is sent their values and which were solved.
 Steps = Generator[tuple[Floats, Floats], tuple[Floats, Bools], _Result]
-
-JUMP = "the branch followed so far has ended, and {0} jumps from {1} to {2}"
-
-# A root is on the predicted branch if it misses the prediction by no more than the sum of three allowances: a share
-# of its own move, a share of its size, and a share of the largest move. The last is for an unknown at its own maximum,
-# which hardly moves while the others do. Neighbouring eigenvalues differ by more than the cap.
-_OF_OWN_MOVE, _OF_SIZE, _OF_LARGEST_MOVE, _LARGEST_MISS = 0.25, 1e-3, 0.03, 0.1
-# An unknown that passes through zero is measured by these shares of its earlier peak, and of the largest unknown.
-_OF_PEAK, _OF_LARGEST = 1e-3, 1e-9
 
 # Step-size control, in fractions of the way from one row to the next.
 _FIRST_STEP, _SHORTEST_STEP, _NEARLY_THERE = 1e-3, 2e-5, 0.999
@@ -55,6 +43,12 @@ class SearchBudget:
     spent: float = 0.0
     # The latest solution on any line, as a start where a line has none of its own.
     latest: Floats | None = None
+
+    def count(self, found: PointResult, solver: PointSolver) -> None:
+        if found.reason:
+            self.spent += 1.0 if found.search_failed or solver.is_sparse else _QUICK_FAILURE
+        else:
+            self.latest = found.values
 
 
 class _BranchEnd(NamedTuple):
@@ -90,17 +84,6 @@ def run_together(solver: PointSolver, lines: Sequence[Steps[None]]) -> None:
                 asked[line] = line.send((values[:, part], is_solved[part]))
             except StopIteration:
                 del asked[line]
-
-
-def is_as_predicted(
-    values: Floats, predicted: Floats, before: Floats, peaks: Floats | float = 0.0, leniency: float = 1.0
-) -> Bools:
-    """For each column, whether a root is where the prediction put it, relative to its move since `before`."""
-    sizes = np.maximum(np.abs(values), np.abs(before)) + _OF_PEAK * peaks
-    sizes += _OF_LARGEST * sizes.max(axis=0, initial=0) + TINY
-    misses, moves = np.abs(values - predicted) / sizes, np.abs(values - before) / sizes
-    allowed = _OF_OWN_MOVE * moves + _OF_SIZE + _OF_LARGEST_MOVE * moves.max(axis=0, initial=0)
-    return all_in_row((misses <= leniency * np.minimum(allowed, _LARGEST_MISS)).T)
 
 
 class Continuation:
@@ -163,7 +146,7 @@ class Continuation:
             # Each row is judged by the slope of the two before it.
             path, gaps = np.concatenate([here, values], axis=1)[nonlinear], np.diff(places)
             slopes = np.concatenate([slope[nonlinear], np.diff(path) / np.where(gaps == 0, np.inf, gaps)], axis=1)
-            is_smooth = is_as_predicted(path[:, 1:], path[:, :-1] + slopes[:, :-1] * gaps, path[:, :-1], self._peaks)
+            is_smooth = is_on_branch(path[:, 1:], path[:, :-1] + slopes[:, :-1] * gaps, path[:, :-1], self._peaks)
             reached = leading(is_solved & is_smooth)
             points = rows.points[:, [row, *ahead[:reached].tolist()]]
             if reached := (yield from self._confirm(points, np.concatenate([here, values[:, :reached]], axis=1))):
@@ -182,7 +165,7 @@ class Continuation:
         Where roots lie thick, as eigenvalues do, a long step finds one near any prediction, but not with its slope.
         """
         path = values[self.solver.nonlinear]
-        is_short = is_as_predicted(path[:, 1:], path[:, 1:] + _LONG_STEP * np.diff(path), path[:, 1:], self._peaks)
+        is_short = is_on_branch(path[:, 1:], path[:, 1:] + _LONG_STEP * np.diff(path), path[:, 1:], self._peaks)
         long = np.flatnonzero(~is_short)
         holds = np.ones(path.shape[1] - 1, dtype=bool)
         if len(long):
@@ -192,7 +175,7 @@ class Continuation:
             )
             ends = path[:, long + 1]
             predicted = ends + (back[self.solver.nonlinear] - ends) / _FIRST_STEP
-            holds[long] = is_solved & is_as_predicted(path[:, long], predicted, ends, self._peaks, _TANGENT_LENIENCY)
+            holds[long] = is_solved & is_on_branch(path[:, long], predicted, ends, self._peaks, _TANGENT_LENIENCY)
         return leading(holds)
 
     def _take_small_steps(self, row: int, target: int) -> Steps[bool]:
@@ -208,7 +191,7 @@ class Continuation:
             values, is_solved = yield points[:, 1:], predicted
             if self._slope is None:
                 predicted = values + _FIRST_MISS * (here - values)
-            is_smooth = is_as_predicted(values[nonlinear], predicted[nonlinear], here[nonlinear], self._peaks)[0]
+            is_smooth = is_on_branch(values[nonlinear], predicted[nonlinear], here[nonlinear], self._peaks)[0]
             if is_solved[0] and is_smooth and (yield from self._confirm(points, np.hstack([here, values]))):
                 growth = _FIRST_GROWTH if self._slope is None else _GROWTH
                 self._slope = (values - here) / (gap * (fraction - done) or np.inf)
@@ -228,7 +211,7 @@ class Continuation:
         has_vanished = np.abs(here[:, 0]) < _VANISHED * np.abs(self.rows.values[:, row])
         found = self.solver.search(self.rows.points[:, target], np.where(has_vanished, 0.0, here[:, 0]))
         values, start = found.values[nonlinear, None], self.rows.values[nonlinear, row, None]
-        if found.reason or not is_as_predicted(values, here[nonlinear], start, np.abs(start) / _OF_PEAK)[0]:
+        if found.reason or not is_on_branch(values, here[nonlinear], start, np.abs(start) / OF_PEAK)[0]:
             return False
         self._record(np.array([target]), found.values[:, None], row)
         return True
@@ -267,11 +250,8 @@ class Continuation:
     def _search(self, row: int) -> bool:
         found = self.solver.search(self.rows.points[:, row])
         self.rows.record(row, found)
-        if found.reason:
-            self.budget.spent += 1.0 if found.search_failed or self.solver.is_sparse else _QUICK_FAILURE
-            return False
-        self.budget.latest = found.values
-        return True
+        self.budget.count(found, self.solver)
+        return not found.reason
 
     def _note_jump(self, row: int, end: _BranchEnd) -> Steps[None]:
         """Warns of a change of branch. A step in an `if` leaves one root, and a singular point is on no one branch."""
@@ -284,15 +264,3 @@ class Continuation:
             landing = values[:, 1] if is_solved[1] else after[:, 0]
             note = other_root(solver.plan, solver.nonlinear, "branch-change", end.values[:, 0], landing, JUMP, advice)
             self.rows.note(row, note)
-
-
-def other_root(plan: Plan, unknowns: Ints, code: str, first: Floats, second: Floats, text: str, advice: str) -> Message:
-    """A warning about two solutions. The texts are filled with the name and values of the unknown that differs most."""
-    model = plan.model
-    gaps = np.abs(first - second)[unknowns] / ((np.abs(first) + np.abs(second))[unknowns] + TINY)
-    is_hidden = unknowns >= model.variables.visible
-    cell = int(unknowns[np.argmax(np.where(is_hidden, -1.0, gaps))])
-    name = model.variables.name(cell)
-    words = name, *readings_apart(model, name, first[cell], second[cell])
-    span = model.span(int(plan.equation_of[cell]))
-    return warning(code, text.format(*words), span, help=advice.format(*words), names=words[:1])

@@ -38,6 +38,10 @@ class Request:
     scheduler: str | None = None
     method: Method | None = None
     assignments: tuple[str, ...] = ()
+    # Inputs with a value for each row of a study, in their variables' units.
+    columns: Mapping[str, Floats] = field(default_factory=dict)
+    # Values to start the unknowns from, in their variables' units. An array is as `Table.array` gives it.
+    starts: Mapping[str, float | Floats] = field(default_factory=dict)
 
 
 class Study:
@@ -74,7 +78,15 @@ class Study:
         return EarlyValues(self.compiled.sheet, given)
 
     def hints(self, plan: Plan, early: EarlyValues) -> Hints:
-        return replace(self.settings.hints(plan, early), method=self.request.method)
+        hints, variables = self.settings.hints(plan, early), plan.model.variables
+        for name, start in self.request.starts.items():
+            layout, cell = variables.arrays.get(name), variables.cell(name)
+            if layout and np.shape(start) == layout.shape:
+                hints.guesses[layout.cells] = np.ravel(plan.model.sheet.unit_of(name).to_si(start))[layout.positions]
+            elif cell is not None and np.shape(start) == ():
+                hints.guesses[cell] = plan.model.sheet.unit_of(name).to_si(start)
+        hints.guesses[plan.is_given] = np.nan
+        return replace(hints, method=self.request.method)
 
     def transient_hints(self, plan: Plan, nonlinear: Ints, early: EarlyValues) -> Hints:
         """For an optimum, the bounds on results are about the last row. Those that choose a root always hold."""
@@ -98,6 +110,15 @@ class Study:
     def adjusted(self) -> list[str]:
         fitted = [self.fit.input_name(target) for target in self.fit.directive.fitted] if self.fit else []
         return list(dict.fromkeys([*self.found, *fitted]))
+
+    @property
+    def has_table(self) -> bool:
+        """Whether it is solved for each row of a table of inputs."""
+        return bool(self.request.columns)
+
+    @property
+    def has_rows(self) -> bool:
+        return bool(self.sweeps or self.has_table or self.transient or self.fit)
 
     def model_messages(self, built: Built) -> list[Message]:
         """The model's own messages. A given name that a directive uses is not unused."""
@@ -163,6 +184,7 @@ class Study:
             flag for flag in self.settings.every(Directive) if flag.is_flag and not flag.directive.needs_derivatives
         ]
         varied = {name for flag in flags for name in flag.varied_inputs()}
+        varied |= self.request.columns.keys()
         if setting.is_flag or name not in {*self.request.given, *varied}:
             return False
         text = (

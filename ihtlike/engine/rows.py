@@ -1,6 +1,6 @@
 """What a problem gives back: its rows, in SI, and what became of each."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -59,6 +59,8 @@ class Rows:
     variables: Variables = _NO_VARIABLES
     # The inputs that were set for all the rows, with those that the problem has found.
     given: Mapping[str, float] = field(default_factory=dict)
+    # Of a steady sheet, the inputs whose values the points are.
+    varied: Sequence[str] = ()
     # What the rows are listed by, slowest first, with a value for each row.
     axes: dict[str, Floats] = field(default_factory=dict)
     # These hold for all the rows.
@@ -70,6 +72,10 @@ class Rows:
     events: list[Event] = field(default_factory=list)
     # Values for each row that belong to no variable, such as the measurements of a fit.
     columns: dict[str, Floats] = field(default_factory=dict)
+    # The columns of a table of inputs, in its order, and the units of those that belong to no variable.
+    headings: dict[str, str] = field(default_factory=dict)
+    # For a column or an axis of texts, the texts that its values are the numbers of.
+    labels: dict[str, Sequence[str]] = field(default_factory=dict)
     # The point that the working is shown at.
     worked: Worked | None = None
     # Of a sheet that is solved once: the plan that the solver settled on.

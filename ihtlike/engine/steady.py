@@ -22,7 +22,9 @@ from ihtlike.messages import fail_unfinished
 from ihtlike.model.early import is_internal
 from ihtlike.solver.backtracking import solve
 from ihtlike.solver.hints import Hints
+from ihtlike.solver.outcome import Outcome
 from ihtlike.solver.plan import Plan
+from ihtlike.solver.warm_start import follow
 
 
 class Steady(Problem):
@@ -41,7 +43,11 @@ class Steady(Problem):
     def solve(self, given: Mapping[str, float]) -> Rows:
         built, all_roots = self.study.compiled.built(given), self.study.request.all_roots
         hints = self.study.hints(built.plan(), self.study.early(given))
-        outcome = solve(built.plan(), hints, built.cells(given), finds_all=all_roots)
+        plan, cells = built.plan(), built.cells(given)
+        is_warm = self.study.request.starts and not (all_roots or hints.method)
+        outcome = (_from_guesses(plan, hints, cells) if is_warm else None) or solve(
+            plan, hints, cells, finds_all=all_roots
+        )
         rows = Rows.untried(np.empty((0, 1)), built.model.variables.count)
         rows.solve(0, outcome.values)
         rows.variables, rows.given, rows.plan = built.model.variables, given, outcome.plan
@@ -56,10 +62,10 @@ class Steady(Problem):
         return SteadyEvaluator(self.study, given, names)
 
     def values_like(self, rows: Rows, given: Mapping[str, float]) -> Floats:
-        return self.varying(given, list(rows.axes)).solve(rows.points).values
+        return self.varying(given, rows.varied).solve(rows.points).values
 
     def spreads(self, rows: Rows, sizes: Mapping[str, Floats]) -> Spreads:
-        solver = self.study.point_solver(rows.given, list(rows.axes))
+        solver = self.study.point_solver(rows.given, rows.varied)
         inputs, moves = np.array([rows.variables.cell(name) for name in sizes]), np.array(list(sizes.values()))
         solved = np.flatnonzero(rows.is_solved) if rows.plan is None else np.array([0])
         spreads = np.full((len(sizes), *rows.values.shape), np.nan)
@@ -69,6 +75,12 @@ class Steady(Problem):
             for column, doubt in doubts.items():
                 rows.note(int(part[column]), doubt)
         return dict(zip(sizes, spreads, strict=True))
+
+
+def _from_guesses(plan: Plan, hints: Hints, cells: Floats) -> Outcome | None:
+    """Newton alone, as for a row of a sweep, where the guesses are a solution close by. None if that fails."""
+    solved, is_root = follow(plan, hints, cells[:, None].copy(), hints.guesses[:, None])
+    return Outcome(plan, solved[:, 0]) if is_root[0] else None
 
 
 def _check_steady(study: Study, plan: Plan) -> None:
@@ -91,25 +103,25 @@ class SteadyEvaluator(Evaluator):
     accuracy = EPSILON
 
     def __init__(self, study: Study, given: Mapping[str, float], names: Sequence[str]) -> None:
-        self._solver = solver = study.point_solver(given, names)
+        self.solver = solver = study.point_solver(given, names)
         self.names, self.plan, self.hints = names, solver.plan, solver.hints
         self.batch, self.needs_starts = solver.batch, bool(len(solver.nonlinear))
         self._linearisations: dict[object, Linearisation | None] = {}
 
     def solve(self, points: Floats, near: Floats | None = None) -> Rows:
-        rows = Rows.untried(points, self._solver.count)
+        rows = Rows.untried(points, self.solver.count)
         if near is not None:
-            values, is_solved = self._solver.follow(points, near)
+            values, is_solved = self.solver.follow(points, near)
             rows.solve(np.flatnonzero(is_solved), values[:, is_solved])
         elif len(rows):
-            rows.record(0, self._solver.search(points[:, 0]))
-        solve_line(self._solver, rows, np.arange(len(rows), dtype=float))
-        validate_rows(self._solver, rows)
+            rows.record(0, self.solver.search(points[:, 0]))
+        solve_line(self.solver, rows, np.arange(len(rows), dtype=float))
+        validate_rows(self.solver, rows)
         return rows
 
     def follow(self, points: Floats, starts: Floats) -> tuple[Floats, Bools]:
-        values, is_solved = self._solver.follow(points, starts)
-        return values, is_solved & is_in_range(self._solver, points, values)
+        values, is_solved = self.solver.follow(points, starts)
+        return values, is_solved & is_in_range(self.solver, points, values)
 
     def sensitivities(
         self, points: Floats, values: Floats, changes: Mapping[str, float], wanted: Ints | None = None
@@ -118,8 +130,8 @@ class SteadyEvaluator(Evaluator):
         slopes = np.zeros((len(inputs), *values.shape))
         slopes[np.arange(len(inputs)), inputs] = 1.0
         if linear := self._linearisation(inputs, wanted):
-            for part in self._solver.batches(points.shape[1]):
-                slopes[:, linear.unknowns, part] = linear.slopes(self._solver.cells(points[:, part], values[:, part]))
+            for part in self.solver.batches(points.shape[1]):
+                slopes[:, linear.unknowns, part] = linear.slopes(self.solver.cells(points[:, part], values[:, part]))
         return slopes
 
     def dependents(self, inputs: Ints) -> Bools:
@@ -127,12 +139,12 @@ class SteadyEvaluator(Evaluator):
 
     def without_bounds(self) -> Evaluator:
         free = copy(self)
-        free.hints = Hints.none(self._solver.count)
-        free._solver = replace(self._solver, hints=free.hints, hints_at=None)
+        free.hints = Hints.none(self.solver.count)
+        free.solver = replace(self.solver, hints=free.hints, hints_at=None)
         return free
 
     def agree(self, first: Floats, second: Floats) -> bool:
-        return bool(self._solver.agree(first[:, None], second[:, None])[0])
+        return bool(self.solver.agree(first[:, None], second[:, None])[0])
 
     def _linearisation(self, inputs: Ints, wanted: Ints | None) -> Linearisation | None:
         key = inputs.tobytes(), None if wanted is None else wanted.tobytes()

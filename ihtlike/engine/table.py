@@ -1,6 +1,6 @@
 """Everything that one solve or study produced, for `Solution` and the outputs to read."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -64,6 +64,10 @@ class Table:
     shares: dict[str, Floats] = field(default_factory=dict)
     mesh_error: Floats | None = None
     events: list[Event] = field(default_factory=list)
+    # The columns of a table of inputs, in its order, and the units of those that belong to no variable.
+    headings: Mapping[str, str] = field(default_factory=dict)
+    # For a variable that is text, the texts that its values are the numbers of.
+    labels: dict[str, Sequence[str]] = field(default_factory=dict)
     plots: list[PlotRequest] = field(default_factory=list)
     # The point that the working is shown at.
     worked: Worked | None = None
@@ -98,6 +102,11 @@ class Table:
         filled = np.full((*values.shape[1:], int(np.prod(layout.shape))), np.nan)
         filled[..., layout.positions] = values[layout.cells].T
         return filled.reshape(*values.shape[1:], *layout.shape)
+
+    def texts(self, name: str) -> list[str]:
+        """Those of a variable that has `labels`: one, or one for each row."""
+        numbers = np.atleast_1d(self.values[self.variables.cell(name)]).astype(int)
+        return [self.labels[name][number] for number in numbers.tolist()]
 
     def with_variables(self, extras: Mapping[str, Extra]) -> "Table":
         """The same with further variables, which have no uncertainty."""
@@ -149,7 +158,7 @@ class Table:
 
     def unit(self, name: str) -> str:
         """What the values of a scalar, an array or an element are in. Empty for a pure number, or if unknown."""
-        return self.plan.model.sheet.unit_of(name).text
+        return self.headings.get(name) or self.plan.model.sheet.unit_of(name).text
 
     def is_input(self, name: str) -> bool:
         cell = self.plan.model.variables.cell(name)

@@ -21,6 +21,7 @@ def tabulate(rows: Rows, plan: Plan) -> Table:
     shown = slice(rows.variables.visible), slice(None) if rows.axes else 0
     events = [replace(event, values=event.values[shown[0]]) for event in rows.events]
     table = Table(plan, rows.variables, rows.values[shown], messages, tuple(rows.axes), events=events)
+    table.headings, table.labels = rows.headings, dict(rows.labels)
     table.row_failures = wording.failures() if rows.axes else {}
     table.mesh_error = None if rows.mesh_error is None else rows.mesh_error[shown]
     if rows.spreads:
@@ -82,8 +83,13 @@ class _Wording:
         return list(kinds.values())[:_MOST_WARNINGS]
 
     def _where(self, row: int, axes: Sequence[str] | None = None) -> str:
-        values = {name: self._rows.axes[name][row] for name in (self._rows.axes if axes is None else axes)}
-        return ", ".join(f"{name} = {self._reading(name, float(value), 6)}" for name, value in values.items())
+        rows, readings = self._rows, []
+        for name in rows.axes if axes is None else axes:
+            value, labels = float(rows.axes[name][row]), rows.labels.get(name)
+            readings.append(
+                f'{name} = "{labels[int(value)]}"' if labels else f"{name} = {self._reading(name, value, 6)}"
+            )
+        return ", ".join(readings)
 
 
 def _at(where: str, text: str) -> str:

@@ -9,6 +9,7 @@ import numpy as np
 from ihtlike.arrays import Floats
 from ihtlike.engine.table import Table
 from ihtlike.messages import Message
+from ihtlike.output.events import event_objects
 from ihtlike.output.selection import Show, names_and_cells, select
 
 
@@ -18,8 +19,17 @@ def json_object(results: Table, show: Show = None) -> dict[str, Any]:
     if not results.is_study and not (is_found := np.isfinite(results.values[cells])).all():
         names, cells = [names[at] for at in np.flatnonzero(is_found).tolist()], cells[is_found]
     whole: dict[str, Any] = {"solved": results.is_solved, "values": _by_name(names, results.values[cells])}
+    for name in results.labels.keys() & names:
+        whole["values"][name] = results.texts(name) if results.is_study else results.texts(name)[0]
     if results.uncertainty is not None:
         whole["uncertainty"] = _by_name(names, results.uncertainty[cells])
+    if results.mesh_error is not None:
+        estimated = np.flatnonzero(
+            np.isfinite(results.mesh_error[cells]).any(axis=tuple(range(1, results.values.ndim)))
+        )
+        whole["mesh_error"] = _by_name([names[at] for at in estimated.tolist()], results.mesh_error[cells[estimated]])
+    if results.events:
+        whole["events"] = event_objects(results)
     if results.has_units:
         whole["units"] = {name: results.unit(name) for name in names}
     return whole | {"messages": list(map(message_object, results.messages))}

@@ -1,7 +1,7 @@
 """The results as one whole table at full precision, for CSV files and spreadsheets."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -20,40 +20,70 @@ _FIELDS_IN_A_BATCH = 100_000
 
 @dataclass(frozen=True)
 class Records:
-    """Each row is its name if there are `names`, then its `numbers`, then its unit and its remark, if any have one."""
+    """Each of the `columns` is numbers, or else texts."""
 
     header: list[str]
-    numbers: Floats
-    names: list[str] = field(default_factory=list)
-    remarks: list[str] = field(default_factory=list)
-    units: list[str] = field(default_factory=list)
+    columns: Sequence[Floats | Sequence[Field]]
+
+    def __len__(self) -> int:
+        return len(self.columns[0]) if self.columns else 0
 
     def batches(self) -> Iterator[Iterator[tuple[Field, ...]]]:
         """The rows, some thousands at a time, so that they are never all Python objects at once."""
-        step = max(1, _FIELDS_IN_A_BATCH // len(self.header))
-        for start in range(0, len(self.numbers), step):
-            progress.report("writing the table", start / len(self.numbers))
-            rows = slice(start, start + step)
-            columns = [self.names[rows], *with_gaps(self.numbers[rows].T), self.units[rows], self.remarks[rows]]
-            yield zip(*filter(None, columns), strict=True)
+        step = max(1, _FIELDS_IN_A_BATCH // max(len(self.header), 1))
+        for start in range(0, len(self), step):
+            progress.report("writing the table", start / len(self))
+            parts = (column[start : start + step] for column in self.columns)
+            yield zip(*(with_gaps(part) if isinstance(part, np.ndarray) else part for part in parts), strict=True)
 
 
 def records_of(results: Table, show: Show = None) -> Records:
     """A row for each variable, or for each row of a study."""
     chosen = select(results, show)
+    return _by_row(results, chosen) if results.is_study else _by_variable(results, chosen)
+
+
+def _by_variable(results: Table, chosen: list[Shown]) -> Records:
     names, cells = names_and_cells(chosen)
-    parts = [part[cells] for part in (results.values, results.uncertainty) if part is not None]
-    if not results.is_study:
-        units = list(map(results.unit, names)) if results.has_units else []
-        header = ["name", *["value", "uncertainty"][: len(parts)], *["unit"] * results.has_units, "description"]
-        return Records(header, np.stack(parts, axis=1), names, list(descriptions(results, chosen)), units)
-    header = [heading(name, results.unit(name)) for name in names]
-    header += [heading(f"u({name})", results.unit(name)) for name in names if results.uncertainty is not None]
-    numbers = np.concatenate(parts).T
-    if not results.row_failures:
-        return Records(header, numbers)
-    reasons = [printable(results.row_failures.get(row, "")) for row in range(len(numbers))]
-    return Records([*header, "failed because"], numbers, remarks=reasons)
+    columns: dict[str, Floats | Sequence[Field]] = {"name": names, "value": results.values[cells]}
+    if results.labels:
+        values = zip(names, with_gaps(results.values[cells]), strict=True)
+        columns["value"] = [printable(results.texts(name)[0]) if name in results.labels else at for name, at in values]
+    if results.uncertainty is not None:
+        columns["uncertainty"] = results.uncertainty[cells]
+    if results.has_units:
+        columns["unit"] = list(map(results.unit, names))
+    columns["description"] = list(descriptions(results, chosen))
+    # After the others, which programs may find by their places.
+    if results.mesh_error is not None:
+        columns["mesh error"] = results.mesh_error[cells]
+    columns |= {f"share of {source}": share[cells] for source, share in results.shares.items()}
+    return Records(list(columns), list(columns.values()))
+
+
+def _by_row(results: Table, chosen: list[Shown]) -> Records:
+    names, cells = names_and_cells(chosen)
+    header = [printable(heading(name, results.unit(name))) for name in names]
+    columns: list[Floats | Sequence[Field]] = list(results.values[cells])
+    for name in results.labels.keys() & names:
+        columns[names.index(name)] = list(map(printable, results.texts(name)))
+    of_numbers = [(name, cell) for name, cell in zip(names, cells.tolist(), strict=True) if name not in results.labels]
+    if results.uncertainty is not None:
+        header += [printable(heading(f"u({name})", results.unit(name))) for name, _ in of_numbers]
+        columns += [results.uncertainty[cell] for _, cell in of_numbers]
+    if results.row_failures:
+        header.append("failed because")
+        columns.append([printable(results.row_failures.get(row, "")) for row in range(results.values.shape[1])])
+    for name, cell in of_numbers:
+        if results.mesh_error is not None and np.isfinite(results.mesh_error[cell]).any():
+            header.append(heading(f"mesh_error({name})", results.unit(name)))
+            columns.append(results.mesh_error[cell])
+        # The spreads of a fit are along directions, which belong to no one input.
+        for source, share in results.shares.items():
+            if source not in (name, *results.chosen) and (share[cell] > 0).any():
+                header.append(f"share of {source} in {name}")
+                columns.append(share[cell])
+    return Records(header, columns)
 
 
 def descriptions(results: Table, chosen: Sequence[Shown]) -> Iterator[str]:

@@ -12,7 +12,7 @@ from ihtlike.engine.table import Table
 from ihtlike.messages import counted, printable
 from ihtlike.model.cells import ArrayLayout
 from ihtlike.output.selection import Show, Shown, select
-from ihtlike.output.values import format_uncertainty, format_value
+from ihtlike.output.values import format_error, format_uncertainty, format_value
 
 _LEAST_SHARE = 0.0005
 
@@ -32,6 +32,7 @@ class Row:
     uncertainty: str = ""
     shares: str = ""
     unit: str = ""
+    mesh_error: str = ""
 
     @property
     def numbers(self) -> str:
@@ -43,7 +44,8 @@ class Row:
 
     @property
     def remark(self) -> str:
-        return f"{self.comment} (variance: {self.shares})".lstrip() if self.shares else self.comment
+        asides = {"mesh error ": self.mesh_error, "variance: ": self.shares}
+        return " ".join([self.comment, *(f"({title}{text})" for title, text in asides.items() if text)]).lstrip()
 
 
 @dataclass(frozen=True)
@@ -55,10 +57,16 @@ class Column:
     values: Floats
     is_axis: bool = False
     unit: str = ""
+    # For a column of texts, the texts that its values are the numbers of.
+    labels: Sequence[str] = ()
 
     @property
     def heading(self) -> str:
         return heading(self.name, self.unit)
+
+    def text(self, row: int) -> str:
+        value = float(self.values[row])
+        return printable(self.labels[int(value)]) if self.labels else format_value(value)
 
 
 @dataclass
@@ -74,7 +82,7 @@ def table_of(results: Table, show: Show = None) -> Layout:
     """What was not determined is left out."""
     table = Layout()
     for shown in select(results, show):
-        if shown.name in results.axes or _varies(results, shown):
+        if shown.name in results.axes or shown.name in results.headings or _varies(results, shown):
             table.columns += _columns(results, shown)
         else:
             for row in _rows_of(results, shown):
@@ -100,11 +108,7 @@ def packed(rows: Sequence[Row], most_apart: int) -> Iterator[list[Row]]:
 def failure_texts(columns: Sequence[Column], failures: Mapping[int, str], most: int) -> Iterator[str]:
     """For the first rows of a study that failed: `at h = 50: the reason`."""
     for row in sorted(failures)[:most]:
-        point = (
-            f"{axis.name} = {format_value(float(axis.values[row]))} {axis.unit}".rstrip()
-            for axis in columns
-            if axis.is_axis
-        )
+        point = (f"{axis.name} = {axis.text(row)} {axis.unit}".rstrip() for axis in columns if axis.is_axis)
         yield f"at {', '.join(point)}: {printable(failures[row])}"
 
 
@@ -112,7 +116,10 @@ def _rows_of(results: Table, shown: Shown) -> Iterator[Row]:
     """The rows of a variable that has one value, or one for each element."""
     values, is_input = _steady(results.values[shown.cells]), _is_input(results, shown)
     unit = results.unit(shown.name)
-    if shown.layout is not None and shown.is_summarised and (is_found := ~np.isnan(values)).any():
+    if shown.name in results.labels:
+        text = printable(f'"{results.texts(shown.name)[0]}"')
+        yield Row(shown.name, text, printable(results.description(shown.name)), is_input=True)
+    elif shown.layout is not None and shown.is_summarised and (is_found := ~np.isnan(values)).any():
         extent = f"{format_value(float(np.nanmin(values)))} .. {format_value(float(np.nanmax(values)))}"
         count = counted(int(is_found.sum()), "value") + ("" if is_found.all() else f" of {len(values):,}")
         comment = printable(results.description(shown.name))
@@ -128,7 +135,12 @@ def _rows_of(results: Table, shown: Shown) -> Iterator[Row]:
         for name, cell, value in zip(shown.names(), shown.cells.tolist(), values.tolist(), strict=True):
             if not math.isnan(value):
                 comment = printable(results.description(name))
-                yield Row(name, format_value(value), comment, is_input, False, *_uncertainty(results, cell), unit)
+                error = (
+                    "" if results.mesh_error is None else format_error(float(_steady(results.mesh_error[[cell]])[0]))
+                )
+                yield Row(
+                    name, format_value(value), comment, is_input, False, *_uncertainty(results, cell), unit, error
+                )
 
 
 def _varies(results: Table, shown: Shown) -> bool:
@@ -157,9 +169,12 @@ def _columns(results: Table, shown: Shown) -> Iterator[Column]:
         yield Column(f"max({shown.name})", comment, np.fmax.reduce(values), unit=unit)
         return
     for name, cell in zip(shown.names(), shown.cells.tolist(), strict=True):
-        yield Column(name, printable(results.description(name)), results.values[cell], name in results.axes, unit)
+        comment, labels = printable(results.description(name)), results.labels.get(name, ())
+        yield Column(printable(name), comment, results.values[cell], name in results.axes, printable(unit), labels)
         if results.uncertainty is not None and (results.uncertainty[cell] > 0).any():
             yield Column(f"±{name}", "", results.uncertainty[cell], unit=unit)
+        if results.mesh_error is not None and (np.abs(results.mesh_error[cell]) > 0).any():
+            yield Column(f"mesh_error({name})", "", results.mesh_error[cell], unit=unit)
 
 
 def _is_input(results: Table, shown: Shown) -> bool:

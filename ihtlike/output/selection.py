@@ -35,7 +35,7 @@ class Shown:
 
 
 def select(results: Table, show: Show = None) -> list[Shown]:
-    """The chosen variables in natural order. What a study varied is always chosen, and comes first."""
+    """The chosen variables in natural order. What a study varied is always chosen, and comes first, before its data."""
     variables, patterns = results.variables, patterns_in(show)
     axes = {name: cell for name in results.axes if (cell := variables.cell(name)) is not None}
     is_chosen = np.full(variables.visible, not patterns)
@@ -53,7 +53,8 @@ def select(results: Table, show: Show = None) -> list[Shown]:
         if len(cells := layout.cells[is_chosen[layout.cells]]):
             is_summarised = len(cells) > _MOST_LISTED_ELEMENTS and not is_spelled_out[cells].all()
             chosen.append(Shown(name, cells, layout, is_summarised))
-    chosen.sort(key=lambda shown: natural_key(shown.name))
+    order = {name: at for at, name in enumerate(results.headings)}
+    chosen.sort(key=lambda shown: (order.get(shown.name, len(order)), natural_key(shown.name)))
     return [Shown(name, np.array([cell])) for name, cell in axes.items()] + chosen
 
 

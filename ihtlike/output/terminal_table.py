@@ -7,13 +7,14 @@ from itertools import groupby
 from ihtlike.engine.table import Table
 from ihtlike.messages import text_width
 from ihtlike.output.colour import Paint, uncoloured
+from ihtlike.output.events import event_text
 from ihtlike.output.rows import Column, Row, array_of, failure_texts, packed, table_of
 from ihtlike.output.selection import Show
-from ihtlike.output.values import format_value
 
 _MOST_STUDY_ROWS = 120
 _ROWS_AT_EACH_END = 15
 _MOST_REASONS = 3
+_MOST_EVENTS = 30
 _NARROWEST_COMMENT = 24
 _MOST_ELEMENTS_APART = 16
 _GAP = "  "
@@ -31,7 +32,16 @@ def results_text(results: Table, show: Show = None, width: int | None = None, pa
         sections.append(paint(advice, "aside"))
     if table.columns:
         sections.append(study_text(table.columns, results.row_failures, width, paint))
+    if results.events:
+        sections.append(events_text(results, paint))
     return "\n\n".join(sections)
+
+
+def events_text(results: Table, paint: Paint) -> str:
+    lines = [_GAP + event_text(results, event) for event in results.events[:_MOST_EVENTS]]
+    if left := len(results.events) - len(lines):
+        lines.append(paint(f"{_GAP}... and {left:,} more, which the JSON lists", "aside"))
+    return "\n".join([paint("Events", "heading"), *lines])
 
 
 def row_lines(
@@ -101,7 +111,7 @@ def study_text(columns: list[Column], failures: Mapping[int, str], width: int | 
 
 def _column_text(column: Column, rows: list[int]) -> list[str]:
     """The heading and the values, padded to one width."""
-    cells = [column.heading, *map(format_value, column.values[rows].tolist())]
+    cells = [column.heading, *map(column.text, rows)]
     width = max(map(text_width, cells))
     return [" " * (width - text_width(cell)) + cell for cell in cells]
 

@@ -19,3 +19,8 @@ def format_value(value: float, digits: int = 6) -> str:
 def format_uncertainty(value: float) -> str:
     """Empty for a value that is exact."""
     return format_value(value, 3) if value > 0 else ""
+
+
+def format_error(value: float) -> str:
+    """For an estimate, of which two digits are all that mean anything. Empty where there is none."""
+    return number(value, 2) if abs(value) > 0 else ""

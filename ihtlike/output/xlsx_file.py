@@ -11,13 +11,14 @@ from xlsxwriter.exceptions import FileCreateError
 
 from ihtlike.engine.table import Table
 from ihtlike.messages import fail, printable
+from ihtlike.output.events import event_text
 from ihtlike.output.records import Field, Records, descriptions, records_of
 from ihtlike.output.selection import Show, names_and_cells, select
 
-# What one of Excel's sheets can hold, less the header and the columns of text.
+# What one of Excel's sheets can hold, less the header.
 MOST_ROWS = 1_048_575
-MOST_COLUMNS = 16_382
-_PROSE_HEADINGS = ("description", "failed because", "message")
+MOST_COLUMNS = 16_384
+_PROSE_HEADINGS = ("description", "failed because", "message", "event")
 
 
 @dataclass(frozen=True)
@@ -56,21 +57,18 @@ def _sheets(results: Table, show: Show) -> Iterator[_Sheet]:
         chosen = select(results, show)
         described = zip(names_and_cells(chosen)[0], descriptions(results, chosen), strict=True)
         yield _Sheet("Variables", ["name", "description"], [[pair for pair in described if pair[1]]])
+    if results.events:
+        yield _Sheet("Events", ["event"], [[(event_text(results, event),) for event in results.events]])
     if results.messages:
         messages = [(message.severity, message.line, printable(message.text)) for message in results.messages]
         yield _Sheet("Messages", ["severity", "line", "message"], [messages])
 
 
 def _parts(records: Records) -> Iterator[Records]:
-    row_count, column_count = records.numbers.shape
-    first = int(bool(records.names))
-    for top in range(0, row_count or 1, MOST_ROWS):
-        for left in range(0, column_count or 1, MOST_COLUMNS):
-            rows, columns = slice(top, top + MOST_ROWS), slice(left, left + MOST_COLUMNS)
-            numbered = records.header[first : first + column_count][columns]
-            header = [*records.header[:first], *numbered, *records.header[first + column_count :]]
-            texts = records.names[rows], records.remarks[rows], records.units[rows]
-            yield Records(header, records.numbers[rows, columns], *texts)
+    for top in range(0, len(records) or 1, MOST_ROWS):
+        for left in range(0, len(records.columns) or 1, MOST_COLUMNS):
+            part = slice(left, left + MOST_COLUMNS)
+            yield Records(records.header[part], [column[top : top + MOST_ROWS] for column in records.columns[part]])
 
 
 def _add_sheet(book: Workbook, sheet: _Sheet) -> None:

@@ -21,7 +21,7 @@ class Uncertainty(Wrapper):
 
     def solve(self, given: Mapping[str, float]) -> Rows:
         rows = self.inner.solve(given)
-        swept = {name: values for name, values in rows.axes.items() if name in self.study.swept}
+        swept = dict(zip(rows.varied, rows.points, strict=False))
         governing, sheet = self._governing(rows.given), self.study.compiled.sheet
         stated = {at: at.values_over(at.directive.size, sheet, rows.given, swept) for at in set(governing.values())}
         sizes = {}

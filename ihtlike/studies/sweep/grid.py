@@ -15,11 +15,10 @@ import numpy as np
 from ihtlike.arrays import Floats, Ints
 from ihtlike.diagnosis.counting import too_few
 from ihtlike.engine.axes import Axis, grid_points, swept_axis
+from ihtlike.engine.branches import is_on_branch, other_root
 from ihtlike.engine.continuation import (
     Continuation,
     SearchBudget,
-    is_as_predicted,
-    other_root,
     run_together,
     solve_line,
 )
@@ -74,6 +73,7 @@ class Grid(Steady):
         variables = self.study.compiled.built(given).model.variables
         rows = Rows.untried(grid_points(axes), variables.count)
         rows.variables, rows.given, rows.axes = variables, given, dict(zip(self.together, rows.points, strict=True))
+        rows.varied = self.together
         # The workers take either whole grids or the lines of one.
         with Runner(self, is_local=not axes or len(axes) < len(self.study.swept)) as runner:
             growth = _Growth(runner, given, axes, rows)
@@ -85,18 +85,6 @@ class Grid(Steady):
             finally:
                 validate_rows(growth.solver, rows)
         return rows
-
-
-def swept_together(study: Study, given: Mapping[str, float]) -> list[str]:
-    """The inputs that a steady sheet can run through in one solve: those that no loop and no other range rests on."""
-    if study.transient or study.fit or study.choices():
-        return []
-    singly, earlier = set(study.compiled.built(given).model.structural), dict(study.request.given)
-    for at, name in enumerate(study.swept):
-        swept_axis(study, at, early := study.early(dict(earlier)))
-        singly |= early.consulted - {name}
-        earlier[name] = given[name]
-    return [name for name in study.swept if name not in singly]
 
 
 class _Growth:
@@ -278,11 +266,11 @@ def _fill(solver: PointSolver, line: Line) -> None:
     predicted[:, wide] = _interpolate(known, solved, firsts[wide], _STENCIL, places[wide])
     # Beside a kink a polynomial swings wide, and the straight line is the better start.
     farther = np.where(places - known[left] < known[left + 1] - places, solved[:, left + 1], solved[:, left])
-    predicted = np.where(is_as_predicted(predicted, straight, farther), predicted, straight)
+    predicted = np.where(is_on_branch(predicted, straight, farther), predicted, straight)
     starts = rows.values[:, between]
     starts[nonlinear] = predicted
     values, is_solved = solver.follow(rows.points[:, between], starts, is_interpolated=True)
-    is_solved &= is_as_predicted(values[nonlinear], predicted, farther)
+    is_solved &= is_on_branch(values[nonlinear], predicted, farther)
     rows.solve(between[is_solved], values[:, is_solved], anchors.branch[left[is_solved]])
 
 

@@ -30,8 +30,13 @@ def joined(placed: Sequence[tuple[Rows, Ints]], axes: Sequence[str], typical: Mo
         parts, tried, np.split(ranks, np.cumsum(list(map(len, tried)), dtype=int)), strict=False
     ):
         _enter(whole, places, part, own, *map_of[_layout(part.variables)])
-    for name, values in whole.axes.items():
-        whole.values[variables.cell(name)] = values
+    # Even a row that failed has its inputs.
+    for name, values in (whole.axes | whole.columns).items():
+        if (cell := variables.cell(name)) is None:
+            whole.columns[name] = values
+        else:
+            whole.values[cell] = values
+            whole.columns.pop(name, None)
     messages = (message for part in reversed(parts) for message in part.messages)
     whole.messages = list({(at.code, at.line, at.text if at.code in _OF_A_FIT else ""): at for at in messages}.values())
     whole.worked = _worked(parts, typical)

@@ -8,13 +8,14 @@ import numpy as np
 
 from ihtlike.arrays import Ints
 from ihtlike.engine.axes import Axis, check_size, grid_points, swept_axis
-from ihtlike.engine.checks import check_used, first_row
+from ihtlike.engine.checks import check_used
 from ihtlike.engine.compiled import Built
 from ihtlike.engine.problem import Problem, Typical, Wrapper
 from ihtlike.engine.request import Study
 from ihtlike.engine.rows import FAILED, Interrupted, Rows
 from ihtlike.messages import WorksheetError, counted, error, fail
 from ihtlike.studies.sweep.executors import Runner
+from ihtlike.studies.sweep.extent import Extent
 from ihtlike.studies.sweep.joining import joined
 
 # A factor that leads to no value that a sheet is likely to single out.
@@ -34,9 +35,9 @@ class _Part:
 class Sweep(Wrapper):
     """Solves a problem at each value of the swept inputs that it does not run through itself, if there are any."""
 
-    def __init__(self, inner: Problem, together: Sequence[str]) -> None:
+    def __init__(self, inner: Problem, extent: Extent) -> None:
         super().__init__(inner)
-        self._together = together
+        self._extent, self._together, self._table = extent, extent.together, extent.table
 
     def check(self, given: Mapping[str, float]) -> Typical:
         study, built = self.study, self.study.compiled.built(given)
@@ -46,12 +47,12 @@ class Sweep(Wrapper):
             _check_free(study, given, built)
         typical = self.inner.check(given)
         own = [len(axis.values) for axis in ([] if self._together else self.inner.axes(given))]
-        self._check_size(first_row(study)[1] * math.prod(own), 1)
+        self._check_size(self._extent.count * math.prod(own), 1)
         return typical
 
     def solve(self, given: Mapping[str, float]) -> Rows:
         """Ctrl-C gives the finished rows, with an error whose code is "interrupted"."""
-        model = self.study.compiled.built(first_row(self.study)[0]).model
+        model = self.study.compiled.built(self._extent.first).model
         parts, count = [], 0
         for part in self._parts({}, given, 0):
             count += math.prod(len(axis.values) for axis in part.axes)
@@ -62,8 +63,12 @@ class Sweep(Wrapper):
             self._solve_parts(parts, count)
         except KeyboardInterrupt:
             is_interrupted = True
-        axes = list(dict.fromkeys([*self.study.swept, *(axis.name for axis in parts[0].axes)]))
-        rows = joined([_placed(part, part.rows, axes) for part in parts if part.rows], axes, model)
+        table = self._table
+        listed = [*self.study.swept, *([table.axis.name] if table else []), *(axis.name for axis in parts[0].axes)]
+        axes = list(dict.fromkeys(listed))
+        rows = joined([self._placed(part, part.rows, axes) for part in parts if part.rows], axes, model)
+        if table:
+            rows.messages[:0], rows.headings, rows.labels = table.messages, table.headings, table.labels
         if is_interrupted:
             text = f"interrupted after {len(rows):,} of {counted(count, 'row')}; the finished rows are kept"
             rows.messages.insert(0, error("interrupted", text))
@@ -72,7 +77,7 @@ class Sweep(Wrapper):
     def _parts(self, place: dict[str, int], given: Mapping[str, float], at: int) -> Iterator[_Part]:
         """Every part that begins with these values of the first `at` swept inputs."""
         if at == len(self.study.sweeps):
-            yield _Part(place, given, self.inner.axes(given))
+            yield from self._parts_of_table(place, given)
             return
         if self.study.swept[at] in self._together:
             yield from self._parts(place, given, at + 1)
@@ -80,6 +85,14 @@ class Sweep(Wrapper):
         axis = swept_axis(self.study, at, self.study.early(given))
         for index, value in enumerate(axis.values.tolist()):
             yield from self._parts(place | {axis.name: index}, {**given, axis.name: value}, at + 1)
+
+    def _parts_of_table(self, place: dict[str, int], given: Mapping[str, float]) -> Iterator[_Part]:
+        if self._table is None or self._together:
+            yield _Part(place, given, self.inner.axes(given))
+            return
+        for index in range(len(self._table)):
+            own = {**given, **self._table.row(index)}
+            yield _Part(place | {self._table.axis.name: index}, own, self.inner.axes(own))
 
     def _solve_parts(self, parts: list[_Part], count: int) -> None:
         if len(parts) == 1:
@@ -93,8 +106,22 @@ class Sweep(Wrapper):
             for at, rows in runner.map(_solve_among_others, [(part,) for part in parts], f"solving {count:,} rows"):
                 parts[at].rows = rows
 
+    def _placed(self, part: _Part, rows: Rows, axes: Sequence[str]) -> tuple[Rows, Ints]:
+        """Its rows with a value on every axis and in every column of the table, and their places on the axes."""
+        # A run that stops early has fewer rows than were planned.
+        lengths = [len(rows)] if len(part.axes) == 1 else [len(axis.values) for axis in part.axes]
+        places = dict(zip(rows.axes, np.indices(lengths).reshape(len(lengths), len(rows)), strict=True))
+        places |= {name: np.full(len(rows), index) for name, index in part.place.items()}
+        values = {name: np.full(len(rows), part.given[name]) for name in part.place if name in part.given} | rows.axes
+        if table := self._table:
+            at = places[table.axis.name]
+            values[table.axis.name] = table.axis.values[at]
+            rows.columns |= {name: column[at] for name, column in (table.inputs | table.carried).items()}
+        rows.axes = {name: values[name] for name in axes}
+        return rows, np.array([places[name] for name in axes])
+
     def _check_size(self, rows: int, variables: int) -> None:
-        check_size(self.study.fit or self.study.transient or self.study.sweeps[-1], rows, variables)
+        check_size(self.study.fit or self.study.transient or next(reversed(self.study.sweeps), None), rows, variables)
 
 
 def _solve_among_others(problem: Problem, part: _Part) -> Rows:
@@ -106,15 +133,6 @@ def _solve_among_others(problem: Problem, part: _Part) -> Rows:
         rows.axes = dict(zip((axis.name for axis in part.axes), rows.points, strict=True))
         rows.state[:], rows.reasons = FAILED, dict.fromkeys(range(len(rows)), fault.messages[0])
         return rows
-
-
-def _placed(part: _Part, rows: Rows, axes: Sequence[str]) -> tuple[Rows, Ints]:
-    """Its rows with a value on every axis, and the place of each on every axis."""
-    # A run that stops early has fewer rows than were planned.
-    lengths = [len(rows)] if len(part.axes) == 1 else [len(axis.values) for axis in part.axes]
-    own = dict(zip(rows.axes, np.indices(lengths).reshape(len(lengths), len(rows)), strict=True))
-    rows.axes = {name: rows.axes[name] if name in own else np.full(len(rows), part.given[name]) for name in axes}
-    return rows, np.array([own[name] if name in own else np.full(len(rows), part.place[name]) for name in axes])
 
 
 def _check_free(study: Study, given: Mapping[str, float], built: Built) -> None:

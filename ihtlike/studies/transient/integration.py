@@ -6,7 +6,7 @@ import numpy as np
 
 from ihtlike import progress
 from ihtlike.arrays import Floats
-from ihtlike.engine.continuation import JUMP, other_root
+from ihtlike.engine.branches import JUMP, other_root
 from ihtlike.engine.point_solver import PointResult, PointSolver
 from ihtlike.engine.row_validation import StepValidation
 from ihtlike.messages import Message, warning

@@ -9,7 +9,6 @@ from ihtlike.messages import counted
 from ihtlike.output.charts.labels import unit_in, unit_of
 from ihtlike.output.rows import Column, Layout, Row, array_of, table_of
 from ihtlike.output.selection import patterns_in, select
-from ihtlike.output.values import format_value
 from ihtlike.ui.web.grids import grid_object, is_grid
 
 _PAGE_ROWS = 200
@@ -108,7 +107,7 @@ def _study(
         ],
         "rows": [
             {
-                "values": [format_value(float(column.values[row])) for column in columns],
+                "values": [column.text(row) for column in columns],
                 "failure": results.row_failures.get(row, ""),
             }
             for row in shown
