@@ -11,8 +11,9 @@ from functools import cached_property
 import numpy as np
 
 from ihtlike.arrays import Bools, Ints
+from ihtlike.diagnosis.nodes import balanced_nodes
 from ihtlike.diagnosis.places import in_line_order, line_of
-from ihtlike.diagnosis.typos import likely_meant, outside_its_series
+from ihtlike.diagnosis.typos import likely_meant, outside_its_series, spelt_alike
 from ihtlike.messages import Fix, Span, replacing
 from ihtlike.solver.plan import Plan
 
@@ -38,10 +39,15 @@ class Usage:
 
     @cached_property
     def has_own_equation(self) -> Bools:
-        subjects = self.plan.subjects(self.plan.under_equations)
+        nodes = balanced_nodes(self.plan)
+        subjects = np.where(nodes >= 0, nodes, self.plan.subjects(self.plan.under_equations))
         is_own = self.setters >= 0
         is_own[subjects[subjects >= 0]] = True
         return is_own
+
+    @cached_property
+    def twins(self) -> dict[str, str]:
+        return spelt_alike(self.variables.scalars)
 
     def equations_with(self, cell: int) -> Ints:
         pointers = self._by_variable.indptr
@@ -122,6 +128,27 @@ def other_spelling(usage: Usage, cell: int) -> Advice | None:
     return Advice(f"{other} {where}. Is {name} the same variable?", usage.rewriting(cell, other))
 
 
+def other_capitals(usage: Usage, cell: int) -> Advice | None:
+    """`Q` on one line of a sheet that has `q` on others. Of two that each stand once, the later is the slip."""
+    name, model = usage.variables.name(cell), usage.model
+    other = usage.twins.get(name, "")
+    if (twin := usage.variables.cell(other)) is None or usage.counts[cell] != 1 or not usage.counts[twin]:
+        return None
+    own_line, its_line = (line_of(model, usage.first_equation_with(at)) for at in (cell, twin))
+    is_rarer = usage.counts[twin] > 1 or its_line < own_line
+    # With t = 60 in use, a result T is no slip. Nor is a pair that one equation relates, or whose units differ.
+    is_settled = twin not in usage.plan.undetermined and usage.counts[twin] > 1
+    if not is_rarer or (is_settled and (usage.has_own_equation[cell] or usage.plan.is_given[twin])):
+        return None
+    if usage.plan.is_given[cell] and twin not in usage.plan.undetermined:
+        return None
+    if usage.first_equation_with(cell) in usage.equations_with(twin):
+        return None
+    if model.sheet.unit_of(name).dimension != model.sheet.unit_of(other).dimension:
+        return None
+    return Advice(f"{other} is used on line {its_line}. Is {name} the same variable?", usage.rewriting(cell, other))
+
+
 def product_run_together(usage: Usage, cell: int) -> Advice | None:
     """`hP` in a sheet that has h and P, one of which would otherwise go unused."""
     name = usage.variables.name(cell)
@@ -148,7 +175,7 @@ def index_off_by_one(usage: Usage, cell: int) -> Advice | None:
     layout = usage.variables.array_of(cell)
     assert layout is not None
     others = layout.cells[(usage.counts[layout.cells] > 1) | (usage.setters[layout.cells] >= 0)]
-    if usage.counts[cell] != 1 or not len(others):
+    if usage.counts[cell] != 1 or usage.has_own_equation[cell] or not len(others):
         return None
     indices, own = layout.indices(others - layout.first), layout.indices(np.array([cell - layout.first]))
     low, high = indices.min(axis=0), indices.max(axis=0)
@@ -167,6 +194,7 @@ RULES: tuple[Rule, ...] = (
     derivative_as_a_quotient,
     beyond_its_series,
     other_spelling,
+    other_capitals,
     product_run_together,
 )
 RULES_FOR_ELEMENTS: tuple[Rule, ...] = (scalar_for_an_element, index_off_by_one)

@@ -5,8 +5,9 @@ from scipy.sparse import block_array
 from scipy.sparse.csgraph import connected_components
 
 from ihtlike.arrays import Floats, Ints, grouped
-from ihtlike.diagnosis.advice import Usage, advice_on, element_without_brackets
+from ihtlike.diagnosis.advice import Usage, advice_on, element_without_brackets, other_capitals
 from ihtlike.diagnosis.domain import find_undefined
+from ihtlike.diagnosis.nodes import sets_a_shared_node
 from ihtlike.diagnosis.places import (
     count_visible,
     describe_sides,
@@ -60,7 +61,8 @@ def too_many(plan: Plan, cells: Floats, conflicts: Ints) -> list[Message]:
     if len(conflicts) > len(messages):
         messages.append(Message("note", "more", f"{counted(len(conflicts), 'equation')} conflict in all"))
     is_known = plan.incidence[plan.extra] @ np.isnan(cells[: model.variables.count]) == 0
-    if (holding := np.setdiff1d(plan.extra[is_known], conflicts)).size:
+    holding = np.setdiff1d(plan.extra[is_known], conflicts)
+    if (holding := holding[~sets_a_shared_node(plan, holding)]).size:
         text = f"{counted(len(holding), 'equation')} more than needed, in agreement with the rest"
         spans = [model.span(equation, "follows from the others") for equation in in_line_order(model, holding, 3)]
         messages.append(warning("redundant", text, *spans, names=names_of(model, plan.variables_in(holding))))
@@ -119,6 +121,8 @@ def _shortage(usage: Usage, equations: Ints, variables: Ints) -> Message:
     # A name that has lost its brackets is used as often as the loop runs, and so ranks last.
     free = [cell for cell in visible[:_MOST_SUSPECTS].tolist() if element_without_brackets(usage, cell)] + free
     examined = [cell for cell in free or ranked[:_MOST_SUSPECTS].tolist() if usage.counts[cell]]
+    if not any(model.variables.name(cell) in usage.twins for cell in free):
+        examined = _miscapitalised(usage, visible) or examined
     slips = {cell: slip for cell in examined if (slip := advice_on(usage, cell))}
     suspects = list(dict.fromkeys([*slips, *free])) or ranked[:_MOST_SUSPECTS].tolist()
     shown = suspects[: max(1, min(3, len(slips) or missing + (len(free) > missing)))]
@@ -134,6 +138,12 @@ def _shortage(usage: Usage, equations: Ints, variables: Ints) -> Message:
     fixes = tuple(dict.fromkeys(fix for cell in shown if cell in slips for fix in slips[cell].fixes))
     spans = tuple(_first_use(usage, cell) for cell in shown if usage.counts[cell])
     return Message("error", "too-few-equations", text, spans, tuple(names), tuple(advice), fixes)
+
+
+def _miscapitalised(usage: Usage, undetermined: Ints) -> list[int]:
+    """Such a slip often has an equation of its own, as in `Q = 500`, and then it is another variable that lacks one."""
+    pairs = ([usage.variables.cell(name) or 0 for name in pair] for pair in usage.twins.items())
+    return [cell for cell, twin in pairs if np.isin([cell, twin], undetermined).any() and other_capitals(usage, cell)]
 
 
 def _to_add(usage: Usage, missing: int, suspects: list[int]) -> str:

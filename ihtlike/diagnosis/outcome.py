@@ -11,6 +11,7 @@ from ihtlike.diagnosis.multigrid import multigrid_notes
 from ihtlike.diagnosis.physical import physical_messages
 from ihtlike.diagnosis.ranges import range_messages
 from ihtlike.diagnosis.roots import root_messages
+from ihtlike.diagnosis.stability import stability_messages
 from ihtlike.messages import Message
 from ihtlike.solver.hints import Hints
 from ihtlike.solver.outcome import Outcome
@@ -38,7 +39,7 @@ def diagnose(outcome: Outcome, hints: Hints, *, lists_all_roots: bool = False) -
         about_values = [message for message in about_values if message.code != "unbalanced"]
     celsius = celsius_messages(plan, outcome.cells)
     messages += constants + about_values + celsius + root_messages(outcome, lists_all_roots)
-    return messages + multigrid_notes(outcome)
+    return messages + stability_messages(plan, outcome.cells) + multigrid_notes(outcome)
 
 
 def value_messages(plan: Plan, hints: Hints, cells: Floats) -> list[Message]:

@@ -1,6 +1,7 @@
 """Which other name a variable may be a slip for."""
 
 import re
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from difflib import get_close_matches
 
@@ -32,6 +33,15 @@ def likely_meant(name: str, others: Sequence[str], is_loose_end: Callable[[str],
         scores[other] = score + 2 * is_loose_end(other) + is_rare
     best = max(scores, key=lambda other: (scores[other], other), default=None)
     return best if best is not None and scores[best] >= 3 else None
+
+
+def spelt_alike(names: Sequence[str]) -> dict[str, str]:
+    """For each name that differs from just one other only in capitals and underscores, that other."""
+    groups = defaultdict(list)
+    for name in names:
+        groups[_folded(name)].append(name)
+    pairs = [group for group in groups.values() if len(group) == 2]
+    return {name: other for pair in pairs for name, other in (pair, pair[::-1])}
 
 
 def near_names(name: str, others: Sequence[str]) -> str:
