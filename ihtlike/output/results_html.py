@@ -1,12 +1,14 @@
 """Results, messages and plots as pieces of HTML, for the report and for notebooks."""
 
 import base64
+import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from html import escape
 from itertools import groupby
 from pathlib import Path
 
+from ihtlike import explanations
 from ihtlike.engine.table import Table
 from ihtlike.messages import Message, WorksheetError, counted, printable, rendered_lines
 from ihtlike.output.charts.chart import Chart, LineChart
@@ -41,9 +43,16 @@ def messages_html(messages: Sequence[Message]) -> str:
         spans = tuple(replace(span, file=Path(span.file).name) for span in message.spans)
         headline, *rest = (text_html(line) for _, line in rendered_lines(replace(message, spans=spans)))
         parts.append("\n".join([f'<pre class="message {message.severity}"><b>{headline}</b>', *rest]) + "</pre>")
+    parts += map(_explanation, explanations.codes_to_explain(messages[:_MOST_MESSAGES]))
     if len(messages) > _MOST_MESSAGES:
         parts.append(aside(f"Not shown: {counted(len(messages) - _MOST_MESSAGES, 'more message')}."))
     return "\n".join(parts)
+
+
+def _explanation(code: str) -> str:
+    """Folded away, since a page that needs no other file cannot link to the manual."""
+    words = re.sub("`([^`]*)`", r"<code>\1</code>", text_html(" ".join(explanations.meaning_and_remedy(code))))
+    return f'<details class="aside"><summary>About <code>{code}</code></summary>{words}</details>'
 
 
 def plots_html(results: Table) -> str:

@@ -7,12 +7,13 @@ import os
 import shutil
 import sys
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TextIO
 
 import click
 
+from ihtlike.explanations import codes_to_explain
 from ihtlike.messages import Message, fail
 from ihtlike.output.colour import Paint, coloured, message_text, uncoloured
 
@@ -45,6 +46,11 @@ class Console:
 
     def print_messages(self, messages: Iterable[Message]) -> None:
         self.print("\n\n".join(message_text(message, self.paint) for message in messages))
+
+    def print_messages_and_codes(self, messages: Sequence[Message]) -> None:
+        self.print_messages(messages)
+        if codes := codes_to_explain(messages):
+            self.print("\n" + self.paint(f"For more, run `ihtlike explain {' '.join(codes)}`.", "aside"))
 
 
 def prepare_streams() -> None:

@@ -29,7 +29,7 @@ def check_and_report(file: str, request: Request, with_jacobian: bool, as_json: 
         out.print(structure_text(structure, out.paint))
         if derivatives:
             out.print("\n" + derivatives_text(derivatives, out.paint))
-        Console(sys.stderr).print_messages(messages)
+        Console(sys.stderr).print_messages_and_codes(messages)
     return exit_status(messages)
 
 

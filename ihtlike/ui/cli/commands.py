@@ -9,6 +9,7 @@ from typing import Any
 import click
 
 import ihtlike
+from ihtlike import explanations
 from ihtlike.language.directives import options
 from ihtlike.messages import fail
 from ihtlike.ui.console import Console
@@ -195,6 +196,13 @@ def models(name: str) -> None:
     from ihtlike.output.reference import models_text
 
     Console(sys.stdout).print(models_text(name))
+
+
+@app.command()
+@click.argument("codes", metavar="[CODE]...", nargs=-1)
+def explain(codes: Texts) -> None:
+    """Say what a message's code means, with an example and its remedy."""
+    Console(sys.stdout).print("\n\n".join(map(explanations.plain_entry, codes)) or "\n".join(explanations.codes()))
 
 
 @app.command()

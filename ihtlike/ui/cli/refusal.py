@@ -13,5 +13,5 @@ def refuse(messages: Sequence[Message], as_json: bool) -> int:
 
         Console(sys.stdout).print(json_text(failure_object(messages)))
     else:
-        Console(sys.stderr).print_messages(messages)
+        Console(sys.stderr).print_messages_and_codes(messages)
     return exit_status(messages)

@@ -75,7 +75,7 @@ def solve_and_report(call: Invocation) -> int:
             out.print("\n" + statistics_text(log.reports(), out.paint))
         if results.messages and err.is_terminal:
             err.print(" ")
-        err.print_messages(results.messages)
+        err.print_messages_and_codes(results.messages)
         err.print("\n".join(printable(f"wrote {path}") for path in written))
     return exit_status(results.messages)
 
