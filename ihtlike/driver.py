@@ -45,7 +45,7 @@ def run(compiled: Compiled, request: Request) -> Table:
         given, plan = rows.given, rows.plan
     table = tabulate(rows, plan)
     table.chosen, table.remarks = (*study.choices(), *study.adjusted), study.settings.remarks()
-    table.origin = compiled, given
+    table.origin, table.study = (compiled, given), study
     table.messages += add_plots(study.settings, table, study.early(given))
     table.messages += [*study.model_messages(compiled.built(given)), *study.notes, *compiled.sheet.messages]
     table.messages[:0] = about_units

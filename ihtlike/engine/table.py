@@ -9,6 +9,7 @@ import numpy as np
 
 from ihtlike.arrays import Floats
 from ihtlike.engine.compiled import Compiled
+from ihtlike.engine.request import Study
 from ihtlike.engine.rows import Event, Worked
 from ihtlike.messages import Message
 from ihtlike.model.cells import ArrayLayout, Variables
@@ -79,6 +80,8 @@ class Table:
     remarks: dict[str, str] = field(default_factory=dict)
     # The sheet and the inputs that the plan's model was built from.
     origin: tuple[Compiled, Mapping[str, float]] | None = None
+    # What was asked, for the working to state.
+    study: Study | None = None
 
     def __getstate__(self) -> dict[str, Any]:
         """For pickle, with what the plan is made from in its place."""
