@@ -129,6 +129,10 @@ def _draw_lines(axes: Axes, chart: LineChart) -> None:
             ends = curve.y - curve.uncertainty, curve.y + curve.uncertainty
             axes.fill_between(curve.x, *ends, color=line.get_color(), alpha=0.2, linewidth=0)
             axes.set_title("shaded: ± one standard uncertainty", loc="right", fontsize="x-small")
+    for mark in chart.marks:
+        axes.axvline(mark.x, color="0.5", linewidth=0.7, linestyle=":")
+        words: dict[str, Any] = {"rotation": 90, "ha": "right", "va": "top", "fontsize": "x-small", "color": "0.35"}
+        axes.annotate(mark.label[:30], (mark.x, 0.99), xycoords=("data", "axes fraction"), **words, **_TEXT)
     # The axis covers the whole sweep, so that rows which failed at either end show as a gap too.
     swept = np.concatenate([curve.x for curve in chart.curves])
     axes.update_datalim([(np.nanmin(swept), 1), (np.nanmax(swept), 1)], updatey=False)

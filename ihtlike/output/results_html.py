@@ -15,7 +15,6 @@ from ihtlike.output.charts.chart import Chart, LineChart
 from ihtlike.output.charts.choice import charts_of
 from ihtlike.output.charts.families import spread
 from ihtlike.output.rows import Column, Row, array_of, failure_texts, heading, packed
-from ihtlike.output.values import format_value
 
 # The HTML for a variable, from its name.
 Symbols = Callable[[str], str]
@@ -128,7 +127,7 @@ def _study_table(results: Table, columns: list[Column], rows: list[int], symbol:
     )
     lines = [
         ('<tr class="failed">' if row in results.row_failures else "<tr>")
-        + "".join(f"<td>{format_value(float(column.values[row]))}</td>" for column in columns)
+        + "".join(f"<td>{text_html(column.text(row))}</td>" for column in columns)
         + "</tr>"
         for row in rows
     ]

@@ -11,11 +11,13 @@ import numpy as np
 from ihtlike.arrays import Bools, Floats
 from ihtlike.engine.table import Table
 from ihtlike.messages import number, text_width
-from ihtlike.output.charts.chart import Axis, Curve, LineChart, MapChart
+from ihtlike.output.charts.chart import Axis, Chart, Curve, LineChart, MapChart
 from ihtlike.output.charts.choice import charts_of
-from ihtlike.output.charts.geometry import points_worth_drawing
+from ihtlike.output.charts.geometry import points_worth_drawing, proportion
 
 _NARROWEST, _WIDEST = 30, 100
+# What the frame and its numbers take up, and the height of a character in widths.
+_RULER_COLUMNS, _RULER_LINES, _CELL_HEIGHT = 6, 3, 2
 _MARKS = "*ox+#@%=~&$^"
 # Of the terminal's 256 colours, ones that show on both dark and light backgrounds.
 _COLOURS = (33, 208, 35, 170, 178, 44, 160, 99, 244, 106, 130, 211)
@@ -33,14 +35,23 @@ def terminal_plots(results: Table, width: int | None, colour: bool) -> str:
     texts = []
     for chart in charts_of(results):
         with _DRAWING:
-            canvas = _Canvas(width, colour)
+            canvas = _Canvas(*_size(chart, width), colour)
             key = canvas.draw_lines(chart) if isinstance(chart, LineChart) else canvas.draw_map(chart)
             picture = canvas.lines()
         heading = chart.y.label if isinstance(chart, LineChart) else f"{chart.label}\n{chart.y.label}"
         above = [line for text in (chart.title, *heading.split("\n")) for line in textwrap.wrap(text, width)]
-        below = [line.center(width).rstrip() for line in textwrap.wrap(chart.x.label, width)]
+        below = [line.center(canvas.width).rstrip() for line in textwrap.wrap(chart.x.label, width)]
         texts.append("\n".join([*above, *picture, *below, *_flowed(key, width, colour)]))
     return "\n\n".join(texts)
+
+
+def _size(chart: Chart, width: int) -> tuple[int, int]:
+    """In columns and lines. A map keeps its shape."""
+    height = min(20, max(12, width // 4))
+    if (aspect := proportion(chart)) is None:
+        return width, height
+    columns = min(width - _RULER_COLUMNS, round((height - _RULER_LINES) * _CELL_HEIGHT / aspect))
+    return max(columns + _RULER_COLUMNS, _NARROWEST), round(columns * aspect / _CELL_HEIGHT) + _RULER_LINES
 
 
 # A mark, its colour and what it stands for.
@@ -50,14 +61,14 @@ _Key = list[tuple[str, int, str]]
 class _Canvas:
     """Everything is scaled to the unit square before plotext sees it, so that no magnitude can upset it."""
 
-    def __init__(self, width: int, colour: bool) -> None:
+    def __init__(self, width: int, height: int, colour: bool) -> None:
         import plotext
 
         self._plotext, self._figure, self._colour = plotext, plotext.figure, colour
-        self._width, self._height = width, min(20, max(12, width // 4))
+        self.width, self._height = width, height
         self._figure.clear()
         plotext.terminal.limit(False, False)
-        self._figure.plot_size(self._width, self._height)
+        self._figure.plot_size(self.width, self._height)
         self._figure.theme("colorless")
 
     def lines(self) -> list[str]:
@@ -86,11 +97,13 @@ class _Canvas:
                 if curve.label
                 else []
             )
+        times = ", ".join(number(mark.x) for mark in chart.marks)
+        key += [("", 0, f"events at {times}")] if times else []
         return key + ([("", 0, f"({chart.legend_title})")] if chart.legend_title else [])
 
     def draw_map(self, chart: MapChart) -> _Key:
         x, y = self._ruled("x", chart.x, chart.xs), self._ruled("y", chart.y, chart.ys)
-        across, up = (grid.ravel() for grid in np.mgrid[0 : 1 : 2j * self._width, 0 : 1 : 2j * self._height])
+        across, up = (grid.ravel() for grid in np.mgrid[0 : 1 : 2j * self.width, 0 : 1 : 2j * self._height])
         values = _sampled(x.scaled(chart.xs), y.scaled(chart.ys), chart.values, across, up)
         low, high = chart.limits
         edges = np.linspace(low, high, len(_SHADES) + 1 if high > low else 2)
@@ -109,7 +122,7 @@ class _Canvas:
 
     def _ruled(self, which: str, axis: Axis, values: Floats) -> "_Scale":
         scale = _Scale(axis, values)
-        ticks = scale.ticks(most=self._width // 11 if which == "x" else self._height // 3)
+        ticks = scale.ticks(most=self.width // 11 if which == "x" else self._height // 3)
         positions = scale.scaled(np.array(list(ticks), dtype=float))
         self._figure.ruler(which).lim(0, 1).ticks(positions.tolist(), list(ticks.values()))
         return scale

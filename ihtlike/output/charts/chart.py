@@ -38,6 +38,14 @@ class Curve:
     is_points: bool = False
 
 
+@dataclass(frozen=True)
+class Mark:
+    """An upright line, at the time of an event."""
+
+    x: float
+    label: str
+
+
 @dataclass(frozen=True, eq=False)
 class LineChart:
     x: Axis
@@ -45,6 +53,7 @@ class LineChart:
     curves: list[Curve]
     title: str = ""
     legend_title: str = ""
+    marks: tuple[Mark, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +61,7 @@ class MapChart:
     """`xs`, `ys` and `values` have one shape, with NaN in all three where there is no element.
 
     `limits` are the ends of the colour scale, which the maps of one study share. `is_to_scale` says that both
-    coordinates are lengths in one unit.
+    coordinates are lengths in one unit, or that both are indices.
     """
 
     x: Axis

@@ -11,12 +11,13 @@ from ihtlike.engine.table import AxisRequest, PlotRequest, Table
 from ihtlike.messages import Message, WorksheetError, fail, listing, printable
 from ihtlike.output.charts.chart import Axis, Chart, LineChart
 from ihtlike.output.charts.curves import LOG_LIMIT, curve_charts, named_points
-from ihtlike.output.charts.families import table, titled, varies
-from ihtlike.output.charts.fields import Field, default_coordinate, map_charts, profile_charts
+from ihtlike.output.charts.defaults import default_requests
+from ihtlike.output.charts.families import titled
+from ihtlike.output.charts.fields import Field, map_charts, profile_charts
 from ihtlike.output.charts.labels import unit_of
+from ihtlike.output.charts.runs import across_runs
 
 _MOST_CHARTS = 24
-_MOST_DEFAULT_CHARTS = 4
 _MOST_CANDIDATES = 200
 _LONGEST_TITLE = 200
 
@@ -28,9 +29,16 @@ def charts_of(results: Table) -> list[Chart]:
     return _drawable([chart for request in results.plots for chart in _charts(results, request)])
 
 
+def charts_for_report(results: Table) -> list[Chart]:
+    """The same, or the default ones if the sheet names no plot."""
+    return _drawable(
+        [chart for asked in results.plots or default_requests(results) for chart in _charts(results, asked)]
+    )
+
+
 def charts_for_figure(results: Table) -> list[Chart]:
     """At least one chart, or else a WorksheetError that says why there is none."""
-    requests = results.plots or _default_requests(results)
+    requests = results.plots or default_requests(results)
     if not requests and results.is_solved:
         advice = "sweep an input, as in `//@ explore h = 10 .. 100 step 10`, and choose with `//@ plot q vs h`"
         fail("plot", "there is nothing to draw: the sheet has no plot, no array and no result that varies", help=advice)
@@ -87,7 +95,7 @@ def _plain_charts(results: Table, request: PlotRequest) -> Iterator[Chart]:
     if against is not None and against not in variables.arrays:
         names = [element for name in request.names for element in _elements(results, name)]
         for alike in _by_unit(results, names, str):
-            yield from curve_charts(results, alike, against)
+            yield from curve_charts(across_runs(results, against), alike, against)
         return
     # In a study, the elements of a pattern such as T[*] are followed from row to row, as scalars are.
     fields, singles = _fields(results, request.names, gathers_elements=against is not None or not results.is_study)
@@ -132,34 +140,3 @@ def _by_unit(results: Table, items: list[_Item], name_of: Callable[[_Item], str]
     for name, item in zip(names, items, strict=True):
         groups.setdefault(unit_of(results, name), []).append(item)
     return list(groups.values())
-
-
-def _default_requests(results: Table) -> list[PlotRequest]:
-    """The array that the equations use most, and the results that vary. A sheet's last results are its main ones."""
-    variables, values = results.variables, table(results)
-    requests = []
-    if arrays := [layout for layout in variables.arrays.values() if len(layout.positions) > 1]:
-        uses = _array_uses(results)
-        main = max(arrays, key=lambda layout: (layout.name not in ("x", "y", "r"), uses.get(layout.name, 0)))
-        requests.append(PlotRequest((main.name,), default_coordinate(results, Field.of(main, main.cells))))
-    if results.axes:
-        scalars = enumerate(variables.scalars)
-        varying = [name for cell, name in scalars if name not in results.axes and varies(values[cell])]
-        by_line = sorted(varying[-_MOST_CANDIDATES:], key=lambda name: _line(results, name))
-        by_line.sort(key=lambda name: bool(results.description(name)))
-        requests += [PlotRequest((name,)) for name in by_line[len(requests) - _MOST_DEFAULT_CHARTS :]]
-    return requests
-
-
-def _array_uses(results: Table) -> dict[str, int]:
-    """How many times the equations read each array's elements."""
-    model = results.plan.model
-    cells = np.concatenate([np.empty(0, dtype=int), *(column for group in model.groups for column in group.columns)])
-    counts = np.bincount(cells, minlength=model.variables.visible)
-    return {name: int(counts[layout.cells].sum()) for name, layout in model.variables.arrays.items()}
-
-
-def _line(results: Table, name: str) -> int:
-    cell = results.plan.model.variables.cell(name)
-    equation = -1 if cell is None else int(results.plan.equation_of[cell])
-    return results.plan.model.statement(equation)[0].line if equation >= 0 else 10**9

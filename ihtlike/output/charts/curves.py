@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ihtlike.arrays import Floats
+from ihtlike.arrays import Floats, Ints
 from ihtlike.engine.table import Table
+from ihtlike.messages import printable
 from ihtlike.output.charts.chart import Axis, Curve, LineChart
 from ihtlike.output.charts.families import (
     MOST_CURVES,
@@ -20,6 +21,8 @@ from ihtlike.output.charts.families import (
     titled,
 )
 from ihtlike.output.charts.labels import curve_label, label_of, shared_label
+from ihtlike.output.charts.runs import at_events, events_in, marks_of
+from ihtlike.output.sought import time_of
 
 # There are four kinds of dash, and more curves than this cannot be told apart.
 _MOST_QUANTITIES = 4
@@ -44,22 +47,47 @@ def curve_charts(results: Table, names: Sequence[str], against: str | None) -> l
         apart = (chart for name in shown for chart in curve_charts(results, [name], against))
         return [replace(chart, title=titled(chart.title, names_remark)) for chart in apart]
     x, order = series(results, against), series(results, running)
-    modelled = [name for name in shown if not name.startswith("measured(")]
+    modelled = [name for name in shown if not _is_measured(results, name)]
     subject, curves = shared_label(results, modelled or shown), []
     for quantity, name in enumerate(shown):
-        y = series(results, name)
         for position, member in enumerate(family):
-            # A list may be swept in any order, and a curve must not double back for that.
-            rows = member.rows[np.argsort(order[member.rows], kind="stable")]
             label = member.label if len(family) > 1 else ""
             label = curve_label(results, name, subject, label) if len(shown) > 1 else label
-            band = None if results.uncertainty is None else _uncertainty(results, name)[rows]
-            curves.append(Curve(label, x[rows], y[rows], quantity, position, band, name.startswith("measured(")))
+            curve = _curve(results, name, against, running, member.rows)
+            curves.append(replace(curve, label=label, quantity=quantity, member=position))
     is_log = is_geometric(order) and _span(x) >= (1 if against == running else 10)
     is_log_log = is_log and _span(np.concatenate([curve.y for curve in curves])) >= _WIDE_SPAN
-    horizontal, vertical = Axis(label_of(results, against), is_log), Axis(subject, is_log_log)
+    texts = tuple(map(printable, results.labels.get(against, ())))
+    horizontal, vertical = (
+        Axis(label_of(results, against), is_log and not texts, names=texts),
+        Axis(subject, is_log_log),
+    )
     title = _NOTHING_VARIES if not results.axes else family[0].label if len(family) == 1 else ""
-    return [LineChart(horizontal, vertical, curves, title, remark or names_remark)]
+    has_marks = len(family) == 1 and against == time_of(results)
+    marks = marks_of(results, events_in(results, family[0].rows), against) if has_marks else ()
+    return [LineChart(horizontal, vertical, curves, title, remark or names_remark, marks)]
+
+
+def _curve(results: Table, name: str, against: str, running: str, rows: Ints) -> Curve:
+    """A list may be swept in any order, and a curve must not double back for that. A fit's runs in order of x."""
+    along = against if results.study and results.study.fit else running
+    points = np.array([series(results, each)[rows] for each in (along, against, name)])
+    band = None if results.uncertainty is None else _uncertainty(results, name)[rows]
+    if running == time_of(results) and (events := events_in(results, rows)):
+        jumps = np.array([at_events(results, events, each) for each in (along, against, name)])
+        jumps = jumps[:, ~np.isnan(jumps).any(axis=0)]
+        if band is not None:
+            band = np.append(np.interp(jumps[0], points[0], band), band)
+        points = np.hstack([jumps, points])
+    order = np.argsort(points[0], kind="stable")
+    _, x, y = points[:, order]
+    return Curve("", x, y, uncertainty=None if band is None else band[order], is_points=_is_measured(results, name))
+
+
+def _is_measured(results: Table, name: str) -> bool:
+    """Whether it is a column of a fit's data, or their residuals, and so has values only where they were measured."""
+    is_of_the_sheet = results.plan.model.variables.cell(name) is not None or name in results.plotted
+    return bool(results.study and results.study.fit) and not is_of_the_sheet
 
 
 def named_points(results: Table, names: Sequence[str]) -> LineChart:

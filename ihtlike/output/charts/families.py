@@ -9,6 +9,7 @@ import numpy as np
 from ihtlike.arrays import Floats, Ints, grouped
 from ihtlike.engine.table import Table
 from ihtlike.output.charts.labels import setting
+from ihtlike.output.sought import time_of
 
 MOST_CURVES = 12
 MOST_PANELS = 6
@@ -42,10 +43,10 @@ def finite(values: Floats) -> Floats:
 def members(results: Table, axes: Sequence[str], most: int, rows: Ints | None = None) -> tuple[list[Member], str]:
     """Up to `most` members, evenly spread in the study's order, and a remark if that leaves some out."""
     rows = np.arange(table(results).shape[1]) if rows is None else rows
-    leaders = _leaders(results, axes, rows)
-    distinct = np.unique(leaders).tolist()
-    chosen = np.isin(leaders, spread(distinct, most))
-    found = [rows[chosen][at] for _, at in grouped(leaders[chosen])]
+    firsts = leaders(results, axes, rows)
+    distinct = np.unique(firsts).tolist()
+    chosen = np.isin(firsts, spread(distinct, most))
+    found = [rows[chosen][at] for _, at in grouped(firsts[chosen])]
     labels = [", ".join(setting(results, axis, series(results, axis)[at[0]]) for axis in axes) for at in found]
     return list(map(Member, labels, found)), shown_remark(len(found), len(distinct))
 
@@ -55,15 +56,17 @@ def family_of(results: Table, running: str, names: Sequence[str]) -> tuple[list[
     rows, axes = np.arange(table(results).shape[1]), list(results.axes)
     values = np.array([series(results, name) for name in names])
     for axis in results.axes:
-        leaders = _leaders(results, [other for other in axes if other != axis], rows)
-        is_repeated = np.allclose(values[:, rows], values[:, leaders], rtol=1e-8, atol=0, equal_nan=True)
-        if axis != running and is_repeated and (leaders != rows).any():
-            rows = np.unique(leaders)
+        firsts = leaders(results, [other for other in axes if other != axis], rows)
+        is_repeated = np.allclose(values[:, rows], values[:, firsts], rtol=1e-8, atol=0, equal_nan=True)
+        # Runs that stop at different times share few rows, or only their first.
+        is_grid = len(np.unique(firsts)) * len(np.unique(series(results, axis)[rows])) == len(rows)
+        if axis != running and is_repeated and is_grid and (firsts != rows).any():
+            rows = np.unique(firsts)
             axes.remove(axis)
     return members(results, [axis for axis in axes if axis != running], MOST_CURVES, rows)
 
 
-def _leaders(results: Table, axes: Sequence[str], rows: Ints) -> Ints:
+def leaders(results: Table, axes: Sequence[str], rows: Ints) -> Ints:
     """For each row, the first that has the same values on these axes."""
     keys = np.zeros(len(rows), dtype=int)
     for axis in axes:
@@ -96,8 +99,7 @@ def running_axis(results: Table, against: str | None) -> str:
         return against
     counts = {axis: len(np.unique(series(results, axis))) for axis in results.axes}
     moving = [axis for axis in results.axes if against is not None and _moves(results, axis, against)]
-    times = results.plan.model.derivatives
-    return max(reversed(moving or results.axes), key=lambda axis: (axis in times, counts[axis]))
+    return max(reversed(moving or results.axes), key=lambda axis: (axis == time_of(results), counts[axis]))
 
 
 def is_geometric(values: Floats) -> bool:

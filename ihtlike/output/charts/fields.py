@@ -83,7 +83,9 @@ def map_charts(results: Table, field: Field, against: str | None, upward: str | 
     if against:
         across, up = against, upward or _fitting(results, field, 1, "y") or _fitting(results, field, 1, "z")
     axes = [_map_axis(results, field, at, name) for at, name in enumerate((across, up))]
-    is_to_scale = bool(across and up and unit_of(results, across) == unit_of(results, up))
+    # With no coordinates, the spacing is most likely the same both ways.
+    units = {unit_of(results, name) for name in (across, up) if name}
+    is_to_scale = bool(across) == bool(up) and len(units - {""}) <= 1
     panels, left_out = members(results, results.axes, _MOST_MAPS)
     rows = [table(results)[:, panel.rows[0]] for panel in panels]
     shown = finite(np.array([row[field.cells] for row in rows])).ravel()

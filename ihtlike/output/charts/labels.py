@@ -74,6 +74,8 @@ def curve_label(results: Table, name: str, axis_label: str, member: str) -> str:
 
 def setting(results: Table, name: str, value: float) -> str:
     """`k = 180 W/m·K`"""
+    if name in results.labels:
+        return f"{_short(name)} = {_short(printable(results.labels[name][int(value)]))}"
     return f"{_short(name)} = {number(value, 5)} {unit_of(results, name)}".rstrip()
 
 

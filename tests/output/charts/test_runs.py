@@ -1,0 +1,45 @@
+"""Charts of transients that stop or have events, and the plots that a sheet gets if it names none."""
+
+import numpy as np
+from numpy.testing import assert_allclose
+
+from ihtlike.output.charts.choice import charts_for_figure, charts_of
+from ihtlike.output.charts.geometry import proportion
+from tests.output.plotted import TRIANGLE, results
+
+HALVING = """
+k = 1
+Der(y, t) = -k*y
+//@ initial y = 1
+//@ stop y < 0.5
+//@ explore k = 1, 2, 4
+"""
+OPEN = HALVING + "//@ integrate t = 0 ..\n"
+
+
+def test_each_run_that_stops_has_a_curve_of_its_own():
+    (chart,) = charts_of(results(OPEN + "//@ plot y"))
+    assert [curve.label for curve in chart.curves] == ["k = 1", "k = 2", "k = 4"]
+    assert all((np.diff(curve.y) < 0).all() for curve in chart.curves)
+
+
+def test_the_stop_time_is_drawn_against_the_swept_input_by_request_and_by_default():
+    for chart in (*charts_of(results(OPEN + "//@ plot t vs k")), charts_for_figure(results(OPEN))[0]):
+        (curve,) = chart.curves
+        assert_allclose([curve.x, curve.y], [[1, 2, 4], np.log(2) / np.array([1, 2, 4])], rtol=1e-5)
+
+
+def test_a_run_that_never_stops_has_no_stop_time():
+    (chart,) = charts_of(results(HALVING + "//@ integrate t = 0 .. 0.5 step 0.1\n//@ plot t vs k"))
+    assert np.isnan(chart.curves[0].y).tolist() == [True, False, False]
+
+
+def test_the_default_plots_start_with_the_main_result():
+    text = "h = 1\nq = h*a*b*c*d\na = h + 1\nb = 2*a\nc = 2*b\nd = 2*c\nBi = 3*h\n//@ explore h = 1, 2"
+    assert [chart.y.label for chart in charts_for_figure(results(text))][:2] == ["q", "Bi"]
+    text = "Der(T, t) = -e\na = T/2\nb = a/2\nc = b/2\nd = c/2\ne = d/2\n//@ initial T = 1\n//@ integrate t = 0 .. 1"
+    assert charts_for_figure(results(text))[0].y.label == "T"
+
+
+def test_a_square_mesh_is_drawn_square():
+    assert proportion(charts_of(results(TRIANGLE + "//@ plot T"))[0]) == 1
