@@ -42,6 +42,27 @@ def looped_plate(n):
     )
 
 
+def plate_with_flux_to_find(n):
+    """The looped plate in sunlight. The flux that it absorbs is to be found, from the temperature at its centre."""
+    heated = looped_plate(n).replace("- T[i,j]^4) = 0", "- T[i,j]^4) + flux*dx^2 = 0")
+    return f"{heated}\nT[{n // 2},{n // 2}] = 600"
+
+
+def plate_with_film_temperature(n):
+    """The looped plate, with a coefficient of free convection that depends on its mean temperature."""
+    return looped_plate(n).replace("h = 25\n", "") + """
+        Tmean = sum(sum(T[i,j], j = 1 .. n), i = 1 .. n)/n^2
+        Tf = (Tmean + Tinf)/2
+        nu = 1.59e-5*(Tf/300)^1.75
+        Ra = 9.81/Tf*(Tmean - Tinf)*0.2^3*0.7/nu^2
+        h*0.2/(0.0263*(Tf/300)^0.85) = 0.59*Ra^0.25"""
+
+
+def plate_with_size_to_find(n):
+    """The looped plate, which is to be so large that its far corner is at 400 K."""
+    return looped_plate(n).replace("dx = 0.2/n", "dx = L/n") + f"\nT[{n},{n - 1}] = 400"
+
+
 def chain(steps):
     return f"""
         N = {steps}

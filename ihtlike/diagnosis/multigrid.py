@@ -1,7 +1,8 @@
 """The note on a mesh that multigrid would solve faster, where pyamg is not installed."""
 
 from ihtlike.messages import Message
-from ihtlike.numerics.multigrid import FEWEST_NODES, as_wide_mesh, has_multigrid
+from ihtlike.numerics.mesh_matrix import FEWEST_NODES, as_wide_mesh
+from ihtlike.numerics.multigrid import has_multigrid
 from ihtlike.solver.assembly import BlockProblem, points_in
 from ihtlike.solver.outcome import Outcome
 

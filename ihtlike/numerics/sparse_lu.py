@@ -15,7 +15,7 @@ SINGULAR_CONDITION = 2e14
 _POWER_ITERATIONS = 2
 # A factorisation of a mesh costs some twenty solves, so it is renewed when GMRES needs more than this.
 _MOST_KRYLOV_STEPS = 12
-_WIDEST_BORDER = 40
+WIDEST_BORDER = 40
 # If solving for the border's columns magnifies them this much, the inner matrix is singular without its border.
 _LARGEST_RESPONSE = 1e13
 # Added to the diagonal of an exactly singular matrix, whose rows have been scaled to about 1.
@@ -35,7 +35,7 @@ class SparseLU:
         scaled.data *= self._row_scales[self._rows][scaled.indices]
         is_border = np.maximum(np.diff(scaled.indptr), np.bincount(scaled.indices, minlength=size)) > 10 * size**0.5
         self._is_exactly_singular = False
-        if not (0 < is_border.sum() <= _WIDEST_BORDER and self._factor_with_border(scaled, is_border)):
+        if not (0 < is_border.sum() <= WIDEST_BORDER and self._factor_with_border(scaled, is_border)):
             self._factor_whole(scaled)
 
     def solve(self, right: Floats) -> Floats:

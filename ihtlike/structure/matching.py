@@ -63,7 +63,8 @@ def _extended(matrix: csr_array, column_of_row: Ints, rows: Ints) -> Ints:
     is_free = np.ones(matrix.shape[1], dtype=bool)
     is_free[column_of_row[column_of_row >= 0]] = False
     if len(rows):
-        wanted, first = np.unique(_largest_columns(matrix[rows]), return_index=True)
+        sizes = abs(matrix[rows])
+        wanted, first = np.unique(sizes.indices[largest_entries(sizes)], return_index=True)
         column_of_row[rows[first[is_free[wanted]]]] = wanted[is_free[wanted]]
         is_free[wanted] = False
     if len(rows := rows[column_of_row[rows] < 0]) and is_free.any():
@@ -71,10 +72,11 @@ def _extended(matrix: csr_array, column_of_row: Ints, rows: Ints) -> Ints:
     return column_of_row
 
 
-def _largest_columns(matrix: csr_array) -> Ints:
-    starts, sizes = matrix.indptr[:-1], np.abs(matrix.data)
-    largest = np.flatnonzero(sizes == np.repeat(np.maximum.reduceat(sizes, starts), np.diff(matrix.indptr)))
-    return np.asarray(matrix.indices[largest[np.searchsorted(largest, starts)]])
+def largest_entries(sizes: csr_array) -> Ints:
+    """For each row, the place in the matrix's data of its first largest entry. No row may be empty."""
+    starts = sizes.indptr[:-1]
+    largest = np.flatnonzero(sizes.data == np.repeat(np.maximum.reduceat(sizes.data, starts), np.diff(sizes.indptr)))
+    return largest if len(largest) == len(starts) else largest[np.searchsorted(largest, starts)]
 
 
 def _augment(matrix: csr_array, column_of_row: Ints, free_rows: Ints, free_columns: Ints) -> None:

@@ -10,6 +10,7 @@ from ihtlike.solver import time_windows
 from tests.helpers import codes, failure, solve
 
 SIDE = 24
+MEAN = "sum(sum(sum(T[i,j,m], m = 1 .. n), j = 1 .. n), i = 1 .. n)/n^3"
 
 
 def cube(conductance="1", along="1", source="0.01", extra=""):
@@ -51,16 +52,18 @@ def used(monkeypatch):
         (cube(along="1e4"), True),
         (cube(along="1e-4"), True),
         (cube(source="30*(if(i > 1, T[i-1,j,m], 400) - T[i,j,m]) + 1"), True),
-        (cube(source="g") + "T[12,12,12] = 420", False),
+        (cube(source="g") + "T[12,12,12] = 420", True),
+        (cube(source="h*(300 - T[i,j,m])") + f"Tm = {MEAN}; Ra = 1e6*(Tm - 300); h = 1e-4*Ra^0.25", True),
+        (cube(source="50*L^2") + f"{MEAN} = 420", True),
         (cube(source="-q[i,j,m]", extra="q[i,j,m] = 1e-3*(T[i,j,m] - 300)^1.25"), None),
     ],
-    ids=["radiation", "contrast", "long cells", "flat cells", "flow", "shared unknown", "fluxes"],
+    ids=["radiation", "contrast", "long cells", "flat cells", "flow", "flux", "film", "size", "fluxes"],
 )
 def test_multigrid_agrees_with_lu(text, is_for_multigrid, used, monkeypatch):
-    solution = ihtlike.solve(text)
+    solution = solve(text)
     assert is_for_multigrid in (None, any(not solver.is_direct for solver in used))
     monkeypatch.setattr(linear_solvers, "multigrid_for", lambda _: None)
-    np.testing.assert_allclose(solution["T"], ihtlike.solve(text)["T"], rtol=1e-9)
+    np.testing.assert_allclose(solution["T"], solve(text)["T"], rtol=1e-9)
 
 
 def test_multigrid_that_stalls_gives_way_to_lu(used, monkeypatch):
@@ -73,6 +76,12 @@ def test_multigrid_that_stalls_gives_way_to_lu(used, monkeypatch):
 def test_a_mesh_with_no_fixed_temperature_is_refused():
     floating = cube(source="0").replace("400", "T[i,j,m]").replace("300", "T[i,j,m]")
     assert codes(failure(floating)) == ["dependent"]
+
+
+def test_a_condition_that_only_repeats_the_balances_does_not_fix_a_shared_unknown():
+    """Whatever the source, all of it leaves through the two faces."""
+    leaving = "sum(sum(T[1,j,m] - 400 + T[n,j,m] - 300, j = 1 .. n), m = 1 .. n)"
+    assert codes(failure(cube(source="g") + f"{leaving} = g*(n + 1)^2*n/4")) == ["dependent"]
 
 
 CHAINS = {
