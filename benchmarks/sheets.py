@@ -50,7 +50,8 @@ def plate_with_flux_to_find(n):
 
 def plate_with_film_temperature(n):
     """The looped plate, with a coefficient of free convection that depends on its mean temperature."""
-    return looped_plate(n).replace("h = 25\n", "") + """
+    plate = looped_plate(n).replace("h = 25\n", "")
+    return f"""{plate}
         Tmean = sum(sum(T[i,j], j = 1 .. n), i = 1 .. n)/n^2
         Tf = (Tmean + Tinf)/2
         nu = 1.59e-5*(Tf/300)^1.75

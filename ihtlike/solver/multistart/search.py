@@ -85,7 +85,8 @@ class Search:
         if not self.roots:
             return self.family is not None
         best, priors = self.roots[0], self.priors
-        if self.starts.affordable(24) > 1 and has_jump(self.problem.system, best.values):
+        # Where a fluid starts or ends a change of phase, its arrays rightly change their pace at once.
+        if self.starts.affordable(24) > 1 and not priors.states.unknowns and has_jump(self.problem.system, best.values):
             return False
         should_be_positive = (priors.low > 0) & ~priors.may_be_in_degrees | priors.roles.is_size
         return not best.faults[IMPOSSIBLE] and not (best.values[should_be_positive] < 0).any()

@@ -9,6 +9,7 @@ from ihtlike import progress
 from ihtlike.arrays import Floats, all_in_row
 from ihtlike.numerics.minpack import Method
 from ihtlike.numerics.newton import StepPath
+from ihtlike.solver.assembly import BlockSystem
 from ihtlike.solver.multistart.bracketing import bracket_roots
 from ihtlike.solver.multistart.log_residuals import LogResiduals
 from ihtlike.solver.multistart.log_singularity import has_logarithm, search_edges
@@ -125,15 +126,26 @@ def from_the_middle(search: Search) -> None:
     """A large block can afford few starts, so the likeliest goes first: halfway between the references."""
     problem, priors, draws = search.problem, search.priors, search.starts
     path = StepPath(priors.keeps_sign)
-    search.run_newton(substitute(problem, _tearing_by_references(search), draws.central()), path)
-    # A size that every node depends on, such as their spacing, may give a root at each scale.
-    if draws.affordable(24) > 1:
-        is_scaled = shared_unknowns(problem.system) & priors.roles.is_size & ~priors.has_reference
-        if (is_scaled := is_scaled & np.isnan(search.guesses)).any():
-            tearing = tear(problem.system, priors.has_reference | is_scaled, kinds=priors.kinds)
-            for scale in _SCALES:
-                seeds = draws.within_limits(np.where(is_scaled, scale, draws.central()))
-                search.run_newton(substitute(problem, tearing, seeds), path)
+    # What every node depends on, and not as a mere coefficient, such as their spacing.
+    is_scaled = ~priors.has_reference & np.isnan(search.guesses) & (priors.roles.is_size | ~problem.system.has_formula)
+    if is_scaled.any():
+        is_scaled &= shared_unknowns(problem.system, is_nonlinear=True)
+
+    def from_the_scale(scale: float) -> None:
+        tearing = tear(problem.system, priors.has_reference | is_scaled, kinds=priors.kinds)
+        seeds = draws.within_limits(np.where(is_scaled, scale, draws.central()))
+        search.run_newton(substitute(problem, tearing, seeds), path)
+
+    is_very_large = draws.affordable(24) == 1
+    if is_very_large and is_scaled.any():
+        # The first root is taken, so start as fine as the mesh is. A coarse spacing may give a false root.
+        from_the_scale(_unit_spacing(problem.system))
+    if not search.has_settled:
+        search.run_newton(substitute(problem, _tearing_by_references(search), draws.central()), path)
+    # A size may give a root at each scale.
+    if not is_very_large and (is_scaled := is_scaled & priors.roles.is_size).any():
+        for scale in _SCALES:
+            from_the_scale(scale)
 
 
 def from_a_profile(search: Search) -> None:
@@ -239,6 +251,12 @@ def _around_the_guesses(search: Search) -> Floats:
     return search.best_of(substitute(search.problem, tearing, np.where(is_guessed, search.guesses, seeds)), count)
 
 
+def _unit_spacing(system: BlockSystem) -> float:
+    """That of a mesh of unit side with so many nodes. A node has two neighbours in each dimension."""
+    dimensions = max(1, (int(np.median(np.diff(system.pattern.pointers))) - 1) // 2)
+    return float(system.size ** (-1 / dimensions))
+
+
 def _tearings_to_scan(search: Search, largest: int) -> list[Tearing]:
     system = search.problem.system
     return single_tears(system) if system.size <= largest and search.starts.affordable(2) > 1 else []
@@ -286,7 +304,8 @@ def _at_fluid_states(search: Search, random: np.random.Generator | None = None) 
 
 def _tearing_by_references(search: Search) -> Tearing:
     system, priors = search.problem.system, search.priors
-    seeded = priors.has_reference
+    # A hidden variable, such as a sum over the nodes, is far from the size of its parts, and always has a formula.
+    seeded = priors.has_reference & (system.unknowns[0] < system.model.variables.visible)
     if priors.kinds.is_network:
         # The k of `k = 0.03 + b*T` has 0.03 as its reference, but its formula gives a better start.
         seeded = seeded & ~(system.has_formula & (priors.low == priors.high))

@@ -75,9 +75,10 @@ def tear(
     return Tearing(is_torn, levels, np.flatnonzero(is_spare))
 
 
-def shared_unknowns(system: BlockSystem) -> Bools:
-    """Those that occur all over a large block."""
-    return np.asarray(np.bincount(system.pattern.columns) > _SHARED * system.size)
+def shared_unknowns(system: BlockSystem, *, is_nonlinear: bool = False) -> Bools:
+    """Those that occur all over a large block, or that occur nonlinearly all over it."""
+    columns = system.pattern.columns[~_linear_entries(system)] if is_nonlinear else system.pattern.columns
+    return np.asarray(np.bincount(columns, minlength=system.size) > _SHARED * system.size)
 
 
 def single_tears(system: BlockSystem) -> list[Tearing]:
