@@ -40,7 +40,7 @@ class Border:
         moves = self._complement.error_bound((errors[self.rows] + abs(self._equations) @ bound)[None])[0]
         bound = bound + moves[self._coupled] @ np.abs(self._responses)
         bound[self.unknowns] = moves
-        return bound
+        return np.asarray(bound)
 
     def is_singular(self, absolute: csr_array, condition: float) -> bool:
         """`absolute` is like the matrix, with no cancellation within an entry."""

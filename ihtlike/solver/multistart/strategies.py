@@ -136,14 +136,14 @@ def from_the_middle(search: Search) -> None:
         seeds = draws.within_limits(np.where(is_scaled, scale, draws.central()))
         search.run_newton(substitute(problem, tearing, seeds), path)
 
-    is_very_large = draws.affordable(24) == 1
-    if is_very_large and is_scaled.any():
-        # The first root is taken, so start as fine as the mesh is. A coarse spacing may give a false root.
-        from_the_scale(_unit_spacing(problem.system))
-    if not search.has_settled:
-        search.run_newton(substitute(problem, _tearing_by_references(search), draws.central()), path)
-    # A size may give a root at each scale.
-    if not is_very_large and (is_scaled := is_scaled & priors.roles.is_size).any():
+    if is_scaled.any() and (dimensions := _dimensions(problem.system)) > 1:
+        # From 1, Newton would take a step for each halving, down to the spacing of a mesh of unit side.
+        from_the_scale(problem.system.size ** (-1 / dimensions))
+        if search.has_settled:
+            return
+    search.run_newton(substitute(problem, _tearing_by_references(search), draws.central()), path)
+    # A size may give a root at each scale, as a pin's nodes do when they are so far apart that only the first is warm.
+    if (is_scaled := is_scaled & priors.roles.is_size).any():
         for scale in _SCALES:
             from_the_scale(scale)
 
@@ -251,10 +251,9 @@ def _around_the_guesses(search: Search) -> Floats:
     return search.best_of(substitute(search.problem, tearing, np.where(is_guessed, search.guesses, seeds)), count)
 
 
-def _unit_spacing(system: BlockSystem) -> float:
-    """That of a mesh of unit side with so many nodes. A node has two neighbours in each dimension."""
-    dimensions = max(1, (int(np.median(np.diff(system.pattern.pointers))) - 1) // 2)
-    return float(system.size ** (-1 / dimensions))
+def _dimensions(system: BlockSystem) -> int:
+    """Of a mesh, whose nodes have two neighbours in each."""
+    return (int(np.median(np.diff(system.pattern.pointers))) - 1) // 2
 
 
 def _tearings_to_scan(search: Search, largest: int) -> list[Tearing]:
