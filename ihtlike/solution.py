@@ -138,7 +138,7 @@ class Solution(Mapping[str, Any]):
         values = self._values.copy()
         for cell in map(results.variables.cell, [*results.axes, *results.labels]):
             values[cell] = results.values[cell]
-        return replace(results, values=values, uncertainty=None, shares={}, mesh_error=None, events=[])
+        return replace(results, values=values, uncertainty=None, shares={}, mesh_error=None, events=[], curve=None)
 
     def _is_found(self, name: str) -> bool:
         variables = self._results.variables

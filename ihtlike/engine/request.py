@@ -62,8 +62,6 @@ class Study:
         self.fit = self._only(Fit, "`fit`")
         self.found = [at.input_name(name) for at in self.settings.winning(Find) for name in at.directive.names]
         self._with_equations: dict[Hashable, Compiled] = {}
-        if self.fit and self.goal:
-            fail("directive", "a sheet cannot both fit and optimise", self.goal.span(), self.fit.span())
 
     def __reduce__(self) -> tuple[type["Study"], tuple[Compiled, Request]]:
         return Study, (self.compiled, self.request)

@@ -76,6 +76,8 @@ class Rows:
     headings: dict[str, str] = field(default_factory=dict)
     # For a column or an axis of texts, the texts that its values are the numbers of.
     labels: dict[str, Sequence[str]] = field(default_factory=dict)
+    # Of a fit: the values at many points along its axis, for a smooth curve.
+    curve: Floats | None = None
     # The point that the working is shown at.
     worked: Worked | None = None
     # Of a sheet that is solved once: the plan that the solver settled on.

@@ -69,6 +69,8 @@ class Table:
     headings: Mapping[str, str] = field(default_factory=dict)
     # For a variable that is text, the texts that its values are the numbers of.
     labels: dict[str, Sequence[str]] = field(default_factory=dict)
+    # Of a fit: the values at many points along its axis, for a smooth curve.
+    curve: Floats | None = None
     plots: list[PlotRequest] = field(default_factory=list)
     # The point that the working is shown at.
     worked: Worked | None = None
@@ -129,16 +131,20 @@ class Table:
                 [part[: len(own.scalars)], *added[: len(scalars)], part[len(own.scalars) :], *added[len(scalars) :]]
             )
 
-        zeros, gaps = list(map(np.zeros_like, blocks)), [np.full_like(block, np.nan) for block in blocks]
-        at_events = [np.full((len(block), 2), np.nan) for block in blocks]
+        zeros = list(map(np.zeros_like, blocks))
+
+        def with_gaps(part: Floats) -> Floats:
+            return joined(part, [np.full((len(block), *part.shape[1:]), np.nan) for block in blocks])
+
         return replace(
             self,
             variables=Variables([*own.scalars, *scalars], arrays, count, count),
             values=joined(self.values, blocks),
             uncertainty=None if self.uncertainty is None else joined(self.uncertainty, zeros),
             shares={name: joined(share, zeros) for name, share in self.shares.items()},
-            mesh_error=None if self.mesh_error is None else joined(self.mesh_error, gaps),
-            events=[replace(event, values=joined(event.values, at_events)) for event in self.events],
+            mesh_error=None if self.mesh_error is None else with_gaps(self.mesh_error),
+            curve=None if self.curve is None else with_gaps(self.curve),
+            events=[replace(event, values=with_gaps(event.values)) for event in self.events],
         )
 
     def convert(self, converted: Callable[[Floats, bool], Floats]) -> None:
@@ -147,6 +153,7 @@ class Table:
         self.uncertainty, self.mesh_error = (
             None if part is None else converted(part, True) for part in (self.uncertainty, self.mesh_error)
         )
+        self.curve = None if self.curve is None else converted(self.curve, False)
         self.events = [replace(event, values=converted(event.values, False)) for event in self.events]
 
     def set_uncertainty(self, spreads: dict[str, Floats]) -> None:

@@ -22,6 +22,7 @@ def tabulate(rows: Rows, plan: Plan) -> Table:
     events = [replace(event, values=event.values[shown[0]]) for event in rows.events]
     table = Table(plan, rows.variables, rows.values[shown], messages, tuple(rows.axes), events=events)
     table.headings, table.labels = rows.headings, dict(rows.labels)
+    table.curve = rows.curve
     table.row_failures = wording.failures() if rows.axes else {}
     table.mesh_error = None if rows.mesh_error is None else rows.mesh_error[shown]
     if rows.spreads:

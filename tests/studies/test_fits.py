@@ -5,6 +5,7 @@ import pytest
 from scipy.optimize import curve_fit
 
 import ihtlike
+from ihtlike.solution import results_of
 from tests.helpers import codes
 from tests.ui.running import run
 
@@ -115,3 +116,46 @@ def test_the_table_and_the_plot_show_the_data(fit, tmp_path):
     assert (points.get_ydata().tolist(), points.get_linestyle(), curve.get_linestyle()) == (NU.tolist(), "None", "-")
     (tmp_path / "fit.iht").write_text(POWER_LAW, encoding="utf-8")
     assert all(word in run(tmp_path / "fit.iht").out for word in ("rms(Nu)", "residual(Nu)", "±"))
+
+
+@pytest.mark.parametrize(
+    ("equation", "formula", "ends", "constants"),
+    [
+        ("ln(y) = a - b/(x + c)", lambda x, a, b, c: np.exp(a - b / (x + c)), (-20, 100), (17, 3878, 234)),
+        ("y = exp(a - b/(x - c))", lambda x, a, b, c: np.exp(a - b / (x - c)), (280, 450), (23.2, 3816, 46)),
+        ("y = a + b*exp(-c*x)", lambda x, a, b, c: a + b * np.exp(-c * x), (300, 5000), (20, 400, 7e-4)),
+        ("y = a*exp(-((x - b)/c)^2)", lambda x, a, b, c: a * np.exp(-(((x - b) / c) ** 2)), (400, 700), (5, 550, 60)),
+    ],
+)
+def test_a_fit_needs_no_starts(fit, equation, formula, ends, constants):
+    x = np.linspace(*ends, 13)
+    found = fit(f'{equation}\n//@ fit a, b, c to "runs.csv"', "x,y", (x, formula(x, *constants)))
+    assert [found[name][0] for name in "abc"] == pytest.approx(constants, rel=1e-6)
+
+
+def test_an_input_column_that_matches_nothing_gets_a_warning(fit):
+    (message,) = fit('y = a*V\nV = 1\n//@ fit a to "runs.csv"', "speed,y", ([1, 2, 3], [2, 4, 6])).messages
+    assert message.severity == "warning" and '"speed"' in message.text
+
+
+def test_the_model_has_a_curve_between_the_rows(fit):
+    table = results_of(fit('y = a*x^2\n//@ fit a to "runs.csv"', "x,y", ([3, 1, 2], [18, 2, 8])))
+    x, y = (table.curve[table.variables.cell(name)] for name in "xy")
+    assert x == pytest.approx(np.linspace(1, 3, 200)) and y == pytest.approx(2 * x**2)
+
+
+@pytest.mark.parametrize("choice", ["x", "D"])
+def test_an_optimum_uses_the_fitted_inputs(fit, choice):
+    x, y = np.array([1.0, 2, 3, 4]), np.array([4.1, 7.9, 12.2, 15.9])
+    directives = f'//@ fit a to "runs.csv"\n//@ minimize cost over {choice} = 0.1 .. 9'
+    found = fit(f"y = a*k*x\nk = 1\ncost = a*{choice} + 1/{choice}\n{directives}\n//@ uncertain k = 1%", "x,y", (x, y))
+    slope = x @ y / (x @ x)
+    error = np.hypot(np.sqrt(((y - slope * x) ** 2).sum() / 3 / (x @ x)), 0.01 * slope)
+    assert found["y"][:4] == pytest.approx(slope * x) and found["a"] == pytest.approx(np.full(5, slope))
+    assert (found[choice][-1], found["cost"][-1]) == pytest.approx((slope**-0.5, 2 * slope**0.5), rel=1e-6)
+    assert found.uncertainty["cost"][-1] == pytest.approx(error * slope**-0.5, rel=1e-3)
+
+
+def test_an_optimum_needs_to_know_how_the_data_were_taken(fit):
+    with pytest.raises(ihtlike.WorksheetError, match="depend on D"):
+        fit('y = a*x*D\nc = D + a/D\n//@ fit a to "runs.csv"\n//@ minimize c over D = 1 .. 2', "x,y", ([1, 2], [2, 4]))

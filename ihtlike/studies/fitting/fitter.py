@@ -1,31 +1,32 @@
 """One fit: the best inputs, their standard errors, and the sheet's values at each row of the data."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
-from ihtlike.arrays import Floats, Ints, sizes_or_one
+from ihtlike.arrays import Floats
 from ihtlike.diagnosis.counting import too_few
 from ihtlike.engine.axes import Axis
 from ihtlike.engine.point_solver import NO_ROOT
 from ihtlike.engine.problem import Problem
-from ihtlike.engine.rows import Rows, Spreads
+from ihtlike.engine.rows import Rows
 from ihtlike.language.directives import Uncertain
 from ihtlike.messages import Message, WorksheetError, counted, error, fail, listing, warning
-from ihtlike.studies.fitting.data import Data, read_data
-from ihtlike.studies.fitting.least_squares import LeastSquares, best_fit, error_directions
+from ihtlike.studies.data import Data, read_data
+from ihtlike.studies.fitting.least_squares import Misfit, descend, error_directions
+from ihtlike.studies.fitting.starts import best_fit
 
-# A steady sheet is cheap, and always gets other starts. A transient gets a few, if its first fit is poor.
-_OTHER_STARTS, _OTHER_STARTS_OF_A_TRANSIENT = 12, 6
-# A fit that leaves less than this share of the measurements' variance is not poor.
-_GOOD_FIT = 0.02
-# For a forward difference through an integration, whose own error is some 1e-9.
-_DIFFERENCE_STEP = 1e-5
+_MOST_ROWS = 100_000
 _ON_BOUND = 1e-8
+_POINTS_OF_A_CURVE = 200
 
 
 class Fitter:
-    """Raises WorksheetError, when made, if the directive or its file is wrong."""
+    """Raises WorksheetError, when made, if the directive or its file is wrong.
+
+    Once it is solved, `directions` has a column for each independent way in which the data leave the inputs in doubt.
+    """
 
     def __init__(self, problem: Problem, given: Mapping[str, float]) -> None:
         study = problem.study
@@ -34,58 +35,94 @@ class Fitter:
         self.names = list(dict.fromkeys(map(study.fit.input_name, study.fit.directive.fitted)))
         self.data = data = self._read(given)
         self.given = {**given, **{name: float(values[0]) for name, values in data.inputs.items()}}
-        self._evaluator = problem.varying(self.given, [*self.names, *data.inputs])
-        self.plan = plan = self._evaluator.plan
-        self._cells: Ints = np.array([plan.model.variables.cell(name) for name in data.measured])
-        if np.isin(self._cells, plan.undetermined).any():
+        self.evaluator = evaluator = problem.varying(self.given, [*self.names, *data.inputs])
+        self.plan = plan = evaluator.plan
+        cells = np.array([plan.model.variables.cell(name) for name in data.measured])
+        if np.isin(cells, plan.undetermined).any():
             raise WorksheetError(too_few(plan))
-        self._measured = np.array(list(data.measured.values()))
-        self._is_used = np.isfinite(self._measured)
-        self._weights, self._is_weighted = self._uncertainties()
-        self._latest: tuple[Floats, Floats] | None = None
-        self._starts: Floats | None = None
+        measured = np.array(list(data.measured.values()))
+        sizes = self._uncertainties(measured)
+        self._is_weighted = bool(np.isfinite(sizes[np.isfinite(measured)]).all())
+        hints = study.settings.hints(plan, study.early(self.given), for_given=True)
+        bounds = (limit[evaluator.inputs[: len(self.names)]] for limit in (hints.lower, hints.upper))
+        inputs = np.array(list(data.inputs.values())).reshape(len(data.inputs), len(data))
+        self._misfit = Misfit(evaluator, inputs, cells, measured, 1 / np.nan_to_num(sizes, nan=1.0), *bounds)
+        self._start = np.array([self.given[name] for name in self.names])
+        self.directions = np.empty((len(self.names), 0))
 
     @property
     def axis(self) -> Axis:
         """What the rows are listed by: the time, or the input that takes the most values."""
-        inputs = self.data.inputs or {self.names[0]: np.full(self._measured.shape[1], self.given[self.names[0]])}
+        inputs = self.data.inputs or {self.names[0]: np.full(len(self.data), self.given[self.names[0]])}
         time = self._study.transient.input_name() if self._study.transient else ""
         name = max(inputs, key=lambda name: (name == time, len(np.unique(inputs[name]))))
         return Axis(name, inputs[name], is_listed=True)
 
+    def solve(self) -> Rows:
+        """Raises WorksheetError if the sheet has no solution at any start."""
+        misfit, span = self._misfit, self._setting.span()
+        best = best_fit(misfit, self._start)
+        misfit.values(best.point)
+        rows = self.evaluator.solve(misfit.points(best.point), misfit.starts)
+        if not np.isfinite(best.cost):
+            reason = rows.reasons.get(min(rows.reasons, default=0), NO_ROOT)
+            advice = f"no start was found at which every row is solved; give {listing(self.names)} likelier values"
+            raise WorksheetError([replace(reason, spans=reason.spans or (span,), help=(*reason.help, advice))])
+        rows.variables, rows.messages = self.plan.model.variables, [*too_few(self.plan), *self.data.messages]
+        rows.given = self.given | dict(zip(self.names, best.point.tolist(), strict=True))
+        name = self.axis.name
+        rows.axes = {name: self.data.inputs.get(name, np.full(len(rows), rows.given[name]))}
+        self._add_errors(rows, best.point, best.cost)
+        if not best.is_minimum:
+            text = "the fit does not settle: the sum of squares is still falling"
+            advice = "give the inputs `//@ bounds`, or fit fewer"
+            rows.messages.append(error("no-optimum", text, span, help=advice, names=self.names))
+        for (name, measured), values in zip(self.data.measured.items(), rows.values[misfit.cells], strict=True):
+            misses = measured - values
+            rms = np.sqrt(np.nanmean(misses**2)) if np.isfinite(misses).any() else np.nan
+            shown = {"measured": measured, "residual": misses, "rms": np.full(len(rows), rms)}
+            rows.columns |= {f"{kind}({name})": part for kind, part in shown.items()}
+        rows.curve = self._curve(rows, best.point)
+        return rows
+
+    def values_near(self, starts: Floats) -> tuple[dict[str, float], Floats]:
+        """The best fit that is nearest to the given inputs, and its values. `starts` are those of a fit close by."""
+        self._misfit.starts = starts if self.evaluator.needs_starts else None
+        best = descend(self._misfit, self._start).point
+        return dict(zip(self.names, best.tolist(), strict=True)), self._misfit.values(best)
+
     def _read(self, given: Mapping[str, float]) -> Data:
         study, span = self._study, self._setting.span()
         built = study.compiled.built(given)
-        time = {study.transient.input_name()} if study.transient else set()
-        data = read_data(self._setting, built.model, time)
-        if not time:
-            # A column stands in for an input that has no line of its own, taking the columns from the left.
-            for name in list(data.measured)[:-1]:
-                supplied = [
-                    built.model.variables.cell(other) for other in data.inputs if not len(built.input_cells(other))
-                ]
-                if built.model.variables.cell(name) in built.plan(np.array(supplied, dtype=int)).undetermined:
-                    data.inputs[name] = data.measured.pop(name)
-        if clashes := data.inputs.keys() & {*study.adjusted, *study.swept, *built.model.structural}:
-            fail(
-                "table",
-                f"{min(clashes)} has a column in the file, and so cannot be varied by the sheet, or size a loop",
-                span,
+        data = read_data(self._setting, self._setting.directive.file, study, built, needs_measurements=True)
+        if len(data) > _MOST_ROWS:
+            fail("limit", f"{data.table.name} has {len(data):,} rows, and the limit for a fit is {_MOST_ROWS:,}", span)
+        if ignored := [f'"{heading.text}"' for heading in data.unmatched.values() if heading.text]:
+            text = f"the sheet has no variable for {listing(ignored)} in {data.table.name}, which the fit ignores"
+            advice = (
+                "no column sets an input, so every row is taken as the same run; head a column with an input's name"
             )
+            at = self._setting.form.span(self._setting.directive.file)
+            data.messages.append(
+                Message("note", "table", text, (at,)) if data.inputs else warning("table", text, at, help=advice)
+            )
+        if clashes := data.inputs.keys() & {*study.adjusted, *study.swept, *built.model.structural}:
+            text = f"{min(clashes)} has a column in the file, and so cannot be varied by the sheet, or size a loop"
+            fail("table", text, span)
         if (count := int(np.isfinite(list(data.measured.values())).sum())) < len(self.names):
             text = f"{counted(count, 'measurement')} cannot fix {counted(len(self.names), 'input')}"
             fail("table", text, span, help="add rows to the file, or fit fewer inputs", names=self.names)
         return data
 
-    def _uncertainties(self) -> tuple[Floats, bool]:
-        """The weight of each measurement, and whether those are stated."""
+    def _uncertainties(self, measured: Floats) -> Floats:
+        """That of each measurement, or NaN where none is stated."""
         variables, early = self.plan.model.variables, self._study.early(self.given)
-        sizes, varied = np.full(self._measured.shape, np.nan), (*self.names, *self.data.inputs)
+        sizes, varied = np.full(measured.shape, np.nan), (*self.names, *self.data.inputs)
         for setting, cells in self._study.settings.by_precedence(Uncertain, variables):
-            size, is_relative = setting.value(setting.directive.size, early), bool(setting.directive.percent)
+            size = setting.value(setting.directive.size, early)
             for name in map(variables.name, cells.tolist()):
                 if name in self.data.measured:
-                    own = np.abs(self.data.measured[name]) * size / 100 if is_relative else size
+                    own = np.abs(self.data.measured[name]) * size / 100 if setting.directive.percent else size
                     sizes[list(self.data.measured).index(name)] = own
                     if np.any(own <= 0):
                         advice = "a share of a measurement of zero is zero, so give it as a number"
@@ -93,139 +130,48 @@ class Fitter:
                 elif len(cells) == 1 and (name in varied or cells[0] not in self.plan.model.inputs.variables):
                     text = f"in a fit, only a measurement or a fixed input can be uncertain, and {name} is neither"
                     fail("directive", text, setting.span(), names=[name])
-        return 1 / np.nan_to_num(sizes, nan=1.0), bool(np.isfinite(sizes[self._is_used]).all())
+        return sizes
 
-    def solve(self) -> Rows:
-        """Raises WorksheetError if the sheet has no solution at any start."""
-        best, is_minimum = self._best(is_thorough=True)
-        rows = self._evaluator.solve(self._points(best), self._starts)
-        if not rows.is_solved.all() and not np.isfinite(self._residuals(best)).all():
-            reason = rows.reasons.get(min(rows.reasons, default=0), NO_ROOT)
-            advice = f"no start was found at which every row is solved; give {listing(self.names)} likelier values"
-            raise WorksheetError(
-                [
-                    Message(
-                        "error",
-                        reason.code,
-                        reason.text,
-                        reason.spans or (self._setting.span(),),
-                        reason.names,
-                        (*reason.help, advice),
-                    )
-                ]
-            )
-        spreads, messages = self._errors(best, rows.values)
-        if not is_minimum:
-            text = "the fit does not settle: the sum of squares is still falling"
-            messages.append(
-                error(
-                    "no-optimum",
-                    text,
-                    self._setting.span(),
-                    help="give the inputs `//@ bounds`, or fit fewer",
-                    names=self.names,
-                )
-            )
-        rows.variables, rows.given = (
-            self.plan.model.variables,
-            self.given | dict(zip(self.names, best.tolist(), strict=True)),
-        )
-        rows.spreads, rows.messages = spreads, [*too_few(self.plan), *self.data.messages, *messages]
-        name = self.axis.name
-        rows.axes = {name: self.data.inputs.get(name, np.full(len(rows), rows.given[name]))}
-        for (name, measured), values in zip(self.data.measured.items(), rows.values[self._cells], strict=True):
-            mean_square = np.nanmean((measured - values) ** 2) if np.isfinite(measured - values).any() else np.nan
-            shown = {
-                "measured": measured,
-                "residual": measured - values,
-                "rms": np.full(len(rows), np.sqrt(mean_square)),
-            }
-            rows.columns |= {f"{kind}({name})": part for kind, part in shown.items()}
-        return rows
-
-    def values_near(self, starts: Floats) -> Floats:
-        """The values at the best fit that is nearest to the given inputs. `starts` are those of a fit close by."""
-        self._starts = starts if self._evaluator.needs_starts else None
-        return self._evaluator.solve(self._points(self._best(is_thorough=False)[0]), self._starts).values
-
-    def _best(self, is_thorough: bool) -> tuple[Floats, bool]:
-        problem = LeastSquares(self._residuals, self._jacobian, *self._bounds(), self._evaluator.accuracy)
-
-        def other_starts(point: Floats) -> int:
-            if not self._study.transient:
-                return _OTHER_STARTS * is_thorough
-            deviations = (self._measured - np.nanmean(self._measured, axis=1, keepdims=True)) * self._weights
-            is_poor = problem.cost(point) > _GOOD_FIT * np.nansum(deviations**2)
-            return _OTHER_STARTS_OF_A_TRANSIENT * (is_thorough and is_poor)
-
-        return best_fit(problem, np.array([self.given[name] for name in self.names]), other_starts)
-
-    def _bounds(self) -> tuple[Floats, Floats]:
-        hints = self._study.settings.hints(self.plan, self._study.early(self.given), for_given=True)
-        cells = self._evaluator.inputs[: len(self.names)]
-        return hints.lower[cells], hints.upper[cells]
-
-    def _points(self, parameters: Floats) -> Floats:
-        count = self._measured.shape[1]
-        return np.vstack([np.repeat(parameters[:, None], count, axis=1), *self.data.inputs.values()])
-
-    def _values(self, parameters: Floats) -> Floats:
-        if self._latest is None or not np.array_equal(self._latest[0], parameters):
-            points = self._points(parameters)
-            if self._evaluator.needs_starts and self._starts is None:
-                rows = self._evaluator.solve(points)
-                values, is_solved = rows.values, rows.is_solved
-            else:
-                unknown = np.full((self.plan.model.variables.count, points.shape[1]), np.nan)
-                values, is_solved = self._evaluator.follow(points, unknown if self._starts is None else self._starts)
-            if is_solved.all() and self._evaluator.needs_starts:
-                self._starts = values
-            self._latest = parameters.copy(), np.where(is_solved, values, np.nan)
-        return self._latest[1]
-
-    def _residuals(self, parameters: Floats) -> Floats:
-        return np.asarray(((self._values(parameters)[self._cells] - self._measured) * self._weights)[self._is_used])
-
-    def _slopes(self, parameters: Floats, wanted: Ints | None) -> Floats:
-        """Indexed by parameter, variable and row. A transient's are forward differences, which cost one run each."""
-        values, sizes = self._values(parameters), sizes_or_one(parameters)
-        if not self._study.transient:
-            changes = dict(zip(self.names, sizes.tolist(), strict=True))
-            return self._evaluator.sensitivities(self._points(parameters), values, changes, wanted)
-        steps = _DIFFERENCE_STEP * sizes * np.where(parameters >= self._bounds()[1] - _DIFFERENCE_STEP * sizes, -1, 1)
-        moved = (self._evaluator.solve(self._points(parameters + move)).values for move in np.diag(steps))
-        return np.array([(other - values) / step for other, step in zip(moved, steps, strict=True)])
-
-    def _jacobian(self, parameters: Floats) -> Floats:
-        return np.asarray((self._slopes(parameters, self._cells)[:, self._cells] * self._weights)[:, self._is_used].T)
-
-    def _errors(self, best: Floats, values: Floats) -> tuple[Spreads, list[Message]]:
+    def _add_errors(self, rows: Rows, best: Floats, cost: float) -> None:
         """How far the scatter of the data leaves each value in doubt, along each independent direction."""
-        self._latest, span, messages = (best, values), self._setting.span(), []
-        slopes = self._slopes(best, None)
-        jacobian = np.nan_to_num((slopes[:, self._cells] * self._weights)[:, self._is_used].T)
-        directions, is_indistinct = error_directions(
-            jacobian, self._evaluator.accuracy ** (2 / 3) if self._study.transient else 0.0
-        )
-        spare = len(jacobian) - len(self.names)
-        if spare:
-            directions *= np.sqrt((self._residuals(best) ** 2).sum() / spare)
+        misfit, span = self._misfit, self._setting.span()
+        slopes = misfit.slopes(best)
+        jacobian = misfit.jacobian(slopes)
+        self.directions, is_indistinct = error_directions(jacobian, self.evaluator.accuracy ** (2 / 3))
+        if spare := len(jacobian) - len(self.names):
+            self.directions *= np.sqrt(cost / spare)
         elif not self._is_weighted:
-            directions *= np.nan
+            self.directions *= np.nan
             text = "there are no more measurements than inputs, so the fit is exact, and has no standard errors"
-            messages.append(warning("fit", text, span, names=self.names))
-        spreads = np.tensordot(directions.T, slopes, 1)
-        if names := [name for name, flag in zip(self.names, is_indistinct, strict=True) if flag]:
-            spreads[:, self._evaluator.inputs[: len(self.names)][is_indistinct]] = np.nan
+            rows.messages.append(warning("fit", text, span, names=self.names))
+        spreads = np.tensordot(self.directions.T, slopes, 1)
+        if names := np.extract(is_indistinct, self.names).tolist():
+            spreads[:, self.evaluator.inputs[: len(self.names)][is_indistinct]] = np.nan
             text = (
-                f"the data cannot tell {listing(names)} apart"
-                if len(names) > 1
-                else f"the data say nothing of {names[0]}"
+                f"the data cannot tell {listing(names)} apart" if names[1:] else f"the data say nothing of {names[0]}"
             )
             advice = "other values fit as well as these; fit fewer inputs, or measure something more"
-            messages.append(warning("fit", text, span, help=advice, names=names))
-        is_held = (np.abs(best - np.array(self._bounds())) <= _ON_BOUND * np.abs(best) + _ON_BOUND**2).any(axis=0)
-        if names := [name for name, flag in zip(self.names, is_held, strict=True) if flag]:
+            rows.messages.append(warning("fit", text, span, help=advice, names=names))
+        is_held = (np.abs(best - np.array([misfit.low, misfit.high])) <= _ON_BOUND * np.abs(best) + _ON_BOUND**2).any(
+            axis=0
+        )
+        if names := np.extract(is_held, self.names).tolist():
             text = f"the best fit has {listing(names)} on a bound"
-            messages.append(warning("on-bound", text, span, help="a better fit may lie beyond it", names=names))
-        return dict(zip(self.names, spreads, strict=True)), messages
+            rows.messages.append(warning("on-bound", text, span, help="a better fit may lie beyond it", names=names))
+        rows.spreads = dict(zip(self.names, spreads, strict=True))
+
+    def _curve(self, rows: Rows, best: Floats) -> Floats | None:
+        """The model between the rows, where only one input changes from row to row."""
+        inputs = self._misfit.inputs
+        changing = np.flatnonzero(np.ptp(inputs, axis=1))
+        is_dear = self.evaluator.batch == 1 and not self._study.transient
+        if len(changing) != 1 or len(rows) >= _POINTS_OF_A_CURVE or is_dear:
+            return None
+        along = inputs[changing[0]]
+        low, high = along.min(), along.max()
+        places = (np.geomspace if 0 < low < high / 100 else np.linspace)(low, high, _POINTS_OF_A_CURVE)
+        nearest = np.abs(places[:, None] - along).argmin(axis=1)
+        points = self._misfit.points(best)[:, nearest]
+        points[len(best) + changing[0]] = places
+        values, is_solved = self.evaluator.follow(points, rows.values[:, nearest])
+        return np.where(is_solved, values, np.nan)

@@ -1,85 +1,122 @@
-"""The least sum of squares by `scipy.optimize.least_squares`, from the given start and from others around it."""
+"""The weighted misfit of a problem to its data, and the way down to a least sum of squares."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from scipy import optimize
 
-from ihtlike import progress
-from ihtlike.arrays import EPSILON, Bools, Floats, sizes_or_one
+from ihtlike.arrays import EPSILON, Bools, Floats, Ints, sizes_or_one
+from ihtlike.engine.problem import Evaluator
 
-_MOST_EVALUATIONS, _TRIAL_EVALUATIONS = 3000, 40
-# Other starts lie up to these many decades from the first. Each is the best of a few draws.
-_DECADES = (0.3, 1.0, 3.0)
-_DRAWS = 8
-_SHARE_TURNED = 0.1
+MOST_EVALUATIONS = 3000
+# The share of a parameter over which its slopes should hold, for an evaluator that takes differences.
+_TYPICAL_MOVE = 1e-2
 # Another start wins only with a sum that is lower by this share, so that terms which could swap keep their order.
 _CLEARLY_BETTER = 1e-4
+# A fit that leaves less than this share of the measurements' variance is good.
+_GOOD_FIT = 0.02
 # With its columns scaled alike, a Jacobian this near to singular does not tell its parameters apart.
 _INDISTINCT = 1e-7
 
 
-@dataclass
-class LeastSquares:
-    """`residuals` is NaN where the sheet has no solution. `accuracy` is their relative error."""
+@dataclass(eq=False)
+class Misfit:
+    """The evaluator's names are the parameters, which lie between `low` and `high`, and then the data's `inputs`.
 
-    residuals: Callable[[Floats], Floats]
-    jacobian: Callable[[Floats], Floats]
+    `measured` and `weights` have a row for each of the `cells`, and a column for each row of the data.
+    """
+
+    evaluator: Evaluator
+    inputs: Floats
+    cells: Ints
+    measured: Floats
+    weights: Floats
     low: Floats
     high: Floats
-    accuracy: float
+    # The latest values at which every row was solved.
+    starts: Floats | None = None
+    _latest: tuple[Floats, Floats] | None = field(default=None, init=False)
 
-    def cost(self, point: Floats) -> float:
-        return float(np.nan_to_num((self.residuals(point) ** 2).sum(), nan=np.inf, posinf=np.inf))
+    @property
+    def is_used(self) -> Bools:
+        return np.isfinite(self.measured)
 
-    def descend(self, start: Floats, most_evaluations: int = _MOST_EVALUATIONS) -> tuple[Floats, bool]:
-        """The point reached, and whether it is a minimum."""
-        if not np.isfinite(self.cost(start)):
-            return start, False
-        sizes, tolerance = sizes_or_one(start), max(10 * EPSILON, self.accuracy / 100)
-        try:
-            found = optimize.least_squares(
-                lambda scaled: self.residuals(scaled * sizes),
-                start / sizes,
-                lambda scaled: np.nan_to_num(self.jacobian(scaled * sizes) * sizes, posinf=0.0, neginf=0.0),
-                bounds=(self.low / sizes, self.high / sizes),
-                x_scale="jac",
-                ftol=tolerance,
-                xtol=max(tolerance, self.accuracy),
-                gtol=None,
-                max_nfev=most_evaluations,
-            )
-        except (ValueError, np.linalg.LinAlgError):
-            return start, False
-        return found.x * sizes, bool(found.success)
+    def of_rows(self, rows: Ints) -> "Misfit":
+        parts = {name: getattr(self, name)[:, rows] for name in ("inputs", "measured", "weights")}
+        return replace(self, **parts, starts=None if self.starts is None else self.starts[:, rows])
+
+    def points(self, parameters: Floats) -> Floats:
+        """Every row of the data, for one set of parameters or for each of several in turn."""
+        sets = np.atleast_2d(parameters)
+        return np.vstack([np.repeat(sets.T, self.inputs.shape[1], axis=1), np.tile(self.inputs, len(sets))])
+
+    def values(self, parameters: Floats) -> Floats:
+        """NaN in a row that has no solution."""
+        if self._latest is None or not np.array_equal(self._latest[0], parameters):
+            points, evaluator = self.points(parameters), self.evaluator
+            if evaluator.needs_starts and self.starts is None:
+                rows = evaluator.solve(points)
+                values, is_solved = rows.values, rows.is_solved
+            else:
+                unknown = np.full((evaluator.plan.model.variables.count, points.shape[1]), np.nan)
+                values, is_solved = evaluator.follow(points, unknown if self.starts is None else self.starts)
+            if is_solved.all() and evaluator.needs_starts:
+                self.starts = values
+            self._latest = parameters.copy(), np.where(is_solved, values, np.nan)
+        return self._latest[1]
+
+    def residuals(self, parameters: Floats) -> Floats:
+        return np.asarray(((self.values(parameters)[self.cells] - self.measured) * self.weights)[self.is_used])
+
+    def cost(self, parameters: Floats) -> float:
+        return float(np.nan_to_num((self.residuals(parameters) ** 2).sum(), nan=np.inf, posinf=np.inf))
+
+    def is_good(self, cost: float) -> bool:
+        deviations = (self.measured - np.nanmean(self.measured, axis=1, keepdims=True)) * self.weights
+        return bool(cost <= _GOOD_FIT * np.nansum(deviations**2))
+
+    def is_clearly_less(self, cost: float, other: float) -> bool:
+        noise = 10 * self.evaluator.accuracy * np.linalg.norm((self.measured * self.weights)[self.is_used])
+        return bool((np.sqrt(cost) + noise) ** 2 < other * (1 - _CLEARLY_BETTER))
+
+    def slopes(self, parameters: Floats, wanted: Ints | None = None) -> Floats:
+        """Indexed by parameter, variable and row."""
+        changes = dict(zip(self.evaluator.names, (_TYPICAL_MOVE * sizes_or_one(parameters)).tolist(), strict=False))
+        return self.evaluator.sensitivities(self.points(parameters), self.values(parameters), changes, wanted)
+
+    def jacobian(self, slopes: Floats) -> Floats:
+        return np.nan_to_num((slopes[:, self.cells] * self.weights)[:, self.is_used].T, posinf=0.0, neginf=0.0)
 
 
-def best_fit(problem: LeastSquares, start: Floats, other_starts: Callable[[Floats], int]) -> tuple[Floats, bool]:
-    """`other_starts` says how many more to try, given the point that the first has led to."""
-    start = np.clip(start, problem.low, problem.high)
-    best, is_minimum = problem.descend(start)
-    count, least = other_starts(best), problem.cost(best)
-    trials = []
-    for done, trial in enumerate(_other_starts(problem, start, count)):
-        progress.report("fitting", done / count)
-        trials.append(problem.descend(trial, _TRIAL_EVALUATIONS)[0])
-    if trials and problem.cost(trial := min(trials, key=problem.cost)) < least * (1 - _CLEARLY_BETTER):
-        return problem.descend(trial)
-    return best, is_minimum
+@dataclass(frozen=True)
+class Descent:
+    """Where a descent ended, the sum of squares there, and whether that is a minimum."""
+
+    point: Floats
+    cost: float
+    is_minimum: bool
 
 
-def _other_starts(problem: LeastSquares, start: Floats, count: int) -> Iterator[Floats]:
-    random = np.random.default_rng(1)
-    for at in range(count):
-        size = _DRAWS, len(start)
-        draws = np.where(start != 0, start, 1.0) * 10 ** (_DECADES[at % len(_DECADES)] * random.uniform(-1, 1, size))
-        draws = np.where(random.random(size) < _SHARE_TURNED, -draws, draws)
-        width = problem.high - problem.low
-        inside = np.where(
-            np.isfinite(width), problem.low + width * random.random(size), draws.clip(problem.low, problem.high)
+def descend(misfit: Misfit, start: Floats, most_evaluations: int = MOST_EVALUATIONS) -> Descent:
+    if not np.isfinite(cost := misfit.cost(start)):
+        return Descent(start, cost, False)
+    accuracy, sizes = misfit.evaluator.accuracy, sizes_or_one(start)
+    tolerance = max(10 * EPSILON, accuracy / 100)
+    try:
+        found = optimize.least_squares(
+            lambda scaled: misfit.residuals(scaled * sizes),
+            start / sizes,
+            lambda scaled: misfit.jacobian(misfit.slopes(scaled * sizes, misfit.cells)) * sizes,
+            bounds=(misfit.low / sizes, misfit.high / sizes),
+            x_scale="jac",
+            ftol=tolerance,
+            xtol=max(tolerance, accuracy),
+            gtol=None,
+            max_nfev=most_evaluations,
         )
-        yield min(np.where((draws < problem.low) | (draws > problem.high), inside, draws), key=problem.cost)
+    except (ValueError, np.linalg.LinAlgError):
+        return Descent(start, cost, False)
+    return Descent(found.x * sizes, 2 * float(found.cost), bool(found.success))
 
 
 def error_directions(jacobian: Floats, accuracy: float) -> tuple[Floats, Bools]:

@@ -39,6 +39,9 @@ def joined(placed: Sequence[tuple[Rows, Ints]], axes: Sequence[str], typical: Mo
             whole.columns.pop(name, None)
     messages = (message for part in reversed(parts) for message in part.messages)
     whole.messages = list({(at.code, at.line, at.text if at.code in _OF_A_FIT else ""): at for at in messages}.values())
+    if len(parts) == 1 and parts[0].curve is not None:
+        own, shown = map_of[_layout(parts[0].variables)]
+        whole.curve = _relaid(parts[0].curve, own, shown, variables.count)
     whole.worked = _worked(parts, typical)
     return whole
 
@@ -64,9 +67,14 @@ def _enter(whole: Rows, places: Ints, part: Rows, tried: Ints, own: Ints, shown:
     for name, values in part.columns.items():
         whole.columns.setdefault(name, np.full(len(whole), np.nan))[places] = values[tried]
     for event in part.events if len(places) else ():
-        values = np.full((whole.variables.count, 2), np.nan)
-        values[shown] = event.values[own]
+        values = _relaid(event.values, own, shown, whole.variables.count)
         whole.events.append(replace(event, row=int(places[min(event.row, len(places) - 1)]), values=values))
+
+
+def _relaid(values: Floats, own: Ints, shown: Ints, count: int) -> Floats:
+    relaid = np.full((count, values.shape[1]), np.nan)
+    relaid[shown] = values[own]
+    return relaid
 
 
 def _worked(parts: Sequence[Rows], typical: Model) -> Worked | None:
