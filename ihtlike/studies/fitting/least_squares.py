@@ -66,6 +66,9 @@ class Misfit:
         return self._latest[1]
 
     def residuals(self, parameters: Floats) -> Floats:
+        if not np.isfinite(parameters).all():
+            # Where every slope is zero, SciPy's step is NaN.
+            return np.full(self.is_used.sum(), np.nan)
         return np.asarray(((self.values(parameters)[self.cells] - self.measured) * self.weights)[self.is_used])
 
     def cost(self, parameters: Floats) -> float:
