@@ -81,6 +81,8 @@ class Responder:
         if question.action == "rename":
             source = Source(question.sheet.name, question.sheet.text, question.sheet.folder)
             return Reply.of(_fix(keeping_results(source, renaming(source, question.name, question.new_name))))
+        if question.action == "sketch":
+            return Reply.of([])
         solved = self._solved
         if solved is None or question.action in ("solve", "refresh") or not solved.basis.holds_for(question.sheet):
             # Let go first, or two large solutions would be in memory at once.
@@ -97,6 +99,8 @@ class Responder:
                 return Reply.of(_overview(solved) | parts)
             case "describe":
                 return Reply.of(solved.lines.description(question.name))
+            case "meanings":
+                return Reply.of([found] if (found := solved.lines.description(question.name)) else [])
             case "steps":
                 return Reply.of({"html": _working(solved.needed_results(), question.filter)})
             case "grid":

@@ -11,17 +11,20 @@ from ihtlike.arrays import Floats
 from ihtlike.output.charts.chart import Axis, Chart, Curve, LineChart, MapChart
 from ihtlike.output.charts.geometry import contour_levels, has_slope, is_stray, points_worth_drawing, proportion
 from ihtlike.output.json_object import with_gaps
+from ihtlike.output.sections.chart import SectionChart
 from ihtlike.ui.web.questions import ChartView
+from ihtlike.ui.web.section_data import section_object
 
 # A map in the page is a few hundred pixels across, and is drawn again for each move of a slider.
 _MOST_MAP_LINES = 100
 
 
-def chart_object(chart: Chart) -> dict[str, object]:
+def chart_object(chart: Chart | SectionChart) -> dict[str, object]:
     shared = {"x": asdict(chart.x), "y": asdict(chart.y), "title": chart.title}
     if isinstance(chart, LineChart):
-        return shared | {"legend_title": chart.legend_title, "curves": [_curve(curve) for curve in chart.curves]}
-    return shared | _map(chart)
+        curves, marks = [_curve(curve) for curve in chart.curves], [asdict(mark) for mark in chart.marks]
+        return shared | {"legend_title": chart.legend_title, "curves": curves, "marks": marks}
+    return shared | (section_object(chart) if isinstance(chart, SectionChart) else _map(chart))
 
 
 def as_viewed(charts: Sequence[Chart], views: Sequence[ChartView]) -> list[Chart]:

@@ -1,21 +1,26 @@
-"""The worksheets under the workspace's root, which are all that the page can read or write."""
+"""The worksheets and data files under the workspace's root, which are all that the page can read or write."""
 
 import hashlib
 import os
 import threading
+from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import count
+from itertools import count, islice
 from pathlib import Path
 
 from ihtlike.language.decoding import foreign_kind
 from ihtlike.language.source import decode
-from ihtlike.messages import fail, natural_key
+from ihtlike.library.tables.opening import SUFFIXES as TABLE_SUFFIXES
+from ihtlike.messages import fail, listing, natural_key
 from ihtlike.output.saving import write_atomically
 from ihtlike.ui.web.file_format import editable, in_format_of
 
 # A browser's text area slows to a crawl beyond this.
 MOST_BYTES = 5_000_000
 _SUFFIXES = (".iht", ".txt")
+# Sent as Base64, a file of this size is still within the limit of a request.
+MOST_ADDED_BYTES = 10_000_000
+DATA_SUFFIXES = (*TABLE_SUFFIXES, ".tsv", ".txt")
 _MOST_LISTED = 500
 _MOST_FOLDERS_SEARCHED = 2000
 
@@ -94,11 +99,37 @@ class Folder:
             data, is_converted = in_format_of(old or b"", text)
             _check_reopens(data)
             if old and is_converted:
-                copy = _unused_name(place)
+                copy = _unused(place.with_name(f"{place.name}.{number}.bak") for number in count(1))
                 write_atomically(copy, old)
                 note = f"Saved as UTF-8, since the old encoding cannot hold this text. The old file is now {copy.name}."
             write_atomically(place, data)
         return Stored(place.relative_to(self.root).as_posix(), _version(data), note=note)
+
+    def data_files(self, beside: Path) -> list[str]:
+        found = (entry.name for entry in _entries(beside) if entry.name.lower().endswith(DATA_SUFFIXES))
+        return list(islice(found, _MOST_LISTED))
+
+    def add(self, beside: Path, name: str, data: bytes, if_taken: str) -> str:
+        """Copies a data file into a sheet's folder, and gives its name there.
+
+        Other data of the same name is refused, unless `if_taken` is "replace" or "rename".
+        """
+        if not name.lower().endswith(DATA_SUFFIXES):
+            fail("file", f"the name of a data file ends in one of {listing(DATA_SUFFIXES)}")
+        if name.startswith(".") or not name.isprintable() or any(sign in name for sign in '/\\:"#'):
+            fail("file", "a sheet could not name this file", help='rename it, with no / \\ : " or #, and no dot first')
+        if len(data) > MOST_ADDED_BYTES:
+            fail("limit", f"it is over {MOST_ADDED_BYTES // 10**6} MB, which is the limit here")
+        place = self.inside(str(beside.relative_to(self.root) / name))
+        with self._saving:
+            if os.path.lexists(place) and not _has_content(place, data):
+                if if_taken == "rename":
+                    place = _unused(beside / f"{Path(name).stem}_{number}{Path(name).suffix}" for number in count(2))
+                    name = place.name
+                elif if_taken != "replace":
+                    fail("conflict", "another file of this name is beside the sheet")
+            write_atomically(place, data)
+        return name
 
     def _holds(self, real: Path) -> bool:
         # realpath gives up at a loop of links, and what it returns may then still have a link in it.
@@ -139,6 +170,12 @@ def _version(data: bytes | None) -> str | None:
     return None if data is None else hashlib.sha256(data).hexdigest()
 
 
-def _unused_name(place: Path) -> Path:
-    copies = (place.with_name(f"{place.name}.{number}.bak") for number in count(1))
-    return next(copy for copy in copies if not os.path.lexists(copy))
+def _has_content(place: Path, data: bytes) -> bool:
+    try:
+        return place.is_file() and place.stat().st_size == len(data) and place.read_bytes() == data
+    except OSError:
+        return False
+
+
+def _unused(places: Iterator[Path]) -> Path:
+    return next(place for place in places if not os.path.lexists(place))

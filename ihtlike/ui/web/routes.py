@@ -19,8 +19,9 @@ from ihtlike.ui.sources import file_and_sources
 from ihtlike.ui.web import manual
 from ihtlike.ui.web.drafts import Drafts
 from ihtlike.ui.web.fields import Fields
-from ihtlike.ui.web.folder import Folder
+from ihtlike.ui.web.folder import DATA_SUFFIXES, MOST_ADDED_BYTES, MOST_BYTES, Folder
 from ihtlike.ui.web.questions import Question, Reply
+from ihtlike.ui.web.section_data import starting_shapes
 from ihtlike.ui.web.workers import Job, Workers
 
 _STATIC = Path(__file__).with_name("static")
@@ -38,8 +39,9 @@ def application(folder: Folder, workers: Workers, token: str) -> Starlette:
     template = _STATIC / ("index.html" if is_bundled() else "unbundled.html")
     page = template.read_text(encoding="utf-8").replace("{token}", token)
     site = _Site(folder, workers)
-    plain = (site.start, site.list, site.example, site.read, site.save, site.stamps, site.drafts, site.keep)
-    handlers = {"work": site.work, "progress": site.progress} | {each.__name__: _in_thread(each) for each in plain}
+    files = (site.list, site.example, site.read, site.save, site.add, site.data, site.stamps)
+    plain = {handle.__name__: _in_thread(handle) for handle in (site.start, *files, site.drafts, site.keep)}
+    handlers = {"work": site.work, "progress": site.progress} | plain
     return Starlette(
         routes=[
             Route("/", lambda request: HTMLResponse(page.replace("{nonce}", request.scope["nonce"]))),
@@ -59,7 +61,9 @@ class _Site:
         self._jobs: dict[str, Job] = {}
 
     def start(self, _: Fields) -> object:
-        return {"root": str(self._folder.root), "first": self._folder.first} | vocabulary()
+        limits = {"sheet": MOST_BYTES, "file": MOST_ADDED_BYTES, "suffixes": DATA_SUFFIXES}
+        own = {"root": str(self._folder.root), "first": self._folder.first, "limits": limits}
+        return own | {"shapes": starting_shapes()} | vocabulary()
 
     def list(self, _: Fields) -> object:
         # One that reads a file would not find it in the user's folder.
@@ -80,6 +84,13 @@ class _Site:
 
     def save(self, fields: Fields) -> object:
         return asdict(self._folder.save(fields.get("path", str), fields.text(), fields.get("version", str, "")))
+
+    def add(self, fields: Fields) -> object:
+        beside, name = self._sheet_place(fields).parent, fields.get("name", str)
+        return {"name": self._folder.add(beside, name, fields.content(), fields.get("ifTaken", str, ""))}
+
+    def data(self, fields: Fields) -> object:
+        return self._folder.data_files(self._sheet_place(fields).parent)
 
     def stamps(self, fields: Fields) -> object:
         """Of the files that an answer rests on. The page solves again when one changes."""
@@ -125,6 +136,8 @@ class _Site:
             fields.get("name", str, ""),
             fields.get("newName", str, ""),
             fields.get("byline", str, ""),
+            fields.get("node", int, 0),
+            fields.get("line", int, 0),
         )
 
 

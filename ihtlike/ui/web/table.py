@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from ihtlike.engine.table import Table
 from ihtlike.messages import counted
 from ihtlike.output.charts.labels import unit_in, unit_of
+from ihtlike.output.events import event_text
 from ihtlike.output.rows import Column, Layout, Row, array_of, table_of
 from ihtlike.output.selection import patterns_in, select
 from ihtlike.ui.web.grids import grid_object, is_grid
@@ -56,11 +57,14 @@ def filtered(results: Table, wanted: str, has_grids: bool) -> Filtered:
 
 
 def empty_page(remark: str) -> dict[str, object]:
-    return {"page": 0, "pages": 1, "extent": "", "remark": remark, "rows": [], "study": None, "grids": []}
+    return {"page": 0, "pages": 1, "extent": "", "remark": remark, "rows": [], "study": None, "grids": [], "events": []}
 
 
 def page_of(results: Table, chosen: Filtered, page: int, line_of: Callable[[str], int | None]) -> dict[str, object]:
-    """After a study the pages run through its rows, and otherwise through the variables."""
+    """After a study the pages run through its rows, and otherwise through the variables.
+
+    What a fit has found is the same in every row, and `is_answer_first` puts it above them.
+    """
     table, remark = chosen.table, chosen.remark
     rows = [*table.results, *table.inputs]
     total = len(table.columns[0].values) if table.columns else len(rows)
@@ -78,6 +82,8 @@ def page_of(results: Table, chosen: Filtered, page: int, line_of: Callable[[str]
         "rows": [_row(results, row) | {"line": line_of(row.name)} for row in rows],
         "study": _study(results, table.columns[:_MOST_COLUMNS], shown, line_of) if table.columns else None,
         "grids": [grid_object(results, name) | {"line": line_of(name)} for name in chosen.grids if page == 0],
+        "is_answer_first": any(row.name in results.chosen for row in table.results),
+        "events": [event_text(results, event) for event in results.events[:_PAGE_ROWS]],
     }
 
 

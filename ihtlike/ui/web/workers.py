@@ -89,7 +89,8 @@ class _Worker:
                 if job.cancelled.is_set():
                     return Reply.refusal("cancelled")
                 self._is_warm = self._pipe.poll(_POLL_SECONDS) and self._pipe.recv()
-            self.sheet = job.question.sheet
+            if job.question.action != "sketch":
+                self.sheet = job.question.sheet
             self._pipe.send(job.question)
             while not job.cancelled.is_set():
                 if self._pipe.poll(_POLL_SECONDS):

@@ -1,5 +1,6 @@
 import http.client
 import json
+import os
 import re
 import shutil
 import subprocess
@@ -13,6 +14,7 @@ from ihtlike.ui.web.drafts import FOLDER_VARIABLE
 from tests.ui.running import COMMAND, ENVIRONMENT, PATIENCE
 from tools.bundle import BundleError, bundle
 
+IS_FIREFOX = os.environ.get("IHTLIKE_TEST_BROWSER") == "firefox"
 # Without these, Chromium calls home.
 OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 # Chromium's own editing and Plotly's colour bar each set a style attribute that the page does not need.
@@ -80,6 +82,16 @@ class Workspace:
         """In place of the whole sheet."""
         self.editor.press("ControlOrMeta+a")
         self.page.keyboard.insert_text(text)
+
+    def paste(self, html):
+        """Copies a page of HTML to the clipboard with the keyboard, in another tab, and pastes it at the caret."""
+        source = self.page.context.new_page()
+        source.set_content(html)
+        source.keyboard.press("ControlOrMeta+a")
+        source.keyboard.press("ControlOrMeta+c")
+        source.close()
+        self.page.bring_to_front()
+        self.editor.press("ControlOrMeta+v")
 
     def expect_text(self, text):
         """For a short sheet, since the editor holds only the lines in view."""
@@ -159,12 +171,16 @@ def endless():
 @pytest.fixture(scope="module")
 def browser():
     with sync_playwright() as playwright:
-        names = ("chromium", "chromium-browser", "google-chrome", playwright.chromium.executable_path)
+        engine = playwright.firefox if IS_FIREFOX else playwright.chromium
+        if IS_FIREFOX:
+            names, options = ("firefox", "firefox-esr"), {"channel": "moz-firefox"}
+        else:
+            names = ("chromium", "chromium-browser", "google-chrome", engine.executable_path)
+            options = {"args": [*OFFLINE, "--disable-gpu", "--no-first-run"]}
         if (path := next(filter(None, map(shutil.which, names)), None)) is None:
-            pytest.skip("no Chromium to test the page in: put one on PATH, or run `playwright install chromium`")
+            pytest.skip(f"no browser to test the page in: put {names[0]} on PATH")
         expect.set_options(timeout=PATIENCE * 1000)
-        flags = [*OFFLINE, "--disable-gpu", "--no-first-run"]
-        with playwright.chromium.launch(executable_path=path, args=flags, timeout=PATIENCE * 1000) as running:
+        with engine.launch(executable_path=path, timeout=PATIENCE * 1000, **options) as running:
             yield running
 
 

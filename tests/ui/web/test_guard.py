@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-ROUTES = ["start", "list", "example", "read", "save", "work", "progress", "stamps", "drafts", "keep"]
+ROUTES = ["start", "list", "example", "read", "save", "work", "progress", "stamps", "drafts", "keep", "add", "data"]
 SOCKET = {"Connection": "Upgrade", "Upgrade": "websocket", "Sec-WebSocket-Version": "13", "Sec-WebSocket-Key": "a" * 22}
 
 
@@ -58,7 +58,7 @@ def test_only_the_pages_own_files_are_static(server):
     "body", ["", "[", "[]", b"\xff", "[" * 100_000, '{"path": 1, "text": [], "name": "../x"}'], ids=len
 )
 def test_a_malformed_request_is_refused_in_words(server, body):
-    for route in ["example", "read", "save", "work", "progress", "keep"]:
+    for route in ["example", "read", "save", "work", "progress", "keep", "add"]:
         response = server.request("POST", f"/{server.token}/{route}", body)
         assert response.status == 422
         assert json.loads(response.body)["problem"]

@@ -3,11 +3,9 @@
 import { byId, dismiss, notify } from "./dom.js";
 import { drafts } from "./drafts.js";
 import { editor } from "./editor/editor.js";
-import { ask } from "./server.js";
+import { ask, CONFLICT, REFUSED } from "./server.js";
 
 const WATCH_INTERVAL = 1500;
-const CONFLICT = 409;
-const REFUSED = 422;
 
 // `path` is null until the sheet is first saved. `version` identifies the bytes that the text started from, and is
 // null if there were none. `saved` is the text that needs no saving. `noticed` is the last version reported.
@@ -43,8 +41,8 @@ export const file = {
     await drafts.handOver();
   },
 
-  create() {
-    show({ path: null, name: "untitled.iht", version: null, saved: "" }, "");
+  create(name = "untitled.iht", text = "") {
+    show({ path: null, name, version: null, saved: text }, text);
   },
 
   async openExample(name) {

@@ -1,12 +1,15 @@
 // Puts the page together.
 
 import { openSearchPanel } from "./bundled/codemirror.js";
+import { setUpData } from "./data.js";
 import { setUpOpenDialog, setUpSaveDialog, showOpenDialog } from "./dialogs.js";
 import { setUpDividers } from "./dividers.js";
 import { byId, dismiss, download, notify } from "./dom.js";
 import { drafts } from "./drafts.js";
 import { completion } from "./editor/completion.js";
 import { editor } from "./editor/editor.js";
+import { hovering } from "./editor/hover.js";
+import { marking } from "./editor/marking.js";
 import { renaming, showRenameDialog } from "./editor/renaming.js";
 import { signatures } from "./editor/signature.js";
 import { lineValues } from "./editor/values.js";
@@ -16,10 +19,11 @@ import { setUpPlotForm } from "./forms/plot.js";
 import { forgetSliders, setUpSliders } from "./forms/sliders.js";
 import { setUpStudies } from "./forms/studies.js";
 import { moveWithArrows, setUpTabs } from "./keyboard.js";
+import { setUpShapes } from "./sections/shapes.js";
 import { ask } from "./server.js";
 import { solver } from "./solver.js";
 import { setUpMessages } from "./views/messages.js";
-import { forgetPlots, plotViews, setUpPlots } from "./views/plot.js";
+import { forgetPlots, markPart, plotViews, setUpPlots } from "./views/plot.js";
 import { byline, setUpPrinting } from "./views/printing.js";
 import { setUpReference } from "./views/reference.js";
 import { forgetResults, setUpResults, tableOptions } from "./views/results.js";
@@ -70,15 +74,18 @@ function onOpen() {
 editor.view.focus();
 setUpTabs();
 setUpDividers();
-const { root, first, ...vocabulary } = await ask("start");
+const { root, first, limits, shapes, ...vocabulary } = await ask("start");
 drafts.setRoot(root);
 solver.start(() => file.path, tableOptions);
 editor.setUp([
   setUpMessages(),
   completion(vocabulary),
   signatures(vocabulary.functions),
-  lineValues(vocabulary.functions),
+  lineValues(),
+  hovering(vocabulary),
   renaming(),
+  marking(markPart),
+  setUpData(limits),
 ]);
 editor.events.addEventListener("change", () => dismiss("download"));
 file.events.addEventListener("rename", solver.solve);
@@ -91,11 +98,12 @@ setUpReference(vocabulary);
 setUpSliders();
 setUpPlotForm();
 setUpStudies();
+setUpShapes(shapes);
 startPanels();
 setUpOpenDialog();
 setUpSaveDialog(root);
 
-byId("new").onclick = file.create;
+byId("new").onclick = () => file.create();
 byId("open").onclick = showOpenDialog;
 byId("save").onclick = file.save;
 byId("save-as").onclick = file.askName;

@@ -6,6 +6,10 @@ const GONE =
   "The server has stopped, and your unsaved text is kept. Run `ihtlike serve` again, and open the address that it " +
   `prints. To get back what you type from now on as well, add \`--port ${location.port}\`, or download the worksheet.`;
 
+// The statuses of a refusal.
+export const CONFLICT = 409;
+export const REFUSED = 422;
+
 class Refusal extends Error {
   constructor(message, status) {
     super(message);

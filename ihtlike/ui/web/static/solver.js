@@ -24,9 +24,11 @@ let pause = SHORTEST_PAUSE;
 let timer = null;
 let queue = Promise.resolve();
 let running = null;
+let sketching = Promise.resolve();
 
 export const solver = {
-  /** Gets `answer`, with the answer as its detail. During a drag, that may be a few moves behind the text. */
+  /** Gets `answer`, with the answer as its detail. During a drag, that may be a few moves behind the text.
+   * Ahead of that it gets `sketch`, with the outlines of any sections. */
   events: new EventTarget(),
 
   /** The answer for the text as it stands, with the sheet that was sent, or else null. */
@@ -55,7 +57,7 @@ export const solver = {
   /** The text as it stands, solved and written as a file. Later changes to the text do not stop it. */
   download: (suffix, views, byline) => enqueue({ ...sheetNow(), action: "download", suffix, views, byline }),
 
-  rename: (name, newName) => enqueue({ ...sheetNow(), action: "rename", name, newName }),
+  rename: (name, newName, line) => enqueue({ ...sheetNow(), action: "rename", name, newName, line }),
 };
 
 const sheetNow = () => ({ text: editor.text, path: pathOf() });
@@ -84,6 +86,8 @@ async function solveNow(errorsDue, drag) {
     setTimeout(() => controller.abort(), started + PATIENCE - performance.now());
   }
   try {
+    const isQuickDrag = drag && pause === SHORTEST_PAUSE;
+    if (!isQuickDrag && editor.lines.some(({ block }) => block === "section")) await sketch(sheet, own);
     const started = performance.now();
     const options = tableOptions();
     const reply = await enqueue({ ...sheet, ...options, action: "refresh" }, () => own === edition);
@@ -102,6 +106,14 @@ async function solveNow(errorsDue, drag) {
   } catch (problem) {
     if (own === edition) show("failed", `Not solved: ${problem.message}`);
   }
+}
+
+/** It takes no solve, and so does not wait for one that is running. */
+async function sketch(sheet, own) {
+  const request = () => (own === edition ? ask("work", { ...sheet, action: "sketch" }).catch(() => []) : []);
+  sketching = sketching.then(request);
+  const detail = await sketching;
+  if (own === edition && detail.length) solver.events.dispatchEvent(new CustomEvent("sketch", { detail }));
 }
 
 /** An answer also rests on the files that its sheet reads, or looks for in vain. */

@@ -12,12 +12,13 @@ import {
   snippet,
   startCompletion,
 } from "../bundled/codemirror.js";
+import { solver } from "../solver.js";
 import { editor } from "./editor.js";
 import { isInComment } from "./language.js";
-import { NAME, NUMBER } from "./tokens.js";
+import { NAME, NUMBER, PATH } from "./tokens.js";
 
-const NAMES = new RegExp(String.raw`(?<![\p{L}\p{N}_])${NAME}(?![\p{L}\p{N}_]|\s*\()`, "gu");
-const LAST_NAME = new RegExp(String.raw`(?<![\p{L}\p{N}_.])${NAME}$`, "u");
+const NAMES = new RegExp(String.raw`(?<![\p{L}\p{N}_.])${NAME}(?![\p{L}\p{N}_]|\s*\()`, "gu");
+const LAST_NAME = new RegExp(String.raw`(?<![\p{L}\p{N}_]|[^.]\.)${PATH}(?:(?:\[[^\[\]]*\])?\.)?$`, "u");
 const UNIT = String.raw`[\p{L}°%Δ][\p{L}\p{N}°/·.^*-]*`;
 // After the number of an input or a directive, after a number's opening bracket, and in a `unit` directive.
 const UNIT_PLACES = [
@@ -26,15 +27,23 @@ const UNIT_PLACES = [
   String.raw`//@\s*unit\s.*=\s*`,
   String.raw`//@\s*(?:guess|initial)\s.*=\s*[-+]?${NUMBER}(?: +|(?=°))`,
 ].map((start) => new RegExp(`${start}(${UNIT})?$`, "u"));
-const KEYWORDS = ["for", "end", "function"];
+const KEYWORDS = ["end", "else", "elseif", "where", "and", "or", "not", "on", "from", "to"];
+// What a section gives the equations of its faces, and the places that a face can be on.
+const SECTION_WORDS = ["q''in", "q''out", "rest", "sides"];
+const COMPONENT = new RegExp(String.raw`^\s*component\s+(${NAME})`, "u");
 const MOST_LINES_SEARCHED = 5000;
 const LOOK_BACK = 300;
 
 // Enter starts a new line unless an offer was chosen with the arrows, since `T` is as likely meant as `Tinf`.
 let hasChosen = false;
+// Those of the last sheet that could be read, which include what uses, cases and sections give.
+let dottedNames = [];
 
 export function completion(vocabulary) {
   const offers = offersOf(vocabulary);
+  solver.events.addEventListener("answer", ({ detail: { state, names } }) => {
+    if (state !== "wrong") dottedNames = names.filter((name) => name.includes("."));
+  });
   const keys = [
     { key: "Ctrl-Space", run: startCompletion },
     { key: "Escape", run: closeCompletion },
@@ -66,9 +75,15 @@ const move = (isForward, by) => (view) => {
   return hasChosen;
 };
 
-function offersOf({ functions, directives, summaries, substances, units }) {
+function offersOf({ functions, constructs, directives, summaries, substances, units }) {
   return {
     functions: functions.map(({ name, summary }) => ({ label: name, detail: summary, apply: writeCall })),
+    constructs: constructs.map(({ word, place, template, summary }) => ({
+      label: word,
+      place,
+      detail: summary.replaceAll("`", ""),
+      apply: snippet(template),
+    })),
     directives: Object.entries(directives).map(([label, example]) => ({
       label,
       detail: `${summaries[label]}: ${example}`,
@@ -117,7 +132,8 @@ function complete({ state, pos, explicit }, offers) {
   const line = state.doc.lineAt(pos);
   const before = state.sliceDoc(Math.max(line.from, pos - LOOK_BACK), pos);
   const offering = (options, typed = "") => ({ from: pos - typed.length, options });
-  if (isInComment(state, pos)) return null;
+  const { block } = editor.lines[line.number - 1];
+  if (isInComment(state, pos) || block === "table") return null;
   if (before.split('"').length % 2 === 0) {
     return before.includes("//@") ? null : offering(offers.substances, before.slice(before.lastIndexOf('"') + 1));
   }
@@ -135,20 +151,32 @@ function complete({ state, pos, explicit }, offers) {
   if (word.length < 2 && !explicit) return null;
   // Only what starts alike, or short names would match half of the library.
   const startsAlike = ({ label }) => label.toLowerCase().startsWith(word.toLowerCase());
-  if (KEYWORDS.includes(word) && before.trim() === word) return null;
-  return offering([...variables(word, line.number), ...offers.functions].filter(startsAlike), word);
+  if (KEYWORDS.includes(word)) return null;
+  const isFirst = before.trim() === word;
+  const place = block !== "section" ? isFirst && "sheet" : isFirst ? "section" : "shape";
+  const constructs = offers.constructs.filter((construct) => construct.place === place);
+  if (place === "section") return offering(constructs.filter(startsAlike), word);
+  const own = [...dottedNames, ...(place === "shape" ? SECTION_WORDS : [])].map((label) => ({ label }));
+  const names = variables([word, ...offers.constructs.map(({ label }) => label)], line.number);
+  return offering([...names, ...own, ...components(), ...constructs, ...offers.functions].filter(startsAlike), word);
+}
+
+function components() {
+  const names = editor.lines.map(({ code }) => code.match(COMPONENT)?.[1]).filter(Boolean);
+  return names.map((label) => ({ label, detail: "A component of this sheet", apply: writeCall, boost: 2 }));
 }
 
 /** The names on the lines around, each with the comment of the line that sets it. */
-function variables(word, lineNumber) {
+function variables(leftOut, lineNumber) {
   const first = Math.max(0, lineNumber - MOST_LINES_SEARCHED / 2);
   const comments = new Map();
   for (const line of editor.lines.slice(first, first + MOST_LINES_SEARCHED)) {
+    if (line.block === "table" || COMPONENT.test(line.code)) continue;
     const comment = line.pieces.find((piece) => piece.kind === "comment")?.text.replace(/^\/[/*]\s*|\*\/$/g, "");
     for (const name of line.code.replace(/"[^"]*"/g, "").match(NAMES) ?? []) {
       if (!comments.get(name)) comments.set(name, line.code.trimStart().startsWith(`${name} =`) ? comment : "");
     }
   }
-  for (const name of [word, ...KEYWORDS]) comments.delete(name);
+  for (const name of [...leftOut, ...KEYWORDS]) comments.delete(name);
   return [...comments].map(([label, detail]) => ({ label, detail, boost: 1 }));
 }

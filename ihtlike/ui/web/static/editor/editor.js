@@ -30,7 +30,7 @@ import { scan } from "./tokens.js";
 
 const WELCOME =
   "Type equations in any order, such as\n\nq = h*A*(Ts - Tinf)\nq = 500\nh = 25\nA = 0.4\nTinf = 20\n\n" +
-  "or press Open to see the examples.";
+  "or press Open to see the examples. The Section tab has shapes to start from.";
 // Word processors end lines with characters that the server counts as line ends, and that CodeMirror does not.
 const OTHER_LINE_ENDS = /\r+\n|[\v\x85\u2028\u2029]/g;
 // The page solves on Ctrl+Enter, and has its own way to turn lines into comments.
@@ -108,6 +108,17 @@ export const editor = {
     const insert = (["", "\n"].includes(this.text.slice(-1)) ? "" : "\n") + text;
     this.change({ from, insert });
     this.select({ from: from + insert.length, to: from + insert.length });
+  },
+
+  /** Types whole lines at the caret, or below the line or the block that the caret is in. */
+  typeBlock(text) {
+    const { from, to } = view.state.selection.main;
+    const at = view.state.doc.lineAt(from).number - 1;
+    const isFree = from === this.lines[at].start && !this.lines[at].block;
+    const next = this.lines.slice(at + 1).find((line) => !line.block);
+    if (!isFree && !next) return this.typeAtEnd(text);
+    this.select(isFree ? { from, to } : { from: next.start, to: next.start });
+    this.type(text);
   },
 
   undo: () => undo(view),

@@ -1,48 +1,63 @@
 // Colours the worksheet language, and tells other features what kind of text stands at a place.
 
 import { StreamLanguage, syntaxHighlighting, syntaxTree, tagHighlighter, tags } from "../bundled/codemirror.js";
-import { NAME, NUMBER } from "./tokens.js";
+import { followBlocks, NAME, NUMBER, opening, PATH } from "./tokens.js";
 
 const NAME_HERE = new RegExp(`^${NAME}`, "u");
 const NUMBER_HERE = new RegExp(`^${NUMBER}`);
-const KEYWORD_HERE = /^(?:(?:for|function)(?=\s+[\p{L}_])|end(?=\s*(?:$|\/[/*])))/u;
-const NAMES = new RegExp(String.raw`(?<![\p{L}\p{N}_.])${NAME}`, "gu");
+const KEYWORD_HERE = /^(?:function(?=\s+[\p{L}_])|elseif(?=[\s(])|(?:end|else)(?=\s*(?:$|;|\/[/*])))/u;
+const SECTION_WORD_HERE = /^(?:region|hole|contact|face|grid)(?=\s+[\p{L}_])/u;
+const PATHS = new RegExp(String.raw`(?<![\p{L}\p{N}_.])${PATH}`, "gu");
+const NAMES = new RegExp(String.raw`(?<![\p{L}\p{N}_])${NAME}`, "gu");
 // A comment with columns in it keeps letters of one width.
 const TABULATED = / {3}|\t/;
-const DIRECTIVE_WORDS = new Set(["vs", "over", "step", "points", "log", "linear", "to", "title"]);
+// No variable can follow a value, so there these are keywords. Anywhere else they are names like any other.
+const JOINING_WORDS = new Set("and or where on from to axisymmetric vs over step points log linear of".split(" "));
+// These are keywords where a value follows them.
+const LEADING_HERE = /^(?:not(?=\s+[\p{L}\p{N}_(])|title(?=\s*")|rows(?=\s+of\b))/u;
+const PLACE_HERE = /^(?:rest|sides)(?=\s*(?::|or\b|and\b))/;
 
 function token(stream, state) {
-  if (stream.sol()) Object.assign(state, { isDirective: false, hasCode: false });
+  if (stream.sol()) {
+    const code = state.isInComment ? "" : stream.string.split(/\/[/*]/)[0];
+    const block = state.blocks.at(-1);
+    followBlocks(state.blocks, code);
+    Object.assign(state, { block, opens: opening(code), hasCode: false, followsValue: false });
+    if (block === "table" && state.blocks.at(-1) === "table" && stream.match(/^.+/)) return "monospace";
+  }
   if (state.isInComment || stream.match("/*")) {
     state.isInComment = !stream.match(/^.*?\*\//);
     if (state.isInComment) stream.skipToEnd();
     return "comment";
   }
   if (stream.eatSpace()) return null;
-  const isFirst = !state.hasCode;
+  const kind = kindOf(stream, state);
   state.hasCode = true;
-  if (stream.match(/^\/\/@\s*\w*/)) {
-    state.isDirective = true;
-    return "keyword";
-  }
+  state.followsValue = kind !== "keyword" && /[\p{L}\p{N}_')\]"%′″]$/u.test(stream.current());
+  return kind;
+}
+
+function kindOf(stream, { block, opens, hasCode, followsValue }) {
+  if (stream.match(/^\/\/@\s*\w*/)) return "keyword";
   if (stream.match(/^\/\/.*/))
-    return !isFirst ? "lineComment" : TABULATED.test(stream.current()) ? "comment" : "docComment";
+    return hasCode ? "lineComment" : TABULATED.test(stream.current()) ? "comment" : "docComment";
   if (stream.match(/^"[^"]*"?/)) return "string";
-  if (isFirst && stream.match(KEYWORD_HERE)) return "keyword";
+  if (!hasCode && (stream.match(KEYWORD_HERE) || (opens && stream.match(opens)))) return "keyword";
+  if (block === "section" && stream.match(hasCode ? PLACE_HERE : SECTION_WORD_HERE)) return "keyword";
+  if (stream.match(LEADING_HERE)) return "keyword";
   if (stream.match("..")) return null;
   if (stream.match(NUMBER_HERE)) return "number";
   if (stream.match(NAME_HERE)) {
-    if (stream.match(/^\s*\(/, false)) return "macroName";
-    return state.isDirective && DIRECTIVE_WORDS.has(stream.current()) ? "keyword" : "variableName";
+    if (followsValue && JOINING_WORDS.has(stream.current())) return "keyword";
+    return stream.match(/^\s*\(/, false) ? "macroName" : "variableName";
   }
-  stream.next();
-  return null;
+  return stream.next() === "?" ? "keyword" : null;
 }
 
 export const worksheetLanguage = [
   StreamLanguage.define({
     token,
-    startState: () => ({ isInComment: false, isDirective: false, hasCode: false }),
+    startState: () => ({ isInComment: false, blocks: [] }),
     languageData: { wordChars: "'′″" },
   }),
   syntaxHighlighting(
@@ -53,6 +68,7 @@ export const worksheetLanguage = [
       { tag: tags.keyword, class: "keyword" },
       { tag: tags.number, class: "numeral" },
       { tag: tags.string, class: "string" },
+      { tag: tags.monospace, class: "cells" },
       { tag: tags.macroName, class: "call" },
     ]),
   ),
@@ -60,17 +76,22 @@ export const worksheetLanguage = [
 
 export const isInComment = (state, offset) => /comment/i.test(syntaxTree(state).resolveInner(offset, -1).name);
 
-/** The name that touches an offset, as `{ from, to, text, isCall }`, or null. */
-export function nameAt(state, offset) {
+/**
+ * The word that touches an offset, as `{ from, to, text, kind, path }`, or null in a comment, a string or a table.
+ * `path` is the whole name that the word is a part of, such as `cell[3].q`.
+ */
+export function wordAt(state, offset) {
   const line = state.doc.lineAt(offset);
-  for (const match of line.text.matchAll(NAMES)) {
-    const from = line.from + match.index;
-    const to = from + match[0].length;
-    if (from > offset) break;
-    if (to < offset) continue;
-    const kind = syntaxTree(state).resolveInner(from, 1).name;
-    const isName = kind === "variableName" || kind === "macroName";
-    return isName ? { from, to, text: match[0], isCall: kind === "macroName" } : null;
-  }
-  return null;
+  const column = offset - line.from;
+  const touching = (pattern) => [...line.text.matchAll(pattern)].find((at) => at.index + at[0].length >= column);
+  const word = touching(NAMES);
+  if (!word || word.index > column) return null;
+  const from = line.from + word.index;
+  const kind = { variableName: "name", macroName: "call", keyword: "keyword" }[
+    syntaxTree(state).resolveInner(from, 1).name
+  ];
+  const around = touching(PATHS);
+  // An index, as the `i` of `cell[i].q`, is a name of its own.
+  const isPart = around?.index <= word.index && !/\[[^\]]*$/.test(line.text.slice(around.index, word.index));
+  return kind ? { from, to: from + word[0].length, text: word[0], kind, path: isPart ? around[0] : word[0] } : null;
 }

@@ -4,10 +4,12 @@ import { keymap } from "../bundled/codemirror.js";
 import { byId } from "../dom.js";
 import { solver } from "../solver.js";
 import { editor } from "./editor.js";
-import { nameAt } from "./language.js";
+import { wordAt } from "./language.js";
 
 const dialog = byId("rename-dialog");
 const form = byId("rename-form");
+// The same word can be another variable inside a component, so the server is told where the caret was.
+let line = 0;
 
 export function renaming() {
   form.onsubmit = rename;
@@ -16,9 +18,10 @@ export function renaming() {
 
 export function showRenameDialog() {
   const { state } = editor.view;
-  const name = nameAt(state, state.selection.main.from);
+  const word = wordAt(state, state.selection.main.from);
+  line = state.doc.lineAt(state.selection.main.from).number;
   const { old, fresh } = form.elements;
-  old.value = fresh.value = name && !name.isCall ? name.text : "";
+  old.value = fresh.value = word && word.kind !== "keyword" ? word.text : "";
   byId("rename-problem").textContent = "";
   dialog.showModal();
   (old.value ? fresh : old).select();
@@ -29,7 +32,7 @@ async function rename(event) {
   event.preventDefault();
   const text = editor.text;
   try {
-    const fix = await solver.rename(form.elements.old.value.trim(), form.elements.fresh.value.trim());
+    const fix = await solver.rename(form.elements.old.value.trim(), form.elements.fresh.value.trim(), line);
     if (!fix || !dialog.open) return;
     if (text !== editor.text) throw new Error("the sheet has changed meanwhile");
     dialog.close();

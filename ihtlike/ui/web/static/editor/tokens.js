@@ -3,6 +3,29 @@
 export const NAME = String.raw`[\p{L}_][\p{L}\p{N}\p{M}_'′″’]*`;
 export const NUMBER = String.raw`(?:\d+(?:\.(?!\.)\d*)?|\.\d+)(?:[eE][+-]?\d+)?`;
 
+/** A name that may have parts, as `first.q` and `cell[3].q` have. */
+export const PATH = String.raw`${NAME}(?:(?:\[[^\[\]]*\])?\.${NAME})*`;
+
+// None of these words is reserved, so each is known by the form of its whole line.
+const OPENINGS = Object.entries({
+  for: String.raw`\s+${NAME}\s*=`,
+  if: String.raw`[\s(](?!.*(?<![<>=!])=(?!=))`,
+  section: String.raw`\s+${NAME}(?:\s+axisymmetric)?\s*$`,
+  component: String.raw`\s+${NAME}\s*$`,
+  case: String.raw`\s+${NAME}\s*$`,
+  table: String.raw`\s+${NAME}\s*$`,
+}).map(([word, rest]) => [word, new RegExp(String.raw`^\s*${word}${rest}`, "u")]);
+
+/** The first word of the block that a line of code opens, if it opens one. */
+export const opening = (code) => OPENINGS.find(([, pattern]) => pattern.test(code))?.[0];
+
+/** Keeps a list of the blocks that are open up to date, past a line of code. */
+export function followBlocks(blocks, code) {
+  const opened = blocks.at(-1) === "table" ? undefined : opening(code);
+  if (opened) blocks.push(opened);
+  else if (/^\s*end\s*;?\s*$/.test(code)) blocks.pop();
+}
+
 /** A line as pieces of `code`, `comment` and `directive`, and whether it leaves a block comment open. */
 function split(line, isOpen) {
   const pieces = [];
@@ -28,16 +51,19 @@ function split(line, isOpen) {
   return { pieces, isOpen };
 }
 
-/** Each line with its offset in the text, its pieces, and its code, in which comments are blanked. */
+/** Each line with its offset, its pieces, its code with comments blanked, and the innermost `block` that it is in. */
 export function scan(text) {
   let isOpen = false;
   let offset = 0;
+  const blocks = [];
   return text.split("\n").map((line) => {
     const found = split(line, isOpen);
     const code = found.pieces.map((piece) => (piece.kind === "code" ? piece.text : " ".repeat(piece.text.length)));
     const start = offset;
     isOpen = found.isOpen;
     offset += line.length + 1;
-    return { text: line, start, pieces: found.pieces, code: code.join("") };
+    const scanned = { text: line, start, pieces: found.pieces, code: code.join(""), block: blocks.at(-1) };
+    followBlocks(blocks, scanned.code);
+    return scanned;
   });
 }

@@ -77,6 +77,12 @@ export function offer(field, value) {
   if (!edited.has(field)) field.value = value ?? "";
 }
 
+/** Sets a field as if it had been typed in. */
+export function keepInField(field, value) {
+  field.value = value;
+  edited.add(field);
+}
+
 /** Names, in the labels of some fields, the unit that a plain number for a variable is taken in. */
 export function showUnit(name, ...fields) {
   for (const field of fields) field.closest("label").querySelector(".unit").textContent = units[name] ?? "";

@@ -2,9 +2,11 @@
 
 import { byId, make } from "../dom.js";
 import { editor } from "../editor/editor.js";
-import { NAME } from "../editor/tokens.js";
+import { NAME, opening } from "../editor/tokens.js";
+import { file } from "../file.js";
+import { ask } from "../server.js";
 import { directives, existing, setting } from "./directives.js";
-import { listInputs, offer, setUpPanel, showUnit, usualRange } from "./panel.js";
+import { keepInField, listInputs, offer, setUpPanel, showUnit, usualRange } from "./panel.js";
 
 const RATE = new RegExp(String.raw`\bDer\s*\(\s*(${NAME})\s*(?:\[[^\]]*\])?\s*,\s*(${NAME})\s*\)`, "giu");
 const RANGE =
@@ -23,6 +25,7 @@ export function setUpStudies() {
   setUpPanel("optimum", { keywords: ["minimize", "maximize", "bounds"], fill: fillOptimum, write: writeOptimum });
   setUpPanel("uncertainty", { keywords: ["uncertain"], fill: fillUncertainty, write: writeUncertainty });
   setUpPanel("fit", { keywords: ["fit"], fill: fillFit, write: writeFit });
+  byId("fit").addEventListener("shown", listData);
 }
 
 /** The parts of `10 .. 100 points 5 log`, each undefined where it is not written. */
@@ -142,14 +145,27 @@ const writeUncertainty = ({ input, size }) => [
   setting("uncertain", input.value, size.value.replace(/^\s*(±|\+\/?-)/, "").trim()),
 ];
 
+/** Puts a table's name, or a file's in quotes, in the form for a fit. */
+export function offerData(source) {
+  keepInField(byId("fit").querySelector("[name=data]"), source.replaceAll('"', ""));
+}
+
+const tableNames = () =>
+  editor.lines.filter(({ code }) => opening(code) === "table").map(({ code }) => code.trim().split(/\s+/)[1]);
+
+async function listData() {
+  const names = [...tableNames(), ...(await ask("data", { path: file.path }).catch(() => []))];
+  byId("data-names").replaceChildren(...names.map((value) => make("option", { value })));
+}
+
 function fillFit({ constants, data }) {
-  const match = directives("fit")[0]?.text.match(/^(.*?)\s+to\s+"(.*)"/);
-  if (!match) return;
-  offer(constants, match[1]);
-  offer(data, match[2]);
+  const [, fitted, source] = directives("fit")[0]?.text.match(/^(.*?)\s+to\s+"?([^"]*)/) ?? [];
+  offer(constants, fitted);
+  offer(data, source ?? tableNames()[0]);
 }
 
 function writeFit({ constants, data }) {
-  const text = `${constants.value.trim()} to "${data.value.trim()}"`;
+  const name = data.value.trim();
+  const text = `${constants.value.trim()} to ${tableNames().includes(name) ? name : `"${name}"`}`;
   return [{ keyword: "fit", text, replaces: directives("fit")[0] }];
 }

@@ -23,13 +23,21 @@ export const palette = () => (darkTheme.matches ? DARK : LIGHT);
 export function shade(scale, fraction) {
   const position = Math.min(Math.max(fraction, 0), 1) * (scale.length - 1);
   const below = Math.min(Math.floor(position), scale.length - 2);
-  const channel = (colour, at) => Number.parseInt(colour.slice(at, at + 2), 16);
-  const mixed = [1, 3, 5].map((at) => {
-    const [from, to] = [channel(scale[below], at), channel(scale[below + 1], at)];
-    return Math.round(from + (to - from) * (position - below));
-  });
+  const [from, to] = [channelsOf(scale[below]), channelsOf(scale[below + 1])];
+  const mixed = from.map((value, at) => Math.round(value + (to[at] - value) * (position - below)));
   return `rgb(${mixed.join(", ")})`;
 }
+
+/** One for each band between two levels. */
+export const bandColours = (levels) => levels.slice(1).map((_, at) => shade(HEAT, (at + 0.5) / (levels.length - 1)));
+
+/** Takes a colour as `#rrggbb` or as `rgb(r, g, b)`. */
+export function translucent(colour, opacity) {
+  const channels = colour.startsWith("#") ? channelsOf(colour) : colour.match(/\d+/g);
+  return `rgba(${channels.join(", ")}, ${opacity})`;
+}
+
+const channelsOf = (colour) => [1, 3, 5].map((at) => Number.parseInt(colour.slice(at, at + 2), 16));
 
 /** One of the style sheet's colours, as it is in the present theme. */
 export const themed = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();

@@ -1,17 +1,18 @@
 // A chart from the server, as the traces and layout that Plotly draws.
 
-import { HEAT, palette, shade, themed } from "./colours.js";
+import { bandColours, palette, shade, themed, translucent } from "./colours.js";
 
 const DASHES = ["solid", "dash", "dashdot", "dot"];
 const SYMBOLS = ["circle", "square", "diamond", "triangle-up", "triangle-down"];
 const MOST_MARKED_POINTS = 25;
 const LETTER_WIDTH = 6.5;
 const MOST_ABOVE = 4;
+const MOST_NAMED_EVENTS = 8;
 const NARROW = 480;
 const DIGITS = ".6~g";
 
 /** Plotly reads some tags in its labels, and a worksheet's text must stay text. */
-const escaped = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll("%{", "%&#123;");
+export const escaped = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll("%{", "%&#123;");
 
 const clipped = (text, letters) =>
   escaped(text.length > letters ? `${text.slice(0, Math.max(1, letters - 1))}…` : text);
@@ -19,9 +20,12 @@ const clipped = (text, letters) =>
 /** The name that a label such as `q: heat rate, W` starts with. */
 export const subjectOf = (label) => label.split(": ")[0];
 
-export function figureOf(chart, { width, height }) {
+export const figureOf = (chart, layout) => (chart.curves ? lineFigure(chart, layout) : mapFigure(chart, layout));
+
+/** The frame and the axes, which any kind of chart starts from. */
+export function layoutOf(chart, { width, height }) {
   const font = { family: getComputedStyle(document.body).fontFamily, size: 12, color: themed("ink") };
-  const layout = {
+  return {
     width,
     height,
     font,
@@ -35,9 +39,8 @@ export function figureOf(chart, { width, height }) {
     hoverdistance: 40,
     hoverlabel: { bgcolor: themed("panel"), bordercolor: themed("rule"), font },
     // The reader's zoom and hidden curves last for as long as this stays the same.
-    uirevision: JSON.stringify([chart.x, chart.y, chart.label, chart.curves?.length]),
+    uirevision: JSON.stringify([chart.x, chart.y, chart.label, chart.curves?.length, chart.section]),
   };
-  return chart.curves ? lineFigure(chart, layout) : mapFigure(chart, layout);
 }
 
 function axisOf({ label, is_log, names, low, high }, room) {
@@ -73,6 +76,7 @@ function lineFigure(chart, layout) {
     return curve.uncertainty ? [...bandTraces(curve, line), line] : [line];
   });
   keepWhole(layout.xaxis, chart.x, chart.curves[0].x);
+  Object.assign(layout, eventMarks(chart));
   const isAbove = chart.curves.length <= MOST_ABOVE || layout.width < NARROW;
   const place = isAbove ? { orientation: "h", x: 0, y: 1.01, yanchor: "bottom", maxheight: 0.3 } : {};
   if (isAbove) Object.assign(layout.title, { y: 1, yref: "container", yanchor: "top", pad: { t: 8 } });
@@ -85,6 +89,25 @@ function lineFigure(chart, layout) {
     title: { text: escaped(chart.legend_title), font: { size: 11 } },
   };
   return { data, layout };
+}
+
+/** An upright line at each event, with its condition if there are few. */
+function eventMarks({ marks, x: axis }) {
+  const line = { color: themed("faint"), width: 1, dash: "dot" };
+  const shapes = marks.map(({ x }) => ({ type: "line", x0: x, x1: x, y0: 0, y1: 1, yref: "y domain", line }));
+  const annotations = (marks.length <= MOST_NAMED_EVENTS ? marks : []).map(({ x, label }) => ({
+    text: clipped(label, 24),
+    // Unlike a shape, a label is placed on a logarithmic axis by its logarithm.
+    x: axis.is_log ? Math.log10(x) : x,
+    y: 1,
+    yref: "y domain",
+    xanchor: "left",
+    yanchor: "top",
+    textangle: -90,
+    showarrow: false,
+    font: { size: 10, color: themed("faint") },
+  }));
+  return { shapes, annotations };
 }
 
 /** Colour tells a family's members apart, and dashes its variables. */
@@ -130,16 +153,25 @@ function bandTraces({ x, y, uncertainty }, { legendgroup, line }) {
     mode: "lines",
     line: { width: 0 },
   });
-  const fillcolor = line.color.startsWith("#")
-    ? `${line.color}33`
-    : line.color.replace("rgb", "rgba").replace(")", ", 0.2)");
-  return [edge(-1), { ...edge(1), fill: "tonexty", fillcolor }];
+  return [edge(-1), { ...edge(1), fill: "tonexty", fillcolor: translucent(line.color, 0.2) }];
+}
+
+/** A marker that brings the scale of the bands with it. */
+export function colourBar(label, levels, { height }) {
+  const colours = bandColours(levels);
+  const title = { text: clipped(label, Math.floor((height - 60) / LETTER_WIDTH)), side: "right", font: { size: 12 } };
+  return {
+    color: [levels[0]],
+    cmin: levels[0],
+    cmax: levels.at(-1),
+    colorscale: colours.flatMap((colour, at) => [at, at + 1].map((edge) => [edge / colours.length, colour])),
+    colorbar: { title, thickness: 12, outlinewidth: 0, exponentformat: "e", ypad: 0 },
+  };
 }
 
 function mapFigure(chart, layout) {
   const { levels, nodes, label } = chart;
-  const steps = levels.length - 1;
-  const colours = levels.slice(1).map((_, at) => shade(HEAT, (at + 0.5) / steps));
+  const colours = bandColours(levels);
   const line = { color: "rgba(40, 40, 40, 0.35)", width: 0.5, simplify: false };
   const bands = chart.bands.map((band, at) => ({
     ...band,
@@ -156,24 +188,7 @@ function mapFigure(chart, layout) {
     y: [null, ...stray(nodes.y)],
     mode: "markers",
     hoverinfo: "skip",
-    marker: {
-      color: [levels[0], ...stray(nodes.value)],
-      size: 8,
-      cmin: levels[0],
-      cmax: levels.at(-1),
-      colorscale: colours.flatMap((colour, at) => [at, at + 1].map((edge) => [edge / steps, colour])),
-      colorbar: {
-        title: {
-          text: clipped(label, Math.floor((layout.height - 60) / LETTER_WIDTH)),
-          side: "right",
-          font: { size: 12 },
-        },
-        thickness: 12,
-        outlinewidth: 0,
-        exponentformat: "e",
-        ypad: 0,
-      },
-    },
+    marker: { ...colourBar(label, levels, layout), color: [levels[0], ...stray(nodes.value)], size: 8 },
   };
   const names = [chart.x.label, chart.y.label, label].map((text) => escaped(subjectOf(text)));
   const readOut = {

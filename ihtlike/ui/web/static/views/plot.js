@@ -1,9 +1,12 @@
 // The plots above the results. One is drawn at a time, and tabs choose among them.
 
 import { byId, make, placeholder } from "../dom.js";
+import { sectionFigure } from "../sections/drawing.js";
+import { boundsOf } from "../sections/geometry.js";
+import { setUpPointing } from "../sections/pointing.js";
 import { solver } from "../solver.js";
 import { darkTheme } from "./colours.js";
-import { figureOf, subjectOf } from "./figure.js";
+import { figureOf, layoutOf, subjectOf } from "./figure.js";
 
 // Plotly's own bar of tools would link to its site, and offer a second way to download.
 const CONFIG = { displayModeBar: false, showTips: false, typesetMath: false, doubleClick: "reset" };
@@ -22,6 +25,8 @@ let view = UNTOUCHED;
 let held = { drag: null, x: [], y: [] };
 let drawnRevision = null;
 let resets = 0;
+// The line of the sheet whose part of a section stands out.
+let marked = null;
 let isDue = false;
 let library = null;
 
@@ -30,9 +35,12 @@ export function setUpPlots() {
     // While a line is half typed, the last plot stays, faded, so that the panes do not jump.
     const isKept = charts.length > 0 && !answer.plots.charts.length && ["wrong", "unsolved"].includes(answer.state);
     pane.classList.toggle("outdated", isKept);
+    pane.classList.remove("sketched");
     holdAxes(answer.drag);
     if (!isKept) show(answer.plots, answer.drag);
   });
+  solver.events.addEventListener("sketch", ({ detail: sketches }) => showSketches(sketches));
+  setUpPointing(() => charts[chosen], markPart);
   new ResizeObserver(drawSoon).observe(figure);
   darkTheme.addEventListener("change", drawSoon);
   byId("reset-plot").onclick = () => turnTo(chosen);
@@ -49,6 +57,27 @@ export function awaitPlot(position) {
 
 /** For each chart, how a download is to show it. */
 export const plotViews = () => charts.map((_, at) => (at === chosen ? view : UNTOUCHED));
+
+/** Makes a section's face or region stand out, if it is written on this line. */
+export function markPart(line) {
+  const { regions = [], faces = [], contacts = [] } = charts[chosen] ?? {};
+  const wanted = [...regions, ...faces, ...contacts].some((part) => part.line === line) ? line : null;
+  if (wanted !== marked) drawSoon();
+  marked = wanted;
+}
+
+/** Where the shape is as it was, the old isotherms stay until the new ones come, and fade if that is long. */
+function showSketches(sketches) {
+  const outline = ({ section, regions, faces }) =>
+    JSON.stringify([section, regions.map(({ rings }) => rings), faces.map(({ name, paths }) => [name, paths])]);
+  const drawn = charts.filter((chart) => chart.section);
+  if (drawn.map(outline).join() === sketches.map(outline).join()) return;
+  const isSectionShown = !charts.length || Boolean(charts[chosen].section);
+  const unplaced = [...sketches];
+  const replaced = charts.map((chart) => (chart.section ? unplaced.shift() : chart)).filter(Boolean);
+  pane.classList.toggle("sketched", isSectionShown);
+  show({ charts: [...replaced, ...unplaced], problem: "" });
+}
 
 /** While a slider is dragged the axes only grow, or it would be they that moved, and not the curves. */
 function holdAxes(drag) {
@@ -73,6 +102,8 @@ function show(plots, drag) {
 
 /** A zoom lasts while it has something in it, and the range across is the same or is being moved by a slider. */
 function suitsZoom(chart, old, drag) {
+  if (chart.section || old.section)
+    return chart.section === old.section && String(boundsOf(chart)) === String(boundsOf(old));
   if (!view.x.length && !view.y.length) return true;
   const partsOf = ({ curves, nodes }) => curves ?? [nodes];
   const across = (each) => String(extent(partsOf(each).flatMap((part) => part.x)));
@@ -93,7 +124,8 @@ function extent(values) {
   return sorted.length ? [sorted[0], sorted.at(-1)] : [];
 }
 
-function nameOf({ label, title, x, y }) {
+function nameOf({ label, title, x, y, section }) {
+  if (section) return section;
   const [subject, against] = [label ?? y.label, label ? "" : x.label].map(subjectOf);
   const name = against ? `${subject} vs ${against}` : subject;
   return title ? `${title}: ${name}` : name;
@@ -131,7 +163,8 @@ async function drawSoon() {
 }
 
 async function draw(chart) {
-  const { data, layout } = figureOf(chart, { width: figure.clientWidth, height: figure.clientHeight });
+  const frame = layoutOf(chart, { width: figure.clientWidth, height: figure.clientHeight });
+  const { data, layout } = chart.section ? sectionFigure(chart, frame, marked) : figureOf(chart, frame);
   for (const key of chart.curves ? ["x", "y"] : []) {
     const axis = layout[`${key}axis`];
     if (held[key].length && axis.type === "linear") axis.autorangeoptions = { include: held[key] };
@@ -140,7 +173,10 @@ async function draw(chart) {
   if (layout.uirevision !== drawnRevision) setView(UNTOUCHED);
   const isFirst = drawnRevision === null;
   drawnRevision = layout.uirevision;
-  figure.ariaLabel = chart.curves ? `${chart.y.label} against ${chart.x.label}` : `Map of ${chart.label}`;
+  figure.ariaLabel = chart.curves
+    ? `${chart.y.label} against ${chart.x.label}`
+    : `Map of ${chart.section ?? chart.label}`;
+  byId("mesh-note").textContent = chart.field?.mesh_note ?? "";
   await library.react(figure, data, layout, CONFIG);
   if (!isFirst) return;
   figure.on("plotly_relayout", () =>

@@ -1,13 +1,18 @@
-// The reference, from which a whole model or a single call is inserted.
+// The reference, to the language, the whole models and the functions, from which each can be inserted.
 
-import { button, byId, make, placeholder } from "../dom.js";
+import { button, byId, make, placeholder, prose } from "../dom.js";
 import { editor } from "../editor/editor.js";
+import { file } from "../file.js";
 import { inputs } from "../forms/panel.js";
-import { moveWithArrows } from "../keyboard.js";
+import { moveWithArrows, showTab } from "../keyboard.js";
 
 const MOST_OFFERED = 3;
 
-export function setUpReference({ functions, models }) {
+export function setUpReference({ functions, models, constructs, directives, summaries }) {
+  const language = [
+    ...constructs,
+    ...Object.entries(directives).map(([word, text]) => ({ form: `//@ ${word} ${text}`, summary: summaries[word] })),
+  ];
   const show = () => {
     const words = byId("search").value.toLowerCase().split(/\s+/);
     const matches = (entry) => {
@@ -16,7 +21,10 @@ export function setUpReference({ functions, models }) {
     };
     const [foundModels, foundFunctions] = [models.filter(matches), functions.filter(matches)];
     const topics = [...new Set(foundFunctions.map((entry) => entry.topic))];
+    const foundLanguage = language.filter(({ form, summary }) => matches([form, summary]));
     const parts = [
+      foundLanguage.length > 0 && make("h3", {}, "The language"),
+      ...foundLanguage.map(languageItem),
       foundModels.length > 0 && make("h3", {}, "Whole models"),
       ...foundModels.map(modelItem),
       ...topics.flatMap((topic) => [
@@ -30,6 +38,25 @@ export function setUpReference({ functions, models }) {
   // Its hundreds of entries would slow the page's start.
   byId("functions").addEventListener("shown", show, { once: true });
   moveWithArrows(byId("functions"), "#search, summary");
+}
+
+/** A directive has no example, since it means nothing without a sheet's own variables. */
+function languageItem({ word, form, summary, example, page }) {
+  const tryExample = () => {
+    file.create(`${word}.iht`, `${example}\n`);
+    showTab("results");
+  };
+  const manual = page && make("a", { href: `help/${page}`, target: "_blank" }, "Read more");
+  const action = example
+    ? button("Open the example", tryExample)
+    : button("Insert", () => editor.typeAtEnd(`${form}\n`));
+  return make(
+    "details",
+    {},
+    make("summary", {}, make("code", {}, form), make("span", {}, ...prose(summary))),
+    example && make("pre", {}, example),
+    make("p", {}, action, manual),
+  );
 }
 
 function modelItem(model) {

@@ -6,6 +6,8 @@ import { solver } from "../solver.js";
 import { gridOf } from "./grid.js";
 import { linkTo } from "./links.js";
 
+const MOST_OPEN_EVENTS = 4;
+
 const filter = byId("filter");
 const view = byId("table");
 let page = 0;
@@ -32,7 +34,7 @@ export function forgetResults() {
   // A hidden table cannot be scrolled, and would come back where the last sheet's was left.
   if (byId("results").hidden) byId("results").addEventListener("shown", () => view.scrollTo(0, 0), { once: true });
   else view.scrollTo(0, 0);
-  show({ page: 0, pages: 1, extent: "", remark: "", rows: [], study: null, grids: [] });
+  show({ page: 0, pages: 1, extent: "", remark: "", rows: [], study: null, grids: [], events: [] });
 }
 
 async function turnTo(wanted) {
@@ -58,15 +60,24 @@ function show(table) {
   byId("next").disabled = page === table.pages - 1;
   const [results, inputs] = [false, true].map((isInput) => table.rows.filter((row) => row.is_input === isInput));
   const grids = table.grids.map(gridOf);
+  const listed = (...groups) => groups.some(Boolean) && make("table", {}, ...groups);
+  const [above, below] = table.is_answer_first ? [results, []] : [[], results];
   const parts = [
     table.remark && placeholder(table.remark),
+    listed(group("", above)),
+    table.events.length > 0 && eventList(table.events),
     table.study && studyTable(table.study),
     ...grids,
-    table.rows.length > 0 &&
-      make("table", {}, group(table.study ? "The same in every row" : "", results), group("Inputs", inputs)),
+    listed(group(table.study ? "The same in every row" : "", below), group("Inputs", inputs)),
   ];
   view.replaceChildren(...parts.filter(Boolean));
   view.classList.remove("waiting");
+}
+
+function eventList(events) {
+  const items = events.map((text) => make("li", {}, text));
+  const details = { className: "events", open: events.length <= MOST_OPEN_EVENTS };
+  return make("details", details, make("summary", {}, "Events"), make("ul", {}, ...items));
 }
 
 const cell = (className, content) => make("td", { className }, content);
