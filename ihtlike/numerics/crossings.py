@@ -6,6 +6,7 @@ crossing. So it finds a pulse however narrow, where samples could only hope to.
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import count
 from typing import Any
 
@@ -43,8 +44,12 @@ class Enclosure:
     def of_grid(cls, grid: Floats) -> "Enclosure":
         return cls(grid, grid[..., :-1], grid[..., 1:])
 
+    @classmethod
+    def stacked(cls, parts: "Sequence[Enclosure]", join: Callable[..., Floats] = np.array) -> "Enclosure":
+        return cls(join([part.at for part in parts]), join([at.low for at in parts]), join([at.high for at in parts]))
 
-@dataclass(frozen=True)
+
+@dataclass(frozen=True, eq=False)
 class Thresholds:
     """Where a function counts as crossing: wherever its `level`, which never falls as the function rises, changes.
 
@@ -64,18 +69,18 @@ Reader = Callable[[Ints, Floats], Sequence[Enclosure]]
 class Crossings:
     """Crossing `k` lies between `before[k]` and `after[k]` in the range `owners[k]`. They are in rising order.
 
-    `is_crowded` tells, for each function and range, that it crosses too often and was left out.
+    A function that crosses too often in a range is left out. `crowding` then has the count that was seen, and else 0.
     """
 
     owners: Ints
     before: Floats
     after: Floats
     is_jump: Bools
-    is_crowded: Bools
+    crowding: Floats
 
 
 def locate_crossings(
-    read: Reader, thresholds: Sequence[Thresholds], grid: Floats, most: int, width: float = 0.0
+    read: Reader, thresholds: Sequence[Thresholds], grid: Floats, most: int | Ints, width: float = 0.0
 ) -> Crossings:
     """Each row of the grid is a range of its own. A crossing is found to within `width`, or else to the next float.
 
@@ -85,18 +90,20 @@ def locate_crossings(
     owners, ranges = np.arange(len(grid)), len(grid)
     enclosures = read(owners, grid)
     is_watched = np.array([_may_cross(*pair, ranges) for pair in zip(thresholds, enclosures, strict=True)])
-    is_crowded, found = np.zeros_like(is_watched), []
+    crowding, limits, found = np.zeros(is_watched.shape), np.broadcast_to(most, len(thresholds)).tolist(), []
+    if not is_watched.any():
+        return Crossings(owners[:0], grid[0, :0], grid[0, :0], is_watched[0, :0], crowding)
     for depth in count():
         is_open, is_jump, is_changed = np.zeros((3, len(grid), grid.shape[1] - 1), dtype=bool)
         shares = np.full(is_open.shape, np.nan)
         for at in np.flatnonzero(is_watched[:, owners].any(axis=1)).tolist():
             steps, is_doubtful, estimates = _examined(thresholds[at], enclosures[at], grid.shape)
             certain, doubtful = (np.bincount(owners, part.sum(axis=1), ranges) for part in (steps, is_doubtful))
-            is_clearable = doubtful <= _DOUBTS_PER_CROSSING * most
-            is_crowded[at] |= is_watched[at] & (
-                certain > np.where(is_clearable | (depth > _COARSE), most, _FEW_CROSSINGS)
-            )
-            is_watched[at] &= ~is_crowded[at]
+            is_clearable = doubtful <= _DOUBTS_PER_CROSSING * limits[at]
+            if (certain > _FEW_CROSSINGS).any():
+                allowed = np.where(is_clearable | (depth > _COARSE), limits[at], _FEW_CROSSINGS)
+                crowding[at] += certain * (is_watched[at] & (certain > allowed))
+                is_watched[at] &= crowding[at] == 0
             changes = (steps > 0) & is_watched[at, owners, None]
             is_open |= changes | (is_doubtful & (is_watched[at] & is_clearable)[owners, None])
             is_changed |= changes
@@ -114,14 +121,14 @@ def locate_crossings(
         grid = _divided(low[is_wide], high[is_wide], shares[rows, columns][is_wide], widths[is_wide])
         enclosures = _in_parts(read, owners, grid)
     owners, before, after, is_jump = map(np.concatenate, zip(*found, strict=True))
-    return Crossings(*_merged(owners, before, after, is_jump, width), is_crowded)
+    return Crossings(*_merged(owners, before, after, is_jump, width), crowding)
 
 
 def _may_cross(thresholds: Thresholds, function: Enclosure, ranges: int) -> Bools:
     """For each range. A smooth function that only rounds to its threshold, as exp(1/x) - 1 does, has not crossed."""
-    if thresholds.is_jump:
-        return np.ones(ranges, dtype=bool)
     low, high = (bound.reshape(-1, ranges, bound.shape[-1]) for bound in (function.low, function.high))
+    if thresholds.is_jump:
+        return np.asarray((thresholds.level(low.min(axis=2)) != thresholds.level(high.max(axis=2))).any(axis=0))
     lowest, highest = np.fmin.reduce(low, axis=2), np.fmax.reduce(high, axis=2)
     inner = thresholds.level(np.nextafter(lowest, np.inf)), thresholds.level(np.nextafter(highest, -np.inf))
     return np.asarray((inner[0] < inner[1]).any(axis=0))
@@ -157,10 +164,7 @@ def _in_parts(read: Reader, owners: Ints, grid: Floats) -> Sequence[Enclosure]:
         return read(owners, grid)
     cuts = range(0, len(grid), _STRETCHES_AT_ONCE)
     parts = [read(owners[at : at + _STRETCHES_AT_ONCE], grid[at : at + _STRETCHES_AT_ONCE]) for at in cuts]
-    return [
-        Enclosure(*(np.concatenate([getattr(part, field) for part in own], axis=-2) for field in Enclosure.__slots__))
-        for own in zip(*parts, strict=True)
-    ]
+    return [Enclosure.stacked(own, partial(np.concatenate, axis=-2)) for own in zip(*parts, strict=True)]
 
 
 def _merged(

@@ -46,8 +46,8 @@ def split(shape: Shape, parameters: list[Floats], pieces: Pieces) -> tuple[Piece
     if not (switches := switches_along(shape)) or not len(pieces.owners):
         return pieces, None, pieces.owners[:0]
 
-    def slots(rows: Ints, grid: Floats) -> list[Quantity]:
-        return [Enclosure.of_grid(grid), *(parameter[pieces.owners[rows], None] for parameter in parameters)]
+    def slots(rows: Ints, grid: Floats) -> dict[int, Quantity]:
+        return dict(enumerate([Enclosure.of_grid(grid), *(at[pieces.owners[rows], None] for at in parameters)]))
 
     def read(rows: Ints, grid: Floats) -> list[Enclosure]:
         return margins_of(shape, switches, slots(rows, grid))
@@ -55,10 +55,10 @@ def split(shape: Shape, parameters: list[Floats], pieces: Pieces) -> tuple[Piece
     thresholds, grid = [switch.thresholds for switch in switches], _grid(pieces)
     most = min(MOST_BREAKPOINTS, max(_FEWEST_ALLOWED, _MOST_IN_ALL // len(grid)))
     found = locate_crossings(read, thresholds, grid, most)
-    if len(crowded := np.flatnonzero(found.is_crowded.any(axis=0))):
+    if len(crowded := np.flatnonzero(found.crowding.any(axis=0))):
         grid[crowded] = _where_it_counts(shape, slots(crowded, grid[crowded]), grid[crowded])
         found = locate_crossings(read, thresholds, grid, most)
-    is_refused = found.is_crowded[[at.is_jump for at in thresholds]].any(axis=0)
+    is_refused = found.crowding[[at.is_jump for at in thresholds]].any(axis=0)
     found.owners = pieces.owners[found.owners]
     # A piece ends just before each jump, and the next starts just after it. At a pole they must meet.
     before, after = np.where(found.is_jump, [found.before, found.after], (found.before + found.after) / 2)
@@ -77,7 +77,7 @@ def _grid(pieces: Pieces) -> Floats:
     return np.minimum(np.maximum(grid, first), np.maximum(first, last))
 
 
-def _where_it_counts(shape: Shape, slots: list[Quantity], grid: Floats) -> Floats:
+def _where_it_counts(shape: Shape, slots: dict[int, Quantity], grid: Floats) -> Floats:
     """The grid, drawn in from where the integrand has died away, so that endless switches there do not matter."""
     last = shape.slots + len(shape.steps) - 1
     integrand = enclosed(shape, slots, [last])[last]

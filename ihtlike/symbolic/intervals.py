@@ -4,7 +4,7 @@ The bounds hold, but for rounding, for arithmetic, `if`, the elementary function
 any other function, such as a property of a fluid, are estimated from a few of its values.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from functools import lru_cache, partial, reduce
 from typing import Any
 
@@ -25,9 +25,9 @@ Interval = tuple[Any, Any]
 _BULGE_ALLOWANCE = 2.0
 
 
-def enclosed(shape: Shape, slots: Sequence[Quantity], positions: Iterable[int]) -> dict[int, Quantity]:
+def enclosed(shape: Shape, slots: Mapping[int, Quantity], positions: Iterable[int]) -> dict[int, Quantity]:
     """The quantities at these positions, and at those that lead to them."""
-    values = dict(enumerate(slots))
+    values = dict(slots)
     for position in _leading_to(shape, tuple(positions)):
         operation, arguments = shape.steps[position - shape.slots]
         values[position] = applied(operation, *(values[argument] for argument in arguments))

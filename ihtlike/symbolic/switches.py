@@ -1,6 +1,6 @@
 """Where a formula jumps, has a corner, or may have a narrow peak or a pole. Its own steps show where to look."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache, partial, reduce
 from typing import cast
@@ -13,6 +13,8 @@ from ihtlike.symbolic.intervals import Quantity, applied, enclosed
 from ihtlike.symbolic.shape import Shape
 
 JUMP = Thresholds(np.sign, np.zeros_like, is_jump=True)
+CORNER = Thresholds(np.sign, np.zeros_like, is_jump=False)
+# Where a peak or a pole may be.
 ZERO = Thresholds(np.sign, np.zeros_like, is_jump=False)
 # Every crest, trough, node and pole of a trigonometric function.
 QUARTER_TURNS = Thresholds(lambda angle: np.floor(angle / (np.pi / 2)), lambda level: level * np.pi / 2, is_jump=False)
@@ -52,7 +54,7 @@ def switches_of(shape: Shape) -> tuple[Switch, ...]:
     return tuple(switches.values())
 
 
-def margins_of(shape: Shape, switches: Sequence[Switch], slots: Sequence[Quantity]) -> list[Enclosure]:
+def margins_of(shape: Shape, switches: Sequence[Switch], slots: Mapping[int, Quantity]) -> list[Enclosure]:
     """Each switch must read a slot that varies."""
     values = enclosed(shape, slots, (side for switch in switches for side in switch.sides))
     margins = [reduce(partial(applied, SUBTRACT), (values[side] for side in switch.sides)) for switch in switches]
@@ -65,7 +67,7 @@ def _candidates(shape: Shape, peaked: set[int]) -> Iterator[tuple[int, tuple[int
         if operation.is_stepped or operation in SELECTIONS or operation.corners:
             yield position, arguments[:1], _thresholds_of(operation), True
         elif operation.name in ("abs", "min", "max"):
-            yield position, arguments, ZERO, True
+            yield position, arguments, CORNER, True
         elif operation.name in _WAVES:
             yield position, arguments, QUARTER_TURNS, position in peaked or operation.has_pole
         elif operation.name in _CENTRING:

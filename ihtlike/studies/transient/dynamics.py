@@ -72,6 +72,11 @@ class Dynamics:
         """The variables that are known only along the way."""
         return dependents(self.plan, np.concatenate([self.states, self.nonlinear]))
 
+    @cached_property
+    def is_varying(self) -> Bools:
+        """The variables that may change within a step."""
+        return self.is_on_states | dependents(self.plan, np.array([self.time]))
+
     def name(self, state: int) -> str:
         return self.plan.model.variables.name(int(self.states[state]))
 

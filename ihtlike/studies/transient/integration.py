@@ -1,7 +1,5 @@
 """Steps through a range, past every event, and records the states at each row."""
 
-from typing import Any
-
 import numpy as np
 
 from ihtlike import progress
@@ -12,17 +10,18 @@ from ihtlike.engine.row_validation import StepValidation
 from ihtlike.messages import Message, warning
 from ihtlike.studies.transient.accuracy import Accuracy
 from ihtlike.studies.transient.rates import Rates
-from ihtlike.studies.transient.sliding_mode import RightHandSide, SlidingMode, caught_state
+from ihtlike.studies.transient.sliding_mode import SlidingMode, caught_state
 from ihtlike.studies.transient.state_events import StateEvents
+from ihtlike.studies.transient.step import Step
+from ihtlike.studies.transient.stepper import MOST_DENSE_STATES, Stepper
 from ihtlike.studies.transient.stopping import Stops
-from ihtlike.studies.transient.time_events import TimeEvents
+from ihtlike.studies.transient.time_events import schedule_of
 from ihtlike.studies.transient.trajectory import Pace, StateSizes, Trajectory
 
-# Up to this many states Radau's two dense factorisations are cheap. Beyond, BDF needs one sparse one.
-_MOST_DENSE_STATES = 150
-_FEWEST_STEPS = 40
-# Shares of the range: a step too short to hide an event, and one so short that a state may be caught at a switch.
-_TINY_STEP, _SHORT_STEP = 1e-7, 1e-4
+# As a share of the run so far, a step too short to hide an event.
+_TINY_STEP = 1e-7
+# As a share of the range, a step so short that a state may be caught at a switch.
+_SHORT_STEP = 1e-4
 # A state that is caught is looked for after so many short steps in a row.
 _SHORT_STEPS = 8
 # Explicit steps that may pass a singular point, as shares of the range. None may move a state by more tolerances.
@@ -47,10 +46,9 @@ class Integration:
         self.refusal: Message | None = None
         self.trajectory = Trajectory(rates, times, self.direction)
         self.sizes, self.pace = StateSizes(rates, accuracy, self.states), Pace(self.start, self.states, self.end)
-        self.time_events, self.state_events = TimeEvents(rates), StateEvents(rates)
+        self.state_events = StateEvents(rates)
         self._validation = StepValidation(solver.plan, solver.hints, rates.dynamics.is_live)
-        self._right_side: RightHandSide = rates
-        self._step_size: float | None = None
+        self._stepper = Stepper(rates, accuracy, self.length, is_smooth=self.state_events.is_smooth)
         # The counts of steps at which singular points were crossed.
         self._crossings: list[int] = []
 
@@ -65,9 +63,11 @@ class Integration:
     def run(self) -> bool:
         """False if it broke down."""
         if self.stops and self.stops.begin(self.start, self.states):
-            self.trajectory.end_at(lambda _: self.states, self.start)
+            self.trajectory.end_at(Step.still(self.start, self.states), self.start)
             return True
-        for start, end in self.time_events.stretches(self.start, self.end).tolist():
+        schedule = schedule_of(self.rates, self.start, self.end, may_stop=bool(self.stops))
+        self._stepper.longest = schedule.longest_step
+        for start, end in schedule.stretches.tolist():
             # From one side of a switch to the other is a matter of rounding.
             self._stand_at(start, self.states)
             while self.time != end:
@@ -77,8 +77,10 @@ class Integration:
                     continue
                 if self.refusal or not (self._begin_sliding() or self._cross_singular_point(end)):
                     return False
-        self._stand_at(self.end, self.states)
-        return True
+        self.refusal = schedule.refusal
+        if not self.refusal:
+            self._stand_at(self.end, self.states)
+        return not self.refusal
 
     def search(self, time: float, states: Floats) -> PointResult:
         """The whole sheet at a time and states, on whichever branch it would take there alone."""
@@ -86,64 +88,37 @@ class Integration:
 
     def _integrate(self, end: float) -> bool:
         """Towards a time, which it may fall short of. False if the integrator fails."""
-        # Imported late, since scipy.integrate takes long to load.
-        from ihtlike.studies.transient.integrators import take_step
-
-        if not np.isfinite(self._right_side(self.time, self.states)).all():
-            return False
-        self.rates.commit()
-        integrator, short_steps = self._integrator(end), 0
-        while integrator.status == "running":
+        short_steps = 0
+        while self.time != end:
             overshoots = self.rates.overshoots
-            if not take_step(integrator) or self._is_stalled():
+            if (taken := self._stepper.step(self.time, self.states, end)) is None or self._is_stalled():
                 return False
-            self.rates.commit()
-            slopes, path = self.rates.cells[self.rates.dynamics.rates, 0], integrator.dense_output()
-            if integrator.step_size > _TINY_STEP * self.length:
-                inside = self.state_events.missed(self._right_side, path, self.time, integrator.t)
+            (step, states), slopes = taken, self.rates.cells[self.rates.dynamics.rates, 0]
+            if abs(step.length) > _TINY_STEP * abs(step.end - self.start):
+                inside = self.state_events.missed(self._stepper.right_side, step)
                 if inside is not None:
                     return self._integrate(inside)
-            if self.stops and (instant := self.stops.first_instant(path, self.time, integrator.t)) is not None:
-                self.trajectory.end_at(path, instant)
-                self.sizes.follow(self.time, self.states, path(instant))
-                self.time, self.states = instant, path(instant)
+            if self.stops and (instant := self.stops.first_instant(step.states, self.time, step.end)) is not None:
+                self.trajectory.end_at(step, instant)
+                self.sizes.follow(self.time, self.states, step.states(instant))
+                self.time, self.states = instant, step.states(instant)
                 return True
-            self.trajectory.record(path, integrator.t)
-            self.sizes.follow(self.time, self.states, integrator.y)
-            self.time, self.states = float(integrator.t), integrator.y
+            self.trajectory.record(step, step.end)
+            self.sizes.follow(self.time, self.states, states)
+            self.time, self.states = step.end, states
             self.slopes = slopes if np.isfinite(slopes).all() else self.slopes
             if not self._is_valid():
                 return False
-            if integrator.status == "running":
-                self._step_size = integrator.step_size
-            is_laboured = integrator.step_size < _SHORT_STEP * self.length or self.rates.overshoots > overshoots
+            is_laboured = abs(step.length) < _SHORT_STEP * self.length or self.rates.overshoots > overshoots
             short_steps = short_steps + 1 if is_laboured else 0
             if short_steps % _SHORT_STEPS == _SHORT_STEPS - 1 and self._begin_sliding():
                 break
         return True
 
-    def _integrator(self, end: float) -> Any:
-        from ihtlike.studies.transient.integrators import DenseRadau, ImplicitJacobian, SparseBDF
-
-        rates, right_side = self.rates, self._right_side
-        options = {
-            "rtol": self.accuracy.relative,
-            "atol": self.accuracy.absolute,
-            "max_step": min(self.length / _FEWEST_STEPS, self.time_events.longest_step),
-            "first_step": self._step_size and min(self._step_size, abs(end - self.time)),
-        }
-        if len(self.states) <= _MOST_DENSE_STATES:
-            return DenseRadau(right_side, self.time, self.states, end, jac=right_side.dense_jacobian, **options)
-
-        def jacobian(time: float, states: Floats) -> ImplicitJacobian:
-            return ImplicitJacobian(*rates.sparse_jacobians(time, states), rates.rate_rows)
-
-        return SparseBDF(rates, self.time, self.states, end, jac=jacobian, **options)
-
     def _stand_at(self, time: float, states: Floats) -> None:
         """Moves with no step of the integrator's."""
         self.time, self.states = time, states
-        self.trajectory.record(lambda _: states, time)
+        self.trajectory.record(Step.still(time, states), time)
 
     def _is_stalled(self) -> bool:
         self.pace.count(self.time, self.states, lambda: self.accuracy(self.sizes.peaks))
@@ -164,12 +139,13 @@ class Integration:
 
     def _begin_sliding(self) -> bool:
         """Whether a state has just been caught, and is from now on held whenever it is."""
-        if len(self.states) > _MOST_DENSE_STATES:
+        if len(self.states) > MOST_DENSE_STATES:
             return False
-        mode = caught_state(self.rates, self._right_side, self.time, self.states, self.slopes, self.direction)
+        mode = caught_state(self.rates, self._stepper.right_side, self.time, self.states, self.slopes, self.direction)
         if mode is None:
             return False
-        self._right_side, self._step_size, self._crossings = mode, None, []
+        self._stepper.restart(mode)
+        self._crossings = []
         self._note_sliding(mode)
         return True
 
@@ -199,7 +175,7 @@ class Integration:
         self._note_jump(values)
         self.rates.cells[: len(values), 0] = values
         self.rates.commit()
-        self._step_size = None
+        self._stepper.restart(self._stepper.right_side)
         self._stand_at(time, self.states + move)
         return True
 

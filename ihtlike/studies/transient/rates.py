@@ -1,12 +1,14 @@
 """The right-hand side for the integrator: the algebraic equations, solved at a time and a set of states."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from ihtlike.arrays import Floats
 from ihtlike.engine.sensitivity import Linearisation
+from ihtlike.solver.assembly import LARGEST_DENSE
 from ihtlike.solver.hints import Hints
 from ihtlike.studies.transient.dynamics import Dynamics
 from ihtlike.studies.transient.subsystem import Subsystem
@@ -82,7 +84,18 @@ class Rates:
 
     def dense_jacobian(self, time: float, states: Floats) -> Floats:
         self(time, states)
-        return np.nan_to_num(self._linearisation.slopes(self.cells)[:, self.rate_rows, 0].T, posinf=0.0, neginf=0.0)
+        return self.rate_slopes(self._linearisation, self.cells)[0]
+
+    def rate_slopes(self, linearisation: Linearisation, cells: Floats) -> Floats:
+        """By the parameters of a linearisation of the live equations: indexed by column, rate and parameter."""
+        slopes, count = None, len(linearisation.unknowns)
+        if count <= LARGEST_DENSE:
+            # For a few unknowns, setting up sparse factors would take far longer than the arithmetic.
+            with suppress(np.linalg.LinAlgError):
+                matrices = linearisation.evaluate(cells).dense()
+                slopes = -np.linalg.solve(matrices[..., :count], matrices[..., count:])
+        slopes = linearisation.slopes(cells).T if slopes is None else slopes
+        return np.nan_to_num(slopes[:, self.rate_rows], posinf=0.0, neginf=0.0)
 
     def sparse_jacobians(self, time: float, states: Floats) -> tuple[csr_array, csr_array]:
         """Of the live equations, by their unknowns and by the states."""

@@ -1,6 +1,6 @@
 """Finds the instant at which a `stop` condition first holds."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 from scipy.optimize import brentq
@@ -10,7 +10,8 @@ from ihtlike.engine.request import Study
 from ihtlike.numerics.tolerances import TINY
 from ihtlike.studies.transient.conditions import Condition
 from ihtlike.studies.transient.sampling import Sampler
-from ihtlike.studies.transient.trajectory import Path
+
+Path = Callable[[Floats | float], Floats]
 
 _SAMPLES_IN_A_STEP = 9
 # These are shares of the largest gap that there has been between a condition's two sides.

@@ -1,91 +1,71 @@
 """Finds every switch on time beforehand, so that the integrator can stop at each."""
 
-from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
-from ihtlike.arrays import Floats
+from ihtlike.arrays import EPSILON, Floats
 from ihtlike.engine.sensitivity import dependents
-from ihtlike.messages import fail
-from ihtlike.solver.stages import solve_stages
-from ihtlike.studies.transient.event_functions import (
-    EventFunction,
-    find_event_functions,
-    hardness,
-    read_all,
-    timed_candidates,
-)
-from ihtlike.studies.transient.event_location import MOST_CROSSINGS, find_crossings, merged
+from ihtlike.messages import Message, error
+from ihtlike.studies.transient.margins import Margins, watched_in
 from ihtlike.studies.transient.rates import Rates
-from ihtlike.studies.transient.subsystem import stages_for
+from ihtlike.studies.transient.step import Step
 
-# The range is sampled in so many stretches, or for many event functions, in fewer.
-_STRETCHES, _FEWEST_STRETCHES, _STRETCHES_TIMES_FUNCTIONS = 600, 20, 500_000
-# Past this many, the smooth features are a steady oscillation. Short steps follow it better than stops.
-_MOST_SOFT_STOPS = 400
-# More crossings than this of one smooth expression are a source that moves over a mesh, which needs no stops.
-_MOST_SMOOTH = 200
-_CELLS_AT_ONCE = 4_000_000
+MOST_SWITCHES = 100_000
+# A run that would pass that limit, unless it stops first, is given this many to stop in.
+_MOST_BEFORE_REFUSAL = 5000
+# The search begins from so many stretches. They matter only where bounds are estimates, as for a fluid's property.
+_STRETCHES = 200
+# Past this many, mere zeros and crests are a steady oscillation. Short steps follow it better than stops.
+_MOST_SMOOTH_STOPS = 400
+# A smooth switch in more terms than this is a source that moves over a mesh, which needs no stops.
+_MOST_SMOOTH_TERMS = 200
+# The integrator keeps this share of the time away from a jump, so that rounding cannot put it on the wrong side.
+_CLEARANCE = 16 * EPSILON
+# A range with too many jumps is cut by this factor, until it has few enough to try whether the run stops there.
+_SHORTENING = 4
+SHORTER_RANGE = "integrate over a shorter range, or use the average"
 
 
-class TimeEvents:
-    """The switches that depend on time alone.
+@dataclass
+class Schedule:
+    """The range, in the order travelled, as rows of (from, to) with no switch on time inside any.
 
-    Once the stretches are found, `longest_step` is the spacing of the features that got no stops.
+    `longest_step` is the spacing of the crests that got no stops. With a `refusal`, the stretches end early.
     """
 
-    def __init__(self, rates: Rates) -> None:
-        self.rates, self.longest_step = rates, np.inf
-        dynamics, plan = rates.dynamics, rates.dynamics.plan
-        on_time = dependents(plan, np.array([dynamics.time])) & ~dynamics.is_on_states
-        equations = plan.equation_of[dynamics.is_live]
-        functions = find_event_functions(plan.model, equations, on_time, dynamics.is_on_states, timed_candidates)
-        self._timed = [
-            function for function in functions if function.is_beside_jump or len(function.terms) <= _MOST_SMOOTH
-        ]
-        self._stages = list(stages_for(plan, on_time & dynamics.is_live))
+    stretches: Floats
+    longest_step: float = np.inf
+    refusal: Message | None = None
 
-    def stretches(self, start: float, end: float) -> Floats:
-        """The range, in the order travelled, as rows of (from, to) with no switch on time inside any."""
-        low, high = sorted((start, end))
-        stops: Floats = np.empty((0, 2))
-        if self._timed:
-            hard, soft = self._timed_crossings(low, high)
-            if len(soft) <= _MOST_SOFT_STOPS:
-                stops = merged(np.concatenate([hard, soft]), high - low)
-            else:
-                stops, self.longest_step = hard, (high - low) / len(soft)
-        stretches = np.concatenate([[low], stops.ravel(), [high]]).reshape(-1, 2)
-        stretches = stretches[stretches[:, 1] > stretches[:, 0]]
-        return stretches if start < end else stretches[::-1, ::-1]
 
-    def _timed_crossings(self, low: float, high: float) -> tuple[Floats, Floats]:
-        jumps = [function for function in self._timed if function.is_hard]
-        # A fast but smooth oscillation is no reason to give up.
-        for functions in filter(None, (self._timed, jumps)):
-            count = sum(len(function.terms) for function in functions)
-            samples = min(_STRETCHES, max(_FEWEST_STRETCHES, _STRETCHES_TIMES_FUNCTIONS // count))
-            if found := find_crossings(self._reader(functions), hardness(functions), low, high, samples):
-                return found
-        if jumps:
-            text = f"this switches more than {MOST_CROSSINGS:,} times in the range, which is the limit"
-            fail("limit", text, jumps[0].span(0), help="integrate over a shorter range, or use the average")
-        return np.empty((0, 2)), np.empty((0, 2))
-
-    def _reader(self, functions: list[EventFunction]) -> Callable[[Floats], tuple[Floats, Floats]]:
-        dynamics, base = self.rates.dynamics, self.rates.cells
-        # Only the time and what follows from it are ever written, so one block of columns serves every call.
-        block = np.repeat(base, max(1, min(512, _CELLS_AT_ONCE // len(base))), axis=1)
-
-        def read(times: Floats) -> tuple[Floats, Floats]:
-            readings = []
-            for first in range(0, len(times), block.shape[1]):
-                part = times[first : first + block.shape[1]]
-                cells = block[:, : len(part)]
-                cells[dynamics.time] = part
-                solve_stages(dynamics.plan, self._stages, cells)
-                readings.append(read_all(functions, cells))
-            levels, margins = zip(*readings, strict=True)
-            return np.hstack(levels), np.hstack(margins)
-
-        return read
+def schedule_of(rates: Rates, start: float, end: float, *, may_stop: bool = False) -> Schedule:
+    dynamics, plan = rates.dynamics, rates.dynamics.plan
+    on_time = dependents(plan, np.array([dynamics.time])) & ~dynamics.is_on_states
+    watched = [
+        at
+        for at in watched_in(plan.model, plan.equation_of[dynamics.is_live], on_time, dynamics.is_on_states)
+        if at.switch.thresholds.is_jump or len(at.terms) <= _MOST_SMOOTH_TERMS
+    ]
+    if not watched:
+        return Schedule(np.array([[start, end]]))
+    margins, thresholds = Margins(rates, watched), [at.switch.thresholds for at in watched]
+    states, is_jump = rates.cells[dynamics.states, 0], np.array([at.is_jump for at in thresholds])
+    allowed, refusal = MOST_SWITCHES, None
+    while True:
+        most = np.array([allowed if at.switch.is_sharp else _MOST_SMOOTH_STOPS for at in watched])
+        step = Step.straight(start, end, states, np.zeros_like(states))
+        found = margins.crossings(step, thresholds, _STRETCHES, most, EPSILON**2 * abs(end - start))
+        if not len(crowded := np.flatnonzero(is_jump & (found.crowding[:, 0] > 0))):
+            break
+        text = f"this switches more than {MOST_SWITCHES:,} times in the range, which is the limit"
+        refusal = error("limit", text, watched[crowded[0]].span(0), help=SHORTER_RANGE)
+        if not may_stop or (end := start + (end - start) / _SHORTENING) == start:
+            return Schedule(np.empty((0, 2)), refusal=refusal)
+        allowed = _MOST_BEFORE_REFUSAL
+    direction = np.sign(end - start)
+    gaps = _CLEARANCE * np.abs(found.before) * direction
+    edges = np.where(found.is_jump, [found.before - gaps, found.after + gaps], (found.before + found.after) / 2)
+    stretches = np.concatenate([[start], edges.T.ravel(), [end]]).reshape(-1, 2)
+    stretches = stretches[direction * np.diff(stretches)[:, 0] > 0]
+    return Schedule(stretches, abs(end - start) / max(found.crowding.max(), 1.0), refusal)

@@ -8,9 +8,7 @@ from ihtlike.arrays import Floats
 from ihtlike.messages import Message
 from ihtlike.studies.transient.accuracy import MOST_UNPOOLED, Accuracy
 from ihtlike.studies.transient.rates import Rates
-
-# The states at a time within a step, or a column of them for each of many times.
-Path = Callable[[Floats | float], Floats]
+from ihtlike.studies.transient.step import Step
 
 # Two rows that are nearer than this share of the run print alike.
 _SAME_ROW = 1e-6
@@ -38,20 +36,20 @@ class Trajectory:
         self.notes: dict[int, list[Message]] = {}
         self._rising_times = direction * times
 
-    def record(self, path: Path, time: float) -> None:
+    def record(self, step: Step, time: float) -> None:
         """Fills the rows up to this time."""
         stop = int(np.searchsorted(self._rising_times, self._direction * time, side="right"))
         if stop <= self.reached:
             return
         rates, dynamics = self._rates, self._rates.dynamics
         rows, states = slice(self.reached, stop), slice(1, 1 + len(dynamics.states))
-        self.points[states, rows] = path(self.times[rows]).reshape(len(dynamics.states), -1)
+        self.points[states, rows] = step.path(self.times[rows])
         for row in range(self.reached, stop) if len(dynamics.nonlinear) or rates.overshoots else ():
             if np.isfinite(rates(self.times[row], self.points[states, row])).all():
                 self.points[:, row] = rates.cells[dynamics.point_cells, 0]
         self.reached = stop
 
-    def end_at(self, path: Path, time: float) -> None:
+    def end_at(self, step: Step, time: float) -> None:
         """Makes this the last row, in place of any that is too near to tell from it."""
         gap = _SAME_ROW * abs(time - self.times[0])
         count = max(int(np.searchsorted(self._rising_times, self._direction * time - gap)), int(gap > 0))
@@ -61,7 +59,7 @@ class Trajectory:
             self.times,
             min(self.reached, count),
         )
-        self.record(path, time)
+        self.record(step, time)
 
     def note(self, note: Message) -> None:
         """At the next row."""

@@ -11,14 +11,14 @@ from ihtlike.engine.request import Study
 from ihtlike.engine.rows import Rows
 from ihtlike.engine.sensitivity import dependents
 from ihtlike.messages import UNSOLVED_CODES, Message, WorksheetError, error, fail, fail_unfinished, warning
+from ihtlike.numerics.shooting import shoot
 from ihtlike.studies.transient.boundary_problem import BoundaryProblem
 from ihtlike.studies.transient.collocation import Collocation
 from ihtlike.studies.transient.rates import Rates
 from ihtlike.studies.transient.run import Run
 from ihtlike.studies.transient.sampling import Sampler
-from ihtlike.studies.transient.shooting import shoot
 from ihtlike.studies.transient.stopping import Stops
-from ihtlike.studies.transient.time_events import TimeEvents
+from ihtlike.studies.transient.time_events import schedule_of
 
 # A range with no end is tried at this length, and then longer by this factor, up to 30,000 years in seconds.
 _FIRST_LENGTH, _LENGTHENING, _MOST_LENGTHENINGS = 1.0, 10.0, 13
@@ -113,7 +113,7 @@ class Transient(Run):
         point = self.dynamics.point_at(start, np.ones(len(self.dynamics.states)))
         cells = self._solver.cells(point[:, None], self._solver.search(point).values[:, None])
         rates = Rates(self.dynamics, self._solver.hints, cells, np.zeros_like)
-        return np.asarray((TimeEvents(rates).stretches(start, end)[1:, 0] - start) / (end - start))
+        return np.asarray((schedule_of(rates, start, end).stretches[1:, 0] - start) / (end - start))
 
     def _by_shooting(self) -> float:
         (name,), (condition,), given = self.conditions.found, self.conditions.final, self.given

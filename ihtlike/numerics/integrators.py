@@ -1,6 +1,6 @@
-"""SciPy's stiff integrators, adapted to our Jacobians.
+"""SciPy's integrators, adapted to our Jacobians.
 
-Both subclasses use attributes that SciPy does not document. tests/studies/transient/test_integrators.py fails if a
+Both subclasses use attributes that SciPy does not document. tests/numerics/test_integrators.py fails if a
 release of SciPy stops using them as assumed here.
 """
 
@@ -10,18 +10,21 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from scipy.integrate import BDF, Radau
+from scipy.integrate import BDF, DOP853, Radau
 from scipy.sparse import csr_array, eye_array
 
 from ihtlike.arrays import Floats, Ints
 from ihtlike.numerics.sparse_lu import SparseLU
 
+__all__ = ["DOP853", "DenseRadau", "ImplicitJacobian", "SparseBDF", "take_step"]
+
 # A step's error estimate, in tolerances, that is no more than rounding.
 _ROUNDING_ERROR = 1e-10
 
 
-def take_step(integrator: Any) -> bool:
-    """False if it failed."""
+def take_step(integrator: Any, end: float) -> bool:
+    """Towards an end, which may lie beyond one that it has reached. False if it failed."""
+    integrator.t_bound, integrator.status = end, "running"
     with warnings.catch_warnings():
         # SciPy warns of a singular matrix, and then takes a shorter step, which is all that is needed.
         warnings.simplefilter("ignore")

@@ -1,0 +1,175 @@
+"""The quantities whose crossings matter to a run, bounded along a step from the equations that give them."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ihtlike.arrays import Bools, Floats, Ints, pick
+from ihtlike.library.operation import ADD, NEGATE, SUBTRACT
+from ihtlike.messages import Span
+from ihtlike.model.model import Model, TermGroup
+from ihtlike.numerics.crossings import Crossings, Enclosure, Thresholds, locate_crossings
+from ihtlike.studies.transient.rates import Rates
+from ihtlike.studies.transient.step import Step
+from ihtlike.symbolic.intervals import Quantity, applied, enclosed, estimated
+from ihtlike.symbolic.shape import Shape
+from ihtlike.symbolic.switches import Switch, margins_of, switches_of
+
+# Formulas are bounded a term at a time. More terms than this belong to a mesh, which is quicker to solve and sample.
+_MOST_TERMS = 200
+_CELLS_AT_ONCE = 4_000_000
+
+# A term of a sum: whether it is added, its shape, and the cell in each slot.
+Term = tuple[bool, Shape, list[int]]
+
+
+@dataclass(frozen=True, eq=False)
+class Watched:
+    """A switch, in some terms of a group."""
+
+    group: TermGroup
+    terms: Ints
+    switch: Switch
+
+    def span(self, at: int) -> Span:
+        origin, row, _ = self.group.origin(int(self.terms[at]))
+        return origin.places[self.switch.position].span(row)
+
+    def columns(self) -> dict[int, Ints]:
+        return {slot: pick(self.group.columns[slot], self.terms) for slot in self.switch.slots}
+
+    def margins(self, quantity_in: Callable[[Ints], Quantity]) -> Any:
+        """One for each term, from what stands in the cells of each slot."""
+        slots = {slot: quantity_in(cells) for slot, cells in self.columns().items()}
+        return margins_of(self.group.shape, [self.switch], slots)[0]
+
+    def levels(self, cells: Floats) -> Floats:
+        return np.asarray(self.switch.thresholds.level(self.margins(cells.__getitem__)), dtype=float)
+
+
+def watched_in(model: Model, equations: Ints, sources: Bools, excluded: Bools) -> Iterator[Watched]:
+    """The switches in these equations that depend on one of the source variables, and on none of the excluded."""
+    padding = np.zeros(len(model.cells) - len(sources), dtype=bool)
+    sources, excluded = np.append(sources, padding), np.append(excluded, padding)
+    for group, terms in model.terms_of(equations):
+        columns = [np.broadcast_to(pick(column, terms), len(terms)) for column in group.columns]
+        is_source = [sources[column] for column in columns]
+        for switch in switches_of(group.shape) if any(flags.any() for flags in is_source) else ():
+            is_kept = np.logical_or.reduce([is_source[slot] for slot in switch.slots])
+            is_kept &= ~np.logical_or.reduce([excluded[columns[slot]] for slot in switch.slots])
+            if is_kept.any():
+                # Many terms often hold the very same condition.
+                keys = np.array([columns[slot][is_kept] for slot in switch.slots])
+                yield Watched(group, terms[is_kept][np.unique(keys, axis=1, return_index=True)[1]], switch)
+
+
+def right_side(model: Model, equation: int) -> list[Term]:
+    """Of an equation whose left side is one variable."""
+    terms = [
+        (bool(group.signs[term] < 0), group.shape, group.cells(term))
+        for group, own in model.terms_of(np.array([equation]))
+        for term in own.tolist()
+        if group.origin(term)[0].side != 0
+    ]
+    return sorted(terms, key=lambda term: not term[0])
+
+
+class Margins:
+    """Some sums of terms, and then the margins of some switches, as functions of the time within a step.
+
+    A variable that has a formula is bounded from it. Any other is sampled, and its bounds are only estimates.
+    """
+
+    def __init__(self, rates: Rates, watched: Sequence[Watched], sums: Sequence[list[Term]] = ()) -> None:
+        self._rates, self.watched, self._sums = rates, watched, sums
+        self._formulas: dict[int, list[Term]] = {}
+        self._states: dict[int, int] = {}
+        self._sampled: list[int] = []
+        self._seen, self._spare_terms = {rates.dynamics.time}, _MOST_TERMS
+        for cells in (cells for terms in sums for _, _, cells in terms):
+            self._follow(np.array(cells))
+        for column in (column for at in watched for column in at.columns().values()):
+            self._follow(column)
+
+    @property
+    def is_sampled(self) -> bool:
+        return bool(self._sampled)
+
+    def crossings(
+        self, step: Step, thresholds: Sequence[Thresholds], stretches: int, most: int | Ints, width: float = 0.0
+    ) -> Crossings:
+        """In the order in which the step meets them. The search begins from so many stretches."""
+        shares = np.arange(stretches + 1) / stretches
+        grid = np.sort(np.append(step.start + step.length * shares[:-1], step.end))[None]
+        found = locate_crossings(lambda _, times: self.read(step, times), thresholds, grid, most, width)
+        if step.length < 0:
+            found.before, found.after, found.is_jump = found.after[::-1], found.before[::-1], found.is_jump[::-1]
+        return found
+
+    def read(self, step: Step, times: Floats) -> list[Enclosure]:
+        """Along rows of rising times."""
+        constants = self._rates.cells[:, 0]
+        known: dict[int, Quantity] = {cell: step.enclosure(state, times) for cell, state in self._states.items()}
+        known[self._rates.dynamics.time] = Enclosure.of_grid(times)
+        if self._sampled:
+            known |= zip(self._sampled, self._estimates(step, times), strict=True)
+
+        def total(terms: list[Term]) -> Quantity:
+            result: Quantity | None = None
+            for is_added, shape, cells in terms:
+                slots = {slot: known.get(cell, constants[cell]) for slot, cell in enumerate(cells)}
+                last = shape.slots + len(shape.steps) - 1
+                value = enclosed(shape, slots, (last,))[last] if shape.steps else slots[last]
+                if result is None:
+                    result = value if is_added else applied(NEGATE, value)
+                else:
+                    result = applied(ADD if is_added else SUBTRACT, result, value)
+            return np.zeros(()) if result is None else result
+
+        def along_grid(value: Quantity) -> Enclosure:
+            return value if isinstance(value, Enclosure) else Enclosure.of_grid(np.full(times.shape, value))
+
+        def stacked(cells: Ints) -> Quantity:
+            if not any(cell in known for cell in cells.tolist()):
+                return constants[cells, None, None]
+            return Enclosure.stacked([along_grid(known.get(cell, constants[cell])) for cell in cells.tolist()])
+
+        for cell, terms in self._formulas.items():
+            known[cell] = total(terms)
+        return [*(along_grid(total(terms)) for terms in self._sums), *(at.margins(stacked) for at in self.watched)]
+
+    def _follow(self, cells: Ints) -> None:
+        """Settles how each of these is to be bounded, and all that their formulas need."""
+        dynamics = self._rates.dynamics
+        plan, cells = dynamics.plan, cells[cells < len(dynamics.is_varying)]
+        for cell in cells[dynamics.is_varying[cells]].tolist():
+            if cell in self._seen:
+                continue
+            self._seen.add(cell)
+            if plan.is_given[cell]:
+                self._states[cell] = int(np.argmax(dynamics.states == cell))
+            elif (terms := self._formula(cell)) is None:
+                self._sampled.append(cell)
+            else:
+                self._spare_terms -= len(terms)
+                self._follow(np.concatenate([own for _, _, own in terms]))
+                self._formulas[cell] = terms
+
+    def _formula(self, cell: int) -> list[Term] | None:
+        plan = self._rates.dynamics.plan
+        model, equation = plan.model, int(plan.equation_of[cell])
+        is_explicit = plan.is_lone[equation] and model.left_sides[equation] == cell
+        if not is_explicit or model.term_counts[equation] > self._spare_terms:
+            return None
+        terms = right_side(model, equation)
+        return None if any(cell in cells for _, _, cells in terms) else terms
+
+    def _estimates(self, step: Step, times: Floats) -> Iterator[Enclosure]:
+        count, flat = times.shape[1], np.hstack([times, (times[:, 1:] + times[:, :-1]) / 2]).ravel()
+        parts = np.array_split(flat, 1 + flat.size * len(self._rates.cells) // _CELLS_AT_ONCE)
+        samples = np.hstack([self._rates.cells_at(part, step.states(part))[self._sampled] for part in parts])
+        for values in samples.reshape(len(samples), len(times), -1):
+            at, middles = values[:, :count], values[:, count:]
+            yield Enclosure(at, *estimated(at[:, :-1], middles, at[:, 1:]))
