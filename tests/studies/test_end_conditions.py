@@ -194,3 +194,38 @@ def test_a_refusal(statements, options, words):
 
 def test_conditions_that_cannot_be_met_keep_the_constants():
     assert failure(COOLING + "; a = 2; b = 3*a", integrate="t = 0 .. 60", final="T = 250", find="h").values["b"] == [6]
+
+
+@pytest.mark.parametrize(("guess", "mode"), [(3, 1), (4.6, 1), (4.8, 2), (0.2, 1), (11.1, 4), (100, 32)])
+def test_find_takes_the_eigenvalue_nearest_its_guess(guess, mode):
+    sheet = "Der(y, x) = g; Der(g, x) = -lam^2*y; //@ initial y = 0; //@ initial g = 1; //@ final y = 0"
+    solution = solve(sheet, integrate="x = 0 .. 1", find="lam", guess=f"lam = {guess}")
+    assert solution["lam"][0] == pytest.approx(mode * np.pi, rel=1e-7)
+
+
+@pytest.mark.parametrize(
+    ("hint", "slope"),
+    [
+        ("", 1.248217518),
+        ("//@ guess u = 0.2", 1.248217518),
+        ("//@ guess u = 2.5", 8.268763181),
+        ("//@ guess g = 8", 8.268763181),
+        ("//@ bounds u = 0 .. 1", 1.248217518),
+    ],
+)
+def test_a_guess_chooses_between_the_steady_states_of_a_self_heating_slab(hint, slope):
+    """Bratu's problem. The slope is z*tanh(z/4), where z = 2*cosh(z/4)."""
+    sheet = f"Der(u, x) = g; Der(g, x) = -2*exp(u); //@ initial u = 0; //@ final u = 0; {hint}"
+    solution = solve(sheet, integrate="x = 0 .. 1")
+    assert (solution["g"][0], codes(solution)) == (pytest.approx(slope, rel=1e-6), [] if hint else ["other-root"])
+
+
+@pytest.mark.parametrize("length", [10, 15, 25])
+def test_a_boundary_layer_has_no_reversed_flow(length):
+    """Free convection on a vertical wall at a Prandtl number of 1, whose gradient at the wall is 0.5671."""
+    sheet = "Der(f, s) = u; Der(u, s) = w; Der(w, s) = 2*u^2 - 3*f*w - T; Der(T, s) = -q; Der(q, s) = -3*f*q"
+    solution = solve(
+        sheet, integrate=f"s = 0 .. {length}", initial=["f = 0", "u = 0", "T = 1"], final=["u = 0", "T = 0"]
+    )
+    assert (solution["q"][0], codes(solution)) == (pytest.approx(0.5671, abs=1e-4), [])
+    assert solution["u"].min() > -1e-6

@@ -64,10 +64,13 @@ class BoundaryProblem:
         """NaN outside the range."""
         first, last = self.extent(profile.found)
         shares = (times - first) / (last - first)
+        return np.where(np.abs(shares - 0.5) <= 0.5 + _FINEST_MESH, profile.spline(self.mesh_at(shares)), np.nan)
+
+    def mesh_at(self, shares: Floats) -> Floats:
+        """The inverse of `shares`."""
         stretches = (np.searchsorted(self.edges, shares, side="right") - 1).clip(0, len(self.edges) - 2)
         within = (shares - self.edges[stretches]) / np.diff(self.edges)[stretches]
-        states = profile.spline(stretches + 0.5 - np.sin(np.arcsin(1 - 2 * within.clip(0, 1)) / 3))
-        return np.where(np.abs(shares - 0.5) <= 0.5 + _FINEST_MESH, states, np.nan)
+        return np.asarray(stretches + 0.5 - np.sin(np.arcsin(1 - 2 * within.clip(0, 1)) / 3))
 
     def extent(self, found: Floats) -> Floats:
         key = found[self.is_in_extent].tobytes()

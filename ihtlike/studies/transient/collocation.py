@@ -2,18 +2,23 @@
 
 from collections.abc import Iterator
 from itertools import product
-from typing import Any
 
 import numpy as np
 
-from ihtlike.arrays import Floats
+from ihtlike.arrays import Bools, Floats
 from ihtlike.messages import Message, WorksheetError, error, listing
 from ihtlike.solver.hints import Hints
 from ihtlike.studies.transient.boundary_problem import BoundaryProblem, Profile, ScaledProblem, UnresolvedError
+from ihtlike.studies.transient.profiles import chosen, is_new
 
 # On the residual of the scaled equations. The error of the answer is a hundredth of it or less.
 _TOLERANCE, _ROUGH_TOLERANCE = 1e-7, 1e-3
-_FIRST_NODES, _MOST_ROUGH_NODES, _MOST_VALUES = 21, 600, 200_000
+_FIRST_NODES, _MOST_VALUES = 21, 400_000
+# Each effort is a tolerance, and the nodes allowed for each stretch. A trial for a further solution gives up soon.
+_FINE, _ROUGH, _TRIAL = (_TOLERANCE, 1200), (_ROUGH_TOLERANCE, 1200), (10 * _ROUGH_TOLERANCE, 100)
+# A hot steady state has the shape of the cool one, at several times its size.
+_MAGNIFICATIONS = (0.2, 3.0, 10.0, 30.0)
+_NUDGE = 0.01
 # The starts for a constant that is to be found, as multiples of its own.
 _FACTORS = (1.0, 0.1, 10.0, 0.01, 100.0, 1e-3, 1e3)
 _MOST_LEVELS = 4
@@ -30,31 +35,77 @@ class Collocation:
     def __init__(self, problem: BoundaryProblem) -> None:
         self._problem = problem
 
-    def solve(self, hints: Hints) -> Profile:
+    def solve(self, hints: Hints) -> tuple[Profile, list[Message]]:
         """`hints` are those of the states and the inputs. Raises WorksheetError if the conditions are not met."""
-        variables = self._problem.dynamics.plan.model.variables
-        cells = np.array([variables.cell(name) for name in self._problem.conditions.found], dtype=int)
-        low, high = hints.lower[cells], hints.upper[cells]
-        starts = list(self._starts(hints.guesses[self._problem.dynamics.states], low, high))
+        dynamics = self._problem.dynamics
+        cells = np.array([dynamics.plan.model.variables.cell(at) for at in self._problem.conditions.found], dtype=int)
+        low, high, guesses = hints.lower[cells], hints.upper[cells], hints.guesses[dynamics.states]
+        starts = list(self._starts(guesses, low, high))
+
+        def accepted(rough: Profile | None, keeps_sign: bool) -> Profile | None:
+            profile = rough and self._refined(rough, keeps_sign)
+            return profile if profile and ((low <= profile.found) & (profile.found <= high)).all() else None
+
         keeps_signs = (True, False) if len(cells) and not self._problem.is_in_extent.all() else (True,)
         for keeps_sign, is_gradual in product(keeps_signs, (False, True)):
             for start in starts[:: 3 if is_gradual else 1]:
-                profile = (
-                    self._by_continuation(start, keeps_sign)
-                    if is_gradual
-                    else self._solved(start, 1.0, _ROUGH_TOLERANCE, keeps_sign)
-                )
-                profile = profile and self._refined(profile, keeps_sign)
-                if profile and ((low <= profile.found) & (profile.found <= high)).all():
-                    return profile
+                rough = self._by_continuation(start, keeps_sign) if is_gradual else self._rough(start, 1.0, keeps_sign)
+                if (first := accepted(rough, keeps_sign)) is None:
+                    continue
+                profiles = [first]
+                for other in self._others(first, start, guesses, keeps_sign):
+                    if (
+                        is_new(other, profiles)
+                        and (refined := accepted(other, keeps_sign))
+                        and is_new(refined, profiles)
+                    ):
+                        profiles.append(refined)
+                return chosen(profiles, dynamics, hints)
         raise WorksheetError([self._failure(starts[0])])
 
-    def _by_continuation(self, start: Profile, keeps_sign: bool) -> Profile | None:
+    def _others(self, first: Profile, start: Profile, guesses: Floats, keeps_sign: bool) -> Iterator[Profile]:
+        """Rough solutions from starts that may lead elsewhere: a short range, the guesses, and the first magnified."""
+        shares = self._problem.shares(start.mesh)[0]
+        states = first.spline(start.mesh)
+        if np.isnan(guesses).all() and self._seems_alone(Profile(start.mesh, states, first.found)):
+            return
+        yield from filter(None, [self._by_continuation(start, keeps_sign, extends=True)])
+        is_fixed = [self._fixed_states(end, states[:, -end], first.found) for end in (0, 1)]
+        pivots = np.select(is_fixed, [states[:, 0], states[:, -1]], 0.0)[:, None]
+        starts = [pivots + factor * (states - pivots) for factor in _MAGNIFICATIONS]
+        if not np.isnan(guesses).all():
+            humps = np.nan_to_num(guesses - states[:, len(shares) // 2])[:, None] * 4 * shares * (1 - shares)
+            starts.append(states + humps)
+        trials = (self._solved(Profile(start.mesh, at, first.found), 1.0, _TRIAL, keeps_sign) for at in starts)
+        yield from filter(None, trials)
+
+    def _seems_alone(self, profile: Profile) -> bool:
+        """Linear equations have one solution. Those of a fin, whose errors grow both ways and never swing, do too."""
+        problem, states = self._problem, slice(1, 1 + self._problem.count)
+        points = problem.points(problem.shares(profile.mesh)[0], profile.states, profile.found)
+        moved = points.copy()
+        moved[1:] *= 1 + _NUDGE
+        samplers = [problem.rates, *filter(None, problem.ends)]
+        slopes = [(sampler.slopes(points)[:, 1:], sampler.slopes(moved)[:, 1:]) for sampler in samplers]
+        if all(np.allclose(*pair, rtol=_ROUGH_TOLERANCE * _NUDGE, atol=0) for pair in slopes):
+            return True
+        growths = np.linalg.eigvals(problem.rates.slopes(points[:, 1:-1])[:, states].transpose(2, 0, 1))
+        return bool(np.isreal(growths).all() and (growths.real.min(axis=1) * growths.real.max(axis=1) < 0).all())
+
+    def _rough(self, start: Profile, share: float, keeps_sign: bool) -> Profile | None:
+        return self._solved(start, share, _ROUGH, keeps_sign)
+
+    def _by_continuation(self, start: Profile, keeps_sign: bool, *, extends: bool = False) -> Profile | None:
+        """Lengthens the range by steps. Each stretches the profile, or else `extends` it as it ends."""
         share, growth = _FIRST_SHARE, _GROWTH
-        profile = self._solved(start, share, _ROUGH_TOLERANCE, keeps_sign)
+        profile = self._rough(start, share, keeps_sign)
         while profile and share < 1:
-            if further := self._solved(profile, min(share * growth, 1.0), _ROUGH_TOLERANCE, keeps_sign):
-                profile, share = further, min(share * growth, 1.0)
+            longer, ahead = min(share * growth, 1.0), profile
+            if extends:
+                places = self._problem.mesh_at(self._problem.shares(profile.mesh)[0] * longer / share)
+                ahead = Profile(profile.mesh, profile.spline(places), profile.found)
+            if further := self._rough(ahead, longer, keeps_sign):
+                profile, share = further, longer
             elif (growth := growth**0.5) < _LEAST_GROWTH:
                 return None
         return profile
@@ -62,7 +113,7 @@ class Collocation:
     def _refined(self, profile: Profile, keeps_sign: bool) -> Profile | None:
         """The tolerance is relative to the sizes of the start, so it is solved again until those are the answer's."""
         for _ in range(_MOST_RESCALINGS):
-            if (better := self._solved(profile, 1.0, _TOLERANCE, keeps_sign)) is None:
+            if (better := self._solved(profile, 1.0, _FINE, keeps_sign)) is None:
                 return None
             before, after = (np.abs(at.states).max(axis=1) for at in (profile, better))
             if ((after > _SAME_SIZE * before) | (after <= _TOLERANCE**2 * np.maximum(before, after.max()))).all():
@@ -108,29 +159,21 @@ class Collocation:
                 break
         return states
 
-    def _fixed_states(self, end: int, states: Floats, found: Floats) -> Any:
+    def _fixed_states(self, end: int, states: Floats, found: Floats) -> Bools:
         """Those that are alone in one of an end's conditions."""
         if (sampler := self._problem.ends[end]) is None:
-            return False
-        is_in = (
-            sampler.slopes(self._problem.points(np.array([float(end)]), states[:, None], found))[
-                :, 1 : 1 + self._problem.count, 0
-            ]
-            != 0
-        )
-        return is_in[is_in.sum(axis=1) == 1].any(axis=0)
+            return np.zeros(len(states), dtype=bool)
+        point = self._problem.points(np.array([float(end)]), states[:, None], found)
+        is_in = sampler.slopes(point)[:, 1 : 1 + self._problem.count, 0] != 0
+        return np.asarray(is_in[is_in.sum(axis=1) == 1].any(axis=0))
 
-    def _solved(self, start: Profile, share: float, tolerance: float, keeps_sign: bool) -> Profile | None:
+    def _solved(self, start: Profile, share: float, effort: tuple[float, int], keeps_sign: bool) -> Profile | None:
         """With the rates at this share of their size. None if that fails."""
         # Imported late, since scipy.integrate takes long to load.
         from scipy.integrate import solve_bvp
 
         scaled = ScaledProblem(self._problem, start, share, keeps_sign)
-        most = (
-            _MOST_ROUGH_NODES * (len(self._problem.edges) - 1)
-            if tolerance > _TOLERANCE
-            else _MOST_VALUES // self._problem.count**2 * 2
-        )
+        tolerance, most = effort[0], effort[1] * (len(self._problem.edges) - 1)
         try:
             result = solve_bvp(
                 scaled.rates,
@@ -142,7 +185,7 @@ class Collocation:
                 bc_jac=scaled.miss_slopes,
                 tol=tolerance,
                 bc_tol=tolerance / 1000,
-                max_nodes=max(most, 2 * _MOST_ROUGH_NODES),
+                max_nodes=max(most, _MOST_VALUES // self._problem.count**2 * (effort is _FINE)),
             )
         except (UnresolvedError, WorksheetError):
             return None

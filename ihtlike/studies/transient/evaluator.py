@@ -21,7 +21,8 @@ class TransientEvaluator(Evaluator):
     """A point is a row of a run: the last, unless the time is among the names.
 
     Points that differ only in their times share a run. A time of minus or plus infinity means the run's own first or
-    last row, wherever that falls. Sensitivities are central differences.
+    last row, wherever that falls. Sensitivities are central differences where the variational
+    equations do not hold.
     """
 
     accuracy = RELATIVE_TOLERANCE
@@ -32,6 +33,7 @@ class TransientEvaluator(Evaluator):
         self._study, self._time = study, study.transient.input_name()
         self._given = {name: value for name, value in given.items() if name != self._time}
         self.names, self.plan = names, Transient(study, self._given).plan
+        self._latest: tuple[bytes, Transient, Floats] | None = None
         self.hints = Hints.none(self.plan.model.variables.count)
         if study.goal and self._time not in names:
             for for_given in (False, True):
@@ -43,16 +45,14 @@ class TransientEvaluator(Evaluator):
 
     def solve(self, points: Floats, near: Floats | None = None) -> Rows:
         rows = Rows.untried(points, self.plan.model.variables.count)
-        is_time = np.array([name == self._time for name in self.names], dtype=bool)
         others = [name for name in self.names if name != self._time]
-        times = points[is_time][0] if is_time.any() else np.full(len(rows), np.inf)
-        runs: dict[tuple[float, ...], list[int]] = {}
-        for column, inputs in enumerate(points[~is_time].T.tolist()):
-            runs.setdefault(tuple(inputs), []).append(column)
-        for inputs, columns in runs.items():
+        times = points[self.names.index(self._time)] if self._time in self.names else np.full(len(rows), np.inf)
+        for inputs, columns in self._runs(points).items():
             given = {**self._given, **dict(zip(others, inputs, strict=True))}
             try:
-                rows.put(np.array(columns), Transient(self._study, given).rows_at(times[columns]))
+                transient = Transient(self._study, given)
+                rows.put(np.array(columns), transient.rows_at(times[columns]))
+                self._latest = points[:, columns].tobytes(), transient, times[columns]
             except WorksheetError as problem:
                 for column in columns:
                     rows.fail(column, problem.messages[0])
@@ -70,6 +70,9 @@ class TransientEvaluator(Evaluator):
     def sensitivities(
         self, points: Floats, values: Floats, changes: Mapping[str, float], wanted: Ints | None = None
     ) -> Floats:
+        if self._time not in changes and (slopes := self._along_runs(points, values, changes)) is not None:
+            return slopes
+
         def shifted(at: int, value: float) -> Floats:
             moved = points.copy()
             moved[at] += value - points[at, 0]
@@ -79,6 +82,27 @@ class TransientEvaluator(Evaluator):
         return np.array(
             [central_difference(partial(shifted, at), points[at, 0], values, change) for at, change in places.items()]
         )
+
+    def _along_runs(self, points: Floats, values: Floats, changes: Mapping[str, float]) -> Floats | None:
+        slopes = np.empty((len(changes), *values.shape))
+        for columns in self._runs(points).values():
+            key = points[:, columns].tobytes()
+            if self._latest is None or self._latest[0] != key:
+                self.solve(points[:, columns])
+            if self._latest is None or self._latest[0] != key:
+                return None
+            _, transient, times = self._latest
+            if (part := transient.slopes_at(times, values[:, columns], changes)) is None:
+                return None
+            slopes[:, :, columns] = part
+        return slopes
+
+    def _runs(self, points: Floats) -> dict[tuple[float, ...], list[int]]:
+        """The columns that share each run, by its inputs."""
+        runs: dict[tuple[float, ...], list[int]] = {}
+        for column, inputs in enumerate(points[[name != self._time for name in self.names]].T.tolist()):
+            runs.setdefault(tuple(inputs), []).append(column)
+        return runs
 
     def dependents(self, inputs: Ints) -> Bools:
         # An input may act through an initial value or the range, which are in no equation.

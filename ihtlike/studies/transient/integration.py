@@ -8,7 +8,7 @@ from ihtlike.engine.branches import JUMP, other_root
 from ihtlike.engine.point_solver import PointResult, PointSolver
 from ihtlike.engine.row_validation import StepValidation
 from ihtlike.messages import Message, warning
-from ihtlike.studies.transient.accuracy import Accuracy
+from ihtlike.studies.transient.accuracy import MOST_UNPOOLED, Accuracy
 from ihtlike.studies.transient.rates import Rates
 from ihtlike.studies.transient.sliding_mode import SlidingMode, caught_state
 from ihtlike.studies.transient.state_events import StateEvents
@@ -44,6 +44,8 @@ class Integration:
         self.time, self.states = self.start, rates.cells[rates.dynamics.states, 0]
         self.slopes = rates.cells[rates.dynamics.rates, 0]
         self.refusal: Message | None = None
+        # Each step, with the variables at its end. A mesh keeps none.
+        self.steps: list[tuple[Step, Floats]] = []
         self.trajectory = Trajectory(rates, times, self.direction)
         self.sizes, self.pace = StateSizes(rates, accuracy, self.states), Pace(self.start, self.states, self.end)
         self.state_events = StateEvents(rates)
@@ -104,6 +106,8 @@ class Integration:
                 self.time, self.states = instant, step.states(instant)
                 return True
             self.trajectory.record(step, step.end)
+            if len(states) <= MOST_UNPOOLED:
+                self.steps.append((step, self.rates.committed))
             self.sizes.follow(self.time, self.states, states)
             self.time, self.states = step.end, states
             self.slopes = slopes if np.isfinite(slopes).all() else self.slopes

@@ -21,6 +21,17 @@ _SAME_BRANCH = 0.2
 _AT_ZERO, _OFF_ZERO = 1e-9, (1e-3, 1e-9)
 
 
+def dense_slopes(linearisation: Linearisation, cells: Floats) -> Floats:
+    """Indexed by column, unknown and parameter. One that has no value counts as zero."""
+    slopes, count = None, len(linearisation.unknowns)
+    if count <= LARGEST_DENSE:
+        # For a few unknowns, setting up sparse factors would take far longer than the arithmetic.
+        with suppress(np.linalg.LinAlgError):
+            matrices = linearisation.evaluate(cells).dense()
+            slopes = -np.linalg.solve(matrices[..., :count], matrices[..., count:])
+    return np.nan_to_num(linearisation.slopes(cells).T if slopes is None else slopes, posinf=0.0, neginf=0.0)
+
+
 class Rates:
     """The states' derivatives, as a function of the time and the states.
 
@@ -65,11 +76,12 @@ class Rates:
             self._latest = values[: len(self.committed)].copy() if is_near else self.committed
         return values[self.dynamics.rates]
 
-    def cells_at(self, times: Floats, states: Floats) -> Floats:
-        """A column of cells for each of some times within the latest step, with the states at each."""
+    def cells_at(self, times: Floats, states: Floats, starts: Floats | None = None) -> Floats:
+        """A column of cells for each time. Without `starts` for the variables, the times lie in the latest step."""
         cells = np.repeat(self.cells, len(times), axis=1)
         cells[self.dynamics.time], cells[self.dynamics.states] = times, states
-        self._equations.solve(cells, np.broadcast_to(self.committed[:, None], (len(self.committed), len(times))))
+        latest = np.broadcast_to(self.committed[:, None], (len(self.committed), len(times)))
+        self._equations.solve(cells, latest if starts is None else starts)
         for column in np.flatnonzero(~np.isfinite(cells[self.dynamics.rates].sum(axis=0))).tolist():
             self(times[column], states[:, column])
             cells[:, column] = self.cells[:, 0]
@@ -84,18 +96,7 @@ class Rates:
 
     def dense_jacobian(self, time: float, states: Floats) -> Floats:
         self(time, states)
-        return self.rate_slopes(self._linearisation, self.cells)[0]
-
-    def rate_slopes(self, linearisation: Linearisation, cells: Floats) -> Floats:
-        """By the parameters of a linearisation of the live equations: indexed by column, rate and parameter."""
-        slopes, count = None, len(linearisation.unknowns)
-        if count <= LARGEST_DENSE:
-            # For a few unknowns, setting up sparse factors would take far longer than the arithmetic.
-            with suppress(np.linalg.LinAlgError):
-                matrices = linearisation.evaluate(cells).dense()
-                slopes = -np.linalg.solve(matrices[..., :count], matrices[..., count:])
-        slopes = linearisation.slopes(cells).T if slopes is None else slopes
-        return np.nan_to_num(slopes[:, self.rate_rows], posinf=0.0, neginf=0.0)
+        return dense_slopes(self._linearisation, self.cells)[0, self.rate_rows]
 
     def sparse_jacobians(self, time: float, states: Floats) -> tuple[csr_array, csr_array]:
         """Of the live equations, by their unknowns and by the states."""

@@ -16,7 +16,7 @@ Path = Callable[[Floats | float], Floats]
 _SAMPLES_IN_A_STEP = 9
 # These are shares of the largest gap that there has been between a condition's two sides.
 # A level that only touches zero, as that of a draining tank does, counts as there within this.
-_TOUCHING = 1e-13
+_TOUCHING = 2e-11
 # One that has stayed within the first of these for long is an asymptote, which the errors of the integration can cross.
 # It must then pass by the second.
 _NEAR, _CLEARLY_PAST = 1e-5, 1e-6

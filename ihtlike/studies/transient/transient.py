@@ -9,7 +9,7 @@ from ihtlike.arrays import Floats
 from ihtlike.engine.axes import axis_of, extent_of
 from ihtlike.engine.request import Study
 from ihtlike.engine.rows import Rows
-from ihtlike.engine.sensitivity import dependents
+from ihtlike.engine.sensitivity import central_difference, dependents
 from ihtlike.messages import UNSOLVED_CODES, Message, WorksheetError, error, fail, fail_unfinished, warning
 from ihtlike.numerics.shooting import shoot
 from ihtlike.studies.transient.boundary_problem import BoundaryProblem
@@ -19,6 +19,7 @@ from ihtlike.studies.transient.run import Run
 from ihtlike.studies.transient.sampling import Sampler
 from ihtlike.studies.transient.stopping import Stops
 from ihtlike.studies.transient.time_events import schedule_of
+from ihtlike.studies.transient.variational import row_slopes
 
 # A range with no end is tried at this length, and then longer by this factor, up to 30,000 years in seconds.
 _FIRST_LENGTH, _LENGTHENING, _MOST_LENGTHENINGS = 1.0, 10.0, 13
@@ -90,6 +91,26 @@ class Transient(Run):
             rows.fail(row, error("no-root", text, self._range.span()))
         return rows
 
+    def slopes_at(self, times: Floats, values: Floats, changes: Mapping[str, float]) -> Floats | None:
+        """Of the rows that `rows_at` has just given, by these inputs: indexed by input, variable and row.
+
+        None where they move an end of the range or an event, or something that is found.
+        """
+        run, conditions, early = self._integration, self.conditions, self._study.early(self.given)
+        start, end = extent_of(self._range, early)
+        is_plain = not (conditions.final or conditions.found or self._stops or len(self._ends[0]))
+        if run is None or self.breakdown or not is_plain or early.consulted & changes.keys():
+            return None
+
+        def first_states(name: str, value: float) -> Floats:
+            return self._initial.states(self._study.early({**self.given, name: value}), start)
+
+        first = self._initial.states(early, start)
+        at_start = [central_difference(partial(first_states, at), self.given[at], first, changes[at]) for at in changes]
+        inputs = np.array([self.plan.model.variables.cell(name) for name in changes])
+        cells = self._solver.cells(values[self.dynamics.point_cells], values)
+        return row_slopes(run, inputs, np.array(at_start).T, np.nan_to_num(times, neginf=start, posinf=end), cells)
+
     def _reading(self, time: float) -> str:
         name = self.dynamics.time_name
         return f"{name} = {self.plan.model.sheet.reading(name, time, 6)}"
@@ -102,7 +123,8 @@ class Transient(Run):
             self._take({**self.given, self.conditions.found[0]: self._by_shooting()})
         else:
             problem = BoundaryProblem(self._study, self.given, self.dynamics, self.conditions, self._switches())
-            profile = Collocation(problem).solve(self._given_hints)
+            profile, doubts = Collocation(problem).solve(self._given_hints)
+            self.messages += doubts
             self._take({**self.given, **dict(zip(self.conditions.found, profile.found.tolist(), strict=True))})
             self._profile = partial(problem.states_at, profile)
         self._is_settled = True

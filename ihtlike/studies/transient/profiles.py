@@ -1,0 +1,80 @@
+"""The choice among several solutions of a boundary-value problem."""
+
+import numpy as np
+
+from ihtlike.arrays import Bools, Floats
+from ihtlike.diagnosis.places import readings_apart
+from ihtlike.messages import Message, warning
+from ihtlike.solver.hints import Hints
+from ihtlike.studies.transient.boundary_problem import Profile
+from ihtlike.studies.transient.dynamics import Dynamics
+
+# A state's sign counts where it is above this share of its peak. Below that is the tail of a boundary layer.
+_SIGNIFICANT = 1e-4
+# Two profiles are one if their landmarks agree to this share of the states' peaks, well above a rough solution's error.
+_SAME = 0.03
+
+
+def _landmarks(profile: Profile) -> Floats:
+    """The values that a guess for each state may mean: its greatest, its least, its first and its last."""
+    states = profile.states
+    return np.stack([states.max(axis=1), states.min(axis=1), states[:, 0], states[:, -1]], axis=1)
+
+
+def _differing(first: Profile, second: Profile) -> Bools:
+    """For each state, which of its landmarks tell the two apart."""
+    own, other = _landmarks(first), _landmarks(second)
+    sizes = np.maximum(np.abs(own), np.abs(other)).max(axis=1, keepdims=True)
+    ranges = np.maximum(own[:, :1] - own[:, 1:2], other[:, :1] - other[:, 1:2])
+    return np.asarray(np.abs(own - other) > _SAME * np.maximum(ranges, _SAME * sizes) + 1e-9 * sizes.max())
+
+
+def is_new(profile: Profile, known: list[Profile]) -> bool:
+    return all(_differing(profile, other).any() for other in known)
+
+
+def chosen(profiles: list[Profile], dynamics: Dynamics, hints: Hints) -> tuple[Profile, list[Message]]:
+    """Within the states' bounds, nearest to their guesses, with the fewest reversals, and else the most uniform."""
+    guesses, low, high = (part[dynamics.states, None] for part in (hints.guesses, hints.lower, hints.upper))
+    is_telling = np.logical_or.reduce([_differing(profiles[0], other) for other in profiles])
+    is_guessed = is_telling & ~np.isnan(guesses)
+
+    def faults(profile: Profile) -> tuple[bool, float, int]:
+        marks = _landmarks(profile)
+        slack = _SIGNIFICANT * np.abs(marks).max(axis=1, keepdims=True)
+        gaps = np.where(is_guessed, np.abs(marks - guesses) / np.abs(np.where(guesses == 0, 1.0, guesses)), np.inf)
+        distance = gaps.min(axis=1)[is_guessed.any(axis=1)].sum()
+        return bool(((marks + slack < low) | (marks - slack > high)).any()), float(distance), _reversals(profile)
+
+    def order(profile: Profile) -> tuple[object, ...]:
+        swings = np.ptp(profile.states, axis=1) / np.abs(profiles[0].states).max(axis=1)
+        return *faults(profile), (_signs(profile) > _signs(profiles[0])).any(), np.nansum(swings)
+
+    best, *others = sorted(profiles, key=order)
+    # One that takes a state to a sign that the best does not, as to a negative temperature, is no rival.
+    rivals = [at for at in others if faults(at) <= faults(best) and (_signs(at) <= _signs(best)).all()]
+    return best, [_other_solution(dynamics, best, rivals[0])] if rivals and not is_guessed.any() else []
+
+
+def _significant(profile: Profile) -> Floats:
+    states = profile.states
+    return np.where(np.abs(states) > _SIGNIFICANT * np.abs(states).max(axis=1, keepdims=True), np.sign(states), 0.0)
+
+
+def _signs(profile: Profile) -> Bools:
+    signs = _significant(profile)
+    return np.array([(signs > 0).any(axis=1), (signs < 0).any(axis=1)])
+
+
+def _reversals(profile: Profile) -> int:
+    """How often the states change their signs, as a flow does where it turns back."""
+    return sum(np.count_nonzero(np.diff(signs[signs != 0])) for signs in _significant(profile))
+
+
+def _other_solution(dynamics: Dynamics, taken: Profile, other: Profile) -> Message:
+    state, landmark = np.argwhere(_differing(taken, other))[0].tolist()
+    name, verb = dynamics.name(state), ("peaks at", "falls to", "starts at", "ends at")[landmark]
+    own, rival = readings_apart(dynamics.plan.model, name, *(_landmarks(at)[state, landmark] for at in (taken, other)))
+    text = f"{name} {verb} {own} in the solution taken, but there is another, in which it {verb} {rival}"
+    advice = f"to take that one, add `//@ guess {name} = {rival}`; a guess for this one silences the warning"
+    return warning("other-root", text, dynamics.span(state), help=advice, names=[name])
