@@ -42,6 +42,10 @@ class PlotRequest:
 Extra = tuple[Floats, ArrayLayout | None]
 
 
+def rms_name(name: str) -> str:
+    return f"rms({name})"
+
+
 def measured_name(name: str) -> str:
     return f"measured({name})"
 

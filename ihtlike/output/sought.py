@@ -3,34 +3,55 @@
 import numpy as np
 
 from ihtlike.arrays import Ints
-from ihtlike.engine.table import Table
+from ihtlike.engine.table import Table, rms_name
+from ihtlike.output.runs import has_directive, time_of
 from ihtlike.solver.plan import Plan
 
 # Ranking a result takes a walk through the whole sheet.
 _MOST_RANKED = 30
-
-
-def time_of(results: Table) -> str | None:
-    """The variable that a transient runs along."""
-    return next((axis for axis in results.axes if axis in results.plan.model.derivatives), None)
-
-
-def has_stop(results: Table) -> bool:
-    return bool(results.study and results.study.settings.of("stop"))
+# An answer of more parts than this is no longer easy to find.
+_MOST = 8
+_COORDINATES = ("x", "y", "r")
 
 
 def sought(results: Table) -> list[str]:
-    """Scalars and whole arrays. What the studies find comes first, and then the ends of the calculation."""
+    """Scalars and whole arrays. What the studies find comes first, then what is plotted, and then the end results."""
     plan, study, time = results.plan, results.study, time_of(results)
-    names = [time] if time and has_stop(results) else []
+    names = [time] if time and has_directive(results, "stop") else []
     names += results.chosen
     if study and study.goal:
         names.append(study.goal.input_name(study.goal.directive.objective))
+    if study and study.fit:
+        names += map(rms_name, plan.model.variables.scalars)
+    else:
+        names += [name for request in results.plots for name in request.names]
+        names += states_of(results) if time else []
     if not (study and (study.goal or study.fit)):
-        names += [name for name in symbols_of(plan, plan.supplied) if name != time]
-        names += symbols_of(plan, _end_results(plan))
+        ends = symbols_of(plan, _end_results(plan))
+        names += [name for name in ends if name not in results.variables.arrays]
+        names += [main_array(results) or ""]
     shown = results.variables
-    return [name for name in dict.fromkeys(names) if name in shown.arrays or shown.cell(name) is not None]
+    known = [name for name in dict.fromkeys(names) if name in shown.arrays or shown.cell(name) is not None]
+    return [name for name in known if name == time or not (results.is_input(name) or name in results.axes)][:_MOST]
+
+
+def states_of(results: Table) -> list[str]:
+    return [name for name in symbols_of(results.plan, results.plan.supplied) if name not in results.axes]
+
+
+def main_array(results: Table) -> str | None:
+    """The one whose elements the equations use most. Coordinates and inputs come last."""
+    model, arrays = results.plan.model, results.variables.arrays
+    names = [name for name in model.variables.arrays if name in arrays and len(arrays[name].positions) > 1]
+    if not names:
+        return None
+    counts = np.bincount(results.plan.incidence.indices, minlength=model.variables.count)
+
+    def rank(name: str) -> tuple[bool, bool, int]:
+        cells = model.variables.arrays[name].cells
+        return not np.isin(cells, model.inputs.variables).all(), name not in _COORDINATES, int(counts[cells].sum())
+
+    return max(names, key=rank)
 
 
 def symbols_of(plan: Plan, cells: Ints) -> list[str]:

@@ -15,7 +15,7 @@ from ihtlike.output.charts.defaults import default_requests
 from ihtlike.output.charts.families import titled
 from ihtlike.output.charts.fields import Field, map_charts, profile_charts
 from ihtlike.output.charts.labels import unit_of
-from ihtlike.output.charts.runs import across_runs
+from ihtlike.output.charts.transients import across_runs
 
 _MOST_CHARTS = 24
 _MOST_CANDIDATES = 200

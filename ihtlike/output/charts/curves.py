@@ -21,8 +21,8 @@ from ihtlike.output.charts.families import (
     titled,
 )
 from ihtlike.output.charts.labels import curve_label, label_of, shared_label
-from ihtlike.output.charts.runs import at_events, events_in, marks_of
-from ihtlike.output.sought import time_of
+from ihtlike.output.charts.transients import at_events, events_in, marks_of
+from ihtlike.output.runs import time_of
 
 # There are four kinds of dash, and more curves than this cannot be told apart.
 _MOST_QUANTITIES = 4
@@ -73,15 +73,23 @@ def _curve(results: Table, name: str, against: str, running: str, rows: Ints) ->
     along = against if results.study and results.study.fit else running
     points = np.array([series(results, each)[rows] for each in (along, against, name)])
     band = None if results.uncertainty is None else _uncertainty(results, name)[rows]
-    if running == time_of(results) and (events := events_in(results, rows)):
-        jumps = np.array([at_events(results, events, each) for each in (along, against, name)])
-        jumps = jumps[:, ~np.isnan(jumps).any(axis=0)]
-        if band is not None:
-            band = np.append(np.interp(jumps[0], points[0], band), band)
-        points = np.hstack([jumps, points])
+    between = _between_rows(results, (along, against, name), rows)
+    if band is not None:
+        order = np.argsort(points[0])
+        band = np.append(np.interp(between[0], points[0, order], band[order]), band)
+    points = np.hstack([between, points])
     order = np.argsort(points[0], kind="stable")
     _, x, y = points[:, order]
     return Curve("", x, y, uncertainty=None if band is None else band[order], is_points=_is_measured(results, name))
+
+
+def _between_rows(results: Table, names: Sequence[str], rows: Ints) -> Floats:
+    """Further points of some variables: both sides of each event, and the model of a fit between its data."""
+    events = events_in(results, rows)
+    points = np.array([at_events(results, events, name) for name in names])
+    if results.curve is not None:
+        points = np.hstack([points, finite(results.curve[[results.variables.cell(name) for name in names]])])
+    return np.asarray(points[:, ~np.isnan(points).any(axis=0)])
 
 
 def _is_measured(results: Table, name: str) -> bool:

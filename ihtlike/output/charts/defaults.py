@@ -1,11 +1,10 @@
 """What to draw for a sheet that names no plot."""
 
-import numpy as np
-
 from ihtlike.engine.table import PlotRequest, Table
 from ihtlike.output.charts.families import table, varies
 from ihtlike.output.charts.fields import Field, default_coordinate
-from ihtlike.output.sought import has_stop, in_solving_order, sought, symbols_of, time_of
+from ihtlike.output.runs import has_directive, time_of
+from ihtlike.output.sought import in_solving_order, main_array, sought, symbols_of
 
 _MOST_CHARTS = 4
 
@@ -13,11 +12,10 @@ _MOST_CHARTS = 4
 def default_requests(results: Table) -> list[PlotRequest]:
     """The main array, each run's stop time, and the results that vary: what is sought, and then what leads to it."""
     variables, plan, requests = results.variables, results.plan, []
-    if arrays := [layout for layout in variables.arrays.values() if len(layout.positions) > 1]:
-        uses = _array_uses(results)
-        main = max(arrays, key=lambda layout: (layout.name not in ("x", "y", "r"), uses.get(layout.name, 0)))
+    if array := main_array(results):
+        main = variables.arrays[array]
         requests.append(PlotRequest((main.name,), default_coordinate(results, Field.of(main, main.cells))))
-    if (time := time_of(results)) and has_stop(results) and len(results.axes) > 1:
+    if (time := time_of(results)) and has_directive(results, "stop") and len(results.axes) > 1:
         requests.append(PlotRequest((time,), results.axes[-2]))
     main_results = sought(results) if results.axes else []
     others = symbols_of(plan, in_solving_order(plan)[::-1]) if results.axes else []
@@ -30,11 +28,3 @@ def default_requests(results: Table) -> list[PlotRequest]:
         if len(requests) + len(names) == _MOST_CHARTS:
             break
     return requests + [PlotRequest((name,)) for name in names]
-
-
-def _array_uses(results: Table) -> dict[str, int]:
-    """How many times the equations read each array's elements."""
-    model = results.plan.model
-    cells = np.concatenate([np.empty(0, dtype=int), *(column for group in model.groups for column in group.columns)])
-    counts = np.bincount(cells, minlength=model.variables.visible)
-    return {name: int(counts[layout.cells].sum()) for name, layout in model.variables.arrays.items()}

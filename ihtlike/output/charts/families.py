@@ -9,7 +9,7 @@ import numpy as np
 from ihtlike.arrays import Floats, Ints, grouped
 from ihtlike.engine.table import Table
 from ihtlike.output.charts.labels import setting
-from ihtlike.output.sought import time_of
+from ihtlike.output.runs import time_of
 
 MOST_CURVES = 12
 MOST_PANELS = 6
@@ -43,7 +43,7 @@ def finite(values: Floats) -> Floats:
 def members(results: Table, axes: Sequence[str], most: int, rows: Ints | None = None) -> tuple[list[Member], str]:
     """Up to `most` members, evenly spread in the study's order, and a remark if that leaves some out."""
     rows = np.arange(table(results).shape[1]) if rows is None else rows
-    firsts = leaders(results, axes, rows)
+    firsts = _leaders(results, axes, rows)
     distinct = np.unique(firsts).tolist()
     chosen = np.isin(firsts, spread(distinct, most))
     found = [rows[chosen][at] for _, at in grouped(firsts[chosen])]
@@ -56,7 +56,7 @@ def family_of(results: Table, running: str, names: Sequence[str]) -> tuple[list[
     rows, axes = np.arange(table(results).shape[1]), list(results.axes)
     values = np.array([series(results, name) for name in names])
     for axis in results.axes:
-        firsts = leaders(results, [other for other in axes if other != axis], rows)
+        firsts = _leaders(results, [other for other in axes if other != axis], rows)
         is_repeated = np.allclose(values[:, rows], values[:, firsts], rtol=1e-8, atol=0, equal_nan=True)
         # Runs that stop at different times share few rows, or only their first.
         is_grid = len(np.unique(firsts)) * len(np.unique(series(results, axis)[rows])) == len(rows)
@@ -66,7 +66,7 @@ def family_of(results: Table, running: str, names: Sequence[str]) -> tuple[list[
     return members(results, [axis for axis in axes if axis != running], MOST_CURVES, rows)
 
 
-def leaders(results: Table, axes: Sequence[str], rows: Ints) -> Ints:
+def _leaders(results: Table, axes: Sequence[str], rows: Ints) -> Ints:
     """For each row, the first that has the same values on these axes."""
     keys = np.zeros(len(rows), dtype=int)
     for axis in axes:

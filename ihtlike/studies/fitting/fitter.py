@@ -11,6 +11,7 @@ from ihtlike.engine.axes import Axis
 from ihtlike.engine.point_solver import NO_ROOT
 from ihtlike.engine.problem import Problem
 from ihtlike.engine.rows import Rows
+from ihtlike.engine.table import measured_name, rms_name
 from ihtlike.language.directives import Uncertain
 from ihtlike.messages import Message, WorksheetError, counted, error, fail, listing, warning
 from ihtlike.studies.data import Data, read_data
@@ -80,8 +81,8 @@ class Fitter:
         for (name, measured), values in zip(self.data.measured.items(), rows.values[misfit.cells], strict=True):
             misses = measured - values
             rms = np.sqrt(np.nanmean(misses**2)) if np.isfinite(misses).any() else np.nan
-            shown = {"measured": measured, "residual": misses, "rms": np.full(len(rows), rms)}
-            rows.columns |= {f"{kind}({name})": part for kind, part in shown.items()}
+            rows.columns |= {measured_name(name): measured, f"residual({name})": misses}
+            rows.columns[rms_name(name)] = np.full(len(rows), rms)
         rows.curve = self._curve(rows, best.point)
         return rows
 

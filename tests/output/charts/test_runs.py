@@ -3,8 +3,10 @@
 import numpy as np
 from numpy.testing import assert_allclose
 
+import ihtlike
 from ihtlike.output.charts.choice import charts_for_figure, charts_of
 from ihtlike.output.charts.geometry import proportion
+from ihtlike.solution import results_of
 from tests.output.plotted import TRIANGLE, results
 
 HALVING = """
@@ -43,3 +45,13 @@ def test_the_default_plots_start_with_the_main_result():
 
 def test_a_square_mesh_is_drawn_square():
     assert proportion(charts_of(results(TRIANGLE + "//@ plot T"))[0]) == 1
+
+
+def test_a_fit_is_drawn_as_a_smooth_curve_in_order_of_x(tmp_path):
+    (tmp_path / "runs.csv").write_text("x,y\n3,18\n1,2\n4,32\n2,8\n", encoding="utf-8")
+    sheet = ihtlike.Worksheet('y = a*x^2\na = 1\nx = 1\n//@ fit a to "runs.csv"', folder=tmp_path)
+    (chart,) = charts_of(results_of(sheet.solve()))
+    model, data = chart.curves
+    assert (data.is_points, data.x.tolist(), data.y.tolist()) == (True, [1, 2, 3, 4], [2, 8, 18, 32])
+    assert 0 <= np.diff(model.x).min() <= np.diff(model.x).max() < 0.1
+    assert_allclose(model.y, 2 * model.x**2, rtol=1e-6)

@@ -1,7 +1,5 @@
 """What the charts of a transient need beside its rows: the end of each run, and its events."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from ihtlike.arrays import Floats, Ints
@@ -9,17 +7,11 @@ from ihtlike.engine.rows import Event
 from ihtlike.engine.table import Table
 from ihtlike.messages import printable
 from ihtlike.output.charts.chart import Mark
-from ihtlike.output.charts.families import finite, leaders, series
-from ihtlike.output.sought import has_stop, time_of
+from ihtlike.output.charts.families import finite, series
+from ihtlike.output.runs import at_rows, has_directive, last_rows, time_of
 
 # More lines than this would hide the curves, whose jumps show the events anyway.
 _MOST_MARKS = 12
-
-
-def last_rows(results: Table) -> Ints:
-    """The last row of each run of a transient."""
-    runs = leaders(results, results.axes[:-1], np.arange(results.values.shape[1]))
-    return np.flatnonzero(np.diff(runs, append=-1))
 
 
 def across_runs(results: Table, against: str | None) -> Table:
@@ -30,15 +22,14 @@ def across_runs(results: Table, against: str | None) -> Table:
     last, values = last_rows(results), series(results, against)
     ends, firsts = series(results, time)[last], np.append(0, last[:-1] + 1)
     is_fixed = np.array_equal(values, np.repeat(values[last], last - firsts + 1), equal_nan=True)
-    if not is_fixed or not (has_stop(results) or np.ptp(ends)):
+    if not is_fixed or not (has_directive(results, "stop") or np.ptp(ends)):
         return results
-    kept = results.values[:, last]
+    kept = at_rows(results, last, results.axes[:-1])
     if any(message.code == "no-stop" for message in results.messages):
         # The end of the range is no answer, so such a run leaves a gap.
-        is_result = np.asarray((results.values[:, firsts] != kept).any(axis=1))
-        kept[np.ix_(is_result, ends == ends.max())] = np.nan
-    uncertainty = None if results.uncertainty is None else results.uncertainty[:, last]
-    return replace(results, values=kept, uncertainty=uncertainty, axes=results.axes[:-1], events=[])
+        is_result = np.asarray((results.values[:, firsts] != kept.values).any(axis=1))
+        kept.values[np.ix_(is_result, ends == ends.max())] = np.nan
+    return kept
 
 
 def events_in(results: Table, rows: Ints) -> list[Event]:
