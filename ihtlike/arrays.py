@@ -11,6 +11,8 @@ Ints = NDArray[np.signedinteger[Any]]
 Bools = NDArray[np.bool_]
 
 EPSILON = float(np.finfo(float).eps)
+# So many values are worked on at a time, so that the temporary arrays stay in the processor's cache.
+CHUNK = 16_384
 
 
 def ranges(starts: Ints, counts: Ints) -> Ints:

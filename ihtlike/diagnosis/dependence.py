@@ -8,7 +8,8 @@ from ihtlike.diagnosis.places import count_visible, in_line_order, lines_of, nam
 from ihtlike.messages import Message, error, listing
 from ihtlike.numerics.dense import probe_vector
 from ihtlike.numerics.sparse_lu import SparseLU
-from ihtlike.solver.assembly import BlockProblem, Evaluation
+from ihtlike.solver.assembly import BlockProblem
+from ihtlike.solver.evaluation import Evaluation
 from ihtlike.solver.validation.isolation import RANK_TOLERANCE
 
 _MOST_LINES = 4
@@ -45,7 +46,7 @@ def dependence_message(problem: BlockProblem, point: Floats, *, is_linear: bool)
 
 def _null_spaces(evaluation: Evaluation, point: Floats, is_linear: bool) -> tuple[Ints, Ints, bool]:
     """The rows that depend on one another, the columns left free, and whether those rows agree."""
-    sizes = evaluation.sparse(np.abs(evaluation.partials))
+    sizes = evaluation.sparse(evaluation.absolute_entries())
     columns = sizes_or_one(point)
     rows = 1 / np.where(sizes @ columns > 0, sizes @ columns, 1.0)
     if is_linear:

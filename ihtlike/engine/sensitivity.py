@@ -7,7 +7,8 @@ from scipy.sparse import csr_array
 
 from ihtlike.arrays import Bools, Floats, Ints
 from ihtlike.numerics.linear_solvers import factorise
-from ihtlike.solver.assembly import BlockProblem, BlockSystem, Evaluation
+from ihtlike.solver.assembly import BlockProblem, BlockSystem
+from ihtlike.solver.evaluation import Evaluation
 from ihtlike.solver.plan import Plan
 
 # A difference is taken over this share of an input's value, or of its typical change if that is more. The error of

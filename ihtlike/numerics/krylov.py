@@ -20,7 +20,7 @@ class KrylovSteps:
 
     def __init__(self) -> None:
         self.factors: SparseFactors | None = None
-        self._forcing = _LOOSEST_FORCING
+        self._forcing, self._length = _LOOSEST_FORCING, TINY
 
     def steps(self, jacobian: csr_array, residual: Floats, points: Floats, moved: Ints) -> tuple[Floats, Floats]:
         scales = self.scales(points)
@@ -32,7 +32,9 @@ class KrylovSteps:
             step = None if factors.is_direct else factors.solve_nearby(jacobian, -residual, scales, self._forcing)
             step = factors.solve(-residual) if step is None else step
         length = float(np.abs(step / scales).max()) + TINY
-        self._forcing = min(_LOOSEST_FORCING, max(length / 10, _NEEDED_ACCURACY / length))
+        # The next step is expected to shrink as this one did, unless the error of this one sets its length.
+        expected = length * min(1.0, max(length / self._length, self._forcing)) + TINY
+        self._forcing, self._length = min(_LOOSEST_FORCING, max(length / 10, _NEEDED_ACCURACY / expected)), length
         return step, (abs(jacobian) @ np.abs(points[0]))[None]
 
     def simplified_steps(self, residual: Floats) -> Floats:

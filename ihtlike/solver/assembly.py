@@ -1,4 +1,4 @@
-"""Residuals and Jacobians of blocks, assembled from their terms by scatter-adds."""
+"""A block's terms in batches, the entries of its Jacobian, and the values that it is solved at."""
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
@@ -9,18 +9,16 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from scipy.sparse import csr_array
 
-from ihtlike.arrays import Bools, Floats, Ints, pick
+from ihtlike.arrays import CHUNK, Bools, Floats, Ints, pick
 from ihtlike.model.model import Model, TermGroup
-from ihtlike.numerics.tolerances import TINY
+from ihtlike.solver.evaluation import Evaluation, SummedEvaluation
 from ihtlike.symbolic.shape import Shape
 from ihtlike.symbolic.singularities import continuous_kernel, has_division
 
 # Blocks up to this size use dense algebra, which can take many starts at once.
 LARGEST_DENSE = 120
-# Terms in one call of a kernel, so that its temporaries stay in the processor's cache.
-_CHUNK = 16_384
-# Two sides that differ by more than a factor of 1e15 are equally far from a root.
-_SMALLEST_SIDE = 1e-15
+# At one point, a system with more terms than this is evaluated without keeping them.
+_MOST_TERMS_KEPT = 4 * CHUNK
 
 _Cached = TypeVar("_Cached")
 _movable_slots: WeakKeyDictionary[TermGroup, tuple[int, ...]] = WeakKeyDictionary()
@@ -54,6 +52,12 @@ class TermBatch:
     def gather(self, local: Floats) -> list[Floats]:
         return [local.take(column, axis=0) for column in self.columns]
 
+    def evaluate(self, local: Floats, derivatives: bool, magnitudes: bool) -> tuple[Any, tuple[Any, ...], Any]:
+        """Without their signs: the terms, their derivative by each active slot, and their magnitudes."""
+        active = self.active if derivatives else ()
+        results = continuous_kernel(self.shape, self.movable, active, magnitudes)(*self.gather(local))
+        return results[0], results[1 : 1 + len(active)], results[-1] if magnitudes else None
+
     def cells(self, slot: int) -> Ints:
         """The local cell in that slot of each term."""
         return np.broadcast_to(self.columns[slot], self.count)
@@ -70,9 +74,9 @@ class BlockSystem:
         self.blocks, self.size = unknowns.shape
         self.is_sparse = bool(self.size > LARGEST_DENSE)
         chunks = [
-            (group, terms[start : start + _CHUNK])
+            (group, terms[start : start + CHUNK])
             for group, terms in model.terms_of(equations.ravel())
-            for start in range(0, len(terms), _CHUNK)
+            for start in range(0, len(terms), CHUNK)
         ]
         # Uninitialised, so that only the entries written cost anything: there may be 100,000 small systems.
         row_of = np.empty(model.equation_count, dtype=np.int32)
@@ -141,28 +145,19 @@ class SparsityPattern:
         keys = keys[order]
         is_new = np.ones(len(keys), dtype=bool)
         np.not_equal(keys[1:], keys[:-1], out=is_new[1:])
-        self.entry_of: Ints = np.empty(len(keys), dtype=np.int32 if len(keys) > _CHUNK else np.intp)
+        self.entry_of: Ints = np.empty(len(keys), dtype=np.int32 if len(keys) > CHUNK else np.intp)
         self.entry_of[order] = np.cumsum(is_new, dtype=np.int32) - 1
-        keys = keys[is_new & (keys < width * height)]
-        self.rows: Ints = (keys // max(width, 1)).astype(np.int32)
-        self.columns: Ints = (keys % max(width, 1)).astype(np.int32)
-        self.pointers: Ints = np.searchsorted(self.rows, np.arange(height + 1)).astype(np.int32)
+        rows, columns = np.divmod(keys[is_new & (keys < width * height)], max(width, 1))
+        self.columns: Ints = columns.astype(np.int32)
+        self.pointers: Ints = np.searchsorted(rows, np.arange(height + 1)).astype(np.int32)
         self.shape = (height, width)
+
+    @cached_property
+    def rows(self) -> Ints:
+        return np.repeat(np.arange(self.shape[0], dtype=np.int32), np.diff(self.pointers))
 
     def matrix(self, entries: Floats) -> csr_array:
         return csr_array((entries, self.columns, self.pointers), self.shape)
-
-
-def scatter(targets: Ints, values: Floats, count: int) -> Floats:
-    """Sums row `k` of the values into row `targets[k]` of the result."""
-    width = values.shape[1]
-    if width == 1 and len(targets) > _CHUNK:
-        # Unlike bincount, this makes no copy of the targets as 64-bit integers.
-        sums = np.zeros(count + 1)
-        np.add.at(sums, targets, values[:, 0])
-        return sums[:count, None]
-    flat = targets if width == 1 else (targets[:, None].astype(np.intp) * width + np.arange(width)).ravel()
-    return np.bincount(flat, values.ravel(), count * width).astype(float, copy=False).reshape(-1, width)[:count]
 
 
 @dataclass(eq=False)
@@ -204,24 +199,11 @@ class BlockProblem:
         evaluation = self.evaluate(points)
         return evaluation.residual, evaluation.jacobian()
 
-    def evaluate(self, points: Floats, *, derivatives: bool = True, magnitudes: bool = False) -> "Evaluation":
-        system, local = self.system, self.local(points)
-        width = local.shape[1]
-        terms = np.empty((len(system.signs), width))
-        term_magnitudes = np.empty(terms.shape if magnitudes else 0)
-        partials = np.empty((system.partial_count if derivatives else 0, width))
-        for batch in system.batches:
-            active = batch.active if derivatives else ()
-            results = continuous_kernel(batch.shape, batch.movable, active, magnitudes)(*batch.gather(local))
-            signs = system.signs[batch.terms, None]
-            np.multiply(results[0], signs, out=terms[batch.terms])
-            first = batch.first_partial
-            for partial in results[1 : 1 + len(active)]:
-                np.multiply(partial, signs, out=partials[first : first + len(signs)])
-                first += len(signs)
-            if magnitudes:
-                term_magnitudes[batch.terms] = results[-1]
-        return Evaluation(self, terms, partials, term_magnitudes)
+    def evaluate(self, points: Floats, *, derivatives: bool = True, magnitudes: bool = False) -> Evaluation:
+        local = self.local(points)
+        if local.shape[1] == 1 and len(self.system.signs) > _MOST_TERMS_KEPT:
+            return SummedEvaluation(self, local, derivatives, magnitudes)
+        return Evaluation(self, local, derivatives, magnitudes)
 
 
 def points_in(system: BlockSystem, cells: Floats) -> Floats:
@@ -231,58 +213,3 @@ def points_in(system: BlockSystem, cells: Floats) -> Floats:
 
 def put_points(system: BlockSystem, cells: Floats, points: Floats) -> None:
     cells[system.unknowns.ravel()] = points.reshape(-1, system.unknowns.size).T
-
-
-class Evaluation:
-    """The signed terms and partial derivatives at a batch of points, and what follows from them."""
-
-    def __init__(self, problem: BlockProblem, terms: Floats, partials: Floats, term_magnitudes: Floats) -> None:
-        self.problem, self.terms, self.partials, self.term_magnitudes = problem, terms, partials, term_magnitudes
-        # At the edge of a domain, as with sqrt(0), the value is usable though its slope is not.
-        for values in (partials, term_magnitudes):
-            if values.size and not np.isfinite(values.sum()):
-                values[~np.isfinite(values)] = 0.0
-        self.residual = self.by_equation(terms)
-
-    def by_equation(self, terms: Floats) -> Floats:
-        system = self.problem.system
-        return self.problem.by_point(scatter(system.term_rows, terms, system.equations.size))
-
-    def entries(self, partials: Floats | None = None) -> Floats:
-        pattern = self.problem.system.pattern
-        return scatter(pattern.entry_of, self.partials if partials is None else partials, len(pattern.rows))
-
-    def dense(self, partials: Floats | None = None) -> Floats:
-        """A Jacobian for each point."""
-        system, entries = self.problem.system, self.entries(partials)
-        matrices = np.zeros((entries.shape[1], system.equations.size, system.size))
-        matrices[:, system.pattern.rows, system.pattern.columns % system.size] = entries.T
-        return matrices.reshape(len(self.residual), -1, system.size)
-
-    def sparse(self, partials: Floats | None = None) -> csr_array:
-        """The Jacobian of the whole stack, at its one start."""
-        return self.problem.system.pattern.matrix(self.entries(partials)[:, 0])
-
-    def jacobian(self, partials: Floats | None = None) -> Floats | csr_array:
-        return self.sparse(partials) if self.problem.system.is_sparse else self.dense(partials)
-
-    def absolute_jacobian(self) -> Floats | csr_array:
-        """With no cancellation between the terms that make up an entry."""
-        return self.jacobian(np.abs(self.partials))
-
-    @cached_property
-    def term_sizes(self) -> Floats:
-        return self.by_equation(np.abs(self.terms))
-
-    @cached_property
-    def magnitude(self) -> Floats:
-        """What went into each residual. Rounding can move the residual by this times the machine epsilon."""
-        return self.by_equation(np.maximum(np.abs(self.terms), self.term_magnitudes))
-
-    def misfit(self) -> Floats:
-        """How far each point is from a root, on a scale that does not saturate: the log of the ratio of the sides."""
-        gap, total = np.abs(self.residual), self.term_sizes
-        ratios = np.log1p(2 * gap / np.maximum(total - gap, _SMALLEST_SIDE * total + TINY))
-        # Where one side is zero the ratio says nothing, and the size of the other has to do.
-        misfits = np.where(gap < total, ratios, np.log1p(gap) + 2 * (gap > 0)).sum(axis=1)
-        return np.where(np.isfinite(misfits), misfits, np.inf)

@@ -1,6 +1,5 @@
 """The order of solving: which equations give which unknowns, in stages that are each solved at once."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,10 +7,11 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from ihtlike import progress
-from ihtlike.arrays import Bools, Floats, Ints, ranges
+from ihtlike.arrays import Bools, Floats, Ints, pick, ranges
 from ihtlike.model.model import Model
 from ihtlike.solver.assembly import LARGEST_DENSE, BlockSystem
 from ihtlike.solver.forward_substitution import ForwardSubstitution
+from ihtlike.solver.incidence import incidence_of
 from ihtlike.structure.blocks import find_blocks
 from ihtlike.structure.matching import Partition, partition, reach
 from ihtlike.symbolic.kernels import couplings
@@ -19,6 +19,8 @@ from ihtlike.symbolic.kernels import couplings
 # With fewer terms than this at one level, plain Python is faster than assembling arrays.
 _NARROW = 100
 _MOST_KEPT_SYSTEMS = 2000
+# With more equations than this, the whole incidence matrix is too dear to build for a question about a few of them.
+_LARGE = 50_000
 
 
 @dataclass(eq=False, slots=True)
@@ -42,7 +44,6 @@ class Plan:
         progress.report("ordering the equations")
         self.model, self.spared = model, spared
         self.supplied = np.empty(0, dtype=int) if supplied is None else supplied
-        self.incidence = _incidence(model)
         # Of two inputs for one variable, the second is an equation too many.
         _, first = np.unique(model.inputs.variables, return_index=True)
         self.inputs = first[~np.isin(model.inputs.variables[first], self.supplied)]
@@ -50,7 +51,7 @@ class Plan:
         self.is_given[model.inputs.variables] = self.is_given[self.supplied] = True
         rows = np.delete(np.arange(model.equation_count), model.inputs.equations[self.inputs])
         columns = np.flatnonzero(~self.is_given)
-        free = self.incidence[rows][:, columns]
+        free = incidence_of(model, rows, columns)
         parts = partition(free, lambda over: self._cost_of_keeping(rows[over]))
         self.undetermined, self.under_equations = columns[parts.under_columns], rows[parts.under_rows]
         self.extra, self.over_equations = rows[parts.column_of_row < 0], rows[parts.over_rows]
@@ -59,6 +60,11 @@ class Plan:
         self.stages = self._stages(free, parts, rows, columns)
         self._systems: dict[tuple[Stage, bytes], BlockSystem] = {}
         self._sequences: dict[Stage, ForwardSubstitution] = {}
+
+    @cached_property
+    def incidence(self) -> csr_array:
+        """Of all the equations and variables. A large sheet that solves is spared it, for most of it is inputs."""
+        return incidence_of(self.model, np.arange(self.model.equation_count), np.arange(self.model.variables.count))
 
     def system(self, stage: Stage, blocks: Ints | None = None) -> BlockSystem:
         """The stage's blocks, or some of them."""
@@ -98,6 +104,11 @@ class Plan:
         return BlockSystem(self.model, self.extra[None], self.variables_in(self.extra)[None])
 
     def variables_in(self, equations: Ints) -> Ints:
+        if self.model.equation_count > _LARGE and len(equations) < _LARGE:
+            groups = self.model.terms_of(equations)
+            cells = [pick(column, terms) for group, terms in groups for column in group.columns]
+            distinct = np.unique(np.concatenate([np.empty(0, dtype=int), *cells]))
+            return distinct[distinct < self.model.variables.count]
         pointers = self.incidence.indptr
         return np.unique(
             self.incidence.indices[ranges(pointers[equations], pointers[equations + 1] - pointers[equations])]
@@ -177,43 +188,6 @@ class Plan:
             left, right = (part[start:stop].reshape(-1, sizes[block]) for part in (equations, unknowns))
             stages.append(Stage(left, right, bool(is_linear[block]), bool(is_sequence[block]), int(forms[block])))
         return stages
-
-
-def _mentions(model: Model) -> Iterator[tuple[Ints, Ints]]:
-    for group in model.groups:
-        for column in group.columns:
-            if len(column) > 1:
-                is_variable = column < model.variables.count
-                yield group.equations[is_variable], column[is_variable]
-            elif column[0] < model.variables.count:
-                # An input that every term reads would otherwise fill most of the list.
-                equations = group.equations[np.diff(group.equations, prepend=-1) != 0]
-                yield equations, np.full(len(equations), column[0])
-
-
-def _in_parts(mentions: Iterator[tuple[Ints, Ints]], most: int) -> Iterator[list[tuple[Ints, Ints]]]:
-    """A part at a time, which bounds the memory that repeated mentions take."""
-    part, count = [], 0
-    for mention in mentions:
-        part.append(mention)
-        count += len(mention[0])
-        if count > most:
-            yield part
-            part, count = [], 0
-    if part:
-        yield part
-
-
-def _incidence(model: Model) -> csr_array:
-    """Equations by variables. An entry grows with the number of mentions, which hints at whose equation it is."""
-    shape = (model.equation_count, model.variables.count)
-    matrix = csr_array(shape, dtype=np.float32)
-    for mentions in _in_parts(_mentions(model), 100_000 + 3 * model.equation_count):
-        rows, columns = (np.concatenate(part, dtype=np.int32) for part in zip(*mentions, strict=True))
-        matrix += csr_array((np.ones(len(rows), dtype=np.float32), (rows, columns)), shape)
-    # Between equal counts, the variable with the fewest other equations.
-    matrix.data += 1 / (1 + np.bincount(matrix.indices, minlength=shape[1]).astype(np.float32))[matrix.indices]
-    return matrix
 
 
 def _describe_blocks(model: Model, equations: Ints, unknowns: Ints, blocks: Ints) -> tuple[Bools, Ints, Ints]:

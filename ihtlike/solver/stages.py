@@ -74,7 +74,7 @@ def _divide(problem: BlockProblem, zeros: Floats) -> tuple[Floats, Bools]:
     points = -evaluation.residual / slopes
     is_solved = np.isfinite(points[:, 0])
     if system.partial_count > system.blocks:
-        parts = problem.by_point(evaluation.entries(np.abs(evaluation.partials)))
+        parts = problem.by_point(evaluation.absolute_entries())
         is_solved &= np.abs(slopes[:, 0]) > CANCELLED_SLOPE * parts[:, 0]
     return points, is_solved
 

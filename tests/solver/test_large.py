@@ -7,6 +7,7 @@ from scipy.optimize import brentq
 import ihtlike
 from benchmarks import sheets
 from benchmarks.plate_scipy import corner_temperature
+from ihtlike.solver import assembly
 from tests.cases import cases_in
 from tests.helpers import codes, failure, solve
 from tests.plain_evaluator import unsatisfied
@@ -116,3 +117,10 @@ def test_equations_that_all_differ():
 def test_a_very_fine_mesh_does_not_take_the_false_root_of_a_coarse_spacing():
     case = next(case for case in cases_in("networks") if case.name == "fin_length")
     assert ihtlike.solve(case.text, {"N": 20_000})["answer"] == pytest.approx(case.outcome["answers"]["300"], rel=1e-2)
+
+
+@pytest.mark.parametrize("text", [sheets.looped_plate(12), sheets.block(6), sheets.independent_blocks(50)])
+def test_sums_that_keep_no_terms_give_the_same_answer(text, monkeypatch):
+    expected = dict(ihtlike.solve(text))
+    monkeypatch.setattr(assembly, "_MOST_TERMS_KEPT", 0)
+    assert dict(ihtlike.solve(text)) == pytest.approx(expected, rel=1e-10)

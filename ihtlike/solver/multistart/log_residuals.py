@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ihtlike.arrays import Floats
-from ihtlike.solver.assembly import BlockProblem, scatter
+from ihtlike.solver.assembly import BlockProblem
+from ihtlike.solver.evaluation import scatter
 
 
 @dataclass
@@ -31,4 +32,5 @@ class LogResiduals:
         gains, losses = (np.where(is_one_sided, np.hypot(1, gains - losses), side) for side in (gains, losses))
         divisors = np.where(is_positive, gains[system.term_rows], losses[system.term_rows])
         terms = system.cached("partial terms", lambda: system.partial_places()[0])
-        return self.problem.by_point(residual), evaluation.dense(evaluation.partials / divisors[terms])
+        entries = evaluation.sum_partials(evaluation.partials / divisors[terms])
+        return self.problem.by_point(residual), evaluation.dense(entries)

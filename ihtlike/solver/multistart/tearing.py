@@ -36,6 +36,8 @@ def tear(
     An equation gives an unknown that it is linear in. If `kinds` show a network, it also gives the U of
     `1/U = ...`, and the balances between nodes are used last. With `random`, the choices vary.
     """
+    if seeded.all():
+        return Tearing(seeded.copy(), [], np.arange(system.size))
     rows, columns, size = system.pattern.rows, system.pattern.columns, system.size
     is_linear = _linear_entries(system)
     is_set, is_torn, is_spare = seeded.copy(), seeded.copy(), np.ones(size, dtype=bool)
@@ -43,7 +45,7 @@ def tear(
     # The number of entries only breaks ties.
     row_nonlinearity = np.bincount(rows, ~is_linear, size) + 0.01 * np.diff(system.pattern.pointers)
     can_give, costs = is_linear, None
-    if kinds is not None and kinds.is_network and not is_set.all():
+    if kinds is not None and kinds.is_network:
         can_give = is_linear | ~roles_of(system).is_angle[columns]
         costs = _tearing_costs(system, seeded, kinds.fine)
     levels: list[Ints] = []
@@ -106,7 +108,7 @@ def _linear_entries(system: BlockSystem) -> Bools:
 
 
 def _find_linear_entries(system: BlockSystem) -> Bools:
-    is_linear = np.ones(len(system.pattern.rows) + 1, dtype=bool)
+    is_linear = np.ones(len(system.pattern.columns) + 1, dtype=bool)
     for batch in system.batches:
         for order, slot in enumerate(batch.active):
             if any(slot in first and slot in second for first, second in couplings(batch.shape)):

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import lru_cache
+from itertools import chain
 
 import numpy as np
 
@@ -16,9 +17,9 @@ _LARGEST_STENCIL = 8
 
 def like_pairs(system: BlockSystem) -> Ints:
     """Two rows of local cells. Those in the first row are unknowns."""
-    found = [*_differences(system), *_stencil_pairs(system), *_lone_term_pairs(system)]
-    pairs = np.sort(np.concatenate(found, axis=1), axis=0)
-    return np.asarray(pairs[:, pairs[0] < system.unknowns.size])
+    found = chain(_differences(system), _stencil_pairs(system), _lone_term_pairs(system))
+    in_order = (np.stack([np.minimum(*pairs), np.maximum(*pairs)]) for pairs in found)
+    return np.concatenate([np.compress(pairs[0] < system.unknowns.size, pairs, axis=1) for pairs in in_order], axis=1)
 
 
 def means(system: BlockSystem) -> Iterator[tuple[Ints, Ints]]:

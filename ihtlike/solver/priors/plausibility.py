@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import lru_cache
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,8 @@ import numpy as np
 from ihtlike.arrays import Bools, Floats, Ints
 from ihtlike.library.operation import ADD
 from ihtlike.numerics.tolerances import CONVERGED_STEP
-from ihtlike.solver.assembly import BlockProblem, BlockSystem, Evaluation, TermBatch, scatter
+from ihtlike.solver.assembly import BlockProblem, BlockSystem, TermBatch
+from ihtlike.solver.evaluation import Evaluation, scatter
 from ihtlike.solver.priors.clusters import roles_of
 from ihtlike.solver.priors.temperatures import below_absolute_zero, cubed_cells, is_offset
 from ihtlike.symbolic.shape import Shape
@@ -36,16 +38,19 @@ _MOST_TURNS = 1e6
 # A step from node to node is a jump if it is this many times the median of the steps around it.
 _JUMP, _FEWEST_NODES = 10.0, 10
 
+# A column of `faults`, some terms, and what each of them adds to it at each start.
+_Faults = tuple[int, slice, Any]
+
 
 def faults(evaluation: Evaluation, points: Floats, uncertainty: Floats) -> Ints:
     """Three counts for each point, to be compared in order. The evaluation must have its magnitudes."""
     system, roles = evaluation.problem.system, roles_of(evaluation.problem.system)
-    counts = _faults_within_terms(evaluation, points)
-    counts[PENALTY] += _VANISHED_TERM_PENALTY * _has_vanished(evaluation)
     totals = np.zeros((len(points), 3))
-    for kind, count in enumerate(counts):
+    for kind, terms, count in chain(_faults_within_terms(evaluation, points), _vanished_terms(evaluation)):
         if count.any():
-            totals[:, kind] = evaluation.by_equation(count).sum(axis=1)
+            blocks = system.term_rows[terms] // system.size
+            count = np.broadcast_to(count, (len(blocks), len(points) // system.blocks))
+            totals[:, kind] += scatter(blocks, count, system.blocks).T.ravel()
 
     stacked = points.reshape(-1, system.unknowns.size)
     is_zero = np.abs(stacked) <= np.minimum(10 * np.nan_to_num(uncertainty).reshape(stacked.shape), _LARGEST_ZERO)
@@ -70,11 +75,14 @@ def has_jump(system: BlockSystem, values: Floats) -> bool:
     return count > 1
 
 
-def _has_vanished(evaluation: Evaluation) -> Bools:
+def _vanished_terms(evaluation: Evaluation) -> Iterator[_Faults]:
     """Products that are zero only because a difference in them is, as in an exchanger with no duty."""
-    system, sizes, magnitudes = evaluation.problem.system, np.abs(evaluation.terms), evaluation.term_magnitudes
-    equation_sizes = scatter(system.term_rows, sizes, system.equations.size)[system.term_rows]
-    return np.asarray((sizes < _VANISHED * magnitudes) & (equation_sizes > _NOT_VANISHED * magnitudes))
+    system = evaluation.problem.system
+    equation_sizes = evaluation.term_sizes.reshape(-1, system.equations.size).T
+    for terms, sizes, magnitudes in evaluation.terms_in_parts():
+        if (has_vanished := sizes < _VANISHED * magnitudes).any():
+            has_vanished = has_vanished & (equation_sizes[system.term_rows[terms]] > _NOT_VANISHED * magnitudes)
+            yield PENALTY, terms, _VANISHED_TERM_PENALTY * has_vanished
 
 
 def _penalty_if_negative(problem: BlockProblem) -> Ints:
@@ -93,10 +101,9 @@ def _penalty_if_negative(problem: BlockProblem) -> Ints:
     return np.where(is_free, 0, np.where(roles.is_size, _NEGATIVE_SIZE_PENALTY, NEGATIVE_PENALTY))
 
 
-def _faults_within_terms(evaluation: Evaluation, points: Floats) -> Floats:
-    """The three counts for each term, from the values inside it."""
+def _faults_within_terms(evaluation: Evaluation, points: Floats) -> Iterator[_Faults]:
+    """From the values inside each term."""
     system, local = evaluation.problem.system, evaluation.problem.local(points)
-    counts = np.zeros((3, *evaluation.terms.shape), dtype=np.float32)
     # Nothing is below absolute zero, or below an offset, unless some unknown is negative.
     has_negatives = bool((points < 0).any())
     is_cubed = cubed_cells(((batch.shape, batch.columns) for batch in system.batches if has_negatives), local)
@@ -104,14 +111,13 @@ def _faults_within_terms(evaluation: Evaluation, points: Floats) -> Floats:
         if has_negatives and batch.active:
             for position, is_cold in below_absolute_zero(batch.shape, batch.columns, local, is_cubed):
                 if batch.shape.sources()[position].intersection(batch.active):
-                    counts[IMPOSSIBLE, batch.terms] += is_cold
+                    yield IMPOSSIBLE, batch.terms, is_cold
         if watched := _watched_steps(batch.shape, batch.active, has_negatives):
             trace = batch.shape.trace(batch.gather(local))
             used = batch.shape.in_use(trace)
             for position, slots in watched:
                 for kind, count in _faults_of_step(system, batch, position, slots, trace):
-                    counts[kind, batch.terms] += np.where(used[position], count, 0)
-    return counts
+                    yield kind, batch.terms, np.where(used[position], count, 0)
 
 
 @lru_cache(maxsize=20_000)

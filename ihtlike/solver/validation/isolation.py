@@ -78,7 +78,7 @@ def may_be_in_a_family(problem: BlockProblem, root: Floats, uncertainty: Floats)
         return False
     move = _PAST_A_CORNER * sizes_or_one(root) * probe_vector(len(root))
     evaluation = problem.evaluate(np.stack([root + move, root - move]))
-    is_singular = DenseInverse(evaluation.dense()).is_singular(evaluation.dense(np.abs(evaluation.partials)))
+    is_singular = DenseInverse(evaluation.dense()).is_singular(evaluation.dense(evaluation.absolute_entries()))
     return bool((is_singular & all_in_row(np.isfinite(evaluation.residual))).any())
 
 
@@ -118,5 +118,5 @@ def _project(problem: BlockProblem, points: Floats, scales: Floats) -> _Projecti
         rows = np.abs(matrices).sum(axis=2) + TINY
         inverses = np.linalg.pinv(np.nan_to_num(matrices / rows[:, :, None]), rcond=RANK_TOLERANCE)
         points[is_moving] -= scales * times(inverses, evaluation.residual[is_moving] / rows)
-    absolute = evaluation.dense(np.abs(evaluation.partials))
+    absolute = evaluation.dense(evaluation.absolute_entries())
     return _Projection(points, is_root, DenseInverse(evaluation.dense()).is_singular(absolute, _NEARLY_SINGULAR))

@@ -8,7 +8,8 @@ from ihtlike.arrays import EPSILON, Bools, Floats, all_in_row, any_in_row
 from ihtlike.numerics.dense import probe_vector
 from ihtlike.numerics.linear_solvers import Factors, factorise
 from ihtlike.numerics.tolerances import ROUNDING, SAME_ROOT, UNDERFLOW, WELL_DETERMINED
-from ihtlike.solver.assembly import BlockProblem, Evaluation
+from ihtlike.solver.assembly import BlockProblem
+from ihtlike.solver.evaluation import Evaluation
 
 # The relative residual that a property routine with an iteration of its own may leave.
 _ROUTINE_NOISE = 1e-10

@@ -9,7 +9,8 @@ from ihtlike.arrays import Bools, Floats, Ints, pick
 from ihtlike.library.operation import DIVIDE, MULTIPLY, NEGATE, POWER, Operation
 from ihtlike.model.model import Model, TermGroup
 from ihtlike.numerics.tolerances import NO_DIGITS, UNDERFLOW
-from ihtlike.solver.assembly import BlockProblem, BlockSystem, movable_slots, points_in, scatter
+from ihtlike.solver.assembly import BlockProblem, BlockSystem, movable_slots, points_in
+from ihtlike.solver.evaluation import scatter
 from ihtlike.solver.plan import Plan
 from ihtlike.symbolic.shape import Shape
 from ihtlike.symbolic.singularities import continuous_kernel
