@@ -167,11 +167,20 @@ class _Explanation:
         elif edge := self._edge_ahead():
             advice.append(f"a step further, on line {edge.spans[0].line}, {edge.reason}")
         example = model.variables.name(unknowns[shown[0]]) if shown else "x"
-        advice.append(f"check the signs, units and inputs here; if there is a root, add `//@ guess {example} = ...`")
+        usual = f"check the signs, units and inputs here; if there is a root, add `//@ guess {example} = ...`"
+        advice.append(self._advice_of_limits() or usual)
         text = f"no solution found for {self.listed}"
         if len(equations) > 1:
             text += f" ({counted(len(equations), 'coupled equation')}, on {lines_of(model, equations)})"
         return Message("error", "no-root", text, tuple(spans), tuple(self.names), tuple(advice))
+
+    def _advice_of_limits(self) -> str:
+        """What a library function knows of the closest point, as that its fluid boils there."""
+        for breach in limit_breaches(self.model, self.cells):
+            is_here = np.isin(breach.group.equations[breach.is_outside], self.failure.equations).any()
+            if is_here and breach.limit.if_unsolved:
+                return breach.limit.if_unsolved
+        return ""
 
     def _confining_limits(self) -> list[str]:
         """The ranges of library functions that shut out the unknowns' likeliest values."""

@@ -19,6 +19,7 @@ class Limit:
     `advice` turns the offending value into a line of help, or into "". Where the argument is the mean of two
     temperatures, one under `doubtful_below` is more likely to be in Celsius, or a stray root, than to be meant.
     `text` states the fault outright, where the argument and its range would mean nothing to the user.
+    `if_unsolved` is advice for equations that have no root, and whose closest point is outside this limit.
     """
 
     argument: int
@@ -30,6 +31,7 @@ class Limit:
     advice: Callable[[float], str] = lambda value: ""
     doubtful_below: float = -math.inf
     text: str = ""
+    if_unsolved: str = ""
 
     def excludes(self, values: Any) -> Any:
         return (values < self.low) | (values > self.high)

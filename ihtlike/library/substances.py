@@ -6,9 +6,11 @@ from difflib import get_close_matches
 from typing import NoReturn
 
 from ihtlike.library.fluids import moist_air, properties
-from ihtlike.library.fluids.coolprop_data import PROPERTIES, fluid_aliases, fluid_ranges
+from ihtlike.library.fluids.coolprop_data import fluid_aliases, fluid_constants, fluid_ranges
 from ihtlike.library.fluids.fluid import Fluid, fluid_named, is_moist_air
+from ihtlike.library.fluids.ideal_gas import ideal_gas_named, without_ideal
 from ihtlike.library.fluids.incompressibles import Liquid, find_liquid, incompressibles, liquid_property
+from ihtlike.library.fluids.sampling import PROPERTIES
 from ihtlike.library.materials.diffusion import diffusion_coefficient
 from ihtlike.library.materials.tabulated import Material, find_material, material_property, materials
 from ihtlike.library.names import words_of
@@ -60,6 +62,14 @@ def find_property(primitive: str, texts: Sequence[str], asked_at: Span) -> Opera
             if melt := find_material(f"liquid {substance.name}"):
                 advice = f'for the melt, write "{melt.name}"'
         fail("unknown-fluid", text, asked_at, help=advice)
+
+
+def constant_of(name: str, key: str, asked_at: Span) -> float:
+    """One of `fluid_constants`. The molar mass of an ideal gas needs nothing from CoolProp."""
+    gas = ideal_gas_named(without_ideal(name) or name, is_surely_gas=True)
+    if gas and key == "M":
+        return gas.molar_mass
+    return float(fluid_constants(find_fluid(name, asked_at).name)[key])
 
 
 def find_fluid(name: str, asked_at: Span) -> Fluid:

@@ -9,7 +9,7 @@ import pytest
 
 import ihtlike
 from ihtlike import disk_cache
-from ihtlike.library.fluids import coolprop_data, properties
+from ihtlike.library.fluids import coolprop_data, properties, sampling
 from ihtlike.library.fluids.fluid import Fluid
 from tests.library.calling import value
 from tests.ui.running import COMMAND, ENVIRONMENT
@@ -102,7 +102,7 @@ def folder(tmp_path, monkeypatch):
 
 def read_afresh(name="Argon"):
     """As a new process would, and as text, in which NaN equals NaN."""
-    return repr(coolprop_data.fluid_tables.__wrapped__(name))
+    return repr(sampling.fluid_tables.__wrapped__(name))
 
 
 @pytest.mark.parametrize("damage", [lambda data: b"", lambda data: data[:999], lambda data: data.replace(b"7", b"8")])
@@ -116,7 +116,7 @@ def test_a_damaged_cache_is_mended(folder, damage):
 
 def test_a_cache_that_cannot_be_written_does_not_matter(folder):
     folder.write_text("a file where the folder should be")
-    assert read_afresh() == repr(coolprop_data.fluid_tables("Argon"))
+    assert read_afresh() == repr(sampling.fluid_tables("Argon"))
 
 
 def test_one_key_cannot_be_read_from_the_file_of_another(folder):

@@ -6,8 +6,8 @@ from functools import cache
 from pathlib import Path
 
 from ihtlike.library.fluids import fluid_limits
-from ihtlike.library.fluids.coolprop_data import Table, incompressible_table
 from ihtlike.library.fluids.properties import curve_of
+from ihtlike.library.fluids.sampling import Table, incompressible_table
 from ihtlike.library.names import Names, other_names, read_rows, words_of
 from ihtlike.library.operation import Operation, with_slopes
 from ihtlike.messages import Span, fail, number

@@ -9,8 +9,9 @@ import numpy as np
 from ihtlike.arrays import Floats
 from ihtlike.library.curve import Curve
 from ihtlike.library.fluids import fluid_limits
-from ihtlike.library.fluids.coolprop_data import BAR, SAMPLES, Table, fluid_tables
+from ihtlike.library.fluids.coolprop_data import BAR
 from ihtlike.library.fluids.fluid import Fluid
+from ihtlike.library.fluids.sampling import SAMPLES, Table, fluid_tables
 from ihtlike.library.operation import TEMPERATURE, Limit, Operation, StateArgument, with_slopes
 from ihtlike.messages import number
 
@@ -76,6 +77,16 @@ def saturation_temperature(fluid: Fluid) -> Operation:
     extent = float(temperatures[0]), float(temperatures[-1])
     pressure = StateArgument(0, extent, at_saturation, True, True, fluid_limits.NEAR_VACUUM / BAR)
     return replace(with_slopes(f"Tsat_{fluid.name}", 1, curve, (limit,)), state_arguments=(pressure,))
+
+
+@cache
+def prandtl_number(specific_heat: Operation, viscosity: Operation, conductivity: Operation) -> Operation:
+    def evaluate(temperature: Any) -> tuple[Any, Any]:
+        value = specific_heat(temperature) * viscosity(temperature) / conductivity(temperature)
+        rates = [each.partials[0](temperature) / each(temperature) for each in (specific_heat, viscosity, conductivity)]
+        return value, value * (rates[0] + rates[1] - rates[2])
+
+    return with_slopes(f"Pr_{viscosity.name}", 1, evaluate, viscosity.limits)
 
 
 def _saturated(fluid: Fluid, name: str, curve: Curve, when_hot: str = "") -> Operation:

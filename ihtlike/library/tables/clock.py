@@ -106,7 +106,7 @@ def _wraps(times: Floats, period: int) -> Floats:
     if (is_unclear := (steps < 0) & (steps > -period / 2)).any():
         advice = "put the rows in order. If it is on a later day, give the dates too, and on a 12-hour clock, AM and PM"
         raise ClockError(int(is_unclear.argmax()), "is earlier than the time above it", advice)
-    return period * np.cumsum(steps < 0, dtype=float)
+    return np.cumsum(np.where(steps < 0, float(period), 0.0))
 
 
 def _day_numbers(dates: Sequence[str]) -> Floats:

@@ -82,7 +82,7 @@ class ColumnReader:
         if is_open and (cell := next((cell for cell in cells if "." in cell), "")):
             text = f"the point of {cell}, in {column}, could mark thousands or decimals, and is read as a decimal point"
             doubts.append(warning("table", text, help=f"write {cell.replace('.', '')}, or {cell}0"))
-        is_serial = bool(((values > _SERIAL_DAYS[0]) & (values < _SERIAL_DAYS[1])).all())
+        is_serial = bool(values.size and ((values > _SERIAL_DAYS[0]) & (values < _SERIAL_DAYS[1])).all())
         if is_serial and not heading.unit and re.match(r"(?i)date|timestamp", heading.name):
             text = f"{column} seems to hold a spreadsheet's numbers for days, which are read as plain numbers"
             doubts.append(warning("table", text, help="format those cells as dates, and save the file again"))
@@ -101,7 +101,8 @@ class ColumnReader:
 
     def _numbers(self, column: int, cells: list[str], heading: Heading, asked_at: Span) -> tuple[Floats, str]:
         """Cell by cell, with the unit that the heading gives or that all the cells end in."""
-        known, suffixes = dict.fromkeys(GAPS, math.nan), {}
+        known = dict.fromkeys(GAPS, math.nan)
+        suffixes: dict[str, int] = {}
         for row, cell in zip(self._rows, cells, strict=True):
             if cell not in known and tidied(cell) not in GAPS:
                 number, suffix = cell_text.without_suffix(tidied(cell))

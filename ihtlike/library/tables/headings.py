@@ -1,7 +1,7 @@
 """The headings of a table's columns, each with the unit that it may give."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import accumulate
 
@@ -80,7 +80,7 @@ def headings_of(rows: Sequence[Sequence[str]]) -> list[Heading]:
     width = max(len(names), len(units), len(groups) if len(groups) > 1 else 0)
     names, units, groups = ([*row, *[""] * width][:width] for row in (names, units, groups))
     # A merged cell is saved in the first of the columns that it spans.
-    spanning = accumulate(groups, lambda before, cell: cell or before)
+    spanning: Iterable[str] = accumulate(groups, lambda before, cell: cell or before)
     is_title = not any(groups[1:])
     headings = []
     for name, unit, own, group in zip(names, units, groups, spanning, strict=True):

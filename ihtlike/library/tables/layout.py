@@ -113,7 +113,8 @@ class _Layout:
         if not row or not self.is_heading(row - 1):
             return False
         if all(self.grid.cell(row, at) in GAPS for at in self.columns):
-            return True
+            # Dashes alone are the units of pure numbers.
+            return not set(self.grid.rows[row]) <= GAPS
         # Words under a row of headings with units are no second heading, unless they are units too.
         cells, above = (heading_cells(self.grid, self.grid.rows[at]) for at in (row, row - 1))
         own, named = ([Heading.of(cell) for cell in each] for each in (cells, above))

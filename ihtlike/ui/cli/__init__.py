@@ -9,6 +9,7 @@ from typing import NoReturn
 
 import click
 
+from ihtlike.library.fluids import replay
 from ihtlike.messages import WorksheetError, error
 from ihtlike.ui.cli.commands import app, command_names
 from ihtlike.ui.cli.refusal import refuse
@@ -23,6 +24,7 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
         # Imports make many objects and little garbage. Collecting it then, and again at the exit, is slow.
         gc.set_threshold(200_000)
         atexit.register(gc.freeze)
+        replay.switch_on()
     # Given the words, click also leaves `T*` alone on Windows, where it would otherwise look for such files.
     words = list(sys.argv[1:] if arguments is None else arguments)
     if words[:1] == ["help"] and not os.path.lexists("help"):
