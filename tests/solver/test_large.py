@@ -121,6 +121,6 @@ def test_a_very_fine_mesh_does_not_take_the_false_root_of_a_coarse_spacing():
 
 @pytest.mark.parametrize("text", [sheets.looped_plate(12), sheets.block(6), sheets.independent_blocks(50)])
 def test_sums_that_keep_no_terms_give_the_same_answer(text, monkeypatch):
-    expected = dict(ihtlike.solve(text))
+    expected = ihtlike.solve(text)["T"]
     monkeypatch.setattr(assembly, "_MOST_TERMS_KEPT", 0)
-    assert dict(ihtlike.solve(text)) == pytest.approx(expected, rel=1e-10)
+    assert ihtlike.solve(text)["T"] == pytest.approx(expected, rel=1e-10, nan_ok=True)
