@@ -69,7 +69,7 @@ def plan_for(compiled: Compiled, request: Request) -> tuple[Plan, list[Message]]
 
 def has_rows(compiled: Compiled, request: Request) -> bool:
     """Whether a run may have finished rows to give if it is interrupted."""
-    return Settings(compiled.sheet, request.flags).make_rows
+    return Settings(compiled.system, request.flags).make_rows
 
 
 def problem_of(study: Study) -> tuple[Problem, Mapping[str, float]]:

@@ -5,6 +5,12 @@ LINES = 2_000_000
 STATEMENT_CHARACTERS = 2_000_000
 NESTING = 200
 INCLUDE_DEPTH = 16
+# Components inside components, and the uses and cases that are written out one by one. An array of uses is one.
+COMPONENT_DEPTH = 16
+COPIES = 5_000
+# The lines of all those copies.
+COPIED_LINES = 100_000
+LIST_VALUES = 10_000
 EQUATIONS = 5_000_000
 TERMS = 30_000_000
 # Operations in one statement, once the functions that it calls are written out.

@@ -11,10 +11,10 @@ from ihtlike.arrays import Floats, Ints
 from ihtlike.engine.table import Table
 from ihtlike.messages import printable
 from ihtlike.model.cells import ArrayLayout
-from ihtlike.model.early import derivative_name
 from ihtlike.output.charts.labels import unit_of
 from ihtlike.output.values import format_value
 from ihtlike.solver.plan import Plan
+from ihtlike.system.names import rate_name
 
 # Past this many equations, choosing the most natural matching would be felt in each keystroke.
 _MOST_REMATCHED = 2_000
@@ -111,9 +111,9 @@ class LineValues:
         """A state of a transient takes the equation of its rate, which is not among the results."""
         matching, variables = _natural_matching(self._results.plan).copy(), self._model.variables
         for name in (*variables.scalars, *variables.arrays) if self._model.derivatives else ():
-            if (cell := variables.cell(derivative_name(name))) is not None:
+            if (cell := variables.cell(rate_name(name))) is not None:
                 matching[variables.cell(name)], matching[cell] = matching[cell], -1
-            elif rates := variables.arrays.get(derivative_name(name)):
+            elif rates := variables.arrays.get(rate_name(name)):
                 states = variables.arrays[name]
                 offsets = np.ravel_multi_index(tuple((rates.indices() - states.lowest).T), states.shape, mode="clip")
                 cells = states.cells[np.searchsorted(states.positions, offsets).clip(max=len(states.positions) - 1)]

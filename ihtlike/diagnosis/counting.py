@@ -19,8 +19,8 @@ from ihtlike.diagnosis.places import (
     told_apart,
 )
 from ihtlike.messages import Message, Span, counted, listing, warning
-from ihtlike.model.early import is_internal
 from ihtlike.solver.plan import Plan
+from ihtlike.system.names import is_internal
 
 _MOST_MESSAGES = 3
 _MOST_SUSPECTS = 12

@@ -12,8 +12,8 @@ from ihtlike.language.syntax import Call, Range
 from ihtlike.library.operation import DIVIDE, POWER, Operation
 from ihtlike.messages import Message, Span, number
 from ihtlike.model.model import Model, TermGroup, with_indices
-from ihtlike.model.tape import Place
 from ihtlike.symbolic.shape import Shape
+from ihtlike.system.origins import Origin
 
 if TYPE_CHECKING:
     from ihtlike.library.declarations import Declaration
@@ -116,7 +116,7 @@ def _library_function(name: str) -> "Declaration | None":
 
 
 def _library_fault(
-    function: "Declaration", shape: Shape, trace: list[Any], places: Sequence[Place], broken: int, show: Show
+    function: "Declaration", shape: Shape, trace: list[Any], places: Sequence[Origin], broken: int, show: Show
 ) -> tuple[str, str]:
     """The steps inside a library function mean nothing to its caller. Its ranges and its arguments do."""
     limits = [

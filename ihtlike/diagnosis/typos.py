@@ -3,7 +3,8 @@
 import re
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from difflib import get_close_matches
+
+from ihtlike.system.names import folded
 
 _AS_DIGITS = str.maketrans("OolI", "0011")
 _NUMBERED = re.compile(r"(.*?)([0-9]{1,9})")
@@ -11,13 +12,13 @@ _NUMBERED = re.compile(r"(.*?)([0-9]{1,9})")
 
 def likely_meant(name: str, others: Sequence[str], is_loose_end: Callable[[str], bool], is_rare: bool) -> str | None:
     """`is_rare` says that the name is used just once. A loose end is a name that is set, or used, and nothing more."""
-    folded = _folded(name)
+    plain = folded(name)
     scores = {}
     is_in_series = len(_series_of(name, others)) >= 3
     for other in others:
         if other == name or abs(len(other) - len(name)) > 2:
             continue
-        if _folded(other) == folded:
+        if folded(other) == plain:
             # d and D are usually two variables, unless one of them is going spare.
             score = 3.0 if len(name) > 1 else 1.0
         elif name.translate(_AS_DIGITS) == other.translate(_AS_DIGITS):
@@ -39,15 +40,9 @@ def spelt_alike(names: Sequence[str]) -> dict[str, str]:
     """For each name that differs from just one other only in capitals and underscores, that other."""
     groups = defaultdict(list)
     for name in names:
-        groups[_folded(name)].append(name)
+        groups[folded(name)].append(name)
     pairs = [group for group in groups.values() if len(group) == 2]
     return {name: other for pair in pairs for name, other in (pair, pair[::-1])}
-
-
-def near_names(name: str, others: Sequence[str]) -> str:
-    """A line of help for a name that does not exist, or ""."""
-    near = [other for other in others if _folded(other) == _folded(name)] or get_close_matches(name, others[:5000])
-    return f"did you mean {' or '.join(near[:3])}?" if near else ""
 
 
 def outside_its_series(name: str, others: Sequence[str]) -> tuple[str, str] | None:
@@ -64,10 +59,6 @@ def _series_of(name: str, others: Sequence[str]) -> list[tuple[int, str]]:
         return []
     matches = (_NUMBERED.fullmatch(other) for other in others if other.startswith(match[1]) and other != name)
     return sorted((int(other[2]), other[0]) for other in matches if other and other[1] == match[1])
-
-
-def _folded(name: str) -> str:
-    return name.casefold().replace("_", "")
 
 
 def _are_siblings(first: str, second: str) -> bool:

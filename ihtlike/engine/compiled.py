@@ -1,19 +1,21 @@
 """A parsed sheet with its models and plans, which are built once and kept."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
 from ihtlike.arrays import Floats, Ints
-from ihtlike.diagnosis.typos import near_names
-from ihtlike.language.forms import Form
-from ihtlike.language.sheet import Sheet, parse_flag
-from ihtlike.language.source import Source
+from ihtlike.language.sheet import Sheet
 from ihtlike.messages import Message, WorksheetError, error, fail, warning
 from ihtlike.model.building import build_model
 from ihtlike.model.model import Model
 from ihtlike.solver.plan import Plan
+from ihtlike.system.equations import EquationSet
+from ihtlike.system.flattening import system_of
+from ihtlike.system.names import near_names
+from ihtlike.system.system import System
 
 _MOST_KEPT = 3
 
@@ -50,8 +52,10 @@ class Built:
 
 
 class Compiled:
-    def __init__(self, sheet: Sheet) -> None:
-        self.sheet = sheet
+    """`stated` are further equations, which directives state."""
+
+    def __init__(self, sheet: Sheet, stated: Sequence[EquationSet] = ()) -> None:
+        self.sheet, self._stated = sheet, stated
         self._kept: list[Built] = []
         # What `conversion.py` has made of the sheet for recent requests, and the warnings about units for each.
         self.with_units: dict[Hashable, tuple[Compiled, list[Message]]] = {}
@@ -59,6 +63,10 @@ class Compiled:
     def __reduce__(self) -> tuple[type["Compiled"], tuple[Sheet]]:
         # Models hold generated functions, which cannot be pickled.
         return Compiled, (self.sheet,)
+
+    @cached_property
+    def system(self) -> System:
+        return system_of(self.sheet)
 
     def built(self, given: Mapping[str, float]) -> Built:
         """The model in which every given name is an input. Only a new name or a new loop limit builds another."""
@@ -88,9 +96,9 @@ class Compiled:
         return built
 
     def _build(self, given: Mapping[str, float], added: frozenset[str], messages: list[Message]) -> Built:
-        forms = [_input_form(name) for name in sorted(added)]
+        system = system_of(self.sheet.with_inputs(sorted(added))) if added else self.system
         try:
-            model = build_model(self.sheet.with_equations(forms), given)
+            model = build_model(system.with_equations(self._stated) if self._stated else system, given)
         except WorksheetError as problem:
             raise WorksheetError([*problem.messages, *self.sheet.messages]) from None
         if not model.equation_count and not given:
@@ -103,12 +111,3 @@ class Compiled:
 
 def _structure(model: Model, given: Mapping[str, float]) -> dict[str, float]:
     return {name: value for name, value in given.items() if name in model.structural}
-
-
-def _input_form(name: str) -> Form:
-    """The equation that makes a name an input. Its number is replaced, so messages show none."""
-    form = parse_flag(f"{name} = 0", "--set", "equation")
-    statement = form.statements[0]
-    statement.source = Source("--set", name)
-    statement.typed = statement.code = name
-    return form

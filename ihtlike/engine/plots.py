@@ -1,12 +1,8 @@
 """From `plot` directives to what each figure shows. A fault in one is a warning, and spoils nothing else."""
 
-from dataclasses import replace
-from fnmatch import fnmatchcase
-
 import numpy as np
 
-from ihtlike.arrays import Floats
-from ihtlike.engine.settings import Setting, Settings, fail_no_variable
+from ihtlike.engine.settings import Setting, Settings
 from ihtlike.engine.table import AxisRequest, PlotRequest, Table, measured_name
 from ihtlike.language import syntax
 from ihtlike.language.directives import Plot
@@ -14,10 +10,10 @@ from ihtlike.language.plotting import as_expression, as_warnings, label_of
 from ihtlike.language.syntax import Node, Target
 from ihtlike.language.typed_units import has_quantity
 from ihtlike.messages import Message, WorksheetError, fail, natural_key
-from ihtlike.model.cells import ArrayLayout, Variables
+from ihtlike.model.cells import Variables
 from ihtlike.model.early import EarlyValues
-from ihtlike.model.lowering import Lowering
-from ihtlike.model.tape import Applied, ArrayElement, Constant, Scalar, Value, arguments_first
+from ihtlike.model.evaluation import evaluated
+from ihtlike.system.names import index_texts, matches, subscript
 
 
 def add_plots(settings: Settings, results: Table, early: EarlyValues) -> list[Message]:
@@ -82,47 +78,14 @@ def _names(setting: Setting[Plot], node: Node, results: Table, early: EarlyValue
         return [text]
     if expression := as_expression(node, lambda pattern: bool(len(variables.matching(pattern)))):
         name = label_of(setting.form, node)
-        values, layout = _evaluated(setting, expression, results, early)
+        values, layout = evaluated(early.system.expression(setting.form, expression), early, variables, results.values)
         results.plotted[name] = np.asarray(results.plan.model.sheet.unit_of(name).from_si(values)), layout
         return [name]
     assert isinstance(node, Target)
     cells, pattern = setting.cells(variables, node), node.pattern
-    if "[" in pattern:
+    if index_texts(pattern):
         if len(cells) == 1:
             return [variables.name(int(cells[0]))]
         named = (name for name, layout in variables.arrays.items() if np.isin(cells, layout.cells).any())
-        return [name + pattern[pattern.index("[") :] for name in named]
-    return sorted(
-        (name for name in (*variables.scalars, *variables.arrays) if fnmatchcase(name, pattern)), key=natural_key
-    )
-
-
-def _evaluated(
-    setting: Setting[Plot], node: Node, results: Table, early: EarlyValues
-) -> tuple[Floats, ArrayLayout | None]:
-    """A row for each element, if it has whole arrays, which go element by element. Otherwise one row."""
-    lowering, variables = Lowering(setting.form, early), results.variables
-    root = lowering.lower(node, replace(lowering.context, writes_out_sums=True))
-    values: dict[Value, Floats] = {}
-    layout = None
-    for value in arguments_first(root):
-        if isinstance(value, Applied):
-            values[value] = value.operation(*(values[argument] for argument in value.arguments))
-        elif isinstance(value, Constant):
-            values[value] = value.values[0]
-        elif isinstance(value, Scalar) and (own := variables.arrays.get(value.name)):
-            layout = layout or own
-            if (own.lowest, own.shape) != (layout.lowest, layout.shape) or not np.array_equal(
-                own.positions, layout.positions
-            ):
-                fail("directive", f"{own.name} and {layout.name} do not have the same elements", value.place.span())
-            values[value] = results.values[own.cells]
-        else:
-            assert isinstance(value, Scalar | ArrayElement)
-            indices = ",".join(str(index[0]) for index in getattr(value, "indices", ()))
-            name = f"{value.name}[{indices}]" if indices else value.name
-            if (cell := variables.cell(name)) is None:
-                fail_no_variable(name, value.place.span(), [*variables.scalars, *variables.arrays])
-            values[value] = results.values[[cell]]
-    count = len(layout.positions) if layout else 1
-    return values[root] + np.zeros((count, *results.values.shape[1:])), layout
+        return [name + subscript(index_texts(pattern)) for name in named]
+    return sorted((name for name in (*variables.scalars, *variables.arrays) if matches(pattern, name)), key=natural_key)

@@ -11,13 +11,13 @@ from ihtlike.engine.compiled import Built, Compiled
 from ihtlike.engine.point_solver import PointSolver
 from ihtlike.engine.settings import Setting, Settings
 from ihtlike.language.directives import Directive, Explore, Find, Fit, Goal, Guess, Integrate
-from ihtlike.language.forms import Form
 from ihtlike.language.syntax import Interval
 from ihtlike.messages import Message, fail
 from ihtlike.model.early import EarlyValues
 from ihtlike.numerics.minpack import Method
 from ihtlike.solver.hints import Hints
 from ihtlike.solver.plan import Plan
+from ihtlike.system.equations import EquationSet
 
 _Record = TypeVar("_Record", bound=Directive)
 
@@ -53,7 +53,7 @@ class Study:
 
     def __init__(self, compiled: Compiled, request: Request) -> None:
         self.compiled, self.request = compiled, request
-        self.settings = Settings(compiled.sheet, request.flags)
+        self.settings = Settings(compiled.system, request.flags)
         self.notes: list[Message] = []
         self.sweeps = self._sweeps()
         self.swept = [setting.input_name() for setting in self.sweeps]
@@ -66,14 +66,14 @@ class Study:
     def __reduce__(self) -> tuple[type["Study"], tuple[Compiled, Request]]:
         return Study, (self.compiled, self.request)
 
-    def with_equations(self, key: Hashable, forms: list[Form]) -> Compiled:
+    def with_equations(self, key: Hashable, equations: list[EquationSet]) -> Compiled:
         """The sheet with the equations that some directives state. `key` says which, so that it is built only once."""
-        if forms and key not in self._with_equations:
-            self._with_equations[key] = Compiled(self.compiled.sheet.with_equations(forms))
-        return self._with_equations[key] if forms else self.compiled
+        if equations and key not in self._with_equations:
+            self._with_equations[key] = Compiled(self.compiled.sheet, equations)
+        return self._with_equations[key] if equations else self.compiled
 
     def early(self, given: Mapping[str, float]) -> EarlyValues:
-        return EarlyValues(self.compiled.sheet, given)
+        return EarlyValues(self.compiled.system, given)
 
     def hints(self, plan: Plan, early: EarlyValues) -> Hints:
         hints, variables = self.settings.hints(plan, early), plan.model.variables

@@ -2,29 +2,28 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, Generic, NoReturn, TypeVar, cast
 
 import numpy as np
 
 from ihtlike.arrays import Bools, Floats, Ints
-from ihtlike.diagnosis.typos import near_names
 from ihtlike.language import syntax
 from ihtlike.language.directives import Bounds, Directive, Explore, Guess, Initial, Integrate, Plot
 from ihtlike.language.forms import Form
 from ihtlike.language.plotting import as_warnings
 from ihtlike.language.sheet import Sheet, directive_of, parse_flag
-from ihtlike.language.source import Source
 from ihtlike.language.typed_units import with_implied_units
 from ihtlike.messages import Message, Span, WorksheetError, fail, fail_unfinished, number
 from ihtlike.model.cells import Variables
 from ihtlike.model.early import EarlyValues
-from ihtlike.model.lowering import Lowering
-from ihtlike.model.scope import Scope
-from ihtlike.model.tape import Constant
 from ihtlike.solver.hints import Hints
 from ihtlike.solver.plan import Plan
+from ihtlike.system.expressions import Expression, Index, Range, variables_in
+from ihtlike.system.flattening import system_of
+from ihtlike.system.names import index_texts, near_names, split_element, with_any_index, with_indices
+from ihtlike.system.system import System
 
 _Record = TypeVar("_Record", bound=Directive, covariant=True)
 _Wanted = TypeVar("_Wanted", bound=Directive)
@@ -64,9 +63,7 @@ class Setting(Generic[_Record]):
     def cells(self, variables: Variables, target: syntax.Target | None = None) -> Ints:
         """The variables that one of its targets names. An index with a name matches every element."""
         target = target or self.directive.targets[0]
-        head, bracket, _ = target.pattern.partition("[")
-        indices = ",".join("*" if index.isidentifier() else index for index in _indices(target))
-        if not len(cells := variables.matching(f"{head}[{indices}]" if bracket else head)):
+        if not len(cells := variables.matching(with_any_index(target.pattern))):
             fail_no_variable(target.pattern, self.form.span(target), [*variables.scalars, *variables.arrays])
         return cells
 
@@ -80,27 +77,30 @@ class Setting(Generic[_Record]):
             fail("directive", "this has no finite value", self.form.span(node))
         return values
 
-    @np.errstate(all="ignore")
     def values(self, node: syntax.Node, early: EarlyValues, indices: Mapping[str, Ints]) -> Floats:
         """One of its expressions, worked out from the inputs at each value of these indices. NaN where it has none."""
-        lowering = Lowering(self.form, early)
-        context = lowering.context
-        for name, index in indices.items():
-            parents = np.arange(len(index)) % context.scope.size
-            scope = Scope(len(index), context.scope, parents, name, index)
-            value = Constant(context.place(node), scope, index.astype(float), is_index=True)
-            context = replace(context, scope=scope, bound={**context.bound, name: value})
-        if (values := early.attempt(lowering.lower(node, context))) is None:
-            _fail_not_constant(self.form, node)
+        origin = early.system.origin(self.form, node)
+        columns = {Index(origin, (), name): column for name, column in indices.items()}
+        expression = early.system.expression(self.form, node, {index.name: index for index in columns})
+        if (values := early.values(expression, columns)) is None:
+            _fail_not_constant(self.form, node, expression)
         return values
 
+    def indices_at(self, variables: Variables, cells: Ints) -> dict[str, Ints]:
+        """For each index of its target that has a name, its value at each of these elements."""
+        names = index_texts(self.target)
+        if not self.has_named_index:
+            return {}
+        table = np.array([split_element(variables.name(cell))[1][: len(names)] for cell in cells.tolist()], dtype=int)
+        return {name: table.reshape(-1, len(names))[:, at] for at, name in enumerate(names) if name.isidentifier()}
+
     def values_over(
-        self, node: syntax.Node, sheet: Sheet, given: Mapping[str, float], varied: Mapping[str, Floats]
+        self, node: syntax.Node, system: System, given: Mapping[str, float], varied: Mapping[str, Floats]
     ) -> Floats:
         """One of its expressions at many points."""
 
         def evaluate(inputs: Mapping[str, Any]) -> Any:
-            return self.values(node, EarlyValues(sheet, {**given, **inputs}), {})[0]
+            return self.values(node, EarlyValues(system, {**given, **inputs}), {})[0]
 
         count = max(map(len, varied.values()), default=1)
         try:
@@ -111,7 +111,7 @@ class Setting(Generic[_Record]):
 
     @property
     def has_named_index(self) -> bool:
-        return any(index.isidentifier() for index in _indices(self.directive.targets[0]))
+        return any(index.isidentifier() for index in index_texts(self.target))
 
     def elements(self, variables: Variables, early: EarlyValues) -> tuple[Ints, dict[str, Ints]]:
         """The variables that its target names, and for each index with a name, its value at each of them.
@@ -121,17 +121,21 @@ class Setting(Generic[_Record]):
         cells, target = self.cells(variables), self.directive.targets[0]
         if not self.has_named_index:
             return cells, {}
-        names = _indices(target)
+        names = index_texts(target.pattern)
         layouts = [layout for layout in variables.arrays.values() if np.isin(layout.cells, cells).any()]
-        if any(len(layout.shape) != len(names) for layout in layouts):
+        # In `cell[i].T`, the component's own T may have further indices.
+        has_all = target.pattern.endswith("]")
+        if any(len(layout.shape) != len(names) and (has_all or len(layout.shape) < len(names)) for layout in layouts):
             fail("directive", f"{target.pattern} needs an index for each dimension", self.form.span(target))
-        table = np.concatenate([layout.indices(np.flatnonzero(np.isin(layout.cells, cells))) for layout in layouts])
-        loops = (loop.tree for form in early.sheet.equations for loop in form.loops)
-        of_loops = {node.name for loop in loops for node in loop.children if isinstance(node, syntax.Range)}
+        rows = (layout.indices(np.flatnonzero(np.isin(layout.cells, cells))) for layout in layouts)
+        table = np.concatenate([part[:, : len(names)] for part in rows])
+        clauses = (clause for equations in early.system.equations for clause in equations.clauses)
+        of_loops = {clause.index.name for clause in clauses if isinstance(clause, Range)}
+        namespace = early.system.origin(self.form, target).namespace
         columns = {name: column for name, column in zip(names, table.T, strict=True) if name.isidentifier()}
         is_kept = np.ones(len(cells), dtype=bool)
         for name, column in zip(names, table.T, strict=True):
-            if name not in of_loops and variables.cell(name) is not None:
+            if name not in of_loops and variables.cell(namespace.qualified(name)) is not None:
                 is_kept &= column == self.value(syntax.Name(target.start, target.end, (), name), early)
             elif name in columns:
                 # T[i,i] is the diagonal.
@@ -144,10 +148,10 @@ class Setting(Generic[_Record]):
 class Settings:
     """All the directives in force. `flags` are directives' texts, each with its keyword: ("guess", "T = 300")."""
 
-    def __init__(self, sheet: Sheet, flags: Sequence[tuple[str, str]] = ()) -> None:
-        self.sheet = sheet
-        of_flags, self.messages = flag_forms(sheet, flags)
-        self._all = [Setting(directive_of(form), form, form in of_flags) for form in (*sheet.directives, *of_flags)]
+    def __init__(self, system: System, flags: Sequence[tuple[str, str]] = ()) -> None:
+        self.system = system
+        of_flags, self.messages = flag_forms(system.sheet, flags)
+        self._all = [Setting(directive_of(form), form, form in of_flags) for form in (*system.directives, *of_flags)]
 
     def of(self, *keywords: str) -> list[Setting[Directive]]:
         return [setting for setting in self._all if setting.directive.keyword in keywords]
@@ -194,12 +198,12 @@ class Settings:
 
         def values(setting: Setting[Directive], node: syntax.Node, indices: Mapping[str, Ints]) -> Floats:
             if not indices:
-                return setting.values_over(node, self.sheet, given, varied)[None]
-            at_points = (EarlyValues(self.sheet, {**given, **point}) for point in _points(varied))
+                return setting.values_over(node, self.system, given, varied)[None]
+            at_points = (EarlyValues(self.system, {**given, **point}) for point in _points(varied))
             return np.stack([setting.values(node, early, indices) for early in at_points], axis=1)
 
         shape = len(plan.is_given), len(next(iter(varied.values())))
-        return self._hints(plan, EarlyValues(self.sheet, given), values, ~plan.is_given, shape)
+        return self._hints(plan, EarlyValues(self.system, given), values, ~plan.is_given, shape)
 
     def _hints(
         self,
@@ -251,29 +255,20 @@ def _precedence(setting: Setting[Directive], cells: Ints) -> tuple[bool, int, bo
     return setting.is_flag, -len(cells), "*" not in setting.target
 
 
-def _indices(target: syntax.Target) -> list[str]:
-    return target.pattern.partition("[")[2].removesuffix("]").split(",")
-
-
 def _points(varied: Mapping[str, Floats]) -> list[dict[str, float]]:
     return [dict(zip(varied, values, strict=True)) for values in zip(*varied.values(), strict=True)]
 
 
-def _fail_not_constant(form: Form, node: syntax.Node) -> NoReturn:
-    names = [part.name for part in node.walk() if isinstance(part, syntax.Name | syntax.Element)]
+def _fail_not_constant(form: Form, node: syntax.Node, expression: Expression) -> NoReturn:
+    names = [variable.name for variable in variables_in(expression)]
     text = "this must be a number, or follow from the inputs directly"
     fail_unfinished("directive", text, form.span(node), names=dict.fromkeys(names))
 
 
-@np.errstate(all="ignore")
-def constant_value(form: Form, node: syntax.Node, early: EarlyValues) -> float:
-    lowering = Lowering(form, early)
-    values = early.attempt(lowering.lower(node, lowering.context))
-    if values is None:
-        _fail_not_constant(form, node)
-    if not math.isfinite(values[0]):
-        fail("directive", "this has no finite value", form.span(node))
-    return float(values[0])
+def constant_value(form: Form, node: syntax.Node, early: EarlyValues | None = None) -> float:
+    """With no sheet's values, it must be arithmetic on numbers."""
+    early = early or EarlyValues(system_of(Sheet(source=form.statements[0].source)), {})
+    return Setting(Directive(), form, is_flag=True).value(node, early)
 
 
 def parse_input(text: str) -> Form:
@@ -283,14 +278,12 @@ def parse_input(text: str) -> Form:
 def name_and_value(form: Form) -> tuple[str, float]:
     """Those in `h = 2*50` or `T[0] = 300`. A value with a unit is in SI."""
     target, value = form.tree.children
-    early = EarlyValues(Sheet(Source("--set", "")), {})
     if not isinstance(target, syntax.Name | syntax.Element):
         fail("input", "only a variable can be set", form.span(target), help="write it as h=100")
-    indices = [constant_value(form, index, early) for index in target.children]
+    indices = [constant_value(form, index) for index in target.children]
     if not all(index.is_integer() for index in indices):
         fail("input", "an index must be a whole number", form.span(target))
-    subscript = f"[{','.join(str(int(index)) for index in indices)}]" if indices else ""
-    return target.name + subscript, constant_value(form, value, early)
+    return with_indices(form.text(target), [str(int(index)) for index in indices]), constant_value(form, value)
 
 
 @lru_cache(maxsize=1000)

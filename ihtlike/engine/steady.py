@@ -19,12 +19,12 @@ from ihtlike.engine.rows import FAILED, Rows, Spreads, Worked
 from ihtlike.engine.sensitivity import Linearisation, dependents
 from ihtlike.language.directives import Directive, Initial
 from ihtlike.messages import fail_unfinished
-from ihtlike.model.early import is_internal
 from ihtlike.solver.backtracking import solve
 from ihtlike.solver.hints import Hints
 from ihtlike.solver.outcome import Outcome
 from ihtlike.solver.plan import Plan
 from ihtlike.solver.warm_start import follow
+from ihtlike.system.names import is_internal
 
 
 class Steady(Problem):

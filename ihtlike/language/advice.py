@@ -31,6 +31,8 @@ def explain(statement: Statement, position: int) -> Message:
         or place.unit_without_brackets()
         or place.matching(mistakes.COMMENTS)
         or place.matching(mistakes.LOOPS if statement.kind == "loop" else ())
+        or place.matching(mistakes.CONDITIONS if statement.kind in ("if_block", "elseif") else ())
+        or place.matching(mistakes.HEADINGS if statement.kind in ("component", "case") else ())
         or place.odd_character()
         or place.unbalanced()
         or place.matching(mistakes.DEFINITIONS if statement.kind == "function" else ())
@@ -149,7 +151,7 @@ class _Place:
         ].isalpha():
             return None
         character = typed[-1] if typed[0] in "0123456789" else typed[0]
-        if character in "°≈≡≅≠…":
+        if character in "°≈≡≅…":
             return None
         name = unicodedata.name(character, "").lower()
         shown = f"{character} ({name})" if name else f"the character U+{ord(character):04X}"
@@ -201,7 +203,7 @@ class _Place:
             return None
         code = self.statement.code[: self.position]
         if code.count("(") + code.count("[") > code.count(")") + code.count("]"):
-            advice = "close the bracket first; if() compares with < <= > >=, and sum() takes i = 1 .. N"
+            advice = "close the bracket first; if() compares with ==, and sum() takes i = 1 .. N"
             return self._error("an = cannot stand inside these brackets", advice)
         if self.statement.kind == "query" and "=" not in code:
             return self._error("an expression is needed here, not an equation", "leave out the = and one side")

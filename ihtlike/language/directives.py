@@ -36,6 +36,8 @@ class Directive:
     # Whether its result has rows, and whether it has a meaning only in a sheet with Der().
     makes_rows: ClassVar[bool] = False
     needs_derivatives: ClassVar[bool] = False
+    # Whether it is about its variables alone, and not the whole run. Then each copy of them has a copy of it.
+    is_local: ClassVar[bool] = False
 
     @classmethod
     def of(cls, *parts: Any) -> "Directive":
@@ -59,6 +61,11 @@ class Directive:
         return ()
 
     @property
+    def sets(self) -> tuple[Target, ...]:
+        """The variables that it changes during a run."""
+        return ()
+
+    @property
     def assignments(self) -> tuple[Assignment, ...]:
         """What it says in a variable's unit, in the order written. From these its units are converted and checked."""
         found: list[Assignment] = []
@@ -66,6 +73,7 @@ class Directive:
         for part in self.parts:
             if isinstance(part, Interval):
                 found += [(part.target, end, "values") for end in (part.low, part.high)]
+                found += [(part.target, part.step, "difference")] if part.step else []
             elif isinstance(part, Equation | Comparison):
                 found.append((part.children[0], part.children[1], "hint"))
             elif subject is None or isinstance(part, Target | Text):
@@ -111,6 +119,7 @@ class Guess(Directive):
     examples = ("T = 300",)
     summary = "A start"
     synonyms = ("start", "estimate")
+    is_local = True
 
     target: Target
     value: Node
@@ -123,6 +132,7 @@ class Bounds(Directive):
     examples = ("T = 300 .. 1000", "T = 0 ..")
     summary = "Limits on an unknown"
     synonyms = ("limit", "limits")
+    is_local = True
 
     target: Target
     low: Node | None
@@ -173,6 +183,7 @@ class Initial(Directive):
     examples = ("T = 500", "-k*Der(T, x) = 2000")
     summary = "An initial value, or an equation that holds at the start"
     needs_derivatives = True
+    is_local = True
 
     target: Target
     value: Node
@@ -190,6 +201,7 @@ class EndCondition(Directive):
     """What `final` shares with an `initial` whose left side is not just a variable."""
 
     needs_derivatives = True
+    is_local = True
 
     condition: Equation
 
@@ -227,6 +239,7 @@ class Find(Directive):
     examples = ("h",)
     summary = "A constant that a spare condition fixes"
     synonyms = ("free", "unknown")
+    is_local = True
     needs_derivatives = True
 
     names: tuple[Target, ...]
@@ -326,6 +339,7 @@ class ShownUnit(Directive):
     examples = ("q = kW", "T* = °F")
     summary = "The unit that a variable is shown in"
     synonyms = ("units", "convert")
+    is_local = True
 
     shown: tuple[Target, ...]
     one: Node

@@ -5,9 +5,10 @@ from array import array
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from itertools import accumulate, count, pairwise
+from typing import Self
 
 import numpy as np
 
@@ -34,7 +35,7 @@ class Form:
     """The tree of `statements[0]`, and what the other statements have in place of its names and numbers.
 
     `names` and `numbers` are keyed by the leaf's offset, and hold only leaves that vary. Names are positions in the
-    sheet's list of names. `loops` are the enclosing `for` lines, outermost first.
+    sheet's list of names. `loops` are the enclosing `for` and `if` lines, outermost first.
     """
 
     tree: Node
@@ -46,6 +47,16 @@ class Form:
     @classmethod
     def of(cls, statement: Statement, loops: "tuple[Form, ...]" = ()) -> "Form":
         return cls(parse(statement), [statement], loops=loops)
+
+    def with_rows(self, rows: Ints) -> Self:
+        """The form of some of its statements."""
+        statements = [self.statements[row] for row in rows.tolist()]
+        kept = replace(self, tree=parse(statements[0]), statements=statements, names={}, numbers={})
+        for own, columns in ((kept.names, self.names), (kept.numbers, self.numbers)):
+            for start, column in columns.items():
+                if (column[rows] != column[rows[0]]).any():
+                    own[self.extent(start, start, int(rows[0]))[0]] = column[rows]  # type: ignore[assignment]
+        return kept
 
     def extent(self, start: int, end: int, row: int) -> tuple[int, int]:
         """Offsets into the first statement, as offsets into another."""
@@ -118,11 +129,14 @@ def _alike(skeleton: str, table: Ints, kinds: Ints, atoms: list[str]) -> Iterato
     gaps = skeleton.split("a")
     in_string = np.cumsum([gap.count('"') for gap in gaps[:-1]]) % 2 == 1
     is_head = np.array([gap.lstrip().startswith(("(", "[")) for gap in gaps[1:]])
-    is_key = np.array([before.rstrip()[-1:] == "," and after.lstrip()[:1] == "=" for before, after in pairwise(gaps)])
+    is_key = np.array(
+        [before.rstrip()[-1:] in (",", "(") and after.lstrip()[:1] == "=" for before, after in pairwise(gaps)]
+    )
+    is_member = np.array([gap.endswith("].") for gap in gaps[:-1]])
     # A name that is bound is no variable, and cannot stand for another line's.
     columns = np.flatnonzero(is_head).tolist() if is_key.any() else []
     has_derivative = any(atoms[at].lower() == "derivative" for column in columns for at in np.unique(table[:, column]))
-    is_fixed = in_string | is_key | (".." in skeleton or has_derivative)
+    is_fixed = in_string | is_key | is_member | (".." in skeleton or has_derivative)
     in_unit = _unit_columns(gaps, table, kinds)
 
     def trait(at: int) -> Ints:

@@ -24,9 +24,9 @@ _DIGITS = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)"
 _NUMBER = rf"(?<![\w.']){_DIGITS}(?:[eE][-+]?[0-9]+)?"
 _OPERAND_END = r"[\w')\].]"
 _COMMENT = "start a comment with //, or put it between /* and */"
-_CONDITION = "a condition goes in a call: y = if(a < b, x1, x2)"
+_CONDITION = "write y = if(a < b, x1, x2); or put `if i == 0`, `else` and `end` each on a line of its own"
 _STRAY_WORDS = ("these words stand inside an equation", "put // before them to make them a comment")
-_NO_EQUALITY = ("there is no test for equality", "compare with < <= > >=, as in if(abs(x) < 1e-9, a, b)")
+_ONE_EQUALS = ("a single = makes an equation, and does not compare", "write == to compare, as in i == 0")
 _MULTIPLY_BY_UNIT = "give it to the inputs, as in D = 25 mm; to show a result in a unit, write //@ unit q = kW"
 LOOP_ADVICE = "write `for i = 1 .. N`, the equations below it, and then `end`"
 
@@ -47,7 +47,32 @@ COMMENTS = (
 
 LOOPS = (
     Mistake(r"", r"(?:step|by)\b", "a loop has no step", "count by ones, and scale the index: T[2*i]"),
+    Mistake(r"\bwhere\b.*(?<![<>=!])", r"=", *_ONE_EQUALS),
     Mistake(r"", r"\S*", "this is not how a loop is written", LOOP_ADVICE),
+)
+CONDITIONS = (
+    Mistake(r"(?<![<>=!])", r"=(?![<>])", *_ONE_EQUALS),
+    Mistake(
+        r"",
+        r"(?i:then)\b.*|[:{].*",
+        "this line must end with its condition",
+        "put the equations below it, and then `end`",
+    ),
+    Mistake(r"", r"&+|\|+|AND\b|OR\b", "conditions are joined by words", "write `and` or `or`, in small letters"),
+)
+HEADINGS = (
+    Mistake(
+        r"^\s*component\s+\S+\s*",
+        r"\(.*",
+        "a component lists no keys",
+        "write just its name; any of its variables can be a key",
+    ),
+    Mistake(
+        r"^\s*(?P<word>\w+)\s+\S*\s*",
+        r"\S*",
+        "a {word} needs one plain name",
+        "start it with a letter, as in `{word} part_b`",
+    ),
 )
 DEFINITIONS = (Mistake(r"^[^=]*", r"\S*", "this is not how a function is defined", "write function f(x, y) = x*y"),)
 
@@ -71,7 +96,9 @@ NUMBERS = (
         rf"(?P<a>{_NUMBER})\s*", r"[xX]\s*10(?![0-9])", "the letter x does not multiply", "write {a}*10^n or {a}e5"
     ),
     Mistake(_NUMBER, r"\.[0-9]+", "this number has two decimal points, or one in its exponent", "keep one", True),
-    Mistake(r"", r"\.{2,}|…", "a range can stand only in `for`, sum() or a directive", "it has two dots: 1 .. N"),
+    Mistake(
+        r"", r"\.{2,}|…", "a range can stand only in `for`, sum(), an index or a directive", "it has two dots: 1 .. N"
+    ),
 )
 
 UNITS = (
@@ -81,20 +108,22 @@ UNITS = (
 
 BRACKETS = (
     Mistake(r"\]", r"\[", "an element has one pair of square brackets", "write T[i,j]", True),
-    Mistake(r"=\s*", r"\[[^\]]*,[^\]]*\]", "there are no lists", "set each element on its own line: x[1] = 5"),
+    Mistake(r"=\s*", r"\[[^\]]*,[^\]]*\]", "a list has no brackets", "write x[1..3] = 5, 6, 7"),
     Mistake(r"", r"[\[\]]", "square brackets only index an array", "group with round brackets: (a + b)*c"),
     Mistake(r"", r"[{}]", "curly brackets do not group", "use round brackets: (a + b)*c"),
 )
 
 EQUALS = (
-    Mistake(r"=", r"=", "== is not used here", "an equation has a single =; if() compares with < <= > >=", True),
-    Mistake(r"", r"==|[!~]=|≠", *_NO_EQUALITY),
-    Mistake(r"(?i:\bif)\s*\([^,<>=]*=[^,]*", r",", *_NO_EQUALITY),
+    Mistake(r"", r"==|(?<==)=", "== only compares", "an equation has a single ="),
+    Mistake(r"", r"~=|(?<=<)>", "this is not a comparison", "write != for unequal", True),
+    Mistake(r"(?i:\bif)\s*\([^,<>=]*=[^,]*", r",", *_ONE_EQUALS),
     Mistake(r"", r":=|[≈≡≅]", "an equation is written with a plain =", "write a = b"),
     Mistake(r"[-+*/]", r"=", "an equation does not update a variable", "give the result a new name: b = a + 1", True),
-    Mistake(r"(?:<|=)", r"[<>]", "this is not a comparison", "if() compares with < <= > >=", True),
-    Mistake(r"(?i:\bif)\s*\([^,]*[<>][^,]*", r"[<>]=?|&+|\|+|and\b|or\b", "if() takes one comparison", "nest two if()"),
-    Mistake(r"", r"[<>]=?", "an inequality is not an equation", "use //@ bounds x = 0 .. 1, or if(a < b, x, y)"),
+    Mistake(r"(?:<|=)", r"[<>]", "this is not a comparison", "compare with <, <=, >, >=, == or !=", True),
+    Mistake(
+        r"[<>=][^,]*", r"&+|\|\||AND\b|OR\b", "conditions are joined by words", "write `and` or `or`, in small letters"
+    ),
+    Mistake(r"", r"[<>]=?|!=", "an inequality is not an equation", "use //@ bounds x = 0 .. 1, or if(a < b, x, y)"),
     Mistake(r"^\s*", r"=", "this equation has no left side", "write one before the ="),
     Mistake(
         r"=\s*",
@@ -109,8 +138,8 @@ WORDS = (
         r"^\s*(?i:for|while|do|duplicate|repeat)\s+", r"\w+", "this is not how a loop is written", LOOP_ADVICE, True
     ),
     Mistake(r"^\s*(?i:function|def)\s+", r"\w+", "this is not how a function is defined", "write function f(x) = x^2"),
-    Mistake(r"^\s*(?i:if|else|elseif)\s+", r"\S+", "there is no if statement", _CONDITION, True),
-    Mistake(r"", r"(?:if|then|else)\b(?!\s*\()|\?", "there is no if statement", _CONDITION),
+    Mistake(r"^\s*(?i:if|else|elseif)\s+", r"\S+", "this is not how `if` is written", _CONDITION, True),
+    Mistake(r"", r"(?:if|then|else)\b(?!\s*\()|\?", "this is not how `if` is written", _CONDITION),
     Mistake(
         rf"^\s*(?P<word>{'|'.join(record.keyword for record in options())})\s+",
         r"\w+",
@@ -129,7 +158,6 @@ WORDS = (
         "write {f}(x)^{n}",
         True,
     ),
-    Mistake(r"\b(?:math|np|numpy|Math)", r"\.(?P<f>\w+)", "functions have no prefix", "write just {f}", True),
     Mistake(
         rf"^\s*{_NAME}\s+", rf"{_NAME}(?=\s*=)", "a name cannot have spaces", "join it with _, or add a * or //", True
     ),
@@ -146,12 +174,6 @@ PUNCTUATION = (
         "write {a}{b}",
         True,
     ),
-    Mistake(
-        rf"(?<![\w'])(?!(?i:sum)\b){_NAME}\([^()]*,\s*{_NAME}\s*=[^=(),]*",
-        r"[),]",
-        "arguments have names only after a fluid",
-        'give the values alone, in the order that `ihtlike functions` shows, or write as in enthalpy("Air", T=T, P=P)',
-    ),
     Mistake(rf",\s*{_NAME}\s*=[^=(),.]*", r"[),:]|to\b", "this is not a whole range", "write sum(q[i], i = 1 .. N)"),
     Mistake(r"", r"[;,](?=[^=]+=)", "two equations share this line", "put each on a line of its own"),
     Mistake(r"\([^)]*", r";", "arguments are separated by commas", "write f(a, b), and 0.5 for a decimal"),
@@ -159,7 +181,9 @@ PUNCTUATION = (
     Mistake(r"[(,\[]\s*", r"[,)\]]", "something is missing before this", "put a value here, or remove the extra sign"),
     Mistake(r"", r",", "a comma only separates arguments or indices", "remove it, or write . for a decimal point"),
     Mistake(r"[(,]\s*", r"'(?P<text>[^'\n]*)'", "a string needs double quotes", 'write "{text}"'),
-    Mistake(r"", r'"[^"]*"', "a string can only be a function's argument", 'write it in the call: rho_T("Air", T)'),
+    Mistake(
+        r"", r'"[^"]*"', "a string can only be an argument, or a whole input", 'write fluid = "Air", or rho_T("Air", T)'
+    ),
     Mistake(r"", r"'+", "a prime can only be part of a name", "write q''; for a derivative in time, write Der(T, t)"),
     Mistake(r"", r"\.(?P<operator>[*/^])", "operators take no dot", "write just {operator}"),
     Mistake(r"", r"\.", "a full stop cannot stand here", "use * to multiply, or _ inside a name"),

@@ -10,6 +10,7 @@ from lark import Lark, Token, Transformer, Tree, UnexpectedInput, UnexpectedToke
 from ihtlike import limits
 from ihtlike.language import syntax
 from ihtlike.language.advice import check_keyword, explain
+from ihtlike.language.blocks import LINES
 from ihtlike.language.directives import DIRECTIVES, DirectiveTree
 from ihtlike.language.numerals import check_numbers
 from ihtlike.language.parser_cache import lalr_parser
@@ -46,15 +47,8 @@ def parse(statement: Statement) -> Node:
 
 
 def _check_keys(statement: Statement, node: Node) -> None:
-    """Keys follow a fluid, or give the point of a derivative.
-
-    Any other = in brackets is a slip, as in `if(x = 1, a, b)` or `sum(q[i], i = 1, N)`."""
-    if not isinstance(node, syntax.Call) or not node.keys:
-        return
-    if node.name.lower() == "derivative":
-        return
-    starts_with_fluid = not node.keys[0] and isinstance(node.children[0], syntax.Text | syntax.Name)
-    if not starts_with_fluid or node.name.lower() in ("if", "sum", "min", "max", "integral"):
+    """In these calls an = is a slip, as in `if(x = 1, a, b)` or `sum(q[i], i = 1, N)`."""
+    if isinstance(node, syntax.Call) and node.keys and node.name.lower() in ("if", "sum", "min", "max", "integral"):
         value = next(child for key, child in zip(node.keys, node.children, strict=True) if key)
         following = statement.code[value.end :].lstrip()
         raise WorksheetError([explain(statement, len(statement.code) - len(following))])
@@ -83,7 +77,7 @@ def terminal_pattern(name: str) -> str:
 @cache
 def _parser(for_directives: bool) -> Lark:
     # Two parsers, because building the tables is slow and most sheets have no directive.
-    starts = ["directive"] if for_directives else ["equation", "loop", "function", "query"]
+    starts = ["directive"] if for_directives else ["equation", "list_of_values", "function", "query", *LINES]
     grammar = (shipped_folder("grammar") / "iht.lark").read_text(encoding="utf-8")
     if for_directives:
         rules = {_DIRECTIVE_RULE + word: f'"{word}" ({record.grammar})' for word, record in DIRECTIVES.items()}
@@ -120,8 +114,19 @@ class _TreeBuilder(Transformer[Token, Node]):
     def text(self, token: Token) -> Node:
         return syntax.Text(*_extent(token, token), (), token[1:-1])
 
-    def element(self, name: Token, *rest: Any) -> Node:
-        return syntax.Element(*_extent(name, rest[-1]), rest[:-1], str(name))
+    def element(self, *parts: Any) -> Node:
+        indices = tuple(index for part in parts if isinstance(part, Node) for index in part.children)
+        name = "".join(part for part in parts if isinstance(part, Token))
+        return syntax.Element(*_extent(parts[0], parts[-1]), indices, name)
+
+    def indices(self, *parts: Any) -> Node:
+        return Node(*_extent(parts[0], parts[-1]), parts[:-1])
+
+    def slice(self, first: Node, last: Node) -> Node:
+        return syntax.Slice(*_extent(first, last), (first, last))
+
+    def free(self, token: Token) -> Node:
+        return syntax.Free(*_extent(token, token), ())
 
     def call(self, name: Token, *rest: Any) -> Node:
         arguments = [part if isinstance(part, tuple) else ("", part) for part in rest[1:-1]]
@@ -143,8 +148,20 @@ class _TreeBuilder(Transformer[Token, Node]):
     def power(self, base: Node, exponent: Node) -> Node:
         return syntax.Power(*_extent(base, exponent), (base, exponent))
 
-    def comparison(self, left: Node, operator: Token, right: Node) -> Node:
-        return syntax.Comparison(*_extent(left, right), (left, right), str(operator))
+    def comparison(self, *parts: Any) -> Node:
+        extent, operators = _extent(parts[0], parts[-1]), tuple(map(str, parts[1::2]))
+        if len(operators) == 1:
+            return syntax.Comparison(*extent, parts[::2], operators[0])
+        return syntax.Comparisons(*extent, parts[::2], operators)
+
+    def either(self, *parts: Node) -> Node:
+        return syntax.Logic(*_extent(parts[0], parts[-1]), parts, "or")
+
+    def both(self, *parts: Node) -> Node:
+        return syntax.Logic(*_extent(parts[0], parts[-1]), parts, "and")
+
+    def opposite(self, word: Token, condition: Node) -> Node:
+        return syntax.Logic(*_extent(word, condition), (condition,), "not")
 
     def range(self, name: Token, first: Node, last: Node) -> Node:
         return syntax.Range(*_extent(name, last), (first, last), str(name))
@@ -152,11 +169,27 @@ class _TreeBuilder(Transformer[Token, Node]):
     def equation(self, left: Node, right: Node) -> Node:
         return syntax.Equation(*_extent(left, right), (left, right))
 
+    list_of_values = equation
+
     def query(self, expression: Node) -> Node:
         return expression
 
-    def loop(self, *ranges: Node) -> Node:
-        return syntax.Loop(*_extent(ranges[0], ranges[-1]), ranges)
+    def loop(self, *parts: Node | None) -> Node:
+        clauses = tuple(part for part in parts if part)
+        return syntax.Loop(*_extent(clauses[0], clauses[-1]), clauses)
+
+    def where(self, condition: Node) -> Node:
+        return syntax.Where(*_extent(condition, condition), (condition,))
+
+    def if_block(self, condition: Node) -> Node:
+        return self.loop(self.where(condition))
+
+    elseif = if_block
+
+    def component(self, name: Token) -> Node:
+        return syntax.Heading(*_extent(name, name), (), str(name))
+
+    case = component
 
     def parameters(self, *names: Token) -> tuple[str, ...]:
         return tuple(map(str, names))
@@ -198,8 +231,10 @@ class _TreeBuilder(Transformer[Token, Node]):
     def listed(self, *values: Node) -> Node:
         return syntax.Listed(*_extent(values[0], values[-1]), values)
 
-    def interval(self, target: syntax.Target, low: Node, high: Node) -> Node:
-        return syntax.Interval(*_extent(target, high), (target, low, high), target, low, high)
+    def interval(self, target: syntax.Target, low: Node, high: Node, spacing: dict[str, Node] | None) -> Node:
+        step = spacing["step"] if spacing else None
+        children = (target, low, high, *([step] if step else []))
+        return syntax.Interval(*_extent(target, children[-1]), children, target, low, high, step)
 
     def __default__(self, rule: str, children: list[Any], meta: Any) -> Any:
         """A directive's rule fills the fields of its record."""

@@ -1,22 +1,20 @@
 """Lines to statements, by the wrapping rule."""
 
 import re
+from bisect import insort
 from dataclasses import dataclass, field
-from typing import Literal
 
 from ihtlike import limits
-from ihtlike.language import prose
+from ihtlike.language import blocks, prose
 from ihtlike.language.comments import MOST_MESSAGES, uncommented
 from ihtlike.language.directives import DIRECTIVES
 from ihtlike.language.source import Source
 from ihtlike.language.typography import RAISED, plain, typed_offset
 from ihtlike.messages import Message, Span, error, fail, warning
 
-Kind = Literal["equation", "function", "loop", "end", "directive", "query"]
-
-_LOOP = re.compile(r"for\s+[^\W\d][\w'\u0300-\u036f]*\s*=")
+_LIST = re.compile(r"\s*[^\W\d][^=(]*?\[[^\]=]*\.\.[^\]=]*\][\w'.]*\s*=")
 _FUNCTION = re.compile(r"function\s+[^\W\d][\w'\u0300-\u036f]*\s*\(")
-_BRACKET_OR_EQUALS = re.compile(r'"[^"]*"|[()\[\]]|(?<![<>])=')
+_BRACKET_OR_EQUALS = re.compile(r'"[^"]*"|[()\[\]]|[=!<>]?=')
 _LONE_NUMBER = re.compile(r"[-+]?\s*(?:\d++\.?\d*+|\.\d++)(?:[eE][-+]?\d++)?")
 _PAGE_NUMBER = re.compile(r"-\s*\d++\s*-")
 _NEGATED_TERM = re.compile(r"\s*-.*?(?:[^\W\d]|\()")
@@ -27,10 +25,13 @@ _TRAILING = "+-*/^,=<>"
 
 @dataclass(slots=True, eq=False)
 class Statement:
-    """`typed` is the text as it stands from column 0 of `line`, with its comments blanked. `code` is its plain form."""
+    """`typed` is the text as it stands from column 0 of `line`, with its comments blanked. `code` is its plain form.
+
+    `kind` is the rule of the grammar that reads it, or else `end` or `else`.
+    """
 
     source: Source
-    kind: Kind
+    kind: str
     line: int
     typed: str
     code: str
@@ -52,7 +53,7 @@ class Statement:
 
 
 def split_statements(source: Source, messages: list[Message]) -> list[Statement]:
-    """The statements in order, and then the directives. Problems are added to `messages`."""
+    """The statements in the order of their lines. Problems are added to `messages`."""
     joiner = _Joiner(messages)
     directives = []
     for number, typed, comment in uncommented(source, messages):
@@ -65,7 +66,10 @@ def split_statements(source: Source, messages: list[Message]) -> list[Statement]
             joiner.add(Statement(source, "equation", number, typed, code, comment))
             if joiner.error_count >= MOST_MESSAGES:
                 break
-    return joiner.finish() + directives
+    statements = joiner.finish()
+    for directive in directives:
+        insort(statements, directive, key=lambda statement: statement.line)
+    return statements
 
 
 def drop_semicolon(statement: Statement) -> None:
@@ -82,14 +86,15 @@ def _fail_too_long(source: Source, line: int) -> None:
 def _scan(code: str, depth: int) -> tuple[int, int, int]:
     """The bracket depth after this code, and how many `=` it has outside brackets and inside them."""
     head, equals, tail = code.partition("=")
-    if depth == 0 and '"' not in code and "=" not in tail and not head.endswith(("<", ">")):
+    if depth == 0 and '"' not in code and "=" not in tail and not head.endswith(("<", ">", "!")):
         # Counting is many times faster than the scan below, and settles nearly every line.
         before, after = (part.count("(") + part.count("[") - part.count(")") - part.count("]") for part in (head, tail))
         if before == 0:
             return max(after, 0), len(equals), 0
     outside = inside = 0
     for token in _BRACKET_OR_EQUALS.findall(code):
-        if token == "=":
+        # Outside brackets `a == b` is a slip for an equation.
+        if token == "=" or (token == "==" and not depth):
             outside, inside = outside + (depth == 0), inside + (depth > 0)
         elif len(token) == 1:
             depth = depth + 1 if token in "([" else max(depth - 1, 0)
@@ -112,15 +117,18 @@ class _Joiner:
     # Lines with no `=` that are titles, unless all their words prove to be the sheet's own names.
     possible_titles: set[Statement] = field(default_factory=set)
 
+    block_lines: list[Statement] = field(default_factory=list)
+
     def add(self, line: Statement) -> None:
         text = line.code.strip()
         if is_terminated := text[-1] == ";":
             drop_semicolon(line)
             text = line.code.strip()
-        if text == "end" or _LOOP.match(text):
+        if kind := blocks.kind_of(text, is_continued=bool(self.lines and (self.depth or self.is_trailing))):
             self._close()
-            line.kind = "end" if text == "end" else "loop"
+            line.kind = kind
             self.statements.append(line)
+            self.block_lines.append(line)
         elif text:
             if self.adopted and self._brings_second_equals(text):
                 self._settle_adopted(line, text)
@@ -130,6 +138,10 @@ class _Joiner:
 
     def finish(self) -> list[Statement]:
         self._close()
+        if titles := self._titles_like_blocks():
+            self.statements = [statement for statement in self.statements if statement not in titles]
+            for title in sorted(titles, key=lambda title: title.line):
+                self._skip(title)
         if not self.possible_titles:
             return self.statements
         names = prose.words_in(other.code for other in self.statements if other not in self.possible_titles)
@@ -141,11 +153,24 @@ class _Joiner:
                 kept.append(statement)
         return kept
 
+    def _titles_like_blocks(self) -> set[Statement]:
+        """A line such as `case study` is a title where no `end` is to spare, and nothing uses its name."""
+        words = {line for line in self.block_lines if blocks.may_be_title(line.kind, line.code)}
+        kinds = [line.kind for line in self.block_lines if line not in words]
+        ends = kinds.count("end")
+        if ends > sum(kind in blocks.OPENINGS for kind in kinds):
+            return set()
+        if "if_block" in kinds:
+            words = {line for line in words if line.kind != "else"}
+        return {line for line in words if not blocks.is_used(line.code, (other.code for other in self.statements))}
+
     def _skip(self, words: Statement) -> None:
         if len(self.messages) < MOST_MESSAGES:
             advice = "start it with // to make it a comment"
             if words.code.split(maxsplit=1)[0] in DIRECTIVES:
                 advice += ", or with //@ if it is a directive"
+            elif words.kind in blocks.OPENINGS:
+                advice += ", or close it with `end` if it starts a block"
             self.messages.append(warning("prose", "skipped a line of plain words", words.span(), help=advice))
 
     def _awaits(self, text: str) -> bool:
@@ -234,7 +259,9 @@ class _Joiner:
 
     def _close(self) -> None:
         if self.lines:
-            self.statements.append(_joined(self.lines))
+            self.statements.append(statement := _joined(self.lines))
+            if ".." in statement.code and statement.kind == "equation" and _LIST.match(statement.code):
+                statement.kind = "list_of_values"
             if not self.has_equals and len(self.lines) == 1 and self.lines[0].kind == "equation":
                 self.possible_titles.add(self.lines[0])
         self.lines, self.depth, self.has_equals, self.adopted = [], 0, False, []

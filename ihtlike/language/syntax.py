@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 if TYPE_CHECKING:
     # It needs numpy, which `ihtlike --help` does not load.
@@ -49,9 +49,19 @@ class Text(Node):
 
 @dataclass(slots=True, eq=False)
 class Element(Node):
-    """`name[children]`"""
+    """`name[children]`. In `cell[3].T[2]` the name is `cell.T`, and the children are both indices."""
 
     name: str
+
+
+@dataclass(slots=True, eq=False)
+class Slice(Node):
+    """`first .. last` in place of an index."""
+
+
+@dataclass(slots=True, eq=False)
+class Free(Node):
+    """`?` in place of a value."""
 
 
 @dataclass(slots=True, eq=False)
@@ -90,6 +100,20 @@ class Comparison(Node):
 
 
 @dataclass(slots=True, eq=False)
+class Comparisons(Node):
+    """Several in a row, as in `1 < x < 3`."""
+
+    operators: tuple[str, ...]
+
+
+@dataclass(slots=True, eq=False)
+class Logic(Node):
+    """`and` or `or` between its children, or `not` before its one child."""
+
+    operator: Literal["and", "or", "not"]
+
+
+@dataclass(slots=True, eq=False)
 class Range(Node):
     """`name = first .. last`"""
 
@@ -103,7 +127,21 @@ class Equation(Node):
 
 @dataclass(slots=True, eq=False)
 class Loop(Node):
-    """The ranges of a `for` line."""
+    """The ranges of a `for` line, and then its `Where` if it has one. A branch of `if` is a loop with no range."""
+
+
+@dataclass(slots=True, eq=False)
+class Where(Node):
+    """A condition that chooses equations. In the later branches of an `if` it must not hold."""
+
+    holds: bool = True
+
+
+@dataclass(slots=True, eq=False)
+class Heading(Node):
+    """The line that opens a block with a name, such as `component wall`."""
+
+    name: str
 
 
 @dataclass(slots=True, eq=False)
@@ -140,11 +178,12 @@ class Listed(Node):
 
 @dataclass(slots=True, eq=False)
 class Interval(Node):
-    """`target = low .. high`"""
+    """`target = low .. high`, perhaps with a `step`."""
 
     target: Target
     low: Node
     high: Node
+    step: Node | None = None
 
 
 @dataclass(slots=True, eq=False)

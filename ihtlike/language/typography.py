@@ -16,6 +16,7 @@ _SIGNS = {
     **dict.fromkeys("“”„", '"'),
     **dict.fromkeys("″ʺ", "''"),
     **dict.fromkeys("≤⩽", "<="),
+    "≠": "!=",
     **dict.fromkeys("≥⩾", ">="),
     "‴": "'''",
     "ˆ": "^",

@@ -3,42 +3,43 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from itertools import islice
 
 import numpy as np
 
 from ihtlike import limits, progress
 from ihtlike.arrays import Ints, collapse
-from ihtlike.language.forms import MOST_ERRORS, Form
-from ihtlike.language.inputs import is_input
-from ihtlike.language.sheet import Sheet
+from ihtlike.language.forms import MOST_ERRORS
 from ihtlike.library.operation import ADD, NEGATE, SUBTRACT
 from ihtlike.messages import Message, Span, WorksheetError, counted, error, fail
-from ihtlike.model.calls import fail_called_variable
 from ihtlike.model.cells import Reference, Registry, Variables
 from ihtlike.model.early import EarlyValues
 from ihtlike.model.lowering import Lowering
-from ihtlike.model.model import EquationRun, Inputs, Model, Origin, TermGroup
+from ihtlike.model.model import EquationRun, Inputs, Model, TermGroup, TermSource
 from ihtlike.model.scope import Scope
-from ihtlike.model.tape import Applied, ArrayElement, Constant, Picked, Place, Scalar, Total, Value, arguments_first
+from ihtlike.model.tape import Applied, ArrayElement, Constant, Picked, Scalar, Total, Value, arguments_first
 from ihtlike.symbolic.shape import Shape, shape_of
+from ihtlike.system.equations import EquationSet
+from ihtlike.system.origins import Origin
+from ihtlike.system.system import System
 
 _SIGNS = {ADD: (1, 1), SUBTRACT: (1, -1), NEGATE: (-1,)}
 
 
 @np.errstate(all="ignore")
-def build_model(sheet: Sheet, given: Mapping[str, float]) -> Model:
-    """`given` matters only to loop limits and indices. Inputs are changed later, in the cells."""
-    builder = _Builder(EarlyValues(sheet, given))
+def build_model(system: System, given: Mapping[str, float]) -> Model:
+    """`given` matters only to loop limits, indices and conditions. Inputs are changed later, in the cells."""
+    builder = _Builder(EarlyValues(system, given))
     errors: dict[Message, None] = {}
-    for done, form in enumerate(sheet.equations):
-        progress.report("building the equations", done / len(sheet.equations))
+    for done, equations in enumerate(system.equations):
+        progress.report("building the equations", done / len(system.equations))
         try:
-            builder.add(form)
+            builder.add(equations)
         except WorksheetError as problem:
             errors |= dict.fromkeys(problem.messages)
         except RecursionError:
             text = "the functions and definitions that this uses nest too deeply"
-            errors[error("limit", text, form.statements[0].span())] = None
+            errors[error("limit", text, equations.origin.statement().span())] = None
         if len(errors) >= MOST_ERRORS or any(message.code == "limit" for message in errors):
             break
     if errors:
@@ -55,7 +56,7 @@ class _Piece:
     sign: int
     side: int
     slots: list[tuple[Reference, Scope]]
-    places: tuple[Place, ...]
+    places: tuple[Origin, ...]
 
 
 @dataclass
@@ -66,21 +67,25 @@ class _Builder:
     inputs: list[tuple[Reference, Reference, EquationRun, Scope]] = field(default_factory=list)
     references: dict[Value, Reference] = field(default_factory=dict)
     arrays: dict[str, ArrayElement] = field(default_factory=dict)
+    rates: list[tuple[Value, Value, Origin]] = field(default_factory=list)
+    at_ends: list[Value] = field(default_factory=list)
     equation_count: int = 0
     term_count: int = 0
 
     def __post_init__(self) -> None:
-        self.registry = Registry(self.early.names)
+        self.registry = Registry(list(self.early.system.names))
 
-    def add(self, form: Form) -> None:
-        lowering = Lowering(form, self.early)
-        scope = lowering.context.scope
-        left, right = (lowering.lower(side, lowering.context) for side in form.tree.children)
-        if not scope.size:
+    def add(self, equations: EquationSet) -> None:
+        lowering = Lowering(equations.origin, self.early)
+        frame = lowering.frame(equations.clauses)
+        if not (scope := frame.scope).size:
             return
+        left, right = (lowering.lower(side, frame) for side in (equations.left, equations.right))
+        self.rates += lowering.rates
+        self.at_ends += lowering.at_ends
         self.references.clear()
-        run = self._run(form, scope, is_hidden=False)
-        constant = self._input_value(left, right, scope) if is_input(form.tree, self.early.sheet.functions) else None
+        run = self._run(equations, scope, is_hidden=False)
+        constant = self._input_value(left, right, scope) if equations.is_input else None
         if constant is not None:
             right = constant
             self.references[right] = self.registry.constants(constant.values)
@@ -91,18 +96,18 @@ class _Builder:
     def finish(self) -> Model:
         # A state is a variable even where nothing but Der() mentions it, and so is time.
         over: dict[str, Span] = {}
-        for state, time, place in self.early.derivatives:
+        for state, time, place in self.rates:
+            assert isinstance(time, Scalar)
             if state.scope.size:
-                for row, name in enumerate(
-                    [time.name] if time.name_ids is None else self.early.names_of(time.name_ids)
-                ):
+                ids = time.name_ids
+                for row, name in enumerate([time.name] if ids is None else [self.registry.names[at] for at in ids]):
                     over[name] = over.get(name) or place.span(row)
                 self._variable(state)
                 self._variable(time)
-        for state in self.early.at_ends:
+        for state in self.at_ends:
             self._variable(state)
         try:
-            variables, cells = self.registry.close()
+            variables, cells = self.registry.close(self.early.system.element_template)
         except OverflowError as problem:
             fail("limit", f"the indices of {problem} lie too far apart", self.arrays[str(problem)].place.span())
         self._check_names(variables)
@@ -115,7 +120,7 @@ class _Builder:
         inputs = Inputs(*map(np.concatenate, columns))
         structural = frozenset(self.early.consulted)
         return Model(
-            self.early.sheet,
+            self.early.system,
             variables,
             cells,
             groups,
@@ -124,11 +129,12 @@ class _Builder:
             inputs,
             structural,
             over,
-            tuple(self.early.remarks.values()),
+            (*self.early.system.messages, *self.early.remarks.values()),
+            self.early.kept,
         )
 
     def _input_value(self, left: Value, right: Value, scope: Scope) -> Constant | None:
-        """An input's value, or None if it must stay an equation, as with a sum, or a `pi` that the sheet sets."""
+        """An input's value, or None if it must stay an equation, as with a sum."""
         if not isinstance(left, Scalar | ArrayElement):
             return None
         for value in arguments_first(right):
@@ -148,12 +154,12 @@ class _Builder:
                 return True
         return False
 
-    def _run(self, form: Form, scope: Scope, *, is_hidden: bool) -> EquationRun:
-        self.runs.append(EquationRun(self.equation_count, form, scope, is_hidden))
+    def _run(self, equations: EquationSet, scope: Scope, *, is_hidden: bool) -> EquationRun:
+        self.runs.append(EquationRun(self.equation_count, equations, scope, is_hidden))
         self.equation_count += scope.size
         if self.equation_count > limits.EQUATIONS:
             text = f"the sheet has more than {limits.EQUATIONS:,} equations, which is the limit"
-            fail("limit", text, form.statements[0].span())
+            fail("limit", text, equations.origin.statement().span())
         return self.runs[-1]
 
     def _add_terms(self, run: EquationRun, value: Value, sign: int, side: int) -> None:
@@ -179,7 +185,7 @@ class _Builder:
             return self.references[leaf]
         if isinstance(leaf, Total):
             reference = self.references[leaf] = self.registry.hidden(leaf.scope.size)
-            hidden = self._run(run.form, leaf.scope, is_hidden=True)
+            hidden = self._run(run.equations, leaf.scope, is_hidden=True)
             self._add_piece(hidden, leaf, leaf.scope, 1, 0)
             self._add_terms(hidden, leaf, -1, 1)
         elif isinstance(leaf, Picked):
@@ -190,14 +196,14 @@ class _Builder:
                 self.registry.constant(float(leaf.values[0])) if is_single else self.registry.constants(leaf.values)
             )
         else:
-            assert isinstance(leaf, Scalar | ArrayElement)
             reference = self._variable(leaf)
         self.references[leaf] = reference
         return reference
 
-    def _variable(self, leaf: Scalar | ArrayElement) -> Reference:
+    def _variable(self, leaf: Value) -> Reference:
         if isinstance(leaf, Scalar):
             return self.registry.scalar(leaf.name) if leaf.name_ids is None else self.registry.scalars(leaf.name_ids)
+        assert isinstance(leaf, ArrayElement)
         first = self.arrays.setdefault(leaf.name, leaf)
         if len(first.indices) != len(leaf.indices):
             text = f"{leaf.name} has {counted(len(leaf.indices), 'dimension')} here, and {len(first.indices)} elsewhere"
@@ -205,14 +211,11 @@ class _Builder:
         return self.registry.elements(leaf.name, leaf.indices, leaf.is_live)
 
     def _check_names(self, variables: Variables) -> None:
-        for name, place in self.early.called.items():
-            if variables.cell(name) is not None or name in variables.arrays:
-                fail_called_variable(name, place.span())
         for name, element in self.arrays.items():
             if variables.cell(name) is not None:
                 text = f"{name} is an array here, and a single variable elsewhere"
-                alone = self.early.written_as_variable(name, arrays_too=False)
-                spans = [element.place.span(), *([alone] if alone else [])]
+                alone = (origin.span(row) for origin, row in self.early.system.symbol(name).uses if origin.is_name)
+                spans = [element.place.span(), *islice(alone, 1)]
                 advice = f"add the missing index, or rename one of them; to multiply, write {name}*(...)"
                 fail("array", text, *spans, help=advice, names=[name])
 
@@ -248,7 +251,7 @@ def _group(shape: Shape, pieces: list[_Piece]) -> TermGroup:
     ]
     firsts = np.cumsum([0, *sizes]).tolist()
     origins = [
-        Origin(first, piece.scope, piece.side, piece.places) for first, piece in zip(firsts, pieces, strict=False)
+        TermSource(first, piece.scope, piece.side, piece.places) for first, piece in zip(firsts, pieces, strict=False)
     ]
     signs = np.repeat(np.array([piece.sign for piece in pieces], dtype=np.int8), sizes)
     return TermGroup(shape, np.broadcast_to(equations, len(signs)), signs, columns, origins)

@@ -1,50 +1,36 @@
 """Lowers `integral(f, x = a .. b)` and `derivative(f, x = a)`."""
 
-from dataclasses import replace
 from functools import reduce
 
 import numpy as np
 
-from ihtlike.language import syntax
 from ihtlike.library.operation import ADD, MULTIPLY, POWER, SELECTIONS, Operation
-from ihtlike.messages import fail
-from ihtlike.model.context import Context, Lowerer
-from ihtlike.model.tape import Applied, Constant, Place, Value, arguments_first
+from ihtlike.model.frames import Frame, Lowerer
+from ihtlike.model.tape import Applied, Constant, Value, arguments_first
 from ihtlike.symbolic.integrals import integral_of
 from ihtlike.symbolic.shape import shape_of
 from ihtlike.symbolic.slopes import ONE_LESS, slope_of
+from ihtlike.system.expressions import Derivative, Integral, Range
 
 _SAME = Operation("same", 1, lambda value: value, "a", code="{0}")
 # Passes its first argument on, and keeps the second among the steps, so that the ranges in that are judged.
 _BESIDE = Operation("beside", 2, lambda value, _: value, "a", code="{0}")
 
 
-def integral(lowering: Lowerer, call: syntax.Call, context: Context) -> Value:
-    place, (body, *extents) = context.place(call), call.children or (call,)
-    if not extents or not all(isinstance(extent, syntax.Range) for extent in extents):
-        fail(
-            "call", "integral() takes an expression and a range", place.span(), help="write integral(h(x), x = 0 .. L)"
-        )
-    extent = extents[0]
-    assert isinstance(extent, syntax.Range)
-    if len(extents) > 1:
-        # As in a sum, the first range is the outermost.
-        body = replace(call, children=(body, *extents[1:]))
+def integral(lowering: Lowerer, call: Integral, frame: Frame) -> Value:
+    place, (body, extent) = call.origin, call.children
+    assert isinstance(extent, Range)
 
     def at(position: Value) -> Value:
-        return lowering.lower(
-            body, replace(context, bound={**context.bound, extent.name: position}, writes_out_sums=True)
-        )
+        return lowering.lower(body, frame.inside({extent.index: position}, writes_out_sums=True))
 
-    ends = [lowering.lower_or_infinity(end, context) for end in extent.children]
+    ends = [lowering.lower(end, frame) for end in extent.children]
     infinities = [_infinity_in(end) for end in ends]
-    variable = Value(context.place(extent), context.scope)
+    variable = Value(extent.origin, frame.scope)
     integrand = at(variable)
     inside = _depending_on(variable, integrand)
-    if not inside and integrand is not variable and lowering.early.written_as_variable(extent.name):
-        _fail_independent(extent.name, "integrand", context.place(body))
     if not inside or integrand is variable:
-        integrand = Applied(place, context.scope, _BESIDE, (integrand, variable))
+        integrand = Applied(place, frame.scope, _BESIDE, (integrand, variable))
         inside = [integrand]
     own = {variable, *inside}
     parameters = list(dict.fromkeys(argument for step in inside for argument in step.arguments if argument not in own))
@@ -61,16 +47,12 @@ def integral(lowering: Lowerer, call: syntax.Call, context: Context) -> Value:
     return result
 
 
-def derivative(lowering: Lowerer, call: syntax.Call, context: Context) -> Value:
+def derivative(lowering: Lowerer, call: Derivative, frame: Frame) -> Value:
     """By the chain rule on the expression's own steps, so that the result can be differentiated like any other."""
-    place = context.place(call)
-    if len(call.keys) != 2 or call.keys[0]:
-        advice = "write derivative(T(x), x = 0); for a differential equation, write Der(T, x)"
-        fail("call", "derivative() takes an expression and a point", place.span(), help=advice)
-    name, (body, where) = call.keys[1], call.children
-    point = lowering.lower(where, context)
+    place, (body, where) = call.origin, call.children
+    point = lowering.lower(where, frame)
     variable = Applied(point.place, point.scope, _SAME, (point,))
-    value = lowering.lower(body, replace(context, bound={**context.bound, name: variable}, writes_out_sums=True))
+    value = lowering.lower(body, frame.inside({call.index: variable}, writes_out_sums=True))
     zero = lowering.constant(0.0, place)
     slopes: dict[Value, Value] = {variable: lowering.constant(1.0, place)}
     for step in _depending_on(variable, value):
@@ -84,10 +66,8 @@ def derivative(lowering: Lowerer, call: syntax.Call, context: Context) -> Value:
             if argument in slopes and (factor := _partial(lowering, step, at))
         ]
         slopes[step] = reduce(lambda left, right: lowering.apply(ADD, place, left, right), parts) if parts else zero
-    if value not in slopes:
-        _fail_independent(name, "expression", context.place(body))
     # ln(x) has no slope where it has no value, though 1/x has one.
-    return lowering.apply(ADD, place, slopes[value], lowering.apply(MULTIPLY, place, zero, value))
+    return lowering.apply(ADD, place, slopes.get(value, zero), lowering.apply(MULTIPLY, place, zero, value))
 
 
 def _partial(lowering: Lowerer, step: Applied, argument: int) -> Value | None:
@@ -111,8 +91,3 @@ def _depending_on(variable: Value, root: Value) -> list[Applied]:
 def _infinity_in(end: Value) -> float:
     """Plus or minus infinity, or else 0."""
     return float(end.values[0]) if isinstance(end, Constant) and np.isinf(end.values).all() else 0.0
-
-
-def _fail_independent(name: str, noun: str, place: Place) -> None:
-    advice = f"a variable has just one value; to make it vary with {name}, define it as in `function f({name}) = ...`"
-    fail("call", f"{name} does not occur in this {noun}", place.span(), help=advice, names=[name])

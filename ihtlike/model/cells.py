@@ -1,18 +1,16 @@
 """Numbers every variable and constant. A solution is one vector of these cells, with the variables first."""
 
 import math
-import re
 from bisect import bisect_right
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from fnmatch import fnmatchcase
 from functools import cached_property
 
 import numpy as np
 
 from ihtlike.arrays import Bools, Floats, Ints
-
-_ELEMENT = re.compile(r"([^\[]+)\[(-?[0-9]{1,12}(?:,-?[0-9]{1,12})*)\]")
+from ihtlike.system.names import index_texts, indices_match, is_pattern, matches, split_element, subscript
 
 
 @dataclass(eq=False, slots=True)
@@ -24,13 +22,17 @@ class Reference:
 
 @dataclass(eq=False)
 class ArrayLayout:
-    """An array's elements are the cells from `first` on. `positions` are their flat offsets in its bounding box."""
+    """An array's elements are the cells from `first` on. `positions` are their flat offsets in its bounding box.
+
+    `template` spells an element where its indices do not all come last, as in `cell[%d].q`.
+    """
 
     name: str
     first: int
     lowest: tuple[int, ...]
     shape: tuple[int, ...]
     positions: Ints
+    template: str = ""
 
     @property
     def cells(self) -> Ints:
@@ -42,7 +44,7 @@ class ArrayLayout:
         return rows
 
     def element_names(self, elements: Ints | slice = slice(None)) -> list[str]:
-        template = self.name + "[" + ",".join(["%d"] * len(self.shape)) + "]"
+        template = self.template or self.name + subscript(["%d"] * len(self.shape))
         return [template % row for row in zip(*self.indices(elements).T.tolist(), strict=True)]
 
     def cell(self, indices: tuple[int, ...]) -> int | None:
@@ -52,6 +54,16 @@ class ArrayLayout:
         position = np.ravel_multi_index(offsets, self.shape)
         element = int(np.searchsorted(self.positions, position))
         return self.first + element if element < len(self.positions) and self.positions[element] == position else None
+
+    def cells_of(self, rows: Ints) -> Ints:
+        """The cell for each row of indices, or -1 where there is no such element."""
+        if rows.shape[1] != len(self.shape):
+            return np.full(len(rows), -1)
+        offsets = rows - self.lowest
+        positions = np.ravel_multi_index(tuple(offsets.T), self.shape, mode="clip")
+        elements = np.minimum(np.searchsorted(self.positions, positions), len(self.positions) - 1)
+        exists = ((offsets >= 0) & (offsets < self.shape)).all(axis=1) & (self.positions[elements] == positions)
+        return np.where(exists, self.first + elements, -1)
 
 
 @dataclass(eq=False)
@@ -85,20 +97,19 @@ class Variables:
 
     def cell(self, name: str) -> int | None:
         """The cell of a scalar or of an element such as `T[2,5]`."""
-        if (match := _ELEMENT.fullmatch(name.replace(" ", ""))) and match[1] in self.arrays:
-            return self.arrays[match[1]].cell(tuple(map(int, match[2].split(","))))
-        return self._scalar_cells.get(name)
+        array, indices = split_element(name)
+        return self.arrays[array].cell(indices) if indices and array in self.arrays else self._scalar_cells.get(name)
 
     def matching(self, pattern: str) -> Ints:
         """The cells of a variable, of a whole array, or of a pattern with `*` and `?`."""
-        head, bracket, _ = pattern.partition("[")
         if (cell := self.cell(pattern)) is not None:
             return np.array([cell])
-        literal = pattern.replace(" ", "").replace("[", "[[]")
-        found = [np.array([at for at, name in enumerate(self.scalars) if fnmatchcase(name, literal)], dtype=int)]
+        has_indices = bool(index_texts(pattern))
+        scalars = self.scalars if is_pattern(pattern) and not has_indices else []
+        found = [np.array([at for at, name in enumerate(scalars) if matches(pattern, name)], dtype=int)]
         for name, layout in self.arrays.items():
-            if fnmatchcase(name, head):
-                chosen = [fnmatchcase(element, literal) for element in layout.element_names()] if bracket else ...
+            if matches(pattern, name):
+                chosen = [indices_match(pattern, row) for row in layout.indices().tolist()] if has_indices else ...
                 found.append(layout.cells[chosen])
         return np.concatenate(found)
 
@@ -158,14 +169,14 @@ class Registry:
             self._shared[value] = self.constants(np.array([value]))
         return self._shared[value]
 
-    def close(self) -> tuple[Variables, Floats]:
+    def close(self, template: Callable[[str, int], str]) -> tuple[Variables, Floats]:
         """The variables, and the vector of cells with NaN for each of them."""
         filler = self.constant(1.0)
         scalars = self._number_scalars()
         count, arrays = len(scalars), {}
         for name, uses in sorted(self._elements.items()):
             if layout := _lay_out(name, uses, count):
-                arrays[name] = layout
+                arrays[name], layout.template = layout, template(name, len(layout.shape))
                 count += len(layout.positions)
         visible = count
         variables = Variables(scalars, arrays, visible, _shift(self._hidden, count))

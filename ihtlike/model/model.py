@@ -1,9 +1,10 @@
 """A sheet as numbered variables, and equations that are sums of terms, with the terms grouped by shape."""
 
 from bisect import bisect_right
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Hashable, Iterator, Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -14,18 +15,20 @@ from ihtlike.language.statements import Statement
 from ihtlike.messages import Message, Span
 from ihtlike.model.cells import Variables
 from ihtlike.model.scope import Scope
-from ihtlike.model.tape import Place
 from ihtlike.symbolic.shape import Shape
+from ihtlike.system.equations import EquationSet
+from ihtlike.system.origins import Origin
+from ihtlike.system.system import System
 
 
 @dataclass(eq=False, slots=True)
-class Origin:
+class TermSource:
     """Where the terms of a group from `first` on were written: the side, and a place for each position of the shape."""
 
     first: int
     scope: Scope
     side: int
-    places: tuple[Place, ...]
+    places: tuple[Origin, ...]
 
 
 @dataclass(eq=False)
@@ -36,9 +39,9 @@ class TermGroup:
     equations: Ints
     signs: Ints
     columns: list[Ints]
-    origins: list[Origin]
+    origins: list[TermSource]
 
-    def origin(self, term: int) -> tuple[Origin, int, str]:
+    def origin(self, term: int) -> tuple[TermSource, int, str]:
         """A term's origin, its row in the form, and its loop indices."""
         origin = self.origins[bisect_right(self.origins, term, key=lambda origin: origin.first) - 1]
         return origin, *origin.scope.describe(term - origin.first)
@@ -55,9 +58,13 @@ class EquationRun:
     """The equations from `first` on, one for each instance of a form. Hidden ones define hidden variables."""
 
     first: int
-    form: Form
+    equations: EquationSet
     scope: Scope
     is_hidden: bool
+
+    @property
+    def form(self) -> Form:
+        return self.equations.form
 
 
 @dataclass(eq=False)
@@ -73,7 +80,7 @@ class Inputs:
 class Model:
     """`cells` holds NaN for each variable and then the constants. `structural` names what loop limits depend on."""
 
-    sheet: Sheet
+    system: System
     variables: Variables
     cells: Floats
     groups: list[TermGroup]
@@ -85,6 +92,12 @@ class Model:
     derivatives: dict[str, Span]
     # Notes and warnings from building it, such as on the rows of a table that were passed over.
     messages: tuple[Message, ...] = ()
+    # What the clauses of its equations have worked out and kept, such as a mesh.
+    kept: Mapping[Hashable, Any] = field(default_factory=dict)
+
+    @property
+    def sheet(self) -> Sheet:
+        return self.system.sheet
 
     def run_of(self, equation: int) -> EquationRun:
         return self.runs[bisect_right(self.runs, equation, key=lambda run: run.first) - 1]

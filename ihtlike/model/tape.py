@@ -3,31 +3,17 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
+import numpy as np
+
 from ihtlike.arrays import Bools, Floats, Ints
-from ihtlike.language.forms import Form
-from ihtlike.language.syntax import Node
 from ihtlike.library.operation import Operation
-from ihtlike.messages import Span
 from ihtlike.model.scope import Scope
-
-
-@dataclass(eq=False, slots=True)
-class Place:
-    """Where a value was written. In a form of many lines, `row` says which; a function's body has only the one."""
-
-    form: Form
-    node: Node
-
-    def span(self, row: int = 0, label: str = "") -> Span:
-        return self.form.span(self.node, row if len(self.form.statements) > 1 else 0, label)
-
-    def text(self, row: int = 0) -> str:
-        return self.form.text(self.node, row if len(self.form.statements) > 1 else 0)
+from ihtlike.system.origins import Origin
 
 
 @dataclass(eq=False, slots=True)
 class Value:
-    place: Place
+    place: Origin
     scope: Scope
 
 
@@ -54,6 +40,10 @@ class ArrayElement(Value):
     name: str
     indices: list[Ints]
     is_live: Bools | None
+
+    def index_table(self) -> Ints:
+        """A row of indices for each instance."""
+        return np.stack([np.broadcast_to(column, self.scope.size) for column in self.indices], axis=1)
 
 
 @dataclass(eq=False, slots=True)

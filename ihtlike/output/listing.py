@@ -14,7 +14,6 @@ from ihtlike.language.sheet import Sheet
 from ihtlike.language.source import Source
 from ihtlike.language.statements import Statement, split_statements
 from ihtlike.messages import WorksheetError, counted, number
-from ihtlike.model.early import EarlyValues
 from ihtlike.output.mathml import Typesetter
 from ihtlike.output.results_html import aside, text_html
 
@@ -130,7 +129,7 @@ def _replacement(form: Form, results: Table) -> str:
     if cell is None or not results.is_input(name):
         return ""
     try:
-        written = constant_value(form, form.tree.children[1], EarlyValues(Sheet(form.statements[0].source), {}))
+        written = constant_value(form, form.tree.children[1])
     except WorksheetError:
         return ""
     used = {value for value in results.values[cell].ravel().tolist() if not math.isnan(value)}

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ihtlike.arrays import Ints
-from ihtlike.diagnosis.typos import near_names
 from ihtlike.engine.table import Table
 from ihtlike.language.typography import plain
 from ihtlike.messages import Message, natural_key, warning
 from ihtlike.model.cells import ArrayLayout, Variables
+from ihtlike.system.names import near_names
 
 # The text of `--show`, such as "T*,qfin", or several such texts. Nothing stands for every variable.
 Show = str | Sequence[str] | None

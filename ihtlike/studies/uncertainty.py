@@ -22,8 +22,8 @@ class Uncertainty(Wrapper):
     def solve(self, given: Mapping[str, float]) -> Rows:
         rows = self.inner.solve(given)
         swept = dict(zip(rows.varied, rows.points, strict=False))
-        governing, sheet = self._governing(rows.given), self.study.compiled.sheet
-        stated = {at: at.values_over(at.directive.size, sheet, rows.given, swept) for at in set(governing.values())}
+        governing, system = self._governing(rows.given), self.study.compiled.system
+        stated = {at: at.values_over(at.directive.size, system, rows.given, swept) for at in set(governing.values())}
         sizes = {}
         for name, setting in governing.items():
             scale = rows.values[rows.variables.cell(name)] / 100 if setting.directive.percent else np.ones(len(rows))

@@ -110,8 +110,8 @@ def test_other_built_in_functions(expression, expected):
         ("y = j0(1)", "no function called j0"),
         ("K1 = 2\nT1 = 3\nq = K1(T1 - 1)", "K1*(...)"),
         ('y = sqrt("Air")', "a number is needed"),
-        ("y = sqrt(1 < 2)", "first argument of if()"),
-        ("y = if(1, 2, 3)", "must be a comparison"),
+        ("y = sqrt(1 < 2)", "a comparison is not a number"),
+        ("y = if(1, 2, 3)", "this is no comparison"),
         ("y = atan2(1)", "2 arguments"),
     ],
 )

@@ -8,6 +8,7 @@ from ihtlike.language.sheet import parse_sheet
 from ihtlike.language.source import Source
 from ihtlike.model.building import build_model
 from ihtlike.symbolic.kernels import kernel
+from ihtlike.system.flattening import system_of
 
 
 def written(name, arguments):
@@ -35,7 +36,7 @@ def refusal(text, **options):
 
 def compiled(name, arguments):
     """The solver's own kernel for a call: from the numbers among its arguments to its value and each derivative."""
-    model = build_model(parse_sheet(Source("test", f"0 = 1*({written(name, arguments)})")), {})
+    model = build_model(system_of(parse_sheet(Source("test", f"0 = 1*({written(name, arguments)})"))), {})
     (group,) = (group for group in model.groups if group.shape.steps)
     cells = group.cells(0)
     slots = tuple(cells.index(model.variables.cell(variable)) for variable in numbers(arguments))

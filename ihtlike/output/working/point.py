@@ -9,10 +9,10 @@ from ihtlike.arrays import Floats
 from ihtlike.language import syntax
 from ihtlike.language.forms import Form
 from ihtlike.messages import WorksheetError
-from ihtlike.model.early import EarlyValues, derivative_name
-from ihtlike.model.lowering import Lowering
+from ihtlike.model.early import EarlyValues
 from ihtlike.model.model import Model
 from ihtlike.output.values import format_value
+from ihtlike.system.names import rate_name
 
 
 class Point(Mapping[str, float]):
@@ -20,7 +20,7 @@ class Point(Mapping[str, float]):
 
     def __init__(self, model: Model, cells: Floats) -> None:
         self.model, self.cells = model, cells
-        self._early = EarlyValues(model.sheet, self)
+        self._early = EarlyValues(model.system, self)
 
     def __getitem__(self, name: str) -> float:
         if (cell := self.model.variables.cell(name)) is None:
@@ -37,8 +37,7 @@ class Point(Mapping[str, float]):
     def value(self, form: Form, node: syntax.Node) -> float:
         """NaN if it has none by itself, as where it holds the index of a sum."""
         try:
-            lowering = Lowering(form, self._early)
-            values = self._early.attempt(lowering.lower(node, lowering.context))
+            values = self._early.values(self.model.system.expression(form, node))
         except WorksheetError:
             return math.nan
         return math.nan if values is None else float(values[0])
@@ -47,7 +46,7 @@ class Point(Mapping[str, float]):
         """The name of the variable that a node stands for, or ""."""
         if isinstance(node, syntax.Call) and node.name.lower() == "der" and node.name not in self.model.sheet.functions:
             head, bracket, indices = self.variable_at(form, node.children[0]).partition("[")
-            name = derivative_name(head) + bracket + indices
+            name = rate_name(head) + bracket + indices
         elif isinstance(node, syntax.Element):
             name = f"{node.name}[{','.join(format(self.value(form, index), '.0f') for index in node.children)}]"
         else:

@@ -15,13 +15,13 @@ from ihtlike.language.statements import Statement
 from ihtlike.library.declarations import PURE_NUMBER, find_declaration
 from ihtlike.library.substances import source_of
 from ihtlike.messages import counted, listing, natural_key, number
-from ihtlike.model.early import is_internal
 from ihtlike.output.selection import Show, patterns_in
 from ihtlike.output.values import format_value
 from ihtlike.output.working.ordering import Group, groups_of
 from ihtlike.output.working.point import Point
 from ihtlike.output.working.rearranging import rearranged
 from ihtlike.solver.assembly import BlockProblem, BlockSystem
+from ihtlike.system.names import is_internal
 from ihtlike.units.parser import unit_or_none
 from ihtlike.units.spelling import si_unit
 

@@ -8,8 +8,8 @@ import numpy as np
 from ihtlike.arrays import Floats, Ints
 from ihtlike.engine.rows import UNTRIED, Rows, Worked
 from ihtlike.model.cells import ArrayLayout, Variables
-from ihtlike.model.early import is_internal
 from ihtlike.model.model import Model
+from ihtlike.system.names import is_internal
 
 # One line can give several messages under these codes.
 _OF_A_FIT = ("table", "fit")

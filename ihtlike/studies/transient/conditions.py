@@ -13,9 +13,12 @@ from ihtlike.engine.sensitivity import dependents
 from ihtlike.engine.settings import Setting
 from ihtlike.language import syntax
 from ihtlike.language.directives import Directive, Final, Find, Initial, InitialCondition, Stop
-from ihtlike.language.forms import Form
 from ihtlike.messages import Span, WorksheetError, counted, fail, fail_unfinished, listing
 from ihtlike.studies.transient.dynamics import Dynamics
+from ihtlike.system.equations import EquationSet
+from ihtlike.system.expressions import Expression, Number, Sum, Variable
+from ihtlike.system.names import split_element
+from ihtlike.system.origins import Origin
 
 _MOST_SPANS = 6
 
@@ -25,31 +28,34 @@ class Condition:
     """Two sides that a directive sets equal, or compares."""
 
     setting: Setting[Directive]
-    left: syntax.Node
-    right: syntax.Node
+    left: Expression
+    right: Expression
+    # The element that it is about, where one directive is about many.
+    element: str = ""
 
     def span(self, label: str = "") -> Span:
         return replace(self.setting.span(), label=label)
 
     @property
     def text(self) -> str:
-        return self.setting.form.text(syntax.Node(self.left.start, len(self.setting.form.statements[0].code), ()))
+        statement = self.setting.form.statements[0]
+        return " ".join(statement.code.split()[1:])
 
     def key(self) -> Hashable:
-        return self.setting.form, tuple(
-            getattr(node, "value", None) or getattr(node, "name", 0) for node in self.left.walk()
-        )
+        return self.setting.form, self.element
 
-    def as_equation(self) -> Form:
-        return self._form(self.left, self.right)
+    def as_equation(self) -> EquationSet:
+        return EquationSet(self._origin, self.left, self.right)
 
-    def as_difference(self, name: str) -> Form:
+    def as_difference(self, name: str) -> EquationSet:
         """The equation that gives a new variable the left side less the right."""
-        start, end = self.left.start, self.right.end
-        return self._form(syntax.Name(start, end, (), name), syntax.Chain(start, end, (self.left, self.right), ("-",)))
+        origin = self._origin
+        return EquationSet(origin, Variable(origin, (), name), Sum(origin, (self.left, self.right), (1, -1)))
 
-    def _form(self, left: syntax.Node, right: syntax.Node) -> Form:
-        return Form(syntax.Equation(left.start, right.end, (left, right)), self.setting.form.statements)
+    @property
+    def _origin(self) -> Origin:
+        parts = self.setting.directive.parts
+        return replace(self.left.origin, form=self.setting.form, node=syntax.Node(parts[0].start, parts[-1].end, ()))
 
 
 class Conditions:
@@ -63,9 +69,9 @@ class Conditions:
         settings, variables = study.settings, dynamics.plan.model.variables
         self._study, self._dynamics, self._given = study, dynamics, given
         self.found = study.found
-        self.stops = [Condition(at, *at.directive.condition.children) for at in settings.winning(Stop)]
-        self.final = [Condition(at, *at.directive.condition.children) for at in settings.winning(Final)]
-        self.initial = [Condition(at, *at.directive.condition.children) for at in settings.winning(InitialCondition)]
+        self.stops = [self._stated_by(at) for at in settings.winning(Stop)]
+        self.final = [self._stated_by(at) for at in settings.winning(Final)]
+        self.initial = [self._stated_by(at) for at in settings.winning(InitialCondition)]
         self.stated: list[tuple[Setting[Initial], Ints]] = []
         named = settings.by_precedence(Initial, variables)
         for at, (setting, cells) in enumerate(named):
@@ -99,11 +105,12 @@ class Conditions:
 
     def _is_stated(self, setting: Setting[Initial]) -> bool:
         """Whether its value follows from the inputs, or is a variable that does not depend on the states."""
-        node, plan = setting.directive.value, self._dynamics.plan
-        if isinstance(node, syntax.Name) and len(sources := plan.model.variables.matching(node.name)):
+        node, plan, early = setting.directive.value, self._dynamics.plan, self._study.early(self._given)
+        variables, value = plan.model.variables, early.system.expression(setting.form, node)
+        if type(value) is Variable and not value.children and len(sources := variables.matching(value.name)):
             return not dependents(plan, self._dynamics.states)[sources].any()
         try:
-            setting.value(node, self._study.early(self._given))
+            setting.finite_values(node, early, setting.indices_at(variables, setting.cells(variables)))
         except WorksheetError as problem:
             names = set(problem.messages[0].names) - {"pi"}
             if not names or not all(len(plan.model.variables.matching(name)) for name in names):
@@ -116,13 +123,21 @@ class Conditions:
         variables, (target, value) = self._dynamics.plan.model.variables, setting.directive.parts
         if variables.cell(setting.target) is None:
             cells = np.intersect1d(cells, self._dynamics.states)
-        for cell in cells.tolist():
-            name, _, subscript = variables.name(cell).removesuffix("]").partition("[")
-            indices = tuple(syntax.Number(0, 0, (), float(index)) for index in subscript.split(",") if index)
-            left = (syntax.Element if indices else syntax.Name)(target.start, target.end, indices, name)
-            is_array = isinstance(value, syntax.Name) and value.name in variables.arrays
-            right = syntax.Element(value.start, value.end, indices, getattr(value, "name", "")) if is_array else value
-            yield Condition(setting, left, right)
+        system, columns = self._study.compiled.system, setting.indices_at(variables, cells)
+        origin = system.origin(setting.form, target)
+        for at, cell in enumerate(cells.tolist()):
+            name, numbers = split_element(variables.name(cell))
+            indices = tuple(Number(origin, (), float(number)) for number in numbers)
+            bound = {index: Number(origin, (), float(column[at])) for index, column in columns.items()}
+            right = system.expression(setting.form, value, bound)
+            if type(right) is Variable and len(right.children) < system.ranks.get(right.name, 0):
+                right = replace(right, children=indices)
+            yield Condition(setting, Variable(origin, indices, name), right, variables.name(cell))
+
+    def _stated_by(self, setting: Setting[Stop | Final | InitialCondition]) -> Condition:
+        system, sides = self._study.compiled.system, setting.directive.condition.children
+        left, right = (system.expression(setting.form, side) for side in sides)
+        return Condition(setting, left, right)
 
     def _check_count(self) -> None:
         dynamics = self._dynamics

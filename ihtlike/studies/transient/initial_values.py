@@ -8,13 +8,14 @@ from ihtlike.diagnosis.places import names_of
 from ihtlike.engine.compiled import Built
 from ihtlike.engine.request import Study
 from ihtlike.engine.settings import Setting
-from ihtlike.language import syntax
 from ihtlike.language.directives import BOTH_ENDS, Initial
 from ihtlike.messages import Message, WorksheetError, fail, listing, warning
 from ihtlike.model.early import EarlyValues
 from ihtlike.solver.backtracking import solve
 from ihtlike.studies.transient.conditions import Conditions
 from ihtlike.studies.transient.dynamics import Dynamics
+from ihtlike.system.expressions import Variable
+from ihtlike.system.names import array_of, index_texts, subscript
 
 
 class InitialValues:
@@ -57,16 +58,23 @@ class InitialValues:
         node, plan = setting.directive.value, self.dynamics.plan
         variables = plan.model.variables
         try:
-            return setting.value(node, early)
+            return setting.finite_values(node, early, setting.indices_at(variables, targets))
         except WorksheetError:
-            if not isinstance(node, syntax.Name) or not len(sources := variables.matching(node.name)):
+            source = early.system.expression(setting.form, node)
+            if (
+                not isinstance(source, Variable)
+                or source.children
+                or not len(sources := variables.matching(source.name))
+            ):
                 raise
-        if node.name in variables.arrays:
-            names = [node.name + "".join(variables.name(at).partition("[")[1:]) for at in targets.tolist()]
-            if lacking := [at for at, name in enumerate(names) if name == node.name or variables.cell(name) is None]:
-                text = f"{node.name} is an array, but has no element for {variables.name(targets[lacking[0]])}"
-                fail("initial", text, setting.form.span(node), names=[node.name])
-            sources = np.array([variables.cell(name) for name in names])
+        if source.name in variables.arrays:
+            found = [
+                variables.cell(source.name + subscript(index_texts(variables.name(at)))) for at in targets.tolist()
+            ]
+            if None in found:
+                text = f"{source.name} is an array, but has no element for {variables.name(targets[found.index(None)])}"
+                fail("initial", text, setting.form.span(node), names=[source.name])
+            sources = np.array(found)
         cells, hints = self.study.compiled.built(early.given).cells(early.given), self.study.hints(plan, early)
         cells[self.dynamics.time] = start
         outcome = solve(plan, hints, cells)
@@ -93,7 +101,7 @@ class InitialValues:
     def _fail_missing(self, lacking: Ints) -> None:
         dynamics = self.dynamics
         names = names_of(self.built.model, lacking)
-        example = names[0] if len(lacking) == 1 else names[0].partition("[")[0]
+        example = names[0] if len(lacking) == 1 else array_of(names[0])
         advice = [f"add `//@ initial {example} = ...`", *[BOTH_ENDS] * (len(dynamics.states) > 1)]
         span = dynamics.span(int(np.argmax(dynamics.states == lacking[0])))
         text = f"no initial value is given for {listing(names, len(lacking))}"

@@ -10,10 +10,11 @@ from ihtlike.engine.request import Study
 from ihtlike.engine.sensitivity import Linearisation
 from ihtlike.engine.settings import fail_no_variable
 from ihtlike.messages import Message, fail, fail_unfinished
-from ihtlike.model.early import is_internal
 from ihtlike.studies.transient.conditions import Condition
 from ihtlike.studies.transient.dynamics import FEEDBACK, dynamics_of
 from ihtlike.studies.transient.subsystem import Subsystem
+from ihtlike.system.expressions import variables_in
+from ihtlike.system.names import is_internal
 
 # Searches for a start cost far more than anything else here.
 _MOST_SEARCHES = 12
@@ -81,12 +82,10 @@ class Sampler:
 
 
 def _fail_undetermined(study: Study, given: Mapping[str, float], condition: Condition, undetermined: list[str]) -> None:
-    nodes = (node for side in (condition.left, condition.right) for node in side.walk())
-    named = [(name, node) for node in nodes if (name := getattr(node, "name", ""))]
     variables = study.compiled.built(given).model.variables
-    for name, node in named:
-        if name in undetermined and variables.cell(name) is None:
-            fail_no_variable(name, condition.setting.form.span(node), variables.scalars)
+    for variable in variables_in(condition.left, condition.right):
+        if variable.name in undetermined and variables.cell(variable.name) is None and not is_internal(variable.name):
+            fail_no_variable(variable.name, variable.origin.span(), variables.scalars)
     if any(is_internal(name) and name.startswith(("initial", "final")) for name in undetermined):
         fail("directive", FEEDBACK, condition.span())
     fail_unfinished("directive", "the equations do not determine all that this uses", condition.span())

@@ -5,12 +5,12 @@ import sys
 from pathlib import Path
 
 from ihtlike import limits
-from ihtlike.diagnosis.typos import near_names
 from ihtlike.driver import Compiled, Request, loaded
 from ihtlike.language.source import Source, decode, read_text
 from ihtlike.messages import WorksheetError, fail
 from ihtlike.numerics.minpack import METHODS
 from ihtlike.output.examples import examples
+from ihtlike.system.names import near_names
 
 STANDARD_INPUT = "-"
 

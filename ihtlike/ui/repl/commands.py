@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 
-from ihtlike.diagnosis.typos import near_names
 from ihtlike.language.directives import DIRECTIVES, first_examples
 from ihtlike.messages import counted, fail, printable
 from ihtlike.output.reference import reference_text
@@ -12,6 +11,7 @@ from ihtlike.output.selection import unmatched
 from ihtlike.output.terminal_table import results_text
 from ihtlike.output.working.layout import working_text
 from ihtlike.output.working.steps import steps_of
+from ihtlike.system.names import near_names
 from ihtlike.ui.plotting import print_plots
 from ihtlike.ui.progress_bar import showing_progress
 from ihtlike.ui.repl import storage

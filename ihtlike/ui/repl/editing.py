@@ -3,12 +3,12 @@
 import re
 from dataclasses import replace
 
-from ihtlike.diagnosis.typos import near_names
 from ihtlike.language.sheet import parse_sheet
 from ihtlike.language.source import Source
 from ihtlike.language.typography import plain
 from ihtlike.messages import Message, WorksheetError, exit_status, fail, listing
 from ihtlike.output.selection import patterns_in
+from ihtlike.system.names import near_names
 from ihtlike.ui.repl.entries import NAME, Entry, numbered
 from ihtlike.ui.repl.state import UNDETERMINED, State, solved
 

@@ -7,7 +7,6 @@ from typing import NoReturn
 import numpy as np
 
 from ihtlike.diagnosis.places import names_of
-from ihtlike.diagnosis.typos import near_names
 from ihtlike.engine.table import Table
 from ihtlike.language.forms import Form
 from ihtlike.language.sheet import parse_flag
@@ -16,6 +15,7 @@ from ihtlike.output.colour import Paint
 from ihtlike.output.rows import Column, table_of
 from ihtlike.output.terminal_table import row_lines, study_text
 from ihtlike.output.values import format_value
+from ihtlike.system.names import near_names
 from ihtlike.ui.repl.editing import new_messages
 from ihtlike.ui.repl.entries import NAME, Entry
 from ihtlike.ui.repl.lines import without_comments

@@ -3,12 +3,13 @@
 import re
 import traceback
 
-from ihtlike.diagnosis.typos import likely_meant, near_names
+from ihtlike.diagnosis.typos import likely_meant
 from ihtlike.language.directives import DIRECTIVES
 from ihtlike.language.sheet import parse_sheet
 from ihtlike.language.source import Source
 from ihtlike.language.statements import split_statements
 from ihtlike.messages import Message, WorksheetError, exit_status, fail, printable
+from ihtlike.system.names import near_names
 from ihtlike.ui.console import Console
 from ihtlike.ui.interrupts import interrupts_as_messages
 from ihtlike.ui.progress_bar import showing_progress

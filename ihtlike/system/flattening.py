@@ -1,0 +1,96 @@
+"""A sheet to its system: copies the components and cases, resolves every line, and lets lines replace inputs."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ihtlike.language.forms import MOST_ERRORS
+from ihtlike.language.reading import Body
+from ihtlike.language.sheet import Sheet
+from ihtlike.messages import Message, WorksheetError, error
+from ihtlike.system.call_errors import fail_called_variable
+from ihtlike.system.dotted_names import dotted_name_errors, unused_in_cases
+from ihtlike.system.equations import EquationSet, names_of
+from ihtlike.system.expand.cases import add_cases, case_names, with_cases_tied
+from ihtlike.system.expand.components import Expansion
+from ihtlike.system.expand.defaults import with_inputs_replaced, with_whole_keys
+from ihtlike.system.expand.directives import placed_directives, wanted_directives
+from ihtlike.system.expand.equations import equations_of
+from ihtlike.system.expand.strings import take_strings
+from ihtlike.system.names import own_name
+from ihtlike.system.namespaces import Level, Line, Namespace
+from ihtlike.system.resolving import Resolver
+from ihtlike.system.system import System
+
+
+def system_of(sheet: Sheet) -> System:
+    """Raises WorksheetError if a name or a call is wrong."""
+    try:
+        return _flattened(sheet)
+    except WorksheetError as problem:
+        raise WorksheetError([*problem.messages, *sheet.messages]) from None
+
+
+def _flattened(sheet: Sheet) -> System:
+    root, expansion = Namespace("", (sheet,), cases=case_names(sheet)), Expansion(sheet)
+    expansion.add(sheet, root, Level.SHEET)
+    expansion.add(Body(sheet.settings), root, Level.OUTSIDE)
+    cases = add_cases(expansion, root)
+    resolver = Resolver(sheet, root)
+    resolver.texts, strings, lines = take_strings(expansion.equations)
+    written = _resolved(lines, resolver)
+    equations, freed = with_inputs_replaced(written, resolver)
+    if expansion.uses:
+        equations = with_whole_keys(equations, System(sheet, equations, [], resolver).ranks)
+    if cases:
+        equations = with_cases_tied(equations, cases, expansion.directives, resolver)
+    owners = expansion.uses | {case.path: case for case in cases}
+    _fail_on(dotted_name_errors(written, equations, strings, owners, resolver))
+    directives = placed_directives(expansion.directives)
+    system = System(sheet, equations, list(directives), resolver, (), expansion.uses, freed)
+    _check_called(system)
+    if not cases:
+        return system
+    messages = tuple(unused_in_cases(equations, resolver.names))
+    names = tuple(case.path for case in cases)
+    return replace(system, directives=wanted_directives(directives, system.symbols), cases=names, messages=messages)
+
+
+def _resolved(lines: list[Line], resolver: Resolver) -> list[EquationSet]:
+    equations: list[EquationSet] = []
+    _fail_on(_errors_of(lines, resolver, equations))
+    return equations
+
+
+def _errors_of(lines: list[Line], resolver: Resolver, equations: list[EquationSet]) -> Iterator[Message]:
+    for line in lines:
+        try:
+            equations += equations_of(line, resolver)
+        except WorksheetError as problem:
+            yield from problem.messages
+        except RecursionError:
+            yield error(
+                "limit", "the functions and definitions that this uses nest too deeply", line.statements[0].span()
+            )
+
+
+def _fail_on(messages: Iterable[Message]) -> None:
+    """Every copy of a wrong line has the same fault, which is reported once."""
+    errors: dict[object, Message] = {}
+    for message in messages:
+        errors.setdefault((message.code, message.spans[:1]), message)
+        if len(errors) >= MOST_ERRORS or message.code == "limit":
+            break
+    if errors:
+        raise WorksheetError(sorted(errors.values(), key=lambda message: message.line or 0))
+
+
+def _check_called(system: System) -> None:
+    """`k(x)` is a slip for `k*(x)` if k is a variable too."""
+    called = system.resolver.called
+    is_called = np.array([name in called for name in system.names] if called else [], dtype=bool)
+    for variable in (variable for each in system.equations for variable in each.variables if called):
+        if variable.name in called or (variable.name_ids is not None and is_called[variable.name_ids].any()):
+            name = next(name for name in names_of(variable, system.names) if name in called)
+            fail_called_variable(own_name(name), called[name].span())

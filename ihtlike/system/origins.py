@@ -1,0 +1,62 @@
+"""Where an expression was written, and the uses and the case that it was expanded through."""
+
+from dataclasses import dataclass
+
+from ihtlike.language import syntax
+from ihtlike.language.forms import Form
+from ihtlike.language.statements import Statement
+from ihtlike.messages import Span
+from ihtlike.system.namespaces import Namespace
+
+
+@dataclass(eq=False, slots=True)
+class Origin:
+    """In a form of many lines, `row` says which. A function's body has only the one."""
+
+    form: Form
+    node: syntax.Node
+    namespace: Namespace
+
+    def span(self, row: int = 0, label: str = "") -> Span:
+        return self.form.span(self.node, self._row(row), label)
+
+    def spans(self, row: int = 0, label: str = "") -> list[Span]:
+        """Its own, and then that of each use and case around it."""
+        return [self.span(row, label), *self.use_spans()]
+
+    def use_spans(self) -> list[Span]:
+        spans, namespace = [], self.namespace
+        while use := namespace.use:
+            spans.append(use.statements[0].span(label=f"in {namespace.path}"))
+            namespace = use.namespace
+        return spans
+
+    def text(self, row: int = 0) -> str:
+        return self.form.text(self.node, self._row(row))
+
+    def statement(self, row: int = 0) -> Statement:
+        return self.form.statements[self._row(row)]
+
+    def key(self, row: int = 0) -> tuple[Statement, int]:
+        """The same in every copy of the line, and in every variation of the sheet."""
+        return self.statement(row), self.form.extent(self.node.start, self.node.end, self._row(row))[0]
+
+    @property
+    def is_name(self) -> bool:
+        """Whether it is a name written with no index."""
+        return isinstance(self.node, syntax.Name)
+
+    def last_part(self, count: int) -> "Origin":
+        """That of an index or a limit as it is written here, counted from the last."""
+        children = self.node.children
+        return Origin(self.form, children[-count], self.namespace) if 0 < count <= len(children) else self
+
+    def first_parts(self, count: int) -> "Origin":
+        """That of the first operands of a sum or a product."""
+        node = self.node
+        if not isinstance(node, syntax.Chain) or count >= len(node.children):
+            return self
+        return Origin(self.form, syntax.Node(node.start, node.children[count - 1].end, ()), self.namespace)
+
+    def _row(self, row: int) -> int:
+        return row if len(self.form.statements) > 1 else 0
