@@ -125,6 +125,8 @@ def _replacement(form: Form, results: Table) -> str:
     name = form.text(form.tree.children[0]).replace(" ", "")
     if name in results.axes:
         return "varied in this study"
+    if name in results.chosen:
+        return "only a start, since this is to be found"
     cell = results.variables.cell(name)
     if cell is None or not results.is_input(name):
         return ""

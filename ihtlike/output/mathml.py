@@ -5,9 +5,12 @@ from dataclasses import replace
 from html import escape
 
 from ihtlike.language import syntax
+from ihtlike.language.forms import Form
+from ihtlike.language.source import Source
+from ihtlike.language.statements import Statement
 from ihtlike.language.syntax import Node
 from ihtlike.library.mathematics import find_operation
-from ihtlike.messages import printable
+from ihtlike.messages import WorksheetError, printable
 from ihtlike.output.symbols import Symbol, symbols_of
 
 _SIGNS = {"-": "−", "*": "·", "<=": "≤", ">=": "≥"}
@@ -54,6 +57,14 @@ class Typesetter:
         if sum(widths) <= _LINE_WIDTH:
             return _math(head + "".join(pieces))
         return "<wbr>".join(map(_math, filter(None, [head, *pieces])))
+
+    def code(self, code: str, kind: str) -> str:
+        """HTML for a statement of that kind that is not one of the sheet's, such as a formula with its numbers in."""
+        try:
+            tree = Form.of(Statement(Source("", code), kind, 0, code, code)).tree  # type: ignore[arg-type]
+        except WorksheetError:
+            return f"<code>{escape(printable(code))}</code>"
+        return "<b>for</b> " * (kind == "loop") + self.statement(tree, code)
 
     def variable(self, name: str) -> str:
         """HTML for a scalar, an element or a stretch of an array, as a table names it."""

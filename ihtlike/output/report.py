@@ -6,36 +6,43 @@ from pathlib import Path
 
 from ihtlike.engine.table import Table
 from ihtlike.output.charts.chart import Chart
+from ihtlike.output.charts.choice import charts_for_report, charts_of
+from ihtlike.output.charts.labels import label_of
 from ihtlike.output.listing import Listing, title_of
+from ihtlike.output.mathml import Typesetter
+from ihtlike.output.nodal_values import nodal_grid
+from ihtlike.output.noise import without_noise
 from ihtlike.output.results_html import charts_html, messages_html, plots_html, rows_html, study_html, text_html
-from ihtlike.output.rows import table_of
+from ihtlike.output.rows import Row, array_of, table_of
 from ihtlike.output.selection import Show
-from ihtlike.output.working.layout import working_html
-from ihtlike.output.working.steps import steps_of
+from ihtlike.output.working.items import Step
+from ihtlike.output.working.layout import items_html, working_html
+from ihtlike.output.working.steps import working_of
 
 # The page has no scripts and loads nothing, and this has the browser hold it to that.
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
-_REPORT_VALUES, _REPORT_ROWS = 1000, 101
+_REPORT_VALUES, _REPORT_ROWS, _MOST_MESHES = 1000, 101, 4
 _NOTEBOOK_VALUES, _NOTEBOOK_ROWS = 100, 13
 
 
 def report_html(results: Table, show: Show = None, charts: Sequence[Chart] | None = None, byline: str = "") -> str:
     """`charts` stand in for those that the sheet's plots ask for."""
-    listing = Listing(results)
-    symbol = listing.typesetter.variable
-    source, table = results.plan.model.sheet.source, table_of(results, show)
+    results = without_noise(results)
+    listing, working = Listing(results), working_of(results, show)
+    typesetter, source, table = listing.typesetter, results.plan.model.sheet.source, table_of(results, show)
     file = Path(source.name).name
     title = text_html(title_of(source) or ("Worksheet" if file.startswith("<") else Path(file).stem))
     outcome = "solved with" if results.is_solved else '<b class="unsolved">not solved</b> by'
     author = f'<p class="byline">{text_html(byline)}</p>\n' if byline else ""
-    sections = {
-        "Messages": messages_html(results.messages),
+    answer = f'<div class="answer">{items_html(working.answer, typesetter)}</div>' if working.answer else ""
+    opening = [("Answer", answer), ("Messages", messages_html(results.messages))]
+    sections = dict(opening if results.is_solved else reversed(opening)) | {
         "Worksheet": listing.html(),
-        "Inputs": rows_html(table.inputs, _REPORT_VALUES, symbol),
-        "Results": rows_html(table.results, _REPORT_VALUES, symbol),
-        "Plots": plots_html(results) if charts is None else charts_html(charts),
-        "Table": study_html(results, table.columns, _REPORT_ROWS, thins_arrays=not show, symbol=symbol),
-        "Working": working_html(steps_of(results, show), listing.typesetter),
+        "Problem": working_html(working.problem, typesetter),
+        "Results": _results_html(results, table.results, typesetter),
+        "Plots": plots_html(results, charts_for_report) if charts is None else charts_html(charts),
+        "Table": study_html(results, table.columns, _REPORT_ROWS, thins_arrays=not show, symbol=typesetter.variable),
+        "Working": working_html(working.solution, typesetter),
     }
     body = "\n".join(f"<section>\n<h2>{name}</h2>\n{part}\n</section>" for name, part in sections.items() if part)
     return f"""<!DOCTYPE html>
@@ -59,6 +66,16 @@ def report_html(results: Table, show: Show = None, charts: Sequence[Chart] | Non
 """
 
 
+def _results_html(results: Table, rows: list[Row], typesetter: Typesetter) -> str:
+    """After one solve, a mesh in two dimensions is laid out as its nodes are."""
+    listed = {array_of(row.name) for row in rows}
+    arrays = {} if results.is_study else results.variables.arrays
+    meshes = [name for name, layout in arrays.items() if name in listed and len(layout.shape) == 2][:_MOST_MESHES]
+    grids = [Step(label_of(results, name), nodal_grid(results, name)) for name in meshes]
+    others = [row for row in rows if array_of(row.name) not in meshes]
+    return rows_html(others, _REPORT_VALUES, typesetter.variable) + working_html(grids, typesetter)
+
+
 def notebook_html(results: Table) -> str:
     """The inputs are left out unless they are all there is, since the cell above shows them."""
     table = table_of(results)
@@ -66,7 +83,7 @@ def notebook_html(results: Table) -> str:
     parts = (
         messages_html(results.messages),
         rows_html(table.results if has_answers else table.inputs, _NOTEBOOK_VALUES),
-        plots_html(results),
+        plots_html(results, charts_of),
         study_html(results, table.columns, _NOTEBOOK_ROWS),
     )
     return "\n".join(['<div class="ihtlike">', f"<style>{_style('results.css')}</style>", *parts, "</div>"])

@@ -12,7 +12,6 @@ from ihtlike import explanations
 from ihtlike.engine.table import Table
 from ihtlike.messages import Message, WorksheetError, counted, printable, rendered_lines
 from ihtlike.output.charts.chart import Chart, LineChart
-from ihtlike.output.charts.choice import charts_of
 from ihtlike.output.charts.families import spread
 from ihtlike.output.rows import Column, Row, array_of, failure_texts, heading, packed
 
@@ -54,7 +53,7 @@ def _explanation(code: str) -> str:
     return f'<details class="aside"><summary>About <code>{code}</code></summary>{words}</details>'
 
 
-def plots_html(results: Table) -> str:
+def plots_html(results: Table, charts_of: Callable[[Table], list[Chart]]) -> str:
     try:
         return charts_html(charts_of(results))
     except WorksheetError as problem:

@@ -19,8 +19,10 @@ def has_directive(results: Table, *keywords: str) -> bool:
 
 def last_rows(results: Table) -> Ints:
     """The last row of each run."""
-    others = results.values[[results.variables.cell(axis) for axis in results.axes[:-1]]]
-    return np.flatnonzero(np.append((np.diff(others) != 0).any(axis=0), True))
+    is_last = np.arange(results.values.shape[1]) == results.values.shape[1] - 1
+    for axis in results.axes[:-1]:
+        is_last[:-1] |= np.diff(results.values[results.variables.cell(axis)]) != 0
+    return np.flatnonzero(is_last)
 
 
 def at_rows(results: Table, rows: Ints | int, axes: tuple[str, ...] = ()) -> Table:

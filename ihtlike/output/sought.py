@@ -6,6 +6,7 @@ from ihtlike.arrays import Ints
 from ihtlike.engine.table import Table, rms_name
 from ihtlike.output.runs import has_directive, time_of
 from ihtlike.solver.plan import Plan
+from ihtlike.system.names import is_internal
 
 # Ranking a result takes a walk through the whole sheet.
 _MOST_RANKED = 30
@@ -24,7 +25,7 @@ def sought(results: Table) -> list[str]:
     if study and study.fit:
         names += map(rms_name, plan.model.variables.scalars)
     else:
-        names += [name for request in results.plots for name in request.names]
+        names += [name for request in results.plots for name in request.names if name != time]
         names += states_of(results) if time else []
     if not (study and (study.goal or study.fit)):
         ends = symbols_of(plan, _end_results(plan))
@@ -32,11 +33,13 @@ def sought(results: Table) -> list[str]:
         names += [main_array(results) or ""]
     shown = results.variables
     known = [name for name in dict.fromkeys(names) if name in shown.arrays or shown.cell(name) is not None]
-    return [name for name in known if name == time or not (results.is_input(name) or name in results.axes)][:_MOST]
+    settled = {*results.axes, *plan.model.structural} - {time, *results.chosen}
+    return [name for name in known if name not in settled and not results.is_input(name)][:_MOST]
 
 
 def states_of(results: Table) -> list[str]:
-    return [name for name in symbols_of(results.plan, results.plan.supplied) if name not in results.axes]
+    supplied = symbols_of(results.plan, results.plan.supplied)
+    return [name for name in supplied if not (name in results.axes or results.is_input(name) or is_internal(name))]
 
 
 def main_array(results: Table) -> str | None:

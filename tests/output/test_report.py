@@ -64,7 +64,7 @@ def test_the_sheet_keeps_its_order_with_its_comments_as_text():
     report = page(text)
     assert report.has_in_order(
         "A wall", "Steady,\nand plane.", "z=f(θ)", "last by name", "Then a definition", "f(x)=2x", "for", "i=1…2",
-        "inside", "ai=i+z", "between", "θ=3", "guess z = 1", "Inputs", "θ 3", "Results", "a2 8", "z 6",
+        "inside", "ai=i+z", "between", "θ=3", "guess z = 1", "Given", "θ = 3", "Results", "a2 8", "z 6",
     )  # fmt: skip
     assert report.text.count("A wall") == 1
     assert "---" not in report.text
@@ -95,7 +95,7 @@ def test_failures_come_first_and_what_was_found_follows():
 
 
 def test_a_plot_that_makes_no_sense_does_not_lose_the_report():
-    assert page(ROD + "q[8] = 1\nq[9] = 2\n//@ plot q vs x").has_in_order("q9 2", "cannot plot q against x")
+    assert page(ROD + "q[8] = 1\nq[9] = 2\n//@ plot q vs x").has_in_order("q9 = 2", "cannot plot q against x")
 
 
 @pytest.mark.parametrize("render", [report_html, lambda solved: ihtlike.Solution(solved)._repr_html_()])

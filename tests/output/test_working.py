@@ -17,6 +17,11 @@ def lines(statements, show=None, **options):
     return [" ".join(line.split()) for line in solve(statements, **options).steps(show).splitlines()]
 
 
+def has_in_order(working, *wanted):
+    rest = iter(working)
+    return all(any(part in line for line in rest) for part in wanted)
+
+
 def test_an_explicit_step_has_its_formula_its_numbers_and_its_result():
     working = lines(
         "q = h*A*(Ts - Tinf) // heat rate; h = 10 W/m2K; A = 20 cm2; Ts = 80 °C; Tinf = -5 °C; //@ unit q = kW"
@@ -76,7 +81,8 @@ def test_show_keeps_only_what_a_result_depends_on():
 
 
 def test_a_study_is_worked_at_one_row():
-    assert lines("y = 2*x", explore="x = 3, 4")[1].startswith("This is the working at x = 3.")
+    working = lines("y = 2*x", explore="x = 3, 4")
+    assert has_in_order(working, "Method", "At the first row", "x = 3", "= 2*3", "Answer", "3 6", "4 8")
 
 
 def test_what_is_not_solved_says_so():
@@ -99,3 +105,56 @@ def test_the_flag_the_repl_and_the_report(tmp_path):
     page = report.read_text(encoding="utf-8")
     assert all(part in page for part in ("<h2>Working</h2>", "A &lt;student&gt;, 1 May", "&lt;b&gt;"))
     assert re.search(r'<th scope="row"><math[^>]*><mi>η</mi>', page)
+
+
+COOLING = "Der(T, t) = -k*T; k = 0.5; //@ initial T = 8; //@ integrate t = 0 .. 10 step 1;"
+
+
+@pytest.mark.parametrize(
+    ("statements", "wanted"),
+    [
+        (COOLING + "//@ stop T < 4", ["Given", "T = 8", "stops when T < 4", "Find", "t = ?", "Answer", "t = 1.38629"]),
+        (COOLING, ["Find", "T = ?", "from t = 0 to 10", "Answer", "At t = 10:", "T = 0.0539"]),
+        (COOLING + "//@ stop T < 4; //@ explore k = 1, 2", ["Answer", "k t", "1 0.693147", "2 0.346574"]),
+        (
+            "Der(T, x) = g; Der(g, x) = 0; //@ initial T = 1; //@ final T = 5; //@ integrate x = 0 .. 2",
+            ["Given", "T = 1", "At its end", "T = 5", "boundary-value problem", "Answer", "g = 2"],
+        ),
+        (
+            "f = (x - 2)^2 + 3; x = 1; //@ minimize f over x = 0 .. 5",
+            ["Find", "x = ?", "f is made least over x = 0 .. 5", "At the optimum", "Answer", "x = 2", "f = 3"],
+        ),
+        (
+            "q = a + b; a = 1; b = 2; //@ uncertain a = 0.3; //@ uncertain b = 0.4",
+            ["a ± 0.3, b ± 0.4", "The uncertainty of q", "b 0.4 64.0%", "a 0.3 36.0%", "Answer", "q = 3 ± 0.5"],
+        ),
+    ],
+)
+def test_a_study_states_its_problem_its_method_and_its_answer(statements, wanted):
+    assert has_in_order(lines(statements), *wanted)
+
+
+def test_what_a_study_finds_and_what_the_library_gives_are_not_listed_as_given():
+    working = lines('f = (x - k)^2; x = 1; k = k_T("Air", 300); c = 2; //@ minimize f over x = 0 .. c')
+    assert working[: working.index("Find")] == ["Given", "c = 2", ""]
+    assert has_in_order(working, "1. k, from line 3", "Source: CoolProp")
+
+
+def test_what_was_not_found_is_named_with_the_reason():
+    assert "This needs x, which was not found." in failure("x^2 + 1 = 0; y = 2*x").values.steps()
+    assert "too few equations to find x, y" in failure("a = 2; b = 3*a; x + y = b").values.steps()
+
+
+def test_numbers_have_the_digits_that_the_result_needs():
+    assert "= (300.0000001 - 300)/1e-7" in lines("q = (T1 - T2)/L; T1 = 300.0000001; T2 = 300; L = 1e-7")
+
+
+def test_rounding_noise_is_given_as_zero():
+    working = lines("a = 0.1; b = 3*a; miss = b - 0.3; share = 100*miss/b; one = b/a; //@ uncertain a = 0.01")
+    assert not re.search(r"e-1\d", "\n".join(working))
+    assert has_in_order(working, "Answer", "share = 0")
+
+
+def test_steps_that_could_come_in_either_order_go_by_line():
+    working = lines("z = 2*c; b = exp(k); y = b + 1; c = 3*k; a = k^2; k = 1")
+    assert [line[3] for line in working if line[1:2] == "."] == list("bycza")

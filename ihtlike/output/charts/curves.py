@@ -88,7 +88,7 @@ def _between_rows(results: Table, names: Sequence[str], rows: Ints) -> Floats:
     events = events_in(results, rows)
     points = np.array([at_events(results, events, name) for name in names])
     if results.curve is not None:
-        points = np.hstack([points, finite(results.curve[[results.variables.cell(name) for name in names]])])
+        points = np.hstack([points, [finite(results.curve[results.variables.cell(name)]) for name in names]])
     return np.asarray(points[:, ~np.isnan(points).any(axis=0)])
 
 

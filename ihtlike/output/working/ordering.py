@@ -1,13 +1,16 @@
 """The blocks of a plan in solving order, with all those that come from the same lines taken as one."""
 
 from dataclasses import dataclass, field
+from graphlib import TopologicalSorter
 
 import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components
 
 from ihtlike.arrays import Bools, Ints, grouped
 from ihtlike.language.forms import Form
 from ihtlike.language.statements import Statement
-from ihtlike.solver.plan import Plan
+from ihtlike.solver.plan import Plan, Stage
 
 
 @dataclass
@@ -23,12 +26,52 @@ class Group:
         return np.concatenate([stack.ravel() for stack in self.blocks])
 
     @property
+    def place(self) -> tuple[int, int]:
+        return self.lines[0][0].line, int(self.blocks[0].min())
+
+    @property
     def largest(self) -> int:
         return max(int(stack.shape[1]) for stack in self.blocks)
 
 
-def groups_of(plan: Plan, is_wanted: Bools, most: int) -> tuple[list[Group], bool]:
-    """The first of those that give wanted variables, and whether there are more."""
+def groups_of(plan: Plan, is_wanted: Bools, inputs: Ints, most: int) -> tuple[list[Group], bool]:
+    """The first of those that give wanted variables, and whether there are more. These `inputs` are groups too."""
+    own = Stage(plan.equation_of[inputs, None], inputs[:, None], is_linear=True, is_sequence=False, form=0)
+    groups, has_more = _gathered(plan, [own, *plan.stages], is_wanted, most)
+    return _in_reading_order(plan, groups), has_more
+
+
+def _in_reading_order(plan: Plan, groups: list[Group]) -> list[Group]:
+    """Each after those that it needs, and otherwise by line. The plan's own order differs between versions of SciPy."""
+    if not groups:
+        return []
+    equations = [group.equations for group in groups]
+    owners = np.repeat(np.arange(len(groups)), list(map(len, equations)))
+    has = csr_array((np.ones(len(owners)), (owners, np.concatenate(equations))), (len(groups), len(plan.unknown_of)))
+    gives = has[:, np.maximum(plan.equation_of, 0)] * (plan.equation_of >= 0)
+    needs = csr_array(has @ plan.incidence @ gives.T)
+    needs.eliminate_zeros()
+    # The lines of a march need one another's earlier passes, and are shown together.
+    cycles = connected_components(needs, connection="strong")[1].tolist()
+    members: dict[int, list[Group]] = {}
+    for cycle, group in sorted(zip(cycles, groups, strict=True), key=lambda pair: pair[1].place):
+        members.setdefault(cycle, []).append(group)
+    sorter = TopologicalSorter[int](dict.fromkeys(members, ()))
+    for user, used in zip(*needs.nonzero(), strict=True):
+        if cycles[user] != cycles[used]:
+            sorter.add(cycles[user], cycles[used])
+    sorter.prepare()
+    ready: list[int] = []
+    ordered: list[Group] = []
+    while sorter.is_active():
+        ready += sorter.get_ready()
+        ready.remove(first := min(ready, key=lambda cycle: members[cycle][0].place))
+        ordered += members[first]
+        sorter.done(first)
+    return ordered
+
+
+def _gathered(plan: Plan, stages: list[Stage], is_wanted: Bools, most: int) -> tuple[list[Group], bool]:
     model = plan.model
     lines: list[tuple[Statement, tuple[Form, ...]]] = []
     firsts: dict[Form, int] = {}
@@ -42,7 +85,7 @@ def groups_of(plan: Plan, is_wanted: Bools, most: int) -> tuple[list[Group], boo
             root = root.outer
         line_of[run.first : run.first + run.scope.size] = firsts[run.form] + run.scope.lift(np.arange(root.size), root)
     groups: dict[bytes, Group] = {}
-    for stage in plan.stages:
+    for stage in stages:
         # A sum is a block of its own, which no reader knows of.
         is_shown = (is_wanted[stage.unknowns] & (stage.unknowns < model.variables.visible)).any(axis=1)
         stacks = stage.equations[is_shown]

@@ -5,27 +5,34 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from ihtlike.arrays import Floats
+from ihtlike.engine.table import Table
 from ihtlike.language import syntax
 from ihtlike.language.forms import Form
 from ihtlike.messages import WorksheetError
 from ihtlike.model.early import EarlyValues
-from ihtlike.model.model import Model
 from ihtlike.output.values import format_value
 from ihtlike.system.names import rate_name
+
+_DIGITS = (6, 8, 10, 12, 15)
+# A reader who works out a line of numbers gets the result to this share.
+_AGREEMENT = 1e-4
 
 
 class Point(Mapping[str, float]):
     """The variables' values in SI, by name."""
 
-    def __init__(self, model: Model, cells: Floats) -> None:
-        self.model, self.cells = model, cells
-        self._early = EarlyValues(model.system, self)
+    def __init__(self, results: Table, digits: int | None = None) -> None:
+        """With `digits`, the values are those that a reader sees."""
+        assert results.worked is not None
+        self.results, self.model, self._digits = results, results.plan.model, digits
+        self.cells, self.methods = results.worked.cells, results.worked.methods
+        self._early = EarlyValues(self.model.system, self)
 
     def __getitem__(self, name: str) -> float:
         if (cell := self.model.variables.cell(name)) is None:
             raise KeyError(name)
-        return float(self.cells[cell])
+        value = float(self.cells[cell])
+        return value if self._digits is None else float(f"{value:.{self._digits}g}")
 
     def __iter__(self) -> Iterator[str]:
         return map(self.model.variables.name, range(len(self)))
@@ -53,10 +60,18 @@ class Point(Mapping[str, float]):
             name = node.name if isinstance(node, syntax.Name) else ""
         return name if name in self else ""
 
-    def with_numbers(self, form: Form, node: syntax.Node) -> str:
+    def with_enough_digits(self, form: Form, node: syntax.Node) -> str:
+        """`with_numbers`, such that the numbers give the result even where two of them nearly cancel."""
+        exact = self.value(form, node)
+        for digits in _DIGITS:
+            if math.isclose(Point(self.results, digits).value(form, node), exact, rel_tol=_AGREEMENT):
+                return self.with_numbers(form, node, digits)
+        return self.with_numbers(form, node)
+
+    def with_numbers(self, form: Form, node: syntax.Node, digits: int = _DIGITS[0]) -> str:
         code, parts, done = form.statements[0].code, [], node.start
         for part, value in self._numbers(form, node, frozenset()):
-            text = format_value(value)
+            text = format_value(value, digits)
             is_raised = code[part.end :].lstrip().startswith(("^", "**")) and "e" in text
             is_alone = code[: part.start].rstrip()[-1:] in "(,=" and code[part.end :].lstrip()[:1] in "),"
             parts += [code[done : part.start], f"({text})" if is_raised or (value < 0 and not is_alone) else text]

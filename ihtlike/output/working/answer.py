@@ -1,0 +1,99 @@
+"""What was sought, with its values: one set, or a row for each run of a study."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ihtlike.engine.table import Table
+from ihtlike.messages import counted
+from ihtlike.output.charts.families import spread
+from ihtlike.output.charts.labels import unit_of
+from ihtlike.output.rows import Column, Row, table_of
+from ihtlike.output.runs import at_rows, has_directive, last_rows, time_of
+from ihtlike.output.values import format_uncertainty, format_value
+from ihtlike.output.working.items import Grid, Item, Step, Value
+
+_MOST_ROWS, _MOST_COLUMNS, _MOST_ELEMENTS = 11, 7, 8
+
+
+def answer(results: Table, names: Sequence[str]) -> Iterator[Item]:
+    if not results.values.size or not names:
+        return
+    ends = _answering_rows(results)
+    time = time_of(results)
+    if time and not ends.is_study and time not in names and not has_directive(results, "fit"):
+        end = format_value(float(ends.values[ends.variables.cell(time)]))
+        yield f"At {time} = {end} {ends.unit(time)}".rstrip() + ":"
+    columns: dict[str, Column] = {}
+    for name in names:
+        layout = table_of(ends, [name])
+        rows = [row for row in (*layout.results, *layout.inputs) if row.name not in ends.headings]
+        yield from _values(ends, name, rows)
+        columns |= {column.name: column for column in _few(name, layout.columns) if column.name not in ends.headings}
+        columns = {column.name: column for column in layout.columns if column.is_axis} | columns
+        if not rows and all(column.is_axis for column in layout.columns) and name not in ends.axes:
+            yield Value(name, "not found", results.description(name))
+    if any(not column.is_axis or name in names for name, column in columns.items()):
+        yield from _grid(results, list(columns.values())[:_MOST_COLUMNS])
+
+
+def _answering_rows(results: Table) -> Table:
+    """Every row of a sweep. The end of each run of a transient or a fit, and both ends of a boundary-value problem."""
+    time = time_of(results)
+    if not time and not has_directive(results, "fit"):
+        return results
+    last = last_rows(results)
+    if len(last) > 1:
+        is_listed = time and not has_directive(results, "fit")
+        return at_rows(results, last, results.axes if is_listed else results.axes[:-1])
+    if has_directive(results, "final") and not has_directive(results, "fit"):
+        return at_rows(results, np.array([0, last[0]]), results.axes)
+    return at_rows(results, int(last[0]))
+
+
+def _values(results: Table, name: str, rows: list[Row]) -> Iterator[Value]:
+    if len(rows) <= _MOST_ELEMENTS:
+        yield from (Value(name if row.is_summary else row.name, row.reading, row.remark) for row in rows)
+        return
+    values = results.values[results.variables.matching(name)]
+    extent = f"{format_value(float(np.nanmin(values)))} .. {format_value(float(np.nanmax(values)))}"
+    comment = f"{results.description(name)} ({counted(len(rows), 'value')})"
+    yield Value(name, f"{extent} {results.unit(name)}".rstrip(), comment.lstrip())
+
+
+def _few(name: str, columns: list[Column]) -> list[Column]:
+    """An array of many elements is given by its least and its greatest."""
+    own = [column for column in columns if not column.is_axis]
+    if len(own) <= 2:
+        return own
+    values = np.array([column.values for column in own if not column.name.startswith("±")])
+    ends = {"min": np.fmin.reduce(values), "max": np.fmax.reduce(values)}
+    return [Column(f"{end}({name})", "", part, unit=own[0].unit) for end, part in ends.items()]
+
+
+def _grid(results: Table, columns: list[Column]) -> Iterator[Item]:
+    count = len(columns[0].values)
+    rows = spread(range(count), _MOST_ROWS)
+    headings = [(column.name, column.unit or unit_of(results, column.name)) for column in columns]
+    yield Grid(headings, [[at.text(row) for at in columns] for row in rows])
+    if len(rows) < count:
+        yield f"These are {len(rows)} of the {count:,} rows."
+
+
+def uncertainty_steps(results: Table, names: Sequence[str]) -> Iterator[Step]:
+    """For each scalar that is sought, what each input adds to its uncertainty, at the row that is worked."""
+    if results.uncertainty is None or has_directive(results, "fit") or not results.values.size:
+        return
+    if results.is_study:
+        results = at_rows(results, int(last_rows(results)[0]) if time_of(results) else 0)
+    assert results.uncertainty is not None
+    for name in names:
+        if (cell := results.variables.cell(name)) is None or not (total := float(results.uncertainty[cell])) > 0:
+            continue
+        shares = {source: float(share[cell]) for source, share in results.shares.items() if share[cell] > 0}
+        ranked = sorted(shares.items(), key=lambda pair: -pair[1])[:_MOST_ROWS]
+        rows = [[source, format_uncertainty(total * share**0.5), f"{share:.1%}"] for source, share in ranked]
+        unit = results.unit(name)
+        grid = Grid([("input", ""), (f"moves {name} by", unit), ("share of the variance", "")], rows)
+        reading = f"{format_value(float(results.values[cell]))} ± {format_uncertainty(total)} {unit}".rstrip()
+        yield Step(f"The uncertainty of {name}", [grid, Value(name, reading)])

@@ -1,0 +1,101 @@
+"""What a sheet's directives add to its problem: the conditions that are given, and the method."""
+
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from ihtlike.engine.request import Study
+from ihtlike.engine.settings import Setting
+from ihtlike.engine.table import Table
+from ihtlike.language.directives import Directive, Integrate
+from ihtlike.messages import counted, listing
+from ihtlike.output.events import event_text
+from ihtlike.output.runs import last_rows
+from ihtlike.output.sought import states_of
+from ihtlike.output.working.items import Formula, Item
+
+_MOST_LINES, _MOST_NAMES = 40, 8
+
+
+def conditions(study: Study) -> Iterator[Item]:
+    """As they were typed."""
+    start, end = ("At the start of the range:", "At its end:")
+    for title, keyword in ((start, "initial"), (end, "final")):
+        if settings := study.settings.of(keyword):
+            yield title
+            yield from (Formula(words, depth=1) for words in _words(settings))
+    for opening, keyword in (("When", "when"), ("The run stops when", "stop"), ("The limits are", "bounds")):
+        yield from (f"{opening} {words}." for words in _words(study.settings.of(keyword)))
+    if uncertain := _words(study.settings.of("uncertain")):
+        yield f"The standard uncertainties are {', '.join(words.replace('=', '±', 1) for words in uncertain)}."
+
+
+def method(study: Study, results: Table) -> Iterator[str]:
+    """A sentence or two for each study, from the innermost outward."""
+    if study.transient:
+        yield from _transient(study, study.transient, results)
+    if goal := study.goal:
+        objective, ranges = goal.input_name(goal.directive.objective), map(goal.form.text, study.choices().values())
+        best = "least" if goal.directive.sign > 0 else "greatest"
+        where = " at the end of the run" if study.transient else ""
+        yield f"{objective}{where} is made {best} over {' and '.join(ranges)}."
+        yield "The sheet is solved at points all over that range, and the search goes on from the best of them."
+    if fit := study.fit:
+        names = [fit.input_name(target) for target in fit.directive.fitted]
+        rows = counted(int(last_rows(results)[0]) + 1, "row")
+        yield (
+            f"{_subject(names)} fitted by least squares to the {rows} of {Path(fit.directive.file.value).name}. "
+            "Each ± is a standard error, from the scatter of the data about the fit, whose root mean square is rms."
+        )
+    if study.sweeps:
+        yield f"The sheet is solved for each of {', and for each of '.join(_words(study.sweeps))}."
+    elif study.has_table:
+        yield "The sheet is solved for each row of the table of inputs."
+    if study.settings.of("uncertain") and not study.fit:
+        yield (
+            "Each uncertain input moves a result by its uncertainty times the slope of that result. The inputs are "
+            "taken to be independent, so the result's uncertainty is the root of the sum of the squares."
+        )
+
+
+def _transient(study: Study, extent: Setting[Integrate], results: Table) -> Iterator[str]:
+    states, values, text = states_of(results), extent.directive.values, extent.form.text
+    words = f"from {extent.input_name()} = {text(values.first)}" + (
+        "" if values.is_open else f" to {text(values.last)}"
+    )
+    if study.settings.of("final") or study.found:
+        yield (
+            f"This is a boundary-value problem, {words}. {_subject([*states, *study.found])} adjusted until the "
+            "equations hold all along the range, and the conditions hold at its ends."
+        )
+    else:
+        yield (
+            f"The equations give the rate of change of {_joined(states)}. That is integrated "
+            f"{words}. The method is implicit, and chooses its own steps."
+        )
+    if study.settings.of("stop", "when"):
+        yield "The instant at which a condition comes true is found between the steps."
+
+
+def events(results: Table) -> Iterator[str]:
+    """Those of the first run."""
+    own = [event for event in results.events if event.row <= last_rows(results)[0]]
+    texts = (event_text(results, event) for event in own[:_MOST_LINES])
+    yield from (f"{text[0].upper()}{text[1:]}." for text in texts)
+    if len(own) > _MOST_LINES:
+        yield f"There are {len(own) - _MOST_LINES:,} more."
+
+
+def _words(settings: Iterable[Setting[Directive]]) -> list[str]:
+    """What follows the keyword of each. A line that was copied to cases or to uses comes once."""
+    codes = (setting.form.statements[0].code.partition(setting.directive.keyword)[2] for setting in settings)
+    return list(dict.fromkeys(" ".join(code.split()) for code in codes))[:_MOST_LINES]
+
+
+def _subject(names: list[str]) -> str:
+    return f"{_joined(names)} {'is' if len(names) == 1 else 'are'}"
+
+
+def _joined(names: list[str]) -> str:
+    return (
+        f"{listing(names[:-1])} and {names[-1]}" if 1 < len(names) <= _MOST_NAMES else listing(names, most=_MOST_NAMES)
+    )
