@@ -116,7 +116,7 @@ def test_the_page_is_self_contained_and_text_stays_text(render):
 def test_a_huge_sheet_gives_a_bounded_page():
     text = "for j = 1 .. 2\n" + "\n" * 1490 + "".join(f"T{at}[j] = {at}\n" for at in range(510)) + "end\n"
     report = page(text)
-    assert report.has_in_order("Not shown: the last 502 lines", "Not shown: 20 more values")
+    assert report.has_in_order("Not shown: the last 502 lines", "There are 450 more")
 
 
 def test_arrays_are_kept_short():

@@ -44,9 +44,9 @@ def values_of(point: Point, cells: Ints) -> Iterator[Value | str]:
     numbers = variables.array_numbers(cells)
     scalars = sorted(cells[numbers == 0].tolist(), key=lambda cell: natural_key(variables.name(cell)))
     yield from (value_of(point, cell) for cell in scalars[:_MOST_VALUES])
-    if len(scalars) > _MOST_VALUES:
-        yield f"There are {len(scalars) - _MOST_VALUES:,} more."
-    for at, name in enumerate(variables.arrays, 1):
+    names, arrays = list(variables.arrays), np.unique(numbers[numbers > 0]).tolist()
+    for at in arrays[:_MOST_VALUES]:
+        name = names[at - 1]
         own, unit = np.sort(cells[numbers == at]), point.model.sheet.unit_of(name)
         if len(own) <= _MOST_ELEMENTS:
             values = [value_of(point, cell) for cell in own.tolist()]
@@ -56,3 +56,5 @@ def values_of(point: Point, cells: Ints) -> Iterator[Value | str]:
             low, high = (format_value(unit.from_si(float(end.reduce(point.cells[own])))) for end in (np.fmin, np.fmax))
             extent = (low if low == high else f"{low} .. {high}") + f" {unit}".rstrip()
             yield Value(name, extent, f"{point.results.description(name)} ({counted(len(own), 'value')})".lstrip())
+    if left_out := len(scalars[_MOST_VALUES:]) + len(arrays[_MOST_VALUES:]):
+        yield f"There are {left_out:,} more."
