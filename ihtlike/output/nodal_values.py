@@ -9,7 +9,7 @@ from ihtlike.output.values import format_value
 from ihtlike.output.working.items import Grid, Item
 
 # What fits across a page, and down one.
-_MOST_ACROSS, _MOST_DOWN = 13, 41
+_MOST_ACROSS, _CHARACTERS_ACROSS, _MOST_DOWN = 13, 91, 41
 _DIGITS = 5
 
 
@@ -19,12 +19,14 @@ def nodal_grid(results: Table, name: str) -> list[Item]:
     values, indices = results.values[layout.cells], layout.indices()
     values = np.where(np.abs(values) <= ROUNDING * np.fmax.reduce(np.abs(values)), 0.0, values)
     lines = [np.unique(column).tolist() for column in indices.T]
-    across, up = spread(lines[0], _MOST_ACROSS), spread(lines[1], _MOST_DOWN)
 
     def text(indices: tuple[int, int]) -> str:
         cell = layout.cell(indices)
         return "" if cell is None else format_value(float(values[cell - layout.first]), _DIGITS)
 
+    across, up = spread(lines[0], _MOST_ACROSS), spread(lines[1], _MOST_DOWN)
+    widest = max(len(text((i, j))) for i in across for j in up)
+    across = spread(lines[0], min(_MOST_ACROSS, _CHARACTERS_ACROSS // (widest + 1)))
     rows = [[str(j), *(text((i, j)) for i in across)] for j in reversed(up)]
     words = "The first index runs across, and the second up."
     if len(across) < len(lines[0]) or len(up) < len(lines[1]):
