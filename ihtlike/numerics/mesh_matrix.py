@@ -17,16 +17,19 @@ FEWEST_NODES = 50 * _LEAST_WIDTH
 _MOST_NEIGHBOURS = 30
 # Conduction gives a diagonal that outweighs the rest of its row. A conductivity that varies upsets that a little.
 _LARGEST_OFF_DIAGONAL, _MOST_OF_WRONG_SIGN = 1.5, 0.05
+# Single precision would lose the weak links of a mesh whose conductances differ by more than this.
+_LEAST_FOR_SINGLE = 1e-2
 
 
 class MeshMatrix(NamedTuple):
-    """Row `k` of `ordered` is row `rows[k]` of the matrix times `weights[k]`, and has a positive diagonal.
+    """Row `k` of `ordered` is row `rows[k]` of the matrix times `weights[k]`, and has a positive `diagonal`.
 
     The `border` is the few unknowns that are not nodes, such as a heat flux to be found. Their weights are zero, and
     `ordered` has only a diagonal in their rows and columns.
     """
 
     ordered: csr_array
+    diagonal: Floats
     rows: Ints
     weights: Floats
     border: Ints
@@ -56,7 +59,11 @@ def as_wide_mesh(matrix: csr_array) -> MeshMatrix | None:
     weights = np.where(is_boundary, incoming / outgoing, 1.0)
     weights /= (weights * diagonal).max()
     ordered.data *= np.repeat(weights, counts)
-    return MeshMatrix(ordered, rows, signs * weights, border)
+    diagonal *= weights
+    # A preconditioner needs few digits, and half the bytes take little more than half the time.
+    if diagonal.min() > _LEAST_FOR_SINGLE * diagonal.max():
+        ordered = ordered.astype(np.float32, copy=False)
+    return MeshMatrix(ordered, diagonal, rows, signs * weights, border)
 
 
 def _rows_of_nodes(matrix: csr_array) -> tuple[Ints, Floats]:
@@ -80,7 +87,7 @@ def _rows_of_nodes(matrix: csr_array) -> tuple[Ints, Floats]:
     balances = np.flatnonzero(is_balance & (of_wrong_sign <= _MOST_OF_WRONG_SIGN * diagonal))
     # Of two rows for one unknown, the longer is the node's balance, and the other only reads its value.
     balances = balances[np.argsort(counts[balances].astype(np.int8), kind="stable")]
-    rows = np.full(size, -1)
+    rows = np.full(size, -1, dtype=np.int32)
     rows[own[balances]] = balances
     is_node, is_left = rows >= 0, np.ones(size, dtype=bool)
     is_left[rows[is_node]] = False

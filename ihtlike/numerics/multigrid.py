@@ -19,8 +19,6 @@ _ACCURACY, _ROUGH_ACCURACY = 1e-7, 0.1
 _MOST_ITERATIONS, _MOST_NEARBY_ITERATIONS = 30, 10
 # Each digit costs the same, so beyond this another Newton step is the cheaper way to gain them.
 _TIGHTEST_FORCING = 1e-4
-# Single precision would lose the weak links of a mesh whose conductances differ by more than this.
-_LEAST_FOR_SINGLE = 1e-2
 _SWEEPS = {"pre": "forward", "post": "backward"}
 _COARSEST = 500
 # A border that magnifies errors more than this may be singular, which only LU is accurate enough to tell.
@@ -33,11 +31,7 @@ class Multigrid:
     def __init__(self, matrix: csr_array, mesh: MeshMatrix) -> None:
         import pyamg
 
-        ordered, self._rows, self._weights, self._border_unknowns = mesh
-        self._diagonal = ordered.diagonal()
-        # A preconditioner needs few digits, and half the bytes take little more than half the time.
-        if self._diagonal.min() > _LEAST_FOR_SINGLE * self._diagonal.max():
-            ordered = ordered.astype(np.float32, copy=False)
+        ordered, self._diagonal, self._rows, self._weights, self._border_unknowns = mesh
         smoothers = {f"{when}smoother": ("gauss_seidel", {"sweep": way}) for when, way in _SWEEPS.items()}
         self._hierarchy = pyamg.ruge_stuben_solver(
             ordered, interpolation="direct", max_coarse=_COARSEST, coarse_solver="splu", **smoothers
@@ -130,9 +124,10 @@ class Multigrid:
         target = right / self._diagonal
         if not 0 < (size := np.abs(target).max()) < np.inf:
             return right * 0.0
+        target /= size
         operator = LinearOperator(shape, lambda vector: (self._matrix @ vector)[self._rows] * scales, dtype=float)
         preconditioner = LinearOperator(shape, lambda vector: cycle(vector * self._diagonal), dtype=float)
-        solution, status = bicgstab(operator, target / size, M=preconditioner, rtol=accuracy, maxiter=most)
+        solution, status = bicgstab(operator, target, M=preconditioner, rtol=accuracy, maxiter=most)
         return np.asarray(solution * size) if status == 0 and np.isfinite(solution.sum()) else None
 
     def _cycle(self, right: Floats) -> Floats:

@@ -109,6 +109,8 @@ def newton(
             points[moved[is_close]] += step[is_close]
             stops[moved[~all_in_row(np.isfinite(step))]] = Termination.SINGULAR
             stops[moved[is_close | ~errors.any(axis=1)]] = Termination.CONVERGED
+            # Each of these may be a million long, and the next linear solve is the peak of the memory.
+            del step, sizes, errors
             is_running = stops == Termination.ITERATION_LIMIT
             if stops_early and (stops[moved] == Termination.CONVERGED).any():
                 most_iterations = min(most_iterations, 7 + 3 * iterations // 2)
@@ -133,6 +135,7 @@ def newton(
         is_accepted = is_usable & is_better
         moved = np.flatnonzero(is_accepted)
         points[moved], residual[moved] = trial[moved], trial_residual[moved]
+        del trial, trial_residual
         cuts = np.where(factors > 0.01, 0.3, 0.1)
         factors = np.where(is_accepted, np.minimum(factors * damping.growth, 1.0), factors * cuts)
         stops[is_running & (factors < damping.least)] = Termination.NO_PROGRESS

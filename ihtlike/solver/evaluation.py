@@ -113,12 +113,12 @@ class SummedEvaluation(Evaluation):
 
     def __init__(self, problem: "BlockProblem", local: Floats, derivatives: bool, magnitudes: bool) -> None:
         self.problem, self._local, system = problem, local, problem.system
-        self._options = derivatives, magnitudes
+        self._has_derivatives, self._has_magnitudes = derivatives, magnitudes
         residual = np.zeros(system.equations.size)
         sizes, magnitude = np.zeros((2, len(residual) if magnitudes else 0))
-        # The last entry is the spare one, for partials by known cells.
+        # With magnitudes a root is being judged, which needs the entries' sizes, and seldom the entries themselves.
+        # The last is the spare one, for partials by known cells.
         entries = np.zeros(len(system.pattern.columns) + 1 if derivatives else 0)
-        absolute = np.zeros(len(entries) if magnitudes else 0)
         for batch in system.batches:
             value, partials, term_magnitude = batch.evaluate(local[:, 0], derivatives, magnitudes)
             signs, rows = system.signs[batch.terms].astype(float), system.term_rows[batch.terms]
@@ -128,10 +128,9 @@ class SummedEvaluation(Evaluation):
                 np.add.at(magnitude, rows, np.maximum(term, _zero_if_not_finite(np.array(term_magnitude, ndmin=1))))
             for order, partial in enumerate(partials):
                 places = system.pattern.entry_of[batch.first_partial + order * batch.count :][: batch.count]
-                np.add.at(entries, places, signed := _zero_if_not_finite(partial * signs))
-                if magnitudes:
-                    np.add.at(absolute, places, np.abs(signed))
-        self.residual, self._entries, self._absolute = problem.by_point(residual[:, None]), entries, absolute
+                signed = _zero_if_not_finite(partial * signs)
+                np.add.at(entries, places, np.abs(signed) if magnitudes else signed)
+        self.residual, self._entries = problem.by_point(residual[:, None]), entries[:-1, None]
         if magnitudes:
             self.term_sizes, self.magnitude = problem.by_point(sizes[:, None]), problem.by_point(magnitude[:, None])
 
@@ -149,19 +148,21 @@ class SummedEvaluation(Evaluation):
 
     @cached_property
     def _whole(self) -> Evaluation:
-        return Evaluation(self.problem, self._local, *self._options)
+        return Evaluation(self.problem, self._local, self._has_derivatives, self._has_magnitudes)
 
     def terms_in_parts(self) -> Iterator[tuple[slice, Floats, Floats]]:
         for batch in self.problem.system.batches:
             if batch.active:
-                value, _, magnitude = batch.evaluate(self._local, *self._options)
+                value, _, magnitude = batch.evaluate(self._local, self._has_derivatives, self._has_magnitudes)
                 yield batch.terms, np.abs(value), _zero_if_not_finite(np.array(magnitude, ndmin=1))
 
     def entries(self) -> Floats:
-        return self._entries[:-1, None]
+        if self._has_magnitudes:
+            return SummedEvaluation(self.problem, self._local, True, False).entries()
+        return self._entries
 
     def absolute_entries(self) -> Floats:
-        return self._absolute[:-1, None] if len(self._absolute) else super().absolute_entries()
+        return self._entries if self._has_magnitudes else super().absolute_entries()
 
 
 def _zero_if_not_finite(values: Floats) -> Floats:

@@ -26,4 +26,7 @@ class Hints:
         """Bounds that differ from column to column do not restrain the iteration. The validation still checks them."""
         if self.lower.ndim > 1:
             return BlockProblem.unbounded(system, cells)
-        return BlockProblem(system, cells[system.known_cells], self.lower[system.unknowns], self.upper[system.unknowns])
+        lower, upper = self.lower[system.unknowns], self.upper[system.unknowns]
+        if system.is_sparse and np.isinf(lower).all() and np.isinf(upper).all():
+            return BlockProblem.unbounded(system, cells)
+        return BlockProblem(system, cells[system.known_cells], lower, upper)

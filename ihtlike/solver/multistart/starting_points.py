@@ -10,6 +10,7 @@ from scipy.sparse import csr_array, eye_array
 from ihtlike.arrays import Floats, Ints
 from ihtlike.numerics.linear_solvers import factorise
 from ihtlike.solver.priors.block_priors import Priors
+from ihtlike.solver.priors.like_pairs import like_pairs
 
 # With one reference, the central start lies this much above it, so that their difference is not zero.
 _ABOVE_REFERENCE = 0.1
@@ -94,9 +95,9 @@ class StartingPoints:
     def as_a_network(self, count: int) -> Floats:
         """The potentials in a network of random conductances between like unknowns, which fall in a physical order."""
         points, size, priors = self.near_references(count), self._size, self.priors
-        if self.problem.system.is_sparse or not priors.roles.pairs.size:
+        if self.problem.system.is_sparse or not self._pairs.size:
             return points
-        links, fixed = self._links(priors.roles.pairs)
+        links, fixed = self._links(self._pairs)
         incidence = links.toarray()
         conductances = np.exp(_CONDUCTANCE_SPREAD * self.random.normal(size=(count, len(fixed))))
         # A weak link to the point's own value keeps the matrix regular. With one reference it is a source, and strong.
@@ -110,7 +111,9 @@ class StartingPoints:
     def as_a_profile(self) -> Floats:
         """For a large block: the potentials with equal conductances, which run smoothly between the references."""
         points, size = self.central(), self._size
-        incidence, fixed = self._links(np.unique(self.priors.roles.pairs, axis=1))
+        cells = size + len(self.problem.known)
+        distinct = np.unique(self._pairs[0].astype(np.int64) * cells + self._pairs[1])
+        incidence, fixed = self._links(np.stack(np.divmod(distinct, cells)))
         # With one reference, a weak link to the central value is what makes a slope.
         own = size**-2.0
         factors = factorise(csr_array(incidence.T @ incidence + own * eye_array(size)))
@@ -137,6 +140,11 @@ class StartingPoints:
                 within = np.where(low > 0, low * (high / low) ** share, low + (high - low) * share)
                 points = np.where(is_outside, np.where(np.isfinite(high - low), within, one_sided), points)
         return points
+
+    @property
+    def _pairs(self) -> Ints:
+        system = self.problem.system
+        return system.cached("like pairs", lambda: like_pairs(system))
 
     def _links(self, pairs: Ints) -> tuple[csr_array, Floats]:
         """A row for each pair: its difference in the unknowns, and the value of its known end, or 0."""

@@ -305,9 +305,12 @@ def _tearing_by_references(search: Search) -> Tearing:
     system, priors = search.problem.system, search.priors
     # A hidden variable, such as a sum over the nodes, is far from the size of its parts, and always has a formula.
     seeded = priors.has_reference & (system.unknowns[0] < system.model.variables.visible)
-    if priors.kinds.is_network:
-        # The k of `k = 0.03 + b*T` has 0.03 as its reference, but its formula gives a better start.
-        seeded = seeded & ~(system.has_formula & (priors.low == priors.high))
+    # The k of `k = 0.03 + b*T` has 0.03 as its reference, but in a network its formula gives a better start.
+    has_better = system.has_formula & (priors.low == priors.high)
+    if has_better.any() and priors.kinds.is_network:
+        seeded = seeded & ~has_better
+    if seeded.all():
+        return tear(system, seeded)
     return system.cached(("tearing", seeded.tobytes()), lambda: tear(system, seeded, kinds=priors.kinds))
 
 

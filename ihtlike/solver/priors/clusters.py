@@ -16,11 +16,10 @@ from ihtlike.solver.priors.slot_uses import Use, is_size, slot_uses
 class Roles:
     """The roles of a block's unknowns, which hold whatever the values of its known cells.
 
-    `pairs` holds local cells of like kind, as T and Tinf are. A cluster is a set of unknowns that such pairs link, or
-    that are elements of one array. Its references are the known cells that it is paired with.
+    A cluster is a set of unknowns that are linked by pairs of like kind, as T and Tinf are, or that are elements of one
+    array. Its references are the known cells that it is paired with.
     """
 
-    pairs: Ints
     cluster: Ints
     reference_clusters: Ints
     reference_cells: Ints
@@ -40,8 +39,8 @@ def roles_of(system: BlockSystem) -> Roles:
 
 
 def _find_roles(system: BlockSystem) -> Roles:
-    count, pairs = system.unknowns.size, like_pairs(system)
-    cluster, reference_clusters, reference_cells = _clusters(system, pairs)
+    count = system.unknowns.size
+    cluster, reference_clusters, reference_cells = _clusters(system, like_pairs(system))
     lowest, highest = _library_limits(system, cluster)
     uses = np.zeros(count + len(system.known_cells), dtype=np.uint8)
     for batch in system.batches:
@@ -49,7 +48,6 @@ def _find_roles(system: BlockSystem) -> Roles:
             uses[batch.columns[slot]] |= np.uint8(slot_uses(batch.shape)[slot])
     uses = uses[:count]
     return Roles(
-        pairs,
         cluster,
         reference_clusters,
         reference_cells,

@@ -57,11 +57,10 @@ def judge(problem: BlockProblem, points: Floats, earlier: Factors | None = None)
 
 
 def _examine(evaluation: Evaluation, points: Floats, holds: Bools, factors: Factors) -> Verdict:
-    sizes = np.abs(points)
+    is_regular = ~factors.is_singular(evaluation.absolute_jacobian())
     step = np.abs(factors.estimate(evaluation.residual))
     rounding = factors.error_bound(EPSILON * evaluation.magnitude)
-    uncertainty = step + rounding
-    is_regular = ~factors.is_singular(evaluation.absolute_jacobian())
+    uncertainty, sizes = step + rounding, np.abs(points)
 
     # On a fine mesh the residuals are small long before the answer is right, so one more step must change nothing.
     has_converged = all_in_row(step <= WELL_DETERMINED * sizes + _ROUNDING_MARGIN * rounding + UNDERFLOW)
