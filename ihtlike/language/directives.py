@@ -8,9 +8,22 @@ import inspect
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, fields
 from difflib import get_close_matches
+from itertools import pairwise
 from typing import Any, ClassVar, Literal, TypeVar, dataclass_transform
 
-from ihtlike.language.syntax import Comparison, Equation, Interval, Listed, Node, Spaced, Target, Text
+from ihtlike.language.syntax import (
+    Comparison,
+    Comparisons,
+    Element,
+    Equation,
+    Interval,
+    Listed,
+    Name,
+    Node,
+    Spaced,
+    Target,
+    Text,
+)
 
 BOTH_ENDS = "A condition at the far end of the range is written `//@ final T = ...`"
 
@@ -208,14 +221,7 @@ class EndCondition(Directive):
     def replaces(self, earlier: Directive) -> bool:
         if not isinstance(earlier, EndCondition) or earlier.keyword != self.keyword:
             return False
-        own, other = (
-            [
-                (type(node), getattr(node, "name", ""), getattr(node, "value", 0))
-                for node in at.condition.children[0].walk()
-            ]
-            for at in (self, earlier)
-        )
-        return own == other
+        return _outline(self.condition.children[0]) == _outline(earlier.condition.children[0])
 
 
 @dataclass(frozen=True, eq=False)
@@ -251,17 +257,63 @@ class Find(Directive):
 @directive
 class Stop(Directive):
     keyword = "stop"
-    grammar = "comparison | equation"
-    examples = ("T < 400", "T = 400")
+    grammar = "condition | equation"
+    examples = ("T < 400", "T = 400", "T < 150 and stage > 1")
     summary = "End the run when a condition first holds"
-    synonyms = ("until", "when", "event")
+    synonyms = ("until",)
     needs_derivatives = True
 
-    condition: Comparison | Equation
+    condition: Node
+
+    @property
+    def assignments(self) -> tuple[Assignment, ...]:
+        return _compared(self.condition)
 
     def replaces(self, earlier: Directive) -> bool:
-        names = [getattr(at.parts[0].children[0], "name", at) for at in (self, earlier) if isinstance(at, Stop)]
-        return names[1:] == names[:1]
+        if not isinstance(earlier, Stop):
+            return False
+        own, other = ([getattr(part[0], "name", at) for part in at.assignments] for at in (self, earlier))
+        return own == other
+
+
+@directive
+class When(Directive):
+    keyword = "when"
+    grammar = '(condition | equation) ":" changes'
+    examples = ("T > 60: on = 0", "T > 700: h = 600, t1 = t")
+    summary = "Set states or inputs at the instant that a condition becomes true"
+    synonyms = ("event", "at", "on", "if")
+    needs_derivatives = True
+    is_local = True
+
+    condition: Node
+    # Each has a target and its new value.
+    changes: tuple[Equation, ...]
+
+    @property
+    def sets(self) -> tuple[Target, ...]:
+        return self.targets
+
+    @property
+    def assignments(self) -> tuple[Assignment, ...]:
+        changes = ((change.children[0], change.children[1], "hint") for change in self.changes)
+        return *_compared(self.condition), *changes
+
+    def replaces(self, earlier: Directive) -> bool:
+        return isinstance(earlier, When) and _outline(self.condition) == _outline(earlier.condition)
+
+
+def _compared(condition: Node) -> tuple[Assignment, ...]:
+    """The two sides of each comparison. A variable is the subject, on whichever side it stands."""
+    comparisons = (node for node in condition.walk() if isinstance(node, Equation | Comparison | Comparisons))
+    pairs = (pair for node in comparisons for pair in pairwise(node.children))
+    ordered = (sorted(pair, key=lambda side: not isinstance(side, Name | Element)) for pair in pairs)
+    return tuple((subject, value, "hint") for subject, value in ordered if not isinstance(value, Text))
+
+
+def _outline(node: Node) -> list[tuple[object, ...]]:
+    """The same for two trees that say the same, however they are spaced."""
+    return [(type(at), *(getattr(at, part, None) for part in ("name", "value", "operator"))) for at in node.walk()]
 
 
 @directive

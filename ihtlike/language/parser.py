@@ -169,7 +169,7 @@ class _TreeBuilder(Transformer[Token, Node]):
     def equation(self, left: Node, right: Node) -> Node:
         return syntax.Equation(*_extent(left, right), (left, right))
 
-    list_of_values = equation
+    list_of_values = change = equation
 
     def query(self, expression: Node) -> Node:
         return expression
@@ -205,7 +205,7 @@ class _TreeBuilder(Transformer[Token, Node]):
     def targets(self, *parts: Node) -> tuple[Node, ...]:
         return parts
 
-    intervals = targets
+    intervals = changes = targets
 
     def spaced(self, first: Node, last: Node, spacing: dict[str, Any] | None) -> Node:
         spacing = spacing or {}

@@ -118,8 +118,8 @@ class System:
         """
         return self.resolver.expression(node, self.resolver.context_of_directive(form, bound or {}))
 
-    def condition(self, form: Form, node: Node) -> Expression:
-        return self.resolver.condition(node, self.resolver.context_of_directive(form, {}))
+    def condition(self, form: Form, node: Node, bound: Mapping[str, Expression] | None = None) -> Expression:
+        return self.resolver.condition(node, self.resolver.context_of_directive(form, bound or {}))
 
     def origin(self, form: Form, node: Node) -> Origin:
         return self.resolver.context_of_directive(form, {}).origin(node)

@@ -19,7 +19,7 @@ _LOOKS_AHEAD = (0.0, 1e-9, 1e-6, 1e-3)
 
 def breakdown_of(run: Integration, has_ended: bool) -> Message | None:
     """None if all is well. Rows that are too near a singularity to be right are taken back."""
-    runaway = _runaway_state(run)
+    runaway = None if run.refusal else _runaway_state(run)
     # The range may end on the singularity itself.
     if has_ended and (runaway is None or np.abs(run.states / run.accuracy.scales).max() <= 1 / _SUDDEN):
         return None

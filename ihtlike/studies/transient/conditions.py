@@ -1,6 +1,6 @@
 """The conditions at the two ends of a range, the constants that they fix, and the method that those call for."""
 
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -10,14 +10,16 @@ from ihtlike.arrays import Ints
 from ihtlike.diagnosis.places import names_of
 from ihtlike.engine.request import Study
 from ihtlike.engine.sensitivity import dependents
-from ihtlike.engine.settings import Setting
+from ihtlike.engine.settings import Setting, fail_no_variable
 from ihtlike.language import syntax
-from ihtlike.language.directives import Directive, Final, Find, Initial, InitialCondition, Stop
+from ihtlike.language.directives import Directive, Final, Find, Guess, Initial, InitialCondition, Stop, When
 from ihtlike.messages import Span, WorksheetError, counted, fail, fail_unfinished, listing
-from ihtlike.studies.transient.dynamics import Dynamics
+from ihtlike.model.cells import Variables
+from ihtlike.solver.plan import Plan
+from ihtlike.studies.transient.dynamics import FEEDBACK, Dynamics
 from ihtlike.system.equations import EquationSet
-from ihtlike.system.expressions import Expression, Number, Sum, Variable
-from ihtlike.system.names import split_element
+from ihtlike.system.expressions import EndValue, Expression, Number, Sum, Variable, variables_in
+from ihtlike.system.names import is_internal, split_element
 from ihtlike.system.origins import Origin
 
 _MOST_SPANS = 6
@@ -35,11 +37,6 @@ class Condition:
 
     def span(self, label: str = "") -> Span:
         return replace(self.setting.span(), label=label)
-
-    @property
-    def text(self) -> str:
-        statement = self.setting.form.statements[0]
-        return " ".join(statement.code.split()[1:])
 
     def key(self) -> Hashable:
         return self.setting.form, self.element
@@ -69,7 +66,7 @@ class Conditions:
         settings, variables = study.settings, dynamics.plan.model.variables
         self._study, self._dynamics, self._given = study, dynamics, given
         self.found = study.found
-        self.stops = [self._stated_by(at) for at in settings.winning(Stop)]
+        self.stops = settings.winning(Stop)
         self.final = [self._stated_by(at) for at in settings.winning(Final)]
         self.initial = [self._stated_by(at) for at in settings.winning(InitialCondition)]
         self.stated: list[tuple[Setting[Initial], Ints]] = []
@@ -83,6 +80,9 @@ class Conditions:
             text = "`stop` does not go with `final`, because the far end must be known"
             advice = "to find where something happens, end the range at a variable and `find` that"
             fail("directive", text, self.stops[0].span(), self.final[0].span(), help=advice)
+        if self.is_by_collocation and (events := settings.winning(When)):
+            text = "`when` needs every state to have its initial value, and at most one constant to `find`"
+            fail("directive", text, events[0].span(), help="to change something at a known place, use if()")
         if self.final or self.found:
             self._check_count()
 
@@ -120,21 +120,12 @@ class Conditions:
 
     def _for_each(self, setting: Setting[Initial], cells: Ints) -> Iterator[Condition]:
         """Of an array or a pattern, only the states count."""
-        variables, (target, value) = self._dynamics.plan.model.variables, setting.directive.parts
+        variables = self._dynamics.plan.model.variables
         if variables.cell(setting.target) is None:
             cells = np.intersect1d(cells, self._dynamics.states)
-        system, columns = self._study.compiled.system, setting.indices_at(variables, cells)
-        origin = system.origin(setting.form, target)
-        for at, cell in enumerate(cells.tolist()):
-            name, numbers = split_element(variables.name(cell))
-            indices = tuple(Number(origin, (), float(number)) for number in numbers)
-            bound = {index: Number(origin, (), float(column[at])) for index, column in columns.items()}
-            right = system.expression(setting.form, value, bound)
-            if type(right) is Variable and len(right.children) < system.ranks.get(right.name, 0):
-                right = replace(right, children=indices)
-            yield Condition(setting, Variable(origin, indices, name), right, variables.name(cell))
+        return for_each(self._study, setting, cells, variables)
 
-    def _stated_by(self, setting: Setting[Stop | Final | InitialCondition]) -> Condition:
+    def _stated_by(self, setting: Setting[Final | InitialCondition]) -> Condition:
         system, sides = self._study.compiled.system, setting.directive.condition.children
         left, right = (system.expression(setting.form, side) for side in sides)
         return Condition(setting, left, right)
@@ -154,6 +145,39 @@ class Conditions:
         if count > needed:
             fail("conditions", text, *spans, help="remove a condition, or set a constant free with `//@ find`")
         fail_unfinished("conditions", text, *spans, help="add a condition with `//@ initial` or `//@ final`")
+
+
+def for_each(study: Study, setting: Setting[Initial | Guess], cells: Ints, variables: Variables) -> Iterator[Condition]:
+    """That each of these variables, which its target names, has its value. Whole arrays are paired by index."""
+    system, columns = study.compiled.system, setting.indices_at(variables, cells)
+    origin = system.origin(setting.form, setting.directive.target)
+    for at, cell in enumerate(cells.tolist()):
+        name, numbers = split_element(variables.name(cell))
+        indices = tuple(Number(origin, (), float(number)) for number in numbers)
+        bound = {index: Number(origin, (), float(column[at])) for index, column in columns.items()}
+        right = system.expression(setting.form, setting.directive.value, bound)
+        if type(right) is Variable and len(right.children) < system.ranks.get(right.name, 0):
+            right = replace(right, children=indices)
+        yield Condition(setting, Variable(origin, indices, name), right, variables.name(cell))
+
+
+def check_determined(
+    study: Study, given: Mapping[str, float], conditions: Sequence[Condition], cells: Sequence[int], plan: Plan
+) -> None:
+    """The plan must give the cell that holds the difference of each condition."""
+    for condition in (at for at, cell in zip(conditions, cells, strict=False) if cell in plan.undetermined):
+        undetermined = [plan.model.variables.name(at) for at in plan.undetermined.tolist()]
+        variables = study.compiled.built(given).model.variables
+        for variable in variables_in(condition.left, condition.right):
+            if (
+                variable.name in undetermined
+                and variables.cell(variable.name) is None
+                and not is_internal(variable.name)
+            ):
+                fail_no_variable(variable.name, variable.origin.span(), variables.scalars)
+        if any(isinstance(at, EndValue) for at in variables_in(condition.left, condition.right)):
+            fail("directive", FEEDBACK, condition.span())
+        fail_unfinished("directive", "the equations do not determine all that this uses", condition.span())
 
 
 def _cells_in(named: list[tuple[Setting[Initial], Ints]]) -> Ints:

@@ -1,6 +1,6 @@
 """The states of a model that has Der(), and the checks that it can be integrated."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -14,13 +14,12 @@ from ihtlike.engine.settings import Setting
 from ihtlike.language.directives import BOTH_ENDS, Integrate
 from ihtlike.messages import Span, WorksheetError, fail, fail_unfinished, listing
 from ihtlike.model.cells import Variables
-from ihtlike.model.early import derivative_name, is_derivative
 from ihtlike.model.model import Model
 from ihtlike.solver.plan import Plan
 from ihtlike.studies.transient.subsystem import stages_for
+from ihtlike.system.names import applied_to, is_rate, rate_name
 
 FEEDBACK = "initial() and final() are known only after the run, so they cannot feed back into it"
-_ENDS = ("initial(", "final(")
 
 
 @dataclass(eq=False)
@@ -28,24 +27,28 @@ class Dynamics:
     """A model as a system of differential and algebraic equations.
 
     `rates[k]` is the cell of the derivative of `states[k]`. The plan takes the states and the time as known.
+    The `held` variables are inputs that events set, and the `watched` ones are read by those events.
     """
 
     plan: Plan
     time: int
     states: Ints
     rates: Ints
+    held: Ints = field(default_factory=lambda: np.empty(0, dtype=int))
+    watched: Ints = field(default_factory=lambda: np.empty(0, dtype=int))
 
     @cached_property
     def is_needed(self) -> Bools:
-        """For each variable, whether it is a rate, or the rates depend on it."""
+        """For each variable, whether it is a rate or is watched, or one of those depends on it."""
         is_needed = np.zeros(len(self.plan.is_given), dtype=bool)
-        is_needed[self.plan.upstream(self.plan.equation_of[self.rates])] = True
+        equations = self.plan.equation_of[np.append(self.rates, self.watched)]
+        is_needed[self.plan.upstream(equations[equations >= 0])] = True
         return is_needed
 
     @cached_property
     def is_live(self) -> Bools:
         """The unknowns that have to be solved for again at every step."""
-        is_changing = dependents(self.plan, np.concatenate([self.states, self.rates, [self.time]]))
+        is_changing = dependents(self.plan, np.concatenate([self.states, self.rates, self.held, [self.time]]))
         return is_changing & self.is_needed & ~self.plan.is_given
 
     @cached_property
@@ -56,12 +59,12 @@ class Dynamics:
 
     @cached_property
     def point_cells(self) -> Ints:
-        """What fixes a row: the time, the states, and the branch of the nonlinear unknowns."""
-        return np.concatenate([[self.time], self.states, self.nonlinear])
+        """What fixes a row: the time, the states, what is held, and the branch of the nonlinear unknowns."""
+        return np.concatenate([[self.time], self.states, self.held, self.nonlinear])
 
-    def point_at(self, time: float, states: Floats) -> Floats:
+    def point_at(self, time: float, states: Floats, held: Floats | tuple[()] = ()) -> Floats:
         """Values for `point_cells` that leave the branch to a search."""
-        return np.concatenate([[time], states, np.full(len(self.nonlinear), np.nan)])
+        return np.concatenate([[time], states, held, np.full(len(self.nonlinear), np.nan)])
 
     @property
     def time_name(self) -> str:
@@ -75,7 +78,9 @@ class Dynamics:
     @cached_property
     def is_varying(self) -> Bools:
         """The variables that may change within a step."""
-        return self.is_on_states | dependents(self.plan, np.array([self.time]))
+        is_varying = self.is_on_states | dependents(self.plan, np.array([self.time]))
+        is_varying[self.held] = False
+        return is_varying
 
     def name(self, state: int) -> str:
         return self.plan.model.variables.name(int(self.states[state]))
@@ -104,13 +109,12 @@ def dynamics_of(built: Built, setting: Setting[Integrate] | None) -> Dynamics:
 def end_values(model: Model) -> tuple[Ints, Ints, Bools]:
     """The cells of each `initial(q)` and `final(q)`, those of their q, and which of them are final."""
     variables = model.variables
-    names = [name for name in variables.scalars if name.startswith(_ENDS)]
-    names += [
-        name for head, layout in variables.arrays.items() if head.startswith(_ENDS) for name in layout.element_names()
-    ]
-    sources = [name.partition("(")[2][::-1].replace(")", "", 1)[::-1] for name in names]
+    ends = {name for name in (*variables.scalars, *variables.arrays) if applied_to(name)[0] in ("initial", "final")}
+    names = [name for name in variables.scalars if name in ends]
+    names += [name for head, layout in variables.arrays.items() if head in ends for name in layout.element_names()]
+    sources = [applied_to(name)[1] for name in names]
     cells, own = (np.array([variables.cell(name) for name in part], dtype=int) for part in (names, sources))
-    return cells, own, np.array([name.startswith("final") for name in names], dtype=bool)
+    return cells, own, np.array([applied_to(name)[0] == "final" for name in names], dtype=bool)
 
 
 def _time_name(derivatives: dict[str, Span], setting: Setting[Integrate] | None) -> str:
@@ -135,10 +139,10 @@ def _time_name(derivatives: dict[str, Span], setting: Setting[Integrate] | None)
 
 def _pairs(variables: Variables) -> tuple[Ints, Ints]:
     """The cells of the states, and of their derivatives."""
-    named = [(at, variables.cell(derivative_name(name))) for at, name in enumerate(variables.scalars)]
+    named = [(at, variables.cell(rate_name(name))) for at, name in enumerate(variables.scalars)]
     pairs = [np.array([pair for pair in named if pair[1] is not None], dtype=int).reshape(-1, 2).T]
     for name, layout in variables.arrays.items():
-        if derivative := variables.arrays.get(derivative_name(name)):
+        if derivative := variables.arrays.get(rate_name(name)):
             offsets = np.ravel_multi_index((derivative.indices() - layout.lowest).T, layout.shape)
             pairs.append(np.stack([layout.first + np.searchsorted(layout.positions, offsets), derivative.cells]))
     states, rates = np.concatenate(pairs, axis=1)
@@ -152,9 +156,7 @@ def _check_free(built: Built, time: int, states: Ints) -> None:
     place = model.derivatives[over]
     if time in states:
         fail("derivative", f"Der({over}, {over}) is just 1", place, names=[over])
-    if any(
-        is_derivative(name[4:]) for name in (*model.variables.scalars, *model.variables.arrays) if is_derivative(name)
-    ):
+    if any(is_rate(name) for name in model.system.states):
         advice = f"name the slope, as v = Der(y, {over}), and write Der(v, {over})"
         fail("derivative", "Der() cannot be taken of a Der()", place, help=advice)
     if (setters := inputs.equations[inputs.variables == time]).size:

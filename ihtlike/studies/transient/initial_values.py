@@ -21,28 +21,26 @@ from ihtlike.system.names import array_of, index_texts, subscript
 class InitialValues:
     """A value may also be given for a variable that fixes a state, as T fixes E in `E = m*c*T`."""
 
-    def __init__(self, built: Built, dynamics: Dynamics, study: Study, conditions: Conditions) -> None:
-        """`built` has the initial conditions that are equations among its own."""
+    def __init__(self, built: Built, dynamics: Dynamics, study: Study, conditions: Conditions, held: Ints) -> None:
+        """`built` has the initial conditions that are equations among its own. Events set the `held` variables."""
         self.built, self.dynamics, self.study, self.settings = built, dynamics, study, study.settings
         self._check_once_each()
         self._named = conditions.stated
         named = np.unique(np.concatenate([np.empty(0, dtype=int), *(cells for _, cells in self._named)]))
         missing = np.setdiff1d(dynamics.states, named)
-        stand_ins = self._stand_ins(named[~dynamics.plan.is_given[named]], missing)
+        stand_ins = self._stand_ins(np.setdiff1d(named[~dynamics.plan.is_given[named]], held), missing)
         self._supplied = np.concatenate([np.intersect1d(dynamics.states, named), stand_ins])
         is_solved_for = len(stand_ins) or conditions.initial
         self._plan = built.plan(np.append(self._supplied, dynamics.time)) if is_solved_for else None
         if (lacking := np.intersect1d(missing, self._plan.undetermined) if self._plan else missing).size:
             self._fail_missing(lacking)
-        self.messages = [self._idle(setting) for setting, at in self._named if not np.isin(at, self._supplied).any()]
+        self._held, used = held, np.append(self._supplied, held)
+        self.messages = [self._idle(setting) for setting, at in self._named if not np.isin(at, used).any()]
 
     def states(self, early: EarlyValues, start: float) -> Floats:
         """Raises WorksheetError if they have to be solved for, and that fails."""
         cells = self.built.cells(early.given)
-        values = cells.copy()
-        for setting, targets in self._named:
-            values[targets] = self._stated(setting, targets, early, start)
-        cells[self._supplied], cells[self.dynamics.time] = values[self._supplied], start
+        cells[self._supplied], cells[self.dynamics.time] = self._values(early, start)[self._supplied], start
         if self._plan:
             hints = self.study.hints(self._plan, early)
             outcome = solve(self._plan, hints, cells)
@@ -50,6 +48,16 @@ class InitialValues:
             if len(outcome.conflicts) or np.isnan(cells[self.dynamics.states]).any():
                 raise WorksheetError(diagnose(outcome, hints))
         return cells[self.dynamics.states]
+
+    def held(self, early: EarlyValues, start: float) -> Floats:
+        """NaN for those that have no initial value."""
+        return self._values(early, start)[self._held]
+
+    def _values(self, early: EarlyValues, start: float) -> Floats:
+        values = np.full(self.built.model.variables.count, np.nan)
+        for setting, targets in self._named:
+            values[targets] = self._stated(setting, targets, early, start)
+        return values
 
     def _stated(
         self, setting: Setting[Initial], targets: Ints, early: EarlyValues, start: float

@@ -9,38 +9,39 @@ from ihtlike.engine.point_solver import PointResult, PointSolver
 from ihtlike.engine.row_validation import StepValidation
 from ihtlike.messages import Message, warning
 from ihtlike.studies.transient.accuracy import MOST_UNPOOLED, Accuracy
+from ihtlike.studies.transient.events import CHATTER, Events
 from ihtlike.studies.transient.rates import Rates
 from ihtlike.studies.transient.sliding_mode import SlidingMode, caught_state
 from ihtlike.studies.transient.state_events import StateEvents
 from ihtlike.studies.transient.step import Step
 from ihtlike.studies.transient.stepper import MOST_DENSE_STATES, Stepper
-from ihtlike.studies.transient.stopping import Stops
 from ihtlike.studies.transient.time_events import schedule_of
 from ihtlike.studies.transient.trajectory import Pace, StateSizes, Trajectory
+from ihtlike.studies.transient.triggers import Triggers
 
 # As a share of the run so far, a step too short to hide an event.
 _TINY_STEP = 1e-7
 # As a share of the range, a step so short that a state may be caught at a switch.
 _SHORT_STEP = 1e-4
+# An event within this share of a step halves the next.
+_EARLY_EVENT = 0.05
 # A state that is caught is looked for after so many short steps in a row.
 _SHORT_STEPS = 8
 # Explicit steps that may pass a singular point, as shares of the range. None may move a state by more tolerances.
 _CROSSING_STEPS, _LARGEST_CROSSING_MOVE = (1e-11, 1e-10, 1e-9, 1e-8), 100
-# An unknown that jumps by this share of its peak has changed its branch.
-_BRANCH_JUMP = 0.1
 
 
 class Integration:
-    """One attempt to integrate through the times, with a row at each, until one of the `stops` holds.
+    """One attempt to integrate through the times, with a row at each, until a trigger stops it.
 
     `time`, `states` and `slopes` are as far as it has come. `refusal` is the error that a step's values gave.
     """
 
     def __init__(
-        self, solver: PointSolver, rates: Rates, accuracy: Accuracy, times: Floats, stops: Stops | None = None
+        self, solver: PointSolver, rates: Rates, accuracy: Accuracy, times: Floats, triggers: Triggers | None
     ) -> None:
         self.solver, self.rates, self.accuracy = solver, rates, accuracy
-        self.start, self.end, self.stops = float(times[0]), float(times[-1]), stops
+        self.start, self.end = float(times[0]), float(times[-1])
         self.time, self.states = self.start, rates.cells[rates.dynamics.states, 0]
         self.slopes = rates.cells[rates.dynamics.rates, 0]
         self.refusal: Message | None = None
@@ -49,6 +50,7 @@ class Integration:
         self.trajectory = Trajectory(rates, times, self.direction)
         self.sizes, self.pace = StateSizes(rates, accuracy, self.states), Pace(self.start, self.states, self.end)
         self.state_events = StateEvents(rates)
+        self.events = triggers and Events(rates, triggers, self.end, self._settle)
         self._validation = StepValidation(solver.plan, solver.hints, rates.dynamics.is_live)
         self._stepper = Stepper(rates, accuracy, self.length, is_smooth=self.state_events.is_smooth)
         # The counts of steps at which singular points were crossed.
@@ -62,22 +64,27 @@ class Integration:
     def direction(self) -> float:
         return 1.0 if self.end >= self.start else -1.0
 
+    @property
+    def _is_over(self) -> bool:
+        return bool(self.refusal or (self.events and self.events.stop))
+
     def run(self) -> bool:
         """False if it broke down."""
-        if self.stops and self.stops.begin(self.start, self.states):
-            self.trajectory.end_at(Step.still(self.start, self.states), self.start)
-            return True
-        schedule = schedule_of(self.rates, self.start, self.end, may_stop=bool(self.stops))
+        if self.events:
+            self._fire(Step.still(self.start, self.states))
+            self.trajectory.points[:, 0] = self.rates.cells[self.rates.dynamics.point_cells, 0]
+        if self._is_over:
+            return not self.refusal
+        schedule = schedule_of(self.rates, self.start, self.end, may_stop=bool(self.events and self.events.may_stop))
         self._stepper.longest = schedule.longest_step
         for start, end in schedule.stretches.tolist():
             # From one side of a switch to the other is a matter of rounding.
             self._stand_at(start, self.states)
             while self.time != end:
-                if self._integrate(end):
-                    if self.stops and self.stops.reached:
-                        return True
-                    continue
-                if self.refusal or not (self._begin_sliding() or self._cross_singular_point(end)):
+                has_advanced = self._integrate(end)
+                if self._is_over:
+                    return not self.refusal
+                if not (has_advanced or self._begin_sliding() or self._cross_singular_point(end)):
                     return False
         self.refusal = schedule.refusal
         if not self.refusal:
@@ -86,7 +93,8 @@ class Integration:
 
     def search(self, time: float, states: Floats) -> PointResult:
         """The whole sheet at a time and states, on whichever branch it would take there alone."""
-        return self.solver.search(self.rates.dynamics.point_at(time, states))
+        dynamics = self.rates.dynamics
+        return self.solver.search(dynamics.point_at(time, states, self.rates.cells[dynamics.held, 0]))
 
     def _integrate(self, end: float) -> bool:
         """Towards a time, which it may fall short of. False if the integrator fails."""
@@ -100,24 +108,52 @@ class Integration:
                 inside = self.state_events.missed(self._stepper.right_side, step)
                 if inside is not None:
                     return self._integrate(inside)
-            if self.stops and (instant := self.stops.first_instant(step.states, self.time, step.end)) is not None:
-                self.trajectory.end_at(step, instant)
-                self.sizes.follow(self.time, self.states, step.states(instant))
-                self.time, self.states = instant, step.states(instant)
-                return True
-            self.trajectory.record(step, step.end)
-            if len(states) <= MOST_UNPOOLED:
-                self.steps.append((step, self.rates.committed))
+            instant = self.events.watch.first_instant(step) if self.events else None
+            states = states if instant is None else step.states(instant)
+            self.trajectory.record(step, step.end if instant is None else instant)
             self.sizes.follow(self.time, self.states, states)
-            self.time, self.states = step.end, states
+            self.time, self.states = step.end if instant is None else instant, states
             self.slopes = slopes if np.isfinite(slopes).all() else self.slopes
+            if len(states) <= MOST_UNPOOLED and not self.events:
+                self.steps.append((step, self.rates.committed))
             if not self._is_valid():
                 return False
+            if instant is not None or self._touches():
+                self._fire(step)
+                break
             is_laboured = abs(step.length) < _SHORT_STEP * self.length or self.rates.overshoots > overshoots
             short_steps = short_steps + 1 if is_laboured else 0
             if short_steps % _SHORT_STEPS == _SHORT_STEPS - 1 and self._begin_sliding():
                 break
         return True
+
+    def _touches(self) -> bool:
+        """Whether a state that has been caught makes a trigger rise."""
+        if not self.events or not isinstance(mode := self._stepper.right_side, SlidingMode):
+            return False
+        self.events.watch.touch(self.time, self.states, mode.reach)
+        return bool(self.events.watch.rising)
+
+    def _fire(self, step: Step) -> None:
+        """The events at the present time, which lies in this step."""
+        assert self.events is not None
+        self.states = self.events.fire(self.time, self.states, step.length)
+        self.refusal, self.sizes.peaks = self.events.refusal, np.maximum(self.sizes.peaks, np.abs(self.states))
+        self._stepper.restart()
+        # Steps far longer than the stages between events would each be searched for many, and wasted.
+        if CHATTER * abs(step.length) < abs(self.time - step.start) < _EARLY_EVENT * abs(step.length):
+            self._stepper.size = abs(step.length) / 2
+        if self.events.stop:
+            self.trajectory.end_at(Step.still(self.time, self.states), self.time)
+        elif step.length and self.events.log and self.events.log[-1].points[0, 0] == self.time:
+            self.trajectory.amend(self.time)
+
+    def _settle(self, time: float, states: Floats) -> None:
+        """Solves the equations after something has been set, on the nearest branch, or else on any."""
+        if not np.isfinite(self.rates(time, states)).all():
+            values = self.search(time, states).values
+            self.rates.cells[: len(values), 0] = values
+        self.rates.commit()
 
     def _stand_at(self, time: float, states: Floats) -> None:
         """Moves with no step of the integrator's."""
@@ -185,7 +221,6 @@ class Integration:
 
     def _note_jump(self, after: Floats) -> None:
         before, nonlinear = self.rates.committed, self.rates.dynamics.nonlinear
-        sizes = np.nanmax(np.abs(self.trajectory.points[1 + len(self.states) :]), axis=1)
-        if (np.abs(after - before)[nonlinear] > _BRANCH_JUMP * sizes).any() and before[nonlinear].all():
+        if before[nonlinear].all() and not self.rates.is_near_branch(after):
             advice = "bounds keep {0} to one branch"
             self.trajectory.note(other_root(self.solver.plan, nonlinear, "branch-change", before, after, JUMP, advice))

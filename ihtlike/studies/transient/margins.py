@@ -14,11 +14,11 @@ from ihtlike.numerics.crossings import Crossings, Enclosure, Thresholds, locate_
 from ihtlike.studies.transient.rates import Rates
 from ihtlike.studies.transient.step import Step
 from ihtlike.symbolic.intervals import Quantity, applied, enclosed, estimated
-from ihtlike.symbolic.shape import Shape
+from ihtlike.symbolic.shape import Shape, shape_of
 from ihtlike.symbolic.switches import Switch, margins_of, switches_of
 
 # Formulas are bounded a term at a time. More terms than this belong to a mesh, which is quicker to solve and sample.
-_MOST_TERMS = 200
+MOST_TERMS = 200
 _CELLS_AT_ONCE = 4_000_000
 
 # A term of a sum: whether it is added, its shape, and the cell in each slot.
@@ -76,6 +76,10 @@ def right_side(model: Model, equation: int) -> list[Term]:
     return sorted(terms, key=lambda term: not term[0])
 
 
+def lone_term(cell: int, *, is_added: bool = True) -> Term:
+    return is_added, shape_of(1, ()), [cell]
+
+
 class Margins:
     """Some sums of terms, and then the margins of some switches, as functions of the time within a step.
 
@@ -87,15 +91,11 @@ class Margins:
         self._formulas: dict[int, list[Term]] = {}
         self._states: dict[int, int] = {}
         self._sampled: list[int] = []
-        self._seen, self._spare_terms = {rates.dynamics.time}, _MOST_TERMS
+        self._seen, self._spare_terms = {rates.dynamics.time}, MOST_TERMS
         for cells in (cells for terms in sums for _, _, cells in terms):
             self._follow(np.array(cells))
         for column in (column for at in watched for column in at.columns().values()):
             self._follow(column)
-
-    @property
-    def is_sampled(self) -> bool:
-        return bool(self._sampled)
 
     def crossings(
         self, step: Step, thresholds: Sequence[Thresholds], stretches: int, most: int | Ints, width: float = 0.0
@@ -116,6 +116,35 @@ class Margins:
         if self._sampled:
             known |= zip(self._sampled, self._estimates(step, times), strict=True)
 
+        def along_grid(value: Quantity) -> Enclosure:
+            return value if isinstance(value, Enclosure) else Enclosure.of_grid(np.full(times.shape, value))
+
+        def stacked(cells: Ints) -> Quantity:
+            if not any(cell in known for cell in cells.tolist()):
+                return constants[cells, None, None]
+            return Enclosure.stacked([along_grid(known.get(cell, constants[cell])) for cell in cells.tolist()])
+
+        return [*map(along_grid, self._totals(known)), *(at.margins(stacked) for at in self.watched)]
+
+    def at(self, time: float, states: Floats) -> Floats:
+        """The sums alone."""
+        return self.at_each(np.array([time]), states[:, None])[:, 0]
+
+    def at_each(self, times: Floats, states: Floats) -> Floats:
+        """They are rounded just as in `read`, so that a crossing is on the same side in both."""
+        known: dict[int, Any] = {cell: states[state] for cell, state in self._states.items()}
+        known[self._rates.dynamics.time] = times
+        if self._sampled:
+            known |= zip(self._sampled, self._rates.cells_at(times, states)[self._sampled], strict=True)
+        values = np.empty((len(self._sums), len(times)))
+        for row, total in enumerate(self._totals(known)):
+            values[row] = total
+        return values
+
+    def _totals(self, known: dict[int, Quantity]) -> list[Quantity]:
+        """Adds each variable that has a formula to what is known."""
+        constants = self._rates.cells[:, 0]
+
         def total(terms: list[Term]) -> Quantity:
             result: Quantity | None = None
             for is_added, shape, cells in terms:
@@ -128,17 +157,9 @@ class Margins:
                     result = applied(ADD if is_added else SUBTRACT, result, value)
             return np.zeros(()) if result is None else result
 
-        def along_grid(value: Quantity) -> Enclosure:
-            return value if isinstance(value, Enclosure) else Enclosure.of_grid(np.full(times.shape, value))
-
-        def stacked(cells: Ints) -> Quantity:
-            if not any(cell in known for cell in cells.tolist()):
-                return constants[cells, None, None]
-            return Enclosure.stacked([along_grid(known.get(cell, constants[cell])) for cell in cells.tolist()])
-
         for cell, terms in self._formulas.items():
             known[cell] = total(terms)
-        return [*(along_grid(total(terms)) for terms in self._sums), *(at.margins(stacked) for at in self.watched)]
+        return [total(terms) for terms in self._sums]
 
     def _follow(self, cells: Ints) -> None:
         """Settles how each of these is to be bounded, and all that their formulas need."""

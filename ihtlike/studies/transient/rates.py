@@ -16,7 +16,7 @@ from ihtlike.studies.transient.subsystem import Subsystem
 # How far a state may lie outside the domain of the equations, in units of the integrator's tolerance.
 _OVERSHOOTS = 10.0 ** np.arange(-7, 3)
 # A root within this share of its peak from the committed one is on the same branch, and a better start.
-_SAME_BRANCH = 0.2
+_SAME_BRANCH = 0.1
 # An unknown below the first share of its peak is at zero. It is then also started from these shares.
 _AT_ZERO, _OFF_ZERO = 1e-9, (1e-3, 1e-9)
 
@@ -72,8 +72,7 @@ class Rates:
                     break
                 self._equations.solve(self.cells, start[:, None])
             # A wild trial of the integrator's must not lead the next call to another root.
-            is_near = (np.abs(values[nonlinear] - self.committed[nonlinear]) <= _SAME_BRANCH * self._peaks).all()
-            self._latest = values[: len(self.committed)].copy() if is_near else self.committed
+            self._latest = values[: len(self.committed)].copy() if self.is_near_branch(values) else self.committed
         return values[self.dynamics.rates]
 
     def cells_at(self, times: Floats, states: Floats, starts: Floats | None = None) -> Floats:
@@ -86,6 +85,11 @@ class Rates:
             self(times[column], states[:, column])
             cells[:, column] = self.cells[:, 0]
         return cells
+
+    def is_near_branch(self, values: Floats) -> bool:
+        """There is no prediction to compare with, since the integrator's trials come in any order."""
+        nonlinear = self.dynamics.nonlinear
+        return bool((np.abs(values[nonlinear] - self.committed[nonlinear]) <= _SAME_BRANCH * self._peaks).all())
 
     def commit(self) -> None:
         """Takes the latest solution as the branch to stay on."""

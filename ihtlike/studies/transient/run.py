@@ -7,6 +7,7 @@ import numpy as np
 
 from ihtlike.arrays import Floats, Ints
 from ihtlike.diagnosis.counting import too_few
+from ihtlike.engine.compiled import Built
 from ihtlike.engine.continuation import solve_line
 from ihtlike.engine.point_solver import PointSolver
 from ihtlike.engine.request import Study
@@ -17,13 +18,14 @@ from ihtlike.messages import Message, warning
 from ihtlike.studies.transient.accuracy import Accuracy
 from ihtlike.studies.transient.breakdown import breakdown_of
 from ihtlike.studies.transient.conditions import Conditions
-from ihtlike.studies.transient.dynamics import dynamics_of, end_values
+from ihtlike.studies.transient.dynamics import Dynamics, dynamics_of, end_values
 from ihtlike.studies.transient.initial_values import InitialValues
 from ihtlike.studies.transient.integration import Integration
 from ihtlike.studies.transient.rates import Rates
 from ihtlike.studies.transient.sampling import Sampler
-from ihtlike.studies.transient.stopping import Stops
+from ihtlike.studies.transient.stages import Stages
 from ihtlike.studies.transient.trajectory import Trajectory
+from ihtlike.studies.transient.triggers import Triggers
 
 _MOST_RESCALINGS = 3
 # A state may pass its bounds by this share of its peak, which covers the errors of the integration.
@@ -37,18 +39,19 @@ class Run:
     def __init__(self, study: Study, given: Mapping[str, float]) -> None:
         given = study.with_starts(given)
         self._study, self._built = study, study.compiled.built(given)
-        self.dynamics = dynamics = dynamics_of(self._built, study.transient)
+        self._plain = dynamics = dynamics_of(self._built, study.transient)
         self._ends = end_values(self._built.model)
         self.plan = self._built.plan(np.append(dynamics.plan.supplied, self._ends[0]))
         self.conditions = conditions = Conditions(study, dynamics, given)
-        self.messages = too_few(self.plan)
+        self._stages = Stages(study, given, self._built, dynamics, conditions)
+        self.dynamics, self.messages = self._stages.rows, too_few(self.plan)
         if not conditions.is_by_collocation:
             if conditions.initial:
                 # This reports a name that does not exist, which would otherwise be taken for one more unknown.
                 Sampler(study, given, [], conditions.initial)
             key = "initial", *(condition.key() for condition in conditions.initial)
             at_start = study.with_equations(key, [condition.as_equation() for condition in conditions.initial])
-            self._initial = InitialValues(at_start.built(given), dynamics, study, conditions)
+            self._initial = InitialValues(at_start.built(given), dynamics, study, conditions, self.dynamics.held)
             self.messages += self._initial.messages
         self._take(given)
         self._profile: Callable[[Floats], Floats] | None = None
@@ -58,18 +61,20 @@ class Run:
         self._integration: Integration | None = None
 
     def _take(self, given: Mapping[str, float]) -> None:
-        dynamics = self.dynamics
         self.given, self._early = given, self._study.early(given)
+        self._solver = self._solver_of(self.dynamics, self._stages.row_built)
+        self._given_hints = self._study.settings.hints(self.dynamics.plan, self._early, for_given=True)
+
+    def _solver_of(self, dynamics: Dynamics, built: Built) -> PointSolver:
         hints = self._study.transient_hints(dynamics.plan, dynamics.nonlinear, self._early)
-        self._solver = PointSolver(dynamics.plan, self._built.cells(given), dynamics.point_cells, hints)
-        self._given_hints = self._study.settings.hints(dynamics.plan, self._early, for_given=True)
+        return PointSolver(dynamics.plan, built.cells(self.given), dynamics.point_cells, hints)
 
     def _rows_for(self, places: Ints) -> Rows:
         part = self.rows.take(places)
         part.notes = {at: self.rows.notes[row] for at, row in enumerate(places.tolist()) if row in self.rows.notes}
         return part
 
-    def _solve_at(self, times: Floats, stops: Stops | None, last: int) -> None:
+    def _solve_at(self, times: Floats, last: int, *, may_stop: bool = True) -> None:
         """`last` is the row that final() is taken from, unless the run stops sooner."""
         solver, self.times = self._solver, times
         self.rows = Rows.untried(np.full((len(self.dynamics.point_cells), len(times)), np.nan), solver.count)
@@ -79,7 +84,7 @@ class Run:
                 solve_line(solver, self.rows, times)
                 self._solve_without_rates(self.rows)
             else:
-                self._run(times, stops)
+                self._run(times, may_stop=may_stop)
         finally:
             if self._integration and not self._profile:
                 self._fill(self._integration.trajectory)
@@ -90,14 +95,34 @@ class Run:
     def _even_out_constants(self) -> None:
         """What does not change along the run has been solved at every row, and may differ there by rounding."""
         if len(solved := np.flatnonzero(self.rows.is_solved)):
-            changing = np.append(self.dynamics.states, self.dynamics.time)
+            changing = np.concatenate([self.dynamics.states, self.dynamics.held, [self.dynamics.time]])
             constants = np.flatnonzero(~dependents(self.plan, changing))
             self.rows.values[constants[:, None], solved] = self.rows.values[constants, solved[0], None]
 
-    def _run(self, times: Floats, stops: Stops | None) -> Message | None:
+    def _held_at(self, start: float, states: Floats) -> Floats:
+        """Each takes its initial value, or else what its own equation gives."""
+        held = self._initial.held(self._early, start)
+        if not np.isnan(held).any():
+            return held
+        first = self._solver_of(self._plain, self._built).search(self._plain.point_at(start, states))
+        cells, variables = self.dynamics.held, self.plan.model.variables
+        names = {variables.name(cell) for cell in self._stages.switches.tolist()}
+        doubts = [note for note in first.notes if note.code == "other-root" and names.intersection(note.names)]
+        for values in (first.values, self._given_hints.guesses):
+            held = np.where(np.isnan(held), values[cells], held)
+        is_open = np.isnan(held) & np.isin(cells, self._stages.switches)
+        for name, cell in ((variables.name(at), at) for at in cells[is_open][:1].tolist()):
+            text = f"{name} keeps its value here, but has none at the start, so it is taken as 0"
+            span, advice = self.plan.model.span(self.plan.equation_of[cell]), f"add `//@ initial {name} = ...`"
+            doubts.append(warning("missing-initial", text, span, help=advice, names=[name]))
+        self.messages += [doubt for doubt in doubts if doubt not in self.messages]
+        return np.where(is_open, 0.0, held)
+
+    def _run(self, times: Floats, *, may_stop: bool = True) -> Message | None:
         """Integrates from the initial values, and gives the reason if that fails. Only the first row is solved."""
-        solver, states = self._solver, self._initial.states(self._early, float(times[0]))
-        point = self.dynamics.point_at(float(times[0]), states)
+        solver, start = self._solver, float(times[0])
+        states = self._initial.states(self._early, start)
+        point = self.dynamics.point_at(start, states, self._held_at(start, states))
         first = solver.search(point)
         if first.reason:
             first.reason = replace(first.reason, help=(*first.reason.help, _SINGULAR_START))
@@ -106,19 +131,27 @@ class Run:
         self._integration, self.breakdown, reason = None, None, first.reason
         # A result such as 1/t may have no value at the start, and yet the rates do.
         if np.isfinite(first.values[self.dynamics.rates]).all() and times[-1] != times[0]:
-            reason = self.breakdown = self._integrate(solver.cells(point[:, None], first.values[:, None]), times, stops)
+            reason = self.breakdown = self._integrate(first.values, times, self._stages.triggers_for(may_stop))
         if reason:
             reached = self._integration.trajectory.reached if self._integration else 1
             rows.state[reached:] = FAILED
             rows.reasons |= dict.fromkeys(range(reached, len(times)), reason)
         return reason
 
-    def _integrate(self, cells: Floats, times: Floats, stops: Stops | None) -> Message | None:
+    def _integrate(self, first: Floats, times: Floats, triggers: Triggers | None) -> Message | None:
         """Again with tighter tolerances, if the states' sizes turn out to need them."""
-        accuracy = Accuracy(self.dynamics, cells[self.dynamics.states, 0])
+        dynamics, solver, point = self._stages.run, self._solver, first[self.dynamics.point_cells]
+        if triggers:
+            solver, point = (
+                self._solver_of(dynamics, self._stages.run_built),
+                np.full(len(dynamics.point_cells), np.nan),
+            )
+            point[self._stages.places] = first[self.dynamics.point_cells]
+            first = solver.search(point).values
+        cells, accuracy = solver.cells(point[:, None], first[:, None]), Accuracy(dynamics, first[dynamics.states])
         for _ in range(1 + _MOST_RESCALINGS):
-            earlier, rates = self._integration, Rates(self.dynamics, self._solver.hints, cells.copy(), accuracy)
-            run = self._integration = Integration(self._solver, rates, accuracy, times, stops)
+            earlier, rates = self._integration, Rates(dynamics, solver.hints, cells.copy(), accuracy)
+            run = self._integration = Integration(solver, rates, accuracy, times, triggers)
             has_ended = run.run()
             if earlier and not has_ended and run.trajectory.reached < earlier.trajectory.reached:
                 # A state that is only rounding noise cannot be followed to any relative accuracy.
@@ -133,7 +166,11 @@ class Run:
         """Solves for every variable at the rows that were reached."""
         if len(trajectory.times) < len(self.rows):
             self.rows = self._rows_for(np.arange(len(trajectory.times)))
-        self.rows.points, self.times = trajectory.points, trajectory.times
+        points, fixed = trajectory.points[self._stages.places], len(self.rows.points) - len(self.dynamics.nonlinear)
+        if (points[:fixed, 0] != self.rows.points[:fixed, 0]).any():
+            # An event at the start has changed the first row.
+            self.rows.state[0] = UNTRIED
+        self.rows.points, self.times = points, trajectory.times
         reached = np.arange(trajectory.reached)
         part = self.rows.take(reached)
         part.notes = {row: notes for row, notes in trajectory.notes.items() if row < trajectory.reached}
@@ -148,7 +185,9 @@ class Run:
         ends, sources, is_final = self._ends
         if not len(ends) or not self.rows.is_solved[[0, last]].all():
             return self._solver
-        solver = replace(self._solver, plan=self.plan, base=self._solver.base.copy())
+        solver = replace(
+            self._solver, plan=self._stages.row_built.plan(self.plan.supplied), base=self._solver.base.copy()
+        )
         solver.base[ends] = self.rows.values[sources, np.where(is_final, last, 0)]
         solved = np.flatnonzero(self.rows.is_solved)
         part = Rows.untried(self.rows.values[self.dynamics.point_cells][:, solved], solver.count)
@@ -169,7 +208,9 @@ class Run:
         """A search doubts a singular root, such as the Q of Q*abs(Q) = 0, but the integration has led to this one."""
         failed = np.flatnonzero((rows.state == FAILED) & np.isfinite(rows.points).all(axis=0))
         if len(failed) and len(self.dynamics.nonlinear):
-            solver = replace(self._solver, plan=self._built.plan(self._solver.varied))
+            solver = replace(
+                self._solver, plan=self._stages.row_built.plan(np.setdiff1d(self._solver.varied, self.dynamics.held))
+            )
             values, is_solved = solver.follow(rows.points[:, failed], rows.values[:, failed])
             rows.solve(failed[is_solved], values[:, is_solved])
 

@@ -8,13 +8,11 @@ from ihtlike.arrays import Floats, Ints
 from ihtlike.engine.point_solver import PointSolver
 from ihtlike.engine.request import Study
 from ihtlike.engine.sensitivity import Linearisation
-from ihtlike.engine.settings import fail_no_variable
-from ihtlike.messages import Message, fail, fail_unfinished
-from ihtlike.studies.transient.conditions import Condition
-from ihtlike.studies.transient.dynamics import FEEDBACK, dynamics_of
+from ihtlike.messages import Message
+from ihtlike.studies.transient.conditions import Condition, check_determined
+from ihtlike.studies.transient.dynamics import dynamics_of
+from ihtlike.studies.transient.holding import with_held
 from ihtlike.studies.transient.subsystem import Subsystem
-from ihtlike.system.expressions import variables_in
-from ihtlike.system.names import is_internal
 
 # Searches for a start cost far more than anything else here.
 _MOST_SEARCHES = 12
@@ -23,23 +21,29 @@ _MOST_SEARCHES = 12
 class Sampler:
     """Gives each of the `conditions` as its left side less its right, or with none, the rates of the states.
 
-    A point is a column: the time, the states, and then the `inputs`.
+    A point is a column: the time, the states, the `inputs`, and then the `held` variables, which events set.
     """
 
     def __init__(
-        self, study: Study, given: Mapping[str, float], inputs: Sequence[str], conditions: Sequence[Condition] = ()
+        self,
+        study: Study,
+        given: Mapping[str, float],
+        inputs: Sequence[str],
+        conditions: Sequence[Condition] = (),
+        held: Sequence[str] = (),
     ) -> None:
         names = [f"condition({at})" for at in range(len(conditions))]
         forms = [condition.as_difference(name) for condition, name in zip(conditions, names, strict=True)]
         built = study.with_equations(tuple(map(Condition.key, conditions)), forms).built(given)
         dynamics = dynamics_of(built, study.transient)
-        plan, variables = dynamics.plan, built.model.variables
+        variables = built.model.variables
+        own = [variables.cell(name) or 0 for name in held]
+        built = with_held(built, dynamics.plan, tuple(own))
+        plan = built.plan(dynamics.plan.supplied)
         self._wanted: Ints = np.array([variables.cell(name) for name in names]) if names else dynamics.rates
-        for condition, cell in zip(conditions, self._wanted.tolist(), strict=False):
-            if cell in plan.undetermined:
-                _fail_undetermined(study, given, condition, [variables.name(at) for at in plan.undetermined.tolist()])
+        check_determined(study, given, conditions, self._wanted.tolist(), plan)
         hints = study.transient_hints(dynamics.plan, dynamics.nonlinear, study.early(given))
-        varied = [dynamics.time, *dynamics.states, *(built.input_cells(name)[0] for name in inputs)]
+        varied = [dynamics.time, *dynamics.states, *(built.input_cells(name)[0] for name in inputs), *own]
         self._solver = PointSolver(plan, built.cells(given), np.array(varied), hints)
         is_needed = np.zeros(variables.count, dtype=bool)
         is_needed[plan.upstream(plan.equation_of[self._wanted])] = True
@@ -79,13 +83,3 @@ class Sampler:
             solved = solved[np.argsort(points[0, solved])]
             self._times, self._latest = points[0, solved], cells[: self._solver.count, solved]
         return cells
-
-
-def _fail_undetermined(study: Study, given: Mapping[str, float], condition: Condition, undetermined: list[str]) -> None:
-    variables = study.compiled.built(given).model.variables
-    for variable in variables_in(condition.left, condition.right):
-        if variable.name in undetermined and variables.cell(variable.name) is None and not is_internal(variable.name):
-            fail_no_variable(variable.name, variable.origin.span(), variables.scalars)
-    if any(is_internal(name) and name.startswith(("initial", "final")) for name in undetermined):
-        fail("directive", FEEDBACK, condition.span())
-    fail_unfinished("directive", "the equations do not determine all that this uses", condition.span())

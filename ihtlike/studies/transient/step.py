@@ -42,8 +42,11 @@ class Step:
     def states(self, times: Floats | float, chosen: int | slice = slice(None)) -> Floats:
         """Exact at the start, so that what has just crossed a threshold stays across it."""
         shares = np.subtract(times, self.start) / (self.length or 1.0)
-        changes = np.power.outer(shares, _POWERS) @ self._coefficients[chosen].T
-        return np.asarray(self.first[chosen] + changes if isinstance(chosen, int) else (self.first + changes).T)
+        coefficients, first = self._coefficients[chosen], self.first[chosen]
+        if isinstance(chosen, slice) and np.ndim(times):
+            coefficients, first = coefficients[:, None], first[:, None]
+        # Unlike a product of matrices, this rounds in the same way however many times there are.
+        return np.asarray(first + (np.power.outer(shares, _POWERS) * coefficients).sum(axis=-1))
 
     def enclosure(self, state: int, times: Floats) -> Enclosure:
         """A curve strays from its chord by at most an eighth of its curvature, times the square of the width."""

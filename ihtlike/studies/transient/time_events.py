@@ -6,7 +6,7 @@ import numpy as np
 
 from ihtlike.arrays import EPSILON, Floats
 from ihtlike.engine.sensitivity import dependents
-from ihtlike.messages import Message, error
+from ihtlike.messages import Message, Span, error
 from ihtlike.studies.transient.margins import Margins, watched_in
 from ihtlike.studies.transient.rates import Rates
 from ihtlike.studies.transient.step import Step
@@ -24,7 +24,6 @@ _MOST_SMOOTH_TERMS = 200
 _CLEARANCE = 16 * EPSILON
 # A range with too many jumps is cut by this factor, until it has few enough to try whether the run stops there.
 _SHORTENING = 4
-SHORTER_RANGE = "integrate over a shorter range, or use the average"
 
 
 @dataclass
@@ -37,6 +36,11 @@ class Schedule:
     stretches: Floats
     longest_step: float = np.inf
     refusal: Message | None = None
+
+
+def too_many_switches(span: Span) -> Message:
+    text = f"this would switch more than {MOST_SWITCHES:,} times in the range, which is the limit"
+    return error("limit", text, span, help="integrate over a shorter range, or use the average")
 
 
 def schedule_of(rates: Rates, start: float, end: float, *, may_stop: bool = False) -> Schedule:
@@ -58,8 +62,7 @@ def schedule_of(rates: Rates, start: float, end: float, *, may_stop: bool = Fals
         found = margins.crossings(step, thresholds, _STRETCHES, most, EPSILON**2 * abs(end - start))
         if not len(crowded := np.flatnonzero(is_jump & (found.crowding[:, 0] > 0))):
             break
-        text = f"this switches more than {MOST_SWITCHES:,} times in the range, which is the limit"
-        refusal = error("limit", text, watched[crowded[0]].span(0), help=SHORTER_RANGE)
+        refusal = too_many_switches(watched[crowded[0]].span(0))
         if not may_stop or (end := start + (end - start) / _SHORTENING) == start:
             return Schedule(np.empty((0, 2)), refusal=refusal)
         allowed = _MOST_BEFORE_REFUSAL

@@ -23,7 +23,7 @@ _STILL_SHARE, _STILL_TOLERANCES = 1e-2, 1e3
 
 
 class Trajectory:
-    """The rows. `points` has a column for each: the time, the states, and the unknowns whose branch matters.
+    """The rows. `points` has a column for each: what fixes a row.
 
     The first `reached` rows are filled.
     """
@@ -44,6 +44,7 @@ class Trajectory:
         rates, dynamics = self._rates, self._rates.dynamics
         rows, states = slice(self.reached, stop), slice(1, 1 + len(dynamics.states))
         self.points[states, rows] = step.path(self.times[rows])
+        self.points[states.stop :, rows] = rates.cells[dynamics.point_cells[states.stop :]]
         for row in range(self.reached, stop) if len(dynamics.nonlinear) or rates.overshoots else ():
             if np.isfinite(rates(self.times[row], self.points[states, row])).all():
                 self.points[:, row] = rates.cells[dynamics.point_cells, 0]
@@ -60,6 +61,11 @@ class Trajectory:
             min(self.reached, count),
         )
         self.record(step, time)
+
+    def amend(self, time: float) -> None:
+        """A row at the very instant of an event shows what the event has set."""
+        if self.times[self.reached - 1] == time:
+            self.points[:, self.reached - 1] = self._rates.cells[self._rates.dynamics.point_cells, 0]
 
     def note(self, note: Message) -> None:
         """At the next row."""

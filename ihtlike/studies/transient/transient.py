@@ -8,7 +8,7 @@ import numpy as np
 from ihtlike.arrays import Floats
 from ihtlike.engine.axes import axis_of, extent_of
 from ihtlike.engine.request import Study
-from ihtlike.engine.rows import Rows
+from ihtlike.engine.rows import Event, Rows
 from ihtlike.engine.sensitivity import central_difference, dependents
 from ihtlike.messages import UNSOLVED_CODES, Message, WorksheetError, error, fail, fail_unfinished, warning
 from ihtlike.numerics.shooting import shoot
@@ -17,7 +17,6 @@ from ihtlike.studies.transient.collocation import Collocation
 from ihtlike.studies.transient.rates import Rates
 from ihtlike.studies.transient.run import Run
 from ihtlike.studies.transient.sampling import Sampler
-from ihtlike.studies.transient.stopping import Stops
 from ihtlike.studies.transient.time_events import schedule_of
 from ihtlike.studies.transient.variational import row_slopes
 
@@ -42,12 +41,12 @@ class Transient(Run):
         super().__init__(study, given)
         assert study.transient is not None
         self._range, conditions, given = study.transient, self.conditions, self.given
-        self._stops = Stops(study, given, conditions.stops) if conditions.stops else None
-        if self._range.directive.values.is_open and not self._stops:
+        if self._range.directive.values.is_open and not conditions.stops:
             advice = "give it one, or say when the run ends, as in `//@ stop T < 400`"
             fail_unfinished("directive", "this range has no end", self._range.span(), help=advice)
         # Made now, so that a name that does not exist is reported before any work is done.
-        samplers = [Sampler(study, given, conditions.found, at) for at in (conditions.initial, conditions.final) if at]
+        ends = (conditions.initial, conditions.final)
+        samplers = [Sampler(study, given, conditions.found, at, self._stages.held_names) for at in ends if at]
         self._final_condition = samplers[-1] if conditions.final else None
         self._is_settled = not (conditions.final or conditions.found)
 
@@ -65,15 +64,16 @@ class Transient(Run):
             return
         is_open = self._range.directive.values.is_open
         times = self._open_times() if is_open else self.planned_times()
-        self._solve_at(times, self._stops, len(times) - 1)
-        if self._stops and self._integration and not self.breakdown:
+        self._solve_at(times, len(times) - 1)
+        self.rows.events = self._events()
+        if self.conditions.stops and self._integration and not self.breakdown:
             self._report_stop(is_open)
 
     def rows_at(self, times: Floats) -> Rows:
         """The rows at these times, in any order. Minus and plus infinity are the first row and the last."""
         self._settle()
         start, end = extent_of(self._range, self._early)
-        if self._stops and (np.isposinf(times).any() or len(self._ends[0])):
+        if self.conditions.stops and (np.isposinf(times).any() or len(self._ends[0])):
             self.solve()
             if self.breakdown or np.isposinf(times).all():
                 return self._rows_for(np.full(len(times), len(self.rows) - 1))
@@ -83,7 +83,7 @@ class Transient(Run):
         is_inside = direction * times >= direction * start
         ends = [start, end] if len(self._ends[0]) else [start]
         rising, places = np.unique(direction * np.append(times[is_inside], ends), return_inverse=True)
-        self._solve_at(direction * rising, None, int(places[-1]))
+        self._solve_at(direction * rising, int(places[-1]), may_stop=False)
         rows = Rows.untried(times[None], self._solver.count)
         rows.put(np.flatnonzero(is_inside), self._rows_for(places[: -len(ends)]))
         for row in np.flatnonzero(~is_inside).tolist():
@@ -98,7 +98,7 @@ class Transient(Run):
         """
         run, conditions, early = self._integration, self.conditions, self._study.early(self.given)
         start, end = extent_of(self._range, early)
-        is_plain = not (conditions.final or conditions.found or self._stops or len(self._ends[0]))
+        is_plain = not (conditions.final or conditions.found or self._stages.triggers or len(self._ends[0]))
         if run is None or self.breakdown or not is_plain or early.consulted & changes.keys():
             return None
 
@@ -110,6 +110,20 @@ class Transient(Run):
         inputs = np.array([self.plan.model.variables.cell(name) for name in changes])
         cells = self._solver.cells(values[self.dynamics.point_cells], values)
         return row_slopes(run, inputs, np.array(at_start).T, np.nan_to_num(times, neginf=start, posinf=end), cells)
+
+    def _events(self) -> list[Event]:
+        """Each with every variable, just before it and just after."""
+        if not (run := self._integration) or not run.events or not (log := run.events.log):
+            return []
+        points = np.hstack([firing.points for firing in log])[self._stages.places]
+        rows = np.searchsorted(run.direction * self.times, run.direction * points[0]).clip(max=len(self.rows) - 1)
+        values = self._solver.follow(points, self.rows.values[:, rows])[0]
+        values[self.dynamics.point_cells] = points
+        name = run.rates.dynamics.plan.model.variables.name
+        return [
+            Event(at.span, at.text, tuple(map(name, at.targets)), int(rows[2 * number]), values[:, 2 * number :][:, :2])
+            for number, at in enumerate(firing.trigger for firing in log)
+        ]
 
     def _reading(self, time: float) -> str:
         name = self.dynamics.time_name
@@ -145,13 +159,14 @@ class Transient(Run):
             assert self._final_condition is not None
             try:
                 self._take({**given, name: value})
-                reason = self._run(np.array(extent_of(self._range, self._early)), None)
+                reason = self._run(np.array(extent_of(self._range, self._early)))
             except WorksheetError as problem:
                 reason = problem.messages[0]
             if reason or self._integration is None:
                 reasons.extend(filter(None, [reason]))
                 return np.nan
-            point = np.concatenate([[self._integration.time], self._integration.states, [value]])
+            held = self._integration.rates.cells[self._stages.run.held, 0]
+            point = np.concatenate([[self._integration.time], self._integration.states, [value], held])
             return float(self._final_condition.values(point[:, None])[0, 0])
 
         cell = self.plan.model.variables.cell(name)
@@ -186,14 +201,13 @@ class Transient(Run):
 
     def _open_times(self) -> Floats:
         """Ever longer runs find where the run stops. If it never does, the rows span the time in which it settles."""
-        assert self._stops is not None
         start = extent_of(self._range, self._early)[0]
         length, settled, earlier = _FIRST_LENGTH, 0.0, None
         for _ in range(_MOST_LENGTHENINGS):
-            reason = self._run(np.array([start, start + length]), self._stops)
+            reason = self._run(np.array([start, start + length]))
             if (run := self._integration) is None:
                 break
-            if reason or self._stops.reached:
+            if reason or (run.events and run.events.stop):
                 times = axis_of(self._range, self._early, run.time).values
                 # The run itself finds the last row again.
                 return np.append(times[: max(len(times) - 1, 1)], run.time + _OVERRUN * (run.time - start or length))
@@ -205,8 +219,8 @@ class Transient(Run):
         return np.linspace(start, start + (settled or _FIRST_LENGTH), _ROWS_IF_ENDLESS)
 
     def _report_stop(self, is_open: bool) -> None:
-        assert self._stops is not None
-        reached, last = self._stops.reached, len(self.rows) - 1
+        assert self._integration is not None and self._integration.events is not None
+        reached, last = self._integration.events.stop, len(self.rows) - 1
         spans = [condition.span() for condition in self.conditions.stops]
         if reached is None and is_open:
             advice = "check that the condition can be reached, or give the range an end"
@@ -221,6 +235,6 @@ class Transient(Run):
             text = "the range ends here, and no `stop` condition has held"
             self.rows.note(last, warning("no-stop", text, *spans, help="lengthen the range, or leave its end out"))
         elif not last:
-            self.rows.note(last, warning("no-stop", f"{reached.text} holds already at the start", reached.span()))
+            self.rows.note(last, warning("no-stop", f"{reached.text} holds already at the start", reached.span))
         else:
-            self.rows.note(last, Message("note", "stop", f"the run stops, because {reached.text}", (reached.span(),)))
+            self.rows.note(last, Message("note", "stop", f"the run stops, because {reached.text}", (reached.span,)))
