@@ -23,3 +23,11 @@ TABLE_CELLS = 10_000_000
 TABLE_COLUMNS = 16_384
 STUDY_ROWS = 2_000_000
 STUDY_VALUES = 200_000_000
+# The corners of one section's shapes, and the nodes of its grid. One with slopes or curves must be triangulated.
+SECTION_CORNERS = 300
+SECTION_NODES = 2_100_000
+TRIANGULATED_NODES = 1_000_000
+# Where a grid stops being refined: in any sheet, in a transient, and over all the rows of a study.
+AUTOMATIC_NODES = 300_000
+TRANSIENT_NODES = 20_000
+STUDY_NODES = 5_000_000

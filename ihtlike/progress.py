@@ -22,3 +22,12 @@ def watched_by(watcher: Watcher | None) -> Iterator[None]:
         yield
     finally:
         _watcher.reset(token)
+
+
+@contextmanager
+def within(activity: str) -> Iterator[None]:
+    """Whatever is reported meanwhile is a part of this."""
+    report(activity)
+    outer = _watcher.get()
+    with watched_by(outer and (lambda part, fraction: outer(f"{activity}: {part}", fraction))):
+        yield

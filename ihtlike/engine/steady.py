@@ -24,7 +24,7 @@ from ihtlike.solver.hints import Hints
 from ihtlike.solver.outcome import Outcome
 from ihtlike.solver.plan import Plan
 from ihtlike.solver.warm_start import follow
-from ihtlike.system.names import is_internal
+from ihtlike.system.names import applied_to
 
 
 class Steady(Problem):
@@ -92,7 +92,11 @@ def _check_steady(study: Study, plan: Plan) -> None:
             text = f"no equation has a Der(), so there is no use for `{setting.directive.keyword}`"
             fail_unfinished("directive", text, setting.span(), help="in a steady sheet, write it as one more equation")
     variables = plan.model.variables
-    if ends := [variables.matching(name)[0] for name in (*variables.scalars, *variables.arrays) if is_internal(name)]:
+    if ends := [
+        variables.matching(name)[0]
+        for name in (*variables.scalars, *variables.arrays)
+        if applied_to(name)[0] in ("initial", "final")
+    ]:
         text = "no equation has a Der(), so initial() and final() have no meaning"
         fail_unfinished("derivative", text, plan.model.span(int(plan.incidence[:, ends].nonzero()[0][0])))
 

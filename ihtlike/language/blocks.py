@@ -9,12 +9,16 @@ OPENINGS = {
     "if_block": re.compile(r"if(?:\s+[\w']+|\s+(?:[\w\"].*[=<>]|-[^=]*[<>!=]=?[^=]).*|\s*\(.*)"),
     "component": re.compile(r"component\s+[\w'\u0300-\u036f.]+\s*(?:\(.*\))?:?"),
     "case": re.compile(r"case\s+[\w'\u0300-\u036f().]+:?"),
+    "section": re.compile(r"section\s+[\w'\u0300-\u036f.]+(?:\s+[\w-]+)?:?"),
 }
+# The lines of a section. Each may run on, as an equation may.
+ENTRIES = ("region", "hole", "contact", "face", "grid")
 LINES = OPENINGS | {"elseif": re.compile(r"else\s*if(?:\s+[-\w\"]|\s*\().*[=<>].*")}
 # The blocks that only choose or repeat equations, and what a message calls each. Any other block has a name.
 NOUNS = {"loop": "loop", "if_block": "block of `if`"}
 
 _ANY_LINE = re.compile("|".join(f"(?P<{kind}>{pattern.pattern})" for kind, pattern in LINES.items()))
+_ENTRY = re.compile(rf"({'|'.join(ENTRIES)})(?:\s+[^\W\d]|\s*:)")
 _BRACKET_OR_COMMA = re.compile(r'"[^"]*"|[(),]')
 
 
@@ -27,6 +31,12 @@ def kind_of(text: str, *, is_continued: bool) -> str:
     if (is_continued and kind != "loop") or (kind == "if_block" and _is_call_of_if(text)):
         return ""
     return kind
+
+
+def entry_of(text: str) -> str:
+    """The kind of a stripped line that starts one of a section's, or ""."""
+    match = _ENTRY.match(text)
+    return match[1] if match else ""
 
 
 def may_be_title(kind: str, code: str) -> bool:

@@ -10,7 +10,7 @@ from lark import Lark, Token, Transformer, Tree, UnexpectedInput, UnexpectedToke
 from ihtlike import limits
 from ihtlike.language import syntax
 from ihtlike.language.advice import check_keyword, explain
-from ihtlike.language.blocks import LINES
+from ihtlike.language.blocks import ENTRIES, LINES
 from ihtlike.language.directives import DIRECTIVES, DirectiveTree
 from ihtlike.language.numerals import check_numbers
 from ihtlike.language.parser_cache import lalr_parser
@@ -77,7 +77,7 @@ def terminal_pattern(name: str) -> str:
 @cache
 def _parser(for_directives: bool) -> Lark:
     # Two parsers, because building the tables is slow and most sheets have no directive.
-    starts = ["directive"] if for_directives else ["equation", "list_of_values", "function", "query", *LINES]
+    starts = ["directive"] if for_directives else ["equation", "list_of_values", "function", "query", *LINES, *ENTRIES]
     grammar = (shipped_folder("grammar") / "iht.lark").read_text(encoding="utf-8")
     if for_directives:
         rules = {_DIRECTIVE_RULE + word: f'"{word}" ({record.grammar})' for word, record in DIRECTIVES.items()}
@@ -190,6 +190,19 @@ class _TreeBuilder(Transformer[Token, Node]):
         return syntax.Heading(*_extent(name, name), (), str(name))
 
     case = component
+
+    def section(self, name: Token, kind: Token | None) -> Node:
+        return syntax.Heading(*_extent(name, name), (self.name(kind),) if kind else (), str(name))
+
+    def entry(self, *parts: Any) -> Node:
+        names = tuple(str(part) for part in parts if isinstance(part, Token))
+        return syntax.Entry(*_extent(parts[0], parts[-1]), parts[len(names) :], names)
+
+    def setting(self, name: Token, value: Node) -> Node:
+        return syntax.Setting(*_extent(name, value), (value,), str(name))
+
+    def point(self, opening: Token, first: Node, second: Node, closing: Token) -> Node:
+        return syntax.Point(*_extent(opening, closing), (first, second))
 
     def parameters(self, *names: Token) -> tuple[str, ...]:
         return tuple(map(str, names))

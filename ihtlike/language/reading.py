@@ -12,7 +12,7 @@ from ihtlike.language.forms import MOST_ERRORS, Form, gather_forms
 from ihtlike.language.plotting import as_warnings
 from ihtlike.language.source import Source, locate, read_text
 from ihtlike.language.statements import Statement, split_statements
-from ihtlike.messages import Message, WorksheetError, error, fail
+from ihtlike.messages import Message, WorksheetError, error, fail, listing
 
 
 @dataclass(eq=False)
@@ -23,10 +23,12 @@ class Body:
     functions: dict[str, Form] = field(default_factory=dict)
     directives: list[Form] = field(default_factory=list)
     blocks: "list[Block]" = field(default_factory=list)
+    # The lines of a section, in their order.
+    entries: list[Form] = field(default_factory=list)
 
     def forms(self) -> Iterator[Form]:
         """Every form in it, at any depth."""
-        yield from (*self.equations, *self.functions.values(), *self.directives)
+        yield from (*self.equations, *self.functions.values(), *self.directives, *self.entries)
         yield from dict.fromkeys(loop for form in self.equations for loop in form.loops)
         for block in self.blocks:
             yield from (block.heading, *block.body.forms())
@@ -103,7 +105,18 @@ class _Reader:
 
     def _statement(self, statement: Statement, opened: list[_Open]) -> None:
         body, loops = (opened[-1].body, opened[-1].loops) if opened else (self.body, ())
-        if statement.kind in blocks.OPENINGS:
+        is_in_section = bool(opened) and opened[-1].opening.kind == "section"
+        if statement.kind in blocks.ENTRIES:
+            if not is_in_section:
+                text = f"a {statement.kind} can only stand in a section, and in no loop or `if` there"
+                fail("syntax", text, statement.span(), help="put it between `section NAME` and its `end`")
+            body.entries.append(Form.of(statement))
+        elif is_in_section and statement.kind != "end":
+            if statement.kind in blocks.OPENINGS:
+                opened.append(_Open(statement, Body(), ()))
+            advice = f"its lines start with {listing(blocks.ENTRIES)}; move this out, or close the section with `end`"
+            fail("syntax", "this line cannot stand inside a section", statement.span(), help=advice)
+        elif statement.kind in blocks.OPENINGS:
             self._open(statement, opened, body, loops)
         elif statement.kind in ("elseif", "else"):
             _next_branch(statement, opened)
@@ -155,7 +168,8 @@ class _Reader:
         if isinstance(directive, Include):
             self._include(directive.file.value, statement, including)
         else:
-            (opened[-1].body if opened else self.body).directives.append(form)
+            bodies = [self.body, *(block.body for block in opened if block.opening.kind != "section")]
+            bodies[-1].directives.append(form)
 
     def _include(self, name: str, statement: Statement, including: tuple[str, ...]) -> None:
         path = self._find(name, statement)

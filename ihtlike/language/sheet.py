@@ -12,6 +12,7 @@ from ihtlike.language.statements import Statement, drop_semicolon
 from ihtlike.language.typed_units import has_units, input_units, range_units, with_implied_units
 from ihtlike.language.typography import plain
 from ihtlike.messages import Message, WorksheetError, number
+from ihtlike.sections.meshing import Meshing
 from ihtlike.units.unit import Unit
 
 _NO_UNIT = Unit("")
@@ -32,6 +33,7 @@ class Sheet(Body):
     settings: list[Form] = field(default_factory=list)
     names: list[str] = field(default_factory=list)
     messages: list[Message] = field(default_factory=list)
+    meshing: Meshing = field(default_factory=Meshing)
     has_units: bool = False
     typed_units: dict[str, Unit] = field(default_factory=dict)
     readings: Mapping[tuple[Statement, int], Unit] = field(default_factory=dict)

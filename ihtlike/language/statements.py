@@ -129,12 +129,23 @@ class _Joiner:
             line.kind = kind
             self.statements.append(line)
             self.block_lines.append(line)
+        elif (kind := blocks.entry_of(text)) and ("=" in text or ":" in text) and self._has_section:
+            self._close()
+            line.kind = kind
+            self._append(line, text, _scan(text, 0)[0], 1)
+        elif text and self.lines and self.lines[0].kind in blocks.ENTRIES and (self.depth or self.is_trailing):
+            self._append(line, text, _scan(text, self.depth)[0], 1)
         elif text:
             if self.adopted and self._brings_second_equals(text):
                 self._settle_adopted(line, text)
             (self._continue if self._awaits(text) else self._begin)(line, text)
         if is_terminated:
             self._close()
+
+    @property
+    def _has_section(self) -> bool:
+        """Before the first, a line such as `region one: the wall` is a title."""
+        return any(line.kind == "section" for line in self.block_lines)
 
     def finish(self) -> list[Statement]:
         self._close()
@@ -230,7 +241,7 @@ class _Joiner:
         self.lines.append(line)
         self.depth = depth
         self.has_equals |= equals > 0
-        self.is_trailing = text[-1] in _TRAILING
+        self.is_trailing = text[-1] in _TRAILING or (text[-1] == ":" and self.lines[0].kind in blocks.ENTRIES)
 
     def _brings_second_equals(self, text: str) -> bool:
         is_linked = self.depth or self.is_trailing or text[0] in "+-*/^="

@@ -139,9 +139,28 @@ class Where(Node):
 
 @dataclass(slots=True, eq=False)
 class Heading(Node):
-    """The line that opens a block with a name, such as `component wall`."""
+    """The line that opens a block with a name, such as `component wall`. `axisymmetric` is a section's child."""
 
     name: str
+
+
+@dataclass(slots=True, eq=False)
+class Entry(Node):
+    """A line of a section, such as a region or a face. `names` are those that follow its first word."""
+
+    names: tuple[str, ...]
+
+
+@dataclass(slots=True, eq=False)
+class Setting(Node):
+    """`name = child` in a line of a section."""
+
+    name: str
+
+
+@dataclass(slots=True, eq=False)
+class Point(Node):
+    """Two coordinates in brackets."""
 
 
 @dataclass(slots=True, eq=False)

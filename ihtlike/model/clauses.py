@@ -1,7 +1,7 @@
 """Writes out a clause: the instances that it makes of each instance around it."""
 
 from collections import ChainMap
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,6 +18,7 @@ from ihtlike.system.expressions import (
     Clause,
     Elements,
     Expression,
+    Index,
     Length,
     Number,
     Range,
@@ -201,6 +202,11 @@ class _Known:
         value = self.lowering.lower(expression, self.frame)
         known = self.lowering.early.attempt(value, is_structural=is_structural)
         return None if known is None else np.broadcast_to(self.frame.scope.lift(known, value.scope), self.size)
+
+    def at_columns(
+        self, expression: Expression, columns: Mapping[Index, Floats], *, is_structural: bool = True
+    ) -> Floats | None:
+        return self.lowering.early.values(expression, columns, is_structural=is_structural)
 
     def remark(self, message: Message) -> None:
         self.lowering.early.remarks.setdefault(message.text, message)

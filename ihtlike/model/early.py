@@ -49,14 +49,16 @@ class EarlyValues:
     _elements: dict[str, Ints] = field(default_factory=dict)
 
     @np.errstate(all="ignore")
-    def values(self, expression: Expression, indices: Mapping[Index, Ints] | None = None) -> Floats | None:
+    def values(
+        self, expression: Expression, indices: Mapping[Index, Any] | None = None, *, is_structural: bool = True
+    ) -> Floats | None:
         """At each value of these indices, which are columns of one length. None if it needs an unknown."""
         lowering = Lowering(expression.origin, self)
         frame = lowering.frame()
         for index, column in (indices or {}).items():
             scope = Scope(len(column), frame.scope, np.arange(len(column)) % frame.scope.size, index.name, column)
             frame = frame.inside({index: Constant(index.origin, scope, column.astype(float), True)}, scope=scope)
-        return self.attempt(lowering.lower(expression, frame))
+        return self.attempt(lowering.lower(expression, frame), is_structural=is_structural)
 
     def evaluate(self, value: Value, role: str) -> Floats:
         try:
@@ -114,7 +116,7 @@ class EarlyValues:
         found = defaultdict(list)
         for equations in self.system.equations:
             for side, variable in enumerate((equations.left, equations.right)):
-                if type(variable) is Variable:
+                if type(variable) is Variable and not equations.section:
                     rows = 1 if variable.children else len(equations.form.statements)
                     for row, name in enumerate(names_of(variable, self.system.names, rows)):
                         found[name].append((equations, row, side))

@@ -14,7 +14,7 @@ from ihtlike.library.operation import Operation
 from ihtlike.messages import Message
 from ihtlike.model.scope import Scope
 from ihtlike.model.tape import Value
-from ihtlike.system.expressions import Clause, Expression, Variable
+from ihtlike.system.expressions import Clause, Expression, Index, Variable
 from ihtlike.system.origins import Origin
 from ihtlike.system.system import System
 
@@ -45,6 +45,10 @@ class Early(Protocol):
     system: System
     kept: dict[Hashable, Any]
     remarks: dict[str, Message]
+
+    def values(
+        self, expression: Expression, indices: Mapping[Index, Any] | None = None, *, is_structural: bool = True
+    ) -> Floats | None: ...
 
     def evaluate(self, value: Value, role: str) -> Floats:
         """The numbers of a value that must follow from the inputs. `role` names it in the error if it does not."""

@@ -51,7 +51,7 @@ class Curve:
         """How far along it lies the nearest point of its whole line or circle."""
         if self.circle:
             return self._angle_to(points) / self.turn
-        return (points - self.start) @ (self.end - self.start) / self.length**2
+        return (points - self.start) @ (self.end - self.start) / (self.length**2 or 1)
 
     def distances(self, points: Floats) -> Floats:
         return np.asarray(np.linalg.norm(points - self.at(self.fractions_of(points).clip(0, 1)), axis=1))

@@ -10,7 +10,7 @@ from ihtlike.sections.outline import Outline, corner_numbers
 from ihtlike.sections.shapes import NOTHING
 
 # At level 0, a cell is about this share of its distance from the nearest corner, once it is well away from it.
-_GROWTH = {1: 0.125, 2: 0.55}
+_GROWTH = {1: 0.125, 2: 0.75}
 # The boundary counts as smooth where it turns by less than this many radians.
 _SMOOTH_TURN = 0.4
 # A stated line gives way to the line through a corner that is within this share of a cell.

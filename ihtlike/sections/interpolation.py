@@ -1,5 +1,7 @@
 """The temperature at any point, as weights of the nodes around it."""
 
+from collections import defaultdict
+
 import numpy as np
 
 from ihtlike.arrays import Bools, Floats, Ints
@@ -7,18 +9,21 @@ from ihtlike.sections.curves import cross
 from ihtlike.sections.mesh import Mesh
 from ihtlike.sections.outline import Outline
 from ihtlike.sections.shapes import NOTHING
+from ihtlike.sections.triangulation import areas, edge_keys, equal_pairs
 
 # A point may lie outside the solid by this share of its size, as one on a slope does when typed to four digits.
 _NEARLY_INSIDE = 1e-4
 # A smaller weight is rounding.
 _NO_WEIGHT = 1e-9
+# Bilinear weights are the linear ones, and this times the product of those of the two acute corners.
+_TWIST = np.array([1, -1, -1, 1])
 
 
 def is_in_solid(outline: Outline, points: Floats) -> Bools:
     geometry = outline.geometry
     is_inside = geometry.is_solid(geometry.part_at(points))
-    for curve in (piece.curve for piece in outline.pieces if piece.curve.length):
-        is_inside |= curve.distances(points) <= _NEARLY_INSIDE * geometry.size
+    for piece in outline.pieces:
+        is_inside |= piece.curve.distances(points) <= _NEARLY_INSIDE * geometry.size
     return is_inside
 
 
@@ -35,19 +40,59 @@ def weights_at(mesh: Mesh, points: Floats) -> tuple[Ints, Ints, Floats]:
     rows: list[tuple[int, int, float]] = []
     for at, point in enumerate(points):
         near = np.flatnonzero(((lows <= point) & (point <= highs)).all(axis=1))
-        weights = barycentric(corners[near], point)
-        misses = np.linalg.norm(np.einsum("cn,cnd->cd", _inside(weights), corners[near]) - point, axis=1)
+        cells, fourths = with_fourth_corners(mesh, near)
+        weights = barycentric(mesh.points[cells], point)
+        misses = np.linalg.norm(np.einsum("cn,cnd->cd", _inside(weights), mesh.points[cells]) - point, axis=1)
         holding = np.flatnonzero(misses <= misses.min() + mesh.outline.geometry.tolerance)
-        sides = holding[np.unique(mesh.regions[near[holding]], return_index=True)[1]]
-        summed: dict[int, float] = {}
-        for cell in sides.tolist():
-            nodes, own = _bilinear(mesh, near, near[cell], point) or (mesh.cells[near[cell]], weights[cell])
+        summed: dict[int, float] = defaultdict(float)
+        for cell in holding[np.unique(mesh.regions[near[holding]], return_index=True)[1]].tolist():
+            nodes, own = cells[cell], weights[cell]
+            if fourths[cell] != NOTHING:
+                nodes, own = np.append(nodes, fourths[cell]), np.append(own, 0) + own[1] * own[2] * _TWIST
             for node, weight in zip(nodes.tolist(), own.tolist(), strict=True):
-                summed[node] = summed.get(node, 0.0) + weight
+                summed[node] += weight
         kept = {node: weight for node, weight in summed.items() if abs(weight) > _NO_WEIGHT}
         rows += [(at, node, weight / sum(kept.values())) for node, weight in kept.items()]
     table = np.array(rows).reshape(-1, 3)
     return table[:, 0].astype(int), table[:, 1].astype(int), table[:, 2]
+
+
+def reach_beyond_sides(mesh: Mesh, cells: Ints) -> Floats:
+    """For each corner of each cell, how far below zero its weight may go at a point that the cell still holds.
+
+    A cell on a circle reaches past its chord. The end cells of a line go on for ever, which guides a search back in.
+    """
+    reach = np.full(cells.shape, _NO_WEIGHT)
+    if mesh.dimensions == 1:
+        reach[0, 1] = reach[-1, 0] = 1 / _NO_WEIGHT
+        return reach
+    starts, ends = np.roll(cells, -1, axis=1), np.roll(cells, -2, axis=1)
+    keys, doubled_areas = edge_keys(starts, ends), 2 * areas(mesh.points, cells)
+    for piece, (edges, _) in zip(mesh.outline.pieces, mesh.edges, strict=True):
+        if piece.is_exposed and not piece.curve.is_along_grid:
+            cell, corner = np.nonzero(np.isin(keys, edge_keys(*edges.T)))
+            chords = np.linalg.norm(mesh.points[starts[cell, corner]] - mesh.points[ends[cell, corner]], axis=1)
+            bulges = chords**2 / (4 * piece.curve.circle.radius) if piece.curve.circle else 0
+            reach[cell, corner] = (bulges + _NEARLY_INSIDE * mesh.outline.geometry.size) * chords / doubled_areas[cell]
+    return reach
+
+
+def carried_over(values: Floats, coarse: Mesh, fine: Mesh) -> Floats:
+    """Values at the nodes of one mesh, roughly, from those of another of the same section. It is a start for Newton."""
+    found = np.full(len(fine.points), np.nan)
+    if [2 * len(lines) - 1 for lines in coarse.lines] == [len(lines) for lines in fine.lines]:
+        grid, is_on_grid = np.full([len(lines) for lines in coarse.lines], np.nan), coarse.on_grid != NOTHING
+        grid.flat[coarse.on_grid[is_on_grid]] = values[is_on_grid]
+        for axis, count in enumerate(grid.shape):
+            halves = np.arange(2 * count - 1)
+            grid = (grid.take(halves // 2, axis) + grid.take((halves + 1) // 2, axis)) / 2
+        found = np.where(fine.on_grid == NOTHING, np.nan, grid.ravel()[fine.on_grid])
+    if (is_left := np.isnan(found)).any():
+        from scipy.spatial import KDTree
+
+        theirs, own = ((mesh.points - mesh.points.min(axis=0)) / np.ptp(mesh.points, axis=0) for mesh in (coarse, fine))
+        found[is_left] = values[KDTree(theirs).query(own[is_left])[1]]
+    return found
 
 
 def barycentric(corners: Floats, point: Floats) -> Floats:
@@ -64,15 +109,20 @@ def _inside(weights: Floats) -> Floats:
     return np.asarray(weights.clip(min=0) / weights.clip(min=0).sum(axis=1, keepdims=True))
 
 
-def _bilinear(mesh: Mesh, near: Ints, cell: int, point: Floats) -> tuple[Ints, Floats] | None:
-    """The nodes and weights of the rectangle that the cell is half of, if there is one."""
-    own = mesh.cells[cell]
-    if mesh.dimensions == 1 or (mesh.on_grid[own] == NOTHING).all():
-        return None
-    others = near[(mesh.regions[near] == mesh.regions[cell]) & (np.isin(mesh.cells[near], own).sum(axis=1) == 2)]
-    for other in others:
-        nodes = np.union1d(own, mesh.cells[other])
-        corners = mesh.points[nodes]
-        if all(len(np.unique(column)) == 2 for column in corners.T):
-            return nodes, (1 - np.abs(corners - point) / np.ptp(corners, axis=0)).prod(axis=1)
-    return None
+def with_fourth_corners(mesh: Mesh, chosen: Ints) -> tuple[Ints, Ints]:
+    """Some cells, and for each that makes a rectangle of the grid with another of them, the node that it lacks.
+
+    Such a cell is turned to start at its right angle. The others have NOTHING for a fourth corner.
+    """
+    cells, fourths = mesh.cells[chosen], np.full(len(chosen), NOTHING)
+    if mesh.dimensions == 1:
+        return cells, fourths
+    corners = mesh.points[cells]
+    is_square = ((corners == np.roll(corners, 1, axis=1)) | (corners == np.roll(corners, 2, axis=1))).all(axis=2)
+    cells = np.take_along_axis(cells, (is_square.argmax(axis=1)[:, None] + np.arange(3)) % 3, axis=1)
+    halves = np.flatnonzero(is_square.any(axis=1))
+    first, second = (halves[each] for each in equal_pairs(edge_keys(cells[halves, 1], cells[halves, 2])))
+    is_one_region = mesh.regions[chosen[first]] == mesh.regions[chosen[second]]
+    first, second = first[is_one_region], second[is_one_region]
+    fourths[first], fourths[second] = cells[second, 0], cells[first, 0]
+    return cells, fourths

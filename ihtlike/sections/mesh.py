@@ -47,14 +47,14 @@ class Mesh:
     def indices(self) -> Ints:
         """A row for each node. A node of the grid of level 0 has its place in that grid, whatever the level.
 
-        The other nodes fill further columns, after the last.
+        The other nodes fill further columns. An empty one comes first, so that an index one too high names no node.
         """
         step, shape = 2**self.level, [len(lines) for lines in self.lines]
         places = np.stack(np.unravel_index(self.on_grid.clip(min=0), shape), axis=1).astype(np.int32)
         others = np.flatnonzero((self.on_grid == NOTHING) | (places % step).any(axis=1))
         places //= step
         places[others] = np.stack(np.unravel_index(np.arange(len(others)), [len(others) + 1, *self.shape[1:]]), axis=1)
-        places[others, 0] += self.shape[0]
+        places[others, 0] += self.shape[0] + 1
         return places
 
     @property

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 from scipy.optimize import brentq
 
 from ihtlike.arrays import Bools, Floats, Ints
-from ihtlike.messages import Message, error
+from ihtlike.messages import Message, error, number
 from ihtlike.sections.curves import Curve, arrangement
 from ihtlike.sections.shapes import NOTHING, Comparison, Geometry, Logic, Where, leaves, merged
 
@@ -45,17 +46,31 @@ class Outline:
     pieces: list[Piece] = field(default_factory=list)
     messages: list[Message] = field(default_factory=list)
 
-    @property
+    @cached_property
     def corners(self) -> Floats:
-        """The ends of the pieces."""
+        """The ends of the pieces, once all are found."""
         return np.unique([end for piece in self.pieces for end in (piece.curve.start, piece.curve.end)], axis=0)
 
     @property
     def is_rectilinear(self) -> bool:
         return all(piece.curve.is_along_grid for piece in self.pieces)
 
+    @property
+    def extent(self) -> str:
+        """In words, for a message."""
+        ranges = zip(self.geometry.coordinates, self.corners.T if self.pieces else (), strict=False)
+        spans = ", ".join(f"{name} = {number(along.min())} .. {number(along.max())}" for name, along in ranges)
+        return spans and f"the solid lies within {spans}"
+
     def region_of(self, piece: Piece) -> int:
         return piece.left if self.geometry.is_solid(piece.left) else piece.right
+
+    def middle_of(self, piece: Piece) -> tuple[Floats, Floats]:
+        """Its middle, and the unit vector that points out of its region there. For the sides of a line that is zero."""
+        middle = np.array([0.5])
+        is_plane = self.geometry.dimensions == 2
+        to_left = piece.curve.normal(middle)[0] if is_plane else np.array([0.0 if piece.is_sides else -1.0])
+        return piece.curve.at(middle)[0], -to_left if piece.left == self.region_of(piece) else to_left
 
 
 def outline_of(geometry: Geometry) -> Outline:

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal
 
 import numpy as np
 
@@ -74,7 +73,9 @@ class Comparison:
 
 @dataclass(frozen=True, eq=False)
 class Logic:
-    operator: Literal["and", "or", "not"]
+    """`and`, `or` or `not`"""
+
+    operator: str
     operands: "tuple[Where, ...]"
 
 
@@ -133,6 +134,7 @@ class Geometry:
     faces: tuple[Face, ...] = ()
     contacts: tuple[Contact, ...] = ()
     is_axisymmetric: bool = False
+    coordinates: tuple[str, ...] = ("x", "y")
 
     @property
     def dimensions(self) -> int:
@@ -156,7 +158,7 @@ class Geometry:
     def part_at(self, points: Floats) -> Ints:
         """The region or hole at each point."""
         found = np.full(len(points), NOTHING)
-        for position in self._layers:
+        for position in self.layers:
             found[self.parts[position].shape.contains(points)] = position
         if self.is_axisymmetric:
             found[points[:, 0] < 0] = NOTHING
@@ -170,7 +172,7 @@ class Geometry:
         return pairs.index({first, second}) if {first, second} in pairs else NOTHING
 
     @cached_property
-    def _layers(self) -> list[int]:
+    def layers(self) -> list[int]:
         """The parts from the bottom up. A hole goes through a later region too, unless that stands inside it."""
 
         def height(position: int) -> tuple[float, int]:

@@ -8,7 +8,7 @@ import numpy as np
 from ihtlike.arrays import Floats
 from ihtlike.messages import Message, error, number, warning
 from ihtlike.sections.curves import edges_of
-from ihtlike.sections.outline import Outline, Piece
+from ihtlike.sections.outline import Outline
 from ihtlike.sections.shapes import NOTHING, Circle, Face, Geometry, Part, leaves
 
 # A void between two regions is taken for a slip if it is narrower than this share of the thinner one.
@@ -46,7 +46,7 @@ def faults_of_outline(outline: Outline) -> Iterator[Message]:
         if at in bounded or (part.is_hole and _covers_a_region(geometry, at)):
             continue
         if part.is_hole:
-            yield _fault(part, f"the hole {part.name} lies outside the solid", _extent(outline))
+            yield _fault(part, f"the hole {part.name} lies outside the solid", outline.extent)
         else:
             advice = "a later region replaces an earlier one where they overlap, so put the larger one first"
             yield _fault(part, f"nothing is left of the region {part.name}", advice)
@@ -80,23 +80,13 @@ def _covers_a_region(geometry: Geometry, hole: int) -> bool:
     return any(part.shape.contains(middle)[0] for part in geometry.parts if not part.is_hole)
 
 
-def _extent(outline: Outline) -> str:
-    if not outline.pieces:
-        return ""
-    names = "rz" if outline.geometry.is_axisymmetric else "xy"
-    spans = (
-        f"{name} = {number(at.min())} .. {number(at.max())}" for name, at in zip(names, outline.corners.T, strict=False)
-    )
-    return "the solid lies within " + ", ".join(spans)
-
-
 def _advice_on(face: Face, outline: Outline) -> str:
     if "sides" in leaves(face.where):
         return "the sides are those of a line whose region has a perimeter, as in `P = pi*D`"
     if face.where == "rest":
         return "the other faces take the whole of it"
     axis = "; the axis needs no face" if outline.geometry.is_axisymmetric else ""
-    return f"{_extent(outline)}, and a face is a part of its surface{axis}"
+    return f"{outline.extent}, and a face is a part of its surface{axis}"
 
 
 def _thickness(part: Part) -> float:
@@ -118,14 +108,15 @@ def _gaps(outline: Outline) -> Iterator[tuple[frozenset[int], Message]]:
         if not piece.is_exposed or piece.is_sides or is_named or NOTHING not in (piece.left, piece.right):
             continue
         own = outline.region_of(piece)
-        point, outward = _middle_and_outward(piece, own)
-        distances = np.geomspace(30 * geometry.tolerance, _GAP * thicknesses[own], 60)
+        point, outward = outline.middle_of(piece)
+        distances = np.geomspace(
+            30 * geometry.tolerance, _GAP * min(thicknesses[own], piece.curve.length or np.inf), 60
+        )
         met = geometry.part_at(point + distances[:, None] * outward)
         first = int(np.argmax(met != NOTHING))
         other = int(met[first])
-        # Two regions that meet at a sharp angle have a narrow void between them too.
         if other in thicknesses and other != own and distances[first] <= _GAP * thicknesses[other]:
-            width = _distance_to(geometry.parts[other], point)
+            width = _distances(geometry.parts[other], point[None])[0]
             earlier, later = (geometry.parts[at] for at in sorted((own, other)))
             text = (
                 f"there is a gap of {number(width, 3)} between {earlier.name} and {later.name}, which no heat crosses"
@@ -135,18 +126,8 @@ def _gaps(outline: Outline) -> Iterator[tuple[frozenset[int], Message]]:
             yield frozenset((own, other)), error("section", text, later.span, earlier.span, help=advice, names=names)
 
 
-def _middle_and_outward(piece: Piece, region: int) -> tuple[Floats, Floats]:
-    middle = np.array([0.5])
-    to_left = piece.curve.normal(middle)[0] if piece.curve.length else np.array([-1.0])
-    return piece.curve.at(middle), -to_left if piece.left == region else to_left
-
-
-def _distance_to(part: Part, points: Floats) -> float:
-    """From the nearest of the points to the part's edge."""
-    return float(_distances(part, points).min())
-
-
 def _distances(part: Part, points: Floats) -> Floats:
+    """From each point to the edge of the part's shape."""
     if points.shape[1] == 1:
         return np.asarray(np.abs(points - part.shape.marks[:, 0]).min(axis=1))
     return np.min([edge.distances(points) for edge in edges_of(part.shape, 0) if edge.length], axis=0)

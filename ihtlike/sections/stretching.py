@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.sparse import coo_array
@@ -26,6 +27,18 @@ class Stretch:
     geometry_at: Callable[[Floats], Geometry]
     reference: Floats
     rates: Floats
+
+    @cached_property
+    def origins(self) -> Floats:
+        """Where the nodes would be if every dimension were zero."""
+        return self.points(0 * self.reference) if len(self.reference) else self.mesh.points
+
+    @property
+    def shortest(self) -> float:
+        """The shortest distance between two coordinates that the section states."""
+        geometry = self.mesh.outline.geometry
+        marks = (np.unique(merged(geometry.marks(axis), geometry.tolerance)) for axis in range(self.mesh.dimensions))
+        return float(min(np.diff(each).min() for each in marks))
 
     def points(self, dimensions: Floats) -> Floats:
         return np.asarray(self.mesh.points + np.tensordot(dimensions - self.reference, self.rates, 1))

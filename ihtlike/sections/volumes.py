@@ -83,6 +83,12 @@ class Shares:
         sizes = self.fractions * formula(self.sides(mesh.points))
         return np.asarray(sizes if self.centres is None else sizes * 2 * np.pi * self.centre(mesh.points))
 
+    def both_ways(self) -> "Shares":
+        """Each row twice, the second time with its two nodes changed over."""
+        centres = None if self.centres is None else np.tile(self.centres, (2, 1))
+        nodes = np.concatenate([self.nodes, self.nodes[:, ::-1]])
+        return Shares(nodes, np.tile(self.corners, (2, 1)), np.tile(self.fractions, 2), centres)
+
     def only(self, rows: Bools) -> "Shares":
         centres = None if self.centres is None else self.centres[rows]
         return Shares(self.nodes[rows], self.corners[rows], self.fractions[rows], centres)
@@ -95,24 +101,22 @@ def totals(shares: Shares, formulas: Sequence[Formula], mesh: Mesh) -> tuple[Int
     return np.stack(sums[0].coords[: shares.nodes.shape[1]], axis=1), [each.data for each in sums]
 
 
-def links(mesh: Mesh, region: int, displaced: Floats | None = None) -> Shares:
+def links(mesh: Mesh, region: int, displaced: Floats | None = None, *, is_isotropic: bool = True) -> Shares:
     """The links that conduct, at the mesh's points or at those `displaced` by a stretch. The lower node comes first."""
     cells = mesh.cells[mesh.regions == region]
     if mesh.dimensions == 1:
         return Shares(cells, cells, np.ones(len(cells)), np.full(cells.shape, 0.5))
-    cotangents = _cotangents(mesh.points, cells)
-    conducts = np.abs(cotangents) > _RIGHT_ANGLE
-    if not mesh.outline.is_rectilinear:
+    cotans = cotangents(mesh.points, cells)
+    conducts = np.abs(cotans) > _RIGHT_ANGLE
+    if not is_isotropic and not mesh.outline.is_rectilinear:
         # A right triangle that is tilted still joins its far corners, if kx and ky differ.
-        conducts |= (np.diff(mesh.points[cells], axis=1, append=mesh.points[cells[:, :1]]) != 0).all(2).sum(1)[
-            :, None
-        ] > 1
+        conducts |= np.abs(cotangents(mesh.points * [1, 2], cells)) > _RIGHT_ANGLE
     if displaced is not None:
-        conducts |= np.abs(_cotangents(displaced, cells)) > _RIGHT_ANGLE
+        conducts |= np.abs(cotangents(displaced, cells)) > _RIGHT_ANGLE
     corners = _from_each_corner(cells, conducts)
     centres = None
     if mesh.outline.geometry.is_axisymmetric:
-        centres = (_from_each_corner(_circumcentres(cotangents), conducts) + np.array([0, 0.5, 0.5])) / 2
+        centres = (_from_each_corner(_circumcentres(cotans), conducts) + np.array([0, 0.5, 0.5])) / 2
     nodes = np.stack([np.minimum(corners[:, 1], corners[:, 2]), np.maximum(corners[:, 1], corners[:, 2])], axis=1)
     return Shares(nodes, corners, np.broadcast_to(1.0, len(nodes)), centres)
 
@@ -121,7 +125,7 @@ def volumes(mesh: Mesh, region: int) -> Shares:
     cells = mesh.cells[mesh.regions == region]
     if mesh.dimensions == 1:
         return _halves(cells, cells, _GAUSS)
-    middles = _circumcentres(_cotangents(mesh.points, cells))
+    middles = _circumcentres(cotangents(mesh.points, cells))
     # In an obtuse triangle the middle of the longest side stands in, which keeps every volume positive.
     is_obtuse = (middles < 0).any(axis=1)
     middles[is_obtuse] = (middles[is_obtuse] >= 0) / 2
@@ -134,11 +138,16 @@ def volumes(mesh: Mesh, region: int) -> Shares:
     return Shares(corners[:, :1], corners, (1 - middles[:, 0]) / 2, centres)
 
 
-def areas(mesh: Mesh, is_wanted: Callable[[Piece], bool]) -> Shares:
-    """Of the pieces of a face or a contact. A row's nodes are the one on its left and the one on its right."""
+def areas(mesh: Mesh, is_wanted: Callable[[Piece], bool], width: int = 2) -> Shares:
+    """Of the pieces of a face or a contact. A row's nodes are the one on its left and the one on its right.
+
+    `width` is the number of nodes in an edge, which is 1 for the ends of a line.
+    """
     chosen = [edges for piece, edges in zip(mesh.outline.pieces, mesh.edges, strict=True) if is_wanted(piece)]
-    left, right = (np.concatenate(side) for side in zip(*chosen, strict=True)) if chosen else np.empty((2, 0, 2), int)
-    if left.shape[1] == 1:
+    left, right = (
+        (np.concatenate(side) for side in zip(*chosen, strict=True)) if chosen else np.empty((2, 0, width), int)
+    )
+    if width == 1:
         return Shares(np.hstack([left, right]), left, np.ones(len(left)), np.ones(left.shape))
     shares = _halves(np.stack([left, right], axis=2), left, _GAUSS if mesh.dimensions == 1 else np.array([0.25]))
     if mesh.dimensions == 2 and not mesh.outline.geometry.is_axisymmetric:
@@ -163,7 +172,7 @@ def _from_each_corner(rows: Any, wanted: Bools | None = None) -> Any:
     return np.concatenate([np.roll(rows if wanted is None else rows[wanted[:, at]], -at, axis=1) for at in range(3)])
 
 
-def _cotangents(points: Floats, cells: Ints) -> Floats:
+def cotangents(points: Floats, cells: Ints) -> Floats:
     """Of the angle at each corner."""
     x, y = (np.ascontiguousarray(axis)[cells.T] for axis in points.T)
     turns = [(at, (at + 1) % 3, (at + 2) % 3) for at in range(3)]

@@ -21,6 +21,8 @@ class EquationSet:
     right: Expression
     clauses: tuple[Clause, ...] = ()
     is_tie: bool = False
+    # The section that wrote it, if one did.
+    section: str = ""
 
     @property
     def form(self) -> Form:
@@ -38,7 +40,7 @@ class EquationSet:
     @cached_property
     def is_input(self) -> bool:
         """Whether it gives one variable a value that rests on no other."""
-        if type(self.left) is not Variable:
+        if type(self.left) is not Variable or self.section:
             return False
         parts = list(self.right.walk())
         own = {part.index for part in parts if isinstance(part, Range)}

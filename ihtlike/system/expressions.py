@@ -3,7 +3,7 @@
 An argument of a function may stand in several places, so an expression is a graph without cycles, and not a tree.
 """
 
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal, Protocol
 
@@ -210,6 +210,11 @@ class Known(Protocol):
 
     def values(self, expression: Expression, *, is_structural: bool = True) -> Floats | None:
         """None if it needs an unknown. If it `is_structural`, a change in what it rests on builds a new model."""
+
+    def at_columns(
+        self, expression: Expression, columns: Mapping[Index, Floats], *, is_structural: bool = True
+    ) -> Floats | None:
+        """The same outside the instances, at some values of indices of the caller's own."""
 
     def remark(self, message: Message) -> None: ...
 

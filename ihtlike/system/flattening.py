@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -23,6 +24,9 @@ from ihtlike.system.namespaces import Level, Line, Namespace
 from ihtlike.system.resolving import Resolver
 from ihtlike.system.system import System
 
+if TYPE_CHECKING:
+    from ihtlike.system.expand.sections.section import Section
+
 
 def system_of(sheet: Sheet) -> System:
     """Raises WorksheetError if a name or a call is wrong."""
@@ -39,7 +43,9 @@ def _flattened(sheet: Sheet) -> System:
     cases = add_cases(expansion, root)
     resolver = Resolver(sheet, root)
     resolver.texts, strings, lines = take_strings(expansion.equations)
-    written = _resolved(lines, resolver)
+    sections, written = (
+        _with_sections(expansion, lines, resolver) if expansion.blocks else ([], _resolved(lines, resolver))
+    )
     equations, freed = with_inputs_replaced(written, resolver)
     if expansion.uses:
         equations = with_whole_keys(equations, System(sheet, equations, [], resolver).ranks)
@@ -48,13 +54,26 @@ def _flattened(sheet: Sheet) -> System:
     owners = expansion.uses | {case.path: case for case in cases}
     _fail_on(dotted_name_errors(written, equations, strings, owners, resolver))
     directives = placed_directives(expansion.directives)
-    system = System(sheet, equations, list(directives), resolver, (), expansion.uses, freed)
+    system = System(sheet, equations, list(directives), resolver, (), expansion.uses, freed, sections=sections)
     _check_called(system)
     if not cases:
         return system
     messages = tuple(unused_in_cases(equations, resolver.names))
     names = tuple(case.path for case in cases)
     return replace(system, directives=wanted_directives(directives, system.symbols), cases=names, messages=messages)
+
+
+def _with_sections(
+    expansion: Expansion, lines: list[Line], resolver: Resolver
+) -> "tuple[list[Section], list[EquationSet]]":
+    """The sections' equations come first, so that each mesh is made where all that it rests on is noted."""
+    from ihtlike.system.expand.sections.expanding import equations_of_sections, misused_names, read_sections
+
+    blocks = [(block, line) for block, line in expansion.blocks if block.kind == "section"]
+    sections = read_sections(blocks, expansion.times, resolver)
+    written = _resolved(lines, resolver)
+    _fail_on(misused_names(sections, resolver))
+    return sections, [*equations_of_sections(sections), *written]
 
 
 def _resolved(lines: list[Line], resolver: Resolver) -> list[EquationSet]:

@@ -1,10 +1,10 @@
 """A sheet, written out and resolved. It depends on no input's value, and never changes."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from ihtlike.language.forms import Form
 from ihtlike.language.sheet import Sheet
@@ -16,6 +16,10 @@ from ihtlike.system.names import RATE, applied_to, array_of, first_part, own_nam
 from ihtlike.system.namespaces import Namespace
 from ihtlike.system.origins import Origin
 from ihtlike.system.resolving import Resolver
+
+if TYPE_CHECKING:
+    # A sheet with no section does not load them.
+    from ihtlike.system.expand.sections.section import Section
 
 Role = Literal["input", "unknown", "state", "rate", "initial", "final", "measured"]
 _ROLES: dict[str, Role] = {RATE: "rate", "initial": "initial", "final": "final", "measured": "measured"}
@@ -97,6 +101,7 @@ class System:
     uses: dict[str, Namespace] = field(default_factory=dict)
     freed: dict[str, Origin] = field(default_factory=dict)
     messages: tuple[Message, ...] = ()
+    sections: "Sequence[Section]" = ()
 
     @property
     def names(self) -> list[str]:
@@ -123,6 +128,11 @@ class System:
 
     def origin(self, form: Form, node: Node) -> Origin:
         return self.resolver.context_of_directive(form, {}).origin(node)
+
+    def section_of(self, name: str) -> "Section | None":
+        """The section that a variable is a node or a result of."""
+        name = applied_to(array_of(name))[1]
+        return next((each for each in self.sections if f"{name}.".startswith(f"{each.name}.")), None)
 
     def symbol(self, name: str) -> Symbol:
         """For an element, that of its array."""

@@ -1,0 +1,1 @@
+"""A `section` block to the equations of its nodes."""

@@ -1,0 +1,97 @@
+"""The equations of a section's results: each face's heat rate and area, and the temperatures of faces and regions."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+
+from ihtlike.arrays import Ints
+from ihtlike.library.mathematics import find_operation
+from ihtlike.system.equations import EquationSet
+from ihtlike.system.expand.sections.balances import Extent, areas_of, flux_into, volumes_of
+from ihtlike.system.expand.sections.meshed import Meshed
+from ihtlike.system.expand.sections.section import TEMPERATURE, FaceLine, Section
+from ihtlike.system.expand.sections.terms import Node, Term, nodes_of, total
+from ihtlike.system.expressions import Application, Variable
+from ihtlike.system.origins import Origin
+
+TEMPERATURES = ("Tmean", "Tmax", "Tmin")
+# Stands in for an area of zero, as at the tip of a cone, where the mean of one temperature would be 0/0.
+_SMALLEST_AREA = 1e-200
+
+
+def results(section: Section) -> Iterator[EquationSet]:
+    for at, face in enumerate(section.faces):
+        yield from _of_face(section, at, face)
+    for at, part in section.regions:
+        extent, name = volumes_of(section, at, by_node=False), section.result(part.name)
+        volume = _variable(part.origin, f"volume({name})")
+        yield _equation(volume, extent.rows.sum(extent.size))
+        nodes = partial(lambda at, meshed: meshed.mesh.nodes_of_region(at), at)
+        yield from _temperatures(section, part.origin, name, nodes, [extent], volume, lambda node: node.temperature)
+    yield from _of_whole(section)
+
+
+def _variable(origin: Origin, name: str) -> Term:
+    return Term(Variable(origin, (), name))
+
+
+def _equation(result: Term, value: Term) -> EquationSet:
+    return EquationSet(result.expression.origin, result.expression, value.expression)
+
+
+def _of_face(section: Section, at: int, face: FaceLine) -> Iterator[EquationSet]:
+    origin, name, extents = face.origin, section.result(face.name), list(areas_of(section, at, by_node=False))
+    heat_in, heat_out, area = (_variable(origin, f"{name}.{result}") for result in ("qin", "qout", "area"))
+    gains = [each.rows.sum(flux_into(section, face, each.rows.own) * each.size) for each in extents]
+    yield _equation(heat_in, total(origin, gains))
+    yield _equation(heat_out, -heat_in)
+    yield _equation(area, total(origin, [each.rows.sum(each.size) for each in extents]))
+    if face.subject == TEMPERATURE and not face.right.uses:
+        yield from (
+            _equation(_variable(origin, f"{name}.{result}"), Term(face.right.formula)) for result in TEMPERATURES
+        )
+        return
+
+    def temperature(node: Node) -> Term:
+        """Where two faces set a corner differently, each has its own value there."""
+        return node.value(face.right) if face.subject == TEMPERATURE else node.temperature
+
+    divisor = area + _SMALLEST_AREA if any("A" in part.laws for part in section.parts) else area
+    yield from _temperatures(
+        section, origin, name, lambda meshed: meshed.mesh.nodes_of_face(at), extents, divisor, temperature
+    )
+
+
+def _temperatures(
+    section: Section,
+    origin: Origin,
+    name: str,
+    numbers: Callable[[Meshed], Ints],
+    extents: Sequence[Extent],
+    whole: Term,
+    temperature: Callable[[Node], Term],
+) -> Iterator[EquationSet]:
+    """The mean is one node's temperature and a mean difference from it, so that it is plainly a temperature too."""
+    nodes, node = nodes_of(section, origin, numbers)
+    for end in ("max", "min"):
+        yield _equation(_variable(origin, f"{name}.T{end}"), nodes.reduced(end, temperature(node)))
+    firsts, first = nodes_of(section, origin, lambda meshed: numbers(meshed)[:1])
+    base = _variable(origin, f"first({name})")
+    yield _equation(base, firsts.reduced("max", temperature(first)))
+    excess = [each.rows.sum((temperature(each.rows.own) - base) * each.size / whole) for each in extents]
+    yield _equation(_variable(origin, f"{name}.Tmean"), total(origin, [base, *excess]))
+
+
+def _of_whole(section: Section) -> Iterator[EquationSet]:
+    origin, names = section.origin, [section.result(part.name) for _, part in section.regions]
+    for end in ("max", "min"):
+        extreme, *others = (_variable(origin, f"{name}.T{end}") for name in names)
+        operation = find_operation(end)
+        assert operation is not None
+        for other in others:
+            extreme = Term(Application(origin, (extreme.expression, other.expression), operation))
+        yield _equation(_variable(origin, section.result(f"T{end}")), extreme)
+    (base, *means), volumes = (
+        [_variable(origin, form.format(name)) for name in names] for form in ("{}.Tmean", "volume({})")
+    )
+    excess = [(mean - base) * volume / total(origin, volumes) for mean, volume in zip(means, volumes[1:], strict=True)]
+    yield _equation(_variable(origin, section.result("Tmean")), total(origin, [base, *excess]))
