@@ -22,6 +22,8 @@ from ihtlike.solver.plan import Plan
 __all__ = ["Compiled", "Request", "has_rows", "loaded", "plan_for", "run"]
 
 _SEVERITY_ORDER = {"error": 0, "warning": 1, "note": 2}
+# Enough to show which resistances vanish, in a sweep where very many rows fail.
+_FAILED_ROWS_READ = 50
 
 
 def loaded(source: Source) -> Compiled:
@@ -37,6 +39,17 @@ def run(compiled: Compiled, request: Request) -> Table:
     Ctrl-C in a study that has rows returns the finished ones, with an error whose code is "interrupted".
     """
     compiled, request, about_units = in_si(compiled, request)
+    table = _solved(compiled, request)
+    if any(message.code == "domain" for message in table.messages):
+        table = _with_zero_resistances(table, request) or table
+    table.messages[:0] = about_units
+    convert_to_shown_units(table, compiled.sheet)
+    table.messages.sort(key=lambda message: _SEVERITY_ORDER[message.severity])
+    return table
+
+
+def _solved(compiled: Compiled, request: Request) -> Table:
+    """In SI."""
     study = Study(compiled, request)
     problem, first = problem_of(study)
     given, plan = problem.check(first)
@@ -48,10 +61,20 @@ def run(compiled: Compiled, request: Request) -> Table:
     table.origin, table.study = (compiled, given), study
     table.messages += add_plots(study.settings, table, study.early(given))
     table.messages += [*study.model_messages(compiled.built(given)), *study.notes, *compiled.sheet.messages]
-    table.messages[:0] = about_units
-    convert_to_shown_units(table, compiled.sheet)
-    table.messages.sort(key=lambda message: _SEVERITY_ORDER[message.severity])
     return table
+
+
+def _with_zero_resistances(failed: Table, request: Request) -> Table | None:
+    """The sheet again, with a flow for each 0/0 that the inputs of the failed rows make. None if that is no better."""
+    assert failed.origin is not None
+    (compiled, given), rows = failed.origin, list(failed.row_failures)[:_FAILED_ROWS_READ]
+    axes = {name: failed.values[failed.variables.cell(name)] for name in failed.axes}
+    points = [{name: float(values[row]) for name, values in axes.items()} for row in rows] or [{}]
+    shorted = Compiled(compiled.sheet, shorted=points)
+    if shorted.built(given).model.variables.count == compiled.built(given).model.variables.count:
+        return None
+    table = _solved(shorted, request)
+    return table if table.is_solved or len(table.row_failures) < len(failed.row_failures) else None
 
 
 @np.errstate(all="ignore")

@@ -13,6 +13,7 @@ from ihtlike.model.building import build_model
 from ihtlike.model.model import Model
 from ihtlike.solver.plan import Plan
 from ihtlike.system.equations import EquationSet
+from ihtlike.system.expand.cases import untied_copies
 from ihtlike.system.flattening import system_of
 from ihtlike.system.names import near_names
 from ihtlike.system.system import System
@@ -44,25 +45,34 @@ class Built:
     def cells(self, given: Mapping[str, float]) -> Floats:
         cells = self.model.cells.copy()
         for name, value in given.items():
-            cells[self.input_cells(name)] = value
+            for each in (name, *(copy for copy in untied_copies(self.model.system, name) if copy not in given)):
+                cells[self.input_cells(each)] = value
         return cells
+
+    def lacks(self, name: str) -> bool:
+        """Whether a line must be added to make it an input, or to tie the cases' copies of it to it."""
+        return not len(self.input_cells(name)) or bool(
+            name not in self.added and untied_copies(self.model.system, name)
+        )
 
     def suits(self, given: Mapping[str, float]) -> bool:
         return self.added <= given.keys() and self.structure == _structure(self.model, given)
 
 
 class Compiled:
-    """`stated` are further equations, which directives state."""
+    """`stated` are further equations, which directives state. `shorted` are inputs at which a resistance is zero."""
 
-    def __init__(self, sheet: Sheet, stated: Sequence[EquationSet] = ()) -> None:
-        self.sheet, self._stated = sheet, stated
+    def __init__(
+        self, sheet: Sheet, stated: Sequence[EquationSet] = (), shorted: Sequence[Mapping[str, float]] = ()
+    ) -> None:
+        self.sheet, self._stated, self.shorted = sheet, stated, shorted
         self._kept: list[Built] = []
         # What `conversion.py` has made of the sheet for recent requests, and the warnings about units for each.
         self.with_units: dict[Hashable, tuple[Compiled, list[Message]]] = {}
 
-    def __reduce__(self) -> tuple[type["Compiled"], tuple[Sheet]]:
+    def __reduce__(self) -> tuple[type["Compiled"], tuple[object, ...]]:
         # Models hold generated functions, which cannot be pickled.
-        return Compiled, (self.sheet,)
+        return Compiled, (self.sheet, (), self.shorted)
 
     @cached_property
     def system(self) -> System:
@@ -72,7 +82,7 @@ class Compiled:
         """The model in which every given name is an input. Only a new name or a new loop limit builds another."""
         suitable = sorted((built for built in self._kept if built.suits(given)), key=lambda built: -len(built.added))
         built = suitable[0] if suitable else self._build(given, frozenset(), [])
-        if missing := [name for name in given if not len(built.input_cells(name))]:
+        if missing := [name for name in given if built.lacks(name)]:
             variables = built.model.variables
             if arrays := [name for name in missing if name in variables.arrays]:
                 fail(
@@ -98,7 +108,7 @@ class Compiled:
     def _build(self, given: Mapping[str, float], added: frozenset[str], messages: list[Message]) -> Built:
         system = system_of(self.sheet.with_inputs(sorted(added))) if added else self.system
         try:
-            model = build_model(system.with_equations(self._stated) if self._stated else system, given)
+            model = build_model(system.with_equations(self._stated) if self._stated else system, given, self.shorted)
         except WorksheetError as problem:
             raise WorksheetError([*problem.messages, *self.sheet.messages]) from None
         if not model.equation_count and not given:

@@ -69,7 +69,7 @@ class Study:
     def with_equations(self, key: Hashable, equations: list[EquationSet]) -> Compiled:
         """The sheet with the equations that some directives state. `key` says which, so that it is built only once."""
         if equations and key not in self._with_equations:
-            self._with_equations[key] = Compiled(self.compiled.sheet, equations)
+            self._with_equations[key] = Compiled(self.compiled.sheet, equations, self.compiled.shorted)
         return self._with_equations[key] if equations else self.compiled
 
     def early(self, given: Mapping[str, float]) -> EarlyValues:

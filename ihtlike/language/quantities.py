@@ -35,10 +35,11 @@ def with_quantities(tree: Node, statement: Statement) -> Node:
     def resolved(node: Node, may_be_bare: bool) -> Node:
         if isinstance(node, Suffixed) or (_last_suffix(node) and is_numeral(_without_suffix(node))):
             return _quantity(node, statement, may_be_bare)
-        # A unit needs no brackets where it ends a directive's value, or the whole right side of an equation.
+        # A unit needs no brackets where it ends a directive's value, a key's, or the whole right side of an equation.
         is_outside = may_be_bare and not isinstance(node, (*_ARITHMETIC, syntax.Call, syntax.Element, syntax.Function))
         left = node.children[0] if isinstance(node, syntax.Equation) else None
-        node = with_parts(node, lambda child: resolved(child, is_outside and child is not left))
+        keyed = [child for key, child in zip(getattr(node, "keys", ()), node.children, strict=False) if key]
+        node = with_parts(node, lambda child: resolved(child, child in keyed or (is_outside and child is not left)))
         return _with_unit_off_the_count(node) if isinstance(node, syntax.Spaced) else node
 
     tree = resolved(tree, statement.kind != "loop")

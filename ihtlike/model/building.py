@@ -1,7 +1,7 @@
 """Builds the model: splits each equation into terms, and each term into a shape and the cells that fill it."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 
@@ -10,26 +10,38 @@ import numpy as np
 from ihtlike import limits, progress
 from ihtlike.arrays import Ints, collapse
 from ihtlike.language.forms import MOST_ERRORS
-from ihtlike.library.operation import ADD, NEGATE, SUBTRACT
+from ihtlike.library.operation import MULTIPLY
 from ihtlike.messages import Message, Span, WorksheetError, counted, error, fail
 from ihtlike.model.cells import Reference, Registry, Variables
 from ihtlike.model.early import EarlyValues
 from ihtlike.model.lowering import Lowering
 from ihtlike.model.model import EquationRun, Inputs, Model, TermGroup, TermSource
 from ihtlike.model.scope import Scope
-from ihtlike.model.tape import Applied, ArrayElement, Constant, Picked, Scalar, Total, Value, arguments_first
+from ihtlike.model.short_circuits import ShortCircuit, short_circuit
+from ihtlike.model.tape import (
+    Applied,
+    ArrayElement,
+    Constant,
+    Picked,
+    Scalar,
+    Total,
+    Value,
+    arguments_first,
+    signed_terms,
+)
 from ihtlike.symbolic.shape import Shape, shape_of
 from ihtlike.system.equations import EquationSet
 from ihtlike.system.origins import Origin
 from ihtlike.system.system import System
 
-_SIGNS = {ADD: (1, 1), SUBTRACT: (1, -1), NEGATE: (-1,)}
-
 
 @np.errstate(all="ignore")
-def build_model(system: System, given: Mapping[str, float]) -> Model:
-    """`given` matters only to loop limits, indices and conditions. Inputs are changed later, in the cells."""
-    builder = _Builder(EarlyValues(system, given))
+def build_model(system: System, given: Mapping[str, float], shorted: Sequence[Mapping[str, float]] = ()) -> Model:
+    """`given` matters only to loop limits, indices and conditions. Inputs are changed later, in the cells.
+
+    `shorted` are inputs at which a resistance may be zero.
+    """
+    builder = _Builder(EarlyValues(system, given), [EarlyValues(system, {**given, **point}) for point in shorted])
     errors: dict[Message, None] = {}
     for done, equations in enumerate(system.equations):
         progress.report("building the equations", done / len(system.equations))
@@ -62,6 +74,8 @@ class _Piece:
 @dataclass
 class _Builder:
     early: EarlyValues
+    shorted: list[EarlyValues]
+    flows: dict[Hashable, Reference] = field(default_factory=dict)
     runs: list[EquationRun] = field(default_factory=list)
     pieces: dict[Shape, list[_Piece]] = field(default_factory=lambda: defaultdict(list))
     inputs: list[tuple[Reference, Reference, EquationRun, Scope]] = field(default_factory=list)
@@ -163,12 +177,31 @@ class _Builder:
         return self.runs[-1]
 
     def _add_terms(self, run: EquationRun, value: Value, sign: int, side: int) -> None:
-        for term_sign, term, scope in _terms(value, sign, run.scope):
+        for term_sign, term, scope in signed_terms(value, sign, run.scope):
             self.term_count += scope.size
             if self.term_count > limits.TERMS:
                 text = f"the sheet has more than {limits.TERMS:,} terms, which is the limit"
                 fail("limit", text, run.form.statements[0].span())
-            self._add_piece(run, term, scope, term_sign, side)
+            if self.shorted and (short := short_circuit(term, scope, self.shorted)):
+                for instance in np.flatnonzero(short.is_zero):
+                    self._add_flow(run, short, Scope(1, scope, np.array([instance])), term_sign, side)
+                scope = Scope(int((~short.is_zero).sum()), scope, np.flatnonzero(~short.is_zero))
+            if scope.size:
+                self._add_piece(run, term, scope, term_sign, side)
+
+    def _add_flow(self, run: EquationRun, short: ShortCircuit, instance: Scope, sign: int, side: int) -> None:
+        key, direction = short.key(instance, self.registry.names)
+        flow, is_new = Value(short.difference.place, instance), key not in self.flows
+        if is_new:
+            self.flows[key] = self.registry.hidden(1)
+        self.references[flow] = self.flows[key]
+        self._add_piece(run, short.with_flow(flow), instance, sign * short.sign * direction, side)
+        if is_new:
+            hidden = self._run(run.equations, instance, is_hidden=True)
+            self._add_piece(hidden, Applied(flow.place, instance, MULTIPLY, (flow, short.resistance)), instance, 1, 0)
+            self._add_terms(hidden, short.difference, -direction, 1)
+            note = short.note(instance)
+            self.early.remarks.setdefault(note.text, note)
 
     def _add_piece(self, run: EquationRun, term: Value, scope: Scope, sign: int, side: int) -> None:
         values = list(arguments_first(term))
@@ -218,19 +251,6 @@ class _Builder:
                 spans = [element.place.span(), *islice(alone, 1)]
                 advice = f"add the missing index, or rename one of them; to multiply, write {name}*(...)"
                 fail("array", text, *spans, help=advice, names=[name])
-
-
-def _terms(root: Value, sign: int, scope: Scope) -> Iterator[tuple[int, Value, Scope]]:
-    pending = [(sign, root, scope)]
-    while pending:
-        sign, value, scope = pending.pop()
-        if isinstance(value, Applied) and value.operation in _SIGNS:
-            parts = zip(_SIGNS[value.operation], value.arguments, strict=True)
-            pending += reversed([(sign * factor, part, scope) for factor, part in parts])
-        elif isinstance(value, Total) and value.scope is scope:
-            pending += reversed([(sign * factor, part, value.inner) for factor, part in value.parts])
-        elif scope.size:
-            yield sign, value, scope
 
 
 def _group(shape: Shape, pieces: list[_Piece]) -> TermGroup:

@@ -6,9 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ihtlike.arrays import Bools, Floats, Ints
-from ihtlike.library.operation import Operation
+from ihtlike.library.operation import ADD, NEGATE, SUBTRACT, Operation
 from ihtlike.model.scope import Scope
 from ihtlike.system.origins import Origin
+
+_SIGNS = {ADD: (1, 1), SUBTRACT: (1, -1), NEGATE: (-1,)}
 
 
 @dataclass(eq=False, slots=True)
@@ -81,3 +83,17 @@ def arguments_first(root: Value, is_done: Callable[[Value], bool] = lambda value
             pending.append((value, True))
             if isinstance(value, Applied):
                 pending += [(argument, False) for argument in reversed(value.arguments)]
+
+
+def signed_terms(root: Value, sign: int, scope: Scope) -> Iterator[tuple[int, Value, Scope]]:
+    """The summands, each with its sign and the scope that it is summed over."""
+    pending = [(sign, root, scope)]
+    while pending:
+        sign, value, scope = pending.pop()
+        if isinstance(value, Applied) and value.operation in _SIGNS:
+            parts = zip(_SIGNS[value.operation], value.arguments, strict=True)
+            pending += reversed([(sign * factor, part, scope) for factor, part in parts])
+        elif isinstance(value, Total) and value.scope is scope:
+            pending += reversed([(sign * factor, part, value.inner) for factor, part in value.parts])
+        elif scope.size:
+            yield sign, value, scope

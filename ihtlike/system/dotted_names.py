@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 
 from ihtlike.language import syntax
 from ihtlike.language.forms import Form
+from ihtlike.language.reading import Body
 from ihtlike.messages import Message, Unfinished, error, listing, natural_key, warning
 from ihtlike.system.equations import EquationSet, names_of
 from ihtlike.system.expand.equations import Free
@@ -34,6 +35,10 @@ def dotted_name_errors(
     }
     sides = ((line, side) for line in strings for side in line.tree.children if isinstance(side, syntax.Name))
     own |= resolver.strings_read | {line.namespace.qualified(side.name) for line, side in sides if "." not in side.name}
+    # A component's name may be read only by its directives, or by a branch that a string rules out.
+    own |= {
+        joined(path, name) for path, use in owners.items() if use.path != use.case for name in _names_in(use.bodies[0])
+    }
     for each in (*kept, *frees):
         for variable in each.variables:
             if variable.name in own:
@@ -59,6 +64,14 @@ def unused_in_cases(equations: list[EquationSet], names: list[str]) -> Iterator[
                 text = f"{name} is set in the case {case}, but no equation uses it"
                 advice = near_names(name, [other for other in counts if not path_of(other)])
                 yield warning("unused-input", text, each.left.origin.span(), help=advice, names=[each.target.name])
+
+
+def _names_in(body: Body) -> set[str]:
+    nodes = [node for form in body.forms() for node in form.tree.walk()]
+    indices = {node.name for node in nodes if isinstance(node, syntax.Range)}
+    return {
+        node.name for node in nodes if isinstance(node, syntax.Name | syntax.Element) and "." not in node.name
+    } - indices
 
 
 def _no_such_variable(

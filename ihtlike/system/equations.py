@@ -49,7 +49,8 @@ class EquationSet:
 
     @cached_property
     def variables(self) -> tuple[Variable, ...]:
-        return tuple(variables_in(self.left, self.right))
+        """With those of its clauses, such as the limit of a loop."""
+        return tuple(variables_in(self.left, self.right, *self.clauses))
 
 
 def names_of(variable: Variable, names: list[str], rows: int = 1) -> list[str]:

@@ -21,6 +21,7 @@ from ihtlike.system.expressions import EndValue, FunctionCall, Length, Rate, Unl
 from ihtlike.system.names import applied_to, array_of, first_part, joined
 from ihtlike.system.namespaces import BASE, Level, Line, Namespace
 from ihtlike.system.resolving import Resolver
+from ihtlike.system.system import System
 
 # One line of a set of equations.
 _Row = tuple[EquationSet, int]
@@ -30,6 +31,16 @@ def case_names(sheet: Sheet) -> frozenset[str]:
     """What may stand before a dot to name a case, or the sheet itself."""
     names = [block.name for block in sheet.blocks if block.kind == "case"]
     return frozenset([*names, BASE] if names else [])
+
+
+def untied_copies(system: System, name: str) -> list[str]:
+    """The cases' copies of an input that are inputs too, and so do not follow it by themselves."""
+    copies = (joined(case, name) for case in system.cases)
+    return [
+        copy
+        for copy in copies
+        if any(each.is_input and not each.is_tie and _is_copy(each) for each, _ in system.symbol(copy).setters)
+    ]
 
 
 def add_cases(expansion: Expansion, root: Namespace) -> list[Namespace]:
