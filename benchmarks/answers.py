@@ -84,8 +84,7 @@ def turned_around():
             counts[kind := verdict(case, solution)] += 1
             warned[kind] += solution is not None and any(note.code == "other-root" for note in solution.messages)
         cells = [f"{counts[kind]} ({warned[kind]} warned)" if warned[kind] else counts[kind] for kind in VERDICTS]
-        rate = counts["right"] / (counts.total() - counts["same signs"])
-        yield f"`{name}`", counts.total(), *cells, f"{rate:.1%}"
+        yield f"`{name}`", counts.total(), *cells, f"{counts['right'] / counts.total():.1%}"
 
 
 def cycles():

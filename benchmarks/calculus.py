@@ -70,10 +70,14 @@ def rows(folder):
         ours, theirs = (run(command).output for command in commands)
         if not math.isclose(np.ravel(json.loads(ours)["values"]["answer"])[0], float(theirs), rel_tol=1e-4):
             sys.exit(f"{label}: SciPy gives {theirs}")
-        (own, baseline), _ = in_turns(run, commands, rounds=5)
+        (own, baseline), _ = in_turns(run, commands, rounds=3)
         yield label, f"{own:.2f} s", f"{baseline:.2f} s", f"{own / baseline:.2f}"
 
 
-if __name__ == "__main__":
+def main():
     with tempfile.TemporaryDirectory() as name:
         print_table(["Work", "ihtlike", "Hand-written", "Time ratio"], rows(Path(name)))
+
+
+if __name__ == "__main__":
+    main()

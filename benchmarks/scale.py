@@ -1,13 +1,14 @@
-"""Large sheets as whole processes: the plate beside its rivals, and other forms at two sizes."""
+"""Large sheets as whole processes: meshes beside hand-written SciPy, and beside other rivals."""
 
 import json
 import math
 import sys
 import tempfile
+from importlib.util import find_spec
 from pathlib import Path
 
 from benchmarks import sheets
-from benchmarks.measure import IHTLIKE, PYTHON, print_table, run
+from benchmarks.measure import IHTLIKE, PYTHON, in_turns, print_table, run
 
 PLATES = [
     (10, sheets.typed_plate, ["casadi", "sympy"]),
@@ -21,12 +22,13 @@ MESHES = [
     ("Block, 1,000,000 nodes", sheets.block, 100, "block"),
     ("Wall, 10,000 implicit steps", sheets.march, 10_000, "march"),
 ]
-FORMS = [
-    ("Chain of explicit steps", sheets.chain, 0),
-    ("Independent nonlinear blocks", sheets.independent_blocks, 0),
-    ("Sum inside a coupled block", sheets.long_sum, 0),
-    ("Message for one equation missing", sheets.one_equation_missing, 2),
+SHARED = [
+    ("None", sheets.looped_plate),
+    ("A heat flux, found from the temperature at the centre", sheets.plate_with_flux_to_find),
+    ("A film temperature, and the coefficient that follows from it", sheets.plate_with_film_temperature),
+    ("The plate's size, found from the temperature at a corner", sheets.plate_with_size_to_find),
 ]
+SHARED_SIDE = 500
 
 
 def cost(measured):
@@ -44,11 +46,13 @@ def solve(path, text, shown, repeats=1, status=0):
 
 def plate_rows(path):
     for n, write, rivals in PLATES:
-        repeats = 3
+        repeats = 2
         ours = solve(path, write(n), "T_1_1", repeats)
         answer = json.loads(ours.output)["values"]["T_1_1"]
         others = {"scipy": run([*PYTHON, "benchmarks/plate_scipy.py", n], repeats)}
-        others |= {rival: run([*PYTHON, "benchmarks/plate_rivals.py", rival, path]) for rival in rivals}
+        others |= {
+            rival: run([*PYTHON, "benchmarks/plate_rivals.py", rival, path]) for rival in rivals if find_spec(rival)
+        }
         for name, other in others.items():
             if not math.isclose(float(other.output), answer, rel_tol=1e-8):
                 sys.exit(f"at n = {n}, {name} gives {other.output.strip()} and ihtlike {answer}")
@@ -72,16 +76,21 @@ def mesh_rows(path):
         yield label, cost(ours), cost(theirs), *ratios(ours, theirs)
 
 
-def form_rows(path):
-    for label, write, status in FORMS:
-        small, large = (solve(path, write(size), "T*1" if status else "answer", 2, status) for size in (10**4, 10**5))
-        yield label, cost(small), cost(large), *ratios(large, small)
+def shared_rows(folder):
+    paths = [folder / f"{write.__name__}.iht" for _, write in SHARED]
+    for path, (_, write) in zip(paths, SHARED, strict=True):
+        path.write_text(write(SHARED_SIDE), encoding="utf-8")
+    seconds, _ = in_turns(run, [[*IHTLIKE, path, "--json", "--show", "T_1_1"] for path in paths], rounds=2)
+    for (label, _), own in zip(SHARED, seconds, strict=True):
+        yield label, f"{own:.1f} s", f"{own / seconds[0]:.2f}"
 
 
 def main():
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "sheet.iht"
         print_table(["Work", "ihtlike", "Hand-written", "Time ratio", "Memory ratio"], mesh_rows(path))
+        header = [f"Shared unknown, beside {SHARED_SIDE**2:,} nodes", "Time", "Ratio to the plain mesh"]
+        print_table(header, shared_rows(Path(folder)))
         header = [
             "Plate, typed out",
             "ihtlike",
@@ -92,10 +101,6 @@ def main():
             "sympy and root",
         ]
         print_table(header, plate_rows(path))
-        print_table(["Form", "10,000", "100,000", "Time ratio", "Memory ratio"], form_rows(path))
-        arrangements = ("explicit", "implicit", "coupled")
-        rows = ((name, cost(solve(path, sheets.all_different(2000, name), "answer"))) for name in arrangements)
-        print_table(["2,000 different shapes", "ihtlike"], rows)
 
 
 if __name__ == "__main__":

@@ -1,15 +1,27 @@
-"""How long the command takes to start and to write, beside the imports that any such solver needs."""
+"""How long small sheets take as whole processes, and how long they take to solve again."""
 
 import statistics
-import tempfile
 import time
-from pathlib import Path
 
 import ihtlike
 from benchmarks.measure import IHTLIKE, PYTHON, ROOT, in_turns, print_table, run
 
-PIN_FIN = ROOT / "worksheets" / "pin_fin.iht"
-IMPORTS = [*PYTHON, "-c", "import sympy, scipy.optimize, lark"]
+EXAMPLES, OWN = ROOT / "worksheets", ROOT / "benchmarks" / "worksheets"
+PIN_FIN = [*IHTLIKE, EXAMPLES / "pin_fin.iht"]
+STARTS = {
+    "`import sympy, scipy.optimize, lark`": [*PYTHON, "-c", "import sympy, scipy.optimize, lark"],
+    "`ihtlike pin_fin.iht`": PIN_FIN,
+    "`ihtlike cable_in_still_air.iht`, with air properties": [*IHTLIKE, EXAMPLES / "cable_in_still_air.iht"],
+    "`ihtlike tube_flow.iht`, with water and units": [*IHTLIKE, EXAMPLES / "tube_flow.iht"],
+    "`ihtlike --help`": [*IHTLIKE, "--help"],
+}
+HARDER = {
+    "`pin_fin.iht`": PIN_FIN,
+    "`unknown_limit.iht`, with an unknown limit of an integral": [*IHTLIKE, OWN / "unknown_limit.iht"],
+    "`spectral_balance.iht`, with an unknown inside an integral": [*IHTLIKE, OWN / "spectral_balance.iht"],
+    "`refrigeration_cycle.iht`, with unknown pressures": [*IHTLIKE, EXAMPLES / "refrigeration_cycle.iht"],
+    "`condenser.iht`, with 80 unknowns and a change of phase": [*IHTLIKE, OWN / "condenser.iht"],
+}
 SOLVED_AGAIN = {
     "pin_fin": "Tb",
     "plane_wall": "h",
@@ -19,47 +31,31 @@ SOLVED_AGAIN = {
     "steel_wall": "L",
     "selective_surface": "G",
 }
-MILLION = "for i = 1 .. 1000, j = 1 .. 1000\n  T[i,j] = sin(i)*j\nend\n"
 
 
 def main():
-    print_table(["Whole process", "Time", "Ratio to the imports"], _starts())
+    print_table(["Whole process", "Time", "Ratio to the imports"], _against_the_first(STARTS, rounds=5))
+    print_table(["Whole process", "Time", "Ratio to the pin fin"], _against_the_first(HARDER, rounds=3))
     print_table(["Solved again with a new input", "Median time"], _solves_again())
-    print_table(["A million explicit values to", "Seconds", "Peak MB"], _outputs())
 
 
-def _starts():
-    commands = {
-        "`import sympy, scipy.optimize, lark`": IMPORTS,
-        "`ihtlike pin_fin.iht`": [*IHTLIKE, PIN_FIN],
-        "`ihtlike cable_in_still_air.iht`, with air properties": [*IHTLIKE, PIN_FIN.with_stem("cable_in_still_air")],
-        "`ihtlike tube_flow.iht`, with water and units": [*IHTLIKE, PIN_FIN.with_stem("tube_flow")],
-        "`ihtlike --help`": [*IHTLIKE, "--help"],
-    }
-    seconds, _ = in_turns(run, list(commands.values()))
+def _against_the_first(commands, rounds):
+    """The first round fills the cache, and is never the fastest."""
+    seconds, _ = in_turns(run, list(commands.values()), rounds)
     for label, own in zip(commands, seconds, strict=True):
         yield label, f"{own:.2f} s", f"{own / seconds[0]:.2f}"
 
 
 def _solves_again():
     for name, changed in SOLVED_AGAIN.items():
-        sheet = ihtlike.load(ROOT / "worksheets" / f"{name}.iht")
+        sheet = ihtlike.load(EXAMPLES / f"{name}.iht")
         value = sheet.solve()[changed]
         times = []
-        for step in range(1, 31):
+        for step in range(1, 12):
             start = time.perf_counter()
             sheet.solve({changed: value * (1 + step / 100)})
             times.append(time.perf_counter() - start)
         yield f"`{name}.iht`", f"{1000 * statistics.median(times):.0f} ms"
-
-
-def _outputs():
-    with tempfile.TemporaryDirectory() as folder:
-        sheet = Path(folder) / "million.iht"
-        sheet.write_text(MILLION, encoding="utf-8")
-        for suffix in ("", ".csv", ".json", ".xlsx"):
-            timed = run([*IHTLIKE, sheet, *(["-o", sheet.with_suffix(suffix)] if suffix else [])], repeats=2)
-            yield suffix or "the summary alone", f"{timed.seconds:.1f}", f"{timed.megabytes:.0f}"
 
 
 if __name__ == "__main__":
