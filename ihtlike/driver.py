@@ -6,6 +6,7 @@ import numpy as np
 
 from ihtlike.engine.compiled import Compiled
 from ihtlike.engine.conversion import convert_to_shown_units, in_si
+from ihtlike.engine.inputs import with_strings_and_freed
 from ihtlike.engine.plots import add_plots
 from ihtlike.engine.problem import Problem
 from ihtlike.engine.request import Request, Study
@@ -13,7 +14,7 @@ from ihtlike.engine.settings import Settings
 from ihtlike.engine.steady import Steady
 from ihtlike.engine.table import Table
 from ihtlike.engine.tabulation import tabulate
-from ihtlike.language.directives import Bounds, Guess, Uncertain
+from ihtlike.language.directives import Bounds, Check, Guess, Uncertain
 from ihtlike.language.sheet import parse_sheet
 from ihtlike.language.source import Source
 from ihtlike.messages import Message
@@ -38,7 +39,7 @@ def run(compiled: Compiled, request: Request) -> Table:
 
     Ctrl-C in a study that has rows returns the finished ones, with an error whose code is "interrupted".
     """
-    compiled, request, about_units = in_si(compiled, request)
+    compiled, request, about_units = in_si(*with_strings_and_freed(compiled, request))
     table = _solved(compiled, request)
     if any(message.code == "domain" for message in table.messages):
         table = _with_zero_resistances(table, request) or table
@@ -80,7 +81,7 @@ def _with_zero_resistances(failed: Table, request: Request) -> Table | None:
 @np.errstate(all="ignore")
 def plan_for(compiled: Compiled, request: Request) -> tuple[Plan, list[Message]]:
     """The plan of a run's first row, and the warnings about units. Raises WorksheetError if a directive is wrong."""
-    compiled, request, about_units = in_si(compiled, request)
+    compiled, request, about_units = in_si(*with_strings_and_freed(compiled, request))
     study = Study(compiled, request)
     problem, first = problem_of(study)
     plan = problem.check(first).plan
@@ -92,6 +93,7 @@ def plan_for(compiled: Compiled, request: Request) -> tuple[Plan, list[Message]]
 
 def has_rows(compiled: Compiled, request: Request) -> bool:
     """Whether a run may have finished rows to give if it is interrupted."""
+    compiled = with_strings_and_freed(compiled, request)[0]
     return Settings(compiled.system, request.flags).make_rows
 
 
@@ -126,4 +128,8 @@ def problem_of(study: Study) -> tuple[Problem, Mapping[str, float]]:
         from ihtlike.studies.sweep.problem import Sweep
 
         problem = Sweep(problem, extent)
+    if study.settings.every(Check):
+        from ihtlike.studies.checking import Checking
+
+        problem = Checking(problem, first)
     return problem, first

@@ -8,7 +8,7 @@ from dataclasses import replace
 from functools import cached_property
 from numbers import Integral
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeGuard
 
 import numpy as np
 
@@ -59,8 +59,8 @@ class Worksheet:
     ) -> Solution:
         """Solves with these inputs replaced or added, and with these directives, which win over the sheet's.
 
-        An input is a number in the variable's unit, or a text with a unit of its own, such as "2 in". Arrays of
-        one length give a row for each element. `guess` may be an earlier Solution.
+        An input is a number in the variable's unit, or a text with a unit of its own, such as "2 in", or a string.
+        None frees it. Arrays of one length give a row for each element. `guess` may be an earlier Solution.
         With a `method`, `scipy.optimize.root` alone solves each nonlinear block, from the guesses or else from 1.
         Raises WorksheetError if the sheet is not solved at every row. Ctrl-C in a study raises KeyboardInterrupt as
         usual, with the finished rows as its `values`.
@@ -155,21 +155,26 @@ def _starts(solution: Any) -> dict[str, Any]:
 
 
 def _with_inputs(request: Request, inputs: Inputs) -> Request:
-    given, assignments, columns = {}, [], {}
+    given, assignments, columns, text_columns = {}, [], {}, {}
     for name, value in inputs.items():
-        if isinstance(value, str) and _NUMBER_AND_UNIT.match(value):
-            assignments.append(f"{name} = {value}")
-        elif _is_array(value):
-            columns[input_name(name)] = _column(name, value)
-        else:
+        if value is None:
+            assignments.append(f"{name} = ?")
+        elif isinstance(value, str):
+            assignments.append(f"{name} = {value}" if _NUMBER_AND_UNIT.match(value) else f'{name} = "{value}"')
+        elif not _is_array(value):
             given[input_name(name)] = _number(name, value)
-    if len(set(map(len, columns.values()))) > 1:
-        lengths = listing([f"{name} has {len(values):,}" for name, values in columns.items()])
-        fail("input", f"arrays of inputs must be of one length, and {lengths}", names=columns)
-    return replace(request, given=given, assignments=tuple(assignments), columns=columns)
+        elif len(value) and all(isinstance(element, str) for element in value):
+            text_columns[input_name(name)] = list(map(str, value))
+        else:
+            columns[input_name(name)] = _column(name, value)
+    lengths = {name: len(values) for name, values in (*columns.items(), *text_columns.items())}
+    if len(set(lengths.values())) > 1:
+        counts = listing([f"{name} has {length:,}" for name, length in lengths.items()])
+        fail("input", f"arrays of inputs must be of one length, and {counts}", names=lengths)
+    return replace(request, given=given, assignments=tuple(assignments), columns=columns, text_columns=text_columns)
 
 
-def _is_array(value: Any) -> bool:
+def _is_array(value: Any) -> TypeGuard[Collection[Any]]:
     is_scalar = isinstance(value, str | bytes | Mapping) or getattr(value, "shape", None) == ()
     return not is_scalar and isinstance(value, Collection)
 

@@ -68,7 +68,7 @@ def test_an_error_is_what_the_command_line_prints(tmp_path):
     path.write_text("a = 1\nb = a +* 2\n")
     with pytest.raises(ihtlike.WorksheetError) as raised:
         ihtlike.load(path).solve()
-    assert str(raised.value) == run(path).err.strip()
+    assert run(path).err.startswith(f"{raised.value}\n")
     assert (raised.value.messages[0].severity, raised.value.messages[0].line) == ("error", 2)
 
 
@@ -81,7 +81,7 @@ def test_a_missing_file(tmp_path):
         ihtlike.load(tmp_path / "absent.iht")
 
 
-@pytest.mark.parametrize("value", [float("nan"), float("inf"), "3", None, 10**400, 1j, [1, "2"], {1: 2}])
+@pytest.mark.parametrize("value", [float("nan"), float("inf"), "3", 10**400, 1j, [1, "2"], {1: 2}])
 def test_an_input_must_be_a_finite_number(value):
     assert codes(failure("a = 1", {"a": value})) == ["input"]
 

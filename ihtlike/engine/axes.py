@@ -9,7 +9,7 @@ import numpy as np
 from ihtlike import limits
 from ihtlike.arrays import Floats
 from ihtlike.engine.request import Study
-from ihtlike.engine.settings import Setting, constant_value
+from ihtlike.engine.settings import Setting, constant_value, texts_in
 from ihtlike.language.directives import Directive, Explore, Integrate
 from ihtlike.language.syntax import Listed
 from ihtlike.messages import fail, number
@@ -26,11 +26,12 @@ _SPACING_ERROR, _DIGITS = 2e-15, 12
 
 @dataclass(frozen=True, eq=False)
 class Axis:
-    """One input's values, in the order travelled."""
+    """One input's values, in the order travelled. Those of a string are the numbers of its `labels`."""
 
     name: str
     values: Floats
     is_listed: bool = False
+    labels: Sequence[str] = ()
 
     @property
     def is_geometric(self) -> bool:
@@ -70,6 +71,17 @@ def extent_of(setting: Setting[Integrate], early: EarlyValues) -> tuple[float, f
 def axis_of(setting: Setting[Explore | Integrate], early: EarlyValues, end: float | None = None) -> Axis:
     """A range that is open runs to `end`, and until that is known has only its start."""
     name, stated = setting.input_name(), setting.directive.values
+    if (labels := texts_in(stated)) or name in early.system.texts:
+        if len(labels) < len(stated.children):
+            text = f"{name} is a string, so its values must all be strings"
+            fail(
+                "directive",
+                text,
+                setting.span(),
+                help='list them in quotation marks, as in "Water", "Air"',
+                names=[name],
+            )
+        return Axis(name, np.arange(len(labels), dtype=float), is_listed=True, labels=labels)
     if isinstance(stated, Listed):
         return Axis(name, np.array([setting.value(node, early) for node in stated.children]), is_listed=True)
     first = setting.value(stated.first, early)
@@ -79,7 +91,7 @@ def axis_of(setting: Setting[Explore | Integrate], early: EarlyValues, end: floa
     if not math.isfinite(last - first):
         fail("directive", "this range is too wide to divide", setting.span())
     if stated.step:
-        return Axis(name, _stepped(setting, first, last, setting.value(stated.step, early)))
+        return Axis(name, stepped(setting, first, last, setting.value(stated.step, early)))
     usual = _DEFAULT_POINTS[setting.directive.keyword] if first != last else 1
     spacing = constant_value(setting.form, stated.points, early) if stated.points else usual
     if spacing < 1 or abs(spacing - round(spacing)) > _WHOLE:
@@ -95,7 +107,7 @@ def axis_of(setting: Setting[Explore | Integrate], early: EarlyValues, end: floa
     return Axis(name, _tidied(spaced, np.abs(spaced)))
 
 
-def _stepped(setting: Setting[Directive], first: float, last: float, step: float) -> Floats:
+def stepped(setting: Setting[Directive], first: float, last: float, step: float) -> Floats:
     if step == 0 or (step < 0 and last > first):
         text = f"a step of {number(step)} never leads from {number(first)} to {number(last)}"
         fail("directive", text, setting.span())

@@ -18,8 +18,8 @@ def first_row(study: Study, fixed: Mapping[str, float]) -> tuple[dict[str, float
     for end in (0, -1):
         given, count = dict(fixed), 1
         for at, name in enumerate(study.swept):
-            values = swept_axis(study, at, study.early(given)).values
-            given[name], count = float(values[end]), count * len(values)
+            axis = swept_axis(study, at, study.early(given))
+            given, count = given if axis.labels else {**given, name: float(axis.values[end])}, count * len(axis.values)
             check_size(study.sweeps[at], count, 1)
         given = study.with_choices(given)
         try:

@@ -1,7 +1,7 @@
 """A parsed sheet with its models and plans, which are built once and kept."""
 
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -18,7 +18,7 @@ from ihtlike.system.flattening import system_of
 from ihtlike.system.names import near_names
 from ihtlike.system.system import System
 
-_MOST_KEPT = 3
+_MOST_KEPT, _MOST_VARIATIONS = 3, 12
 
 
 @dataclass(eq=False)
@@ -67,6 +67,7 @@ class Compiled:
     ) -> None:
         self.sheet, self._stated, self.shorted = sheet, stated, shorted
         self._kept: list[Built] = []
+        self._variations: dict[Hashable, Compiled] = {}
         # What `conversion.py` has made of the sheet for recent requests, and the warnings about units for each.
         self.with_units: dict[Hashable, tuple[Compiled, list[Message]]] = {}
 
@@ -77,6 +78,19 @@ class Compiled:
     @cached_property
     def system(self) -> System:
         return system_of(self.sheet)
+
+    def varied(self, freed: Sequence[str], texts: Mapping[str, str]) -> "Compiled":
+        """The sheet with these inputs freed, and these strings set."""
+        if not freed and not texts:
+            return self
+        if (key := (tuple(freed), tuple(texts.items()))) not in self._variations:
+            for name, text in texts.items():
+                if '"' in text or not text.isprintable():
+                    fail("input", f"the string for {name} cannot hold a quotation mark or a line break", names=[name])
+            others = [form for form in self.sheet.settings if form.text(form.tree.children[0]) not in texts]
+            variation = Compiled(replace(self.sheet, settings=others).with_inputs([], freed, texts))
+            self._variations = dict([*self._variations.items(), (key, variation)][-_MOST_VARIATIONS:])
+        return self._variations[key]
 
     def built(self, given: Mapping[str, float]) -> Built:
         """The model in which every given name is an input. Only a new name or a new loop limit builds another."""

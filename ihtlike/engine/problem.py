@@ -6,6 +6,7 @@ other. All values are in SI.
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Mapping, Sequence
+from copy import copy
 from functools import partial
 from typing import NamedTuple
 
@@ -33,6 +34,12 @@ class Problem(ABC):
 
     def __init__(self, study: Study) -> None:
         self.study = study
+
+    def with_texts(self, texts: Mapping[str, str]) -> "Problem":
+        """The same problem, with other values for some strings."""
+        other = copy(self)
+        other.study = Study(self.study.compiled.varied([], texts), self.study.request)
+        return other
 
     @abstractmethod
     def check(self, given: Mapping[str, float]) -> Typical:
@@ -77,6 +84,12 @@ class Wrapper(Problem):
     def __init__(self, inner: Problem) -> None:
         super().__init__(inner.study)
         self.inner = inner
+
+    def with_texts(self, texts: Mapping[str, str]) -> Problem:
+        other = copy(self)
+        other.inner = self.inner.with_texts(texts)
+        other.study = other.inner.study
+        return other
 
     def check(self, given: Mapping[str, float]) -> Typical:
         return self.inner.check(given)

@@ -10,7 +10,7 @@ from ihtlike.arrays import Floats, Ints
 from ihtlike.engine.compiled import Built, Compiled
 from ihtlike.engine.point_solver import PointSolver
 from ihtlike.engine.settings import Setting, Settings
-from ihtlike.language.directives import Directive, Explore, Find, Fit, Goal, Guess, Integrate
+from ihtlike.language.directives import Directive, Explore, ExploreRows, Find, Fit, Goal, Guess, Integrate
 from ihtlike.language.syntax import Interval
 from ihtlike.messages import Message, fail
 from ihtlike.model.early import EarlyValues
@@ -40,6 +40,9 @@ class Request:
     assignments: tuple[str, ...] = ()
     # Inputs with a value for each row of a study, in their variables' units.
     columns: Mapping[str, Floats] = field(default_factory=dict)
+    # Inputs that are strings: with one value, and with one for each row.
+    texts: Mapping[str, str] = field(default_factory=dict)
+    text_columns: Mapping[str, Sequence[str]] = field(default_factory=dict)
     # Values to start the unknowns from, in their variables' units. An array is as `Table.array` gives it.
     starts: Mapping[str, float | Floats] = field(default_factory=dict)
 
@@ -60,6 +63,7 @@ class Study:
         self.transient = self._only(Integrate, "`integrate`")
         self.goal = self._only(Goal, "`minimize` or `maximize`")
         self.fit = self._only(Fit, "`fit`")
+        self.rows_of = self._only(ExploreRows, "`explore rows of`")
         self.found = [at.input_name(name) for at in self.settings.winning(Find) for name in at.directive.names]
         self._with_equations: dict[Hashable, Compiled] = {}
 
@@ -112,7 +116,7 @@ class Study:
     @property
     def has_table(self) -> bool:
         """Whether it is solved for each row of a table of inputs."""
-        return bool(self.request.columns)
+        return bool(self.request.columns or self.request.text_columns or self.rows_of)
 
     @property
     def has_rows(self) -> bool:
@@ -132,6 +136,10 @@ class Study:
             return {}
         intervals = zip(goal.varied_inputs(), goal.directive.intervals, strict=True)
         return {name: interval for name, interval in intervals if not self.is_overridden(goal, name)}
+
+    def stepped_choices(self) -> list[str]:
+        """Those that take only the values of a stepped range."""
+        return [name for name, interval in self.choices().items() if interval.step]
 
     def choice_bounds(self, given: Mapping[str, float]) -> dict[str, tuple[float, float]]:
         """The range of each choice. In `over r = r/2 .. 2*r`, the r on the right is the one that the sheet gives."""
@@ -182,8 +190,8 @@ class Study:
             flag for flag in self.settings.every(Directive) if flag.is_flag and not flag.directive.needs_derivatives
         ]
         varied = {name for flag in flags for name in flag.varied_inputs()}
-        varied |= self.request.columns.keys()
-        if setting.is_flag or name not in {*self.request.given, *varied}:
+        varied |= {*self.request.columns, *self.request.text_columns}
+        if setting.is_flag or name not in {*self.request.given, *self.request.texts, *varied}:
             return False
         text = (
             f"{name} is {'varied' if name in varied else 'set'} from outside the sheet, so this line does not vary it"

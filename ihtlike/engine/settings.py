@@ -22,7 +22,7 @@ from ihtlike.solver.hints import Hints
 from ihtlike.solver.plan import Plan
 from ihtlike.system.expressions import Expression, Index, Range, variables_in
 from ihtlike.system.flattening import system_of
-from ihtlike.system.names import index_texts, near_names, split_element, with_any_index, with_indices
+from ihtlike.system.names import index_texts, is_pattern, near_names, split_element, with_any_index, with_indices
 from ihtlike.system.system import System
 
 _Record = TypeVar("_Record", bound=Directive, covariant=True)
@@ -47,7 +47,7 @@ class Setting(Generic[_Record]):
     def input_name(self, target: syntax.Target | None = None) -> str:
         """A target that must be one variable, spelt as the results spell it."""
         target = target or self.directive.targets[0]
-        if "*" in target.pattern or "?" in target.pattern:
+        if is_pattern(target.pattern):
             text = f"`{self.directive.keyword}` takes one variable here, not a pattern"
             fail("directive", text, self.form.span(target))
         return input_name(target.pattern)
@@ -289,3 +289,8 @@ def name_and_value(form: Form) -> tuple[str, float]:
 @lru_cache(maxsize=1000)
 def input_name(name: str) -> str:
     return name_and_value(parse_input(f"{name} = 0"))[0]
+
+
+def texts_in(values: syntax.Node) -> list[str]:
+    """The strings among the values that a directive lists."""
+    return [node.value for node in values.children if isinstance(node, syntax.Text)]

@@ -13,9 +13,9 @@ from ihtlike.engine.request import Study
 from ihtlike.engine.rows import Event, Worked
 from ihtlike.messages import Message
 from ihtlike.model.cells import ArrayLayout, Variables
-from ihtlike.model.early import derivative_name
 from ihtlike.solver.descriptions import Descriptions
 from ihtlike.solver.plan import Plan
+from ihtlike.system.names import array_of, rate_name
 
 
 @dataclass(frozen=True)
@@ -167,6 +167,10 @@ class Table:
         self.shares = {name: (spread / divisor) ** 2 for name, spread in spreads.items()}
 
     @property
+    def cases(self) -> tuple[str, ...]:
+        return self.plan.model.system.cases
+
+    @property
     def has_units(self) -> bool:
         return self.plan.model.sheet.has_units
 
@@ -180,9 +184,8 @@ class Table:
 
     def description(self, name: str) -> str:
         """The comment after the equation or directive that sets a variable, an element or a whole array."""
-        remark = self.remarks.get(name) or self.remarks.get(name.partition("[")[0], "")
-        head, bracket, indices = name.partition("[")
-        return self._comment(name) or self._comment(derivative_name(head) + bracket + indices) or remark
+        remark = self.remarks.get(name) or self.remarks.get(array_of(name), "")
+        return self._comment(name) or self._comment(rate_name(name)) or remark
 
     def _comment(self, name: str) -> str:
         variables = self.plan.model.variables

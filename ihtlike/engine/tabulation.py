@@ -30,7 +30,11 @@ def tabulate(rows: Rows, plan: Plan) -> Table:
     if rows.worked:
         constants = plan.model.cells[len(rows.worked.cells) :]
         table.worked = replace(rows.worked, cells=np.concatenate([rows.worked.cells, constants]))
-    return table.with_variables({name: (values[None], None) for name, values in rows.columns.items()})
+    columns = {name: values[None] for name, values in rows.columns.items()}
+    for name, text in plan.model.system.texts.items():
+        if name not in table.labels:
+            table.labels[name], columns[name] = [text], np.zeros((1, *table.values.shape[1:]))
+    return table.with_variables({name: (values, None) for name, values in columns.items()})
 
 
 def _of_one_solve(rows: Rows) -> list[Message]:

@@ -155,8 +155,8 @@ class Bounds(Directive):
 @directive
 class Explore(Directive):
     keyword = "explore"
-    grammar = 'target "=" (spaced | listed)'
-    examples = ("h = 10 .. 1000 step 10", "h = 10 .. 1000 points 50 log", "k = 180, 15")
+    grammar = 'target "=" (spaced | listed) | _ROWS_OF file'
+    examples = ("h = 10 .. 1000 step 10", "h = 10 .. 1000 points 50 log", "k = 180, 15", 'rows of "tests.csv"')
     summary = "Sweep an input"
     synonyms = ("sweep", "vary", "range", "table", "parametric")
     makes_rows = True
@@ -164,9 +164,26 @@ class Explore(Directive):
     target: Target
     values: Spaced | Listed
 
+    @classmethod
+    def of(cls, *parts: Any) -> Directive:
+        return cls(*parts) if isinstance(parts[0], Target) else ExploreRows(*parts)
+
     @property
     def varied(self) -> tuple[Target, ...]:
         return (self.target,)
+
+
+@dataclass(frozen=True, eq=False)
+class ExploreRows(Directive):
+    """`explore rows of`, with one solve for each row of a table."""
+
+    keyword = "explore"
+    makes_rows = True
+
+    file: Text
+
+    def replaces(self, earlier: Directive) -> bool:
+        return isinstance(earlier, ExploreRows)
 
 
 @directive
@@ -382,6 +399,18 @@ class Uncertain(Directive):
     @property
     def assignments(self) -> tuple[Assignment, ...]:
         return () if self.percent else ((self.target, self.size, "difference"),)
+
+
+@directive
+class Check(Directive):
+    keyword = "check"
+    grammar = "condition"
+    examples = ("Bi < 0.1",)
+    summary = "Warn wherever a condition fails"
+    synonyms = ("assert", "assume", "require")
+    is_local = True
+
+    condition: Node
 
 
 @directive

@@ -13,6 +13,7 @@ from ihtlike.messages import counted, printable
 from ihtlike.model.cells import ArrayLayout
 from ihtlike.output.selection import Show, Shown, select
 from ihtlike.output.values import format_error, format_uncertainty, format_value
+from ihtlike.system.names import array_of, with_indices
 
 _LEAST_SHARE = 0.0005
 
@@ -92,10 +93,6 @@ def table_of(results: Table, show: Show = None) -> Layout:
 
 def heading(name: str, unit: str) -> str:
     return f"{name} [{unit}]" if unit else name
-
-
-def array_of(name: str) -> str:
-    return name.partition("[")[0]
 
 
 def packed(rows: Sequence[Row], most_apart: int) -> Iterator[list[Row]]:
@@ -189,7 +186,8 @@ def _is_input(results: Table, shown: Shown) -> bool:
 def _extent(shown: Shown, layout: ArrayLayout) -> str:
     indices = layout.indices(shown.cells - layout.first)
     ends = zip(indices.min(axis=0).tolist(), indices.max(axis=0).tolist(), strict=True)
-    return f"{shown.name}[{','.join(str(low) if low == high else f'{low}..{high}' for low, high in ends)}]"
+    ranges = [str(low) if low == high else f"{low}..{high}" for low, high in ends]
+    return with_indices(layout.element_names(slice(1))[0], ranges)
 
 
 def _uncertainty(results: Table, cell: int) -> tuple[str, str]:

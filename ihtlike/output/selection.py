@@ -11,7 +11,7 @@ from ihtlike.engine.table import Table
 from ihtlike.language.typography import plain
 from ihtlike.messages import Message, natural_key, warning
 from ihtlike.model.cells import ArrayLayout, Variables
-from ihtlike.system.names import near_names
+from ihtlike.system.names import index_texts, joined, near_names
 
 # The text of `--show`, such as "T*,qfin", or several such texts. Nothing stands for every variable.
 Show = str | Sequence[str] | None
@@ -41,9 +41,9 @@ def select(results: Table, show: Show = None) -> list[Shown]:
     is_chosen = np.full(variables.visible, not patterns)
     is_spelled_out = np.zeros(variables.visible, dtype=bool)
     for pattern in patterns:
-        cells = variables.matching(pattern)
+        cells = np.concatenate([variables.matching(joined(case, pattern)) for case in ("", *results.cases)])
         is_chosen[cells] = True
-        is_spelled_out[cells] |= "[" in pattern
+        is_spelled_out[cells] |= bool(index_texts(pattern))
     is_chosen[list(axes.values())] = False
     scalars = np.flatnonzero(is_chosen[: len(variables.scalars)])
     chosen = [

@@ -6,10 +6,12 @@ from itertools import groupby
 
 from ihtlike.engine.table import Table
 from ihtlike.messages import text_width
+from ihtlike.output.cases import SideBySide, side_by_side
 from ihtlike.output.colour import Paint, uncoloured
 from ihtlike.output.events import event_text
-from ihtlike.output.rows import Column, Row, array_of, failure_texts, packed, table_of
+from ihtlike.output.rows import Column, Row, failure_texts, packed, table_of
 from ihtlike.output.selection import Show
+from ihtlike.system.names import array_of
 
 _MOST_STUDY_ROWS = 120
 _ROWS_AT_EACH_END = 15
@@ -22,11 +24,14 @@ _GAP = "  "
 
 def results_text(results: Table, show: Show = None, width: int | None = None, paint: Paint = uncoloured) -> str:
     """The inputs, the results and a study's rows. With no `width`, lines are as long as they come."""
-    table = table_of(results, show)
+    cases = side_by_side(results, table_of(results, show))
+    table = cases.rest
     every_row = [*table.inputs, *table.results]
     inputs, found = (row_lines(rows, width, paint, _GAP, every_row) for rows in (table.inputs, table.results))
     titled = (("Inputs", inputs), ("Results, the same in every row" if table.columns else "Results", found))
     sections = ["\n".join([paint(title, "heading"), *rows]) for title, rows in titled if rows]
+    if cases.differing:
+        sections.insert(0, cases_text(cases, width, paint))
     if summary := next((row for row in (*table.results, *table.inputs) if row.is_summary), None):
         advice = f"Show '{array_of(summary.name)}[*]' to list an array, or write it to a file."
         sections.append(paint(advice, "aside"))
@@ -34,6 +39,25 @@ def results_text(results: Table, show: Show = None, width: int | None = None, pa
         sections.append(study_text(table.columns, results.row_failures, width, paint))
     if results.events:
         sections.append(events_text(results, paint))
+    return "\n\n".join(sections)
+
+
+def cases_text(cases: SideBySide, width: int | None, paint: Paint) -> str:
+    """A column for each case, as many at a time as fit. Units and comments come after the last."""
+    rows, sections = cases.differing, []
+    names = ["Cases", *(_GAP + row.name for row in rows)]
+    name_width = max(map(text_width, names))
+    names = [name + " " * (name_width - text_width(name)) for name in names]
+    columns = [_padded([case, *(row.numbers[at] for row in rows)]) for at, case in enumerate(cases.cases)]
+    unit_width = max(text_width(row.unit) for row in rows)
+    for panel in _panels([names], columns, width):
+        header, *body = zip(*panel, strict=True)
+        lines = [paint(_GAP.join(header), "heading")]
+        for row, (name, *numbers) in zip(rows, body, strict=True):
+            unit = f" {row.unit:{unit_width}}" if unit_width else ""
+            comment = _GAP + paint(row.first.comment, "aside") if row.first.comment else ""
+            lines.append((_GAP.join([paint(name, "name"), *numbers]) + unit + comment).rstrip())
+        sections.append("\n".join(lines))
     return "\n\n".join(sections)
 
 
@@ -95,7 +119,7 @@ def study_text(columns: list[Column], failures: Mapping[int, str], width: int | 
     count = len(columns[0].values)
     is_cut = count > _MOST_STUDY_ROWS
     rows = [*range(_ROWS_AT_EACH_END), *range(count - _ROWS_AT_EACH_END, count)] if is_cut else list(range(count))
-    texts = [_column_text(column, rows) for column in columns]
+    texts = [_padded([column.heading, *map(column.text, rows)]) for column in columns]
     axis_count = sum(column.is_axis for column in columns)
     sections = []
     for panel in _panels(texts[:axis_count], texts[axis_count:], width):
@@ -109,9 +133,7 @@ def study_text(columns: list[Column], failures: Mapping[int, str], width: int | 
     return "\n\n".join(filter(None, sections))
 
 
-def _column_text(column: Column, rows: list[int]) -> list[str]:
-    """The heading and the values, padded to one width."""
-    cells = [column.heading, *map(column.text, rows)]
+def _padded(cells: list[str]) -> list[str]:
     width = max(map(text_width, cells))
     return [" " * (width - text_width(cell)) + cell for cell in cells]
 

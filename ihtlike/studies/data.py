@@ -17,6 +17,7 @@ from ihtlike.library.tables.headings import Heading
 from ihtlike.library.tables.opening import open_table
 from ihtlike.messages import Message, Span, fail, listing, warning
 from ihtlike.model.model import Model
+from ihtlike.system.names import array_of
 from ihtlike.units.names import is_difference_name
 
 
@@ -46,15 +47,18 @@ def read_data(setting: Setting[Directive], file: Text, study: Study, built: Buil
     folder = sheet.source.folder if setting.is_flag else setting.form.statements[0].source.folder
     table = open_table(file.value, folder, sheet.source.folder, span)
     data, time = Data(table, np.arange(len(table))), study.transient.input_name() if study.transient else ""
+    strings = () if needs_measurements else model.system.texts
     for column, heading in enumerate(table.headings, 1):
         spellings = (plain(text).replace(" ", "") for text in (heading.text, heading.name))
-        name = next((at for at in spellings if model.variables.cell(at) is not None), None)
+        name = next((at for at in spellings if model.variables.cell(at) is not None or at in strings), None)
         if name is None:
             data.unmatched[column] = heading
             continue
         if name in data.matched.values():
             fail("table", f"two columns of {table.name} are headed {name}", span)
         data.matched[column] = name
+        if name in strings:
+            continue
         is_converted = sheet.has_units and (name != heading.text.replace(" ", "") or not heading.unit)
         read = table.column(column, span, has_units=is_converted)
         data.messages += [message for message in read.messages if message not in data.messages]
@@ -63,7 +67,7 @@ def read_data(setting: Setting[Directive], file: Text, study: Study, built: Buil
         (data.inputs if is_input else data.measured)[name] = values
     if not time:
         _supply_inputs(data, built, list(data.measured)[: -1 if needs_measurements else None])
-    if not (data.measured if needs_measurements else data.inputs):
+    if not (data.measured if needs_measurements else set(data.matched.values()) - data.measured.keys()):
         headings = listing([f'"{heading.text}"' for heading in table.headings])
         advice = f"its headings are {headings}" if headings else "give it a first row with the variables' names"
         kind = "a result" if needs_measurements else "an input"
@@ -84,7 +88,7 @@ def _supply_inputs(data: Data, built: Built, names: list[str]) -> None:
 def _in_si(column: Column, name: str, table: DataTable, at: Span, model: Model, messages: list[Message]) -> Floats:
     """A column with no unit of its own is in its variable's."""
     own, stated = model.sheet.unit_of(name), column.unit
-    if stated and name.partition("[")[0] in model.sheet.units and stated.dimension != own.dimension:
+    if stated and array_of(name) in model.sheet.units and stated.dimension != own.dimension:
         text = f"the column {name} of {table.name} is in {stated}, but {name} is in {own.text or 'no unit'}"
         messages.append(warning("unit-mismatch", text, at, names=[name]))
     unit = stated or own

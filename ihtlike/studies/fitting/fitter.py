@@ -49,7 +49,7 @@ class Fitter:
         inputs = np.array(list(data.inputs.values())).reshape(len(data.inputs), len(data))
         self._misfit = Misfit(evaluator, inputs, cells, measured, 1 / np.nan_to_num(sizes, nan=1.0), *bounds)
         self._start = np.array([self.given[name] for name in self.names])
-        self.directions = np.empty((len(self.names), 0))
+        self.directions: Floats = np.empty((len(self.names), 0))
 
     @property
     def axis(self) -> Axis:

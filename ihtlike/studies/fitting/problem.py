@@ -22,6 +22,10 @@ class Fitting(Wrapper):
         study, fitter = self.study, self._fitter(given)
         plan = self.inner.check(fitter.given if study.choices() else given).plan
         check_adjusted(study, study.settings.winning(Fit), study.compiled.built(given), plan)
+        if counts := study.choices().keys() & plan.model.structural:
+            assert study.goal is not None
+            text = f"{min(counts)} sets the size of a loop, so it cannot be optimised in a sheet that has a fit"
+            fail("directive", text, study.goal.span(), help="fit first, and type in what was found", names=counts)
         measured = [fitter.plan.model.variables.cell(name) for name in fitter.data.measured]
         for name in self._unset(fitter):
             if dependents(fitter.plan, fitter.plan.model.variables.matching(name))[np.array(measured)].any():

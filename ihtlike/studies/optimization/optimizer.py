@@ -5,7 +5,7 @@ at every scale.
 """
 
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from ihtlike.arrays import Floats
 from ihtlike.diagnosis.counting import too_few
 from ihtlike.diagnosis.places import names_of
 from ihtlike.engine.problem import Problem
-from ihtlike.messages import Message, WorksheetError, fail, listing, warning
+from ihtlike.messages import Message, Span, WorksheetError, fail, listing, warning
 from ihtlike.numerics.tolerances import ROUNDING
 from ihtlike.studies.optimization.objective import SAME_VALUE, Box, Objective
 from ihtlike.studies.optimization.refinement import RADII, neighbours, refine
@@ -31,26 +31,36 @@ _ARBITRARY_SHARE = 0.37
 _SLIGHT_GAIN = 1e-6
 
 
-class Optimizer:
-    """Finds the optimum that a study asks for. Raises WorksheetError, when made, if that makes no sense."""
+@dataclass(frozen=True)
+class Best:
+    """The best inputs, the objective there times its sign, and the warnings about it."""
 
-    def __init__(self, problem: Problem, given: Mapping[str, float]) -> None:
-        study = problem.study
+    inputs: dict[str, float]
+    cost: float
+    messages: list[Message]
+
+
+class Optimizer:
+    """The optimum over the choices that are not `held`. Raises WorksheetError, when made, if it makes no sense."""
+
+    def __init__(self, problem: Problem, given: Mapping[str, float], held: Mapping[str, float]) -> None:
+        study, self._held = problem.study, held
         self._reading = study.compiled.sheet.reading
         assert study.goal is not None
         self.goal, self.choices = study.goal, study.choices()
-        self.names, given = list(self.choices), study.with_choices(given)
+        self.names, given = [name for name in self.choices if name not in held], {**study.with_choices(given), **held}
         self.evaluator = problem.varying(given, self.names)
         plan, inputs = self.evaluator.plan, self.evaluator.inputs
-        low, high = np.array(list(study.choice_bounds(given).values())).T
+        ranges = study.choice_bounds(given)
+        low, high = np.array([ranges[name] for name in self.names]).reshape(-1, 2).T
         bounds = study.settings.hints(plan, study.early(given), for_given=True)
         self.box = Box(np.maximum(low, bounds.lower[inputs]), np.minimum(high, bounds.upper[inputs]))
         self.objective = self.goal.input_name()
         self._cell, self._sign = int(self.goal.cells(plan.model.variables)[0]), self.goal.directive.sign
         self._check()
 
-    def solve(self) -> tuple[dict[str, float], list[Message]]:
-        """The best inputs, and any warnings. Raises WorksheetError if there is no optimum."""
+    def solve(self) -> Best:
+        """Raises WorksheetError if there is no optimum."""
         most = _MOST_SAMPLES if len(self.names) > 1 else _MOST_SAMPLES // 2
         count = max(_FEWEST_SAMPLES, min(most, 8 * self.evaluator.batch))
         objective = Objective(self.evaluator, self.box, self._cell, self._sign)
@@ -67,7 +77,8 @@ class Optimizer:
                 advice = "if that root is the one meant, choose it with `//@ bounds`"
                 messages.append(warning("other-root", text, self.goal.span(), help=advice, names=[self.objective]))
         messages += self._judge(objective, best, equals)
-        return dict(zip(self.names, self.box.inputs(best[None])[:, 0].tolist(), strict=True)), messages
+        inputs = dict(zip(self.names, self.box.inputs(best[None])[:, 0].tolist(), strict=True))
+        return Best({**self._held, **inputs}, objective.cost(best), messages)
 
     def _check(self) -> None:
         plan, goal = self.evaluator.plan, self.goal
@@ -84,15 +95,23 @@ class Optimizer:
                 fail("directive", text, span)
             if name in plan.model.structural:
                 text = f"{name} sets the size of a loop, so it cannot be varied smoothly"
-                fail("directive", text, span, help=f"compare its values with `//@ explore {name} = ...`", names=[name])
+                fail("directive", text, span, help="add `step 1` to its range, to try each whole number", names=[name])
             is_in_extra = len(plan.extra) and cell in plan.upstream(plan.extra)
             if is_in_extra and plan.incidence[plan.over_equations][:, [cell]].nnz:
                 somewhere = self.box.inputs(np.full((1, len(self.names)), _ARBITRARY_SHARE))[:, 0]
                 if self.evaluator.search(somewhere).reason:
                     text = f"{name} is not free to vary, since the equations already give it"
                     fail("directive", text, span, help="remove an equation or an input that fixes it", names=[name])
-            elif not self.evaluator.dependents(np.array([cell]))[self._cell]:
-                fail("directive", f"{self.objective} does not depend on {name}", span, names=[self.objective, name])
+            else:
+                self.check_effect(name, span)
+
+    def check_effect(self, name: str, span: Span) -> None:
+        """An input must move the objective, or else a result that has bounds."""
+        hints, cells = self.evaluator.hints, self.evaluator.plan.model.variables.matching(name)
+        is_moved = self.evaluator.dependents(cells)
+        is_limited = np.isfinite(hints.lower) | np.isfinite(hints.upper)
+        if not is_moved[self._cell] and not (is_moved & is_limited).any():
+            fail("directive", f"{self.objective} does not depend on {name}", span, names=[self.objective, name])
 
     def _best(self, objective: Objective, count: int) -> list[Floats]:
         """The best point, and then any others that are as good."""

@@ -1,19 +1,29 @@
 """A table of inputs, with one solve for each row: a file's, or arrays from Python."""
 
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from ihtlike.arrays import Floats
 from ihtlike.engine.axes import Axis
+from ihtlike.engine.checks import first_row
 from ihtlike.engine.request import Study
-from ihtlike.messages import Message, fail
+from ihtlike.engine.settings import Setting
+from ihtlike.engine.table import measured_name
+from ihtlike.language.directives import ExploreRows
+from ihtlike.messages import Message, Span, fail
+from ihtlike.studies.data import Data, read_data
+
+_AXIS = "row"
+# A label such as 007 is no number.
+_LEADING_ZERO = re.compile(r"0\d")
 
 
 @dataclass(eq=False)
 class InputTable:
-    """`inputs` are in SI. The columns that are `carried` only go to the output.
+    """`inputs` are the numbers that it sets, in SI. The strings and all other columns are `carried`.
 
     `headings` and `labels` are as those of `Rows`.
     """
@@ -31,11 +41,82 @@ class InputTable:
     def row(self, at: int) -> Mapping[str, float]:
         return {name: float(values[at]) for name, values in self.inputs.items()}
 
+    def add_texts(self, name: str, texts: Sequence[str]) -> None:
+        numbers = {text: float(number) for number, text in enumerate(dict.fromkeys(texts))}
+        self.carried[name] = np.array([numbers[text] for text in texts])
+        self.headings[name], self.labels[name] = "", list(numbers)
+
 
 def input_table(study: Study) -> InputTable:
-    sheet = study.compiled.sheet
-    inputs = {name: np.asarray(sheet.unit_of(name).to_si(values)) for name, values in study.request.columns.items()}
-    if clashes := inputs.keys() & {*study.swept, *study.choices(), *study.adjusted}:
-        fail("input", f"{min(clashes)} is varied by a directive, so it cannot be given an array", names=clashes)
-    name = next(iter(inputs))
-    return InputTable(Axis(name, inputs[name], is_listed=True), inputs, headings=dict.fromkeys(inputs, ""))
+    """Arrays from outside the sheet take the place of its own table."""
+    is_from_outside = study.request.columns or study.request.text_columns
+    table = _of_file(study, study.rows_of) if study.rows_of and not is_from_outside else _of_arrays(study)
+    if study.rows_of and is_from_outside:
+        text = "arrays of inputs are given from outside the sheet, so this table is not read"
+        table.messages.append(Message("note", "overridden", text, (study.rows_of.span(),)))
+    if clashes := table.headings.keys() & {*study.swept, *study.choices(), *study.adjusted}:
+        text = f"{min(clashes)} has a value for each row, so no directive can vary it"
+        fail("directive", text, *([study.rows_of.span()] if study.rows_of else []), names=clashes)
+    return table
+
+
+def _of_arrays(study: Study) -> InputTable:
+    sheet, request = study.compiled.sheet, study.request
+    inputs = {name: np.asarray(sheet.unit_of(name).to_si(values)) for name, values in request.columns.items()}
+    table = InputTable(Axis("", np.empty(0)), inputs, headings=dict.fromkeys(inputs, ""))
+    for name, texts in request.text_columns.items():
+        table.add_texts(name, texts)
+    table.axis = Axis(*next(iter((inputs | table.carried).items())), is_listed=True)
+    return table
+
+
+def _of_file(study: Study, setting: Setting[ExploreRows]) -> InputTable:
+    built, span = (
+        study.compiled.built(first_row(study, study.request.given)[0]),
+        setting.form.span(setting.directive.file),
+    )
+    data = read_data(setting, setting.directive.file, study, built, needs_measurements=False)
+    if not len(data):
+        fail("table", f"{data.table.name} has no row with a number for each input", span)
+    if study.transient and (time := study.transient.input_name()) in data.inputs:
+        text = f"each row of {data.table.name} starts a run of its own, so {time} cannot be one of its columns"
+        fail("table", text, span, help="to read an input that changes in time, use LOOKUPVAL", names=[time])
+    taken = {*built.model.variables.scalars, *built.model.variables.arrays, *built.model.system.texts}
+    axis = _unused(_AXIS, {*taken, *(heading.name for heading in data.unmatched.values())})
+    table = InputTable(Axis(axis, np.array(data.table.row_numbers, dtype=float)[data.rows], is_listed=True), {})
+    for column in sorted({*data.matched, *data.unmatched}):
+        if (name := data.matched.get(column)) is None:
+            _carry(table, data, column, taken, span)
+        elif name in data.measured:
+            table.carried[measured_name(name)], table.headings[measured_name(name)] = data.measured[name], ""
+        elif study.is_overridden(setting, name):
+            continue
+        elif name in data.inputs:
+            table.inputs[name], table.headings[name] = data.inputs[name], ""
+        else:
+            table.add_texts(name, _texts(data, column))
+    table.messages = data.messages
+    return table
+
+
+def _carry(table: InputTable, data: Data, column: int, taken: Collection[str], at: Span) -> None:
+    heading, texts = data.unmatched[column], _texts(data, column)
+    if not heading.text and not any(texts):
+        return
+    name = _unused(heading.name or heading.text or f"column {column}", {*taken, *table.headings})
+    if data.table.is_numeric(column) and not any(map(_LEADING_ZERO.match, set(texts))):
+        table.carried[name] = data.table.column(column, at, has_units=False).values[data.rows]
+    else:
+        table.add_texts(name, texts)
+    table.headings[name] = heading.unit if heading.name else ""
+
+
+def _texts(data: Data, column: int) -> list[str]:
+    texts = data.table.texts(column)
+    return [texts[row] for row in data.rows.tolist()]
+
+
+def _unused(name: str, taken: Collection[str]) -> str:
+    while name in taken:
+        name += "_"
+    return name

@@ -28,6 +28,7 @@ class _Part:
 
     place: dict[str, int]
     given: Mapping[str, float]
+    texts: Mapping[str, str]
     axes: list[Axis]
     rows: Rows | None = None
 
@@ -67,8 +68,9 @@ class Sweep(Wrapper):
         listed = [*self.study.swept, *([table.axis.name] if table else []), *(axis.name for axis in parts[0].axes)]
         axes = list(dict.fromkeys(listed))
         rows = joined([self._placed(part, part.rows, axes) for part in parts if part.rows], axes, model)
+        rows.labels = self._extent.labels
         if table:
-            rows.messages[:0], rows.headings, rows.labels = table.messages, table.headings, table.labels
+            rows.messages[:0], rows.headings = table.messages, table.headings
         if is_interrupted:
             text = f"interrupted after {len(rows):,} of {counted(count, 'row')}; the finished rows are kept"
             rows.messages.insert(0, error("interrupted", text))
@@ -84,20 +86,26 @@ class Sweep(Wrapper):
             return
         axis = swept_axis(self.study, at, self.study.early(given))
         for index, value in enumerate(axis.values.tolist()):
-            yield from self._parts(place | {axis.name: index}, {**given, axis.name: value}, at + 1)
+            yield from self._parts(
+                place | {axis.name: index}, given if axis.labels else {**given, axis.name: value}, at + 1
+            )
 
     def _parts_of_table(self, place: dict[str, int], given: Mapping[str, float]) -> Iterator[_Part]:
-        if self._table is None or self._together:
-            yield _Part(place, given, self.inner.axes(given))
+        table, labels = self._table, self._extent.labels
+        texts = {name: labels[name][index] for name, index in place.items() if name in labels}
+        if table is None or self._together:
+            yield _Part(place, given, texts, self.inner.axes(given))
             return
-        for index in range(len(self._table)):
-            own = {**given, **self._table.row(index)}
-            yield _Part(place | {self._table.axis.name: index}, own, self.inner.axes(own))
+        strings = table.labels.keys() & self.study.compiled.system.texts
+        for index in range(len(table)):
+            own = {**given, **table.row(index)}
+            own_texts = texts | {name: labels[name][int(table.carried[name][index])] for name in strings}
+            yield _Part(place | {table.axis.name: index}, own, own_texts, self.inner.axes(own))
 
     def _solve_parts(self, parts: list[_Part], count: int) -> None:
         if len(parts) == 1:
             try:
-                parts[0].rows = self.inner.solve(parts[0].given)
+                parts[0].rows = _solve(self.inner, parts[0])
             except Interrupted as interrupt:
                 parts[0].rows = interrupt.rows
                 raise
@@ -112,7 +120,9 @@ class Sweep(Wrapper):
         lengths = [len(rows)] if len(part.axes) == 1 else [len(axis.values) for axis in part.axes]
         places = dict(zip(rows.axes, np.indices(lengths).reshape(len(lengths), len(rows)), strict=True))
         places |= {name: np.full(len(rows), index) for name, index in part.place.items()}
-        values = {name: np.full(len(rows), part.given[name]) for name in part.place if name in part.given} | rows.axes
+        values = {
+            name: np.full(len(rows), part.given.get(name, float(at))) for name, at in part.place.items()
+        } | rows.axes
         if table := self._table:
             at = places[table.axis.name]
             values[table.axis.name] = table.axis.values[at]
@@ -124,10 +134,14 @@ class Sweep(Wrapper):
         check_size(self.study.fit or self.study.transient or next(reversed(self.study.sweeps), None), rows, variables)
 
 
+def _solve(problem: Problem, part: _Part) -> Rows:
+    return (problem.with_texts(part.texts) if part.texts else problem).solve(part.given)
+
+
 def _solve_among_others(problem: Problem, part: _Part) -> Rows:
     """A fault that only some values of the inputs bring out fails their rows, and spares the rest."""
     try:
-        return problem.solve(part.given)
+        return _solve(problem, part)
     except WorksheetError as fault:
         rows = Rows.untried(grid_points(part.axes), 0)
         rows.axes = dict(zip((axis.name for axis in part.axes), rows.points, strict=True))

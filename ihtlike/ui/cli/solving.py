@@ -50,7 +50,8 @@ def solve_and_report(call: Invocation) -> int:
         compiled = open_sheet(call.file, call.commands)
         if call.outputs:
             own = {Path(call.file)} if call.file != STANDARD_INPUT else set()
-            sources = sources_of(compiled.sheet.source.text, Path(call.file).parent)
+            flags = [text for _, text in call.request.flags]
+            sources = sources_of("\n".join([compiled.sheet.source.text, *flags]), Path(call.file).parent)
             protect_sources(own | sources, call.outputs)
         # A study that is interrupted still has its finished rows to give.
         keeps_rows = has_rows(compiled, call.request)

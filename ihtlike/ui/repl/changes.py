@@ -10,15 +10,16 @@ from ihtlike.messages import listing, natural_key
 from ihtlike.output.colour import Paint
 from ihtlike.output.rows import Layout, Row
 from ihtlike.output.selection import select
-from ihtlike.output.terminal_table import row_lines, study_text
+from ihtlike.output.terminal_table import cases_text, events_text, row_lines, study_text
+from ihtlike.system.names import array_of
 from ihtlike.ui.repl.state import State
 
 
 def changes_text(before: State, after: State, width: int | None, paint: Paint) -> str:
     """New and changed values, a study's rows if they changed, and the names that have lost their values."""
-    earlier = {row.name: row for row in _rows(before.table)}
+    earlier = {row.name: row for row in _rows(before.cases.rest)}
     rows = []
-    for row in _rows(after.table):
+    for row in _rows(after.cases.rest):
         if (old := earlier.get(row.name)) is None:
             rows.append(row)
         elif old.value != row.value:
@@ -26,8 +27,13 @@ def changes_text(before: State, after: State, width: int | None, paint: Paint) -
         elif (old.uncertainty, old.shares) != (row.uncertainty, row.shares) or _moved_within(before, after, row):
             rows.append(row)
     parts = row_lines(rows, width, paint)
+    if after.cases.differing and after.cases.differing != before.cases.differing:
+        parts.append("\n" * bool(parts) + cases_text(after.cases, width, paint))
     if after.results and after.table.columns and _has_new_rows(before, after):
-        parts.append("\n" * bool(parts) + study_text(after.table.columns, after.results.row_failures, width, paint))
+        parts.append(
+            "\n" * bool(parts) + study_text(after.cases.rest.columns, after.results.row_failures, width, paint)
+        )
+        parts += ["\n" + events_text(after.results, paint)] if after.results.events else []
     if lost := _lost(before, after):
         parts.append(paint(f"no longer determined: {listing(lost)}", "aside"))
     return "\n".join(parts)
@@ -53,7 +59,7 @@ def _plotted(results: Table, plot: PlotRequest) -> Floats:
 def _has_new_rows(before: State, after: State) -> bool:
     old, new = before.table.columns, after.table.columns
     return len(old) != len(new) or not all(
-        first.name == second.name and _are_alike(first.values, second.values)
+        (first.name, first.labels) == (second.name, second.labels) and _are_alike(first.values, second.values)
         for first, second in zip(old, new, strict=True)
     )
 
@@ -66,7 +72,7 @@ def _moved_within(before: State, after: State, row: Row) -> bool:
     """Whether a large array changed between extremes that did not."""
     if not row.is_summary or before.results is None or after.results is None:
         return False
-    name = row.name.partition("[")[0]
+    name = array_of(row.name)
     old, new = (results.values[results.variables.arrays[name].cells] for results in (before.results, after.results))
     return not _are_alike(old, new)
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from ihtlike.language import syntax
+from ihtlike.language.blocks import NOUNS, OPENINGS
 from ihtlike.language.directives import Directive, DirectiveTree
 from ihtlike.language.forms import Form
 from ihtlike.language.inputs import is_input
@@ -17,12 +18,12 @@ from ihtlike.language.statements import Statement, split_statements
 NAME = "<repl>"
 STRING_OR_COMMENT = re.compile(r'(?P<string>"[^"\n]*")|//[^\n]*|/\*.*?(?:\*/|(?P<unclosed>\Z))', re.DOTALL)
 
-_LITERAL_TARGET = re.compile(r"[^\W\d][\w']*(?:\[[-0-9,]+\])?")
+_LITERAL_TARGET = re.compile(r"(?:(?:^|\.)[^\W\d][\w']*(?:\[[-0-9,.]+\])?)+")
 
 
 @dataclass(frozen=True, eq=False)
 class Entry:
-    """Whole lines, as typed: an equation, a loop, a function, a directive, or a comment, which has no `statements`."""
+    """Whole lines, as typed: an equation, a block, a function, a directive, or a comment, which has no `statements`."""
 
     text: str
     statements: tuple[Statement, ...] = ()
@@ -35,6 +36,10 @@ class Entry:
     def kind(self) -> str:
         return self.statements[0].kind if self.statements else "comment"
 
+    @property
+    def is_named_block(self) -> bool:
+        return self.kind in OPENINGS and self.kind not in NOUNS
+
     @cached_property
     def code(self) -> str:
         """What it says, whatever the spacing and the comments."""
@@ -42,8 +47,10 @@ class Entry:
 
     @cached_property
     def subject(self) -> str:
-        """The variable alone on its left, its function, or its directive's keyword. Otherwise empty."""
-        if self.kind == "equation":
+        """The variable alone on its left, its function or block, or its directive's keyword. Otherwise empty."""
+        if self.is_named_block:
+            return "".join(self.statements[0].code.split()[1:2]).rstrip(":")
+        if self.kind in ("equation", "list_of_values"):
             left = self.code.partition("=")[0]
             return left if _LITERAL_TARGET.fullmatch(left) else ""
         if self.kind == "function" and isinstance(self._tree, syntax.Function):
@@ -68,17 +75,33 @@ class Entry:
             return True
         if self.directive and other.directive:
             return self.directive.replaces(other.directive)
+        if not self.subject or self.subject != other.subject:
+            return False
         if self.kind == "equation":
-            return self.subject == other.subject and self.is_input(functions) and other.is_input(functions)
-        return self.kind == "function" and self.subject == other.subject
+            are_inputs = self.is_input(functions) and other.is_input(functions)
+            return are_inputs or (bool(self._used) and self._used == other._used)
+        return True
 
     def in_place_of(self, other: "Entry") -> "Entry":
         """With the other's comment, if it has none of its own."""
-        if not (comment := other.statements[0].comment) or "//" in self.text or "/*" in self.text:
+        if (
+            not (comment := other.statements[0].comment)
+            or self.is_named_block
+            or "//" in self.text
+            or "/*" in self.text
+        ):
             return self
         column = other.text.find("//") if other.line_count == 1 else 0
         statements = (replace(self.statements[0], comment=comment), *self.statements[1:])
         return Entry(f"{(self.text.rstrip() + ' ').ljust(column)}// {comment}", statements)
+
+    @property
+    def _used(self) -> str:
+        """The component that an equation uses, which is called with keys alone."""
+        right = self._tree.children[1]
+        if isinstance(right, syntax.Call) and sum(map(bool, right.keys)) == len(right.children):
+            return right.name
+        return ""
 
     @cached_property
     def _tree(self) -> syntax.Node:
@@ -114,14 +137,14 @@ def numbered(entries: Sequence[Entry]) -> Iterator[tuple[range, Entry]]:
 
 
 def _statement_extents(statements: list[Statement], line_count: int) -> Iterator[tuple[int, int]]:
-    loops: list[int] = []
+    opened: list[int] = []
     for statement in statements:
-        if statement.kind == "loop":
-            loops.append(statement.line)
-        first = loops.pop() if statement.kind == "end" and loops else statement.line
+        if statement.kind in OPENINGS:
+            opened.append(statement.line)
+        first = opened.pop() if statement.kind == "end" and opened else statement.line
         yield first, statement.line + statement.typed.count("\n")
-    if loops:
-        yield loops[0], line_count - 1
+    if opened:
+        yield opened[0], line_count - 1
 
 
 def _comment_extents(lines: list[str]) -> Iterator[tuple[int, int]]:

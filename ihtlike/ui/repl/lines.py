@@ -3,13 +3,14 @@
 import re
 from collections.abc import Callable, Iterable, Iterator
 
+from ihtlike.language.blocks import OPENINGS, kind_of
 from ihtlike.language.directives import DIRECTIVES
 from ihtlike.language.typography import plain
 from ihtlike.messages import WorksheetError
 from ihtlike.ui.repl.entries import STRING_OR_COMMENT, Entry, split_entries
 
-# No equation has a name straight after another, so `initial T = 5` cannot be about a variable called initial.
-_BARE_DIRECTIVE = re.compile(rf"\s*:?(?:{'|'.join(DIRECTIVES)})\s+(?:[^\W\d]|\"|\*\s*=)")
+# No equation has a name or a number straight after a name, so in `initial T = 5` the first word is no variable.
+_BARE_DIRECTIVE = re.compile(rf"\s*:?(?:{'|'.join(DIRECTIVES)})\s+(?:\w|\"|\*\s*=)")
 _EQUALS = re.compile(r"(?<![<>])=")
 
 
@@ -25,7 +26,7 @@ def whole_inputs(lines: Iterable[str], is_command: Callable[[str], bool]) -> Ite
         if not pending and is_command(line):
             yield line
             continue
-        if pending and _is_abandoned(pending, line):
+        if pending and not is_in_block(pending) and _is_abandoned(pending, line):
             yield pending
             pending = ""
         text = f"{pending}\n{line}" if pending else with_directive_mark(line)
@@ -37,21 +38,27 @@ def whole_inputs(lines: Iterable[str], is_command: Callable[[str], bool]) -> Ite
 
 
 def runs_on(text: str) -> bool:
-    """Whether a bracket, comment or loop is open, or an operator trails."""
+    """Whether a bracket, comment or block is open, or an operator trails."""
     if is_in_block(text):
         return True
     code = _skeleton(text).rstrip()
-    return _depth(code) > 0 or code.endswith(tuple("+-*/^"))
+    return _kinds(text)[-1] != "end" and (_depth(code) > 0 or code.endswith(tuple("+-*/^")))
 
 
 def is_in_block(text: str) -> bool:
-    """Whether a comment or a loop is open. Blank lines are at home in those."""
-    return any(match["unclosed"] is not None for match in STRING_OR_COMMENT.finditer(text)) or open_loops(text) > 0
+    """Whether a comment or a block is open. Blank lines are at home in those."""
+    return any(match["unclosed"] is not None for match in STRING_OR_COMMENT.finditer(text)) or open_blocks(text) > 0
 
 
-def open_loops(text: str) -> int:
-    kinds = [statement.kind for entry in _entries(text) for statement in entry.statements]
-    return kinds.count("loop") - kinds.count("end")
+def open_blocks(text: str) -> int:
+    """By the look of each line, since a file would take `case windy` for a title until its `end` has come."""
+    kinds = _kinds(text)
+    return sum(kind in OPENINGS for kind in kinds) - kinds.count("end")
+
+
+def _kinds(text: str) -> list[str]:
+    lines = without_comments(plain(text)).split("\n")
+    return [kind_of(line.strip().removesuffix(";"), is_continued=False) for line in lines]
 
 
 def without_comments(text: str) -> str:
@@ -62,7 +69,7 @@ def without_comments(text: str) -> str:
 def is_query(text: str) -> bool:
     """Whether there is code, but no `=` outside brackets to make it an equation."""
     code = _skeleton(text)
-    if "=" in code and _depth(code):
+    if ("=" in code and _depth(code)) or not OPENINGS.keys().isdisjoint(_kinds(text)):
         return False
     return bool(code.strip()) and not any(_depth(code[: match.start()]) <= 0 for match in _EQUALS.finditer(code))
 
@@ -82,7 +89,13 @@ def _depth(code: str) -> int:
 
 def _is_abandoned(pending: str, line: str) -> bool:
     """Whether the line starts an equation of its own, so that a bracket left open does not swallow all that follows."""
-    return sum(entry.kind in ("equation", "function", "loop") for entry in _entries(f"{pending}\n{line}")) > 1
+    return (
+        sum(
+            entry.kind in ("equation", "list_of_values", "function", *OPENINGS)
+            for entry in _entries(f"{pending}\n{line}")
+        )
+        > 1
+    )
 
 
 def _entries(text: str) -> list[Entry]:

@@ -21,12 +21,13 @@ from ihtlike.library.catalog import catalog
 from ihtlike.messages import natural_key
 from ihtlike.ui.repl.commands import COMMANDS
 from ihtlike.ui.repl.entries import STRING_OR_COMMENT
-from ihtlike.ui.repl.lines import is_in_block, open_loops, runs_on, whole_inputs
+from ihtlike.ui.repl.lines import is_in_block, open_blocks, runs_on, whole_inputs
 from ihtlike.ui.repl.session import Session
 
-_NAME = r"[^\W\d][\w']*"
+_NAME = r"[^\W\d](?:[\w']|\.(?!\.))*"
 _TOKEN = re.compile(
-    rf"(?P<keyword>^[ \t]*(?:for(?=[ \t]+\w)|function(?=[ \t]+\w)|end[ \t]*$|(?://@[ \t]*|:?)"
+    rf"(?P<keyword>^[ \t]*(?:(?:for|function|if|elseif|component|case|section|table)(?=[ \t]+\w)|(?:end|else)[ \t]*$"
+    r"|(?://@[ \t]*|:?)"
     rf"(?:{'|'.join(DIRECTIVES)})(?=[ \t]+[\w\"])))"
     rf"|(?P<comment>{STRING_OR_COMMENT.pattern})|(?P<function>{_NAME}(?=\())|{_NAME}"
     r"|(?P<number>(?:\d+(?:\.(?!\.)\d*)?|(?<!\.)\.\d+)(?:[eE][-+]?\d+)?)|.",
@@ -83,7 +84,7 @@ def _keys(session: Session) -> KeyBindings:
             buffer.text = re.sub(r"(?m)^  ( *end *)\Z", r"\1", buffer.text)
             buffer.validate_and_handle()
         else:
-            buffer.insert_text("\n" + "  " * open_loops(buffer.document.text_before_cursor))
+            buffer.insert_text("\n" + "  " * open_blocks(buffer.document.text_before_cursor))
 
     return keys
 

@@ -11,11 +11,12 @@ from ihtlike.engine.table import Table
 from ihtlike.language.forms import Form
 from ihtlike.language.sheet import parse_flag
 from ihtlike.messages import Message, WorksheetError, fail, listing
+from ihtlike.output.cases import BASE
 from ihtlike.output.colour import Paint
-from ihtlike.output.rows import Column, table_of
+from ihtlike.output.rows import table_of
 from ihtlike.output.terminal_table import row_lines, study_text
 from ihtlike.output.values import format_value
-from ihtlike.system.names import near_names
+from ihtlike.system.names import near_names, path_of
 from ihtlike.ui.repl.editing import new_messages
 from ihtlike.ui.repl.entries import NAME, Entry
 from ihtlike.ui.repl.lines import without_comments
@@ -60,14 +61,14 @@ def _variable_text(results: Table, name: str, width: int | None, paint: Paint) -
 def _expression_text(results: Table, name: str, label: str, width: int | None, paint: Paint) -> str:
     table = table_of(results, name)
     if not table.inputs and not table.results:
-        columns = [
-            Column(column.name.replace(name, label), "", column.values, column.is_axis, column.unit)
-            for column in table.columns
-        ]
+        columns = [replace(column, name=column.name.replace(name, label), comment="") for column in table.columns]
         return study_text(columns, results.row_failures, width, paint)
-    cells = results.variables.matching(name)
-    value = format_value(float(np.nanmax(results.values[cells])), _DIGITS)
-    return replace([*table.inputs, *table.results][0], value=value).reading
+    rows = [*table.inputs, *table.results]
+    values = (float(np.nanmax(results.values[results.variables.matching(row.name)])) for row in rows)
+    rows = [replace(row, value=format_value(value, _DIGITS)) for row, value in zip(rows, values, strict=True)]
+    if len({row.reading for row in rows}) == 1:
+        return rows[0].reading
+    return "\n".join(row_lines([replace(row, name=path_of(row.name) or BASE) for row in rows], width, paint))
 
 
 def _undetermined_in(state: State, name: str) -> list[str]:

@@ -11,6 +11,7 @@ from ihtlike.language.directives import Include
 from ihtlike.language.forms import Form
 from ihtlike.language.source import Source
 from ihtlike.messages import Message, Unfinished, WorksheetError
+from ihtlike.output.cases import SideBySide, side_by_side
 from ihtlike.output.rows import Layout, table_of
 from ihtlike.ui.repl.entries import NAME, Entry, numbered
 
@@ -40,6 +41,10 @@ class State:
     @cached_property
     def table(self) -> Layout:
         return table_of(self.results) if self.results else Layout()
+
+    @cached_property
+    def cases(self) -> SideBySide:
+        return side_by_side(self.results, self.table) if self.results else SideBySide((), [], Layout())
 
     @property
     def has_values(self) -> bool:
