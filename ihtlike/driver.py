@@ -1,6 +1,7 @@
 """The one door to the engine, for Python, the command line, the REPL and the workspace."""
 
 from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,12 +16,16 @@ from ihtlike.engine.steady import Steady
 from ihtlike.engine.table import Table
 from ihtlike.engine.tabulation import tabulate
 from ihtlike.language.directives import Bounds, Check, Guess, Uncertain
-from ihtlike.language.sheet import parse_sheet
+from ihtlike.language.sheet import Sheet, parse_sheet
 from ihtlike.language.source import Source
 from ihtlike.messages import Message
 from ihtlike.solver.plan import Plan
 
-__all__ = ["Compiled", "Request", "has_rows", "loaded", "plan_for", "run"]
+if TYPE_CHECKING:
+    from ihtlike.sections.shapes import Geometry
+    from ihtlike.system.expand.sections.section import Section
+
+__all__ = ["Compiled", "Request", "has_rows", "loaded", "plan_for", "run", "shapes_of"]
 
 _SEVERITY_ORDER = {"error": 0, "warning": 1, "note": 2}
 # Enough to show which resistances vanish, in a sweep where very many rows fail.
@@ -39,7 +44,7 @@ def run(compiled: Compiled, request: Request) -> Table:
 
     Ctrl-C in a study that has rows returns the finished ones, with an error whose code is "interrupted".
     """
-    compiled, request, about_units = in_si(*with_strings_and_freed(compiled, request))
+    compiled, request, about_units = _prepared(compiled, request)
     table = _solved(compiled, request)
     if any(message.code == "domain" for message in table.messages):
         table = _with_zero_resistances(table, request) or table
@@ -51,15 +56,15 @@ def run(compiled: Compiled, request: Request) -> Table:
 
 def _solved(compiled: Compiled, request: Request) -> Table:
     """In SI."""
-    study = Study(compiled, request)
-    problem, first = problem_of(study)
-    given, plan = problem.check(first)
-    rows = problem.solve(study.request.given)
-    if rows.plan:
-        given, plan = rows.given, rows.plan
-    table = tabulate(rows, plan)
-    table.chosen, table.remarks = (*study.choices(), *study.adjusted), study.settings.remarks()
-    table.origin, table.study = (compiled, given), study
+    if compiled.system.sections:
+        # Imported late, here and below, so that a sheet with no section starts no slower.
+        from ihtlike.studies.meshes.running import run_on_grids
+
+        table = run_on_grids(compiled, request, _tabulated)
+    else:
+        table = _tabulated(compiled, request)
+    assert table.origin is not None and table.study is not None
+    (compiled, given), study = table.origin, table.study
     table.messages += add_plots(study.settings, table, study.early(given))
     table.messages += [*study.model_messages(compiled.built(given)), *study.notes, *compiled.sheet.messages]
     return table
@@ -81,7 +86,11 @@ def _with_zero_resistances(failed: Table, request: Request) -> Table | None:
 @np.errstate(all="ignore")
 def plan_for(compiled: Compiled, request: Request) -> tuple[Plan, list[Message]]:
     """The plan of a run's first row, and the warnings about units. Raises WorksheetError if a directive is wrong."""
-    compiled, request, about_units = in_si(*with_strings_and_freed(compiled, request))
+    compiled, request, about_units = _prepared(compiled, request)
+    if compiled.system.sections:
+        from ihtlike.studies.meshes.running import on_first_meshes
+
+        compiled = on_first_meshes(compiled, request)
     study = Study(compiled, request)
     problem, first = problem_of(study)
     plan = problem.check(first).plan
@@ -91,10 +100,44 @@ def plan_for(compiled: Compiled, request: Request) -> tuple[Plan, list[Message]]
     return plan, about_units
 
 
+@np.errstate(all="ignore")
+def shapes_of(compiled: Compiled, request: Request) -> "tuple[Sheet, list[tuple[Section, Geometry]]]":
+    """The sheet with its units, and each section whose dimensions are known or can be tried. Nothing is meshed."""
+    if not compiled.system.sections:
+        return compiled.sheet, []
+    from ihtlike.studies.meshes.running import shapes_in
+
+    compiled, request, _ = _prepared(compiled, request)
+    return compiled.sheet, shapes_in(compiled, request)
+
+
 def has_rows(compiled: Compiled, request: Request) -> bool:
     """Whether a run may have finished rows to give if it is interrupted."""
     compiled = with_strings_and_freed(compiled, request)[0]
     return Settings(compiled.system, request.flags).make_rows
+
+
+def _prepared(compiled: Compiled, request: Request) -> tuple[Compiled, Request, list[Message]]:
+    """The sheet as the request changes it, the request in SI, and the warnings about units."""
+    compiled, request = with_strings_and_freed(compiled, request)
+    if request.flags and compiled.system.sections:
+        from ihtlike.studies.meshes.running import with_time
+
+        compiled = with_time(compiled, request)
+    return in_si(compiled, request)
+
+
+def _tabulated(compiled: Compiled, request: Request) -> Table:
+    study = Study(compiled, request)
+    problem, first = problem_of(study)
+    given, plan = problem.check(first)
+    rows = problem.solve(study.request.given)
+    if rows.plan:
+        given, plan = rows.given, rows.plan
+    table = tabulate(rows, plan)
+    table.chosen, table.remarks = (*study.choices(), *study.adjusted), study.settings.remarks()
+    table.origin, table.study = (compiled, given), study
+    return table
 
 
 def problem_of(study: Study) -> tuple[Problem, Mapping[str, float]]:

@@ -16,12 +16,7 @@ def first_row(study: Study, fixed: Mapping[str, float]) -> tuple[dict[str, float
     """Its inputs, and the number of points swept. The last stands in if the first makes no model, as N = 0 may not."""
     problems = []
     for end in (0, -1):
-        given, count = dict(fixed), 1
-        for at, name in enumerate(study.swept):
-            axis = swept_axis(study, at, study.early(given))
-            given, count = given if axis.labels else {**given, name: float(axis.values[end])}, count * len(axis.values)
-            check_size(study.sweeps[at], count, 1)
-        given = study.with_choices(given)
+        given, count = inputs_at(study, fixed, end)
         try:
             study.compiled.built(given)
         except WorksheetError as problem:
@@ -29,6 +24,17 @@ def first_row(study: Study, fixed: Mapping[str, float]) -> tuple[dict[str, float
         else:
             return given, count
     raise problems[0]
+
+
+def inputs_at(study: Study, fixed: Mapping[str, float], end: int) -> tuple[dict[str, float], int]:
+    """Those of the first row or the last, and the number of points swept."""
+    given, count = dict(fixed), 1
+    for at, name in enumerate(study.swept):
+        axis = swept_axis(study, at, study.early(given))
+        given, count = given if axis.labels else {**given, name: float(axis.values[end])}, count * len(axis.values)
+        check_size(study.sweeps[at], count, 1)
+    given = study.with_choices(given)
+    return given, count
 
 
 def check_used(study: Study, built: Built, name: str, span: Span) -> None:

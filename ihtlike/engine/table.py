@@ -75,6 +75,8 @@ class Table:
     labels: dict[str, Sequence[str]] = field(default_factory=dict)
     # Of a fit: the values at many points along its axis, for a smooth curve.
     curve: Floats | None = None
+    # The arrays that are listed only when they are asked for, as the nodes of an automatic grid are.
+    unlisted: set[str] = field(default_factory=set)
     plots: list[PlotRequest] = field(default_factory=list)
     # The point that the working is shown at.
     worked: Worked | None = None

@@ -39,6 +39,8 @@ def select(results: Table, show: Show = None) -> list[Shown]:
     variables, patterns = results.variables, patterns_in(show)
     axes = {name: cell for name in results.axes if (cell := variables.cell(name)) is not None}
     is_chosen = np.full(variables.visible, not patterns)
+    for name in results.unlisted & variables.arrays.keys():
+        is_chosen[variables.arrays[name].cells] = False
     is_spelled_out = np.zeros(variables.visible, dtype=bool)
     for pattern in patterns:
         cells = np.concatenate([variables.matching(joined(case, pattern)) for case in ("", *results.cases)])

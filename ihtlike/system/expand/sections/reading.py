@@ -175,7 +175,7 @@ class Reader:
     def _new_name(self, context: Context) -> str:
         entry = _entry(context)
         name = entry.names[0]
-        if name in _RESERVED:
+        if name in (*_RESERVED, *self.section.coordinates):
             _fail(
                 context, entry, f"{joined(self.section.name, name)} is a result of the section", "choose another name"
             )

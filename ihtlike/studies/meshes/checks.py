@@ -1,0 +1,78 @@
+"""The slips in a section that show only once it has temperatures."""
+
+from collections.abc import Iterator
+from itertools import combinations
+
+import numpy as np
+
+from ihtlike.arrays import Floats
+from ihtlike.messages import Message, WorksheetError, number, warning
+from ihtlike.sections.outline import outline_of
+from ihtlike.studies.meshes.solved import Solved
+from ihtlike.system.expand.sections.points import check_inside
+from ihtlike.system.expand.sections.section import FLUX_IN, FLUX_OUT, TEMPERATURE, FaceLine
+
+# Two temperatures at a corner are the same if they differ by less than this share of the section's range.
+_SAME_TEMPERATURE = 1e-4
+# The step that slopes are taken over, as a share of the value.
+_STEP = 1e-6
+
+
+def backward_faces(solved: Solved) -> Iterator[Message]:
+    """A face that gains more heat as it gets hotter."""
+    for at, face in enumerate(solved.section.faces):
+        if face.is_fixed or TEMPERATURE not in face.uses:
+            continue
+        nodes = solved.mesh.nodes_of_face(at)
+        points, temperatures, flux = solved.points[nodes], solved.temperatures[nodes], solved.flux_into(face, nodes)
+        steps = [_STEP * (np.abs(each) + 1) for each in (temperatures, flux)]
+        base = _residuals(solved, face, temperatures, points, flux)
+        hotter = _residuals(solved, face, temperatures + steps[0], points, flux) - base
+        gaining = _residuals(solved, face, temperatures, points, flux + steps[1]) - base
+        if (hotter * gaining < 0).all():
+            used, other = (FLUX_IN, FLUX_OUT) if FLUX_IN in face.uses else (FLUX_OUT, FLUX_IN)
+            text = f"the face {face.name} gains more heat as it gets hotter"
+            advice = f"if it loses heat to its surroundings, write {other} for {used}, as in q''out = h*(T - Tinf)"
+            yield warning("section", text, *face.origin.spans(), help=advice, names=[face.name])
+
+
+def _residuals(
+    solved: Solved, face: FaceLine, temperatures: Floats, points: Floats, flux: Floats | None = None
+) -> Floats:
+    return solved.law(face.left, temperatures, points, flux) - solved.law(face.right, temperatures, points, flux)
+
+
+def jumps(solved: Solved) -> Iterator[tuple[FaceLine, FaceLine, Floats]]:
+    """Each pair of faces that set different temperatures where they meet, and that point."""
+    fixed = [(face, solved.mesh.nodes_of_face(at)) for at, face in enumerate(solved.section.faces) if face.is_fixed]
+    allowed = _SAME_TEMPERATURE * np.ptp(solved.temperatures) + _STEP * np.abs(solved.temperatures).max()
+    for (first, own), (second, theirs) in combinations(fixed, 2):
+        nodes = np.intersect1d(own, theirs)
+        points, temperatures = solved.points[nodes], solved.temperatures[nodes]
+        for face in (first, second) if len(nodes) else ():
+            below, above = (_residuals(solved, face, temperatures + step, points) for step in (-allowed, allowed))
+            if len(missed := np.flatnonzero(below * above > 0)):
+                yield first, second, points[missed[0]]
+                break
+
+
+def infinite_heat_rate(solved: Solved, first: FaceLine, second: FaceLine, point: Floats, *, is_used: bool) -> Message:
+    place = ", ".join(f"{name} = {number(at)}" for name, at in zip(solved.section.coordinates, point, strict=True))
+    text = f"the faces {first.name} and {second.name} set different temperatures at {place}"
+    text += ", so their heat rates are infinite, and those shown depend on the grid"
+    advice = "the temperatures hold; for a finite heat rate, give one face a convection coefficient, or leave a gap"
+    spans, names = (second.origin.span(), first.origin.span()), (first.name, second.name)
+    return Message("warning" if is_used else "note", "mesh", text, spans, names, (advice,))
+
+
+def stray_points(solved: Solved) -> Iterator[Message]:
+    """A point that moves may have left the solid."""
+    if solved.section.searched:
+        outline = outline_of(solved.section.geometry(solved.dimensions, solved.evaluate))
+    for origin, point in solved.section.searched:
+        found = [values[0] for each in point if (values := solved.evaluate(each, {})) is not None]
+        try:
+            if len(found) == len(point):
+                check_inside(outline, origin, np.array([found]))
+        except WorksheetError as problem:
+            yield from problem.messages

@@ -1,0 +1,154 @@
+"""One run of a sheet's study at given levels of refinement, on meshes that fit the dimensions that it comes to."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from ihtlike.arrays import Floats
+from ihtlike.engine.compiled import Compiled
+from ihtlike.engine.request import Request, Study
+from ihtlike.engine.table import Table
+from ihtlike.messages import UNSOLVED_CODES, Message, WorksheetError, error, listing
+from ihtlike.model.early import EarlyValues
+from ihtlike.model.evaluation import evaluated
+from ihtlike.studies.meshes.estimates import by_row, runs_of
+from ihtlike.studies.meshes.references import first_meshing, typical_inputs, varied_in
+from ihtlike.studies.meshes.solved import solved_sections
+from ihtlike.studies.meshes.starts import starts_for
+from ihtlike.system.expand.sections.section import Section
+
+# How often a mesh is made again at the dimensions that were found, before the search is given up.
+_MOST_REMESHINGS = 10
+# An automatic grid is made again if a dimension is found this far from its reference, as a share of the thinnest cell
+# between the stated coordinates. A stated grid is, unless they agree.
+_FAR = {"automatic": 0.2, "stated": 1e-7}
+_MOST_CHECKED_ROWS = 40
+
+
+class Grids:
+    """`run` gives a sheet's table in SI. `failure` says why the latest attempt gave none."""
+
+    def __init__(self, compiled: Compiled, request: Request, run: Callable[[Compiled, Request], Table]) -> None:
+        self.sections, self._sheet, self._request, self._run = compiled.system.sections, compiled.sheet, request, run
+        self._study = study = Study(compiled, request)
+        self._given, self._varied = typical_inputs(study), varied_in(study)
+        self._meshing, self._trials = first_meshing(study, self._given, self._varied)
+        self.failure = ""
+        self.interruption: list[Message] = []
+
+    def compiled(self) -> Compiled:
+        return Compiled(replace(self._sheet, meshing=self._meshing))
+
+    def attempt(self, levels: Mapping[str, int], coarser: Table) -> Table | None:
+        """None if a grid that is only wanted for its accuracy cannot be made or solved, or if Ctrl-C stops it."""
+        try:
+            table = self.solve(levels, coarser)
+        except WorksheetError:
+            self.failure = "no finer grid could be made"
+            return None
+        self.interruption = [message for message in table.messages if message.code == "interrupted"]
+        if is_usable(table) and len(table.row_failures) <= len(coarser.row_failures) + by_row(table).shape[1] / 2:
+            return table
+        self.failure = "no solution was found on a finer grid"
+        return None
+
+    def solve(self, levels: Mapping[str, int], coarser: Table | None = None) -> Table:
+        self._meshing = replace(self._meshing, levels=levels)
+        for _ in range(_MOST_REMESHINGS):
+            table = self._once(coarser)
+            if not is_usable(table):
+                return table
+            found = {
+                section.name: _dimensions(table, section)
+                for section in self.sections
+                if self._meshing.references[section.name]
+            }
+            if fault := next(filter(None, (self._fault(table, name, values) for name, values in found.items())), None):
+                table.messages.append(fault)
+                return table
+            is_first = coarser is None or coarser.plan.model.sheet.meshing.levels == levels
+            stale = [name for name, values in found.items() if not self._suits(table, name, values, is_first)]
+            if not stale:
+                return table
+            if self._study.swept and self._varied & set(self._study.swept):
+                self._mesh_each_row()
+            else:
+                middles = {name: np.median(found[name], axis=1) for name in stale}
+                moved = {
+                    name: {at: float(middle[at]) for at in self._meshing.references[name]}
+                    for name, middle in middles.items()
+                }
+                self._meshing, coarser = replace(self._meshing, references={**self._meshing.references, **moved}), table
+        section = next(section for section in self.sections if section.name in stale)
+        text = f"the shape of {section.name} changes too much with its unknown dimensions for one mesh to follow it"
+        advice = "give them a `//@ guess` or `//@ bounds`, or vary them over a smaller range"
+        table.messages.append(error("no-root", text, section.origin.span(), help=advice, names=[section.name]))
+        return table
+
+    def may_be_too_coarse(self, table: Table) -> bool:
+        codes = {message.code for message in table.messages if message.severity == "error"}
+        return codes <= UNSOLVED_CODES - {"interrupted", "dependent"}
+
+    def _once(self, coarser: Table | None) -> Table:
+        compiled = self.compiled()
+        starts = {name: self._sheet.unit_of(name).from_si(value) for name, value in self._trials.items()}
+        if coarser and not coarser.is_study and not all(stage.is_linear for stage in coarser.plan.stages):
+            assert coarser.origin is not None
+            starts |= starts_for(compiled.built(coarser.origin[1]).model, solved_sections(coarser))
+        return self._run(compiled, replace(self._request, starts={**self._request.starts, **starts}))
+
+    def _mesh_each_row(self) -> None:
+        """Where a sweep changes the shape's kind, as when one edge passes another, each row has a mesh of its own."""
+        moving, self._varied = self._meshing.moving, self._varied - set(self._study.swept)
+        meshing, self._trials = first_meshing(self._study, self._given, self._varied)
+        self._meshing = replace(meshing, levels=self._meshing.levels, moving=moving)
+
+    def _suits(self, table: Table, name: str, dimensions: Floats, is_first: bool) -> bool:
+        meshed = table.plan.model.kept[name]
+        section, stretch = meshed.section, meshed.stretch
+        rows = np.linspace(0, dimensions.shape[1] - 1, _MOST_CHECKED_ROWS).astype(int)
+        rows = np.unique([*rows, *dimensions.argmin(axis=1), *dimensions.argmax(axis=1)])
+        if not all(stretch.fits(row) for row in np.unique(dimensions[section.stretching][:, rows].T, axis=0)):
+            return False
+        if not is_first or np.ptp(dimensions, axis=1).any():
+            return True
+        moves = np.abs(dimensions[:, 0] - meshed.values)
+        return bool((moves <= _FAR["stated" if section.is_stated else "automatic"] * stretch.shortest).all())
+
+    def _fault(self, table: Table, name: str, dimensions: Floats) -> Message | None:
+        meshed = table.plan.model.kept[name]
+        section = meshed.section
+        if any(
+            np.ptp(dimensions[:, run], axis=1).max() > meshed.mesh.outline.geometry.tolerance
+            for run in _runs(table, dimensions)
+        ):
+            text = f"a dimension of {name} changes with time, and a section cannot follow that"
+            return error("section", text, section.origin.span(), names=[name])
+        for row in dimensions.T if self._trials else ():
+            for part in set(section.backward_ranges(row)) - set(section.backward_ranges(meshed.values)):
+                text = f"the only solution that was found turns {part.name} inside out"
+                advice = f"what is asked may be out of reach; if not, give {listing(list(self._trials))} a `//@ guess`"
+                return error("no-root", text, part.origin.span(), help=advice, names=list(self._trials))
+        return None
+
+
+def is_usable(table: Table) -> bool:
+    """Whether it was solved, at some rows at least, and was not interrupted."""
+    if any(message.code in ("interrupted", "section") and message.severity == "error" for message in table.messages):
+        return False
+    return table.is_solved or 0 < len(table.row_failures) < by_row(table).shape[1]
+
+
+def _runs(table: Table, dimensions: Floats) -> list[np.ndarray]:
+    return [run for run in runs_of(table) if len(run) > 1] if dimensions.shape[1] == by_row(table).shape[1] else []
+
+
+def _dimensions(table: Table, section: Section) -> Floats:
+    """A row for each dimension, and a column for each row of the table that was solved."""
+    assert table.origin is not None
+    early = EarlyValues(table.plan.model.system, table.origin[1])
+    values = np.concatenate(
+        [evaluated(each.expression, early, table.variables, by_row(table))[0] for each in section.dimensions]
+    )
+    return np.delete(values, list(table.row_failures), axis=1)
