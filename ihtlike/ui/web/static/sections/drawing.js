@@ -4,10 +4,12 @@ import { bandColours, palette, themed, translucent } from "../views/colours.js";
 import { colourBar, escaped } from "../views/figure.js";
 import { boundsOf, imageOf } from "./geometry.js";
 
-const MOST_MARKED_NODES = 400;
-const MOST_NAMED_NODES = 130;
-// The room around the solid for the names of its faces, and what the axes and the colour bar take, in pixels.
-const LABEL_ROOM = [76, 36];
+// In pixels: the spacing of nodes at which they are marked and named, the room beside a section for the names of its
+// faces, and what the axes and the colour bar take.
+const MARKED_SPACING = 9;
+const NAMED_SPACING = 30;
+const LABEL_ROOM = 22;
+const END_LABEL_ROOM = 76;
 const AXES_ROOM = [135, 55];
 const REGION_COLOURS = ["#8a8f98", "#c9a66b", "#6fa8a0", "#a58cc0"];
 const QUIET = { mode: "lines", hoverinfo: "skip" };
@@ -35,8 +37,8 @@ function joined(paths) {
 
 const edgeLine = ({ colour, dash, line }, marked) => ({ color: colour, dash, width: line === marked ? 8 : 3.5 });
 
-const edgeLabel = ({ name, caption, colour }) => ({
-  text: `<b>${escaped(name)}</b>${caption && `<br>${escaped(caption)}`}`,
+const edgeLabel = ({ name, caption, colour }, gap = "<br>") => ({
+  text: `<b>${escaped(name)}</b>${caption && gap + escaped(caption)}`,
   showarrow: false,
   font: { color: colour, size: 11 },
   bgcolor: translucent(themed("paper"), 0.8),
@@ -47,7 +49,7 @@ const areaLabel = ({ name }, color) => ({ text: `<i>${escaped(name)}</i>`, showa
 function inPlane(chart, regions, edges, layout, marked) {
   const { field } = chart;
   const bounds = boundsOf(chart);
-  toScale(layout, bounds);
+  const perPixel = toScale(layout, bounds);
   const areas = regions.map(({ name, rings, is_hole, colour, line }) => ({
     ...QUIET,
     ...joined(rings.map((ring) => [...ring, ring[0]])),
@@ -66,7 +68,7 @@ function inPlane(chart, regions, edges, layout, marked) {
   const named = field && solids.length === 1 ? [] : solids;
   layout.annotations = [
     ...named.map((area) => ({ ...areaLabel(area, field ? ON_FIELD : themed("ink")), ...place(area) })),
-    ...edges.filter(({ paths }) => paths.length).map((edge) => ({ ...edgeLabel(edge), ...place(edge) })),
+    ...edges.filter(({ paths }) => paths.length).map((edge) => faceLabel(edge, bounds)),
   ];
   if (!field) return [...areas, ...lines];
   layout.images = [fieldImage(field, bounds)];
@@ -79,7 +81,17 @@ function inPlane(chart, regions, edges, layout, marked) {
     mode: "markers",
     marker: colourBar(chart.label, field.levels, layout),
   };
-  return [isotherms, ...areas, ...lines, ...nodeTraces(field, (point) => point[1], ON_FIELD), scale];
+  return [isotherms, ...areas, ...lines, ...nodeTraces(field, (point) => point[1], ON_FIELD, perPixel), scale];
+}
+
+/** On the rim of the picture a name runs along its face, on one line, and so leaves the solid the most room. */
+function faceLabel(edge, bounds) {
+  const isOnRim = (axis) => {
+    const [low, high] = bounds[axis];
+    return Math.abs(edge.label_at[axis] - (edge.outward[axis] > 0 ? high : low)) < (high - low) / 20;
+  };
+  const rim = [0, 1].find((axis) => Math.abs(edge.outward[axis]) > 0.7 && isOnRim(axis));
+  return { ...edgeLabel(edge, rim === undefined ? "<br>" : " "), ...place(edge), textangle: rim === 0 ? -90 : 0 };
 }
 
 /** A face's name stands outside the solid. */
@@ -89,16 +101,18 @@ function place({ label_at: [x, y], outward: [across, up] = [0, 0] }) {
   return { x, y, xanchor, yanchor, xshift: 4 * across, yshift: 4 * up };
 }
 
+/** Sets the axes so that the solid fills them, and gives the length of a pixel. */
 function toScale(layout, bounds) {
   const rooms = [layout.width, layout.height].map((whole, axis) => Math.max(1, whole - AXES_ROOM[axis]));
   const spans = bounds.map(([low, high]) => high - low);
-  const inner = rooms.map((room, axis) => Math.max(room / 2, room - 2 * LABEL_ROOM[axis]));
+  const inner = rooms.map((room) => Math.max(room / 2, room - 2 * LABEL_ROOM));
   const perPixel = Math.max(...spans.map((span, axis) => span / inner[axis])) || 1;
   for (const [axis, key] of ["xaxis", "yaxis"].entries()) {
     const [middle, half] = [bounds[axis][0] + spans[axis] / 2, (perPixel * rooms[axis]) / 2];
     Object.assign(layout[key], { showgrid: false, range: [middle - half, middle + half] });
   }
   layout.yaxis.scaleanchor = "x";
+  return perPixel;
 }
 
 function fieldImage(field, bounds) {
@@ -112,19 +126,22 @@ function fieldImage(field, bounds) {
 }
 
 /** Only those of a coarse grid. */
-function nodeTraces({ points, node_names }, heightOf, color) {
-  if (!node_names.length || points.length > MOST_MARKED_NODES) return [];
-  const mode = points.length > MOST_NAMED_NODES ? "markers" : "markers+text";
+function nodeTraces({ points, node_names }, heightOf, color, perPixel) {
+  const across = points.map(([x]) => x);
+  const spacing =
+    node_names.length && (Math.max(...across) - Math.min(...across)) / (new Set(across).size - 1) / perPixel;
+  if (spacing < MARKED_SPACING) return [];
+  const mode = spacing < NAMED_SPACING ? "markers" : "markers+text";
   const words = { text: node_names.map(escaped), textposition: "top right", textfont: { size: 9, color } };
   const places = { x: points.map((point) => point[0]), y: points.map(heightOf) };
-  return [{ ...QUIET, ...places, ...words, name: "nodes", mode, marker: { color, size: 5, line: { width: 0 } } }];
+  return [{ ...QUIET, ...places, ...words, name: "nodes", mode, marker: { color, size: 4, line: { width: 0 } } }];
 }
 
 /** The regions are bands, behind the curve of the temperature. */
 function alongLine(chart, regions, edges, layout, marked) {
   const { field } = chart;
   const [[left, right]] = boundsOf(chart);
-  const margin = (LABEL_ROOM[0] * (right - left)) / Math.max(layout.width / 3, layout.width - 3 * LABEL_ROOM[0]);
+  const margin = (END_LABEL_ROOM * (right - left)) / Math.max(layout.width / 3, layout.width - 3 * END_LABEL_ROOM);
   Object.assign(layout.xaxis, { showgrid: false, range: [left - margin, right + margin] });
   layout.yaxis.visible = Boolean(field);
   const across = (points, y0, y1) => ({ x0: points[0][0], x1: points.at(-1)[0], y0, y1, yref: "y domain" });
@@ -156,5 +173,5 @@ function alongLine(chart, regions, edges, layout, marked) {
   const heightOf = (_, node) => field.temperatures[node];
   const segments = field.cells.map((cell) => cell.map((node) => [field.points[node][0], field.temperatures[node]]));
   const curve = { ...QUIET, ...joined(segments), name: "temperature", line: { color: themed("ink"), width: 2 } };
-  return [curve, ...nodeTraces(field, heightOf, themed("ink"))];
+  return [curve, ...nodeTraces(field, heightOf, themed("ink"), (right - left + 2 * margin) / layout.width)];
 }

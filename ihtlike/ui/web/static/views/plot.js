@@ -95,6 +95,10 @@ function show(plots, drag) {
   awaited = null;
   if (old && charts.length && !suitsZoom(charts[chosen], old, drag)) resets++;
   byId("results").classList.toggle("has-plot", charts.length > 0);
+  byId("results").classList.toggle(
+    "has-section",
+    charts.some((chart) => chart.section),
+  );
   byId("plot-problem").replaceChildren(...(plots.problem ? [placeholder(plots.problem)] : []));
   showTabs();
   drawSoon();
