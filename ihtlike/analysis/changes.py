@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from ihtlike.language.source import reporting_files
+from ihtlike.language.source import Source, reporting_files
 
 
 @dataclass(frozen=True)
@@ -18,6 +18,10 @@ class SheetText:
     text: str
     name: str
     folder: Path
+
+    @property
+    def source(self) -> Source:
+        return Source(self.name, self.text, self.folder)
 
 
 @dataclass

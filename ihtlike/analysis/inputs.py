@@ -7,7 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ihtlike.engine.table import Table
+from ihtlike.language.forms import Form
 from ihtlike.language.sheet import directive_of
+from ihtlike.language.statements import Statement
+from ihtlike.system.names import joined, own_name
+from ihtlike.system.namespaces import Line
 from ihtlike.units.unit import Unit
 
 _MOST_INPUTS = 100
@@ -25,6 +29,7 @@ _LEAST_EMISSIVITY = 0.01
 class Input:
     """`line` is set where the input is written on just one line of the sheet itself, and no study varies it.
 
+    `written` is what that line calls it: a case's input lacks the case's name, and a key the use's.
     `is_count` marks one on which loop limits depend, and `is_fraction` one that lies from 0 to 1 by its nature.
     `value` is in the unit that it was typed in. If that `has_offset`, as °C has, a percentage of it misleads.
     """
@@ -33,6 +38,8 @@ class Input:
     value: float | None
     description: str
     line: int | None
+    written: str
+    is_key: bool
     is_count: bool
     is_fraction: bool
     has_offset: bool
@@ -41,23 +48,38 @@ class Input:
 def inputs_of(results: Table) -> list[Input]:
     """The first scalar inputs, in the order written."""
     model = results.plan.model
-    varied = {target.pattern for form in model.sheet.directives for target in directive_of(form).varied}
-    variables, cells, equations = model.inputs.variables, model.inputs.cells, model.inputs.equations
-    times_set = np.bincount(variables)
-    found = {}
-    for at in np.flatnonzero(variables < len(model.variables.scalars)).tolist():
-        name, statement = model.variables.name(variables[at]), model.statement(equations[at])[0]
-        is_own = statement.source is model.sheet.source
-        is_free = is_own and times_set[variables[at]] == 1 and name not in varied
-        has_slider = is_free and _has_number_to_slide(name, statement.typed)
-        line = statement.line + 1 if has_slider else None
-        value = float(model.cells[cells[at]])
-        is_count, is_fraction = name in model.structural, _is_fraction(name, statement.comment, value)
-        unit = typed_unit(results, name)
-        typed = unit.from_si(value) if math.isfinite(value) else None
-        entry = Input(name, typed, statement.comment, line, is_count, is_fraction, unit.is_temperature)
-        found[name] = (not is_own, statement.line), entry
-    return [entry for _, entry in sorted(found.values(), key=lambda pair: pair[0])[:_MOST_INPUTS]]
+    varied = {target.pattern for form in model.system.directives for target in directive_of(form).varied}
+    variables, times_set = model.inputs.variables, np.bincount(model.inputs.variables)
+
+    def order(at: int) -> tuple[bool, int]:
+        statement = model.statement(model.inputs.equations[at])[0]
+        return statement.source is not model.sheet.source, statement.line
+
+    firsts = np.unique(variables, return_index=True)[1]
+    scalars = firsts[variables[firsts] < len(model.variables.scalars)].tolist()
+    found = []
+    for at in sorted(scalars, key=order)[:_MOST_INPUTS]:
+        name = model.variables.name(variables[at])
+        found.append(_input(results, name, at, is_free=times_set[variables[at]] == 1 and name not in varied))
+    return found
+
+
+def _input(results: Table, name: str, at: int, is_free: bool) -> Input:
+    model, unit = results.plan.model, typed_unit(results, name)
+    equation, value = model.inputs.equations[at], float(model.cells[model.inputs.cells[at]])
+    form, statement = model.run_of(equation).form, model.statement(equation)[0]
+    written = _written_name(name, form, statement) if is_free and statement.source is model.sheet.source else ""
+    return Input(
+        name=name,
+        value=unit.from_si(value) if math.isfinite(value) else None,
+        description=statement.comment,
+        line=statement.line + 1 if written else None,
+        written=written,
+        is_key=isinstance(form, Line) and form.key_of is not None,
+        is_count=name in model.structural,
+        is_fraction=_is_fraction(name, statement.comment, value),
+        has_offset=unit.is_temperature,
+    )
 
 
 def typed_unit(results: Table, name: str) -> Unit:
@@ -65,10 +87,15 @@ def typed_unit(results: Table, name: str) -> Unit:
     return results.plan.model.sheet.typed_units.get(name, Unit(""))
 
 
-def _has_number_to_slide(name: str, code: str) -> bool:
-    """A slider moves the first number on the right, so `D = 5/1000` stays in millimetres."""
-    left, _, right = code.partition("=")
-    return left.strip() == name and "\n" not in code and re.search(r"(?<![\w'])[0-9]", right) is not None
+def _written_name(name: str, form: Form, statement: Statement) -> str:
+    """Empty if a slider could not move the line's number, or would move that of other uses of a component too."""
+    if not isinstance(form, Line) or form.namespace.path != form.namespace.case or "\n" in statement.typed:
+        return ""
+    left, _, right = statement.typed.partition("=")
+    if form.key_of:
+        return own_name(name)
+    has_number = re.search(r"(?<![\w'])[0-9]", right) is not None
+    return left.strip() if has_number and joined(form.namespace.case, left.strip()) == name else ""
 
 
 def _is_fraction(name: str, comment: str, value: float) -> bool:

@@ -2,24 +2,30 @@
 
 from collections import defaultdict
 from functools import cached_property
+from itertools import islice
 
 import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 
+from ihtlike.analysis.renaming import Place, reference_at
 from ihtlike.arrays import Floats, Ints
 from ihtlike.engine.table import Table
-from ihtlike.messages import printable
+from ihtlike.language.typography import plain
+from ihtlike.messages import listing, printable
 from ihtlike.model.cells import ArrayLayout
 from ihtlike.output.charts.labels import unit_of
 from ihtlike.output.values import format_value
 from ihtlike.solver.plan import Plan
-from ihtlike.system.names import rate_name
+from ihtlike.system.names import array_of, own_name, rate_name
+from ihtlike.system.references import references, variables_meant
 
 # Past this many equations, choosing the most natural matching would be felt in each keystroke.
 _MOST_REMATCHED = 2_000
 _MOST_ANNOTATED_LINES = 5_000
+_MOST_MEANINGS = 8
 _MARGIN_DIGITS = 5
+_HOVER_DIGITS = 6
 
 
 class LineValues:
@@ -28,50 +34,78 @@ class LineValues:
         self._model = results.plan.model
 
     def annotations(self) -> list[dict[str, object]]:
-        """For each line that determines something, its name and value. A loop's line stands for a whole array."""
+        """For each line that determines something, its name and value.
+
+        A loop's line stands for a whole array, and a component's for all its uses. A case has only its own lines.
+        """
         variables = self._model.variables
-        names_at: dict[int, list[str]] = defaultdict(list)
+        found: dict[int, list[tuple[str, Ints]]] = defaultdict(list)
         for cell, name in enumerate(variables.scalars[:_MOST_ANNOTATED_LINES]):
             if line := self._line_of_equation(int(self._equation_of[cell])):
-                names_at[line].append(name)
-        found = [self._annotation(line, names[0], self._cells(names[:1])) for line, names in names_at.items()]
+                found[line].append((name, self._cells([name])))
         for layout in variables.arrays.values():
             for line, cells in self._by_line(layout.cells).items():
-                if line not in names_at and len(found) < _MOST_ANNOTATED_LINES:
-                    name = variables.name(int(cells[0])) if len(cells) == 1 else f"{layout.name}[…]"
-                    found.append(self._annotation(line, name, self._in_results(layout, cells)))
-        return [annotation for annotation in found if annotation["value"]]
+                name = variables.name(int(cells[0])) if len(cells) == 1 else layout.name
+                found[line].append((name, self._in_results(layout, cells)))
+        annotations = (self._annotation(line, found[line]) for line in islice(found, _MOST_ANNOTATED_LINES))
+        return [annotation for annotation in annotations if annotation["value"]]
 
     def line_of(self, name: str) -> int | None:
         """For a scalar or an element, or else for the middle of the array that the name starts with."""
         variables = self._model.variables
         cell = variables.cell(name)
-        if cell is None and (layout := variables.arrays.get(name.partition("[")[0])):
+        if cell is None and (layout := variables.arrays.get(array_of(name))):
             cell = layout.first + len(layout.positions) // 2
         return None if cell is None else self._line_of_equation(int(self._equation_of[cell]))
 
+    def meanings(self, word: str, place: Place) -> list[dict[str, object]]:
+        """What hovering shows: a description of each variable that the word stands for at this place."""
+        system = self._model.system
+        reference = reference_at(references(system.sheet, plain(word)), system.sheet.source, place)
+        names = variables_meant(system, reference) if reference else []
+        return list(islice(filter(None, map(self.description, names)), _MOST_MEANINGS))
+
     def description(self, name: str) -> dict[str, object] | None:
-        """What hovering over a name shows. `T[i]` is taken as the whole array."""
+        """`T[i]` is taken as the whole array."""
         variables = self._results.variables
         if variables.cell(name) is None:
-            name = name.partition("[")[0]
+            name = array_of(name)
         cells = variables.arrays[name].cells if name in variables.arrays else self._cells([name])
         if not len(cells):
             return None
         return {
             "name": name,
-            "value": _reading(self._results.values[cells], 6),
+            "value": self._reading(name, cells, _HOVER_DIGITS),
             "unit": unit_of(self._results, name),
             "comment": printable(self._results.description(name)),
             "line": self.line_of(name),
         }
 
-    def _annotation(self, line: int, name: str, cells: Ints) -> dict[str, object]:
-        value = _reading(self._results.values[cells], _MARGIN_DIGITS)
-        plain_name = name.removesuffix("[…]")
-        is_input = self._results.is_input(plain_name) and plain_name not in self._results.axes
-        unit = unit_of(self._results, plain_name)
-        return {"line": line, "name": name, "value": value, "unit": unit, "is_input": is_input}
+    def _annotation(self, line: int, determined: list[tuple[str, Ints]]) -> dict[str, object]:
+        """Where a line determines several things, it shows one that is no input, and the sheet's before a case's."""
+        results, symbol = self._results, self._model.system.symbol
+
+        def is_input(name: str) -> bool:
+            return results.is_input(name) and name not in results.axes
+
+        name = min((name for name, _ in determined), key=lambda name: (bool(symbol(name).case), is_input(name)))
+        kind = self._kind(name)
+        alike = [(other, cells) for other, cells in determined if self._kind(other) == kind]
+        cells = np.concatenate([cells for _, cells in alike])
+        label = own_name(name) if len(alike) > 1 else name
+        label += "[…]" if name in results.variables.arrays else ""
+        value = self._reading(name, cells, _MARGIN_DIGITS)
+        return {"line": line, "name": label, "value": value, "unit": unit_of(results, name), "is_input": is_input(name)}
+
+    def _kind(self, name: str) -> tuple[str, str, str]:
+        """The same for a component's variable in each of its uses."""
+        symbol = self._model.system.symbol(name)
+        return symbol.own_name, symbol.case, unit_of(self._results, name)
+
+    def _reading(self, name: str, cells: Ints, digits: int) -> str:
+        if name in self._results.labels:
+            return printable(listing(self._results.labels[name], most=2))
+        return _extent(self._results.values[cells], digits)
 
     def _cells(self, names: list[str]) -> Ints:
         cells = map(self._results.variables.cell, names)
@@ -140,7 +174,7 @@ def _natural_matching(plan: Plan) -> Ints:
     return matching
 
 
-def _reading(values: Floats, digits: int) -> str:
+def _extent(values: Floats, digits: int) -> str:
     """One value, or the least and the greatest of an array or a study. Empty if none was found."""
     found = values[np.isfinite(values)]
     if not found.size:

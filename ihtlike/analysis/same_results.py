@@ -4,12 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ihtlike.driver import Request, run
+from ihtlike.driver import Request, loaded, run
 from ihtlike.engine.table import Table
 from ihtlike.language.source import Source
 from ihtlike.messages import Fix, Replacement, WorksheetError, error, fail
 from ihtlike.output.values import format_value
-from ihtlike.worksheet import Worksheet, compiled_of
 
 # Another order of the unknowns changes the rounding, which an optimum or a fit magnifies to about this.
 _SAME = 1e-6
@@ -41,7 +40,7 @@ def keeping_results(source: Source, edit: Fix) -> Fix:
 
 def _solved(source: Source, lines: Sequence[str]) -> Table | None:
     try:
-        return run(compiled_of(Worksheet("\n".join(lines), name=source.name, folder=source.folder)), Request())
+        return run(loaded(Source(source.name, "\n".join(lines), source.folder)), Request())
     except WorksheetError:
         return None
 

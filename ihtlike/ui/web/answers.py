@@ -13,7 +13,7 @@ from ihtlike.analysis.inputs import inputs_of, typed_unit
 from ihtlike.analysis.line_values import LineValues
 from ihtlike.analysis.renaming import renaming
 from ihtlike.analysis.same_results import keeping_results
-from ihtlike.driver import Request, run
+from ihtlike.driver import Request, loaded, run
 from ihtlike.engine.table import Table
 from ihtlike.language.source import Source
 from ihtlike.messages import Fix, Message, Replacement, Span, WorksheetError, counted, fail, natural_key, printable
@@ -30,7 +30,6 @@ from ihtlike.ui.web.chart_data import as_viewed, chart_object
 from ihtlike.ui.web.grids import grid_text
 from ihtlike.ui.web.questions import Question, Reply
 from ihtlike.ui.web.table import Filtered, empty_page, filtered, page_of
-from ihtlike.worksheet import Worksheet, compiled_of
 
 _MOST_MESSAGES = 50
 _MOST_SPANS = 20
@@ -79,8 +78,10 @@ class Responder:
 
     def _answer(self, question: Question) -> Reply:
         if question.action == "rename":
-            source = Source(question.sheet.name, question.sheet.text, question.sheet.folder)
-            return Reply.of(_fix(keeping_results(source, renaming(source, question.name, question.new_name))))
+            source = question.sheet.source
+            return Reply.of(
+                _fix(keeping_results(source, renaming(source, question.name, question.new_name, question.place)))
+            )
         if question.action == "sketch":
             return Reply.of([])
         solved = self._solved
@@ -100,7 +101,7 @@ class Responder:
             case "describe":
                 return Reply.of(solved.lines.description(question.name))
             case "meanings":
-                return Reply.of([found] if (found := solved.lines.description(question.name)) else [])
+                return Reply.of(solved.lines.meanings(question.name, question.place))
             case "steps":
                 return Reply.of({"html": _working(solved.needed_results(), question.filter)})
             case "grid":
@@ -117,7 +118,7 @@ def _solve(sheet: SheetText) -> _Outcome:
     basis = Basis(sheet)
     try:
         with basis.recording():
-            results = run(compiled_of(Worksheet(sheet.text, name=sheet.name, folder=sheet.folder)), Request())
+            results = run(loaded(sheet.source), Request())
     except WorksheetError as problem:
         return _Outcome(basis, list(problem.messages))
     return _Outcome(basis, results.messages, results)
@@ -125,7 +126,7 @@ def _solve(sheet: SheetText) -> _Outcome:
 
 def warm_up() -> None:
     """Loads what the first solve would otherwise wait for."""
-    Worksheet("x^2 + y = 3\nx + exp(y) = 4\n//@ guess x = 1").solve()
+    run(loaded(Source("", "x^2 + y = 3\nx + exp(y) = 4\n//@ guess x = 1")), Request())
 
 
 def _is_empty(solved: _Outcome) -> bool:

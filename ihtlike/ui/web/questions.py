@@ -21,7 +21,7 @@ class Question:
     """Each carries its whole sheet, so any worker can answer it, and no answer can be for another text.
 
     `filter`, `page` and `has_grids` are for a table, and `suffix`, `views` and `byline` for a download.
-    `name` is a variable to describe, copy or rename, as it is written on a `line`, or else the section of a `node`.
+    `name` is a variable to describe, copy or rename, as written at a `place`, or else the section of a `node`.
     """
 
     sheet: SheetText
@@ -35,7 +35,7 @@ class Question:
     new_name: str = ""
     byline: str = ""
     node: int = 0
-    line: int = 0
+    place: tuple[int, int] = (0, 0)
 
 
 @dataclass(frozen=True)

@@ -137,7 +137,7 @@ class _Site:
             fields.get("newName", str, ""),
             fields.get("byline", str, ""),
             fields.get("node", int, 0),
-            fields.get("line", int, 0),
+            (fields.get("line", int, 0), fields.get("column", int, 0)),
         )
 
 

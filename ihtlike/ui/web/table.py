@@ -5,11 +5,12 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from ihtlike.engine.table import Table
-from ihtlike.messages import counted
+from ihtlike.messages import counted, natural_key
 from ihtlike.output.charts.labels import unit_in, unit_of
 from ihtlike.output.events import event_text
-from ihtlike.output.rows import Column, Layout, Row, array_of, table_of
+from ihtlike.output.rows import Column, Layout, Row, table_of
 from ihtlike.output.selection import patterns_in, select
+from ihtlike.system.names import array_of, first_part, is_internal
 from ihtlike.ui.web.grids import grid_object, is_grid
 
 _PAGE_ROWS = 200
@@ -66,7 +67,7 @@ def page_of(results: Table, chosen: Filtered, page: int, line_of: Callable[[str]
     What a fit has found is the same in every row, and `is_answer_first` puts it above them.
     """
     table, remark = chosen.table, chosen.remark
-    rows = [*table.results, *table.inputs]
+    rows = sorted([*table.results, *table.inputs], key=_place_of)
     total = len(table.columns[0].values) if table.columns else len(rows)
     pages = max(1, math.ceil(total / _PAGE_ROWS))
     page = min(max(page, 0), pages - 1)
@@ -87,6 +88,18 @@ def page_of(results: Table, chosen: Filtered, page: int, line_of: Callable[[str]
     }
 
 
+def _group_of(row: Row) -> str:
+    """The use of a component, or the section, that it folds under."""
+    head, rest = first_part(array_of(row.name))
+    return head if rest and not is_internal(row.name) else ""
+
+
+def _place_of(row: Row) -> tuple[bool, bool, object]:
+    """The sheet's own results come first, and its own inputs last."""
+    group = _group_of(row)
+    return row.is_input and not group, bool(group), natural_key(group)
+
+
 def _row(results: Table, row: Row) -> dict[str, object]:
     return {
         "name": row.name,
@@ -95,6 +108,7 @@ def _row(results: Table, row: Row) -> dict[str, object]:
         "remark": row.remark,
         "is_input": row.is_input,
         "is_summary": row.is_summary,
+        "group": _group_of(row),
     }
 
 

@@ -57,7 +57,7 @@ export const solver = {
   /** The text as it stands, solved and written as a file. Later changes to the text do not stop it. */
   download: (suffix, views, byline) => enqueue({ ...sheetNow(), action: "download", suffix, views, byline }),
 
-  rename: (name, newName, line) => enqueue({ ...sheetNow(), action: "rename", name, newName, line }),
+  rename: (name, newName, place) => enqueue({ ...sheetNow(), action: "rename", name, newName, ...place }),
 };
 
 const sheetNow = () => ({ text: editor.text, path: pathOf() });

@@ -5,8 +5,6 @@ import { make, prose } from "../dom.js";
 import { solver } from "../solver.js";
 import { wordAt } from "./language.js";
 
-const INDICES = /^\[[-\d,\s]+\]/;
-
 export const hovering = (vocabulary) =>
   hoverTooltip(({ state }, offset) => describe(state, offset, vocabulary), { hideOnChange: true });
 
@@ -14,7 +12,7 @@ async function describe(state, offset, vocabulary) {
   const word = wordAt(state, offset);
   if (!word) return null;
   const line = state.doc.lineAt(offset);
-  const parts = word.kind === "name" ? await variableParts(word, line) : meaningParts(word, line, vocabulary);
+  const parts = word.kind === "name" ? await variableParts(word) : meaningParts(word, line, vocabulary);
   const create = () => ({ dom: make("div", { className: "described" }, ...parts) });
   return parts.length ? { pos: word.from, end: word.to, above: true, create } : null;
 }
@@ -32,10 +30,8 @@ function meaningParts({ text, kind, from }, line, { functions, constructs, direc
 }
 
 /** A name in a component stands for a variable of each use. */
-async function variableParts({ path, to }, line) {
-  const indices = line.text.slice(to - line.from).match(INDICES)?.[0] ?? "";
-  const name = path.includes("[") ? path : path + indices;
-  const found = await solver.fetch("meanings", { name, line: line.number }).catch(() => null);
+async function variableParts({ text, place }) {
+  const found = await solver.fetch("meanings", { name: text, ...place }).catch(() => null);
   return (found ?? []).flatMap(({ name, value, unit, comment, line }) => {
     const reading = value ? `${name} = ${value} ${unit}`.trim() : `${name} is not determined`;
     return entry(reading, [comment.replaceAll("`", "'"), line && `line ${line}`].filter(Boolean).join(" · "));

@@ -1,13 +1,13 @@
 // Colours the worksheet language, and tells other features what kind of text stands at a place.
 
 import { StreamLanguage, syntaxHighlighting, syntaxTree, tagHighlighter, tags } from "../bundled/codemirror.js";
-import { followBlocks, NAME, NUMBER, opening, PATH } from "./tokens.js";
+import { followBlocks, NAME, NUMBER, opening } from "./tokens.js";
 
 const NAME_HERE = new RegExp(`^${NAME}`, "u");
 const NUMBER_HERE = new RegExp(`^${NUMBER}`);
 const KEYWORD_HERE = /^(?:function(?=\s+[\p{L}_])|elseif(?=[\s(])|(?:end|else)(?=\s*(?:$|;|\/[/*])))/u;
 const SECTION_WORD_HERE = /^(?:region|hole|contact|face|grid)(?=\s+[\p{L}_])/u;
-const PATHS = new RegExp(String.raw`(?<![\p{L}\p{N}_.])${PATH}`, "gu");
+const KINDS = { variableName: "name", macroName: "call", keyword: "keyword" };
 const NAMES = new RegExp(String.raw`(?<![\p{L}\p{N}_])${NAME}`, "gu");
 // A comment with columns in it keeps letters of one width.
 const TABULATED = / {3}|\t/;
@@ -77,21 +77,15 @@ export const worksheetLanguage = [
 export const isInComment = (state, offset) => /comment/i.test(syntaxTree(state).resolveInner(offset, -1).name);
 
 /**
- * The word that touches an offset, as `{ from, to, text, kind, path }`, or null in a comment, a string or a table.
- * `path` is the whole name that the word is a part of, such as `cell[3].q`.
+ * The word that touches an offset, as `{ from, to, text, kind, place }`, or null in a comment, a string or a table.
+ * `place` is its line and column, as the server counts them.
  */
 export function wordAt(state, offset) {
   const line = state.doc.lineAt(offset);
-  const column = offset - line.from;
-  const touching = (pattern) => [...line.text.matchAll(pattern)].find((at) => at.index + at[0].length >= column);
-  const word = touching(NAMES);
-  if (!word || word.index > column) return null;
-  const from = line.from + word.index;
-  const kind = { variableName: "name", macroName: "call", keyword: "keyword" }[
-    syntaxTree(state).resolveInner(from, 1).name
-  ];
-  const around = touching(PATHS);
-  // An index, as the `i` of `cell[i].q`, is a name of its own.
-  const isPart = around?.index <= word.index && !/\[[^\]]*$/.test(line.text.slice(around.index, word.index));
-  return kind ? { from, to: from + word[0].length, text: word[0], kind, path: isPart ? around[0] : word[0] } : null;
+  const word = [...line.text.matchAll(NAMES)].find((match) => line.from + match.index + match[0].length >= offset);
+  const from = word && line.from + word.index;
+  const kind = word && from <= offset && KINDS[syntaxTree(state).resolveInner(from, 1).name];
+  if (!kind) return null;
+  const place = { line: line.number, column: Array.from(line.text.slice(0, word.index)).length + 1 };
+  return { from, to: from + word[0].length, text: word[0], kind, place };
 }

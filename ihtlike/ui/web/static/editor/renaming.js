@@ -9,7 +9,7 @@ import { wordAt } from "./language.js";
 const dialog = byId("rename-dialog");
 const form = byId("rename-form");
 // The same word can be another variable inside a component, so the server is told where the caret was.
-let line = 0;
+let place = {};
 
 export function renaming() {
   form.onsubmit = rename;
@@ -19,7 +19,7 @@ export function renaming() {
 export function showRenameDialog() {
   const { state } = editor.view;
   const word = wordAt(state, state.selection.main.from);
-  line = state.doc.lineAt(state.selection.main.from).number;
+  place = word?.place ?? {};
   const { old, fresh } = form.elements;
   old.value = fresh.value = word && word.kind !== "keyword" ? word.text : "";
   byId("rename-problem").textContent = "";
@@ -32,7 +32,7 @@ async function rename(event) {
   event.preventDefault();
   const text = editor.text;
   try {
-    const fix = await solver.rename(form.elements.old.value.trim(), form.elements.fresh.value.trim(), line);
+    const fix = await solver.rename(form.elements.old.value.trim(), form.elements.fresh.value.trim(), place);
     if (!fix || !dialog.open) return;
     if (text !== editor.text) throw new Error("the sheet has changed meanwhile");
     dialog.close();

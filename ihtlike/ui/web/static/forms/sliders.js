@@ -1,16 +1,17 @@
-// A slider for each input. Moving one writes the first number on the input's line, so `D = 5/1000` keeps its form.
+// A slider for each input. Moving one writes the first number of the input's value, so `D = 5/1000` keeps its form.
 
 import { byId, dismiss, make, notify, placeholder } from "../dom.js";
 import { editor } from "../editor/editor.js";
 import { NUMBER } from "../editor/tokens.js";
 import { solver } from "../solver.js";
 
-// The name, what stands before the first number, that number, and the rest. A sign counts only at the very start.
-const INPUT = new RegExp(
-  String.raw`^(?<head>\s*(?<name>[^\s=]+)\s*=\s*(?<before>.*?))` +
-    String.raw`(?<number>(?:(?<==\s*)[-+])?(?<![\p{L}\p{N}_'.])${NUMBER})(?<after>.*?)[\s;]*$`,
+// What stands before the first number, that number, and the rest. A sign counts only at the very start.
+const FIRST_NUMBER = new RegExp(
+  String.raw`^(?<before>.*?)(?<number>(?:^[-+])?(?<![\p{L}\p{N}_'.])${NUMBER})(?<after>.*?)[\s;]*$`,
   "u",
 );
+// The left side of an equation, or a key in the use of a component.
+const SETTING = /(?:^|[(,])\s*([^\s=(),]+)\s*=\s*/g;
 const NUMBER_AND_REST = new RegExp(String.raw`^([-+]?${NUMBER})\s*(.*)$`);
 
 // By name. They outlive an answer, so that one being dragged is not replaced.
@@ -49,6 +50,16 @@ function rangeAround(number, { is_count, is_fraction }, { before, after }) {
   const step = Math.max(Number(`1e${Math.floor(Math.log10(size / 2)) - 1}`), is_count ? 1 : 0);
   const far = Number((Math.ceil((2 * size) / step) * step).toPrecision(6));
   return number < 0 ? { min: -far, max: 0, step } : { min: is_count && number ? step : 0, max: far, step };
+}
+
+/** Up to the first comma or closing bracket that lies outside its own brackets. */
+function untilArgumentEnds(code) {
+  let depth = 0;
+  for (const { 0: mark, index } of code.matchAll(/[(),]/g)) {
+    if (depth === 0 && mark !== "(") return code.slice(0, index);
+    depth += (mark === "(") - (mark === ")");
+  }
+  return code;
 }
 
 function spelled(value) {
@@ -103,9 +114,12 @@ class Slider {
   /** The parts of the input's line, unless that line has become another since the last answer. */
   find() {
     const line = editor.lines[this.input.line - 1];
-    const parts = line?.code.match(INPUT)?.groups;
-    if (parts?.name !== this.input.name) return null;
-    return { ...parts, line, after: parts.after.trim(), column: parts.head.length };
+    const setting = [...(line?.code.matchAll(SETTING) ?? [])].find(
+      (match) => match[1] === this.input.written && match.index > 0 === this.input.is_key,
+    );
+    const start = setting && setting.index + setting[0].length;
+    const parts = setting && untilArgumentEnds(line.code.slice(start)).match(FIRST_NUMBER)?.groups;
+    return parts ? { ...parts, line, after: parts.after.trim(), column: start + parts.before.length } : null;
   }
 
   changeTo(typed) {

@@ -7,11 +7,14 @@ import { gridOf } from "./grid.js";
 import { linkTo } from "./links.js";
 
 const MOST_OPEN_EVENTS = 4;
+const MOST_UNFOLDED_ROWS = 40;
 
 const filter = byId("filter");
 const view = byId("table");
 let page = 0;
 let latest = null;
+// Whether each group is open, where the reader has chosen.
+const opened = new Map();
 
 /** Which part of the table the server is to send. */
 export const tableOptions = () => ({ filter: filter.value, page, hasGrids: true });
@@ -31,6 +34,7 @@ export function setUpResults() {
 
 export function forgetResults() {
   filter.value = "";
+  opened.clear();
   // A hidden table cannot be scrolled, and would come back where the last sheet's was left.
   if (byId("results").hidden) byId("results").addEventListener("shown", () => view.scrollTo(0, 0), { once: true });
   else view.scrollTo(0, 0);
@@ -58,7 +62,12 @@ function show(table) {
   byId("pages").hidden = table.pages < 2;
   byId("previous").disabled = page === 0;
   byId("next").disabled = page === table.pages - 1;
-  const [results, inputs] = [false, true].map((isInput) => table.rows.filter((row) => row.is_input === isInput));
+  const grouped = Map.groupBy(table.rows, (row) => row.group);
+  const own = grouped.get("") ?? [];
+  grouped.delete("");
+  const [results, inputs] = [false, true].map((isInput) => own.filter((row) => row.is_input === isInput));
+  const isShort = table.rows.length <= MOST_UNFOLDED_ROWS;
+  const folds = Array.from(grouped, ([name, rows]) => fold(name, rows, isShort));
   const grids = table.grids.map(gridOf);
   const listed = (...groups) => groups.some(Boolean) && make("table", {}, ...groups);
   const [above, below] = table.is_answer_first ? [results, []] : [[], results];
@@ -68,7 +77,7 @@ function show(table) {
     table.events.length > 0 && eventList(table.events),
     table.study && studyTable(table.study),
     ...grids,
-    listed(group(table.study ? "The same in every row" : "", below), group("Inputs", inputs)),
+    listed(group(table.study ? "The same in every row" : "", below), ...folds, group("Inputs", inputs)),
   ];
   view.replaceChildren(...parts.filter(Boolean));
   view.classList.remove("waiting");
@@ -96,6 +105,17 @@ function studyTable({ columns, rows }) {
 function group(title, rows) {
   const heading = title && make("tr", {}, make("th", { colSpan: 4 }, make("h3", {}, title)));
   return rows.length > 0 && make("tbody", {}, heading, ...rows.map(variableRow));
+}
+
+/** The variables of a component's use or of a section, under its name. A filter opens them all. */
+function fold(name, rows, isOpenAtFirst) {
+  const toggle = button(name, () => {
+    opened.set(name, toggle.ariaExpanded !== "true");
+    toggle.ariaExpanded = String(opened.get(name));
+  });
+  toggle.ariaExpanded = String(Boolean(filter.value) || (opened.get(name) ?? isOpenAtFirst));
+  const heading = make("tr", {}, make("th", { colSpan: 4 }, toggle));
+  return make("tbody", { className: "fold" }, heading, ...rows.map(variableRow));
 }
 
 function variableRow({ name, value, unit, remark, line, is_summary }) {
