@@ -47,7 +47,7 @@ def is_word(text: str) -> bool:
 
 
 def references(sheet: Sheet, word: str) -> list[Reference]:
-    """In the order written. Units, strings, patterns, and the library's functions and keys are not names of the sheet."""
+    """In the order written. Units, strings, patterns and the library's words are not names of the sheet."""
     found = {reference.span: reference for reference in _in_scope(_Scope(sheet), word)}
     return [found[span] for span in sorted(found, key=lambda span: (span.file, span.line, span.column))]
 
@@ -178,7 +178,7 @@ class _Search:
         text, scope = self._code[start:end], self.scope.home
         for part in _parts(text):
             if part[0] == self.word:
-                owner = bound[text] if text in bound else scope.body
+                owner = bound.get(text, scope.body)
                 yield self._found(start + part.start(), owner, "".join(text.split()))
             if (behind := scope.behind(part[0])) is None:
                 return

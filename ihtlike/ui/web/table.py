@@ -6,11 +6,13 @@ from dataclasses import dataclass, field
 
 from ihtlike.engine.table import Table
 from ihtlike.messages import counted, natural_key
+from ihtlike.output.cases import Compared, side_by_side
 from ihtlike.output.charts.labels import unit_in, unit_of
 from ihtlike.output.events import event_text
 from ihtlike.output.rows import Column, Layout, Row, table_of
 from ihtlike.output.selection import patterns_in, select
 from ihtlike.system.names import array_of, first_part, is_internal
+from ihtlike.system.namespaces import BASE
 from ihtlike.ui.web.grids import grid_object, is_grid
 
 _PAGE_ROWS = 200
@@ -21,11 +23,15 @@ _MOST_LISTED_ELEMENTS = 200_000
 
 @dataclass
 class Filtered:
-    """What the filter lets through, or else a remark on why that is nothing. `grids` names arrays with two indices."""
+    """What the filter lets through, or else a remark on why that is nothing.
+
+    `grids` names arrays with two indices, and `compared` has what differs between the cases.
+    """
 
     table: Layout = field(default_factory=Layout)
     grids: list[str] = field(default_factory=list)
     remark: str = ""
+    compared: list[Compared] = field(default_factory=list)
 
 
 def filtered(results: Table, wanted: str, has_grids: bool) -> Filtered:
@@ -51,14 +57,26 @@ def filtered(results: Table, wanted: str, has_grids: bool) -> Filtered:
         grids = [shown.name for shown in chosen if is_grid(results, shown.name)][:_MOST_GRIDS]
         table.results = [row for row in table.results if array_of(row.name) not in grids]
         table.inputs = [row for row in table.inputs if array_of(row.name) not in grids]
+    cases = side_by_side(results, table)
+    table = cases.rest
     # In one alphabet, an array's elements would push the totals out of sight.
     table.results.sort(key=lambda row: "[" in row.name)
     table.columns.sort(key=lambda column: "[" in column.name and not column.is_axis)
-    return Filtered(table, grids)
+    return Filtered(table, grids, compared=cases.differing)
 
 
 def empty_page(remark: str) -> dict[str, object]:
-    return {"page": 0, "pages": 1, "extent": "", "remark": remark, "rows": [], "study": None, "grids": [], "events": []}
+    return {
+        "page": 0,
+        "pages": 1,
+        "extent": "",
+        "remark": remark,
+        "rows": [],
+        "study": None,
+        "grids": [],
+        "events": [],
+        "cases": None,
+    }
 
 
 def page_of(results: Table, chosen: Filtered, page: int, line_of: Callable[[str], int | None]) -> dict[str, object]:
@@ -72,7 +90,8 @@ def page_of(results: Table, chosen: Filtered, page: int, line_of: Callable[[str]
     pages = max(1, math.ceil(total / _PAGE_ROWS))
     page = min(max(page, 0), pages - 1)
     shown = range(page * _PAGE_ROWS, min(total, (page + 1) * _PAGE_ROWS))
-    if table.columns and (left_out := len(table.columns[_MOST_COLUMNS:]) + len(rows[_PAGE_ROWS:])):
+    left_out = len(table.columns[_MOST_COLUMNS:]) + len(rows[_PAGE_ROWS:]) if table.columns else 0
+    if left_out := left_out + len(chosen.compared[_PAGE_ROWS:]):
         remark = f"Not shown: {counted(left_out, 'more variable')}. Use the filter to choose."
     rows = rows[:_PAGE_ROWS] if table.columns else rows[shown.start : shown.stop]
     return {
@@ -83,6 +102,7 @@ def page_of(results: Table, chosen: Filtered, page: int, line_of: Callable[[str]
         "rows": [_row(results, row) | {"line": line_of(row.name)} for row in rows],
         "study": _study(results, table.columns[:_MOST_COLUMNS], shown, line_of) if table.columns else None,
         "grids": [grid_object(results, name) | {"line": line_of(name)} for name in chosen.grids if page == 0],
+        "cases": _cases(results, chosen.compared[:_PAGE_ROWS], line_of) if chosen.compared and page == 0 else None,
         "is_answer_first": any(row.name in results.chosen for row in table.results),
         "events": [event_text(results, event) for event in results.events[:_PAGE_ROWS]],
     }
@@ -110,6 +130,15 @@ def _row(results: Table, row: Row) -> dict[str, object]:
         "is_summary": row.is_summary,
         "group": _group_of(row),
     }
+
+
+def _cases(results: Table, compared: list[Compared], line_of: Callable[[str], int | None]) -> dict[str, object]:
+    rows = [
+        {"name": each.name, "values": each.numbers, "unit": each.unit, "comment": each.first.comment}
+        | {"line": line_of(each.name)}
+        for each in compared
+    ]
+    return {"names": [BASE, *results.cases], "rows": rows}
 
 
 def _study(

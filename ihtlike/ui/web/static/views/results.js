@@ -73,11 +73,16 @@ function show(table) {
   const [above, below] = table.is_answer_first ? [results, []] : [[], results];
   const parts = [
     table.remark && placeholder(table.remark),
+    table.cases && casesTable(table.cases),
     listed(group("", above)),
     table.events.length > 0 && eventList(table.events),
     table.study && studyTable(table.study),
     ...grids,
-    listed(group(table.study ? "The same in every row" : "", below), ...folds, group("Inputs", inputs)),
+    listed(
+      group(table.study ? "The same in every row" : table.cases ? "The rest" : "", below),
+      ...folds,
+      group("Inputs", inputs),
+    ),
   ];
   view.replaceChildren(...parts.filter(Boolean));
   view.classList.remove("waiting");
@@ -99,6 +104,17 @@ function studyTable({ columns, rows }) {
     make("tr", {}, ...values.map((value) => cell("number", value)), cell("failure", failure)),
   );
   const head = make("thead", {}, make("tr", {}, ...headings, make("td")));
+  return make("table", { className: "study" }, head, make("tbody", {}, ...body));
+}
+
+function casesTable({ names, rows }) {
+  const headings = names.map((name) => make("th", { className: "number", scope: "col" }, name));
+  const body = rows.map(({ name, values, unit, comment, line }) => {
+    const heading = make("th", { scope: "row" }, linkTo(name, line));
+    const numbers = values.map((value) => cell("number", value));
+    return make("tr", {}, heading, ...numbers, cell("unit", unit), cell("words", comment));
+  });
+  const head = make("thead", {}, make("tr", {}, make("th", {}, "Cases"), ...headings, make("td", { colSpan: 2 })));
   return make("table", { className: "study" }, head, make("tbody", {}, ...body));
 }
 
