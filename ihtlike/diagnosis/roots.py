@@ -11,6 +11,7 @@ from ihtlike.model.model import Model
 from ihtlike.solver.outcome import Choice, Outcome
 from ihtlike.solver.priors.plausibility import IMPOSSIBLE, PENALTY
 from ihtlike.solver.priors.ranking import Root
+from ihtlike.system.names import array_of
 
 _MOST_WARNINGS = 5
 _MOST_LISTED = 12
@@ -116,7 +117,7 @@ def _same_root(model: Model, first: Choice, second: Choice, others: list[Root]) 
         f"every pass of this loop is the same equation, so {names[0]} and {names[1]} are both "
         f"{model.sheet.reading(names[0], first.root.values[column])}, though it also holds at {values}"
     )
-    array = names[0].partition("[")[0]
+    array = array_of(names[0])
     advice = f"give each pass a range of its own, as in `//@ bounds {array}[n] = (n - 1)*pi .. (n - 0.5)*pi`"
     return warning("same-root", text, _span(model, first, column), help=advice, names=names)
 

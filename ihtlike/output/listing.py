@@ -9,6 +9,7 @@ from pathlib import Path
 from ihtlike.engine.settings import constant_value
 from ihtlike.engine.table import Table
 from ihtlike.language import syntax
+from ihtlike.language.blocks import OPENINGS
 from ihtlike.language.forms import Form
 from ihtlike.language.sheet import Sheet
 from ihtlike.language.source import Source
@@ -22,6 +23,7 @@ _MOST_CHARACTERS = 150_000
 _LONGEST_STATEMENT = 4000
 _LONGEST_COMMENT = 2000
 _LONGEST_TITLE = 120
+_TYPESET = ("equation", "function", "loop", "if_block", "elseif")
 # A line of comment as long as this was broken to fit the editor, and runs on into the next.
 _FULL_LINE = 90
 # Spaces that line words up, and do not just end a sentence.
@@ -55,7 +57,7 @@ class Listing:
 
 
 def _excerpts(sheet: Sheet) -> list["_Excerpt"]:
-    written = (statement for form in (*sheet.equations, *sheet.functions.values()) for statement in form.statements)
+    written = (statement for form in sheet.forms() for statement in form.statements)
     included = {statement.source for statement in written if statement.source.folder} - {sheet.source}
     return [_Excerpt(source) for source in (sheet.source, *sorted(included, key=lambda source: source.name))]
 
@@ -73,7 +75,7 @@ class _Excerpt:
         self.forms = {
             statement: Form.of(statement)
             for statement in self._statements
-            if statement.kind in ("equation", "function", "loop") and len(statement.code) <= _LONGEST_STATEMENT
+            if statement.kind in _TYPESET and len(statement.code) <= _LONGEST_STATEMENT
         }
 
     def html(self, typesetter: Typesetter, results: Table, *, has_title: bool = False) -> Iterator[str]:
@@ -92,22 +94,25 @@ class _Excerpt:
                 if statement.kind == "end":
                     depth -= 1
                     yield "</div>" + (_row(statement, "<b>end</b>") if statement.comment else "")
+                elif statement.kind in ("elseif", "else"):
+                    yield f'</div>{self._statement(statement, typesetter, None)}<div class="loop">'
                 else:
-                    yield self._statement(statement, typesetter, results)
-                if statement.kind == "loop":
+                    # Inside a block, a name is not the sheet's own.
+                    yield self._statement(statement, typesetter, None if depth else results)
+                if statement.kind in OPENINGS:
                     depth += 1
                     yield '<div class="loop">'
         yield "</div>" * depth
         if self._left_out > 0:
             yield aside(f"Not shown: the last {counted(self._left_out, 'line')} of the file.")
 
-    def _statement(self, statement: Statement, typesetter: Typesetter, results: Table) -> str:
+    def _statement(self, statement: Statement, typesetter: Typesetter, results: Table | None) -> str:
         if (form := self.forms.get(statement)) is None:
+            if statement.kind in (*OPENINGS, "else"):
+                return _row(statement, f"<b>{text_html(' '.join(statement.code.split()))}</b>")
             return _row(statement, f"<code>{text_html(' '.join(statement.code.split()), _LONGEST_STATEMENT)}</code>")
         markup = typesetter.statement(form.tree, statement.code)
-        if statement.kind == "loop":
-            return _row(statement, f"<b>for</b> {markup}")
-        if remark := _replacement(form, results):
+        if results and (remark := _replacement(form, results)):
             markup += f' <span class="replaced">{remark}</span>'
         return _row(statement, markup)
 
@@ -125,6 +130,8 @@ def _replacement(form: Form, results: Table) -> str:
     name = form.text(form.tree.children[0]).replace(" ", "")
     if name in results.axes:
         return "varied in this study"
+    if name in results.plan.model.system.freed and not isinstance(form.tree.children[1], syntax.Free):
+        return "set free, and so to be found"
     if name in results.chosen:
         return "only a start, since this is to be found"
     cell = results.variables.cell(name)

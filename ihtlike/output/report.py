@@ -13,8 +13,9 @@ from ihtlike.output.mathml import Typesetter
 from ihtlike.output.nodal_values import nodal_grid
 from ihtlike.output.noise import without_noise
 from ihtlike.output.results_html import charts_html, messages_html, plots_html, rows_html, study_html, text_html
-from ihtlike.output.rows import Row, array_of, table_of
+from ihtlike.output.rows import Row, table_of
 from ihtlike.output.selection import Show
+from ihtlike.system.names import array_of
 from ihtlike.output.working.items import Step
 from ihtlike.output.working.layout import items_html, working_html
 from ihtlike.output.working.steps import working_of

@@ -4,6 +4,7 @@ import numpy as np
 
 from ihtlike.arrays import Ints
 from ihtlike.engine.table import Table, rms_name
+from ihtlike.output.case_rows import in_the_sheet
 from ihtlike.output.runs import has_directive, time_of
 from ihtlike.solver.plan import Plan
 from ihtlike.system.names import is_internal
@@ -16,10 +17,13 @@ _COORDINATES = ("x", "y", "r")
 
 
 def sought(results: Table) -> list[str]:
-    """Scalars and whole arrays. What the studies find comes first, then what is plotted, and then the end results."""
+    """Scalars and whole arrays, each named once for all the cases.
+
+    What the studies find comes first, then what is plotted, and then the end results.
+    """
     plan, study, time = results.plan, results.study, time_of(results)
     names = [time] if time and has_directive(results, "stop") else []
-    names += results.chosen
+    names += [*results.chosen, *plan.model.system.freed]
     if study and study.goal:
         names.append(study.goal.input_name(study.goal.directive.objective))
     if study and study.fit:
@@ -32,9 +36,10 @@ def sought(results: Table) -> list[str]:
         names += [name for name in ends if name not in results.variables.arrays]
         names += [main_array(results) or ""]
     shown = results.variables
-    known = [name for name in dict.fromkeys(names) if name in shown.arrays or shown.cell(name) is not None]
+    known = [name for name in names if name in shown.arrays or shown.cell(name) is not None]
     settled = {*results.axes, *plan.model.structural} - {time, *results.chosen}
-    return [name for name in known if name not in settled and not results.is_input(name)][:_MOST]
+    found = (name for name in known if name not in settled and not results.is_input(name))
+    return list(dict.fromkeys(in_the_sheet(plan.model.system, name) for name in found))[:_MOST]
 
 
 def states_of(results: Table) -> list[str]:
@@ -46,6 +51,7 @@ def main_array(results: Table) -> str | None:
     """The one whose elements the equations use most. Coordinates and inputs come last."""
     model, arrays = results.plan.model, results.variables.arrays
     names = [name for name in model.variables.arrays if name in arrays and len(arrays[name].positions) > 1]
+    names = [name for name in names if not model.system.symbol(name).case] or names
     if not names:
         return None
     counts = np.bincount(results.plan.incidence.indices, minlength=model.variables.count)
@@ -69,8 +75,17 @@ def in_solving_order(plan: Plan) -> Ints:
     return np.concatenate([np.empty(0, dtype=int), *(stage.unknowns.ravel() for stage in plan.stages)])
 
 
+def _case_numbers(plan: Plan) -> Ints:
+    """For each variable, which case's equations give it. The sheet itself is 0."""
+    numbers = {case: number for number, case in enumerate(plan.model.system.cases, 1)}
+    of_equations = np.zeros(len(plan.unknown_of), dtype=np.int32)
+    for run in plan.model.runs:
+        of_equations[run.first : run.first + run.scope.size] = numbers.get(run.equations.origin.namespace.case, 0)
+    return np.asarray(of_equations[plan.equation_of])
+
+
 def _end_results(plan: Plan) -> Ints:
-    """The unknowns of the blocks that no other block uses. An array counts as one block.
+    """The unknowns of the blocks that no other block of their case uses. An array counts as one block.
 
     Those that rest on the most variables come first, since a check such as Bi rests on few.
     """
@@ -81,11 +96,14 @@ def _end_results(plan: Plan) -> Ints:
     for layout in variables.arrays.values():
         block_of[layout.cells] = layout.first
     users = np.repeat(plan.unknown_of, np.diff(plan.incidence.indptr))
-    used = block_of[plan.incidence.indices]
+    used, cases = block_of[plan.incidence.indices], _case_numbers(plan)
     is_used = np.zeros(variables.count, dtype=bool)
-    is_used[used[(users >= 0) & (block_of[users] != used)]] = True
+    is_used[used[(users >= 0) & (block_of[users] != used) & (cases[users] == cases[used])]] = True
     unknowns = in_solving_order(plan)
-    ends = unknowns[~is_used[block_of[unknowns]]]
+    is_tie = np.zeros(len(plan.unknown_of), dtype=bool)
+    for run in plan.model.runs:
+        is_tie[run.first : run.first + run.scope.size] = run.equations.is_tie
+    ends = unknowns[~is_used[block_of[unknowns]] & ~is_tie[plan.equation_of[unknowns]]]
     scalars = ends[ends < len(variables.scalars)]
     if len(scalars) > _MOST_RANKED:
         return np.asarray(ends[::-1])

@@ -9,6 +9,7 @@ import numpy as np
 from ihtlike.arrays import Floats
 from ihtlike.engine.table import AxisRequest, PlotRequest, Table
 from ihtlike.messages import Message, WorksheetError, fail, listing, printable
+from ihtlike.output.case_rows import CASE, by_case
 from ihtlike.output.charts.chart import Axis, Chart, LineChart
 from ihtlike.output.charts.curves import LOG_LIMIT, curve_charts, named_points
 from ihtlike.output.charts.defaults import default_requests
@@ -16,6 +17,7 @@ from ihtlike.output.charts.families import titled
 from ihtlike.output.charts.fields import Field, map_charts, profile_charts
 from ihtlike.output.charts.labels import unit_of
 from ihtlike.output.charts.transients import across_runs
+from ihtlike.system.names import array_of, is_pattern
 
 _MOST_CHARTS = 24
 _MOST_CANDIDATES = 200
@@ -65,12 +67,18 @@ def _has_points(chart: Chart) -> bool:
 
 
 def _charts(results: Table, request: PlotRequest) -> Iterator[Chart]:
-    for chart in _plain_charts(results.with_variables(results.plotted), request):
+    system, results = results.plan.model.system, results.with_variables(results.plotted)
+    named = (*request.names, *filter(None, [request.against]))
+    if system.cases and not any(system.symbol(name).case or name in results.plotted for name in named):
+        results = by_case(results)
+    for chart in _plain_charts(results, request):
         is_line = isinstance(chart, LineChart)
         x, y = _adjusted(chart.x, request.x, is_line), _adjusted(chart.y, request.y, is_line)
         chart = replace(chart, x=x, y=y, title=titled(printable(request.title[:_LONGEST_TITLE]), chart.title))
         if isinstance(chart, LineChart):
             curves = [replace(curve, x=_on_axis(curve.x, x), y=_on_axis(curve.y, y)) for curve in chart.curves]
+            # A ratio of two cases has no curve in either.
+            curves = [curve for curve in curves if CASE not in results.axes or not np.isnan(curve.y).all()]
             chart = replace(chart, curves=curves)
         yield chart
 
@@ -98,7 +106,9 @@ def _plain_charts(results: Table, request: PlotRequest) -> Iterator[Chart]:
             yield from curve_charts(across_runs(results, against), alike, against)
         return
     # In a study, the elements of a pattern such as T[*] are followed from row to row, as scalars are.
-    fields, singles = _fields(results, request.names, gathers_elements=against is not None or not results.is_study)
+    fields, singles = _fields(
+        results, request.names, gathers_elements=against is not None or results.axes in ((), (CASE,))
+    )
     if singles and against is not None:
         text = f"cannot plot {singles[0]} against the array {against}"
         fail("plot", text, help=f"only an array can go against an array; {singles[0]} has one value", names=singles)
@@ -113,7 +123,7 @@ def _plain_charts(results: Table, request: PlotRequest) -> Iterator[Chart]:
 
 def _elements(results: Table, name: str) -> list[str]:
     variables = results.variables
-    layout = variables.arrays.get(name.partition("[")[0])
+    layout = variables.arrays.get(array_of(name))
     return [name] if layout is None else layout.element_names(variables.matching(name) - layout.first)
 
 
@@ -122,9 +132,8 @@ def _fields(results: Table, names: Sequence[str], *, gathers_elements: bool) -> 
     variables = results.variables
     fields, singles = [], []
     for name in names:
-        layout = variables.arrays.get(name.partition("[")[0])
-        is_pattern = "*" in name or "?" in name
-        if layout is not None and (name == layout.name or (is_pattern and gathers_elements)):
+        layout = variables.arrays.get(array_of(name))
+        if layout is not None and (name == layout.name or (is_pattern(name) and gathers_elements)):
             fields.append(Field.of(layout, variables.matching(name)))
         else:
             singles += _elements(results, name)

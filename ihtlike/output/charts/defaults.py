@@ -1,6 +1,7 @@
 """What to draw for a sheet that names no plot."""
 
 from ihtlike.engine.table import PlotRequest, Table
+from ihtlike.output.case_rows import in_the_sheet
 from ihtlike.output.charts.families import table, varies
 from ihtlike.output.charts.fields import Field, default_coordinate
 from ihtlike.output.runs import has_directive, time_of
@@ -19,6 +20,7 @@ def default_requests(results: Table) -> list[PlotRequest]:
         requests.append(PlotRequest((time,), results.axes[-2]))
     main_results = sought(results) if results.axes else []
     others = symbols_of(plan, in_solving_order(plan)[::-1]) if results.axes else []
+    others = [in_the_sheet(plan.model.system, name) for name in others]
     others.sort(key=lambda name: not results.description(name))
     names = []
     for name in dict.fromkeys([*main_results, *others]):

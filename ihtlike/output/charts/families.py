@@ -8,6 +8,7 @@ import numpy as np
 
 from ihtlike.arrays import Floats, Ints, grouped
 from ihtlike.engine.table import Table
+from ihtlike.output.case_rows import CASE
 from ihtlike.output.charts.labels import setting
 from ihtlike.output.runs import time_of
 
@@ -99,7 +100,9 @@ def running_axis(results: Table, against: str | None) -> str:
         return against
     counts = {axis: len(np.unique(series(results, axis))) for axis in results.axes}
     moving = [axis for axis in results.axes if against is not None and _moves(results, axis, against)]
-    return max(reversed(moving or results.axes), key=lambda axis: (axis == time_of(results), counts[axis]))
+    return max(
+        reversed(moving or results.axes), key=lambda axis: (axis == time_of(results), axis != CASE, counts[axis])
+    )
 
 
 def is_geometric(values: Floats) -> bool:

@@ -144,14 +144,7 @@ def _fitting(results: Table, field: Field, which: int, name: str) -> str | None:
 def _partners(results: Table, field: Field, which: int, name: str) -> Ints:
     """For each element, the cell of the other array that has the same indices or the same free one, or else -1."""
     layout = results.variables.arrays[name]
-    wanted = field.indices if len(layout.shape) > 1 else field.indices[:, [field.free[which]]]
-    if wanted.shape[1] != len(layout.shape):
-        return np.full(len(wanted), -1)
-    offsets = wanted - layout.lowest
-    positions = np.ravel_multi_index(tuple(offsets.T), layout.shape, mode="clip")
-    elements = np.minimum(np.searchsorted(layout.positions, positions), len(layout.positions) - 1)
-    exists = ((offsets >= 0) & (offsets < layout.shape)).all(axis=1) & (layout.positions[elements] == positions)
-    return np.where(exists, layout.first + elements, -1)
+    return layout.cells_of(field.indices if len(layout.shape) > 1 else field.indices[:, [field.free[which]]])
 
 
 def _coordinate(results: Table, field: Field, which: int, name: str | None, row: Floats) -> Floats:

@@ -7,7 +7,9 @@ from itertools import takewhile
 
 from ihtlike.engine.table import Table
 from ihtlike.messages import listing, number, printable
+from ihtlike.output.case_rows import CASE
 from ihtlike.output.rows import heading
+from ihtlike.system.names import array_of, is_pattern
 from ihtlike.units.labels import split_label
 
 _LONGEST_COMMENT = 100
@@ -38,6 +40,8 @@ def unit_in(comment: str) -> str:
 
 
 def label_of(results: Table, name: str) -> str:
+    if name == CASE:
+        return "case"
     comment = comment_of(results, name)
     return f"{_short(name)}: {comment}" if comment else heading(_short(name), results.unit(name))
 
@@ -46,7 +50,7 @@ def shared_label(results: Table, names: Sequence[str]) -> str:
     """For one axis with several variables: the words that their comments start or end with, and their unit."""
     if len(names) == 1:
         return label_of(results, names[0])
-    if len(arrays := {name.partition("[")[0] for name in names}) == 1:
+    if len(arrays := {array_of(name) for name in names}) == 1:
         return label_of(results, arrays.pop())
     comments = [comment_of(results, name) for name in names]
     if comments[0] and len(set(comments)) == 1:
@@ -68,14 +72,15 @@ def curve_label(results: Table, name: str, axis_label: str, member: str) -> str:
     """For one of several variables on an axis: only what the axis does not say already."""
     if member:
         return f"{_short(name)}, {member}"
-    comment = comment_of(results, name.partition("[")[0] if "*" in name or "?" in name else name)
+    comment = comment_of(results, array_of(name) if is_pattern(name) else name)
     return _short(name) if axis_label.endswith(comment) else f"{_short(name)}: {comment}"
 
 
 def setting(results: Table, name: str, value: float) -> str:
     """`k = 180 W/m·K`"""
     if name in results.labels:
-        return f"{_short(name)} = {_short(printable(results.labels[name][int(value)]))}"
+        text = _short(printable(results.labels[name][int(value)]))
+        return text if name == CASE else f"{_short(name)} = {text}"
     return f"{_short(name)} = {number(value, 5)} {unit_of(results, name)}".rstrip()
 
 

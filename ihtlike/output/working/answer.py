@@ -6,6 +6,7 @@ import numpy as np
 
 from ihtlike.engine.table import Table
 from ihtlike.messages import counted
+from ihtlike.output.case_rows import CASE, by_case, in_the_sheet
 from ihtlike.output.charts.families import spread
 from ihtlike.output.charts.labels import unit_of
 from ihtlike.output.rows import Column, Row, table_of
@@ -13,17 +14,35 @@ from ihtlike.output.runs import at_rows, has_directive, last_rows, time_of
 from ihtlike.output.values import format_uncertainty, format_value
 from ihtlike.output.working.items import Grid, Item, Step, Value
 
-_MOST_ROWS, _MOST_COLUMNS, _MOST_ELEMENTS = 11, 7, 8
+_MOST_ROWS, _MOST_COLUMNS, _MOST_ELEMENTS = 13, 7, 8
 
 
 def answer(results: Table, names: Sequence[str]) -> Iterator[Item]:
     if not results.values.size or not names:
         return
+    system = results.plan.model.system
     ends = _answering_rows(results)
     time = time_of(results)
     if time and not ends.is_study and time not in names and not has_directive(results, "fit"):
         end = format_value(float(ends.values[ends.variables.cell(time)]))
         yield f"At {time} = {end} {ends.unit(time)}".rstrip() + ":"
+    if system.cases and not any(system.symbol(name).case for name in names):
+        yield from _of_cases(ends, names)
+    else:
+        yield from _of_rows(ends, names)
+
+
+def _of_cases(results: Table, names: Sequence[str]) -> Iterator[Item]:
+    """A row for each case. What belongs to no case, as a ratio of two does, stands apart."""
+    system, variables = results.plan.model.system, results.variables
+    copied = {
+        in_the_sheet(system, name) for name in (*variables.scalars, *variables.arrays) if system.symbol(name).case
+    }
+    yield from _of_rows(by_case(results), [name for name in names if name in copied])
+    yield from _of_rows(results, [name for name in names if name not in copied])
+
+
+def _of_rows(ends: Table, names: Sequence[str]) -> Iterator[Item]:
     columns: dict[str, Column] = {}
     for name in names:
         layout = table_of(ends, [name])
@@ -32,9 +51,9 @@ def answer(results: Table, names: Sequence[str]) -> Iterator[Item]:
         columns |= {column.name: column for column in _few(name, layout.columns) if column.name not in ends.headings}
         columns = {column.name: column for column in layout.columns if column.is_axis} | columns
         if not rows and all(column.is_axis for column in layout.columns) and name not in ends.axes:
-            yield Value(name, "not found", results.description(name))
+            yield Value(name, "not found", ends.description(name))
     if any(not column.is_axis or name in names for name, column in columns.items()):
-        yield from _grid(results, list(columns.values())[:_MOST_COLUMNS])
+        yield from _grid(ends, list(columns.values())[:_MOST_COLUMNS])
 
 
 def _answering_rows(results: Table) -> Table:
@@ -74,7 +93,7 @@ def _few(name: str, columns: list[Column]) -> list[Column]:
 def _grid(results: Table, columns: list[Column]) -> Iterator[Item]:
     count = len(columns[0].values)
     rows = spread(range(count), _MOST_ROWS)
-    headings = [(column.name, column.unit or unit_of(results, column.name)) for column in columns]
+    headings = [(column.name.replace(CASE, "case"), column.unit or unit_of(results, column.name)) for column in columns]
     yield Grid(headings, [[at.text(row) for at in columns] for row in rows])
     if len(rows) < count:
         yield f"These are {len(rows)} of the {count:,} rows."

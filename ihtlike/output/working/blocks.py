@@ -9,13 +9,13 @@ from ihtlike.arrays import Ints
 from ihtlike.diagnosis.places import sides
 from ihtlike.language import syntax
 from ihtlike.language.forms import Form
-from ihtlike.language.statements import Statement
 from ihtlike.library.declarations import PURE_NUMBER, Declaration, find_declaration
 from ihtlike.library.substances import source_of
 from ihtlike.messages import listing, natural_key, number
 from ihtlike.numerics.tolerances import CONVERGED_STEP
 from ihtlike.output.values import format_value
 from ihtlike.output.working.items import Formula, Item
+from ihtlike.output.working.lines import WorkedLine, is_own_function, key_of
 from ihtlike.output.working.ordering import Group
 from ihtlike.output.working.point import Point
 from ihtlike.output.working.readings import names_of, value_of, values_of
@@ -37,9 +37,10 @@ class BlockWriter:
         self._point, self._plan, self._model = point, point.results.plan, point.model
 
     def items(self, group: Group, unknowns: Ints) -> Iterator[Item]:
-        (statement, loops), is_found = group.lines[0], bool(np.isfinite(self._point.cells[unknowns]).all())
-        is_single = len(unknowns) == len(group.lines) == 1 and not loops and len(statement.code) <= _LONGEST_STATEMENT
-        if is_single and is_found and (items := self._closed_form(Form.of(statement), int(unknowns[0]))):
+        line, is_found = group.lines[0], bool(np.isfinite(self._point.cells[unknowns]).all())
+        is_single = len(unknowns) == len(group.lines) == 1 and line.is_one_equation
+        is_short = is_single and len(line.code) <= _LONGEST_STATEMENT
+        if is_short and is_found and (items := self._closed_form(line, int(unknowns[0]))):
             yield from items
             return
         yield from _equations(group)
@@ -54,18 +55,18 @@ class BlockWriter:
             yield self._method(group, unknowns)
         yield from values_of(self._point, unknowns)
         if is_found:
-            yield from self._library_calls([(Form.of(line), not loops) for line, loops in group.lines[:_MOST_LINES]])
+            yield from self._library_calls(group.lines[:_MOST_LINES])
             yield from () if group.is_linear else self._checks(group.equations)
 
-    def _closed_form(self, form: Form, cell: int) -> list[Item]:
+    def _closed_form(self, line: WorkedLine, cell: int) -> list[Item]:
         """Empty if there is none."""
-        point, name = self._point, self._model.variables.name(cell)
+        point, form, name = self._point, line.form, self._model.variables.name(cell)
         left, right = form.tree.children
-        items: list[Item] = [formula_of(form.statements[0])]
+        items: list[Item] = [formula_of(line.code)]
         is_explicit = point.variable_at(form, left) == name
         if is_explicit and all(point.variable_at(form, node) != name for node in right.walk()):
             solved, node, head = form, right, form.text(left)
-        elif found := rearranged(point, form, name):
+        elif found := rearranged(point, line, name):
             head = next(form.text(node) for node in form.tree.walk() if point.variable_at(form, node) == name)
             solved, node = found, found.tree
             items.append(Formula(f"{head} = {solved.text(node)}"))
@@ -77,7 +78,7 @@ class BlockWriter:
         return [
             *items,
             value_of(point, cell, continues=True),
-            *self._library_calls([(form, True)]),
+            *self._library_calls([line]),
         ]
 
     def _method(self, group: Group, unknowns: Ints) -> str:
@@ -117,13 +118,17 @@ class BlockWriter:
         """Of a large block, a few that are spread over it."""
         model, sample = self._model, equations if len(equations) <= _MOST_LINES else equations[:: len(equations) // 3]
         unknowns = self._plan.unknown_of[equations]
-        shown = [at for at in sample.tolist() if not model.run_of(at).is_hidden]
+        # A key only passes a value on.
+        shown = [at for at in sample.tolist() if not (model.run_of(at).is_hidden or key_of(model.run_of(at).form))]
         # A formula's left side is among the answers already.
         balances = [at for at in shown if model.left_sides[at] not in unknowns[:_MOST_LINES]]
         for equation in sorted(balances or shown, key=lambda at: (model.statement(at)[0].line, at)):
             statement, indices = model.statement(equation)
             left, right = (number(side, 6) for side in self._sides(equation))
-            where = f"line {statement.line + 1}" + (f" at {indices}" if indices else "")
+            path = model.run_of(equation).equations.origin.namespace.path
+            where = (
+                f"line {statement.line + 1}" + (f" in {path}" if path else "") + (f" at {indices}" if indices else "")
+            )
             yield f"Check, {where}: the left side is {left}, and the right side is {right}."
 
     def _sides(self, equation: int) -> tuple[float, float]:
@@ -142,15 +147,16 @@ class BlockWriter:
             return f"This needs {listing(lacking)}, which {'was' if len(lacking) == 1 else 'were'} not found."
         return "No solution was found."
 
-    def _library_calls(self, forms: list[tuple[Form, bool]]) -> Iterator[str]:
-        """Each form comes with whether its calls' values are wanted. Calls that have one source are named together."""
+    def _library_calls(self, lines: list[WorkedLine]) -> Iterator[str]:
+        """Calls that have one source are named together."""
         by_source: dict[str, dict[str, None]] = {}
-        for form, has_values in forms:
-            for call, function in library_calls(self._point, form):
+        for line in lines:
+            form, has_values = line.form, line.is_one_equation
+            for call, function in library_calls(form):
                 source, first = "; ".join(function.said("Source")), call.children[0]
                 is_of_a_substance = function.topic == "Properties" and function.parameters[1:] == ("T",)
-                if is_of_a_substance and isinstance(first, syntax.Text):
-                    source = source_of(first.value, form.span(call))
+                if is_of_a_substance and (substance := self._point.text(form, first)):
+                    source = source_of(substance, form.span(call))
                 subject = call.name
                 # The value of a whole side is plain already, and that of a node's balance is only rounding.
                 is_a_part = has_values and call not in form.tree.children
@@ -162,23 +168,42 @@ class BlockWriter:
         return (f"{', '.join(subjects)}. Source: {source}." for source, subjects in by_source.items())
 
 
-def library_calls(point: Point, form: Form) -> Iterator[tuple[syntax.Call, Declaration]]:
+def library_calls(form: Form) -> Iterator[tuple[syntax.Call, Declaration]]:
     calls = (node for node in form.tree.walk() if isinstance(node, syntax.Call))
     for call in calls:
-        if call.name not in point.model.sheet.functions and (function := find_declaration(call.name)):
+        if not is_own_function(form, call.name) and (function := find_declaration(call.name)):
             yield call, function
 
 
-def formula_of(statement: Statement, depth: int = 0) -> Formula:
-    code = " ".join(statement.code[:_LONGEST_STATEMENT].split())
-    return Formula(code + " ..." * (len(statement.code) > _LONGEST_STATEMENT), statement.kind, depth=depth)
+def formula_of(code: str, kind: str = "equation", depth: int = 0) -> Formula:
+    return Formula(" ".join(code[:_LONGEST_STATEMENT].split()) + " ..." * (len(code) > _LONGEST_STATEMENT), kind, depth)
 
 
 def _equations(group: Group) -> Iterator[Formula | str]:
+    """Each line once, inside its loops. The lines of a use or a case come under its name."""
     open_loops: tuple[Form, ...] = ()
-    for statement, loops in group.lines[:_MOST_LINES]:
-        yield from (formula_of(loop.statements[0], depth) for depth, loop in enumerate(loops) if loop not in open_loops)
-        yield formula_of(statement, len(loops))
-        open_loops = loops
+    by_path: dict[str, dict[object, WorkedLine]] = {}
+    for line in group.lines[:_MOST_LINES]:
+        by_path.setdefault(line.namespace.path, {})[line.statement, line.code] = line
+    for path in sorted(by_path, key=lambda path: not path):
+        if any(by_path):
+            yield f"In {path or 'the sheet'}:"
+            open_loops = ()
+        for line in by_path[path].values():
+            for depth, loop in enumerate(line.loops):
+                if loop not in open_loops:
+                    yield Formula(_heading_of(loop), "loop" if loop.statements[0].kind == "loop" else "if_block", depth)
+            yield formula_of(line.code, depth=len(line.loops))
+            open_loops = line.loops
     if len(group.lines) > _MOST_LINES:
         yield f"There are {len(group.lines) - _MOST_LINES:,} more equations."
+
+
+def _heading_of(loop: Form) -> str:
+    """A `for` line, or a branch of an `if` as a condition of its own."""
+    if loop.statements[0].kind == "loop":
+        return " ".join(loop.statements[0].code.split())
+    (where,) = loop.tree.children
+    assert isinstance(where, syntax.Where)
+    condition = loop.text(where.children[0])
+    return f"if {condition}" if where.holds else f"if not ({condition})"

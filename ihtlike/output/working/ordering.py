@@ -8,16 +8,16 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
 from ihtlike.arrays import Bools, Ints, grouped
-from ihtlike.language.forms import Form
-from ihtlike.language.statements import Statement
+from ihtlike.output.working.lines import WorkedLine
 from ihtlike.solver.plan import Plan, Stage
+from ihtlike.system.equations import EquationSet
 
 
 @dataclass
 class Group:
-    """`lines` are each a statement with its loops. `blocks` are stacks of equations, with a row for each block."""
+    """`blocks` are stacks of equations, with a row for each block."""
 
-    lines: list[tuple[Statement, tuple[Form, ...]]]
+    lines: list[WorkedLine]
     is_linear: bool = True
     blocks: list[Ints] = field(default_factory=list)
 
@@ -26,12 +26,19 @@ class Group:
         return np.concatenate([stack.ravel() for stack in self.blocks])
 
     @property
-    def place(self) -> tuple[int, int]:
-        return self.lines[0][0].line, int(self.blocks[0].min())
+    def place(self) -> tuple[int, int, int, int]:
+        return *_place(self.lines[0]), int(self.blocks[0].min())
 
     @property
     def largest(self) -> int:
         return max(int(stack.shape[1]) for stack in self.blocks)
+
+
+def _place(line: WorkedLine) -> tuple[int, int, int]:
+    """The sheet comes before its cases, and the lines of a component stand where it is used."""
+    uses = [span.line for span in line.equations.origin.use_spans()]
+    case = uses.pop() if line.namespace.case else 0
+    return case, uses[-1] if uses else line.statement.line + 1, line.statement.line
 
 
 def groups_of(plan: Plan, is_wanted: Bools, inputs: Ints, most: int) -> tuple[list[Group], bool]:
@@ -73,17 +80,19 @@ def _in_reading_order(plan: Plan, groups: list[Group]) -> list[Group]:
 
 def _gathered(plan: Plan, stages: list[Stage], is_wanted: Bools, most: int) -> tuple[list[Group], bool]:
     model = plan.model
-    lines: list[tuple[Statement, tuple[Form, ...]]] = []
-    firsts: dict[Form, int] = {}
+    lines: list[WorkedLine] = []
+    firsts: dict[EquationSet, int] = {}
     line_of = np.empty(model.equation_count, dtype=np.int32)
     for run in model.runs:
-        if run.form not in firsts:
-            firsts[run.form] = len(lines)
-            lines += [(statement, run.form.loops) for statement in run.form.statements]
+        if run.equations not in firsts:
+            firsts[run.equations] = len(lines)
+            lines += [WorkedLine(run.equations, row) for row in range(len(run.form.statements))]
         root = run.scope
         while root.outer:
             root = root.outer
-        line_of[run.first : run.first + run.scope.size] = firsts[run.form] + run.scope.lift(np.arange(root.size), root)
+        line_of[run.first : run.first + run.scope.size] = firsts[run.equations] + run.scope.lift(
+            np.arange(root.size), root
+        )
     groups: dict[bytes, Group] = {}
     for stage in stages:
         # A sum is a block of its own, which no reader knows of.
@@ -97,7 +106,7 @@ def _gathered(plan: Plan, stages: list[Stage], is_wanted: Bools, most: int) -> t
             numbers = np.unique(own[blocks[0]])
             if numbers.tobytes() not in groups and len(groups) == most:
                 return list(groups.values()), True
-            in_order = sorted((lines[at] for at in numbers.tolist()), key=lambda line: line[0].line)
+            in_order = sorted((lines[at] for at in numbers.tolist()), key=_place)
             group = groups.setdefault(numbers.tobytes(), Group(in_order))
             group.is_linear &= stage.is_linear
             group.blocks.append(stacks[blocks])

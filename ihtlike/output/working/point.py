@@ -11,8 +11,10 @@ from ihtlike.language.forms import Form
 from ihtlike.messages import WorksheetError
 from ihtlike.model.early import EarlyValues
 from ihtlike.output.values import format_value
-from ihtlike.system.names import rate_name
+from ihtlike.system.expressions import Variable
+from ihtlike.system.names import subscript
 
+_STAND_FOR_VARIABLES = ("der", "initial", "final")
 _DIGITS = (6, 8, 10, 12, 15)
 # A reader who works out a line of numbers gets the result to this share.
 _AGREEMENT = 1e-4
@@ -51,14 +53,26 @@ class Point(Mapping[str, float]):
 
     def variable_at(self, form: Form, node: syntax.Node) -> str:
         """The name of the variable that a node stands for, or ""."""
-        if isinstance(node, syntax.Call) and node.name.lower() == "der" and node.name not in self.model.sheet.functions:
-            head, bracket, indices = self.variable_at(form, node.children[0]).partition("[")
-            name = rate_name(head) + bracket + indices
-        elif isinstance(node, syntax.Element):
-            name = f"{node.name}[{','.join(format(self.value(form, index), '.0f') for index in node.children)}]"
-        else:
-            name = node.name if isinstance(node, syntax.Name) else ""
-        return name if name in self else ""
+        is_call = isinstance(node, syntax.Call) and node.name.lower() in _STAND_FOR_VARIABLES
+        if not (is_call or isinstance(node, syntax.Name | syntax.Element)):
+            return ""
+        try:
+            variable = self.model.system.expression(form, node)
+            if not isinstance(variable, Variable):
+                return ""
+            indices = [self._early.values(index) for index in variable.children]
+        except WorksheetError:
+            return ""
+        name = variable.name + subscript(["?" if index is None else f"{index[0]:.0f}" for index in indices])
+        cell = self.model.variables.cell(name)
+        return "" if cell is None else self.model.variables.name(cell)
+
+    def text(self, form: Form, node: syntax.Node) -> str:
+        """The string that a node is, or that it names. Otherwise ""."""
+        if isinstance(node, syntax.Name):
+            system = self.model.system
+            return system.texts.get(system.origin(form, node).namespace.qualified(node.name), "")
+        return node.value if isinstance(node, syntax.Text) else ""
 
     def with_enough_digits(self, form: Form, node: syntax.Node) -> str:
         """`with_numbers`, such that the numbers give the result even where two of them nearly cancel."""
@@ -80,8 +94,7 @@ class Point(Mapping[str, float]):
 
     def _numbers(self, form: Form, node: syntax.Node, bound: frozenset[str]) -> Iterator[tuple[syntax.Node, float]]:
         is_free = not any(isinstance(part, syntax.Name) and part.name in bound for part in node.walk())
-        is_at_an_end = isinstance(node, syntax.Call) and node.name.lower() in ("initial", "final")
-        is_number = isinstance(node, syntax.Quantity) or is_at_an_end or (is_free and self.variable_at(form, node))
+        is_number = isinstance(node, syntax.Quantity) or (is_free and self.variable_at(form, node))
         if is_number and math.isfinite(value := self.value(form, node)):
             yield node, value
         elif not isinstance(node, syntax.Element):

@@ -35,7 +35,9 @@ def value_of(point: Point, cell: int, *, continues: bool = False) -> Value:
     reading = "not found" if math.isnan(value) else f"{format_value(unit.from_si(value))} {unit}".rstrip()
     if continues and not unit.is_si:
         reading = f"{format_value(value)} {si_unit(unit.dimension)}".rstrip() + f" = {reading}"
-    return Value(name, reading, point.results.description(name), continues)
+    symbol = point.model.system.symbol(name)
+    comment = f"rate of change of {symbol.of}" if symbol.role == "rate" else point.results.description(name)
+    return Value(name, reading, comment, continues)
 
 
 def values_of(point: Point, cells: Ints) -> Iterator[Value | str]:

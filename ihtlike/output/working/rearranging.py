@@ -10,9 +10,9 @@ from sympy.printing.str import StrPrinter
 
 from ihtlike.language import syntax
 from ihtlike.language.forms import Form
-from ihtlike.language.sheet import parse_flag
 from ihtlike.messages import WorksheetError
 from ihtlike.numerics.tolerances import WELL_DETERMINED
+from ihtlike.output.working.lines import WorkedLine, is_own_function
 from ihtlike.output.working.point import Point
 
 # These bound sympy's work. Whatever does not hold the unknown is one symbol to it, however long.
@@ -38,14 +38,14 @@ class _NoClosedFormError(Exception):
     pass
 
 
-def rearranged(point: Point, form: Form, unknown: str) -> Form | None:
+def rearranged(point: Point, line: WorkedLine, unknown: str) -> Form | None:
     """The expression for the unknown, on the branch that was taken."""
-    reader = _Reader(point, form, unknown)
+    reader = _Reader(point, line.form, unknown)
     try:
-        left, right = map(reader.read, form.tree.children)
+        left, right = map(reader.read, line.form.tree.children)
         for solution in _solutions(left - right, reader.unknown):
             if sympy.count_ops(solution) <= _MOST_OPERATIONS:
-                found = parse_flag(_Printer().doprint(solution), "working", "query")
+                found = line.parsed(_Printer().doprint(solution), "query")
                 if math.isclose(point.value(found, found.tree), point[unknown], rel_tol=WELL_DETERMINED):
                     return found
     except (_NoClosedFormError, WorksheetError):
@@ -85,7 +85,7 @@ class _Reader:
                     exponent = self._as_symbol(node.children[1])
                 return base**exponent
             case syntax.Call() if has_unknown:
-                if node.name.lower() not in _FUNCTIONS or node.name in self._point.model.sheet.functions:
+                if node.name.lower() not in _FUNCTIONS or is_own_function(self._form, node.name):
                     raise _NoClosedFormError
                 return _FUNCTIONS[node.name.lower()](self.read(node.children[0]))
         return self._as_symbol(node)

@@ -7,8 +7,8 @@ import numpy as np
 
 from ihtlike.arrays import Bools, Ints
 from ihtlike.engine.table import Table
-from ihtlike.language.forms import Form
 from ihtlike.messages import listing
+from ihtlike.output.case_rows import in_the_sheet
 from ihtlike.output.noise import without_noise
 from ihtlike.output.runs import has_directive, time_of
 from ihtlike.output.selection import Show, patterns_in, select
@@ -18,6 +18,7 @@ from ihtlike.output.working import studies
 from ihtlike.output.working.answer import answer, uncertainty_steps
 from ihtlike.output.working.blocks import BlockWriter, formula_of, library_calls
 from ihtlike.output.working.items import Item, Step, Value, Working
+from ihtlike.output.working.lines import WorkedLine
 from ihtlike.output.working.ordering import Group, groups_of
 from ihtlike.output.working.point import Point
 from ihtlike.output.working.readings import names_of, values_of
@@ -33,9 +34,9 @@ def steps_of(results: Table, show: Show = None) -> list[Step]:
 def working_of(results: Table, show: Show = None) -> Working:
     """With `show`, those variables are sought, and only what they depend on is worked. A study is worked at one row."""
     chosen = [shown.name for shown in select(results, show) if shown.name not in results.axes] if show else []
-    names = chosen[:_MOST_SOUGHT] or sought(results)
+    names, system = chosen[:_MOST_SOUGHT] or sought(results), results.plan.model.system
     conditions = list(studies.conditions(results.study)) if results.study else []
-    method: list[Item] = list(studies.method(results.study, results)) if results.study else []
+    method: list[Item] = [*studies.parts(system), *(studies.method(results.study, results) if results.study else ())]
     given, solution = _worked(Point(results), show) if results.worked else ([], [])
     solution += uncertainty_steps(results, names)
     # What a plain sheet of one step is solved for goes without saying.
@@ -55,18 +56,24 @@ def _to_find(results: Table, names: list[str]) -> Iterator[Item]:
 def _worked(point: Point, show: Show) -> tuple[list[Item], list[Step]]:
     """What is given, and the steps."""
     results, plan = point.results, point.results.plan
-    is_wanted, varied = _wanted(results, show), _varied(point)
+    is_wanted, varied = _wanted(results, show) & ~_is_as_in_the_sheet(point), _varied(point)
     inputs = np.setdiff1d(np.flatnonzero(plan.is_given & is_wanted), varied)
     looked_up = np.array([cell for cell in inputs[:_MOST_STEPS].tolist() if _is_looked_up(point, cell)], dtype=int)
     groups, has_more = groups_of(plan, is_wanted, looked_up, _MOST_STEPS)
-    given = [*values_of(point, np.setdiff1d(inputs, looked_up)), *_starts(results), *_functions(point, groups)]
+    given = [
+        *values_of(point, np.setdiff1d(inputs, looked_up)),
+        *_starts(results),
+        *_strings(results),
+        *_functions(point, groups),
+    ]
     steps = [Step("Events", list(studies.events(results))), _where_it_is_worked(point, varied[is_wanted[varied]])]
     writer = BlockWriter(point)
     for at, group in enumerate(groups, 1):
         unknowns = plan.unknown_of[group.equations]
         unknowns = np.sort(unknowns[unknowns < point.model.variables.visible])
-        lines = listing([str(statement.line + 1) for statement, _ in group.lines], most=3)
-        title = f"{at}. {listing(names_of(point, unknowns), most=4)}, from line{'s' * (len(group.lines) > 1)} {lines}"
+        lines = [str(number) for number in sorted({line.statement.line + 1 for line in group.lines})]
+        where = f"line{'s' * (len(lines) > 1)} {listing(lines, most=3)}"
+        title = f"{at}. {listing(names_of(point, unknowns), most=4)}, from {where}"
         steps.append(Step(title, list(writer.items(group, unknowns))))
     if has_more:
         steps[-1].items.append("The later steps are left out. Choose a result to see only what it depends on.")
@@ -90,6 +97,20 @@ def _wanted(results: Table, show: Show) -> Bools:
     return np.asarray(is_wanted | is_found_by_a_study)
 
 
+def _is_as_in_the_sheet(point: Point) -> Bools:
+    """For each variable, whether it is a case's, and has the sheet's own value. It need not be worked again."""
+    system, variables, cells = point.model.system, point.model.variables, point.cells
+    is_same = np.zeros(variables.count, dtype=bool)
+    for name in (*variables.scalars, *variables.arrays) if system.cases else ():
+        if (own := in_the_sheet(system, name)) != name:
+            copies, originals = variables.matching(name), variables.matching(own)
+            if name in variables.arrays and own in variables.arrays:
+                originals = variables.arrays[own].cells_of(variables.arrays[name].indices())
+            if len(originals) == len(copies):
+                is_same[copies] = (originals >= 0) & (cells[copies] == cells[originals])
+    return is_same
+
+
 def _varied(point: Point) -> Ints:
     """What the plan takes as given, though a study varies it or finds it."""
     results = point.results
@@ -102,11 +123,11 @@ def _varied(point: Point) -> Ints:
 def _is_looked_up(point: Point, cell: int) -> bool:
     """Whether an input is a library function of numbers, and has not been replaced from outside."""
     equation = int(point.results.plan.equation_of[cell])
-    statement, indices = point.model.statement(equation)
-    if indices or "(" not in statement.code:
+    run = point.model.run_of(equation)
+    line = WorkedLine(run.equations, run.scope.describe(equation - run.first)[0])
+    if not line.is_one_equation or "(" not in line.code or not any(library_calls(line.form)):
         return False
-    form = Form.of(statement)
-    return any(library_calls(point, form)) and math.isclose(point.value(form, form.tree.children[1]), point.cells[cell])
+    return math.isclose(point.value(line.form, line.form.tree.children[1]), point.cells[cell])
 
 
 def _starts(results: Table) -> Iterator[Value]:
@@ -117,13 +138,21 @@ def _starts(results: Table) -> Iterator[Value]:
         yield Value(name, reading.rstrip(), f"{results.description(name)} (at the start)".lstrip())
 
 
+def _strings(results: Table) -> Iterator[Value]:
+    system = results.plan.model.system
+    for name, text in sorted(system.texts.items()):
+        is_copy = (own := in_the_sheet(system, name)) != name and system.texts.get(own) == text
+        if not is_copy and name not in results.axes:
+            yield Value(name, f'"{text}"')
+
+
 def _functions(point: Point, groups: list[Group]) -> Iterator[Item]:
     """The sheet's own that the steps use."""
     functions = point.model.sheet.functions
-    code = " ".join(statement.code for group in groups for statement, _ in group.lines[:_MOST_LINES])
+    code = " ".join(line.code for group in groups for line in group.lines[:_MOST_LINES])
     for name, form in reversed(functions.items()):
         code += form.statements[0].code if f"{name}(" in code else ""
-    return (formula_of(form.statements[0]) for name, form in functions.items() if f"{name}(" in code)
+    return (formula_of(form.statements[0].code, "function") for name, form in functions.items() if f"{name}(" in code)
 
 
 def _where_it_is_worked(point: Point, varied: Ints) -> Step:

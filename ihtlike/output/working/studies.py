@@ -12,8 +12,9 @@ from ihtlike.output.events import event_text
 from ihtlike.output.runs import last_rows
 from ihtlike.output.sought import states_of
 from ihtlike.output.working.items import Formula, Item
+from ihtlike.system.system import System
 
-_MOST_LINES, _MOST_NAMES = 40, 8
+_MOST_LINES, _MOST_NAMES, _LONGEST_CHANGE = 40, 8, 80
 
 
 def conditions(study: Study) -> Iterator[Item]:
@@ -27,6 +28,23 @@ def conditions(study: Study) -> Iterator[Item]:
         yield from (f"{opening} {words}." for words in _words(study.settings.of(keyword)))
     if uncertain := _words(study.settings.of("uncertain")):
         yield f"The standard uncertainties are {', '.join(words.replace('=', '±', 1) for words in uncertain)}."
+
+
+def parts(system: System) -> Iterator[str]:
+    """What each use of a component is, and how each case differs from the sheet."""
+    by_component: dict[str, list[str]] = {}
+    for path, use in system.uses.items():
+        if use.block and not use.case:
+            by_component.setdefault(use.block.name, []).append(path)
+    for name, paths in by_component.items():
+        copies = "a copy" if len(paths) == 1 and not system.uses[paths[0]].rank else "copies"
+        yield f"The equations of {_joined(paths)} are {copies} of those of the component {name}."
+    for block in (block for block in system.sheet.blocks if block.kind == "case"):
+        lines = sorted((at for form in block.body.equations for at in form.statements), key=lambda at: at.line)
+        changes = _joined([" ".join(line.code.split())[:_LONGEST_CHANGE] for line in lines])
+        yield f"The case {block.name} is the sheet again" + (f", with {changes}." if lines else ".")
+    if system.cases:
+        yield "What a case does not change is worked only once."
 
 
 def method(study: Study, results: Table) -> Iterator[str]:

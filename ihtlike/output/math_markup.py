@@ -1,0 +1,33 @@
+"""The pieces of MathML that formulas are built from."""
+
+from html import escape
+
+from ihtlike.messages import printable
+
+SIGNS = {"-": "−", "*": "·", "<=": "≤", ">=": "≥", "==": "=", "!=": "≠"}
+THIN_SPACE = '<mspace width="0.17em"></mspace>'
+
+
+def math(markup: str) -> str:
+    return f'<math displaystyle="true">{markup}</math>'
+
+
+def row(*parts: str) -> str:
+    return f"<mrow>{''.join(parts)}</mrow>"
+
+
+def operator(sign: str, *, is_tight: bool = False) -> str:
+    spacing = ' lspace="0" rspace="0" stretchy="false"' if is_tight else ""
+    return f'<mo form="infix"{spacing}>{escape(SIGNS.get(sign, sign))}</mo>' if sign else ""
+
+
+def fenced(markup: str, fences: str = "()") -> str:
+    # Left to the browser, brackets also grow around subscripts, and a line of them looks ragged.
+    is_tall = any(tag in markup for tag in ("<mfrac", "<munderover", "∫", "<mtable", "<msqrt"))
+    opening, closing = (f'<mo stretchy="{str(is_tall).lower()}" lspace="0" rspace="0">{end}</mo>' for end in fences)
+    return row(opening, markup, closing)
+
+
+def words(text: str) -> str:
+    """Upright text, whose spaces are kept."""
+    return f"<mtext>{escape(printable(text)).replace(' ', '&#160;')}</mtext>"
