@@ -31,7 +31,10 @@ _UNPRINTABLE = re.compile("[\x00-\x08\x0a-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u206
 
 @dataclass(frozen=True)
 class Span:
-    """A stretch of one line. Lines and columns count from 1."""
+    """A stretch of one line. Lines and columns count from 1.
+
+    If the line was copied, as a component's are, `uses` are the lines that made the copy, from the inside out.
+    """
 
     file: str
     line: int
@@ -39,6 +42,7 @@ class Span:
     length: int
     source_line: str
     label: str = ""
+    uses: "tuple[Span, ...]" = field(default=(), compare=False, repr=False)
 
 
 @dataclass(frozen=True)
@@ -70,6 +74,13 @@ class Message:
     fixes: tuple[Fix, ...] = ()
     # Tells apart the messages that one place can give under one code, whatever their numbers.
     topic: str = field(default="", repr=False)
+
+    def __post_init__(self) -> None:
+        """A message about a copied line points at the use too."""
+        lines = {(span.file, span.line) for span in self.spans}
+        uses = {(use.file, use.line): use for span in self.spans for use in span.uses}
+        if added := [use for place, use in uses.items() if place not in lines]:
+            object.__setattr__(self, "spans", (*self.spans, *added))
 
     @property
     def line(self) -> int | None:

@@ -11,11 +11,13 @@ from functools import cached_property
 import numpy as np
 
 from ihtlike.arrays import Bools, Ints
+from ihtlike.diagnosis.components import use_with_key
 from ihtlike.diagnosis.nodes import balanced_nodes
 from ihtlike.diagnosis.places import in_line_order, line_of
 from ihtlike.diagnosis.typos import likely_meant, outside_its_series, spelt_alike
 from ihtlike.messages import Fix, Span, replacing
 from ihtlike.solver.plan import Plan
+from ihtlike.system.names import array_of, joined, own_name, path_of
 
 _MOST_FACTORS = 4
 # A one-click fix must change every use, so there is none for a name on more lines than this.
@@ -67,7 +69,7 @@ class Usage:
 
     def rewriting(self, cell: int, text: str) -> tuple[Fix, ...]:
         """The fix that writes this in place of a scalar, wherever it stands."""
-        spans = self.places(cell, re.escape(self.variables.name(cell)))
+        spans = self.places(cell, re.escape(own_name(self.variables.name(cell))))
         return (replacing(text, *spans),) if 0 < len(spans) <= _MOST_LINES_FIXED else ()
 
 
@@ -113,9 +115,14 @@ def beyond_its_series(usage: Usage, cell: int) -> Advice | None:
 def other_spelling(usage: Usage, cell: int) -> Advice | None:
     """`Tinf` in a sheet that sets `T_inf`."""
     name, variables, counts = usage.variables.name(cell), usage.variables, usage.counts
-    other = likely_meant(name, variables.scalars, lambda other: counts[variables.cell(other)] == 1, counts[cell] == 1)
-    if other is None or (twin := variables.cell(other)) is None or not counts[twin]:
+    path = path_of(name)
+    beside = [own_name(other) for other in variables.scalars if path_of(other) == path]
+    other = likely_meant(
+        own_name(name), beside, lambda other: counts[variables.cell(joined(path, other))] == 1, counts[cell] == 1
+    )
+    if other is None or (twin := variables.cell(joined(path, other))) is None or not counts[twin]:
         return None
+    name = own_name(name)
     # The h of `hP` is spelled right, and so is the T beside `dT/dt`.
     if other in _factors_of(usage, name) or derivative_as_a_quotient(usage, twin):
         return None
@@ -146,7 +153,16 @@ def other_capitals(usage: Usage, cell: int) -> Advice | None:
         return None
     if model.sheet.unit_of(name).dimension != model.sheet.unit_of(other).dimension:
         return None
+    name, other = own_name(name), own_name(other)
     return Advice(f"{other} is used on line {its_line}. Is {name} the same variable?", usage.rewriting(cell, other))
+
+
+def key_left_out(usage: Usage, cell: int) -> Advice | None:
+    """`first.Cc`, where another use of the same component is given a Cc."""
+    name = array_of(usage.variables.name(cell))
+    if (other := use_with_key(usage.model.system, name)) is None or usage.has_own_equation[cell]:
+        return None
+    return Advice(f"{other} is given {own_name(name)}, and {path_of(name)} is not")
 
 
 def product_run_together(usage: Usage, cell: int) -> Advice | None:
@@ -190,6 +206,7 @@ Rule = Callable[[Usage, int], Advice | None]
 
 # The surest rules come first.
 RULES: tuple[Rule, ...] = (
+    key_left_out,
     element_without_brackets,
     derivative_as_a_quotient,
     beyond_its_series,
@@ -197,7 +214,7 @@ RULES: tuple[Rule, ...] = (
     other_capitals,
     product_run_together,
 )
-RULES_FOR_ELEMENTS: tuple[Rule, ...] = (scalar_for_an_element, index_off_by_one)
+RULES_FOR_ELEMENTS: tuple[Rule, ...] = (key_left_out, scalar_for_an_element, index_off_by_one)
 
 
 def _factors_of(usage: Usage, name: str) -> list[str]:

@@ -5,10 +5,12 @@ from scipy.sparse import block_array
 from scipy.sparse.csgraph import connected_components
 
 from ihtlike.arrays import Floats, Ints, grouped
-from ihtlike.diagnosis.advice import Usage, advice_on, element_without_brackets, other_capitals
+from ihtlike.diagnosis.advice import Usage, advice_on, element_without_brackets, key_left_out, other_capitals
+from ihtlike.diagnosis.components import freed_inputs, keys_to_give
 from ihtlike.diagnosis.domain import find_undefined
 from ihtlike.diagnosis.nodes import sets_a_shared_node
 from ihtlike.diagnosis.places import (
+    MOST_NAMES,
     count_visible,
     describe_sides,
     in_line_order,
@@ -21,6 +23,7 @@ from ihtlike.diagnosis.places import (
 from ihtlike.messages import Message, Span, counted, listing, warning
 from ihtlike.solver.plan import Plan
 from ihtlike.system.names import is_internal
+from ihtlike.system.origins import Origin
 
 _MOST_MESSAGES = 3
 _MOST_SUSPECTS = 12
@@ -98,10 +101,12 @@ def _conflict(plan: Plan, cells: Floats, equation: int) -> Message:
     else:
         text = "this equation has no variables, and does not hold"
     upstream = plan.upstream(equations)
-    inputs = [name for name in names_of(model, upstream[plan.is_given[upstream]]) if name not in model.structural]
+    namespace = model.run_of(equation).equations.origin.namespace
+    inputs = [name for name in _inputs_among(plan, upstream, namespace.case) if name not in model.structural]
     advice = "remove one of these lines" if len(spans) > 1 else "remove it"
     if len(inputs) > 1:
         advice += f", or let one of these inputs be found instead: {listing(inputs)}"
+        advice += f"; `= ?` frees one in {namespace.path}" if namespace.path else ""
     first = plan.equation_of[subject] if subject >= 0 else -1
     if (
         first >= 0
@@ -110,6 +115,16 @@ def _conflict(plan: Plan, cells: Floats, equation: int) -> Message:
     ):
         advice = f"every pass of the loop sets the one variable {model.variables.name(subject)}; give it an index"
     return Message("error", "too-many-equations", text, tuple(spans), tuple(names), (advice,))
+
+
+def _inputs_among(plan: Plan, variables: Ints, case: str) -> list[str]:
+    """In a case, those are its own inputs and its copies of the sheet's."""
+    model = plan.model
+    if not case:
+        return names_of(model, variables[plan.is_given[variables]])
+    sets = {cell: model.run_of(int(plan.equation_of[cell])).equations for cell in variables[:MOST_NAMES].tolist()}
+    own = [cell for cell, each in sets.items() if each.origin.namespace.case == case and (each.is_tie or each.is_input)]
+    return names_of(model, own)
 
 
 def _shortage(usage: Usage, equations: Ints, variables: Ints) -> Message:
@@ -123,9 +138,12 @@ def _shortage(usage: Usage, equations: Ints, variables: Ints) -> Message:
     examined = [cell for cell in free or ranked[:_MOST_SUSPECTS].tolist() if usage.counts[cell]]
     if not any(model.variables.name(cell) in usage.twins for cell in free):
         examined = _miscapitalised(usage, visible) or examined
+    examined = [cell for cell in examined if key_left_out(usage, cell)] or examined
     slips = {cell: slip for cell in examined if (slip := advice_on(usage, cell))}
     suspects = list(dict.fromkeys([*slips, *free])) or ranked[:_MOST_SUSPECTS].tolist()
     shown = suspects[: max(1, min(3, len(slips) or missing + (len(free) > missing)))]
+    if freed := freed_inputs(model, visible):
+        return _not_replaced(usage, freed, visible, missing)
     names = list(dict.fromkeys([*map(model.variables.name, shown), *names_of(model, visible)]))
     if (shared := len(visible) - missing) > 0:
         text = f"{counted(len(visible), 'variable')} share {counted(shared, 'equation')}"
@@ -134,10 +152,29 @@ def _shortage(usage: Usage, equations: Ints, variables: Ints) -> Message:
         text = f"no equation gives {listing(names)}"
     if len(suspects) <= missing and len(visible) <= _MOST_SUSPECTS:
         suspects += ranked.tolist()
-    advice = [*dict.fromkeys(slips[cell].text for cell in shown if cell in slips), _to_add(usage, missing, suspects)]
+    advice = list(dict.fromkeys(slips[cell].text for cell in shown if cell in slips))
     fixes = tuple(dict.fromkeys(fix for cell in shown if cell in slips for fix in slips[cell].fixes))
+    # A name that can be mended needs no key.
+    advice += () if fixes else keys_to_give(model, shown, np.array([*suspects, *ranked[:MOST_NAMES]]))
+    advice.append(_to_add(usage, missing, suspects))
     spans = tuple(_first_use(usage, cell) for cell in shown if usage.counts[cell])
     return Message("error", "too-few-equations", text, spans, tuple(names), tuple(advice), fixes)
+
+
+def _not_replaced(usage: Usage, freed: dict[str, Origin], undetermined: Ints, missing: int) -> Message:
+    """Inputs that `?` has freed, with too few equations in their place."""
+    names = list(freed)
+    others = [name for name in names_of(usage.model, undetermined) if name not in freed]
+    if len(names) == 1:
+        text = f"{names[0]} is set free, but no equation takes its place"
+    else:
+        text = f"{listing(names)} are set free, but {counted(missing, 'more equation')} must take their place"
+    spans = tuple(origin.span(label="set free here") for origin in list(freed.values())[:_MOST_MESSAGES])
+    advice = (
+        f"say what it must bring about, by giving a value to {'one of ' * (len(others) > 1)}{listing(others, most=6)}"
+    )
+    advice = advice if others else "give it a value, or use it in an equation"
+    return Message("error", "too-few-equations", text, spans, (*names, *others), (advice,))
 
 
 def _miscapitalised(usage: Usage, undetermined: Ints) -> list[int]:

@@ -25,7 +25,7 @@ def likely_meant(name: str, others: Sequence[str], is_loose_end: Callable[[str],
             score = 2.5
         elif len(name + other) > 2 and _is_one_edit(name, other) and not _are_siblings(name, other):
             # h57 among h1 to h99 is no slip for T57.
-            if is_in_series and not is_loose_end(other):
+            if (is_in_series and not is_loose_end(other)) or _differ_as_others_do(name, other, others):
                 continue
             # Among names of one or two letters, most pairs are an edit apart.
             score = 2 if min(len(name), len(other)) > 2 else 0
@@ -64,6 +64,15 @@ def _series_of(name: str, others: Sequence[str]) -> list[tuple[int, str]]:
 def _are_siblings(first: str, second: str) -> bool:
     """T7 and T8 differ by one character on purpose."""
     return re.sub("[0-9]+", "0", first) == re.sub("[0-9]+", "0", second)
+
+
+def _differ_as_others_do(first: str, second: str, names: Sequence[str]) -> bool:
+    """Tho and Tco differ on purpose in a sheet that has Thi and Tci."""
+    changes = [pair for pair in zip(first, second, strict=False) if pair[0] != pair[1]]
+    if len(first) != len(second) or len(changes) != 1:
+        return False
+    (old, new), known = changes[0], set(names)
+    return any(name != first and old in name and name.replace(old, new, 1) in known for name in names)
 
 
 def _is_one_edit(first: str, second: str) -> bool:

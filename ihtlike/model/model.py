@@ -109,8 +109,9 @@ class Model:
         return run.form.statements[row], indices
 
     def span(self, equation: int, label: str = "") -> Span:
-        statement, indices = self.statement(equation)
-        return statement.span(label=with_indices(label, indices))
+        run = self.run_of(equation)
+        row, indices = run.scope.describe(equation - run.first)
+        return run.equations.origin.span(row, with_indices(label, indices))
 
     def reading(self, cell: int, value: float, digits: int = 4) -> str:
         """A value of a variable, in the unit that it is shown in."""

@@ -23,7 +23,7 @@ _MOST_CHARACTERS = 150_000
 _LONGEST_STATEMENT = 4000
 _LONGEST_COMMENT = 2000
 _LONGEST_TITLE = 120
-_TYPESET = ("equation", "function", "loop", "if_block", "elseif")
+_TYPESET = ("equation", "list_of_values", "function", "loop", "if_block", "elseif")
 # A line of comment as long as this was broken to fit the editor, and runs on into the next.
 _FULL_LINE = 90
 # Spaces that line words up, and do not just end a sentence.

@@ -8,7 +8,7 @@ SIGNS = {"-": "−", "*": "·", "<=": "≤", ">=": "≥", "==": "=", "!=": "≠"
 THIN_SPACE = '<mspace width="0.17em"></mspace>'
 
 
-def math(markup: str) -> str:
+def formula(markup: str) -> str:
     return f'<math displaystyle="true">{markup}</math>'
 
 

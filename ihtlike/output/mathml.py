@@ -11,7 +11,7 @@ from ihtlike.language.statements import Statement
 from ihtlike.language.syntax import Node
 from ihtlike.library.mathematics import find_operation
 from ihtlike.messages import WorksheetError, printable
-from ihtlike.output.math_markup import SIGNS, THIN_SPACE, fenced, math, operator, row, words
+from ihtlike.output.math_markup import SIGNS, THIN_SPACE, fenced, formula, operator, row, words
 from ihtlike.output.symbols import Symbol, symbols_of
 from ihtlike.system.names import applied_to, array_of, index_texts, is_rate, own_name, path_of
 
@@ -57,8 +57,8 @@ class Typesetter:
             return f"<code>{escape(printable(' '.join(code.split())))}</code>"
         pieces = [operator(sign) + self._operand(term, is_first=sign in ("", "=")) for sign, term in terms]
         if sum(widths) <= _LINE_WIDTH:
-            return math(head + "".join(pieces))
-        return "<wbr>".join(map(_math, filter(None, [head, *pieces])))
+            return formula(head + "".join(pieces))
+        return "<wbr>".join(map(formula, filter(None, [head, *pieces])))
 
     def code(self, code: str, kind: str) -> str:
         """HTML for a statement of that kind that is not one of the sheet's, such as a formula with its numbers in."""
@@ -75,14 +75,14 @@ class Typesetter:
             return escape(printable(name))
         indices = index_texts(own_name(inside))
         markup = _within(path_of(inside), self._symbol(replace(symbol, subscripts=(*symbol.subscripts, *indices))))
-        return math(_rate(markup, self._name(self._time)) if is_rate(name) else markup)
+        return formula(_rate(markup, self._name(self._time)) if is_rate(name) else markup)
 
     def _heading(self, loop: syntax.Loop) -> str:
         ranges = [part for part in loop.children if isinstance(part, syntax.Range)]
-        parts = [f"<b>for</b> {math(self._list(ranges))}"] if ranges else []
+        parts = [f"<b>for</b> {formula(self._list(ranges))}"] if ranges else []
         for where in loop.children[len(ranges) :]:
             keyword = "where" if ranges else "if" if self._code.lstrip().startswith("if") else "elseif"
-            parts.append(f"<b>{keyword}</b> {math(self._node(where.children[0]))}")
+            parts.append(f"<b>{keyword}</b> {formula(self._node(where.children[0]))}")
         return " ".join(parts)
 
     def _node(self, node: Node, *, is_small: bool = False) -> str:
@@ -99,7 +99,7 @@ class Typesetter:
             case syntax.Text():
                 return f"<mtext>“{escape(printable(node.value))}”</mtext>"
             case syntax.Element():
-                return self._name(node.name, indices=parts)
+                return self._element(node)
             case syntax.Call():
                 return self._call(node, is_small)
             case syntax.Group():
@@ -158,6 +158,15 @@ class Typesetter:
     def _is_scientific(self, node: Node) -> bool:
         return isinstance(node, syntax.Number) and "e" in self._code[node.start : node.end].lower()
 
+    def _element(self, node: syntax.Name | syntax.Element, exponent: str = "") -> str:
+        """In `cell[i].T[j]` only the j is a subscript."""
+        dot = self._code.rfind("].", node.start, node.end)
+        if dot < 0 or not path_of(node.name) or any(index.start < dot < index.end for index in node.children):
+            return self._name(node.name, indices=node.children, exponent=exponent)
+        own = [index for index in node.children if index.start > dot]
+        path = self._code[node.start : self._code.rindex(f".{own_name(node.name)}", dot, node.end)]
+        return _within(path, self._name(own_name(node.name), indices=own, exponent=exponent))
+
     def _name(self, name: str, *, indices: Sequence[Node] = (), exponent: str = "") -> str:
         own = own_name(name)
         return _within(path_of(name), self._symbol(self._symbols.get(own, Symbol(own)), indices, exponent))
@@ -179,7 +188,7 @@ class Typesetter:
     def _power(self, base: Node, exponent: Node, *, is_small: bool) -> str:
         raised = self._node(_bare(exponent), is_small=True)
         if isinstance(base, syntax.Name | syntax.Element):
-            return self._name(base.name, indices=base.children, exponent=raised)
+            return self._element(base, raised)
         markup = self._node(base, is_small=is_small)
         if (
             isinstance(base, syntax.Quantity)

@@ -15,10 +15,10 @@ from ihtlike.output.noise import without_noise
 from ihtlike.output.results_html import charts_html, messages_html, plots_html, rows_html, study_html, text_html
 from ihtlike.output.rows import Row, table_of
 from ihtlike.output.selection import Show
-from ihtlike.system.names import array_of
 from ihtlike.output.working.items import Step
 from ihtlike.output.working.layout import items_html, working_html
 from ihtlike.output.working.steps import working_of
+from ihtlike.system.names import array_of
 
 # The page has no scripts and loads nothing, and this has the browser hold it to that.
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"

@@ -1,6 +1,6 @@
 """Where an expression was written, and the uses and the case that it was expanded through."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ihtlike.language import syntax
 from ihtlike.language.forms import Form
@@ -18,18 +18,18 @@ class Origin:
     namespace: Namespace
 
     def span(self, row: int = 0, label: str = "") -> Span:
-        return self.form.span(self.node, self._row(row), label)
+        return replace(self.form.span(self.node, self._row(row), label), uses=self.use_spans())
 
     def spans(self, row: int = 0, label: str = "") -> list[Span]:
-        """Its own, and then that of each use and case around it."""
-        return [self.span(row, label), *self.use_spans()]
+        return [self.span(row, label)]
 
-    def use_spans(self) -> list[Span]:
+    def use_spans(self) -> tuple[Span, ...]:
+        """That of each use and case around it, from the inside out."""
         spans, namespace = [], self.namespace
         while use := namespace.use:
             spans.append(use.statements[0].span(label=f"in {namespace.path}"))
             namespace = use.namespace
-        return spans
+        return tuple(spans)
 
     def text(self, row: int = 0) -> str:
         return self.form.text(self.node, self._row(row))

@@ -158,3 +158,19 @@ def test_rounding_noise_is_given_as_zero():
 def test_steps_that_could_come_in_either_order_go_by_line():
     working = lines("z = 2*c; b = exp(k); y = b + 1; c = 3*k; a = k^2; k = 1")
     assert [line[3] for line in working if line[1:2] == "."] == list("bycza")
+
+
+def test_events_are_listed_with_what_they_change():
+    working = lines(COOLING + "//@ when T < 4: k = 0")
+    assert has_in_order(working, "k = 0.5 (at the start)", "When T < 4", "Events", "At t = 1.38629", "Answer", "T = 4")
+
+
+def test_a_case_is_worked_only_where_it_differs_and_answered_beside_the_sheet():
+    working = lines("A = 2*L; q = h*A; h = 10; L = 2; case windy; h = 50; end; gain = windy.q/q")
+    assert [line.split(",")[0] for line in working if line[1:2] == "."] == ["1. A", "2. q", "3. windy.q", "4. gain"]
+    assert has_in_order(working, "windy.h = 50", "= 50*4", "Answer", "base 40", "windy 200", "gain = 5")
+
+
+def test_each_use_of_a_component_has_its_own_numbers():
+    working = lines("component wall; q = k*dT/L; k = 2; end; a = wall(dT = 9, L = 3); b = wall(q = a.q, L = 5)")
+    assert has_in_order(working, "a.q, from line 2", "= 2*9/3", "b.q = a.q", "b.dT, from line 2", "Answer", "b.dT = 15")

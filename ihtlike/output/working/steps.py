@@ -25,6 +25,8 @@ from ihtlike.output.working.readings import names_of, values_of
 from ihtlike.system.names import is_internal
 
 _MOST_STEPS, _MOST_LINES, _MOST_SOUGHT = 300, 40, 12
+# The times of so few events are likely to be a part of what is asked.
+_FEW_EVENTS = 4
 
 
 def steps_of(results: Table, show: Show = None) -> list[Step]:
@@ -42,7 +44,8 @@ def working_of(results: Table, show: Show = None) -> Working:
     # What a plain sheet of one step is solved for goes without saying.
     to_find = list(_to_find(results, names)) if method or len(solution) > 1 else []
     problem = [Step("Given", [*given, *conditions]), Step("Find", to_find), Step("Method", method)]
-    return Working([step for step in problem if step.items], solution, list(answer(results, names)))
+    events = list(studies.events(results)) if len(results.events) <= _FEW_EVENTS and len(results.axes) == 1 else []
+    return Working([step for step in problem if step.items], solution, [*events, *answer(results, names)])
 
 
 def _to_find(results: Table, names: list[str]) -> Iterator[Item]:

@@ -7,7 +7,7 @@ import ihtlike
 from ihtlike.output.charts.choice import charts_for_figure, charts_of
 from ihtlike.output.charts.geometry import proportion
 from ihtlike.solution import results_of
-from tests.output.plotted import TRIANGLE, results
+from tests.output.plotted import DECAY, ROD, TRIANGLE, results
 
 HALVING = """
 k = 1
@@ -55,3 +55,19 @@ def test_a_fit_is_drawn_as_a_smooth_curve_in_order_of_x(tmp_path):
     assert (data.is_points, data.x.tolist(), data.y.tolist()) == (True, [1, 2, 3, 4], [2, 8, 18, 32])
     assert 0 <= np.diff(model.x).min() <= np.diff(model.x).max() < 0.1
     assert_allclose(model.y, 2 * model.x**2, rtol=1e-6)
+
+
+def test_each_case_has_a_curve_on_its_own_mesh():
+    sweep = "q = h*A\nh = 1\nA = 2\ncase big\nA = 3\nend\n//@ explore h = 1, 2\n//@ plot q"
+    (chart,) = charts_of(results(sweep))
+    assert [(curve.label, curve.y.tolist()) for curve in chart.curves] == [("base", [2, 4]), ("big", [3, 6])]
+    (chart,) = charts_of(results(ROD + "case fine\nN = 8\nend\n//@ plot T vs x"))
+    assert [np.isfinite(curve.y).sum() for curve in chart.curves] == [5, 9]
+    assert_allclose(chart.curves[1].y, np.linspace(0, 1, 9) ** 2)
+
+
+def test_a_jump_is_drawn_at_its_own_time():
+    (chart,) = charts_of(results(DECAY + "//@ when y < 0.5: y = 1\n//@ plot y"))
+    (curve,) = chart.curves
+    assert_allclose([mark.x for mark in chart.marks], np.log(2) * np.array([1, 2]), rtol=1e-5)
+    assert_allclose(curve.y[curve.x == chart.marks[0].x], [0.5, 1], rtol=1e-5)
