@@ -67,7 +67,7 @@ def test_an_equation_is_set_as_written(code, expected):
 
 def test_definitions_and_loops():
     assert spelled(typeset("function hfc(Ts) = 2*Ts")) == "h_{fc}(T_{s})=2 T_{s}"
-    assert spelled(typeset("for i = 1 .. N-1, j = 0 .. i")) == "i=1…N−1,j=0…i"
+    assert spelled(typeset("for i = 1 .. N-1, j = 0 .. i")) == "fori=1…N−1,j=0…i"
 
 
 def random_expression(generator, depth):
