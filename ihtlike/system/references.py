@@ -11,7 +11,8 @@ from ihtlike.language.parser import terminal_pattern
 from ihtlike.language.reading import Block, Body
 from ihtlike.language.sheet import Sheet
 from ihtlike.messages import Span
-from ihtlike.system.names import first_part, index_texts, joined
+from ihtlike.system.expand.sections.section import FLUX_IN, FLUX_OUT, TEMPERATURE
+from ihtlike.system.names import first_part, index_texts, joined, path_of
 from ihtlike.system.namespaces import BASE
 from ihtlike.system.system import System
 
@@ -67,7 +68,7 @@ def variables_meant(system: System, reference: Reference) -> list[str]:
 
 @dataclass(eq=False)
 class _Scope:
-    """The sheet or a named block. A case has lines of its own, but its names are the sheet's."""
+    """The sheet or a named block. A case or a section has lines of its own, but their variables are those around it."""
 
     body: Body
     outer: "_Scope | None" = None
@@ -104,6 +105,7 @@ class _Scope:
         cases = [scope for scope in self.inner if scope.block and scope.block.kind == "case"]
         members = {case.block.name: self for case in cases if case.block}
         for scope in (self, *cases):
+            members |= {each.block.name: each for each in scope.inner if each.block and each.block.kind == "section"}
             for form in scope.body.equations:
                 use, *values = form.tree.children
                 if values and isinstance(values[-1], syntax.Call) and (component := scope.component(values[-1].name)):
@@ -122,6 +124,9 @@ def _in_scope(scope: _Scope, word: str) -> Iterator[Reference]:
                 if word in statement.code:
                     yield from _Search(scope, line, row, word).under(line.tree, bound)
             bound = bound | _bound_by(line.tree) if isinstance(line.tree, syntax.Loop) else bound
+    for entry in body.entries:
+        if word in entry.statements[0].code:
+            yield from _Search(scope, entry, 0, word).in_entry()
     for inner in scope.inner:
         yield from _in_scope(inner, word)
 
@@ -158,7 +163,7 @@ class _Search:
         bound = {**outer, **_bound_by(node)}
         match node:
             case syntax.Name() | syntax.Element() | syntax.Target():
-                yield from self._in_name(node, bound)
+                yield from self._in_name(node.start, node.end, bound)
             case syntax.Range():
                 yield from self._first(node, node.name, node)
             case syntax.Heading():
@@ -173,8 +178,27 @@ class _Search:
         for child in node.children:
             yield from self.under(child, bound)
 
-    def _in_name(self, node: syntax.Node, bound: Mapping[str, syntax.Node]) -> Iterator[Reference]:
-        start, end = self.form.extent(node.start, node.end, self.row)
+    def in_entry(self) -> Iterator[Reference]:
+        """A line of a section names its own parts, and binds the temperature, the fluxes and the coordinates."""
+        entry, section = self.form.tree, self.scope.block
+        assert isinstance(entry, syntax.Entry) and section
+        if self.word in entry.names:
+            yield from self._first(entry, self.word, section.body)
+        coordinates = ("r", "z") if section.heading.tree.children else ("x", "y")
+        bound = dict.fromkeys((TEMPERATURE, FLUX_IN, FLUX_OUT, *coordinates), section.heading.tree)
+        pending = list(entry.children)
+        while pending:
+            node = pending.pop()
+            if isinstance(node, syntax.Logic | syntax.Group):
+                pending += node.children
+            elif isinstance(node, syntax.Name):
+                # A name that is compared with nothing is a place, as in `on bore`.
+                yield from self._first(node, node.name, section.body)
+            else:
+                yield from self.under(node, bound)
+
+    def _in_name(self, start: int, end: int, bound: Mapping[str, syntax.Node]) -> Iterator[Reference]:
+        start, end = self.form.extent(start, end, self.row)
         text, scope = self._code[start:end], self.scope.home
         for part in _parts(text):
             if part[0] == self.word:
@@ -187,6 +211,8 @@ class _Search:
     def _in_call(self, call: syntax.Call, bound: Mapping[str, syntax.Node]) -> Iterator[Reference]:
         if definer := self.scope.defining(call.name):
             yield from self._first(call, call.name, definer.body, is_called=True)
+        elif path_of(call.name):
+            yield from self._in_name(call.start, call.start + len(call.name), {})
         component = self.scope.component(call.name)
         if self.word in call.keys and (component or bound.get(self.word) is call):
             value = call.children[call.keys.index(self.word)]
@@ -202,7 +228,8 @@ class _Search:
 
     def _found(self, start: int, owner: Owner, written: str) -> Reference:
         span = self.form.statements[self.row].span(start, start + len(self.word))
-        return Reference(span, owner, written, self.scope.block)
+        around = self.scope.outer if self.scope.outer and self.scope.body.entries else self.scope
+        return Reference(span, owner, written, around.block)
 
     @property
     def _code(self) -> str:

@@ -21,6 +21,15 @@ case cold
   k = 3
 end
 """
+SECTION = """<L> = 2
+section <s>
+  region solid: rectangle(x = 0 .. <L>, y = 0 .. 1), k = <L>
+  hole <bore>: rectangle(x = 0.5 .. 1, y = 0.25 .. 0.5)
+  face <hot> on <bore> or x = <L>: T = 100
+  face air on rest: q''out = <L>*T
+  grid dx = 0.25
+end
+q = <s>.<hot>.qin + <s>.T(<L>/2, 1)"""
 
 
 def place_of(text, offset):
@@ -42,6 +51,7 @@ def place_of(text, offset):
         "function f(a, §k) = a*§k\nk = 1\ny = f(k, 2)",
         "k = 2\nfor §k = 1 .. 3 where §k != 2\n  T[§k] = §k\nend\ny = k + sum(k, k = 1 .. 2)",
         "§k = 2\nfor i = 0 .. 3\n  if i < §k and not i == 0\n    T[i] = 1\n  else\n    T[i] = §k\n  end\nend",
+        *(SECTION.replace(f"<{role}>", "§k").replace("<", "").replace(">", "") for role in ("s", "bore", "hot", "L")),
         "§k[1..3] = 1, 2, 3\ny = max(§k)",
         '§k = "Copper"\ny = k_T(§k, 300)',
         "k = 1\ny = derivative(§k^2, §k = 3)*k",

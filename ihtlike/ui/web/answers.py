@@ -2,56 +2,60 @@
 
 import base64
 import codecs
-import os
 import traceback
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from functools import cached_property
 
 from ihtlike.analysis.changes import Basis, SheetText
-from ihtlike.analysis.inputs import inputs_of, typed_unit
 from ihtlike.analysis.line_values import LineValues
 from ihtlike.analysis.renaming import renaming
 from ihtlike.analysis.same_results import keeping_results
 from ihtlike.driver import Request, loaded, run
 from ihtlike.engine.table import Table
 from ihtlike.language.source import Source
-from ihtlike.messages import Fix, Message, Replacement, Span, WorksheetError, counted, fail, natural_key, printable
+from ihtlike.messages import Message, WorksheetError, fail
 from ihtlike.output.charts.chart import Chart
 from ihtlike.output.charts.choice import charts_for_figure
 from ihtlike.output.files import FIGURE_SUFFIXES, render
 from ihtlike.output.listing import Listing
 from ihtlike.output.report import report_html
+from ihtlike.output.sections.chart import SectionChart
+from ihtlike.output.sections.charts import sketches
 from ihtlike.output.selection import unmatched
 from ihtlike.output.working.layout import working_html
 from ihtlike.output.working.steps import steps_of
 from ihtlike.ui.interrupts import interrupts_as_messages
 from ihtlike.ui.web.chart_data import as_viewed, chart_object
 from ihtlike.ui.web.grids import grid_text
+from ihtlike.ui.web.overview import fix_object, is_empty, overview
 from ihtlike.ui.web.questions import Question, Reply
+from ihtlike.ui.web.section_data import balance_object
 from ihtlike.ui.web.table import Filtered, empty_page, filtered, page_of
 
-_MOST_MESSAGES = 50
-_MOST_SPANS = 20
-_MOST_NAMES = 300
-_LONGEST_QUOTED = 60
 # A drawing with more in it than this is slow for a browser to paint.
 _MOST_SVG_BYTES = 500_000
 
 
 @dataclass
 class _Outcome:
-    """`results` is None if the sheet was too wrong to attempt."""
+    """`results` is None if the sheet was too wrong to attempt. If it `has_blocks`, there may be a section to draw."""
 
     basis: Basis
     messages: list[Message]
     results: Table | None = None
+    has_blocks: bool = False
     table: tuple[tuple[str, bool], Filtered] | None = None
 
     def needed_results(self) -> Table:
         if self.results is None:
-            fail("unsolved", "The sheet is empty." if _is_empty(self) else "Mend the errors in the sheet first.")
+            fail(
+                "unsolved", "The sheet is empty." if is_empty(self.messages) else "Mend the errors in the sheet first."
+            )
         return self.results
+
+    def overview(self) -> dict[str, object]:
+        return overview(self.basis.sheet, self.messages, self.results)
 
     @cached_property
     def lines(self) -> LineValues:
@@ -79,11 +83,10 @@ class Responder:
     def _answer(self, question: Question) -> Reply:
         if question.action == "rename":
             source = question.sheet.source
-            return Reply.of(
-                _fix(keeping_results(source, renaming(source, question.name, question.new_name, question.place)))
-            )
+            edit = renaming(source, question.name, question.new_name, question.place)
+            return Reply.of(fix_object(keeping_results(source, edit)))
         if question.action == "sketch":
-            return Reply.of([])
+            return Reply.of([chart_object(chart) for chart in _sketches(question.sheet)])
         solved = self._solved
         if solved is None or question.action in ("solve", "refresh") or not solved.basis.holds_for(question.sheet):
             # Let go first, or two large solutions would be in memory at once.
@@ -91,17 +94,19 @@ class Responder:
             self._solved = solved = _solve(question.sheet)
         match question.action:
             case "solve":
-                return Reply.of(_overview(solved))
+                return Reply.of(solved.overview())
             case "refresh":
                 # All that the page shows, in one round trip, so that a slider's curves and values move together.
                 lines = [] if solved.results is None else solved.lines.annotations()
                 parts = {"table": _table(solved, question), "lines": lines, "plots": _plots(solved)}
                 parts["files"] = solved.basis.stamps_by_name()
-                return Reply.of(_overview(solved) | parts)
+                return Reply.of(solved.overview() | parts)
             case "describe":
                 return Reply.of(solved.lines.description(question.name))
             case "meanings":
                 return Reply.of(solved.lines.meanings(question.name, question.place))
+            case "balance":
+                return Reply.of(balance_object(solved.needed_results(), question.name, question.node))
             case "steps":
                 return Reply.of({"html": _working(solved.needed_results(), question.filter)})
             case "grid":
@@ -115,13 +120,16 @@ class Responder:
 
 
 def _solve(sheet: SheetText) -> _Outcome:
-    basis = Basis(sheet)
+    outcome = _Outcome(Basis(sheet), [])
     try:
-        with basis.recording():
-            results = run(loaded(sheet.source), Request())
+        with outcome.basis.recording():
+            compiled = loaded(sheet.source)
+            outcome.has_blocks = bool(compiled.sheet.blocks)
+            outcome.results = run(compiled, Request())
+            outcome.messages = outcome.results.messages
     except WorksheetError as problem:
-        return _Outcome(basis, list(problem.messages))
-    return _Outcome(basis, results.messages, results)
+        outcome.messages = list(problem.messages)
+    return outcome
 
 
 def warm_up() -> None:
@@ -129,65 +137,13 @@ def warm_up() -> None:
     run(loaded(Source("", "x^2 + y = 3\nx + exp(y) = 4\n//@ guess x = 1")), Request())
 
 
-def _is_empty(solved: _Outcome) -> bool:
-    return [message.code for message in solved.messages] == ["empty"]
-
-
-def _overview(solved: _Outcome) -> dict[str, object]:
-    if _is_empty(solved):
-        return {"state": "empty", "summary": "No equations yet", "messages": [], "inputs": [], "names": []}
-    results = solved.results
-    names = [] if results is None else [*results.variables.arrays, *results.variables.scalars][:_MOST_NAMES]
-    return {
-        "state": "wrong" if results is None else "solved" if results.is_solved else "unsolved",
-        "summary": _summary(solved),
-        "messages": [_message(message, solved.basis.sheet) for message in solved.messages[:_MOST_MESSAGES]],
-        "inputs": None if results is None else [asdict(entry) for entry in inputs_of(results)],
-        "units": None if results is None else {name: typed_unit(results, name).text for name in names},
-        "names": sorted(names, key=natural_key),
-    }
-
-
-def _summary(solved: _Outcome) -> str:
-    results = solved.results
-    severities = [message.severity for message in solved.messages]
-    problems = [counted(severities.count(kind), kind) for kind in ("error", "warning") if kind in severities]
-    if results is not None and results.row_failures:
-        rows = results.values.shape[1]
-        return f"Solved {rows - len(results.row_failures):,} of {counted(rows, 'row')}: {', '.join(problems)}"
-    if results is None or not results.is_solved:
-        return f"Not solved: {', '.join(problems)}"
-    rows_solved = [counted(results.values.shape[1], "row")] if results.is_study else []
-    return f"Solved: {', '.join([counted(results.variables.visible, 'variable'), *rows_solved, *problems])}"
-
-
-def _message(message: Message, sheet: SheetText) -> dict[str, object]:
-    spans = [_span(span, sheet) for span in message.spans[:_MOST_SPANS]]
-    fixes = [_fix(fix) for fix in message.fixes if all(part.span.file == sheet.name for part in fix.replacements)]
-    words = {"severity": message.severity, "code": message.code, "text": printable(message.text), "help": message.help}
-    return words | {"spans": spans, "fixes": fixes}
-
-
-def _fix(fix: Fix) -> dict[str, object]:
-    return {"label": printable(fix.label), "replacements": [_replacement(part) for part in fix.replacements]}
-
-
-def _replacement(replacement: Replacement) -> dict[str, object]:
-    span = replacement.span
-    return {"line": span.line, "column": span.column, "length": span.length, "text": replacement.text}
-
-
-def _span(span: Span, sheet: SheetText) -> dict[str, object]:
-    """`file` is empty for the sheet itself."""
-    file = "" if span.file == sheet.name else span.file.removeprefix(f"{sheet.folder}{os.sep}")
-    marked = span.source_line[span.column - 1 :][: span.length]
-    place = {"file": file, "line": span.line, "column": span.column, "length": span.length}
-    return place | {"marked": marked if len(marked) <= _LONGEST_QUOTED else "", "label": span.label}
-
-
 def _table(solved: _Outcome, question: Question) -> dict[str, object]:
     if solved.results is None:
-        remark = "Results appear here as you type." if _is_empty(solved) else "No results until the errors are mended."
+        remark = (
+            "Results appear here as you type."
+            if is_empty(solved.messages)
+            else "No results until the errors are mended."
+        )
         return empty_page(remark)
     choice = question.filter, question.has_grids
     if solved.table is None or solved.table[0] != choice:
@@ -212,7 +168,16 @@ def _charts(results: Table) -> tuple[list[Chart], str]:
 
 def _plots(solved: _Outcome) -> dict[str, object]:
     charts, problem = ([], "") if solved.results is None else _charts(solved.results)
+    if not charts and solved.has_blocks:
+        charts = [*_sketches(solved.basis.sheet)]
     return {"charts": [chart_object(chart) for chart in charts], "problem": problem}
+
+
+def _sketches(sheet: SheetText) -> list[SectionChart]:
+    try:
+        return sketches(loaded(sheet.source), Request())
+    except WorksheetError:
+        return []
 
 
 def _download(results: Table, question: Question) -> bytes:

@@ -1,15 +1,23 @@
 """A section's picture as JSON for the page to draw, and the shapes that a new section can start from."""
 
+from dataclasses import asdict
 from pathlib import Path
 
 import numpy as np
 
 from ihtlike.arrays import Floats, Ints
+from ihtlike.engine.table import Table
+from ihtlike.messages import fail
 from ihtlike.output.charts.geometry import contour_levels
+from ihtlike.output.sections.balances import balance_of
 from ihtlike.output.sections.chart import Area, Edge, Field, SectionChart
+from ihtlike.output.sections.charts import section_charts
+from ihtlike.output.values import format_value
 
 # The picture is a few hundred pixels across, so a finer mesh than this is thinned out.
 _MOST_LINES = 160
+# A heat rate this much smaller than the largest at its node is what rounding has left of zero.
+_ROUNDING = 1e-9
 
 
 def starting_shapes() -> list[dict[str, str]]:
@@ -32,6 +40,19 @@ def section_object(chart: SectionChart) -> dict[str, object]:
         "contacts": [_edge(contact) for contact in chart.contacts],
         "field": chart.field and _field(chart.field),
     }
+
+
+def balance_object(results: Table, section: str, node: int) -> dict[str, object]:
+    fields = (chart.field for chart in section_charts(results) if chart.name == section)
+    if not any(field and 0 <= node < len(field.points) for field in fields):
+        fail("request", f"there is no such node of {section}")
+    balance = balance_of(results, section, node)
+    largest = max((abs(term.value) for term in balance.terms), default=0.0)
+    terms = [
+        asdict(term) | {"value": format_value(term.value if abs(term.value) > _ROUNDING * largest else 0.0)}
+        for term in balance.terms
+    ]
+    return asdict(balance) | {"terms": terms}
 
 
 def _area(area: Area) -> dict[str, object]:

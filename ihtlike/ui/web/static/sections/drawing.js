@@ -20,6 +20,8 @@ const images = new WeakMap();
 /** `marked` is the line of the sheet whose part stands out. */
 export function sectionFigure(chart, layout, marked) {
   Object.assign(layout, { showlegend: false, hovermode: false });
+  // A title that is only the name is not worth its room.
+  if (chart.title === chart.section) [layout.title.text, layout.margin.t] = ["", 12];
   const { distinct } = palette();
   // The last of the palette is the colour of the outline.
   const faces = chart.faces.map((face, at) => ({ ...face, colour: distinct[at % (distinct.length - 1)] }));

@@ -54,29 +54,39 @@ function foundAt(chart, { clientX, clientY }) {
   return { point, part };
 }
 
-/** From a label such as `x, mm` or `T: temperature, °C`. */
+/** From a label such as `x (mm)`. */
 function reading(label, value, digits) {
-  const [name, unit = ""] = [label.split(/[:,]/)[0], label.split(", ").slice(1).at(-1)];
+  const [, name, unit = ""] = label.match(/^(.*?)(?: \((.*)\))?$/);
   return `${name} = ${Number(value.toPrecision(digits))} ${unit}`.trim();
 }
 
+const placeOf = (point, axes) => point.map((value, at) => reading(axes[at].label, value, 3)).join(", ");
+
 function wordsFor({ field, label, x, y }, { point, part }) {
   const temperature = field ? temperatureAt(field, point) : undefined;
-  const place = point.map((value, axis) => reading([x, y][axis].label, value, 3)).join(", ");
+  const place = placeOf(point, [x, y]);
   return [part?.name, temperature !== undefined && reading(label, temperature, 5), place].filter(Boolean).join(" · ");
 }
 
-async function showBalance({ section, field }, point) {
+async function showBalance({ section, field, label, x, y }, point) {
   const node = field.nodes[nearestNode(field, point)];
   try {
     const found = await solver.fetch("balance", { name: section, node });
-    if (found) balance.replaceChildren(...balanceParts(found));
+    if (found) balance.replaceChildren(...balanceParts(found, label, [x, y]));
   } catch (problem) {
     balance.replaceChildren(placeholder(problem.message));
   }
 }
 
-function balanceParts({ title, unit, terms }) {
+function balanceParts({ node, kind, position, temperature, unit, terms, setting }, label, axes) {
+  const where = `${reading(label, temperature, 6)} at ${placeOf(position, axes)}`;
+  const title = make(
+    "span",
+    {},
+    make("b", {}, node),
+    ` is ${kind}, with ${where}. The heat that it gains adds up to 0.`,
+  );
+  if (setting) title.append(" Its face has ", make("code", {}, setting), ".");
   const close = button("×", () => balance.replaceChildren());
   Object.assign(close, { ariaLabel: "Close the balance", className: "quiet" });
   const rows = terms.map(({ label, symbols, numbers, value }) =>
@@ -88,5 +98,5 @@ function balanceParts({ title, unit, terms }) {
       make("td", { className: "unit" }, unit),
     ),
   );
-  return [make("p", {}, make("b", {}, title), close), make("table", {}, ...rows)];
+  return [make("p", {}, title, close), make("table", {}, ...rows)];
 }
