@@ -7,7 +7,7 @@ from itertools import groupby
 
 import numpy as np
 
-from ihtlike.arrays import Floats
+from ihtlike.arrays import EPSILON, Floats
 from ihtlike.engine.table import Table
 from ihtlike.messages import counted, printable
 from ihtlike.model.cells import ArrayLayout
@@ -143,7 +143,9 @@ def _rows_of(results: Table, shown: Shown) -> Iterator[Row]:
 def _varies(results: Table, shown: Shown) -> bool:
     if not results.is_study:
         return False
-    parts = (part[shown.cells] for part in (results.values, results.uncertainty) if part is not None)
+    parts = (
+        part[shown.cells] for part in (results.values, results.uncertainty, results.mesh_error) if part is not None
+    )
     return any((part < _steady(part)[:, None]).any() for part in parts) or _fails_in_part(results, shown)
 
 
@@ -168,7 +170,7 @@ def _columns(results: Table, shown: Shown) -> Iterator[Column]:
     for name, cell in zip(shown.names(), shown.cells.tolist(), strict=True):
         comment, labels = printable(results.description(name)), results.labels.get(name, ())
         yield Column(printable(name), comment, results.values[cell], name in results.axes, printable(unit), labels)
-        if results.uncertainty is not None and (results.uncertainty[cell] > 0).any():
+        if results.uncertainty is not None and _is_uncertain(results, cell):
             yield Column(f"±{name}", "", results.uncertainty[cell], unit=unit)
         if results.mesh_error is not None and (np.abs(results.mesh_error[cell]) > 0).any():
             yield Column(f"mesh_error({name})", "", results.mesh_error[cell], unit=unit)
@@ -190,11 +192,16 @@ def _extent(shown: Shown, layout: ArrayLayout) -> str:
     return with_indices(layout.element_names(slice(1))[0], ranges)
 
 
+def _is_uncertain(results: Table, cell: int) -> bool:
+    """Where the effects of an input cancel, rounding may leave a trace of them."""
+    assert results.uncertainty is not None
+    return bool(np.any(results.uncertainty[cell] > EPSILON * np.abs(results.values[cell])))
+
+
 def _uncertainty(results: Table, cell: int) -> tuple[str, str]:
-    if results.uncertainty is None or not (
-        spread := format_uncertainty(float(_steady(results.uncertainty[[cell]])[0]))
-    ):
+    if results.uncertainty is None or not _is_uncertain(results, cell):
         return "", ""
+    spread = format_uncertainty(float(_steady(results.uncertainty[[cell]])[0]))
     if results.is_study or results.variables.name(cell) in results.shares:
         return spread, ""
     shares = sorted(((float(share[cell]), name) for name, share in results.shares.items()), key=lambda pair: -pair[0])

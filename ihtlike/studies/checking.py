@@ -22,6 +22,7 @@ from ihtlike.system.names import is_internal
 _EQUAL = 1e-9
 # The signs of left less right at which each comparison holds.
 _SIGNS = {"<": (-1,), "<=": (-1, 0), ">": (1,), ">=": (0, 1), "==": (0,), "!=": (-1, 1)}
+_WORDS = {"<": "below", "<=": "at most", ">": "above", ">=": "at least", "==": "equal to", "!=": "different from"}
 
 
 class Checking(Wrapper):
@@ -49,11 +50,15 @@ class Checking(Wrapper):
 
 @dataclass
 class _Sides:
-    """The values of a comparison's two sides, and where it is true. Each is indexed by element and by row."""
+    """The values of a comparison's two sides, and where it is true. Each is indexed by element and by row.
+
+    It `is_wanted` to be true, unless it stands under a `not`.
+    """
 
     comparison: Comparison
     values: list[Floats]
     holds: Bools
+    is_wanted: bool
 
 
 class _Verdict:
@@ -68,14 +73,16 @@ class _Verdict:
         if internal := next(filter(is_internal, self._used), None):
             advice = "give it a name with an equation, and check that"
             fail("directive", f"`check` cannot use {internal} itself", setting.span(), help=advice)
-        self.fails = ~self._holds(condition)
+        self.fails = ~self._holds(condition, is_wanted=True)
         # What was not solved has its own message.
         for sides in self._sides:
             self.fails = self.fails & ~np.isnan(sides.values[0] - sides.values[1])
 
     def message(self, row: int, other_rows: int) -> Message:
         setting, elements = self._setting, np.flatnonzero(self.fails[:, row])
-        readings = dict.fromkeys(self._reading(sides, int(elements[0]), row) for sides in self._sides)
+        element = int(elements[0])
+        adverse = (at for at in self._sides if at.holds[element % len(at.holds), row] != at.is_wanted)
+        readings = [self._reading(sides, element % len(sides.holds), row) for sides in adverse]
         text = f"the check {setting.form.text(setting.directive.condition)} fails"
         counts = {"other element": len(elements) - 1, "other row": other_rows}
         others = [counted(count, noun) for noun, count in counts.items() if count]
@@ -85,11 +92,12 @@ class _Verdict:
             warning("check", text, setting.span(), help=advice, names=self._used), topic=",".join(self._used)
         )
 
-    def _holds(self, condition: Expression) -> Bools:
+    def _holds(self, condition: Expression, is_wanted: bool) -> Bools:
         if (truth := settled(condition)) is not None:
             return np.full((1, self._values.shape[1]), truth)
         if isinstance(condition, Logic):
-            parts = np.broadcast_arrays(*map(self._holds, condition.children))
+            is_wanted ^= condition.operator == "not"
+            parts = np.broadcast_arrays(*(self._holds(child, is_wanted) for child in condition.children))
             if condition.operator == "not":
                 return ~parts[0]
             return np.asarray((np.all if condition.operator == "and" else np.any)(parts, axis=0))
@@ -97,7 +105,7 @@ class _Verdict:
         left, right = np.broadcast_arrays(*map(self._value, condition.children))
         is_equal = np.isclose(left, right, rtol=_EQUAL, atol=0)
         holds = np.isin(np.where(is_equal, 0, np.sign(left - right)), _SIGNS[condition.operator])
-        self._sides.append(_Sides(condition, [left, right], holds))
+        self._sides.append(_Sides(condition, [left, right], holds, is_wanted))
         return holds
 
     def _value(self, side: Expression) -> Floats:
@@ -108,15 +116,14 @@ class _Verdict:
         return values
 
     def _reading(self, sides: _Sides, element: int, row: int) -> str:
-        """Such as `Bi is 0.25, against 0.1`. Both are in the unit of a side that is just a variable, or else in SI."""
-        element, sheet = element % len(sides.holds), self._early.system.sheet
-        left, right = sides.comparison.children
-        subject = next((side for side in (left, right) if isinstance(side, Variable)), None)
-        values = [float(part[element, row]) for part in sides.values]
-        shown = [sheet.reading(subject.name, value, 6) if subject else number(value, 6) for value in values]
-        at = 1 if subject is right or not any(variables_in(left)) else 0
-        side = sides.comparison.children[at]
-        name = side.name if isinstance(side, Variable) and not side.children else side.origin.text(0)
-        if layout := self._variables.arrays.get(name):
-            name = layout.element_names(np.array([element]))[0]
-        return f"{name} is {shown[at]}, against {shown[1 - at]}"
+        """Such as `Bi = 0.25 is not below 0.1`. Both are in the unit of a side that is just a variable, or in SI."""
+        sheet, comparison, shown = self._early.system.sheet, sides.comparison, []
+        subject = next((side for side in comparison.children if isinstance(side, Variable)), None)
+        for side, values in zip(comparison.children, sides.values, strict=True):
+            value = float(values[element, row])
+            reading = sheet.reading(subject.name, value, 6) if subject else number(value, 6)
+            name = side.name if isinstance(side, Variable) and not side.children else side.origin.text(0)
+            if layout := self._variables.arrays.get(name):
+                name = layout.element_names(np.array([element]))[0]
+            shown.append(f"{name} = {reading}" if any(variables_in(side)) else reading)
+        return f"{shown[0]} is {'not ' * sides.is_wanted}{_WORDS[comparison.operator]} {shown[1]}"

@@ -59,3 +59,51 @@ def test_a_solution_as_the_guess_keeps_its_root():
         last = sheet.solve({"L": length}, guess=last)
         assert_allclose(last["x"], -length * np.sqrt([1, 2]))
     assert sheet.solve(guess=solve("z = 1"))["x"][0] == pytest.approx(4)
+
+
+@pytest.fixture
+def logged(tmp_path):
+    def logged(statements, rows, inputs=None, **options):
+        (tmp_path / "log.csv").write_text(rows.replace(";", "\n"), encoding="utf-8")
+        sheet = ihtlike.Worksheet(statements.replace(";", "\n") + '\n//@ explore rows of "log.csv"', folder=tmp_path)
+        return sheet.solve(inputs, **options)
+
+    return logged
+
+
+def test_a_log_sets_inputs_and_carries_the_rest(logged, tmp_path):
+    rows = "run,L [in],w,A,load [kW],note;007,1,2,50,1.5,=1+1;008,,3,1,1,gap;009,2,3,150,,fine"
+    found = logged("A = L*w; L = 1 mm; w = 1 mm; //@ unit A = mm^2", rows)
+    assert_allclose([found["L"], found["A"], found["measured(A)"]], [[25.4, 50.8], [50.8, 152.4], [50, 150]])
+    assert [list(found[name]) for name in ("row", "run", "note")] == [[2, 4], ["007", "009"], ["=1+1", "fine"]]
+    assert codes(found) == ["table"] and found.units["load"] == "kW"
+    found.save(tmp_path / "out.csv")
+    header, first, _ = (tmp_path / "out.csv").read_text(encoding="utf-8").splitlines()
+    assert header == "row,run,L [mm],w [mm],measured(A) [mm^2],load [kW],note,A [mm^2]" and "'=1+1" in first
+    found.save(tmp_path / "out.html")
+    assert "<td>007</td>" in (tmp_path / "out.html").read_text(encoding="utf-8")
+
+
+def test_a_column_may_be_a_string_a_size_or_an_input_with_no_line(logged):
+    sheet = 'kind = "a"; if kind == "a"; s = sum(x, i = 1 .. N); else; s = 0; end; N = 1'
+    assert list(logged(sheet, "kind,N,x;a,2,5;b,2,5;a,3,1")["s"]) == [10, 0, 3]
+
+
+def test_a_failed_row_is_named_by_its_place_in_the_file(logged):
+    with pytest.raises(ihtlike.WorksheetError, match="at row = 3") as raised:
+        logged("y = sqrt(x); x = 1", "x;4;-1;9")
+    assert_allclose(raised.value.values["y"], [2, np.nan, 3])
+
+
+def test_an_input_from_outside_wins_over_its_column(logged):
+    found = logged("y = a*b; a = 1; b = 1", "a,b;1,2;3,4", {"b": 10})
+    assert (list(found["y"]), codes(found)) == ([10, 30], ["overridden"])
+
+
+@pytest.mark.parametrize(
+    ("rows", "options", "words"),
+    [("z;1", {}, "no column"), ("a;1;x;2", {}, "not a number"), ("a;1", {"fit": 'a to "log.csv"'}, "no directive can")],
+)
+def test_a_log_that_is_refused(logged, rows, options, words):
+    with pytest.raises(ihtlike.WorksheetError, match=words):
+        logged("y = 2*a; a = 1", rows, **options)

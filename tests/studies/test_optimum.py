@@ -2,6 +2,7 @@
 
 import math
 
+import numpy as np
 import pytest
 from pytest import approx
 
@@ -83,3 +84,45 @@ def test_what_has_no_optimum_is_refused(sheet, ranges, words):
 def test_bounds_narrow_the_range_of_an_input():
     found = solve("y = x^2", minimize="y over x = -1 .. 1", bounds="x = 0.5 ..")
     assert (found["x"], codes(found)) == (approx(0.5), ["on-bound"])
+
+
+def test_whole_steps_beside_a_continuous_input():
+    found = solve("c = 40*N + 9000/(N*L) + 25*L", minimize="c over N = 3 .. 8 step 1, L = 0.5 .. 20")
+    best = min(range(3, 9), key=lambda n: 40 * n + 2 * np.sqrt(25 * 9000 / n))
+    assert (found["N"], found["L"], codes(found)) == (best, pytest.approx(np.sqrt(360 / best)), [])
+
+
+@pytest.mark.parametrize(
+    ("statements", "goal", "best", "warned"),
+    [
+        ("c = 0.3*N - sum(1/i, i = 1 .. N)", "N = 1 .. 20 step 1", 3, []),
+        ("c = N; q = 3*N; //@ bounds q = 20 ..", "N = 1 .. 20 step 1", 7, []),
+        ("c^3 + c = (N - 4.4)^2 + (M - 1)^2", "N = 0 .. 9 step 2, M = 0 .. 3 step 0.5", 4, []),
+        ("c = (N - 12 [mm])^2", "N = 5 .. 25 mm step 5", 10, []),
+        ("c = sqrt(N - 2.5)", "N = 0 .. 9 step 1", 3, []),
+        ("c = -N", "N = 1 .. 5 step 1", 5, ["on-bound"]),
+        ("c = (N - 2.5)^2", "N = 1 .. 5 step 1", 2, ["level-optimum"]),
+        ("Der(y, t) = N; c = (y - 5.8)^2; //@ initial y = 0; //@ integrate t = 0 .. 2", "N = 1 .. 5 step 1", 3, []),
+    ],
+)
+def test_whole_steps_alone(statements, goal, best, warned):
+    found = solve(statements, minimize=f"c over {goal}")
+    assert (np.ravel(found["N"])[-1], codes(found)) == (pytest.approx(best), warned)
+
+
+def test_whole_steps_in_a_sweep_with_an_uncertain_input():
+    found = solve("c = (N - a)^2", minimize="c over N = 0 .. 9 step 1", explore="a = 2.2, 6.9", uncertain="a = 0.01")
+    assert list(found["N"]) == [2, 7] and found.uncertainty["c"] == pytest.approx([0.004, 0.002])
+
+
+@pytest.mark.parametrize(
+    ("statements", "goal", "code"),
+    [
+        ("c = sqrt(-N)", "N = 1 .. 3 step 1", "domain"),
+        ("c = 2; d = N", "N = 1 .. 3 step 1", "directive"),
+        ("c = N", "N = 1 .. 3 step 0", "directive"),
+        ("c = N*M", "N = 1 .. 1000 step 1, M = 1 .. 1000 step 1", "limit"),
+    ],
+)
+def test_whole_steps_that_are_refused(statements, goal, code):
+    assert codes(failure(statements, minimize=f"c over {goal}")) == [code]

@@ -74,3 +74,10 @@ def test_the_map_is_the_book_s_fin_refined():
     assert_allclose(coarse["T"][:, 0], [50, 47.60, 45.30, 43.11, 41.03, 39.09], atol=0.01)
     assert coarse["qtotal"] == pytest.approx(123.93, abs=0.01)
     assert np.isfinite(fine["T"]).sum() == 41 * 42 / 2 and fine["eta"] == pytest.approx(0.812, abs=0.005)
+
+
+def test_exchanger_test_log():
+    """Against the values of UA that the readings were made from, before they were given errors."""
+    found = solve("exchanger_test_log")
+    assert_allclose(found["UA"], [*np.linspace(700, 560, 7), 690], rtol=0.02)
+    assert found["remark"][-1] == "after cleaning"
