@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from ihtlike import progress
 from ihtlike.engine.table import Table
 from ihtlike.messages import fail
 from ihtlike.output.csv_file import csv_bytes
@@ -35,6 +36,7 @@ def render(results: Table, suffix: str, show: Show = None, byline: str = "") -> 
 
 
 def write_output(results: Table, path: Path, show: Show = None, byline: str = "") -> None:
+    progress.report(f"writing {path.name}")
     write_atomically(path, render(results, path.suffix, show, byline))
 
 

@@ -60,6 +60,7 @@ class Plan:
         self.stages = self._stages(free, parts, rows, columns)
         self._systems: dict[tuple[Stage, bytes], BlockSystem] = {}
         self._sequences: dict[Stage, ForwardSubstitution] = {}
+        progress.report("solving")
 
     @cached_property
     def incidence(self) -> csr_array:

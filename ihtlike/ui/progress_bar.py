@@ -21,7 +21,7 @@ def showing_progress() -> Iterator[Callable[[], None]]:
         return
     bar = _Bar()
     try:
-        with progress.watched_by(bar.note):
+        with progress.watched_by(bar.note, bar.flush):
             yield bar.hide
     finally:
         bar.hide()
@@ -29,7 +29,7 @@ def showing_progress() -> Iterator[Callable[[], None]]:
 
 class _Bar:
     def __init__(self) -> None:
-        self._finished = threading.Event()
+        self._finished, self._due, self._drawn = (threading.Event() for _ in range(3))
         self._latest: tuple[str, float | None] = ("working", None)
         # A thread, because one step of the work, such as a factorisation, can be long.
         self._thread = threading.Thread(target=self._show, daemon=True)
@@ -38,12 +38,19 @@ class _Bar:
     def note(self, activity: str, fraction: float | None) -> None:
         self._latest = (activity, fraction)
 
+    def flush(self) -> None:
+        self._drawn.clear()
+        self._due.set()
+        self._drawn.wait(_QUIET_SECONDS)
+
     def hide(self) -> None:
         self._finished.set()
+        self._due.set()
         self._thread.join()
 
     def _show(self) -> None:
-        if self._finished.wait(_QUIET_SECONDS):
+        self._due.wait(_QUIET_SECONDS)
+        if self._finished.is_set():
             return
         from rich.console import Console as RichConsole
         from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
@@ -64,8 +71,11 @@ class _Bar:
         )
         with display:
             task = display.add_task("", visible=False)
-            while not self._finished.wait(_REFRESH_SECONDS):
+            while not self._finished.is_set():
                 activity, fraction = self._latest
                 # `update` cannot take a total away again. With 1 for the total, rich would stop the clock at 100%.
                 display.tasks[0].total = None if fraction is None else 1.001
                 display.update(task, description=printable(activity), completed=fraction, visible=True, refresh=True)
+                if (activity, fraction) == self._latest:
+                    self._drawn.set()
+                self._finished.wait(_REFRESH_SECONDS)

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from ihtlike import disk_cache
+from ihtlike import disk_cache, progress
 from ihtlike.library.fluids import replay
 
 BAR = 1e5
@@ -26,7 +26,10 @@ _COLDEST_MIXTURE = 190.0
 
 @cache
 def coolprop() -> Any:
-    return import_module("CoolProp.CoolProp")
+    progress.announce("loading the fluids of CoolProp")
+    library = import_module("CoolProp.CoolProp")
+    progress.report("working out the properties of a fluid")
+    return library
 
 
 def new_state(name: str) -> Any:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ihtlike import progress
 from ihtlike.driver import Request, has_rows, run
 from ihtlike.engine.table import Table
 from ihtlike.messages import Message, WorksheetError, exit_status, fail, printable
@@ -46,6 +47,7 @@ def solve_and_report(call: Invocation) -> int:
     """Raises WorksheetError if there are no results to report."""
     for path in call.outputs:
         _check_destination(path)
+    out, err = Console(sys.stdout), Console(sys.stderr)
     with showing_progress() as hide_progress:
         compiled = open_sheet(call.file, call.commands)
         if call.outputs:
@@ -60,14 +62,17 @@ def solve_and_report(call: Invocation) -> int:
             results = run(compiled, call.request)
         results.messages += unmatched(results.variables, call.show)
         written = _write_outputs(results, call)
-    out, err = Console(sys.stdout), Console(sys.stderr)
+        progress.report("laying out the results")
+        working = _working(results, call.show, uncoloured if call.as_json else out.paint) if call.with_steps else ""
+        if call.as_json:
+            statistics = {"stats": statistics_object(log.reports())} if call.with_statistics else {}
+            steps = {"steps": working} if call.with_steps else {}
+            as_json = json_text(json_object(results, call.show) | statistics | steps)
     if call.as_json:
-        statistics = {"stats": statistics_object(log.reports())} if call.with_statistics else {}
-        working = {"steps": _working(results, call.show, uncoloured)} if call.with_steps else {}
-        out.print(json_text(json_object(results, call.show) | statistics | working))
+        out.print(as_json)
     else:
         if call.with_steps:
-            out.print(_working(results, call.show, out.paint) + "\n" * results.is_study)
+            out.print(working + "\n" * results.is_study)
         if results.is_study or not call.with_steps:
             out.print(results_text(results, call.show, out.width, out.paint))
         if not any(path.suffix.lower() in (*FIGURE_SUFFIXES, ".html") for path in call.outputs):
