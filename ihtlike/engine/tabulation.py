@@ -68,7 +68,8 @@ class _Wording:
         where = self._where(first, list(rows.axes)[:-1] if reason in rows.breakdowns else None)
         text = _at(where, f"{reason.text} ({len(failed):,} of {counted(len(rows), 'row')} not solved)")
         # A fault that spares some rows is in their values, and not in the sheet.
-        code = reason.code if reason.code in UNSOLVED_CODES or len(failed) == len(rows) else "no-root"
+        is_own = reason.code in UNSOLVED_CODES or reason in rows.breakdowns or len(failed) == len(rows)
+        code = reason.code if is_own else "no-root"
         advice = list(reason.help)
         if len(failed) > 1:
             runs = np.split(failed, np.flatnonzero(np.diff(failed) > 1) + 1)

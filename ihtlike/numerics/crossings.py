@@ -14,11 +14,14 @@ import numpy as np
 
 from ihtlike.arrays import Bools, Floats, Ints
 
-_EVEN_SHARES = np.linspace(0, 1, 13)
-# Further points lie at these shares of a stretch from the secant's estimate, whose error is unknown but small.
-_AROUND_ESTIMATE = np.outer([-1, 1], [2e-2, 1e-3, 3e-5, 1e-6, 1e-8]).ravel()
-# And at these shares of the width that is asked for, so that an exact estimate ends the search.
+# A stretch is divided evenly. Further points lie at some shares of it from the secant's estimate, whose error is
+# unknown but small, and at some shares of the width that is asked for, so that an exact estimate ends the search.
+_EVEN = np.linspace(0, 1, 13)
+_AROUND_ESTIMATE = np.outer([-1, 1], [2e-2, 2e-3, 2e-4, 1e-5, 3e-7, 1e-8]).ravel()
 _ASTRIDE_ESTIMATE = np.array([-0.9, 0.0, 0.9])
+_SHARES = np.concatenate([0 * _ASTRIDE_ESTIMATE, _AROUND_ESTIMATE, _EVEN])
+_WIDTHS = np.append(_ASTRIDE_ESTIMATE, np.zeros(len(_AROUND_ESTIMATE) + len(_EVEN)))
+_IS_NEAR_ESTIMATE = np.arange(len(_SHARES)) < len(_SHARES) - len(_EVEN)
 # Rounding can make one crossing flicker over this many floats.
 _FLICKER = 64
 # With more doubtful stretches than this for each crossing allowed, a function runs along its threshold, as the
@@ -87,41 +90,71 @@ def locate_crossings(
     A function may cross `most` times in a range. Where one runs along its threshold, bounds cannot clear it, and its
     values at some hundreds of points decide.
     """
-    owners, ranges = np.arange(len(grid)), len(grid)
+    owners, limits = np.arange(len(grid)), [most] * len(thresholds) if isinstance(most, int) else most.tolist()
     enclosures = read(owners, grid)
-    is_watched = np.array([_may_cross(*pair, ranges) for pair in zip(thresholds, enclosures, strict=True)])
-    crowding, limits, found = np.zeros(is_watched.shape), np.broadcast_to(most, len(thresholds)).tolist(), []
-    if not is_watched.any():
-        return Crossings(owners[:0], grid[0, :0], grid[0, :0], is_watched[0, :0], crowding)
-    for depth in count():
+    functions = [
+        _Function(own, limit, _may_cross(own, first, len(grid)), np.zeros(len(grid)))
+        for own, limit, first in zip(thresholds, limits, enclosures, strict=True)
+    ]
+    watched = [at for at, function in enumerate(functions) if function.is_watched.any()]
+    found = [(owners[:0], grid[0, :0], grid[0, :0], np.empty(0, dtype=bool))]
+    for depth in count() if watched else ():
         is_open, is_jump, is_changed = np.zeros((3, len(grid), grid.shape[1] - 1), dtype=bool)
         shares = np.full(is_open.shape, np.nan)
-        for at in np.flatnonzero(is_watched[:, owners].any(axis=1)).tolist():
-            steps, is_doubtful, estimates = _examined(thresholds[at], enclosures[at], grid.shape)
-            certain, doubtful = (np.bincount(owners, part.sum(axis=1), ranges) for part in (steps, is_doubtful))
-            is_clearable = doubtful <= _DOUBTS_PER_CROSSING * limits[at]
-            if (certain > _FEW_CROSSINGS).any():
-                allowed = np.where(is_clearable | (depth > _COARSE), limits[at], _FEW_CROSSINGS)
-                crowding[at] += certain * (is_watched[at] & (certain > allowed))
-                is_watched[at] &= crowding[at] == 0
-            changes = (steps > 0) & is_watched[at, owners, None]
-            is_open |= changes | (is_doubtful & (is_watched[at] & is_clearable)[owners, None])
+        for at in watched:
+            changes, is_doubtful, estimates = functions[at].examined(enclosures[at], owners, depth)
+            is_open |= is_doubtful
             is_changed |= changes
             is_jump |= changes & thresholds[at].is_jump
-            shares = np.where(changes, np.fmin(shares, estimates), shares)
-        rows, columns = np.nonzero(is_open)
-        owners, low, high = owners[rows], grid[rows, columns], grid[rows, columns + 1]
-        widths = np.maximum(np.spacing(np.maximum(np.abs(low), np.abs(high))), width)
-        is_wide = high - low > widths
-        is_found = is_changed[rows, columns] & ~is_wide
-        found.append((owners[is_found], low[is_found], high[is_found], is_jump[rows, columns][is_found]))
-        if not is_wide.any():
+            np.fmin(shares, estimates, out=shares, where=changes)
+        is_open |= is_changed
+        low, high = grid[:, :-1], grid[:, 1:]
+        widths = np.maximum(np.spacing(np.maximum(-low, high)), width)
+        is_wide = is_open & (high - low > widths)
+        if (is_found := is_changed & ~is_wide).any():
+            found.append((owners[np.nonzero(is_found)[0]], low[is_found], high[is_found], is_jump[is_found]))
+        if not len(owners := owners[np.nonzero(is_wide)[0]]):
             break
-        owners = owners[is_wide]
-        grid = _divided(low[is_wide], high[is_wide], shares[rows, columns][is_wide], widths[is_wide])
+        grid = _divided(low[is_wide], high[is_wide], shares[is_wide], widths[is_wide])
         enclosures = _in_parts(read, owners, grid)
     owners, before, after, is_jump = map(np.concatenate, zip(*found, strict=True))
-    return Crossings(*_merged(owners, before, after, is_jump, width), crowding)
+    return Crossings(*_merged(owners, before, after, is_jump, width), np.array([at.crowding for at in functions]))
+
+
+@dataclass
+class _Function:
+    """What is known of one function, in each range."""
+
+    thresholds: Thresholds
+    most: int
+    is_watched: Bools
+    crowding: Floats
+
+    def examined(self, function: Enclosure, owners: Ints, depth: int) -> tuple[Bools, Bools, Floats]:
+        """For each stretch: whether it must cross, whether it may, and the share of the way to a crossing."""
+        values, level = function.at, self.thresholds.level
+        levels, first, last = level(values), values[..., :-1], values[..., 1:]
+        before, after = levels[..., :-1], levels[..., 1:]
+        steps, is_doubtful = np.abs(after - before), level(function.low) != level(function.high)
+        shares = (self.thresholds.edge(np.maximum(before, after)) - first) / (last - first)
+        if np.isnan(values).any():
+            is_doubtful &= ~np.isnan(first + last)
+            steps = np.where(
+                np.isnan(first + last), (np.isnan(first) != np.isnan(last)) & self.thresholds.is_jump, steps
+            )
+        if values.ndim > 2:
+            shares = np.fmin.reduce(np.where(steps > 0, shares, np.nan))
+            steps, is_doubtful = np.fmax.reduce(steps), is_doubtful.any(axis=0)
+        is_clearable = self.is_watched
+        if steps.sum() > _FEW_CROSSINGS or is_doubtful.size > self.most:
+            counts = (steps.sum(axis=1), (is_doubtful & (steps == 0)).sum(axis=1))
+            certain, doubtful = (np.bincount(owners, part, len(self.crowding)) for part in counts)
+            is_clearable = doubtful <= _DOUBTS_PER_CROSSING * self.most
+            allowed = np.where(is_clearable | (depth > _COARSE), self.most, _FEW_CROSSINGS)
+            self.crowding += np.where(self.is_watched & (certain > allowed), certain, 0.0)
+            self.is_watched &= self.crowding == 0
+            is_clearable &= self.is_watched
+        return (steps > 0) & self.is_watched[owners, None], is_doubtful & is_clearable[owners, None], shares
 
 
 def _may_cross(thresholds: Thresholds, function: Enclosure, ranges: int) -> Bools:
@@ -134,28 +167,14 @@ def _may_cross(thresholds: Thresholds, function: Enclosure, ranges: int) -> Bool
     return np.asarray((inner[0] < inner[1]).any(axis=0))
 
 
-def _examined(thresholds: Thresholds, function: Enclosure, shape: tuple[int, ...]) -> tuple[Floats, Bools, Floats]:
-    """For each stretch: how often it must cross, whether it only may, and the share of the way to a crossing."""
-    values = function.at.reshape(-1, *shape)
-    levels = thresholds.level(values)
-    before, after = levels[..., :-1], levels[..., 1:]
-    steps, has_value = np.abs(after - before), ~np.isnan(values)
-    is_doubtful = thresholds.level(function.low) != thresholds.level(function.high)
-    is_doubtful = is_doubtful.reshape(steps.shape) & (steps == 0)
-    shares = (thresholds.edge(np.maximum(before, after)) - values[..., :-1]) / np.diff(values)
-    shares = np.fmin.reduce(np.where(steps > 0, shares, np.nan), axis=0)
-    if not has_value.all():
-        is_edge = (has_value[..., 1:] != has_value[..., :-1]) & thresholds.is_jump
-        steps = np.where(has_value[..., 1:] & has_value[..., :-1], steps, is_edge)
-    return np.fmax.reduce(steps, axis=0), is_doubtful.any(axis=0), shares
-
-
 def _divided(low: Floats, high: Floats, shares: Floats, widths: Floats) -> Floats:
-    low, high, widths = low[:, None], high[:, None], widths[:, None]
-    estimates = low + (high - low) * np.where(np.isfinite(shares), shares, 0.5)[:, None]
-    parts = (high - low) * _EVEN_SHARES + low, (high - low) * _AROUND_ESTIMATE + estimates
-    points = np.hstack([*parts, widths * _ASTRIDE_ESTIMATE + estimates, high])
-    return np.sort(np.minimum(np.maximum(points, low), high), axis=1)
+    low, high = low[:, None], high[:, None]
+    estimates = np.where(np.isfinite(shares), shares, 0.5)[:, None] * _IS_NEAR_ESTIMATE
+    points = (high - low) * (_SHARES + estimates) + low + widths[:, None] * _WIDTHS
+    points[:, -1:] = high
+    points = np.minimum(np.maximum(points, low), high)
+    points.sort(axis=1)
+    return points
 
 
 def _in_parts(read: Reader, owners: Ints, grid: Floats) -> Sequence[Enclosure]:

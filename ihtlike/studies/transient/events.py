@@ -43,7 +43,7 @@ class Events:
         self._rates, self._end, self._settle = rates, end, settle
         self.watch = Watch(rates, triggers, rates.cells[rates.dynamics.time, 0], rates.cells[rates.dynamics.states, 0])
         self._values = {at: Margins(rates, (), at.values) for at in triggers.each}
-        self.may_stop = any(not at.targets for at in triggers.each)
+        self._window = _PACE_WINDOW_IF_STOPS if triggers.may_stop else _PACE_WINDOW
         self.log: list[Firing] = []
         self.stop: Trigger | None = None
         self.refusal: Message | None = None
@@ -77,18 +77,18 @@ class Events:
         return states
 
     def _is_refused(self, time: float, trigger: Trigger, step_length: float) -> bool:
-        times, window = self._times, _PACE_WINDOW_IF_STOPS if self.may_stop else _PACE_WINDOW
+        times, window = self._times, self._window
         is_at_once = bool(times) and abs(time - times[-1]) <= CHATTER * abs(step_length)
         self._at_once = self._at_once + 1 if is_at_once else 0
         times.append(time)
         if self._at_once > _MOST_AT_ONCE:
             spans = dict.fromkeys([trigger.span, *(firing.trigger.span for firing in self.log[-3:])])
             text = "this chatters, switching again and again in no time"
-            self.refusal = error("chatter", text, *spans, help=_DEAD_BAND)
+            self.refusal = error("stalled", text, *spans, help=_DEAD_BAND)
         elif self._is_crowding(time, trigger):
             advice = "end the run before then with `//@ stop`, or add an event that brings it to rest"
             text = "these events crowd toward that instant without end"
-            self.refusal = error("chatter", text, trigger.span, help=advice)
+            self.refusal = error("stalled", text, trigger.span, help=advice)
         elif len(times) % window == 0:
             spare = (MOST_SWITCHES - len(times)) * abs(time - times[-window]) / window
             self.refusal = too_many_switches(trigger.span) if abs(self._end - time) > spare else None

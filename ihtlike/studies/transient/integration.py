@@ -48,7 +48,9 @@ class Integration:
         # Each step, with the variables at its end. A mesh keeps none.
         self.steps: list[tuple[Step, Floats]] = []
         self.trajectory = Trajectory(rates, times, self.direction)
-        self.sizes, self.pace = StateSizes(rates, accuracy, self.states), Pace(self.start, self.states, self.end)
+        self._may_stop = bool(triggers and triggers.may_stop)
+        self.sizes = StateSizes(rates, accuracy, self.states)
+        self.pace = Pace(self.start, self.states, self.end, may_stop=self._may_stop)
         self.state_events = StateEvents(rates)
         self.events = triggers and Events(rates, triggers, self.end, self._settle)
         self._validation = StepValidation(solver.plan, solver.hints, rates.dynamics.is_live)
@@ -75,7 +77,7 @@ class Integration:
             self.trajectory.points[:, 0] = self.rates.cells[self.rates.dynamics.point_cells, 0]
         if self._is_over:
             return not self.refusal
-        schedule = schedule_of(self.rates, self.start, self.end, may_stop=bool(self.events and self.events.may_stop))
+        schedule = schedule_of(self.rates, self.start, self.end, may_stop=self._may_stop)
         self._stepper.longest = schedule.longest_step
         for start, end in schedule.stretches.tolist():
             # From one side of a switch to the other is a matter of rounding.
@@ -140,6 +142,7 @@ class Integration:
         self.states = self.events.fire(self.time, self.states, step.length)
         self.refusal, self.sizes.peaks = self.events.refusal, np.maximum(self.sizes.peaks, np.abs(self.states))
         self._stepper.restart()
+        self.pace.excuse()
         # Steps far longer than the stages between events would each be searched for many, and wasted.
         if CHATTER * abs(step.length) < abs(self.time - step.start) < _EARLY_EVENT * abs(step.length):
             self._stepper.size = abs(step.length) / 2

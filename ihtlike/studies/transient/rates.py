@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from math import isfinite
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -53,7 +54,7 @@ class Rates:
     def __call__(self, time: float, states: Floats) -> Floats:
         """NaN where there is no solution, which makes the integrator take a shorter step."""
         rates = self.strictly(time, states)
-        if np.isfinite(rates.sum()) or (nudge := self._way_back(time, states)) is None:
+        if isfinite(np.add.reduce(rates)) or (nudge := self._way_back(time, states)) is None:
             return rates
         self.overshoots += 1
         farther = self.strictly(time, states + 2 * nudge)

@@ -100,23 +100,25 @@ class Run:
             self.rows.values[constants[:, None], solved] = self.rows.values[constants, solved[0], None]
 
     def _held_at(self, start: float, states: Floats) -> Floats:
-        """Each takes its initial value, or else what its own equation gives."""
-        held = self._initial.held(self._early, start)
-        if not np.isnan(held).any():
-            return held
-        first = self._solver_of(self._plain, self._built).search(self._plain.point_at(start, states))
-        cells, variables = self.dynamics.held, self.plan.model.variables
-        names = {variables.name(cell) for cell in self._stages.switches.tolist()}
-        doubts = [note for note in first.notes if note.code == "other-root" and names.intersection(note.names)]
-        for values in (first.values, self._given_hints.guesses):
-            held = np.where(np.isnan(held), values[cells], held)
-        is_open = np.isnan(held) & np.isin(cells, self._stages.switches)
-        for name, cell in ((variables.name(at), at) for at in cells[is_open][:1].tolist()):
+        """Each takes its initial value, or else what its own equation gives. A switch with neither starts from 0."""
+        held, cells = self._initial.held(self._early, start), self.dynamics.held
+        if np.isnan(held).any():
+            first = self._solver_of(self._plain, self._built).search(self._plain.point_at(start, states))
+            names = set(map(self.plan.model.variables.name, self._stages.switches.tolist()))
+            doubts = [at for at in first.notes if at.code == "other-root" and names.intersection(at.names)]
+            self.messages += [doubt for doubt in doubts if doubt not in self.messages]
+            for values in (first.values, self._given_hints.guesses):
+                held = np.where(np.isnan(held), values[cells], held)
+        self._assumed = np.intersect1d(cells[np.isnan(held)], self._stages.switches)
+        return np.where(np.isin(cells, self._assumed), 0.0, held)
+
+    def _note_assumed(self) -> None:
+        for cell in self._assumed[self.rows.values[self._assumed, 0] == 0][:1].tolist():
+            name, span = self.plan.model.variables.name(cell), self.plan.model.span(self.plan.equation_of[cell])
             text = f"{name} keeps its value here, but has none at the start, so it is taken as 0"
-            span, advice = self.plan.model.span(self.plan.equation_of[cell]), f"add `//@ initial {name} = ...`"
-            doubts.append(warning("missing-initial", text, span, help=advice, names=[name]))
-        self.messages += [doubt for doubt in doubts if doubt not in self.messages]
-        return np.where(is_open, 0.0, held)
+            self.rows.note(
+                0, warning("missing-initial", text, span, help=f"add `//@ initial {name} = ...`", names=[name])
+            )
 
     def _run(self, times: Floats, *, may_stop: bool = True) -> Message | None:
         """Integrates from the initial values, and gives the reason if that fails. Only the first row is solved."""
@@ -177,6 +179,7 @@ class Run:
         solve_line(self._solver, part, trajectory.times[reached])
         self._solve_singular(part)
         self.rows.put(reached, part)
+        self._note_assumed()
         if not self._study.goal:
             self._check_bounds(self.rows)
 

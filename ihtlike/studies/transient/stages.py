@@ -115,7 +115,7 @@ class Stages:
             return Test(condition.operator, self._sum(Condition(setting, *condition.children[:2], str(indices))))
 
         return test(
-            system.condition(setting.form, node, {name: Number(origin, (), at) for name, at in indices.items()})
+            system.condition(setting.form, node, {name: Number(origin, (), float(at)) for name, at in indices.items()})
         )
 
     def _sum(self, difference: Condition) -> int:

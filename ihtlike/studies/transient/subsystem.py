@@ -29,7 +29,12 @@ class Subsystem:
     def solve(self, cells: Floats, starts: Floats) -> None:
         """Fills in every column of the cells, from the same column of the variables' starts."""
         self._newton.starts = starts
-        solve_stages(self.plan, self._stages, cells, self._newton)
+        for stage in self._stages:
+            if stage.is_sequence:
+                # This is called so often that the solver's own bookkeeping would take a third of the time.
+                self.plan.sequence(stage).solve(cells)
+            else:
+                solve_stages(self.plan, (stage,), cells, self._newton)
 
 
 def stages_for(plan: Plan, is_wanted: Bools) -> Iterator[Stage]:

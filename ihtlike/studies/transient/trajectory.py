@@ -6,6 +6,7 @@ import numpy as np
 
 from ihtlike.arrays import Floats
 from ihtlike.messages import Message
+from ihtlike.numerics.tolerances import TINY
 from ihtlike.studies.transient.accuracy import MOST_UNPOOLED, Accuracy
 from ihtlike.studies.transient.rates import Rates
 from ihtlike.studies.transient.step import Step
@@ -18,6 +19,8 @@ _DIED_AWAY = 1e-3
 _OWN_GROWTH = 0.1
 # The pace is judged over so many steps, by the share of the remaining range that they cover.
 _WINDOW, _SLOW, _VERY_SLOW, _MOST_VERY_SLOW = 300, 1e-3, 1e-5, 30
+# A run that has a `stop` may have any range, so no more than this many times the run so far counts as remaining.
+_HORIZON = 10
 # The states stand still if they move by less than this share of their size, plus so many tolerances.
 _STILL_SHARE, _STILL_TOLERANCES = 1e-2, 1e3
 
@@ -100,18 +103,23 @@ class StateSizes:
 class Pace:
     """Counts the steps, and tells when they have become so short that the end would never be reached."""
 
-    def __init__(self, start: float, states: Floats, end: float) -> None:
-        self.steps, self.is_stalled, self._end = 0, False, end
+    def __init__(self, start: float, states: Floats, end: float, *, may_stop: bool) -> None:
+        self.steps, self.is_stalled, self._start, self._end, self._may_stop = 0, False, start, end, may_stop
         self._mark, self._very_slow_windows = (start, states, 0.0), 0
         # The end of the latest window that made good progress.
         self.last_progress = 0
+
+    def excuse(self) -> None:
+        """An event is progress. Events have a limit of their own."""
+        self._mark, self._very_slow_windows = (self._mark[0], self._mark[1], 0.0), 0
 
     def count(self, time: float, states: Floats, tolerances: Callable[[], Floats]) -> None:
         self.steps, self.is_stalled = self.steps + 1, False
         if self.steps % _WINDOW:
             return
         earlier_time, earlier_states, earlier_share = self._mark
-        share = abs(time - earlier_time) / abs(self._end - earlier_time)
+        ahead = _HORIZON * abs(time - self._start) if self._may_stop else np.inf
+        share = abs(time - earlier_time) / (min(abs(self._end - earlier_time), ahead) + TINY)
         self._mark = time, states, share
         self._very_slow_windows = self._very_slow_windows + 1 if share < _VERY_SLOW else 0
         allowed = _STILL_SHARE * np.abs(earlier_states) + _STILL_TOLERANCES * tolerances()

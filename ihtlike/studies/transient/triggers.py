@@ -18,6 +18,8 @@ from ihtlike.studies.transient.step import Step
 _SIGNS = {"<": (-1,), "<=": (-1, 0), ">": (1,), ">=": (0, 1), "==": (0,), "!=": (-1, 1)}
 # An instant is found to this share of the time. One with so few digits that lies within that is taken in its place.
 _WIDTH, _ROUND_DIGITS = 256 * EPSILON, 12
+# The search of a step begins from so many, which cost no more than one.
+_STRETCHES = 24
 # Of a step with more crossings than this, only this share is looked at before the next begins.
 _MOST_CROSSINGS, _SHARE_IF_CROWDED = 200, 0.03
 # Within this share of a step, rounding can make a condition fail and hold again.
@@ -69,6 +71,10 @@ class Triggers:
     margins: list[list[Term]]
     switches: list[Watched]
 
+    @property
+    def may_stop(self) -> bool:
+        return any(not trigger.targets for trigger in self.each)
+
 
 class Watch:
     """Follows the tests along one run. `rising` are the triggers that have just become true."""
@@ -101,7 +107,7 @@ class Watch:
     def first_instant(self, step: Step) -> float | None:
         """At which a trigger rises, or else the step must be cut short."""
         width = _WIDTH * max(abs(step.start), EPSILON * abs(step.length))
-        found = self._margins.crossings(step, self._thresholds, 2, _MOST_CROSSINGS, width)
+        found = self._margins.crossings(step, self._thresholds, _STRETCHES, _MOST_CROSSINGS, width)
         if found.crowding.any():
             part = Step(step.start, step.start + _SHARE_IF_CROWDED * step.length, step.first, step.path)
             return part.end if (instant := self.first_instant(part)) is None else instant
@@ -110,8 +116,7 @@ class Watch:
         for before, after in zip(found.before.tolist(), found.after.tolist(), strict=True):
             rounded = float(f"{after:.{_ROUND_DIGITS}g}")
             times += [before, rounded, after] if (rounded - before) * (after - rounded) > 0 else [before, after]
-        self.rising = []
-        return self._walk(step, np.array([*times, step.end])) if len(times) > 1 else None
+        return self._walk(step, np.array([*times, step.end]))
 
     def touch(self, time: float, states: Floats, reach: Floats) -> None:
         """A state that has come to rest counts as at whatever is within its reach, as the floor of a tank is."""
@@ -124,18 +129,22 @@ class Watch:
         self._update()
 
     def _walk(self, step: Step, times: Floats) -> float | None:
-        """Through the times on both sides of each crossing, between the two ends of the step."""
+        """Through the two ends of the step, and both sides of each crossing. One may also lie between two steps."""
         margins = self._margins.at_each(times, step.states(times))
         poles = _AT_A_POLE * np.fmax(np.abs(margins[:, 0]), np.abs(margins[:, -1]))
         at_start = self._signs, self._holds
-        for time, own in zip(times[1:].tolist(), margins.T[1:], strict=True):
-            earlier, signs = np.array(self._signs), np.sign(own - self._offsets)
+        self.rising, all_signs = [], np.sign(margins.T - self._offsets)
+        for time, own, signs in zip(times.tolist(), margins.T, all_signs, strict=True):
+            if signs.tolist() == self._signs and not any(self._is_crossing):
+                continue
+            earlier = np.array(self._signs)
             self._signs, self._is_crossing = signs.tolist(), ((signs * earlier < 0) & (np.abs(own) <= poles)).tolist()
             self._last_held |= dict.fromkeys(compress(self._triggers, self._holds), time)
             self._update()
             flicker = _FLICKER * abs(step.length)
             self.rising = [at for at in self.rising if at.is_switch or abs(time - self._last_held[at]) > flicker]
-            if self.rising and self._sets_aside(time, np.flatnonzero(signs != earlier)):
+            # An asymptote takes many steps.
+            if self.rising and step.start != self._since and self._sets_aside(time, np.flatnonzero(signs != earlier)):
                 self._signs, self._holds = at_start
                 return self.first_instant(step)
             if self.rising:
