@@ -32,3 +32,12 @@ def watched_by(watcher: Watcher | None, flush: Callable[[], None] | None = None)
     finally:
         _watcher.reset(watcher_token)
         _flush.reset(flush_token)
+
+
+@contextmanager
+def within(activity: str) -> Iterator[None]:
+    """Whatever is reported meanwhile is a part of this."""
+    report(activity)
+    outer = _watcher.get()
+    with watched_by(outer and (lambda part, fraction: outer(f"{activity}: {part}", fraction)), _flush.get()):
+        yield
