@@ -63,7 +63,7 @@ class Typesetter:
     def code(self, code: str, kind: str) -> str:
         """HTML for a statement of that kind that is not one of the sheet's, such as a formula with its numbers in."""
         try:
-            tree = Form.of(Statement(Source("", code), kind, 0, code, code)).tree  # type: ignore[arg-type]
+            tree = Form.of(Statement(Source("", code), kind, 0, code, code)).tree
         except WorksheetError:
             return f"<code>{escape(printable(code))}</code>"
         return self.statement(tree, code)

@@ -11,16 +11,18 @@ from pathlib import Path
 from ihtlike import explanations
 from ihtlike.engine.table import Table
 from ihtlike.messages import Message, WorksheetError, counted, printable, rendered_lines
+from ihtlike.output.cases import SideBySide
 from ihtlike.output.charts.chart import Chart, LineChart
 from ihtlike.output.charts.families import spread
-from ihtlike.output.rows import Column, Row, array_of, failure_texts, heading, packed
+from ihtlike.output.rows import Column, Row, failure_texts, heading, packed
+from ihtlike.system.names import array_of
 
 # The HTML for a variable, from its name.
 Symbols = Callable[[str], str]
 
 _LONGEST_TEXT = 2000
 _MOST_MESSAGES = 50
-_COLUMNS_ACROSS = 8
+_COLUMNS_ACROSS, _CASES_ACROSS = 8, 5
 _MOST_COLUMNS = 56
 _FEW_ELEMENTS = 6
 _MOST_REASONS = 10
@@ -86,6 +88,25 @@ def rows_html(rows: Sequence[Row], most: int, symbol: Symbols = text_html) -> st
             lines.append(_line(symbol(first.name), text_html(first.reading), first.remark))
     table = '<table class="values">\n' + "\n".join(lines) + "\n</table>"
     return table + (aside(f"Not shown: {counted(len(rows) - most, 'more value')}.") if len(rows) > most else "")
+
+
+def cases_html(compared: SideBySide, most: int, symbol: Symbols = text_html) -> str:
+    """A column for each case, and a line for each variable that differs among them."""
+    if not compared.differing:
+        return ""
+    tables = []
+    for first in range(0, len(compared.cases), _CASES_ACROSS):
+        lot = slice(first, first + _CASES_ACROSS)
+        heads = "".join(f'<th class="value">{text_html(case)}</th>' for case in compared.cases[lot])
+        lines = [
+            f'<tr><th scope="row">{heading(symbol(each.name), text_html(each.unit))}</th>'
+            + "".join(f'<td class="value">{text_html(numbers)}</td>' for numbers in each.numbers[lot])
+            + f'<td class="remark">{text_html(each.first.comment)}</td></tr>'
+            for each in compared.differing[:most]
+        ]
+        tables += [f'<table class="values"><thead><tr><th></th>{heads}<th></th></tr></thead>', *lines, "</table>"]
+    left_out = len(compared.differing) - most
+    return "\n".join(tables) + (aside(f"Not shown: {counted(left_out, 'more variable')}.") if left_out > 0 else "")
 
 
 def study_html(

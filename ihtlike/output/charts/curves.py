@@ -93,9 +93,9 @@ def _between_rows(results: Table, names: Sequence[str], rows: Ints) -> Floats:
 
 
 def _is_measured(results: Table, name: str) -> bool:
-    """Whether it is a column of a fit's data, or their residuals, and so has values only where they were measured."""
+    """Whether it is a column of data, or their residuals, and so has values only where they were measured."""
     is_of_the_sheet = results.plan.model.variables.cell(name) is not None or name in results.plotted
-    return bool(results.study and results.study.fit) and not is_of_the_sheet
+    return bool(results.study and (results.study.fit or results.study.has_table)) and not is_of_the_sheet
 
 
 def named_points(results: Table, names: Sequence[str]) -> LineChart:
