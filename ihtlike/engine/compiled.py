@@ -1,6 +1,6 @@
 """A parsed sheet with its models and plans, which are built once and kept."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -83,12 +83,22 @@ class Compiled:
         """The sheet with these inputs freed, and these strings set."""
         if not freed and not texts:
             return self
-        if (key := (tuple(freed), tuple(texts.items()))) not in self._variations:
-            for name, text in texts.items():
-                if '"' in text or not text.isprintable():
-                    fail("input", f"the string for {name} cannot hold a quotation mark or a line break", names=[name])
+        for name, text in texts.items():
+            if '"' in text or not text.isprintable():
+                fail("input", f"the string for {name} cannot hold a quotation mark or a line break", names=[name])
+
+        def sheet() -> Sheet:
             others = [form for form in self.sheet.settings if form.text(form.tree.children[0]) not in texts]
-            variation = Compiled(replace(self.sheet, settings=others).with_inputs([], freed, texts))
+            return replace(self.sheet, settings=others).with_inputs([], freed, texts)
+
+        return self._variation((tuple(freed), tuple(texts.items())), sheet)
+
+    def without_cases(self, omitted: frozenset[str]) -> "Compiled":
+        return self._variation(omitted, lambda: replace(self.sheet, omitted_cases=omitted)) if omitted else self
+
+    def _variation(self, key: Hashable, sheet: Callable[[], Sheet]) -> "Compiled":
+        if key not in self._variations:
+            variation = Compiled(sheet(), shorted=self.shorted)
             self._variations = dict([*self._variations.items(), (key, variation)][-_MOST_VARIATIONS:])
         return self._variations[key]
 

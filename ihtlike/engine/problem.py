@@ -35,10 +35,10 @@ class Problem(ABC):
     def __init__(self, study: Study) -> None:
         self.study = study
 
-    def with_texts(self, texts: Mapping[str, str]) -> "Problem":
-        """The same problem, with other values for some strings."""
+    def of(self, study: Study) -> "Problem":
+        """The same kind of problem, for a variation of the sheet."""
         other = copy(self)
-        other.study = Study(self.study.compiled.varied([], texts), self.study.request)
+        other.study = study
         return other
 
     @abstractmethod
@@ -85,10 +85,9 @@ class Wrapper(Problem):
         super().__init__(inner.study)
         self.inner = inner
 
-    def with_texts(self, texts: Mapping[str, str]) -> Problem:
+    def of(self, study: Study) -> Problem:
         other = copy(self)
-        other.inner = self.inner.with_texts(texts)
-        other.study = other.inner.study
+        other.study, other.inner = study, self.inner.of(study)
         return other
 
     def check(self, given: Mapping[str, float]) -> Typical:

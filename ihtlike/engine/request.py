@@ -1,8 +1,8 @@
 """What a sheet and a request ask for, checked, in a form that another process can rebuild."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import TypeVar
+from typing import NamedTuple, TypeVar, cast
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from ihtlike.engine.compiled import Built, Compiled
 from ihtlike.engine.point_solver import PointSolver
 from ihtlike.engine.settings import Setting, Settings
 from ihtlike.language.directives import Directive, Explore, ExploreRows, Find, Fit, Goal, Guess, Integrate
+from ihtlike.language.sheet import directive_of
 from ihtlike.language.syntax import Interval
 from ihtlike.messages import Message, fail
 from ihtlike.model.early import EarlyValues
@@ -18,6 +19,9 @@ from ihtlike.numerics.minpack import Method
 from ihtlike.solver.hints import Hints
 from ihtlike.solver.plan import Plan
 from ihtlike.system.equations import EquationSet
+from ihtlike.system.expand.cases import follows_the_sheet
+from ihtlike.system.expand.directives import copied_to
+from ihtlike.system.names import array_of, joined
 
 _Record = TypeVar("_Record", bound=Directive)
 
@@ -47,21 +51,29 @@ class Request:
     starts: Mapping[str, float | Floats] = field(default_factory=dict)
 
 
+class Sought(NamedTuple):
+    """A `minimize` or `maximize`, with the ranges of the inputs that it varies."""
+
+    setting: Setting[Goal]
+    choices: dict[str, Interval]
+
+
 class Study:
     """A sheet with a request, and the directives that are in force.
 
-    `sweeps` are the `explore` directives and `swept` their inputs. `transient` is the `integrate`, and `goal` the
-    optimum sought.
+    `sweeps` are the `explore` directives and `swept` their inputs. `transient` is the `integrate`. `goals` has
+    the optimum that is sought for the sheet, under "", and for each of its cases, or only for the `case` that is named.
     """
 
-    def __init__(self, compiled: Compiled, request: Request) -> None:
+    def __init__(self, compiled: Compiled, request: Request, case: str | None = None) -> None:
         self.compiled, self.request = compiled, request
         self.settings = Settings(compiled.system, request.flags)
         self.notes: list[Message] = []
         self.sweeps = self._sweeps()
         self.swept = [setting.input_name() for setting in self.sweeps]
         self.transient = self._only(Integrate, "`integrate`")
-        self.goal = self._only(Goal, "`minimize` or `maximize`")
+        self.goals = {name: goal for name, goal in self._goals().items() if case in (None, name)}
+        self.goal = next((goal.setting for goal in self.goals.values()), None)
         self.fit = self._only(Fit, "`fit`")
         self.rows_of = self._only(ExploreRows, "`explore rows of`")
         self.found = [at.input_name(name) for at in self.settings.winning(Find) for name in at.directive.names]
@@ -132,10 +144,7 @@ class Study:
 
     def choices(self) -> dict[str, Interval]:
         """The inputs that the optimum is sought over."""
-        if (goal := self.goal) is None:
-            return {}
-        intervals = zip(goal.varied_inputs(), goal.directive.intervals, strict=True)
-        return {name: interval for name, interval in intervals if not self.is_overridden(goal, name)}
+        return {name: interval for goal in self.goals.values() for name, interval in goal.choices.items()}
 
     def stepped_choices(self) -> list[str]:
         """Those that take only the values of a stepped range."""
@@ -145,15 +154,14 @@ class Study:
         """The range of each choice. In `over r = r/2 .. 2*r`, the r on the right is the one that the sheet gives."""
         choices, bounds = self.choices(), {}
         fixed = {**self.request.given, **{name: value for name, value in given.items() if name not in choices}}
-        for name, at in choices.items():
-            assert self.goal is not None
-            early, form = self.early(fixed), self.goal.form
-            low, high = (self.goal.value(end, early) for end in (at.low, at.high))
-            if others := early.consulted & choices.keys() - {name}:
-                text = f"the range of {name} depends on {min(others)}, which is also being varied"
-                advice = "vary their ratio or difference instead, or limit that with `//@ bounds`"
-                fail("directive", text, form.span(at.target), help=advice, names=[name])
-            bounds[name] = low, high
+        for goal, own in self.goals.values():
+            for name, at in own.items():
+                early = self.early(fixed)
+                bounds[name] = goal.value(at.low, early), goal.value(at.high, early)
+                if others := early.consulted & own.keys() - {name}:
+                    text = f"the range of {name} depends on {min(others)}, which is also being varied"
+                    advice = "vary their ratio or difference instead, or limit that with `//@ bounds`"
+                    fail("directive", text, goal.form.span(at.target), help=advice, names=[name])
         return bounds
 
     def with_choices(self, given: Mapping[str, float]) -> dict[str, float]:
@@ -174,6 +182,31 @@ class Study:
         if early.consulted & set(names):
             solver.hints_at = hints_at
         return solver
+
+    def _goals(self) -> dict[str, Sought]:
+        """A case that has no goal of its own has a copy of the sheet's, over the inputs that it leaves alone."""
+        system, goals = self.compiled.system, dict[str, Sought]()
+        for setting in self.settings.winning(Goal):
+            if (case := system.symbol(setting.target).case) in goals:
+                text = "there can be only one `minimize` or `maximize`"
+                fail("directive", text, setting.span(), goals[case].setting.span())
+            goals[case] = self._sought(setting, setting.varied_inputs())
+        if (own := goals.get("")) is None:
+            return goals
+        for case in system.cases:
+            left_alone = [joined(case, name) for name in own.choices if follows_the_sheet(system, case, name)]
+            if case not in goals and left_alone and array_of(joined(case, own.setting.target)) in system.symbols:
+                namespace = next(at for each in system.equations if (at := each.origin.namespace).path == case)
+                form = copied_to(own.setting.form, namespace)
+                copy = cast(Setting[Goal], Setting(directive_of(form), form, own.setting.is_flag))
+                goals[case] = self._sought(copy, left_alone)
+        return goals
+
+    def _sought(self, setting: Setting[Goal], names: Collection[str]) -> Sought:
+        intervals = zip(setting.varied_inputs(), setting.directive.intervals, strict=True)
+        return Sought(
+            setting, {name: at for name, at in intervals if name in names and not self.is_overridden(setting, name)}
+        )
 
     def _sweeps(self) -> list[Setting[Explore]]:
         sweeps: dict[str, Setting[Explore]] = {}

@@ -31,6 +31,8 @@ class Sheet(Body):
 
     source: Source
     settings: list[Form] = field(default_factory=list)
+    # The cases that are left out, with every line that names one of them.
+    omitted_cases: frozenset[str] = frozenset()
     names: list[str] = field(default_factory=list)
     messages: list[Message] = field(default_factory=list)
     meshing: Meshing = field(default_factory=Meshing)

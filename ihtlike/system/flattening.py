@@ -13,7 +13,7 @@ from ihtlike.messages import Message, WorksheetError, error
 from ihtlike.system.call_errors import fail_called_variable
 from ihtlike.system.dotted_names import dotted_name_errors, unused_in_cases
 from ihtlike.system.equations import EquationSet, names_of
-from ihtlike.system.expand.cases import add_cases, case_names, with_cases_tied
+from ihtlike.system.expand.cases import add_cases, case_names, with_cases_tied, without_cases
 from ihtlike.system.expand.components import Expansion
 from ihtlike.system.expand.defaults import with_inputs_replaced, with_whole_keys
 from ihtlike.system.expand.directives import placed_directives, wanted_directives
@@ -31,9 +31,10 @@ if TYPE_CHECKING:
 def system_of(sheet: Sheet) -> System:
     """Raises WorksheetError if a name or a call is wrong."""
     try:
-        return _flattened(sheet)
+        system = _flattened(sheet)
     except WorksheetError as problem:
         raise WorksheetError([*problem.messages, *sheet.messages]) from None
+    return without_cases(system, sheet.omitted_cases) if sheet.omitted_cases else system
 
 
 def _flattened(sheet: Sheet) -> System:

@@ -62,3 +62,40 @@ def test_each_study_reaches_every_case():
     assert solve(PARTS + "; c = windy.q + 50/L", minimize="c over L = 0.1 .. 9")["L"] == pytest.approx(1)
     cooling = "Der(T, t) = -k*T; k = 1; //@ initial T = 1; case fast; k = 2; end"
     assert solve(cooling, integrate="t = 0 .. 1")["fast.T"][-1] == pytest.approx(np.exp(-2))
+
+
+PIPE = "cost = price*D + a/D; price = 1; a = 4; room = limit - D; limit = 9; //@ bounds room = 0 .."
+
+
+@pytest.mark.parametrize("own_line", ["", "; D = 1"])
+@pytest.mark.parametrize(
+    ("lines", "best"),
+    [
+        ("price = 4", 1),
+        ("limit = 0.5", 0.5),
+        ("price = 4; D = base.D", 2),
+        ("D = 3", 3),
+        ("a = base.cost^2", 4),
+        ("a = 16*other.D^2", 2),
+        ("//@ maximize cost over D = 1 .. 3", 1),
+        ("price = 4; root = sqrt(1.5 - D)", 1),
+    ],
+)
+def test_each_case_has_its_own_optimum(own_line, lines, best):
+    cases = f"case dear; {lines}; end; case other; price = 16; end; gain = dear.cost/cost; percent = 100*gain"
+    found = solve(f"{PIPE}{own_line}; {cases}; //@ minimize cost over D = 0.1 .. 8")
+    assert [found[name] for name in ("D", "dear.D", "other.D")] == pytest.approx([2, best, 0.5], rel=1e-6)
+
+
+def test_the_optima_of_cases_go_with_other_studies():
+    sheet, goal = f"{PIPE}; case dear; price = 4; end", "cost over D = 0.1 .. 8"
+    found = solve(sheet, minimize=goal, explore="a = 4, 16", uncertain="a = 2%", guess="dear.room = 1")
+    assert_allclose([found["D"], found["dear.D"], found.uncertainty["dear.D"]], [[2, 4], [1, 2], [0.01, 0.02]], 1e-3)
+    assert solve(sheet, minimize="cost over D = 1 .. 5 step 1")["dear.D"] == 1
+    assert solve(f"{sheet}; //@ minimize {goal}", {"D": 3})["dear.D"] == 3
+    assert solve(f"{sheet}; total = cost + dear.cost", minimize="total over D = 0.1 .. 8")["D"] == pytest.approx(
+        1.6**0.5
+    )
+    rising = "Der(y, t) = k; a = 1; c = (y - a)^2; //@ initial y = 0; //@ integrate t = 0 .. 1; case far; a = 3; end"
+    found = solve(rising, minimize="c over k = 0 .. 5")
+    assert (found["k"][-1], found["far.k"][-1]) == pytest.approx((1, 3), rel=1e-5)

@@ -135,7 +135,9 @@ class Sweep(Wrapper):
 
 
 def _solve(problem: Problem, part: _Part) -> Rows:
-    return (problem.with_texts(part.texts) if part.texts else problem).solve(part.given)
+    if part.texts:
+        problem = problem.of(Study(problem.study.compiled.varied([], part.texts), problem.study.request))
+    return problem.solve(part.given)
 
 
 def _solve_among_others(problem: Problem, part: _Part) -> Rows:

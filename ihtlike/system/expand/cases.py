@@ -10,12 +10,14 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
+from ihtlike.language.forms import Form
 from ihtlike.language.reading import Body
 from ihtlike.language.sheet import Sheet, directive_of
 from ihtlike.messages import fail
 from ihtlike.structure.matching import partition
 from ihtlike.system.equations import EquationSet, names_of
 from ihtlike.system.expand.components import Expansion
+from ihtlike.system.expand.directives import has_its_variables
 from ihtlike.system.expand.equations import only_rows
 from ihtlike.system.expressions import EndValue, FunctionCall, Length, Rate, Unless, Variable
 from ihtlike.system.names import applied_to, array_of, first_part, joined
@@ -41,6 +43,31 @@ def untied_copies(system: System, name: str) -> list[str]:
         for copy in copies
         if any(each.is_input and not each.is_tie and _is_copy(each) for each, _ in system.symbol(copy).setters)
     ]
+
+
+def follows_the_sheet(system: System, case: str, name: str) -> bool:
+    """Whether a case leaves one of the sheet's variables alone, and neither sets it nor frees it."""
+    copy = joined(case, name)
+    setters = system.symbol(copy).setters
+    return array_of(copy) in system.symbols and copy not in system.freed and all(_is_copy(each) for each, _ in setters)
+
+
+def without_cases(system: System, omitted: frozenset[str]) -> System:
+    """The rest of the system, which can then be solved where those cases have no solution."""
+    kept = []
+    for each in system.equations:
+        count = len(each.form.statements)
+        columns = [names_of(variable, system.names, count) for variable in each.variables]
+        is_kept = [all(system.symbol(column[row]).case not in omitted for column in columns) for row in range(count)]
+        kept += only_rows(each, np.array(is_kept), system.resolver)
+    system = replace(system, equations=kept, cases=tuple(case for case in system.cases if case not in omitted))
+    return replace(system, directives=[line for line in system.directives if _applies(line, system, omitted)])
+
+
+def _applies(line: Form, system: System, omitted: frozenset[str]) -> bool:
+    assert isinstance(line, Line)
+    is_local = directive_of(line).is_local
+    return line.namespace.case not in omitted and (not is_local or has_its_variables(line, system.symbols))
 
 
 def add_cases(expansion: Expansion, root: Namespace) -> list[Namespace]:

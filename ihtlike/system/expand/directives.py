@@ -10,7 +10,7 @@ from ihtlike.language.forms import Form
 from ihtlike.language.quantities import with_parts
 from ihtlike.language.sheet import directive_of
 from ihtlike.system.names import array_of, is_pattern, joined, matches, own_name, subscript
-from ihtlike.system.namespaces import Line, Namespace
+from ihtlike.system.namespaces import Level, Line, Namespace
 from ihtlike.system.resolving import use_index
 
 
@@ -25,6 +25,11 @@ def placed_directives(lines: list[Line]) -> list[Line]:
     ]
 
 
+def copied_to(form: Form, case: Namespace) -> Line:
+    """A directive of the sheet's, or a flag, as it would be in a case."""
+    return placed_directives([Line.placed(form, case, Level.SHEET_IN_CASE)])[0]
+
+
 def wanted_directives(lines: list[Line], names: Collection[str]) -> list[Form]:
     """Each case has a copy of a directive. It is kept only where its variables exist, unless that is nowhere."""
     by_statement = defaultdict(list)
@@ -33,7 +38,7 @@ def wanted_directives(lines: list[Line], names: Collection[str]) -> list[Form]:
     kept: set[Line] = set()
     for copies in by_statement.values():
         is_copied = any(line.namespace.case for line in copies) and len(copies) > 1
-        found = [line for line in copies if not is_copied or _has_its_variables(line, names)]
+        found = [line for line in copies if not is_copied or has_its_variables(line, names)]
         kept.update({_about(line): line for line in found}.values() or copies[-1:])
     return [line for line in lines if line in kept]
 
@@ -45,7 +50,7 @@ def _about(line: Line) -> frozenset[str]:
     return frozenset(patterns or (line.namespace.qualified(node.name) for node in nodes))
 
 
-def _has_its_variables(line: Line, names: Collection[str]) -> bool:
+def has_its_variables(line: Line, names: Collection[str]) -> bool:
     def exists(pattern: str) -> bool:
         return (
             any(matches(pattern, name) for name in names)
