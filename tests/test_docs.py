@@ -14,6 +14,7 @@ ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 _BLOCK = re.compile(r"^```([^\n]*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 _LINK = re.compile(r"\]\(([^)#\s]*)(?:#([^)\s]+))?\)")
+_NAMED_PAGE = re.compile(r"""(?:help/|docs/|")([a-z-]+\.md)(?:#([\w-]+))?""")
 # A worksheet that starts with its own file name is saved, for the commands further down the page.
 _FILE_NAME = re.compile(r"// (\w+\.iht)\b")
 
@@ -59,15 +60,30 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
             run_commands(text)
 
 
+def prose(page):
+    return _BLOCK.sub("", page.read_text(encoding="utf-8"))
+
+
+def leads_somewhere(path, anchor):
+    """An anchor is named after its heading, as GitHub names it."""
+    if not path.exists() or not anchor:
+        return path.exists()
+    headings = re.findall(r"^#+ (.*)", prose(path), re.MULTILINE)
+    return anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_the_links_lead_somewhere(page):
-    for target, anchor in _LINK.findall(_BLOCK.sub("", page.read_text(encoding="utf-8"))):
-        if not target.startswith("https:"):
-            path = page.parent / target if target else page
-            assert path.exists()
-            if anchor:
-                headings = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), re.MULTILINE)
-                assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
+    links = [(target, anchor) for target, anchor in _LINK.findall(prose(page)) if not target.startswith("https:")]
+    assert [link for link in links if not leads_somewhere(page.parent / (link[0] or page.name), link[1])] == []
+
+
+def test_each_page_that_the_program_names_exists():
+    files = (file for kind in ("py", "js", "html") for file in (ROOT / "ihtlike").rglob(f"*.{kind}"))
+    texts = (file.read_text(encoding="utf-8") for file in files if "bundled" not in file.parts)
+    named = {link for text in texts for link in _NAMED_PAGE.findall(text)}
+    assert named
+    assert [link for link in sorted(named) if not leads_somewhere(ROOT / "docs" / link[0], link[1])] == []
 
 
 def test_the_readme_lists_every_page():

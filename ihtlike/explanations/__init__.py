@@ -41,6 +41,6 @@ def plain_entry(code: str) -> str:
 
 
 def codes_to_explain(messages: Iterable[Message]) -> list[str]:
-    """Those of the errors and warnings, each once."""
+    """Those of the errors and warnings, each once. Whoever pressed Ctrl-C needs no explanation."""
     given = dict.fromkeys(message.code for message in messages if message.severity != "note")
-    return [code for code in given if code in codes()]
+    return [code for code in given if code in codes() and code != "interrupted"]

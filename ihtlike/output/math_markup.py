@@ -24,8 +24,11 @@ def operator(sign: str, *, is_tight: bool = False) -> str:
 def fenced(markup: str, fences: str = "()") -> str:
     # Left to the browser, brackets also grow around subscripts, and a line of them looks ragged.
     is_tall = any(tag in markup for tag in ("<mfrac", "<munderover", "∫", "<mtable", "<msqrt"))
-    opening, closing = (f'<mo stretchy="{str(is_tall).lower()}" lspace="0" rspace="0">{end}</mo>' for end in fences)
-    return row(opening, markup, closing)
+    return row(fence(fences[0], is_tall), markup, fence(fences[1], is_tall))
+
+
+def fence(bracket: str, is_tall: bool = False) -> str:
+    return f'<mo stretchy="{str(is_tall).lower()}" lspace="0" rspace="0">{bracket}</mo>'
 
 
 def words(text: str) -> str:

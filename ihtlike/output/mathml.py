@@ -11,7 +11,7 @@ from ihtlike.language.statements import Statement
 from ihtlike.language.syntax import Node
 from ihtlike.library.mathematics import find_operation
 from ihtlike.messages import WorksheetError, printable
-from ihtlike.output.math_markup import SIGNS, THIN_SPACE, fenced, formula, operator, row, words
+from ihtlike.output.math_markup import SIGNS, THIN_SPACE, fence, fenced, formula, operator, row, words
 from ihtlike.output.symbols import Symbol, symbols_of
 from ihtlike.system.names import applied_to, array_of, index_texts, is_rate, own_name, path_of
 
@@ -19,7 +19,11 @@ _PRIMES = {2: "″", 3: "‴"}
 _FENCES = {"abs": "||", "floor": "⌊⌋", "ceil": "⌈⌉"}
 # Widths in characters. Browsers never break a formula, so a long one is cut between its terms.
 _LINE_WIDTH = 60
-_PAGE_WIDTH = 95
+_PAGE_WIDTH = 85
+
+
+class _TooWideError(Exception):
+    pass
 
 
 class Typesetter:
@@ -53,12 +57,26 @@ class Typesetter:
         else:
             head, terms = "", [*_terms("", tree.children[0]), *_terms("=", tree.children[1])]
         widths = [_width(term) for _, term in terms]
-        if max(widths) > _PAGE_WIDTH:
+        try:
+            pieces = [piece for sign, term in terms for piece in self._pieces(sign, term)]
+        except _TooWideError:
             return f"<code>{escape(printable(' '.join(code.split())))}</code>"
-        pieces = [operator(sign) + self._operand(term, is_first=sign in ("", "=")) for sign, term in terms]
         if sum(widths) <= _LINE_WIDTH:
             return formula(head + "".join(pieces))
         return "<wbr>".join(map(formula, filter(None, [head, *pieces])))
+
+    def _pieces(self, sign: str, node: Node) -> list[str]:
+        """A term or a factor after its sign. One that is wider than the page is cut up, with `/` for a fraction bar."""
+        if _width(node) <= _PAGE_WIDTH:
+            markup = self._operand(node, is_first=sign in ("", "="))
+            is_unclear = sign in ("*", "/") and (self._is_scientific(node) or self._is_open_ended(node))
+            return [operator(sign) + (fenced(markup) if is_unclear else markup)]
+        if isinstance(node, syntax.Chain):
+            links = zip((sign, *node.operators), node.children, strict=True)
+            return [piece for link in links for piece in self._pieces(*link)]
+        if not isinstance(node, syntax.Group):
+            raise _TooWideError
+        return [operator(sign) + fence("("), *self._pieces("", node.children[0]), fence(")")]
 
     def code(self, code: str, kind: str) -> str:
         """HTML for a statement of that kind that is not one of the sheet's, such as a formula with its numbers in."""

@@ -99,9 +99,10 @@ def test_a_long_sum_can_break_between_its_terms():
     assert len(typeset(code).findall("math")) == 30
 
 
-def test_a_term_too_wide_for_the_page_is_given_as_typed():
-    code = "y = 2*(" + " + ".join(f"T{at}" for at in range(100)) + ")"
-    assert typeset(code).findtext("code") == code
+def test_a_term_too_wide_for_the_page_is_cut_up_or_else_given_as_typed():
+    terms = " + ".join(f"T{at}" for at in range(100))
+    assert "".join(typeset(f"y = 2*({terms})/3").itertext()) == f"y=2·({terms.replace(' ', '')})/3"
+    assert typeset(f"y = exp({terms})").findtext("code") == f"y = exp({terms})"
 
 
 @pytest.mark.parametrize(
