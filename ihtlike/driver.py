@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ihtlike.diagnosis.neighbours import neighbour_messages
 from ihtlike.engine.compiled import Compiled
 from ihtlike.engine.conversion import convert_to_shown_units, in_si
 from ihtlike.engine.inputs import with_strings_and_freed
@@ -67,6 +68,7 @@ def _solved(compiled: Compiled, request: Request) -> Table:
     (compiled, given), study = table.origin, table.study
     table.messages += add_plots(study.settings, table, study.early(given))
     table.messages += [*study.model_messages(compiled.built(given)), *study.notes, *compiled.sheet.messages]
+    table.messages += neighbour_messages(study.early(given))
     return table
 
 

@@ -64,3 +64,20 @@ def test_other_recurrences_are_not_called_unstable(sheet):
 def test_too_few_equations_are_blamed_on_the_culprit_alone(sheet, culprit):
     (message,) = failure(sheet).messages
     assert (message.names[0], len(message.spans)) == (culprit, 1)
+
+
+@pytest.mark.parametrize(
+    ("nodes", "is_wrong"),
+    [
+        ("T[i,j], T[i+1,j], T[i-1,j], T[i,j+1], T[i,j-1]", False),
+        ("T[i,j], T[i,j+1], T[i,j-1], T[i-1,j], T[i+1,j]", False),
+        ("T[i,j], T[i+1,j], T[i+1,j], T[i,j+1], T[i,j-1]", False),
+        ("T[i,j], T[i+1,j], 300, T[i,j+1], T[i,j-1]", False),
+        ("T[i,j], T[i,j+1], T[i+1,j], T[i,j-1], T[i-1,j]", True),
+        ("T[i+1,j], T[i-1,j], T[i,j+1], T[i,j-1], T[i,j]", True),
+    ],
+)
+def test_the_indices_show_neighbours_in_the_wrong_order(nodes, is_wrong):
+    faces = "T[0,1] = 1; T[2,1] = 2; T[1,0] = 3; T[1,2] = 4;"
+    solution = solve(f"{faces} for i = 1 .. 1, j = 1 .. 1; 0 = fd_2d_int({nodes}, 1, 0, 1, 2); end")
+    assert codes(solution) == ["node-order"] * is_wrong
