@@ -9,7 +9,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from scipy.sparse import csr_array
 
-from ihtlike.arrays import CHUNK, Bools, Floats, Ints, pick
+from ihtlike.arrays import CHUNK, Bools, Floats, Ints, distinct, pick
 from ihtlike.model.model import Model, TermGroup
 from ihtlike.solver.evaluation import Evaluation, SummedEvaluation
 from ihtlike.symbolic.shape import Shape
@@ -128,7 +128,7 @@ class BlockSystem:
         for column in columns:
             local_of[column] = -1
         local_of[self.unknowns.ravel()] = np.arange(self.unknowns.size)
-        known = np.unique(np.concatenate([column[local_of[column] < 0] for column in columns]))
+        known = distinct(np.concatenate([column[local_of[column] < 0] for column in columns]))
         local_of[known] = np.arange(self.unknowns.size, self.unknowns.size + len(known))
         return known, local_of
 

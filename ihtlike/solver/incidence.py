@@ -34,5 +34,5 @@ def _mentions(model: Model, row_of: Ints, column_of: Ints) -> Iterator[tuple[Int
                 yield (rows, columns) if is_wanted.all() else (rows[is_wanted], columns[is_wanted])
             elif columns[0] >= 0:
                 # Once for each run of an equation's terms: a variable that every term reads would fill the list.
-                distinct = rows[np.diff(rows, prepend=-1) != 0]
-                yield distinct, np.full(len(distinct), columns[0])
+                firsts = rows[np.diff(rows, prepend=-1) != 0]
+                yield firsts, np.full(len(firsts), columns[0])

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from ihtlike import progress
-from ihtlike.arrays import Bools, Floats, Ints, pick, ranges
+from ihtlike.arrays import Bools, Floats, Ints, distinct, pick, ranges
 from ihtlike.model.model import Model
 from ihtlike.solver.assembly import LARGEST_DENSE, BlockSystem
 from ihtlike.solver.forward_substitution import ForwardSubstitution
@@ -108,12 +108,10 @@ class Plan:
         if self.model.equation_count > _LARGE and len(equations) < _LARGE:
             groups = self.model.terms_of(equations)
             cells = [pick(column, terms) for group, terms in groups for column in group.columns]
-            distinct = np.unique(np.concatenate([np.empty(0, dtype=int), *cells]))
-            return distinct[distinct < self.model.variables.count]
-        pointers = self.incidence.indptr
-        return np.unique(
-            self.incidence.indices[ranges(pointers[equations], pointers[equations + 1] - pointers[equations])]
-        )
+            mentioned = distinct(np.concatenate([np.empty(0, dtype=int), *cells]))
+            return mentioned[mentioned < self.model.variables.count]
+        starts, stops = self.incidence.indptr[equations], self.incidence.indptr[equations + 1]
+        return distinct(self.incidence.indices[ranges(starts, stops - starts)])
 
     def is_ready(self, stage: Stage, values: Floats) -> Bools:
         """For each block, whether everything that it reads from other blocks is known."""
