@@ -20,16 +20,16 @@ Tstart = 1
 //@ fit Tstart, rate to "billet.csv"
 """
 # A row of a longer sweep costs less, since its rows are solved in batches.
-LOOP_LENGTHS = (20, 100, 1000)
+LOOP_LENGTHS = (20, 100, 500)
 
 
 def logs(folder):
     (folder / "plate.iht").write_text(PLATE, encoding="utf-8")
     command = [*IHTLIKE, folder / "plate.iht", "--show", "T", "--explore"]
-    for count in (100_000, 400_000):
+    for count in (100_000, 300_000):
         inputs = np.random.default_rng(1).uniform([100, 5, 280], [20_000, 50, 320], (count, 3))
         np.savetxt(folder / "log.csv", inputs, "%.5g", ",", header="q,h,Tinf", comments="")
-        log, sweep = (run([*command, text], 3) for text in ('rows of "log.csv"', f"q = 100 .. 20000 points {count}"))
+        log, sweep = (run([*command, text], 2) for text in ('rows of "log.csv"', f"q = 100 .. 20000 points {count}"))
         ratios = f"{log.seconds / sweep.seconds:.2f}", f"{log.cpu_seconds / sweep.cpu_seconds:.2f}"
         yield f"{count:,}", f"{log.seconds:.1f} s", f"{sweep.seconds:.1f} s", *ratios, f"{log.megabytes:.0f} MB"
 

@@ -71,7 +71,9 @@ class Worksheet:
             raise ValueError(f'method must be "hybr" or "lm", not {method!r:.60}')
         if inputs is not None and not hasattr(inputs, "items"):
             raise TypeError(f'inputs must be a mapping, such as {{"h": 200}}, not {inputs!r:.60}')
-        starts = _starts(directives.pop("guess")) if isinstance(directives.get("guess"), Solution) else {}
+        starts = {}
+        if isinstance(earlier := directives.get("guess"), Solution):
+            starts, directives["guess"] = results_of(earlier).as_starts(), ()
         request = Request({}, tuple(_flags(directives)), all_roots, int(jobs), scheduler, method, starts=starts)
         results = run(self._compiled, _with_inputs(request, inputs or {}))
         if any(message.code == "interrupted" for message in results.messages):
@@ -142,16 +144,6 @@ def _flags(directives: Mapping[str, object]) -> Iterator[tuple[str, str]]:
             if not isinstance(text, str):
                 raise TypeError(f"{keyword} takes the text that would follow `//@ {keyword}`, or a list of such texts")
             yield keyword, text
-
-
-def _starts(solution: Any) -> dict[str, Any]:
-    """Those of a study are its last row."""
-    is_study = results_of(solution).is_study
-    return {
-        name: value[-1] if is_study else value
-        for name, value in solution.items()
-        if name not in results_of(solution).labels
-    }
 
 
 def _with_inputs(request: Request, inputs: Inputs) -> Request:

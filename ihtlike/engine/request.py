@@ -94,11 +94,12 @@ class Study:
     def hints(self, plan: Plan, early: EarlyValues) -> Hints:
         hints, variables = self.settings.hints(plan, early), plan.model.variables
         for name, start in self.request.starts.items():
-            layout, cell = variables.arrays.get(name), variables.cell(name)
-            if layout and np.shape(start) == layout.shape:
-                hints.guesses[layout.cells] = np.ravel(plan.model.sheet.unit_of(name).to_si(start))[layout.positions]
-            elif cell is not None and np.shape(start) == ():
-                hints.guesses[cell] = plan.model.sheet.unit_of(name).to_si(start)
+            start_in_si = plan.model.sheet.unit_of(name).to_si(start)
+            if not isinstance(start, np.ndarray):
+                if (cell := variables.cell(name)) is not None:
+                    hints.guesses[cell] = start_in_si
+            elif (layout := variables.arrays.get(name)) and start.shape == layout.shape:
+                hints.guesses[layout.cells] = np.ravel(start_in_si)[layout.positions]
         hints.guesses[plan.is_given] = np.nan
         return replace(hints, method=self.request.method)
 

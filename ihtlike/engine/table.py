@@ -114,6 +114,12 @@ class Table:
         filled[..., layout.positions] = values[layout.cells].T
         return filled.reshape(*values.shape[1:], *layout.shape)
 
+    def as_starts(self) -> dict[str, float | Floats]:
+        """Its values by name, or those of its last row, for `Request.starts`."""
+        values = self.values[:, -1] if self.is_study else self.values
+        scalars = dict(zip(self.variables.scalars, values.tolist(), strict=False))
+        return {**scalars, **{name: self.array(name, values) for name in self.variables.arrays}}
+
     def texts(self, name: str) -> list[str]:
         """Those of a variable that has `labels`: one, or one for each row."""
         numbers = np.atleast_1d(self.values[self.variables.cell(name)]).astype(int)

@@ -69,7 +69,7 @@ def without_comments(text: str) -> str:
 def is_query(text: str) -> bool:
     """Whether there is code, but no `=` outside brackets to make it an equation."""
     code = _skeleton(text)
-    if ("=" in code and _depth(code)) or not OPENINGS.keys().isdisjoint(_kinds(text)):
+    if ("=" in code and _depth(code)) or {*OPENINGS, "end"}.intersection(_kinds(text)):
         return False
     return bool(code.strip()) and not any(_depth(code[: match.start()]) <= 0 for match in _EQUALS.finditer(code))
 
