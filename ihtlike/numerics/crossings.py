@@ -172,9 +172,7 @@ def _divided(low: Floats, high: Floats, shares: Floats, widths: Floats) -> Float
     estimates = np.where(np.isfinite(shares), shares, 0.5)[:, None] * _IS_NEAR_ESTIMATE
     points = (high - low) * (_SHARES + estimates) + low + widths[:, None] * _WIDTHS
     points[:, -1:] = high
-    points = np.minimum(np.maximum(points, low), high)
-    points.sort(axis=1)
-    return points
+    return np.sort(np.minimum(np.maximum(points, low), high), axis=1)
 
 
 def _in_parts(read: Reader, owners: Ints, grid: Floats) -> Sequence[Enclosure]:

@@ -207,8 +207,8 @@ def _by_bisection(integrand: Integrand, pieces: Pieces, scales: Floats, reaches:
 def _diverges(integrand: Integrand, pieces: Pieces, scales: Floats) -> Bools:
     """Whether the mass fails to fall off towards an end. Extrapolation would give such an integral a value too."""
     shares, is_divergent = np.array([1e-6, _AT_AN_END]), np.zeros(len(scales), dtype=bool)
-    for from_ends in ((shares, 1 - shares), (1 - shares, shares)):
-        positions, rates = pieces.positions(*from_ends, scales)
+    for from_low, from_high in ((shares, 1 - shares), (1 - shares, shares)):
+        positions, rates = pieces.positions(from_low, from_high, scales)
         farther, nearer = (np.abs(integrand(pieces.owners, positions) * rates) * shares).T
         is_divergent |= (farther > 0) & ((nearer > 0.9 * farther) | (scales == _SCALES[-1]))
     return is_divergent

@@ -55,7 +55,7 @@ class _Integrals:
         ends = zip(self._arguments, infinities, strict=False)
         self._first, self._last = (np.full_like(end, infinity) if infinity else end for end, infinity in ends)
         self._parameters, self._count = self._arguments[2:], len(self._first)
-        self._is_known = np.isfinite(self._arguments).all(axis=0)
+        self._is_known = np.asarray(np.isfinite(self._arguments).all(axis=0))
         self._signs = np.where(self._last >= self._first, 1.0, -1.0)
         owners = np.flatnonzero(self._is_known & (self._first != self._last))
         low, high = np.minimum(self._first, self._last)[owners], np.maximum(self._first, self._last)[owners]

@@ -128,7 +128,7 @@ def _selection(operation: Operation, margin: Interval, chosen: Interval, otherwi
 def _table(operation: Operation, corners: Floats, values: Floats, argument: Interval) -> Interval:
     """Between two rows, a table only rises or only falls. `values` has a spare last entry."""
     low, high = _hull(operation(argument[0]), operation(argument[1]))
-    first, stop = (corners.searchsorted(end) for end in argument)
+    first, stop = (np.asarray(corners.searchsorted(end)) for end in argument)
     if (has_corner := stop > first).any():
         cuts = np.stack([first[has_corner], stop[has_corner]], axis=1).ravel()
         low[has_corner] = np.minimum(low[has_corner], np.minimum.reduceat(values, cuts)[::2])

@@ -128,3 +128,8 @@ def near_names(name: str, others: Sequence[str]) -> str:
 def folded(name: str) -> str:
     """The same for names that differ only in case and in underscores."""
     return name.casefold().replace("_", "")
+
+
+def stem_of(name: str) -> str:
+    """The same for the typed-out nodes of one mesh, such as T1 and T_12."""
+    return re.sub(r"[0-9_]+", "", name)

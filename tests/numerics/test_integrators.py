@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import linalg, sparse
 
-from ihtlike.numerics.integrators import DenseRadau, ImplicitJacobian, SparseBDF
+from ihtlike.numerics.ode.integrators import DenseRadau, ImplicitJacobian, SparseBDF
 
 
 def test_bdf_takes_long_steps_on_a_stiff_wall_with_our_factors():

@@ -16,8 +16,8 @@ from ihtlike.messages import Span, WorksheetError, fail, fail_unfinished, listin
 from ihtlike.model.cells import Variables
 from ihtlike.model.model import Model
 from ihtlike.solver.plan import Plan
-from ihtlike.studies.transient.subsystem import stages_for
-from ihtlike.system.names import applied_to, is_rate, rate_name
+from ihtlike.solver.subsystem import stages_for
+from ihtlike.system.names import applied_to, is_rate, rate_name, stem_of
 
 FEEDBACK = "initial() and final() are known only after the run, so they cannot feed back into it"
 
@@ -81,6 +81,14 @@ class Dynamics:
         is_varying = self.is_on_states | dependents(self.plan, np.array([self.time]))
         is_varying[self.held] = False
         return is_varying
+
+    @cached_property
+    def pools(self) -> Ints:
+        """A number for each state, which the nodes of a mesh share: an array's elements, or T1, T2 and so on."""
+        variables, states = self.plan.model.variables, self.states
+        of_scalars = np.unique([stem_of(name) for name in variables.scalars], return_inverse=True)[1]
+        count = len(of_scalars)
+        return np.where(states < count, of_scalars.take(states, mode="clip"), count + variables.array_numbers(states))
 
     def name(self, state: int) -> str:
         return self.plan.model.variables.name(int(self.states[state]))

@@ -12,8 +12,8 @@ from ihtlike.engine.request import Study
 from ihtlike.engine.rows import FAILED, Rows
 from ihtlike.engine.sensitivity import central_difference, dependents
 from ihtlike.messages import WorksheetError, error
+from ihtlike.numerics.ode.accuracy import RELATIVE_TOLERANCE
 from ihtlike.solver.hints import Hints
-from ihtlike.studies.transient.accuracy import RELATIVE_TOLERANCE
 from ihtlike.studies.transient.transient import Transient
 
 

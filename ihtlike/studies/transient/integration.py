@@ -8,15 +8,16 @@ from ihtlike.engine.branches import JUMP, other_root
 from ihtlike.engine.point_solver import PointResult, PointSolver
 from ihtlike.engine.row_validation import StepValidation
 from ihtlike.messages import Message, warning
-from ihtlike.studies.transient.accuracy import MOST_UNPOOLED, Accuracy
+from ihtlike.numerics.ode.accuracy import MOST_UNPOOLED, Accuracy
+from ihtlike.numerics.ode.progress import Pace, StateSizes
+from ihtlike.numerics.ode.sliding_mode import SlidingMode, caught_state
+from ihtlike.numerics.ode.step import Step
+from ihtlike.numerics.ode.stepper import MOST_DENSE_STATES, Stepper
 from ihtlike.studies.transient.events import CHATTER, Events
 from ihtlike.studies.transient.rates import Rates
-from ihtlike.studies.transient.sliding_mode import SlidingMode, caught_state
 from ihtlike.studies.transient.state_events import StateEvents
-from ihtlike.studies.transient.step import Step
-from ihtlike.studies.transient.stepper import MOST_DENSE_STATES, Stepper
 from ihtlike.studies.transient.time_events import schedule_of
-from ihtlike.studies.transient.trajectory import Pace, StateSizes, Trajectory
+from ihtlike.studies.transient.trajectory import Trajectory
 from ihtlike.studies.transient.triggers import Triggers
 
 # As a share of the run so far, a step too short to hide an event.
@@ -52,9 +53,10 @@ class Integration:
         self.sizes = StateSizes(rates, accuracy, self.states)
         self.pace = Pace(self.start, self.states, self.end, may_stop=self._may_stop)
         self.state_events = StateEvents(rates)
-        self.events = triggers and Events(rates, triggers, self.end, self._settle)
+        self.events = Events(rates, triggers, self.end, self._settle) if triggers else None
         self._validation = StepValidation(solver.plan, solver.hints, rates.dynamics.is_live)
-        self._stepper = Stepper(rates, accuracy, self.length, is_smooth=self.state_events.is_smooth)
+        is_smooth = self.state_events.is_smooth and not len(rates.dynamics.nonlinear)
+        self._stepper = Stepper(rates, accuracy, self.length, is_smooth=is_smooth)
         # The counts of steps at which singular points were crossed.
         self._crossings: list[int] = []
 

@@ -11,8 +11,8 @@ from ihtlike.arrays import Floats
 from ihtlike.engine.sensitivity import Linearisation
 from ihtlike.solver.assembly import LARGEST_DENSE
 from ihtlike.solver.hints import Hints
+from ihtlike.solver.subsystem import Subsystem
 from ihtlike.studies.transient.dynamics import Dynamics
-from ihtlike.studies.transient.subsystem import Subsystem
 
 # How far a state may lie outside the domain of the equations, in units of the integrator's tolerance.
 _OVERSHOOTS = 10.0 ** np.arange(-7, 3)
@@ -101,7 +101,7 @@ class Rates:
 
     def dense_jacobian(self, time: float, states: Floats) -> Floats:
         self(time, states)
-        return dense_slopes(self._linearisation, self.cells)[0, self.rate_rows]
+        return np.asarray(dense_slopes(self._linearisation, self.cells)[0, self.rate_rows])
 
     def sparse_jacobians(self, time: float, states: Floats) -> tuple[csr_array, csr_array]:
         """Of the live equations, by their unknowns and by the states."""

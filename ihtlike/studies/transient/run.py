@@ -15,7 +15,7 @@ from ihtlike.engine.row_validation import validate_rows
 from ihtlike.engine.rows import FAILED, UNTRIED, Rows
 from ihtlike.engine.sensitivity import dependents
 from ihtlike.messages import Message, warning
-from ihtlike.studies.transient.accuracy import Accuracy
+from ihtlike.numerics.ode.accuracy import Accuracy
 from ihtlike.studies.transient.breakdown import breakdown_of
 from ihtlike.studies.transient.conditions import Conditions
 from ihtlike.studies.transient.dynamics import Dynamics, dynamics_of, end_values
@@ -150,7 +150,7 @@ class Run:
             )
             point[self._stages.places] = first[self.dynamics.point_cells]
             first = solver.search(point).values
-        cells, accuracy = solver.cells(point[:, None], first[:, None]), Accuracy(dynamics, first[dynamics.states])
+        cells, accuracy = solver.cells(point[:, None], first[:, None]), Accuracy(first[dynamics.states], dynamics.pools)
         for _ in range(1 + _MOST_RESCALINGS):
             earlier, rates = self._integration, Rates(dynamics, solver.hints, cells.copy(), accuracy)
             run = self._integration = Integration(solver, rates, accuracy, times, triggers)

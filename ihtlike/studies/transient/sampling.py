@@ -9,10 +9,10 @@ from ihtlike.engine.point_solver import PointSolver
 from ihtlike.engine.request import Study
 from ihtlike.engine.sensitivity import Linearisation
 from ihtlike.messages import Message
+from ihtlike.solver.subsystem import Subsystem
 from ihtlike.studies.transient.conditions import Condition, check_determined
 from ihtlike.studies.transient.dynamics import dynamics_of
 from ihtlike.studies.transient.holding import with_held
-from ihtlike.studies.transient.subsystem import Subsystem
 
 # Searches for a start cost far more than anything else here.
 _MOST_SEARCHES = 12

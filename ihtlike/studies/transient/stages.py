@@ -14,10 +14,11 @@ from ihtlike.engine.settings import Setting
 from ihtlike.language import syntax
 from ihtlike.language.directives import Guess, Stop, When
 from ihtlike.messages import fail
+from ihtlike.model.switches import Term, lone_term, right_side, watched_in
 from ihtlike.studies.transient.conditions import Condition, Conditions, check_determined, for_each
 from ihtlike.studies.transient.dynamics import Dynamics
 from ihtlike.studies.transient.holding import defining_equations, self_holding, with_held
-from ihtlike.studies.transient.margins import MOST_TERMS, Term, lone_term, right_side, watched_in
+from ihtlike.studies.transient.margins import MOST_TERMS
 from ihtlike.studies.transient.triggers import Test, Trigger, Triggers
 from ihtlike.system.conditions import settled
 from ihtlike.system.expressions import Comparison, Expression, Logic, Number
@@ -112,7 +113,9 @@ class Stages:
             if isinstance(condition, Logic):
                 return Test(condition.operator, parts=tuple(map(test, condition.children)))
             assert isinstance(condition, Comparison)
-            return Test(condition.operator, self._sum(Condition(setting, *condition.children[:2], str(indices))))
+            left, right = condition.children
+            operator = "==" if condition.operator == "=" else condition.operator
+            return Test(operator, self._sum(Condition(setting, left, right, str(indices))))
 
         return test(
             system.condition(setting.form, node, {name: Number(origin, (), float(at)) for name, at in indices.items()})
@@ -166,5 +169,5 @@ class Stages:
         own, other = self._plain.plan.model.variables, self.run_built.model.variables
         moved = cells + len(other.scalars) - len(own.scalars)
         is_scalar = cells < len(own.scalars)
-        moved[is_scalar] = [other.cell(own.scalars[cell]) for cell in cells[is_scalar].tolist()]
+        moved[is_scalar] = np.array([other.cell(own.scalars[cell]) for cell in cells[is_scalar].tolist()])
         return moved

@@ -9,11 +9,12 @@ import numpy as np
 
 from ihtlike.arrays import Floats
 from ihtlike.messages import Span
+from ihtlike.model.switches import Watched, watched_in
 from ihtlike.numerics.crossings import Crossings
-from ihtlike.studies.transient.margins import Margins, Watched, watched_in
+from ihtlike.numerics.ode.equations import RightHandSide
+from ihtlike.numerics.ode.step import Step
+from ihtlike.studies.transient.margins import Margins
 from ihtlike.studies.transient.rates import Rates
-from ihtlike.studies.transient.sliding_mode import RightHandSide
-from ihtlike.studies.transient.step import Step
 from ihtlike.symbolic.switches import QUARTER_TURNS, ZERO
 
 # Up to so many jumps and corners are bounded all through each step. More belong to a mesh, and are read at its ends.
@@ -62,8 +63,8 @@ class StateEvents:
 
     def switch_near(self, time: float, states: Floats, reach: Floats) -> Span | None:
         """A jump that the states are within reach of."""
-        sides = [self._levels(self.jumps, time, states + side * reach) for side in (-1, 1)]
-        for jump, before, after in zip(self.jumps, *sides, strict=True):
+        below, above = (self._levels(self.jumps, time, states + side * reach) for side in (-1, 1))
+        for jump, before, after in zip(self.jumps, below, above, strict=True):
             if (flipped := np.flatnonzero(np.abs(after - before) > 0)).size:
                 return jump.span(int(flipped[0]))
         return None

@@ -7,9 +7,10 @@ import numpy as np
 from ihtlike.arrays import EPSILON, Floats
 from ihtlike.engine.sensitivity import dependents
 from ihtlike.messages import Message, Span, error
-from ihtlike.studies.transient.margins import Margins, watched_in
+from ihtlike.model.switches import watched_in
+from ihtlike.numerics.ode.step import Step
+from ihtlike.studies.transient.margins import Margins
 from ihtlike.studies.transient.rates import Rates
-from ihtlike.studies.transient.step import Step
 
 MOST_SWITCHES = 100_000
 # A run that would pass that limit, unless it stops first, is given this many to stop in.

@@ -11,9 +11,8 @@ from ihtlike.engine.request import Study
 from ihtlike.engine.rows import Event, Rows
 from ihtlike.engine.sensitivity import central_difference, dependents
 from ihtlike.messages import UNSOLVED_CODES, Message, WorksheetError, error, fail, fail_unfinished, warning
-from ihtlike.numerics.shooting import shoot
-from ihtlike.studies.transient.boundary_problem import BoundaryProblem
-from ihtlike.studies.transient.collocation import Collocation
+from ihtlike.numerics.boundary_values.shooting import shoot
+from ihtlike.studies.transient.boundary import Boundary
 from ihtlike.studies.transient.rates import Rates
 from ihtlike.studies.transient.run import Run
 from ihtlike.studies.transient.sampling import Sampler
@@ -26,6 +25,8 @@ _MOST_OPEN_STEPS = 2000
 # The states have settled once a longer run changes them by less than this share of their peaks.
 _SETTLED = 1e-4
 _ROWS_IF_ENDLESS = 101
+# A boundary-value problem with more corners than this is cut only at its jumps.
+_MOST_JOINTS = 400
 # How far past the instant that a trial found the range is taken, as a share of it.
 _OVERRUN = 1e-3
 
@@ -136,11 +137,11 @@ class Transient(Run):
         if self.conditions.is_by_shooting:
             self._take({**self.given, self.conditions.found[0]: self._by_shooting()})
         else:
-            problem = BoundaryProblem(self._study, self.given, self.dynamics, self.conditions, self._switches())
-            profile, doubts = Collocation(problem).solve(self._given_hints)
+            boundary = Boundary(self._study, self.given, self.dynamics, self.conditions, self._switches())
+            profile, doubts = boundary.solve(self._given_hints)
             self.messages += doubts
             self._take({**self.given, **dict(zip(self.conditions.found, profile.found.tolist(), strict=True))})
-            self._profile = partial(problem.states_at, profile)
+            self._profile = partial(boundary.problem.states_at, profile)
         self._is_settled = True
 
     def _switches(self) -> Floats:
@@ -149,7 +150,9 @@ class Transient(Run):
         point = self.dynamics.point_at(start, np.ones(len(self.dynamics.states)))
         cells = self._solver.cells(point[:, None], self._solver.search(point).values[:, None])
         rates = Rates(self.dynamics, self._solver.hints, cells, np.zeros_like)
-        return np.asarray((schedule_of(rates, start, end).stretches[1:, 0] - start) / (end - start))
+        stretches = schedule_of(rates, start, end).stretches
+        is_kept = (stretches[1:, 0] != stretches[:-1, 1]) | (len(stretches) <= _MOST_JOINTS)
+        return np.asarray((stretches[1:, 0][is_kept] - start) / (end - start))
 
     def _by_shooting(self) -> float:
         (name,), (condition,), given = self.conditions.found, self.conditions.final, self.given

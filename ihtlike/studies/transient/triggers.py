@@ -9,10 +9,11 @@ import numpy as np
 
 from ihtlike.arrays import EPSILON, Bools, Floats, Ints
 from ihtlike.messages import Span
+from ihtlike.model.switches import Term, Watched
 from ihtlike.numerics.crossings import Thresholds
-from ihtlike.studies.transient.margins import Margins, Term, Watched
+from ihtlike.numerics.ode.step import Step
+from ihtlike.studies.transient.margins import Margins
 from ihtlike.studies.transient.rates import Rates
-from ihtlike.studies.transient.step import Step
 
 # The signs of its left side less its right at which each comparison holds.
 _SIGNS = {"<": (-1,), "<=": (-1, 0), ">": (1,), ">=": (0, 1), "==": (0,), "!=": (-1, 1)}
@@ -90,6 +91,7 @@ class Watch:
         # To start on an `=` is not yet to cross it.
         self._holds = [not at.targets and at.test.operator == "==" for at in self._triggers]
         self._history: deque[Step] = deque()
+        self.rising: list[Trigger] = []
         self.look(time, states)
 
     def look(self, time: float, states: Floats) -> None:
@@ -148,7 +150,7 @@ class Watch:
                 self._signs, self._holds = at_start
                 return self.first_instant(step)
             if self.rising:
-                return time
+                return float(time)
         return None
 
     def _update(self) -> None:

@@ -1,20 +1,14 @@
-"""How the rows of a run change with some inputs, from the variational equations along the steps that it took.
-
-Those equations are linear, so every step is set up at once, by the three-stage Radau IIA method.
-"""
+"""How the rows of a run change with some inputs, from the variational equations along the steps that it took."""
 
 import numpy as np
 
 from ihtlike.arrays import Floats, Ints
 from ihtlike.engine.sensitivity import Linearisation, dependents
+from ihtlike.model.switches import watched_in
+from ihtlike.numerics.ode.variational import NODES, slopes_along
 from ihtlike.studies.transient.integration import Integration
-from ihtlike.studies.transient.margins import watched_in
 from ihtlike.studies.transient.rates import dense_slopes
 
-_NODES = np.array([(4 - 6**0.5) / 10, (4 + 6**0.5) / 10, 1.0])
-_ORDERS = np.arange(len(_NODES))
-# Row `i` integrates, up to node `i`, the parabola through values at the nodes.
-_WEIGHTS = (_NODES[:, None] ** (_ORDERS + 1) / (_ORDERS + 1)) @ np.linalg.inv(_NODES[:, None] ** _ORDERS)
 # The run's own method may be of a higher order, so each of its steps is taken in parts.
 _PARTS = np.arange(5) / 4
 _MOST_VALUES = 10_000_000
@@ -32,15 +26,13 @@ def row_slopes(run: Integration, inputs: Ints, at_start: Floats, times: Floats, 
     unknowns = np.flatnonzero((is_moved | dynamics.is_live) & ~plan.is_given)
     needed = unknowns[dynamics.is_needed[unknowns]]
     switches = watched_in(plan.model, plan.equation_of[needed], is_moved, np.zeros_like(is_moved))
-    size = (len(run.steps) * len(_PARTS) + len(times)) * len(_NODES) * max(len(_NODES) * count**2, len(needed) ** 2)
+    size = (len(run.steps) * len(_PARTS) + len(times)) * len(NODES) * max(len(NODES) * count**2, len(needed) ** 2)
     if not run.steps or size > _MOST_VALUES or any(at.switch.thresholds.is_jump for at in switches):
         return None
     ends, lengths, nodes = _nodes(run, times)
     rates = dense_slopes(Linearisation(plan, needed, parameters), nodes)[:, np.searchsorted(needed, dynamics.rates)]
-    slopes = [np.vstack([at_start, np.eye(len(inputs))])]
-    for transition in _transitions(rates.reshape(len(lengths), len(_NODES), count, -1), lengths):
-        slopes.append(transition @ slopes[-1])
-    at_rows = np.array(slopes)[np.searchsorted(run.direction * ends[:-1], run.direction * times)]
+    slopes = slopes_along(rates.reshape(len(lengths), len(NODES), count, -1), lengths, at_start)
+    at_rows = slopes[np.searchsorted(run.direction * ends[:-1], run.direction * times)]
     result = np.zeros((len(inputs), len(is_moved), len(times)))
     result[:, parameters] = at_rows.T
     result[:, unknowns] = (dense_slopes(Linearisation(plan, unknowns, parameters), cells) @ at_rows).T
@@ -55,18 +47,8 @@ def _nodes(run: Integration, times: Floats) -> tuple[Floats, Floats, Floats]:
         cuts = np.concatenate([step.start + step.length * _PARTS[:-1], inside, [step.end]])
         cuts = np.unique(run.direction * cuts) * run.direction
         ends.append(cuts[1:])
-        nodes.append((cuts[:-1, None] + np.diff(cuts)[:, None] * _NODES).ravel())
+        nodes.append((cuts[:-1, None] + np.diff(cuts)[:, None] * NODES).ravel())
         states.append(step.path(nodes[-1]))
         starts.append(np.repeat(branch[:, None], len(nodes[-1]), axis=1))
     cells = run.rates.cells_at(np.concatenate(nodes), np.hstack(states), np.hstack(starts))
     return np.concatenate(ends), np.diff(np.concatenate(ends)), cells
-
-
-def _transitions(rates: Floats, lengths: Floats) -> Floats:
-    """For each part, the states and inputs at its end by those at its start, from the rates' slopes at its nodes."""
-    parts, stages, count, width = rates.shape
-    coupling = np.einsum("p,ij,pirs->pirjs", lengths, _WEIGHTS, rates[..., :count]).reshape(parts, stages * count, -1)
-    changes = np.linalg.solve(np.eye(stages * count) - coupling, rates.reshape(parts, -1, width)).reshape(rates.shape)
-    transitions = np.tile(np.eye(width), (parts, 1, 1))
-    transitions[:, :count] += np.einsum("p,j,pjrw->prw", lengths, _WEIGHTS[-1], changes)
-    return transitions

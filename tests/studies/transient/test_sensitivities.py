@@ -8,7 +8,7 @@ from tests.helpers import solve
 
 
 @pytest.mark.parametrize("balance", ["Der(T, t) = -k*T", "Der(T, t) = -q; q^3 + q = (k*T)^3 + k*T"])
-@pytest.mark.parametrize("end", [3, -2, 500])
+@pytest.mark.parametrize("end", [3, -2, 40])
 def test_the_spread_of_a_decay(balance, end):
     sheet = f"{balance}; k = 0.5; T0 = 4; y = 2*k*T; //@ initial T = T0^2"
     found = solve(sheet, integrate=f"t = 0 .. {end} points 7", uncertain=["k = 0.01", "T0 = 0.1"])

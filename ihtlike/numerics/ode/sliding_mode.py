@@ -5,12 +5,11 @@ states move by the blend of the two sides that holds it (Filippov's solution).
 """
 
 from dataclasses import dataclass
-from typing import Protocol
 
 import numpy as np
 
 from ihtlike.arrays import Floats
-from ihtlike.studies.transient.rates import Rates
+from ihtlike.numerics.ode.equations import Equations, RightHandSide
 
 # Half the width of the band in which a state is held, in units of the integrator's tolerance.
 _REACH = 10
@@ -23,14 +22,6 @@ _FADING = 1.25
 # Each one doubles the cost of the rates.
 _MOST_HELD = 4
 _MOST_TRIED = 3
-
-
-class RightHandSide(Protocol):
-    """The rates as the integrator sees them."""
-
-    def __call__(self, time: float, states: Floats) -> Floats: ...
-
-    def dense_jacobian(self, time: float, states: Floats) -> Floats: ...
 
 
 @dataclass(eq=False)
@@ -48,7 +39,7 @@ class SlidingMode:
 
     @classmethod
     def at(
-        cls, rates: Rates, inner: RightHandSide, state: int, time: float, states: Floats, direction: float
+        cls, rates: Equations, inner: RightHandSide, state: int, time: float, states: Floats, direction: float
     ) -> "SlidingMode | None":
         """None unless the state is caught here, by something sharper than an ordinary equilibrium."""
         move = np.zeros(len(states))
@@ -101,7 +92,7 @@ class SlidingMode:
 
 
 def caught_state(
-    rates: Rates, inner: RightHandSide, time: float, states: Floats, slopes: Floats, direction: float
+    rates: Equations, inner: RightHandSide, time: float, states: Floats, slopes: Floats, direction: float
 ) -> SlidingMode | None:
     """The sliding mode of one more state, if one is caught here."""
     held, outer = [], inner

@@ -3,16 +3,14 @@
 import numpy as np
 
 from ihtlike.arrays import Bools, Floats
-from ihtlike.diagnosis.places import readings_apart
-from ihtlike.messages import Message, warning
-from ihtlike.solver.hints import Hints
-from ihtlike.studies.transient.boundary_problem import Profile
-from ihtlike.studies.transient.dynamics import Dynamics
+from ihtlike.numerics.boundary_values.problem import Profile
 
 # A state's sign counts where it is above this share of its peak. Below that is the tail of a boundary layer.
 _SIGNIFICANT = 1e-4
 # Two profiles are one if their landmarks agree to this share of the states' peaks, well above a rough solution's error.
 _SAME = 0.03
+# A state below this share of the largest may be zero, but for the errors of the solution.
+_NOISE = 1e-9
 
 
 def _landmarks(profile: Profile) -> Floats:
@@ -26,16 +24,19 @@ def _differing(first: Profile, second: Profile) -> Bools:
     own, other = _landmarks(first), _landmarks(second)
     sizes = np.maximum(np.abs(own), np.abs(other)).max(axis=1, keepdims=True)
     ranges = np.maximum(own[:, :1] - own[:, 1:2], other[:, :1] - other[:, 1:2])
-    return np.asarray(np.abs(own - other) > _SAME * np.maximum(ranges, _SAME * sizes) + 1e-9 * sizes.max())
+    return np.asarray(np.abs(own - other) > _SAME * np.maximum(ranges, _SAME * sizes) + _NOISE * sizes.max())
 
 
 def is_new(profile: Profile, known: list[Profile]) -> bool:
     return all(_differing(profile, other).any() for other in known)
 
 
-def chosen(profiles: list[Profile], dynamics: Dynamics, hints: Hints) -> tuple[Profile, list[Message]]:
-    """Within the states' bounds, nearest to their guesses, with the fewest reversals, and else the most uniform."""
-    guesses, low, high = (part[dynamics.states, None] for part in (hints.guesses, hints.lower, hints.upper))
+def chosen(profiles: list[Profile], guesses: Floats, low: Floats, high: Floats) -> tuple[Profile, Profile | None]:
+    """Within the states' bounds, nearest to their guesses, with the fewest reversals, and else the most uniform.
+
+    With it comes a rival, if one is as likely and no guess tells them apart.
+    """
+    guesses, low, high = guesses[:, None], low[:, None], high[:, None]
     is_telling = np.logical_or.reduce([_differing(profiles[0], other) for other in profiles])
     is_guessed = is_telling & ~np.isnan(guesses)
 
@@ -53,7 +54,7 @@ def chosen(profiles: list[Profile], dynamics: Dynamics, hints: Hints) -> tuple[P
     best, *others = sorted(profiles, key=order)
     # One that takes a state to a sign that the best does not, as to a negative temperature, is no rival.
     rivals = [at for at in others if faults(at) <= faults(best) and (_signs(at) <= _signs(best)).all()]
-    return best, [_other_solution(dynamics, best, rivals[0])] if rivals and not is_guessed.any() else []
+    return best, rivals[0] if rivals and not is_guessed.any() else None
 
 
 def _significant(profile: Profile) -> Floats:
@@ -68,13 +69,10 @@ def _signs(profile: Profile) -> Bools:
 
 def _reversals(profile: Profile) -> int:
     """How often the states change their signs, as a flow does where it turns back."""
-    return sum(np.count_nonzero(np.diff(signs[signs != 0])) for signs in _significant(profile))
+    return sum(int(np.count_nonzero(np.diff(signs[signs != 0]))) for signs in _significant(profile))
 
 
-def _other_solution(dynamics: Dynamics, taken: Profile, other: Profile) -> Message:
-    state, landmark = np.argwhere(_differing(taken, other))[0].tolist()
-    name, verb = dynamics.name(state), ("peaks at", "falls to", "starts at", "ends at")[landmark]
-    own, rival = readings_apart(dynamics.plan.model, name, *(_landmarks(at)[state, landmark] for at in (taken, other)))
-    text = f"{name} {verb} {own} in the solution taken, but there is another, in which it {verb} {rival}"
-    advice = f"to take that one, add `//@ guess {name} = {rival}`; a guess for this one silences the warning"
-    return warning("other-root", text, dynamics.span(state), help=advice, names=[name])
+def first_difference(first: Profile, second: Profile) -> tuple[int, int, float, float]:
+    """A state, the number of one of its landmarks, and the value of that in each."""
+    state, landmark = np.argwhere(_differing(first, second))[0].tolist()
+    return state, landmark, _landmarks(first)[state, landmark], _landmarks(second)[state, landmark]

@@ -5,10 +5,9 @@ from typing import Any
 import numpy as np
 
 from ihtlike.arrays import Floats
-from ihtlike.studies.transient.accuracy import Accuracy
-from ihtlike.studies.transient.rates import Rates
-from ihtlike.studies.transient.sliding_mode import RightHandSide
-from ihtlike.studies.transient.step import Step
+from ihtlike.numerics.ode.accuracy import Accuracy
+from ihtlike.numerics.ode.equations import Equations, RightHandSide
+from ihtlike.numerics.ode.step import Step
 
 # Up to this many states Radau's two dense factorisations are cheap. Beyond, BDF needs one sparse one.
 MOST_DENSE_STATES = 150
@@ -28,13 +27,13 @@ class Stepper:
     `size` is that of the latest full step, which the next integrator begins with.
     """
 
-    def __init__(self, rates: Rates, accuracy: Accuracy, length: float, *, is_smooth: bool) -> None:
+    def __init__(self, rates: Equations, accuracy: Accuracy, length: float, *, is_smooth: bool) -> None:
         self._rates, self._accuracy, self._length = rates, accuracy, length
         self.right_side: RightHandSide = rates
         self.size: float | None = None
         self.longest = np.inf
-        self._is_dense = len(rates.dynamics.states) <= MOST_DENSE_STATES
-        self._is_explicit = is_smooth and self._is_dense and not len(rates.dynamics.nonlinear)
+        self._is_dense = len(accuracy.scales) <= MOST_DENSE_STATES
+        self._is_explicit = is_smooth and self._is_dense
         self._explicit_steps, self._next_look = 0, float(_FIRST_LOOK)
         self._integrator: Any = None
 
@@ -47,7 +46,7 @@ class Stepper:
     def step(self, time: float, states: Floats, end: float) -> tuple[Step, Floats] | None:
         """A step towards the end, and the states after it. None if it fails."""
         # Imported late, since scipy.integrate takes long to load.
-        from ihtlike.numerics.integrators import take_step
+        from ihtlike.numerics.ode.integrators import take_step
 
         if self._integrator is None or self._integrator.t != time:
             if not np.isfinite(self.right_side(time, states)).all():
@@ -76,7 +75,7 @@ class Stepper:
         return bool(np.abs(np.linalg.eigvals(jacobian)).max() * self._integrator.step_size > _STIFF)
 
     def _started(self, time: float, states: Floats, end: float) -> Any:
-        from ihtlike.numerics.integrators import DOP853, DenseRadau, ImplicitJacobian, SparseBDF
+        from ihtlike.numerics.ode.integrators import DOP853, DenseRadau, ImplicitJacobian, SparseBDF
 
         rates, right_side = self._rates, self.right_side
         share, fewest = (_EXPLICIT_SHARE, _FEWEST_EXPLICIT_STEPS) if self._is_explicit else (1.0, _FEWEST_STEPS)

@@ -1,18 +1,12 @@
-"""A transient with conditions at both ends, as a problem on a fixed mesh in scaled variables."""
+"""Differential equations with conditions at both ends, as a problem on a fixed mesh in scaled variables."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
-from ihtlike.arrays import Floats
-from ihtlike.engine.axes import extent_of
-from ihtlike.engine.request import Study
-from ihtlike.messages import fail
-from ihtlike.studies.transient.conditions import Conditions
-from ihtlike.studies.transient.dynamics import Dynamics
-from ihtlike.studies.transient.sampling import Sampler
+from ihtlike.arrays import Bools, Floats
 
 # The Jacobian has a dense block of this size for each node of the mesh.
 MOST_STATES = 100
@@ -35,30 +29,34 @@ class Profile:
     spline: Any = None
 
 
-class BoundaryProblem:
-    """The mesh runs from 0 to the number of stretches between `switches`, which are shares of the range.
+class Functions(Protocol):
+    """Of points. A point is a column: the position, the states, and then the constants that are to be found."""
 
-    Within each stretch the position is a smooth step of the mesh's coordinate. So the rates by that coordinate are zero
-    at both its ends, where the equations may jump or be singular, and the nodes crowd into any boundary layer there.
+    def values(self, points: Floats) -> Floats: ...
+
+    def slopes(self, points: Floats) -> Floats:
+        """Indexed by value, by row of the points, and by point."""
+
+
+@dataclass(eq=False)
+class BoundaryProblem:
+    """`count` states have the `rates`, and the misses of the conditions at the two `ends` are to be zero.
+
+    `ends_at` gives the range from the constants, of which some may be in it. The mesh runs from 0 to the number of
+    stretches between `switches`, which are shares of the range. Within each stretch the position is a smooth step of
+    the mesh's coordinate. So the rates by that coordinate are zero at both its ends, where the equations may jump or be
+    singular, and the nodes crowd into any boundary layer there.
     """
 
-    def __init__(
-        self, study: Study, given: Mapping[str, float], dynamics: Dynamics, conditions: Conditions, switches: Floats
-    ) -> None:
-        self._study, self.given, self.dynamics, self.conditions = study, given, dynamics, conditions
-        self.count, found = len(dynamics.states), conditions.found
-        first_condition = (conditions.final or conditions.at_the_start)[0]
-        if self.count > MOST_STATES:
-            text = f"conditions at both ends can fix at most {MOST_STATES} states, and there are {self.count:,}"
-            fail("limit", text, first_condition.span())
-        self.edges = np.concatenate([[0.0], switches, [1.0]])
-        self.rates = Sampler(study, given, found)
-        ends = (conditions.at_the_start, conditions.final)
-        self.ends = [Sampler(study, given, found, at_end) if at_end else None for at_end in ends]
-        self._extents: dict[bytes, Floats] = {}
-        assert study.transient is not None
-        extent_of(study.transient, early := study.early(given))
-        self.is_in_extent = np.array([name in early.consulted for name in found], dtype=bool)
+    count: int
+    rates: Functions
+    ends: Sequence[Functions | None]
+    ends_at: Callable[..., Floats]
+    is_in_extent: Bools
+    switches: Floats
+
+    def __post_init__(self) -> None:
+        self.edges = np.concatenate([[0.0], self.switches, [1.0]])
 
     def states_at(self, profile: Profile, times: Floats) -> Floats:
         """NaN outside the range."""
@@ -73,12 +71,8 @@ class BoundaryProblem:
         return np.asarray(stretches + 0.5 - np.sin(np.arcsin(1 - 2 * within.clip(0, 1)) / 3))
 
     def extent(self, found: Floats) -> Floats:
-        key = found[self.is_in_extent].tobytes()
-        if key not in self._extents:
-            assert self._study.transient is not None
-            early = self._study.early({**self.given, **dict(zip(self.conditions.found, found.tolist(), strict=True))})
-            self._extents[key] = np.array(extent_of(self._study.transient, early))
-        return self._extents[key]
+        # The others are masked, so that a range that they cannot move is worked out once.
+        return self.ends_at(*np.where(self.is_in_extent, found, 1.0).tolist())
 
     def extent_slopes(self, found: Floats) -> Floats:
         """Of the two ends of the range, by each constant."""
@@ -163,7 +157,7 @@ class ScaledProblem:
         parts = np.split(np.vstack(rows) / np.reshape(self._sizes, (-1, 1)), [count, 2 * count], axis=1)
         return tuple(parts if len(found) else parts[:2])
 
-    def _ends(self, first: Floats, last: Floats, scaled: Floats | None) -> Iterator[tuple[int, Sampler, Floats]]:
+    def _ends(self, first: Floats, last: Floats, scaled: Floats | None) -> Iterator[tuple[int, Functions, Floats]]:
         problem, found = self._problem, self.found(scaled)[0]
         for end, (sampler, states) in enumerate(zip(problem.ends, (first, last), strict=True)):
             if sampler:

@@ -6,10 +6,8 @@ from itertools import product
 import numpy as np
 
 from ihtlike.arrays import Bools, Floats
-from ihtlike.messages import Message, WorksheetError, error, listing
-from ihtlike.solver.hints import Hints
-from ihtlike.studies.transient.boundary_problem import BoundaryProblem, Profile, ScaledProblem, UnresolvedError
-from ihtlike.studies.transient.profiles import chosen, is_new
+from ihtlike.numerics.boundary_values.problem import BoundaryProblem, Profile, ScaledProblem, UnresolvedError
+from ihtlike.numerics.boundary_values.profiles import is_new
 
 # On the residual of the scaled equations. The error of the answer is a hundredth of it or less.
 _TOLERANCE, _ROUGH_TOLERANCE = 1e-7, 1e-3
@@ -32,41 +30,32 @@ _RELUCTANCE = 1e-6
 
 
 class Collocation:
-    def __init__(self, problem: BoundaryProblem) -> None:
-        self._problem = problem
+    """A state with no guess starts from each of the `levels`. The constants start from `own`, and have these bounds."""
 
-    def solve(self, hints: Hints) -> tuple[Profile, list[Message]]:
-        """`hints` are those of the states and the inputs. Raises WorksheetError if the conditions are not met."""
-        dynamics = self._problem.dynamics
-        cells = np.array([dynamics.plan.model.variables.cell(at) for at in self._problem.conditions.found], dtype=int)
-        low, high, guesses = hints.lower[cells], hints.upper[cells], hints.guesses[dynamics.states]
-        starts = list(self._starts(guesses, low, high))
+    def __init__(
+        self, problem: BoundaryProblem, guesses: Floats, levels: list[float], own: Floats, low: Floats, high: Floats
+    ) -> None:
+        self._problem, self._guesses, self._low, self._high = problem, guesses, low, high
+        self.starts = list(self._starts(levels[:_MOST_LEVELS], own))
 
-        def accepted(rough: Profile | None, keeps_sign: bool) -> Profile | None:
-            profile = rough and self._refined(rough, keeps_sign)
-            return profile if profile and ((low <= profile.found) & (profile.found <= high)).all() else None
-
-        keeps_signs = (True, False) if len(cells) and not self._problem.is_in_extent.all() else (True,)
+    def solutions(self) -> list[Profile]:
+        """The first that is found, and any others that it leads to."""
+        keeps_signs = (True,) if self._problem.is_in_extent.all() else (True, False)
         for keeps_sign, is_gradual in product(keeps_signs, (False, True)):
-            for start in starts[:: 3 if is_gradual else 1]:
+            for start in self.starts[:: 3 if is_gradual else 1]:
                 rough = self._by_continuation(start, keeps_sign) if is_gradual else self._rough(start, 1.0, keeps_sign)
-                if (first := accepted(rough, keeps_sign)) is None:
-                    continue
-                profiles = [first]
-                for other in self._others(first, start, guesses, keeps_sign):
-                    if (
-                        is_new(other, profiles)
-                        and (refined := accepted(other, keeps_sign))
-                        and is_new(refined, profiles)
-                    ):
-                        profiles.append(refined)
-                return chosen(profiles, dynamics, hints)
-        raise WorksheetError([self._failure(starts[0])])
+                if rough and (first := self._refined(rough, keeps_sign)):
+                    profiles = [first]
+                    for other in self._others(first, start, keeps_sign):
+                        refined = self._refined(other, keeps_sign) if is_new(other, profiles) else None
+                        profiles += [refined] if refined and is_new(refined, profiles) else []
+                    return profiles
+        return []
 
-    def _others(self, first: Profile, start: Profile, guesses: Floats, keeps_sign: bool) -> Iterator[Profile]:
+    def _others(self, first: Profile, start: Profile, keeps_sign: bool) -> Iterator[Profile]:
         """Rough solutions from starts that may lead elsewhere: a short range, the guesses, and the first magnified."""
         shares = self._problem.shares(start.mesh)[0]
-        states = first.spline(start.mesh)
+        states, guesses = first.spline(start.mesh), self._guesses
         if np.isnan(guesses).all() and self._seems_alone(Profile(start.mesh, states, first.found)):
             return
         yield from filter(None, [self._by_continuation(start, keeps_sign, extends=True)])
@@ -117,17 +106,13 @@ class Collocation:
                 return None
             before, after = (np.abs(at.states).max(axis=1) for at in (profile, better))
             if ((after > _SAME_SIZE * before) | (after <= _TOLERANCE**2 * np.maximum(before, after.max()))).all():
-                return better
+                return better if ((self._low <= better.found) & (better.found <= self._high)).all() else None
             profile = better
         return None
 
-    def _starts(self, guesses: Floats, low: Floats, high: Floats) -> Iterator[Profile]:
-        """Straight lines between states that meet each end's conditions. Any other state tries several levels."""
-        model = self._problem.dynamics.plan.model
-        sizes = np.unique(np.abs(model.cells[model.inputs.cells]))[::-1]
-        # A temperature is the state most often left open, and is among the larger inputs.
-        levels = [1.0, *sizes[(sizes > 1) & (sizes < 1e4)]][:_MOST_LEVELS]
-        own = np.array([self._problem.given[name] for name in self._problem.conditions.found])
+    def _starts(self, levels: list[float], own: Floats) -> Iterator[Profile]:
+        """Straight lines between states that meet each end's conditions."""
+        guesses, low, high = self._guesses, self._low, self._high
         mesh = np.linspace(0, len(self._problem.edges) - 1, (len(self._problem.edges) - 1) * (_FIRST_NODES - 1) + 1)
         seen = set()
         for level in levels:
@@ -187,25 +172,9 @@ class Collocation:
                 bc_tol=tolerance / 1000,
                 max_nodes=max(most, _MOST_VALUES // self._problem.count**2 * (effort is _FINE)),
             )
-        except (UnresolvedError, WorksheetError):
+        except UnresolvedError:
             return None
         if not result.success or not np.isfinite(result.rms_residuals).all():
             return None
         found = scaled.found(result.p)[0]
         return Profile(result.x, result.y * scaled.scales, found, lambda at: result.sol(at) * scaled.scales)
-
-    def _failure(self, start: Profile) -> Message:
-        conditions = self._problem.conditions
-        point = self._problem.points(np.array([0.5]), start.states[:, [len(start.mesh) // 2]], start.found)
-        if not np.isfinite(self._problem.rates.values(point)).all() and (
-            reason := self._problem.rates.explanation(point[:, 0])
-        ):
-            return reason
-        subject = (
-            f"no {listing(conditions.found)} was found that meets"
-            if conditions.found
-            else "no solution was found that meets"
-        )
-        spans = [condition.span() for condition in (*conditions.final, *conditions.at_the_start)][:_MOST_LEVELS]
-        advice = "check that they can all hold, and that they fix the answer; a `//@ guess` for a state may help"
-        return error("no-root", f"{subject} these conditions", *spans, help=advice, names=conditions.found)

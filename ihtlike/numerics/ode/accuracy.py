@@ -1,12 +1,9 @@
 """The accuracy that is asked of the integrator, and the sizes of the states that it is measured against."""
 
-import re
-
 import numpy as np
 
 from ihtlike.arrays import Bools, Floats, Ints
 from ihtlike.numerics.tolerances import TINY
-from ihtlike.studies.transient.dynamics import Dynamics
 
 # The error of one step. The errors of a few hundred add up to less than the six digits that are printed.
 RELATIVE_TOLERANCE = 1e-8
@@ -28,11 +25,12 @@ class Accuracy:
     A state that starts at zero has no scale yet. It borrows one, and `rescale` tells if that was far too large.
     """
 
-    def __init__(self, dynamics: Dynamics, start: Floats) -> None:
+    def __init__(self, start: Floats, pools: Ints) -> None:
+        """In a mesh, the states with the same number among the `pools` share one scale."""
         count = len(start)
         self.relative = RELATIVE_TOLERANCE if count <= _LARGE_MESH else _LARGE_MESH_TOLERANCE
         self._floor = _FLOOR if count <= MOST_UNPOOLED else _MESH_FLOOR
-        self._pools = _pools(dynamics) if count > MOST_UNPOOLED else np.arange(count)
+        self._pools = pools if count > MOST_UNPOOLED else np.arange(count)
         own = self._pooled(np.abs(start))
         self.scales = np.where(own > 0, own, min(1.0, own.max() or 1.0))
 
@@ -61,12 +59,3 @@ class Accuracy:
         largest = np.zeros(self._pools.max() + 1)
         np.maximum.at(largest, self._pools, sizes)
         return largest[self._pools]
-
-
-def _pools(dynamics: Dynamics) -> Ints:
-    """The nodes of a mesh share one scale: an array's elements, or T1, T2 and so on."""
-    variables, states = dynamics.plan.model.variables, dynamics.states
-    stems = [re.sub(r"[0-9_]+", "", name) for name in variables.scalars]
-    of_scalars = np.unique(stems, return_inverse=True)[1]
-    of_elements = len(stems) + variables.array_numbers(states)
-    return np.where(states < len(stems), of_scalars.take(states, mode="clip"), of_elements)

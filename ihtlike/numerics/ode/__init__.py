@@ -1,0 +1,1 @@
+"""Initial-value problems: SciPy's integrators, what is asked of them, and what is read from their steps."""
