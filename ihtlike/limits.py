@@ -31,3 +31,5 @@ TRIANGULATED_NODES = 1_000_000
 AUTOMATIC_NODES = 300_000
 TRANSIENT_NODES = 20_000
 STUDY_NODES = 5_000_000
+# The nodes of a section that `ihtlike expand` writes out.
+EXPANDED_NODES = 50_000

@@ -23,6 +23,8 @@ from ihtlike.output.charts.chart import Axis, Chart, Curve, LineChart, MapChart
 from ihtlike.output.charts.choice import charts_for_figure
 from ihtlike.output.charts.geometry import contour_levels, has_slope, is_stray, proportion
 from ihtlike.output.charts.labels import wrapped
+from ihtlike.output.sections.chart import SectionChart
+from ihtlike.output.sections.figure import draw_section, proportion_of
 
 # Inches. One panel fits between the margins of A4 or letter paper.
 _PANEL_WIDTH, _PANEL_HEIGHT = 6.4, 4.2
@@ -69,8 +71,10 @@ def figure_of(charts: Sequence[Chart]) -> Figure:
             axes = figure.add_subfigure(grid[position]).add_subplot()
             if isinstance(chart, LineChart):
                 _draw_lines(axes, chart)
-            else:
+            elif isinstance(chart, MapChart):
                 _draw_map(axes, chart)
+            else:
+                draw_section(axes, chart)
             axes.set_title(wrapped(chart.title, 60), fontsize="medium", **_TEXT)
             _frame(axes, chart)
             _rule(axes.xaxis, chart.x, label_width=70)
@@ -207,5 +211,5 @@ def _draw_map(axes: Axes, chart: MapChart) -> None:
 
 
 def _height(chart: Chart) -> float:
-    aspect = proportion(chart)
+    aspect = proportion_of(chart) if isinstance(chart, SectionChart) else proportion(chart)
     return _PANEL_HEIGHT if aspect is None else min(_PANEL_HEIGHT, 1.1 + 4.6 * aspect)

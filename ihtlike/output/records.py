@@ -1,12 +1,12 @@
 """The results as one whole table at full precision, for CSV files and spreadsheets."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ihtlike import progress
-from ihtlike.arrays import Floats
+from ihtlike.arrays import Floats, Ints
 from ihtlike.engine.table import Table
 from ihtlike.messages import printable
 from ihtlike.output.json_object import with_gaps
@@ -39,6 +39,10 @@ class Records:
 
 def records_of(results: Table, show: Show = None) -> Records:
     """A row for each variable, or for each row of a study."""
+    if not results.is_study:
+        # A file is where the nodes of an automatic grid are wanted.
+        nodes = {section.nodes for section in results.plan.model.system.sections}
+        results = replace(results, unlisted=results.unlisted - nodes)
     chosen = select(results, show)
     return _by_row(results, chosen) if results.is_study else _by_variable(results, chosen)
 
@@ -58,7 +62,19 @@ def _by_variable(results: Table, chosen: list[Shown]) -> Records:
     if results.mesh_error is not None:
         columns["mesh error"] = results.mesh_error[cells]
     columns |= {f"share of {source}": share[cells] for source, share in results.shares.items()}
+    columns |= _coordinates(results, cells)
     return Records(list(columns), list(columns.values()))
+
+
+def _coordinates(results: Table, cells: Ints) -> dict[str, Floats]:
+    """A column for each coordinate of the sections' nodes that are among these cells."""
+    arrays, found = results.variables.arrays, dict[str, Floats]()
+    for section in results.plan.model.system.sections:
+        for name in (name for name in section.coordinates if section.result(name) in arrays):
+            label = heading(name, results.unit(section.result(name)))
+            column = found.setdefault(label, np.full(len(results.values), np.nan))
+            column[arrays[section.nodes].cells] = results.values[arrays[section.result(name)].cells]
+    return {label: column[cells] for label, column in found.items() if np.isfinite(column[cells]).any()}
 
 
 def _by_row(results: Table, chosen: list[Shown]) -> Records:

@@ -35,6 +35,11 @@ def sought(results: Table) -> list[str]:
         ends = symbols_of(plan, _end_results(plan))
         names += [name for name in ends if name not in results.variables.arrays]
         names += [main_array(results) or ""]
+    if sections := plan.model.system.sections:
+        # Of a section's many results, only its heat rates are sought, and only by a sheet that asks for nothing else.
+        plotted = {name for request in results.plots for name in request.names} - {each.nodes for each in sections}
+        names = [name for name in names if name in plotted or (name and not plan.model.system.section_of(name))]
+        names = names or [section.result(face.name, "qin") for section in sections for face in section.faces]
     shown = results.variables
     known = [name for name in names if name in shown.arrays or shown.cell(name) is not None]
     settled = {*results.axes, *plan.model.structural} - {time, *results.chosen}
@@ -52,6 +57,7 @@ def main_array(results: Table) -> str | None:
     model, arrays = results.plan.model, results.variables.arrays
     names = [name for name in model.variables.arrays if name in arrays and len(arrays[name].positions) > 1]
     names = [name for name in names if not model.system.symbol(name).case] or names
+    names = [name for name in names if not model.system.section_of(name)]
     if not names:
         return None
     counts = np.bincount(results.plan.incidence.indices, minlength=model.variables.count)
@@ -104,6 +110,8 @@ def _end_results(plan: Plan) -> Ints:
     for run in plan.model.runs:
         is_tie[run.first : run.first + run.scope.size] = run.equations.is_tie
     ends = unknowns[~is_used[block_of[unknowns]] & ~is_tie[plan.equation_of[unknowns]]]
+    if plan.model.system.sections:
+        ends = ends[[not plan.model.run_of(int(plan.equation_of[cell])).equations.section for cell in ends]]
     scalars = ends[ends < len(variables.scalars)]
     if len(scalars) > _MOST_RANKED:
         return np.asarray(ends[::-1])

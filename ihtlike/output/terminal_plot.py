@@ -33,7 +33,7 @@ def terminal_plots(results: Table, width: int | None, colour: bool) -> str:
     """The sheet's plots, one below another. Without `colour` there are no escape codes, and marks tell curves apart."""
     width = min(max(width or 80, _NARROWEST), _WIDEST)
     texts = []
-    for chart in charts_of(results):
+    for chart in filter(None, map(_plain, charts_of(results))):
         with _DRAWING:
             canvas = _Canvas(*_size(chart, width), colour)
             key = canvas.draw_lines(chart) if isinstance(chart, LineChart) else canvas.draw_map(chart)
@@ -43,6 +43,14 @@ def terminal_plots(results: Table, width: int | None, colour: bool) -> str:
         below = [line.center(canvas.width).rstrip() for line in textwrap.wrap(chart.x.label, width)]
         texts.append("\n".join([*above, *picture, *below, *_flowed(key, width, colour)]))
     return "\n\n".join(texts)
+
+
+def _plain(chart: Chart) -> LineChart | MapChart | None:
+    if isinstance(chart, LineChart | MapChart):
+        return chart
+    from ihtlike.output.sections.profiles import as_plain
+
+    return as_plain(chart)
 
 
 def _size(chart: Chart, width: int) -> tuple[int, int]:

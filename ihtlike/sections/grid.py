@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ihtlike.arrays import Bools, Floats
+from ihtlike.arrays import EPSILON, Bools, Floats
 from ihtlike.sections.outline import Outline, corner_numbers
 from ihtlike.sections.shapes import NOTHING
 
@@ -31,7 +31,9 @@ class Axis:
         return int(round(self.cells[-1]) * 2**level + 1)
 
     def lines(self, level: int) -> Floats:
-        return np.interp(np.arange(self.count(level)) / 2**level, self.cells, self.positions)
+        lines = np.interp(np.arange(self.count(level)) / 2**level, self.cells, self.positions)
+        is_rounded_zero = (np.abs(lines) < 100 * EPSILON * np.ptp(lines)) & ~np.isin(lines, self.positions)
+        return np.where(is_rounded_zero, 0.0, lines)
 
 
 def stated_axes(outline: Outline, spacings: tuple[float, ...]) -> list[Axis]:
@@ -67,7 +69,7 @@ def graded_axes(outline: Outline, points: Floats) -> list[Axis]:
             offsets = (samples - along[:, None]) / sizes[:, None]
             reach = np.where(is_sharp[:, None], 2 * np.arcsinh(np.sqrt(np.abs(offsets))), np.log1p(np.abs(offsets)))
             wanted = np.cumsum(np.diff(np.sign(offsets) * reach).max(axis=0)) / _GROWTH[corners.shape[1]]
-            cells.append(cells[-1][-1] + wanted / wanted[-1] * np.ceil(wanted[-1]))
+            cells.append(cells[-1][-1] + wanted / wanted[-1] * np.ceil(wanted[-1] - 1e-9))
             positions.append(samples[1:])
         axes.append(Axis(np.concatenate(cells), np.concatenate(positions)))
     return axes

@@ -79,9 +79,11 @@ class Shares:
         return np.asarray((points[self.corners, 0] * self.centres).sum(axis=1))
 
     def sizes(self, formula: Formula, mesh: Mesh) -> Floats:
-        """In two dimensions: for unit depth, or for the whole turn."""
+        """For unit depth, or for the whole turn. On a line, they are for a cross-section or a perimeter of one."""
         sizes = self.fractions * formula(self.sides(mesh.points))
-        return np.asarray(sizes if self.centres is None else sizes * 2 * np.pi * self.centre(mesh.points))
+        return np.asarray(
+            sizes if self.centres is None or mesh.dimensions == 1 else sizes * 2 * np.pi * self.centre(mesh.points)
+        )
 
     def both_ways(self) -> "Shares":
         """Each row twice, the second time with its two nodes changed over."""
@@ -149,7 +151,7 @@ def areas(mesh: Mesh, is_wanted: Callable[[Piece], bool], width: int = 2) -> Sha
     )
     if width == 1:
         return Shares(np.hstack([left, right]), left, np.ones(len(left)), np.ones(left.shape))
-    shares = _halves(np.stack([left, right], axis=2), left, _GAUSS if mesh.dimensions == 1 else np.array([0.25]))
+    shares = _halves(np.stack([left, right], axis=2), left, np.array([0.25]))
     if mesh.dimensions == 2 and not mesh.outline.geometry.is_axisymmetric:
         shares.centres = None
     return shares

@@ -68,11 +68,16 @@ def _with_sections(
     expansion: Expansion, lines: list[Line], resolver: Resolver
 ) -> "tuple[list[Section], list[EquationSet]]":
     """The sections' equations come first, so that each mesh is made where all that it rests on is noted."""
-    from ihtlike.system.expand.sections.expanding import equations_of_sections, misused_names, read_sections
+    from ihtlike.system.expand.sections.expanding import (
+        equations_of_sections,
+        misused_names,
+        read_sections,
+        with_points_apart,
+    )
 
     blocks = [(block, line) for block, line in expansion.blocks if block.kind == "section"]
     sections = read_sections(blocks, expansion.times, resolver)
-    written = _resolved(lines, resolver)
+    written = _resolved([single for line in lines for single in with_points_apart(line)], resolver)
     _fail_on(misused_names(sections, resolver))
     return sections, [*equations_of_sections(sections), *written]
 

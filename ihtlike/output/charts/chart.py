@@ -1,8 +1,12 @@
 """Charts as plain data. All their text is printable, and none of it is markup."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, TypeAlias
 
 from ihtlike.arrays import Floats
+
+if TYPE_CHECKING:
+    from ihtlike.output.sections.chart import SectionChart
 
 
 @dataclass(frozen=True)
@@ -75,4 +79,4 @@ class MapChart:
     is_to_scale: bool = False
 
 
-Chart = LineChart | MapChart
+Chart: TypeAlias = "LineChart | MapChart | SectionChart"

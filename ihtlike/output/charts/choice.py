@@ -10,7 +10,7 @@ from ihtlike.arrays import Floats
 from ihtlike.engine.table import AxisRequest, PlotRequest, Table
 from ihtlike.messages import Message, WorksheetError, fail, listing, printable
 from ihtlike.output.case_rows import CASE, by_case
-from ihtlike.output.charts.chart import Axis, Chart, LineChart
+from ihtlike.output.charts.chart import Axis, Chart, LineChart, MapChart
 from ihtlike.output.charts.curves import LOG_LIMIT, curve_charts, named_points
 from ihtlike.output.charts.defaults import default_requests
 from ihtlike.output.charts.families import titled
@@ -63,7 +63,7 @@ def _drawable(charts: list[Chart]) -> list[Chart]:
 def _has_points(chart: Chart) -> bool:
     if isinstance(chart, LineChart):
         return any((~np.isnan(curve.x) & ~np.isnan(curve.y)).any() for curve in chart.curves)
-    return not np.isnan(chart.values).all()
+    return not isinstance(chart, MapChart) or not np.isnan(chart.values).all()
 
 
 def _charts(results: Table, request: PlotRequest) -> Iterator[Chart]:
@@ -98,7 +98,13 @@ def _on_axis(values: Floats, axis: Axis) -> Floats:
 
 def _plain_charts(results: Table, request: PlotRequest) -> Iterator[Chart]:
     variables, against = results.variables, request.against
-    if not results.values.size:
+    nodes = [section.nodes for section in results.plan.model.system.sections if section.nodes in request.names]
+    if nodes and against not in results.axes:
+        from ihtlike.output.sections.profiles import charts_of_sections
+
+        yield from (chart for array in nodes for chart in charts_of_sections(results, array))
+        request = replace(request, names=tuple(name for name in request.names if name not in nodes))
+    if not results.values.size or not request.names:
         return
     if against is not None and against not in variables.arrays:
         names = [element for name in request.names for element in _elements(results, name)]

@@ -13,12 +13,13 @@ from ihtlike.arrays import Floats
 from ihtlike.output.charts.geometry import contour_levels
 from ihtlike.output.sections.chart import Edge, Field, SectionChart
 
-_FACE_COLOURS = ("#b2182b", "#0060a0", "#007a55", "#9a4f96", "#a86400", "#333333")
+# None is red or blue, which would be taken for hot or cold.
+_FACE_COLOURS = ("#111111", "#00754a", "#7b2f8e", "#8a5200", "#006c80", "#b0306e")
 _REGION_COLOURS = ("#dfe6ec", "#efe5d2", "#dcebdc", "#eadfe9", "#e8e8c9")
 _TEXT: dict[str, Any] = {"parse_math": False, "usetex": False, "fontsize": "small"}
 _BACKING = {"boxstyle": "round,pad=0.2", "facecolor": "white", "edgecolor": "none", "alpha": 0.75}
 # The room around the solid for its faces' names, as a share of its longer side.
-_MARGIN = 0.13
+_MARGIN = 0.17
 
 
 def proportion_of(chart: SectionChart) -> float | None:
@@ -86,7 +87,7 @@ def _name_nodes(axes: Axes, points: Floats, names: list[str]) -> None:
 def _name_face(axes: Axes, face: Edge, colour: str) -> None:
     """Along the face, on its outer side."""
     x, y = face.outward
-    angle = (np.degrees(np.arctan2(y, x)) + 180) % 180 - 90
+    angle = 90 - (-np.degrees(np.arctan2(y, x)).round(6)) % 180
     is_above = np.cos(np.radians(angle)) * y - np.sin(np.radians(angle)) * x > 0
     place: dict[str, Any] = {"ha": "center", "va": "bottom" if is_above else "top", "rotation_mode": "anchor"}
     text = f"{face.name}\n{face.caption}".strip()

@@ -11,7 +11,7 @@ from ihtlike.messages import number
 from ihtlike.sections.volumes import Shares
 from ihtlike.studies.meshes.solved import Solved
 from ihtlike.system.expand.sections.section import FLUX_IN, FLUX_OUT, TEMPERATURE, FaceLine, Law, PartLine
-from ihtlike.system.expressions import Expression, Index, Quantity
+from ihtlike.system.expressions import Expression, Index, Quantity, Variable
 from ihtlike.system.names import subscript
 
 _DIGITS = 6
@@ -40,7 +40,7 @@ class Written:
         if len(parts) == 1:
             return parts[0]
         symbols, numbers = (
-            " + ".join(texts)
+            " + ".join(text[1:-1] if text.startswith("(d") else text for text in texts)
             for texts in zip(*((each.symbols or "1", each.numbers or "1") for each in parts), strict=True)
         )
         return cls(f"({symbols})", f"({numbers})", sum(each.value for each in parts))
@@ -64,6 +64,13 @@ class Spelling:
         self.solved, self.section = solved, solved.section
         spacings = solved.dimensions[list(self.section.spacings)].tolist()
         self.steps = dict(zip((f"d{name}" for name in self.section.coordinates), spacings, strict=False))
+        # The properties that were typed as numbers or formulas, and are given a symbol of their own.
+        self.symbols = {
+            law: key if len(self.section.regions) == 1 else f"{key}_{part.name}"
+            for _, part in self.section.regions
+            for key, law in part.laws.items()
+            if not isinstance(law.formula, Variable) and (not law.uses or key in ("A", "P"))
+        }
 
     def place(self, node: int) -> str:
         return subscript([str(indices[node]) for indices in self.solved.meshed.indices])
@@ -165,14 +172,16 @@ class Spelling:
                 return in_numbers.get(part.name)
             return None if (values := self.solved.evaluate(part, {})) is None else _numeral(float(values[0]))
 
-        texts = (f"({text})" if law.is_sum else text for text in map(law.written, (symbol, numeral)))
-        return Written(next(texts), next(texts), float(self.solved.law(law, np.array([temperature]), point[None])[0]))
+        value = float(self.solved.law(law, np.array([temperature]), point[None])[0])
+        if law in self.symbols:
+            return Written.of(self.symbols[law] + f"({_numeral(point[0])})" * bool(law.uses), value)
+        symbols, numbers = (f"({text})" if law.is_sum else text for text in map(law.written, (symbol, numeral)))
+        return Written(symbols, numbers, value)
 
     def _of_line(self, size: float, position: float, part: PartLine, key: str, *, is_long: bool = False) -> Written:
         """A cross-section or a perimeter, times a length if the size `is_long`."""
         if key in part.laws:
             width = self._law(part.laws[key], TEMPERATURE, float(self.solved.temperatures.mean()), np.array([position]))
-            width = Written.of(f"{key}({_numeral(position)})" if part.laws[key].uses else key, width.value)
         else:
             width = (
                 Written.of(f"2*pi*{_numeral(position)}", 2 * np.pi * position)

@@ -22,6 +22,7 @@ from ihtlike.output.working.lines import WorkedLine
 from ihtlike.output.working.ordering import Group, groups_of
 from ihtlike.output.working.point import Point
 from ihtlike.output.working.readings import names_of, values_of
+from ihtlike.output.working.sections import as_worked, section_step
 from ihtlike.system.names import is_internal
 
 _MOST_STEPS, _MOST_LINES, _MOST_SOUGHT = 300, 40, 12
@@ -71,13 +72,16 @@ def _worked(point: Point, show: Show) -> tuple[list[Item], list[Step]]:
     ]
     steps = [Step("Events", list(studies.events(results))), _where_it_is_worked(point, varied[is_wanted[varied]])]
     writer = BlockWriter(point)
-    for at, group in enumerate(groups, 1):
+    for at, group in enumerate(as_worked(groups), 1):
         unknowns = plan.unknown_of[group.equations]
         unknowns = np.sort(unknowns[unknowns < point.model.variables.visible])
         lines = [str(number) for number in sorted({line.statement.line + 1 for line in group.lines})]
         where = f"line{'s' * (len(lines) > 1)} {listing(lines, most=3)}"
-        title = f"{at}. {listing(names_of(point, unknowns), most=4)}, from {where}"
-        steps.append(Step(title, list(writer.items(group, unknowns))))
+        if any(line.equations.section for line in group.lines):
+            found, items = section_step(point, group, unknowns)
+        else:
+            found, items = names_of(point, unknowns), list(writer.items(group, unknowns))
+        steps.append(Step(f"{at}. {listing(found, most=4)}, from {where}", items))
     if has_more:
         steps[-1].items.append("The later steps are left out. Choose a result to see only what it depends on.")
     if lacking := names_of(point, plan.undetermined[is_wanted[plan.undetermined]]):

@@ -33,7 +33,7 @@ def backward_faces(solved: Solved) -> Iterator[Message]:
             used, other = (FLUX_IN, FLUX_OUT) if FLUX_IN in face.uses else (FLUX_OUT, FLUX_IN)
             text = f"the face {face.name} gains more heat as it gets hotter"
             advice = f"if it loses heat to its surroundings, write {other} for {used}, as in q''out = h*(T - Tinf)"
-            yield warning("section", text, *face.origin.spans(), help=advice, names=[face.name])
+            yield warning("section", text, face.origin.span(), help=advice, names=[face.name])
 
 
 def _residuals(

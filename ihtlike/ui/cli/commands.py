@@ -163,6 +163,18 @@ def check(file: str, inputs: Texts, jacobian: bool, as_json: bool, **directives:
 
 
 @app.command()
+@click.argument("file")
+def expand(file: str) -> int:
+    """Print a worksheet with its sections' nodal equations written out.
+
+    FILE is the worksheet, or - for standard input.
+    """
+    from ihtlike.ui.cli.expanding import expand_and_print
+
+    return expand_and_print(file, command_names())
+
+
+@app.command()
 @click.argument("pattern", default="")
 def functions(pattern: str) -> None:
     """Show the function reference.

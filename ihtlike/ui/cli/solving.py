@@ -2,6 +2,7 @@
 
 import os
 import sys
+from collections.abc import Iterator
 from contextlib import nullcontext
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,12 +10,13 @@ from pathlib import Path
 import numpy as np
 
 from ihtlike import progress
-from ihtlike.driver import Request, has_rows, run
+from ihtlike.driver import Compiled, Request, has_rows, run
 from ihtlike.engine.table import Table
 from ihtlike.messages import Message, WorksheetError, exit_status, fail, printable
 from ihtlike.output.colour import Paint, uncoloured
 from ihtlike.output.files import FIGURE_SUFFIXES, checked_suffix, write_output
 from ihtlike.output.json_object import json_object, json_text
+from ihtlike.output.saving import write_atomically
 from ihtlike.output.selection import unmatched
 from ihtlike.output.solver_statistics import statistics_object, statistics_text
 from ihtlike.output.terminal_table import results_text
@@ -59,7 +61,10 @@ def solve_and_report(call: Invocation) -> int:
         keeps_rows = has_rows(compiled, call.request)
         recorder = recording() if call.with_statistics else nullcontext(Log())
         with nullcontext() if keeps_rows else stopping_at_once(call.as_json, hide_progress), recorder as log:
-            results = run(compiled, call.request)
+            try:
+                results = run(compiled, call.request)
+            except WorksheetError as problem:
+                raise WorksheetError([*problem.messages, *_draw_shapes(compiled, call)]) from None
         results.messages += unmatched(results.variables, call.show)
         written = _write_outputs(results, call)
         progress.report("laying out the results")
@@ -107,7 +112,7 @@ def _write_outputs(results: Table, call: Invocation) -> list[Path]:
     may_replace = results.is_solved or _has_finished_rows(results)
     for path in call.outputs:
         if not may_replace and os.path.lexists(path):
-            problems.append(Message("note", "output", f"{path} is left as it was, since the sheet was not solved"))
+            problems.append(_left_as_it_was(path))
             continue
         try:
             with interrupts_as_messages():
@@ -117,6 +122,27 @@ def _write_outputs(results: Table, call: Invocation) -> list[Path]:
             problems += problem.messages
     results.messages += problems
     return written
+
+
+def _draw_shapes(compiled: Compiled, call: Invocation) -> Iterator[Message]:
+    """Of the sections of a sheet that cannot be attempted, since a picture is how a wrong shape is found."""
+    paths = [path for path in call.outputs if path.suffix.lower() in FIGURE_SUFFIXES]
+    if not paths:
+        return
+    from ihtlike.output.figures import figure_of, saved
+    from ihtlike.output.sections.charts import sketches
+
+    charts = sketches(compiled, call.request)
+    for path in paths if charts else ():
+        if os.path.lexists(path):
+            yield _left_as_it_was(path)
+        else:
+            write_atomically(path, saved(figure_of(charts), path.suffix))
+            yield Message("note", "output", f"{path} shows the shape as it is stated")
+
+
+def _left_as_it_was(path: Path) -> Message:
+    return Message("note", "output", f"{path} is left as it was, since the sheet was not solved")
 
 
 def _has_finished_rows(results: Table) -> bool:

@@ -3,9 +3,11 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 
+from ihtlike.arrays import Ints
 from ihtlike.library.mathematics import find_operation
 from ihtlike.sections import volumes
 from ihtlike.sections.outline import Piece
@@ -60,7 +62,16 @@ def volumes_of(section: Section, region: int, *, by_node: bool = True, of_free_n
         return whole.only(meshed.fixed_by[whole.nodes[:, 0]] == NOTHING) if of_free_nodes else whole
 
     part, count = section.parts[region], len(section.coordinates)
-    rows = Measures(section, part.origin, shares, [volumes.volume], power=2, sides=count, by_node=by_node)
+    rows = Measures(
+        section,
+        part.origin,
+        shares,
+        [volumes.volume],
+        power=count,
+        sides=count,
+        by_node=by_node,
+        weight=part.laws.get("A"),
+    )
     return Extent(rows, _with_cross_section(section, part, rows, rows.sizes[0]))
 
 
@@ -76,22 +87,26 @@ def areas_of(section: Section, face: int, *, by_node: bool = True) -> Iterator[E
         return (piece.face, piece.is_sides, meshed.mesh.outline.region_of(piece)) == (face, is_sides, region)
 
     for at, part in section.regions:
-        ends = _areas(section, origin, partial(is_wanted, at, False), sides=0, by_node=by_node)
+        ends = _areas(
+            section, origin, partial(is_wanted, at, False), sides=0, by_node=by_node, weight=part.laws.get("A")
+        )
         yield Extent(ends, _with_cross_section(section, part, ends, ends.sizes[0]))
         if "P" in part.laws:
-            sides = _areas(section, origin, partial(is_wanted, at, True), sides=1, by_node=by_node)
+            sides = _areas(
+                section, origin, partial(is_wanted, at, True), sides=1, by_node=by_node, weight=part.laws["P"]
+            )
             yield Extent(
                 sides, value_of(part.laws["P"], section, sides.own.temperature, [sides.centre]) * sides.sizes[0]
             )
 
 
 def _areas(
-    section: Section, origin: Origin, is_wanted: Callable[[Meshed, Piece], bool], *, sides: int, **options: bool
+    section: Section, origin: Origin, is_wanted: Callable[[Meshed, Piece], bool], *, sides: int, **options: Any
 ) -> Measures:
     def shares(meshed: Meshed) -> Shares:
         return volumes.areas(meshed.mesh, partial(is_wanted, meshed), sides + 1)
 
-    return Measures(section, origin, shares, [volumes.area], power=1, sides=sides, **options)
+    return Measures(section, origin, shares, [volumes.area], power=sides, sides=sides, **options)
 
 
 def _with_cross_section(section: Section, part: PartLine, rows: Measures, size: Term) -> Term:
@@ -121,7 +136,16 @@ def _conduction(section: Section, region: int, part: PartLine) -> Term:
         return volumes.links(meshed.mesh, region, meshed.displaced, is_isotropic="k" in part.laws)
 
     formulas, count = conductivities(part), len(section.coordinates)
-    rows = Measures(section, part.origin, shares, list(formulas.values()), power=0, sides=count, two_way=True)
+    rows = Measures(
+        section,
+        part.origin,
+        shares,
+        list(formulas.values()),
+        power=count - 2,
+        sides=count,
+        two_way=True,
+        weight=part.laws.get("A"),
+    )
     own, other = rows.own, rows.other
     middle = [(first + second) / 2 for first, second in zip(own.position, other.position, strict=True)]
     mean = (own.temperature + other.temperature) / 2
@@ -143,9 +167,12 @@ def _storage(section: Section, region: int, part: PartLine) -> Term:
 
 def _across_contact(section: Section, at: int) -> Term:
     contact, is_plane = section.contacts[at], len(section.coordinates) == 2
-    rows = _areas(section, contact.origin, lambda _, piece: piece.contact == at, sides=int(is_plane), two_way=True)
-    own, other, area = rows.own, rows.other, rows.sizes[0]
     parts = [section.parts[contact.first], section.parts[contact.second]]
+    weight = max((part.laws["A"] for part in parts if "A" in part.laws), key=lambda law: len(law.uses), default=None)
+    rows = _areas(
+        section, contact.origin, lambda _, piece: piece.contact == at, sides=int(is_plane), two_way=True, weight=weight
+    )
+    own, other, area = rows.own, rows.other, rows.sizes[0]
     first, second = (_with_cross_section(section, part, rows, area) for part in parts)
     if len({part.laws["A"].origin.text() if "A" in part.laws else "" for part in parts}) > 1:
         # Two rods touch over the end of the thinner one.
@@ -159,7 +186,7 @@ def _across_contact(section: Section, at: int) -> Term:
 def _face_equation(section: Section, at: int, face: FaceLine) -> EquationSet:
     """It gives the temperature of each node, or ties that to the flux. Either way the flux is an unknown."""
 
-    def numbers(meshed: Meshed) -> np.ndarray:
+    def numbers(meshed: Meshed) -> Ints:
         return np.flatnonzero(meshed.fixed_by == at) if face.is_fixed else meshed.mesh.nodes_of_face(at)
 
     nodes, node = nodes_of(section, face.origin, numbers)

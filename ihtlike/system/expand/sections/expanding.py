@@ -4,6 +4,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
+
 from ihtlike.language import syntax
 from ihtlike.language.reading import Block
 from ihtlike.messages import Message, error, fail
@@ -15,7 +17,7 @@ from ihtlike.system.expand.sections.reading import Reader
 from ihtlike.system.expand.sections.results import results
 from ihtlike.system.expand.sections.section import Section
 from ihtlike.system.expressions import Expression
-from ihtlike.system.names import joined, own_name
+from ihtlike.system.names import joined, own_name, path_of
 from ihtlike.system.namespaces import Line
 from ihtlike.system.resolving import Resolver
 
@@ -32,7 +34,7 @@ def read_sections(blocks: Sequence[tuple[Block, Line]], times: set[str], resolve
         context, clauses = resolver.context_of(heading)
         if clauses:
             text = "a section cannot stand in a loop, an `if` or an array of uses"
-            fail("section", text, *context.origin(heading.tree).spans(), help="give each use a name of its own")
+            fail("section", text, context.origin(heading.tree).span(), help="give each use a name of its own")
         section = Section(name, context.origin(heading.tree), meshing, is_axisymmetric=bool(heading.tree.children))
         resolver.members[section.nodes] = partial(_call, section, resolver)
         lines = [Line.placed(form, heading.namespace, heading.level) for form in block.body.entries]
@@ -51,6 +53,14 @@ def equations_of_sections(sections: Sequence[Section]) -> list[EquationSet]:
     for section in sections:
         section.is_closed = True
     return equations
+
+
+def with_points_apart(line: Line) -> list[Line]:
+    """A form's lines one at a time if they ask for points, since each has its own place in the mesh."""
+    calls = (node for node in line.tree.walk() if isinstance(node, syntax.Call))
+    if len(line.statements) == 1 or not any(path_of(call.name) for call in calls):
+        return [line]
+    return [line.with_rows(np.array([row])) for row in range(len(line.statements))]
 
 
 def misused_names(sections: Sequence[Section], resolver: Resolver) -> Iterator[Message]:
@@ -81,6 +91,6 @@ def _call(section: Section, resolver: Resolver, call: syntax.Call, context: Cont
         key not in ("", at) for key, at in zip(call.keys, section.coordinates, strict=False)
     ):
         fail("call", f"a point of this section is written {call.name}({', '.join(section.coordinates)})", origin.span())
-    answer = temperature_at(section, origin, tuple(resolver.expression(child, context) for child in call.children))
-    section.answers.add(answer)
+    point = tuple(resolver.expression(child, context) for child in call.children)
+    section.answers[answer := temperature_at(section, origin, point)] = point
     return answer

@@ -1,5 +1,6 @@
 """The temperature at a point, as in `fin.T(x, y)`."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -21,7 +22,7 @@ from ihtlike.system.origins import Origin
 def temperature_at(section: Section, origin: Origin, point: tuple[Expression, ...]) -> Expression:
     if not _keeps_its_place(section, point):
         section.searched.append((origin, point))
-        return _searched(section, origin, [Term(each) for each in point]).expression
+        return searched(section, origin, point)
     if not section.is_closed and not any(isinstance(part, Index) for each in point for part in each.walk()):
         section.points.append(point)
     domain = Domain(section, origin, partial(_weights, origin, point), lambda data: data[0])
@@ -81,7 +82,7 @@ class _Cells:
     reach: Floats
 
 
-def _searched(section: Section, origin: Origin, point: list[Term]) -> Term:
+def searched(section: Section, origin: Origin, point: Sequence[Expression]) -> Expression:
     """For a point that moves: the mean, over the cells that hold it, of what each makes of its corners."""
 
     def cells(meshed: Meshed, known: Known) -> _Cells:
@@ -92,7 +93,7 @@ def _searched(section: Section, origin: Origin, point: list[Term]) -> Term:
 
     domain, count = Domain(section, origin, cells, lambda data: data.owners), len(point) + 1
     corners = [domain.node(partial(lambda at, data: data.nodes[:, at], at)) for at in range(count)]
-    offsets = [[at - wanted for at, wanted in zip(corner.position, point, strict=True)] for corner in corners]
+    offsets = [[at - Term(wanted) for at, wanted in zip(corner.position, point, strict=True)] for corner in corners]
     if count == 2:
         parts = [offsets[1][0], -offsets[0][0]]
     else:
@@ -118,4 +119,4 @@ def _searched(section: Section, origin: Origin, point: list[Term]) -> Term:
         is_half = domain.column("", metres(0), lambda _, data: (data.fourths != NOTHING).astype(float))
         rises.append(is_half * weights[1] * weights[2] * twist)
     summed = domain.reduced("sum", if_held(terms.total(origin, [base, *rises])))
-    return summed / domain.reduced("sum", if_held(terms.number(origin, 1)))
+    return (summed / domain.reduced("sum", if_held(terms.number(origin, 1)))).expression

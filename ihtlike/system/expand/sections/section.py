@@ -136,8 +136,8 @@ class Section:
     tolerance: Expression | None = None
     points: list[tuple[Expression, ...]] = field(default_factory=list)
     searched: list[tuple[Origin, tuple[Expression, ...]]] = field(default_factory=list)
-    # What the calls such as `fin.T(x, y)` came to.
-    answers: set[Expression] = field(default_factory=set)
+    # What the calls such as `fin.T(x, y)` came to, each with its point.
+    answers: dict[Expression, tuple[Expression, ...]] = field(default_factory=dict)
     # Whether the sheet's equations have all been read, so that a point of a directive or a query changes no mesh.
     is_closed: bool = False
 

@@ -171,7 +171,8 @@ class Measures:
     """Links, volumes or areas, with a size by each of the formulas. `power` is the power of length in such a size.
 
     Each row belongs to the balance of its `own` node, if it is `by_node`. A link or a contact is `two_way`: it has a
-    row for each of its nodes, and the `other` is the one at its far end.
+    row for each of its nodes, and the `other` is the one at its far end. On a line, the sizes are still to be
+    multiplied by the `weight`, which is a cross-section or a perimeter.
     """
 
     def __init__(
@@ -185,9 +186,11 @@ class Measures:
         sides: int,
         by_node: bool = True,
         two_way: bool = False,
+        weight: Law | None = None,
     ) -> None:
         count = len(section.coordinates)
-        is_summed = count == 2 and not section.stretching
+        is_uniform = not section.is_axisymmetric and not (weight and section.coordinates[0] in weight.uses)
+        is_summed = (count == 2 or is_uniform) and not section.stretching
 
         def source(meshed: Meshed, _: Known) -> _Sized:
             own = shares(meshed)
@@ -208,7 +211,9 @@ class Measures:
         self.centre = domain.length(0, lambda data, points: _shares(data).centre(points))
 
         def summed(at: int) -> Term:
-            return domain.column("", metres(power + section.is_axisymmetric), lambda _, data: data.sizes[at])
+            return domain.column(
+                "", metres(power + (section.is_axisymmetric and count == 2)), lambda _, data: data.sizes[at]
+            )
 
         def side(at: int) -> Term:
             return domain.length(at % count, lambda data, points: _shares(data).sides(points)[at])
