@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ihtlike.arrays import Bools, Floats, Ints, pick
+from ihtlike.arrays import CHUNK, Bools, Floats, Ints, pick
 from ihtlike.library.operation import DIVIDE, MULTIPLY, NEGATE, POWER, Operation
 from ihtlike.model.model import Model, TermGroup
 from ihtlike.numerics.tolerances import NO_DIGITS, UNDERFLOW
@@ -42,12 +42,14 @@ def noisy_terms(plan: Plan, cells: Floats) -> Iterator[tuple[TermGroup, Bools]]:
 def _divides_by_noise(model: Model, group: TermGroup, cells: Floats) -> Bools | bool:
     if not (slots := _slots_over_cancellation(group.shape, DIVIDE, 1)):
         return False
-    values, movable = group.slot_values(cells), movable_slots(model, group)
-    # With its magnitude, a kernel gives NaN for a quotient that is only rounding.
-    is_noise = np.isnan(continuous_kernel(group.shape, movable, slots, True, False)(*values)[0])
-    if not is_noise.any():
-        return False
-    return np.asarray(is_noise & np.isfinite(continuous_kernel(group.shape, movable)(*values)[0]))
+    movable, is_noise = movable_slots(model, group), np.zeros((len(group.signs), cells.shape[1]), dtype=bool)
+    for first in range(0, len(is_noise), CHUNK):
+        values = group.slot_values(cells, terms := slice(first, first + CHUNK))
+        # With its magnitude, a kernel gives NaN for a quotient that is only rounding.
+        is_lost = np.isnan(continuous_kernel(group.shape, movable, slots, True, False)(*values)[0])
+        if is_lost.any():
+            is_noise[terms] = is_lost & np.isfinite(continuous_kernel(group.shape, movable)(*values)[0])
+    return is_noise
 
 
 def _has_noisy_coefficient(plan: Plan, group: TermGroup, cells: Floats) -> Bools | bool:

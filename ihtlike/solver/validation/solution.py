@@ -34,7 +34,7 @@ class Validation:
         is_wrong = ~np.isfinite(self._values) | self.is_out_of_bounds
         is_wrong[self.plan.undetermined] = False
         is_refused = is_wrong.any(axis=0) | self.conflicts.any(axis=1)
-        for _, is_noise in self.noisy_terms:
+        for _, is_noise in () if is_refused.all() else self.noisy_terms:
             is_refused |= is_noise.any(axis=0)
         return np.asarray(~is_refused)
 
