@@ -180,6 +180,10 @@ class Reader:
         if (name == "integral" and len(call.children) > 1) or (name == "derivative" and len(call.keys) == 2):
             return self._calculus(call, place, context)
         inside = self._with_indices(context, call.children)
+        if any(call.keys):
+            from ihtlike.library.declarations import arguments_in_order
+
+            call = replace(call, children=arguments_in_order(call))
         nodes = [child for child in call.children if not isinstance(child, syntax.Range)]
         children = tuple(self._read(child, inside) for child in nodes)
         if name == "sqrt" and len(children) == 1:

@@ -52,7 +52,8 @@ def of_lookup(
     name: str, columns: list[str | float], folders: tuple[Path | None, Path | None], at: Span
 ) -> Signature | None:
     """From the units in the headings of a table. None if it cannot be read, which the model will report."""
-    from ihtlike.library.tables.lookup import interpolation, open_table
+    from ihtlike.library.tables.lookup import interpolation
+    from ihtlike.library.tables.opening import open_table
 
     if not all(isinstance(column, str) or column.is_integer() for column in columns):
         return None

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from ihtlike.language.directives import DIRECTIVES
+from ihtlike.language.inline_tables import InlineTable, table_at
 from ihtlike.language.source import Source
 from ihtlike.messages import Message, fail, printable, warning
 
@@ -20,10 +21,20 @@ _SWITCHED_OFF = re.compile(r"\s*//@")
 MOST_MESSAGES = 100
 
 
-def uncommented(source: Source, messages: list[Message]) -> Iterator[tuple[int, str, str | None]]:
-    """Each line's number, its text with comments blanked, and its comment. A directive has None for a comment."""
+def uncommented(source: Source, messages: list[Message]) -> Iterator[tuple[int, str, str | None] | InlineTable]:
+    """Each line's number, its text with comments blanked, and its comment. A directive has None for a comment.
+
+    A table comes whole, in place of its lines.
+    """
     scanner = _Scanner(source, messages)
+    resume = 0
     for number, text in enumerate(source.lines):
+        if number < resume:
+            continue
+        if "table" in text and scanner.opened is None and (table := table_at(source, number)):
+            resume = table.rows.stop + 1
+            yield table
+            continue
         if not text.isascii():
             text = _SPLIT_MARK.sub(lambda mark: "".join(sorted(mark[0], key=_INVISIBLE.__contains__)), text)
         if scanner.opened is not None or "//" in text or "/*" in text:

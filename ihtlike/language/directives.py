@@ -155,7 +155,7 @@ class Bounds(Directive):
 @directive
 class Explore(Directive):
     keyword = "explore"
-    grammar = 'target "=" (spaced | listed) | _ROWS_OF file'
+    grammar = 'target "=" (spaced | listed) | _ROWS_OF data'
     examples = ("h = 10 .. 1000 step 10", "h = 10 .. 1000 points 50 log", "k = 180, 15", 'rows of "tests.csv"')
     summary = "Sweep an input"
     synonyms = ("sweep", "vary", "range", "table", "parametric")
@@ -336,7 +336,7 @@ def _outline(node: Node) -> list[tuple[object, ...]]:
 @directive
 class Fit(Directive):
     keyword = "fit"
-    grammar = 'targets "to" file'
+    grammar = 'targets "to" data'
     examples = ('C, m to "runs.csv"',)
     summary = "Fit inputs to measurements"
     synonyms = ("regress", "regression", "calibrate")

@@ -114,6 +114,9 @@ class _TreeBuilder(Transformer[Token, Node]):
     def text(self, token: Token) -> Node:
         return syntax.Text(*_extent(token, token), (), token[1:-1])
 
+    def table_name(self, token: Token) -> Node:
+        return syntax.Text(*_extent(token, token), (), str(token))
+
     def element(self, *parts: Any) -> Node:
         indices = tuple(index for part in parts if isinstance(part, Node) for index in part.children)
         name = "".join(part for part in parts if isinstance(part, Token))

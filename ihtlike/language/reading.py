@@ -9,6 +9,7 @@ from ihtlike import limits
 from ihtlike.language import blocks, syntax
 from ihtlike.language.directives import DirectiveTree, Include
 from ihtlike.language.forms import MOST_ERRORS, Form, gather_forms
+from ihtlike.language.inline_tables import InlineTable, table_at
 from ihtlike.language.plotting import as_warnings
 from ihtlike.language.source import Source, locate, read_text
 from ihtlike.language.statements import Statement, split_statements
@@ -25,6 +26,8 @@ class Body:
     blocks: "list[Block]" = field(default_factory=list)
     # The lines of a section, in their order.
     entries: list[Form] = field(default_factory=list)
+    # The whole sheet's, wherever they stand, by their names in lower case.
+    tables: dict[str, InlineTable] = field(default_factory=dict)
 
     def forms(self) -> Iterator[Form]:
         """Every form in it, at any depth."""
@@ -88,6 +91,8 @@ class _Reader:
             try:
                 if statement.kind == "equation" and not opened:
                     self.plain.append(statement)
+                elif statement.kind == "table":
+                    self._table(statement)
                 elif statement.kind == "directive":
                     self._directive(Form.of(statement), opened, including)
                 else:
@@ -133,6 +138,13 @@ class _Reader:
             fail("syntax", f"a function cannot be defined inside a {noun}", statement.span(), help="move it outside")
         else:
             _add_function(Form.of(statement), body)
+
+    def _table(self, statement: Statement) -> None:
+        table = table_at(statement.source, statement.line)
+        assert table is not None
+        if (first := self.body.tables.setdefault(table.name.casefold(), table)) is not table:
+            earlier = replace(first.span, label="first defined here")
+            fail("table", f"the table {table.name} is defined twice", table.span, earlier)
 
     def _open(self, statement: Statement, opened: list[_Open], body: Body, loops: tuple[Form, ...]) -> None:
         if statement.kind == "case" and opened and opened[-1].opening.kind == "case":

@@ -8,6 +8,7 @@ from ihtlike import limits
 from ihtlike.language import blocks, prose
 from ihtlike.language.comments import MOST_MESSAGES, uncommented
 from ihtlike.language.directives import DIRECTIVES
+from ihtlike.language.inline_tables import InlineTable
 from ihtlike.language.source import Source
 from ihtlike.language.typography import RAISED, plain, typed_offset
 from ihtlike.messages import Message, Span, error, fail, warning
@@ -27,7 +28,7 @@ _TRAILING = "+-*/^,=<>"
 class Statement:
     """`typed` is the text as it stands from column 0 of `line`, with its comments blanked. `code` is its plain form.
 
-    `kind` is the rule of the grammar that reads it, or else `end` or `else`.
+    `kind` is the rule of the grammar that reads it, or else `end`, `else` or `table`.
     """
 
     source: Source
@@ -56,7 +57,11 @@ def split_statements(source: Source, messages: list[Message]) -> list[Statement]
     """The statements in the order of their lines. Problems are added to `messages`."""
     joiner = _Joiner(messages)
     directives = []
-    for number, typed, comment in uncommented(source, messages):
+    for line in uncommented(source, messages):
+        if isinstance(line, InlineTable):
+            joiner.add_table(line)
+            continue
+        number, typed, comment = line
         if len(typed) > limits.STATEMENT_CHARACTERS:
             _fail_too_long(source, number)
         if comment is None:
@@ -146,6 +151,14 @@ class _Joiner:
     def _has_section(self) -> bool:
         """Before the first, a line such as `region one: the wall` is a title."""
         return any(line.kind == "section" for line in self.block_lines)
+
+    def add_table(self, table: InlineTable) -> None:
+        """Its `typed` has all its lines, and its `code` only its name."""
+        self._close()
+        first = table.rows.start - 1
+        lines = table.source.lines[first : table.rows.stop + 1]
+        code, _, comment = lines[0].partition("//")
+        self.statements.append(Statement(table.source, "table", first, "\n".join(lines), code, comment.strip()))
 
     def finish(self) -> list[Statement]:
         self._close()

@@ -41,7 +41,7 @@ from pathlib import Path
 from ihtlike.language.forms import Form
 from ihtlike.language.source import Source
 from ihtlike.language.statements import Statement
-from ihtlike.language.syntax import Call
+from ihtlike.language.syntax import Call, Node
 from ihtlike.library.mathematics import find_operation
 from ihtlike.library.operation import Limit, Operation, checking
 
@@ -51,7 +51,9 @@ _FILES = (
     "external_flow",
     "internal_flow",
     "free_convection",
+    "pressure_drop",
     "phase_change",
+    "phase_change_by_name",
     "nodes",
     "transients",
     "fins",
@@ -59,6 +61,7 @@ _FILES = (
     "shape_factors",
     "exchangers",
     "radiation",
+    "real_radiation",
     "view_factors",
     "tables",
 )
@@ -83,6 +86,12 @@ class Argument:
     extent: str
     meaning: str
     unit: str
+
+    @property
+    def example(self) -> str:
+        """Of a text: the first that its meaning quotes, or else a fluid."""
+        quoted = re.search(r'"[^"]+"', self.meaning)
+        return quoted[0] if quoted else '"Air"'
 
     @property
     def line(self) -> str:
@@ -146,6 +155,11 @@ class Declaration:
     def said(self, keyword: str) -> list[str]:
         return [text for key, text in self.remarks if key == keyword]
 
+    def parameter_called(self, key: str) -> str | None:
+        """Case is ignored, unless two parameters differ only in that."""
+        alike = [name for name in self.parameters if name.lower() == key.lower()]
+        return key if key in alike else alike[0] if len(alike) == 1 else None
+
     @property
     def keys(self) -> list[str]:
         return " ".join(self.said("Keys")).split()
@@ -190,6 +204,16 @@ def topics() -> tuple[Topic, ...]:
 
 def find_declaration(name: str) -> Declaration | None:
     return _by_name().get(name.lower())
+
+
+def arguments_in_order(call: Call) -> tuple[Node, ...]:
+    """Those of a valid call, in the order of the parameters of `declaration_of`."""
+    function = declaration_of(call)
+    if function is None or not any(call.keys):
+        return call.children
+    named = (function.parameter_called(key) or own for key, own in zip(call.keys, function.parameters, strict=False))
+    by_name = dict(zip(named, call.children, strict=False))
+    return tuple(by_name[name] for name in function.parameters if name in by_name)
 
 
 def declaration_of(call: Call) -> Declaration | None:

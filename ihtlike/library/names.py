@@ -2,7 +2,8 @@
 
 import csv
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Generic, TypeVar
 
@@ -10,13 +11,15 @@ T = TypeVar("T")
 
 _SPELLINGS = {
     "aluminium": "aluminum",
+    "anodised": "anodized",
     "fibre": "fiber",
     "moulded": "molded",
+    "oxidised": "oxidized",
     "sulphur": "sulfur",
     "vapour": "vapor",
     "vulcanised": "vulcanized",
 }
-_FILLERS = {"aisi", "alloy", "grade", "pure", "type"}
+_FILLERS = {"aisi", "alloy", "grade", "on", "pure", "type"}
 
 
 def words_of(name: str) -> list[str]:
@@ -37,6 +40,17 @@ class Names(Generic[T]):
 def _keys(name: str) -> tuple[str, str]:
     words = words_of(name)
     return "".join(words), " ".join(sorted(words))
+
+
+def nearest_names(name: str, named: Iterable[tuple[str, Sequence[str]]]) -> tuple[list[str], list[str]]:
+    """Of things with a name and other names: those that have all the words of this name, and all that are near it."""
+    words = set(words_of(name))
+    spellings = [(spelling, main) for main, others in named for spelling in (main, *others)]
+    wider = list(dict.fromkeys(main for spelling, main in spellings if words and words <= set(words_of(spelling))))
+    narrower = [main for spelling, main in spellings if set(words_of(spelling)) <= words]
+    by_letters = {"".join(words_of(spelling)): main for spelling, main in spellings}
+    alike = [by_letters[match] for match in get_close_matches("".join(words_of(name)), by_letters, 4, 0.7)]
+    return wider, list(dict.fromkeys([*wider, *narrower, *alike]))
 
 
 def read_rows(path: Path) -> list[dict[str, str]]:

@@ -2,18 +2,17 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from difflib import get_close_matches
 from typing import NoReturn
 
-from ihtlike.library.fluids import moist_air, properties
+from ihtlike.library.fluids import ideal_gas, moist_air, properties
 from ihtlike.library.fluids.coolprop_data import fluid_aliases, fluid_constants, fluid_ranges
 from ihtlike.library.fluids.fluid import Fluid, fluid_named, is_moist_air
-from ihtlike.library.fluids.ideal_gas import ideal_gas_named, without_ideal
+from ihtlike.library.fluids.ideal_gas import ideal_gas_named, ideal_gases, without_ideal
 from ihtlike.library.fluids.incompressibles import Liquid, find_liquid, incompressibles, liquid_property
 from ihtlike.library.fluids.sampling import PROPERTIES
-from ihtlike.library.materials.diffusion import diffusion_coefficient
+from ihtlike.library.materials.diffusion import diffusion_coefficient, estimated_coefficient
 from ihtlike.library.materials.tabulated import Material, find_material, material_property, materials
-from ihtlike.library.names import words_of
+from ihtlike.library.names import nearest_names
 from ihtlike.library.operation import Operation
 from ihtlike.messages import Span, fail, listing
 
@@ -41,12 +40,16 @@ class Listed:
     high: float
     source: str = "CoolProp"
     note: str = ""
+    # What is shown in place of the temperatures, for something that has only figures.
+    figures: str = ""
 
 
 def find_property(primitive: str, texts: Sequence[str], asked_at: Span) -> Operation:
     """`texts` are the name of the substance, and then the key of the property if the primitive takes one."""
     if primitive == "diffusion":
         return diffusion_coefficient(texts[0], texts[1], asked_at)
+    if primitive == "gas_diffusion":
+        return estimated_coefficient(find_fluid(texts[0], asked_at), find_fluid(texts[1], asked_at), asked_at)
     substance = _find(texts[0], asked_at) if primitive == "at_one_bar" else find_fluid(texts[0], asked_at)
     try:
         if isinstance(substance, Material):
@@ -105,6 +108,15 @@ def listed_substances() -> Iterator[Listed]:
     for name, aliases in fluid_aliases().items():
         low, high = fluid_ranges()[name]
         yield Listed(name, tuple(aliases), "Fluids", low, high)
+    for gas in ideal_gases():
+        yield Listed(
+            gas.name,
+            (*gas.other_names, gas.fluid),
+            "Ideal gases",
+            ideal_gas.COLDEST,
+            ideal_gas.HOTTEST,
+            ideal_gas.SOURCE,
+        )
     note = "Moist air, for the functions of a state."
     yield Listed(_MOIST_AIR, ("Moist air", "Humid air"), "Fluids", moist_air.COLDEST, moist_air.HOTTEST, note=note)
 
@@ -120,16 +132,10 @@ def _find(name: str, asked_at: Span) -> Material | Liquid | Fluid:
 
 
 def _fail_unknown(name: str, asked_at: Span) -> NoReturn:
-    words = set(words_of(name))
-    spellings = [(spelling, main) for main, others in _named() for spelling in (main, *others)]
-    wider = list(dict.fromkeys(main for spelling, main in spellings if words and words <= set(words_of(spelling))))
+    wider, near = nearest_names(name, _named())
     if len(wider) > 1:
         advice = "write one of " + listing([f'"{choice}"' for choice in wider], most=12)
         fail("unknown-fluid", f'"{name}" could be any of several substances', asked_at, help=advice)
-    narrower = [main for spelling, main in spellings if set(words_of(spelling)) <= words]
-    by_letters = {"".join(words_of(spelling)): main for spelling, main in spellings}
-    alike = [by_letters[match] for match in get_close_matches("".join(words_of(name)), by_letters, 4, 0.7)]
-    near = list(dict.fromkeys([*wider, *narrower, *alike]))
     offer = f"the nearest names are {listing(near)}" if near else "there are Air, Water, Copper and many more"
     advice = f"{offer}; `ihtlike materials` lists them all, and for any other, {_OWN_DATA}"
     fail("unknown-fluid", f'there are no properties for "{name}"', asked_at, help=advice)

@@ -33,6 +33,7 @@ from ihtlike.system.expressions import (
     Quantity,
     Rate,
     Reduction,
+    StateProperty,
     Sum,
     Text,
     Variable,
@@ -141,9 +142,13 @@ class Lowering:
                 return reduction(self, expression, frame)
             case Lookup():
                 # Imported late, as calculus is, so that a sheet with no use for it starts no slower.
-                from ihtlike.model.table_calls import look_up
+                from ihtlike.model.library_calls import look_up
 
                 return look_up(self, expression, frame)
+            case StateProperty():
+                from ihtlike.model.library_calls import state_property
+
+                return state_property(self, expression, frame)
         from ihtlike.model import calculus
 
         if isinstance(expression, Integral):

@@ -18,6 +18,7 @@ from ihtlike.messages import WorksheetError, counted, number
 from ihtlike.output.mathml import Typesetter
 from ihtlike.output.results_html import aside, text_html
 
+_MOST_ROWS, _TAB = 40, 12
 _MOST_LINES = 1500
 _MOST_CHARACTERS = 150_000
 _LONGEST_STATEMENT = 4000
@@ -107,6 +108,11 @@ class _Excerpt:
             yield aside(f"Not shown: the last {counted(self._left_out, 'line')} of the file.")
 
     def _statement(self, statement: Statement, typesetter: Typesetter, results: Table | None) -> str:
+        if statement.kind == "table":
+            rows = statement.typed.split("\n")[1:-1]
+            shown = "\n".join(text_html(row.expandtabs(_TAB), _LONGEST_STATEMENT) for row in rows[:_MOST_ROWS])
+            rest = aside(f"Not shown: {counted(len(rows) - _MOST_ROWS, 'row')}.") if rows[_MOST_ROWS:] else ""
+            return _row(statement, f"<b>{text_html(statement.code.strip())}</b>") + f"<pre>{shown}</pre>{rest}"
         if (form := self.forms.get(statement)) is None:
             if statement.kind in (*OPENINGS, "else"):
                 return _row(statement, f"<b>{text_html(' '.join(statement.code.split()))}</b>")

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from fnmatch import fnmatchcase
 
 from ihtlike.library.materials.diffusion import diffusion_pairs
+from ihtlike.library.materials.listed import TABLES, entries_of
 from ihtlike.library.names import words_of
 from ihtlike.library.substances import Listed, listed_substances
 from ihtlike.messages import fail, number
@@ -15,13 +16,15 @@ _GROUPS = {
     "Liquids": "the _T functions",
     "Solutions in water": "the _T functions",
     "Fluids": "the _T, _Tx and _PT functions, and those of a state",
+    "Ideal gases": "the functions of a state",
     _DIFFUSION: "DAB_T",
+    **{table.title: table.functions for table in TABLES.values()},
 }
 
 
 def materials_text(pattern: str) -> str:
     """Each substance that a name, a part of one, a glob or a group's word selects, with its range and source."""
-    everything = [*listed_substances(), *_diffusion()]
+    everything = [*listed_substances(), *_diffusion(), *_figures()]
     chosen = [each for each in everything if _matches(each, pattern.strip())]
     if not chosen:
         fail("unknown-fluid", f"no substance matches {pattern}", help="leave out the pattern to list them all")
@@ -40,6 +43,13 @@ def _diffusion() -> Iterator[Listed]:
         yield Listed(name, pair.other_names, _DIFFUSION, *pair.range, pair.source, pair.note)
 
 
+def _figures() -> Iterator[Listed]:
+    for key, table in TABLES.items():
+        for entry in entries_of(key):
+            figures = ", ".join(f"{name} {number(value)}" for name, value in entry.figures.items())
+            yield Listed(entry.name, entry.other_names, table.title, 0, 0, entry.source, entry.note, figures)
+
+
 def _matches(substance: Listed, pattern: str) -> bool:
     names = (substance.name, *substance.other_names, substance.group)
     if "*" in pattern or "?" in pattern:
@@ -48,5 +58,5 @@ def _matches(substance: Listed, pattern: str) -> bool:
 
 
 def _line(substance: Listed, width: int) -> str:
-    extent = f"{number(substance.low, 5)} to {number(substance.high, 5)} K"
+    extent = substance.figures or f"{number(substance.low, 5)} to {number(substance.high, 5)} K"
     return f"  {substance.name:{width}}  {extent:18}  {'. '.join(filter(None, [substance.source, substance.note]))}"

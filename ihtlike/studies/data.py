@@ -14,7 +14,7 @@ from ihtlike.language.typography import plain
 from ihtlike.library.tables.columns import Column
 from ihtlike.library.tables.data_table import DataTable
 from ihtlike.library.tables.headings import Heading
-from ihtlike.library.tables.opening import open_table
+from ihtlike.library.tables.opening import table_in
 from ihtlike.messages import Message, Span, fail, listing, warning
 from ihtlike.model.model import Model
 from ihtlike.system.names import array_of
@@ -45,7 +45,7 @@ def read_data(setting: Setting[Directive], file: Text, study: Study, built: Buil
     model, span = built.model, setting.form.span(file)
     sheet = model.sheet
     folder = sheet.source.folder if setting.is_flag else setting.form.statements[0].source.folder
-    table = open_table(file.value, folder, sheet.source.folder, span)
+    table = table_in(sheet, file.value, folder, span)
     data, time = Data(table, np.arange(len(table))), study.transient.input_name() if study.transient else ""
     strings = () if needs_measurements else model.system.texts
     for column, heading in enumerate(table.headings, 1):

@@ -5,7 +5,7 @@ Resolving is recursive, since a call resolves its arguments. The protocol lets t
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 from ihtlike.language.forms import Form
 from ihtlike.language.sheet import Sheet
@@ -14,6 +14,9 @@ from ihtlike.messages import Span
 from ihtlike.system.expressions import Expression, Index, Range, Variable
 from ihtlike.system.namespaces import Namespace
 from ihtlike.system.origins import Origin
+
+if TYPE_CHECKING:
+    from ihtlike.library.fluids.ideal_gas import IdealGas
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,6 +54,8 @@ class Resolving(Protocol):
     sheet: Sheet
     # The names that are called as `k(x)`, which must not be variables too.
     called: dict[str, Origin]
+    # The gases that some call takes as ideal.
+    ideal_gases: "set[IdealGas]"
     # The functions that blocks provide, by their full names, as a section does `fin.T(x, y)`.
     members: dict[str, Callable[[Call, Context], Expression]]
 

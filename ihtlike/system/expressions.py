@@ -140,9 +140,32 @@ class LibraryCall(Expression):
 
 @dataclass(eq=False, slots=True)
 class Lookup(Expression):
-    """Within a library function: a table's name, the column searched, the value sought, and the column wanted."""
+    """Within a library function: a table's name, the column searched, the value sought, and the column wanted.
 
-    is_smooth: bool
+    A two-way table has its name and its two arguments.
+    """
+
+    kind: str
+
+    @property
+    def columns(self) -> tuple[Expression, ...]:
+        return () if self.kind == "two_way" else self.children[1::2]
+
+    @property
+    def sought(self) -> tuple[Expression, ...]:
+        return self.children[1:] if self.kind == "two_way" else self.children[2:3]
+
+
+@dataclass(eq=False, slots=True)
+class StateProperty(Expression):
+    """Within a library function: a property of a fluid, at the state where the `keys` have its children's values.
+
+    Its model is chosen at lowering, when it is known which gases the whole sheet takes as ideal.
+    """
+
+    fluid: str
+    wanted: str
+    keys: tuple[str, ...]
 
 
 @dataclass(eq=False, slots=True)

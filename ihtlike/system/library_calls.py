@@ -2,40 +2,50 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from difflib import get_close_matches
 
 from ihtlike.language import syntax
-from ihtlike.library.declarations import Declaration, Range, declaration_of, find_declaration
-from ihtlike.library.fluids.states import find_state_function
+from ihtlike.library.declarations import TEXT, Declaration, Range, arguments_in_order, declaration_of, find_declaration
+from ihtlike.library.fluids.states import RELATIVE_TO_A_ZERO, find_state_function, ideal_gas_in
 from ihtlike.library.functions.primitives import find_primitive
-from ihtlike.messages import fail
-from ihtlike.system.call_errors import fail_arity, fail_called_variable, fail_keys, fail_unknown, is_variable_called
+from ihtlike.messages import fail, listing
+from ihtlike.system.call_errors import fail_arity, fail_called_variable, fail_unknown, is_variable_called
 from ihtlike.system.context import Context, Resolving, one_name
-from ihtlike.system.expressions import Application, Expression, LibraryCall, Lookup, Number, Product, Text, Variable
+from ihtlike.system.expressions import (
+    Application,
+    Expression,
+    LibraryCall,
+    Lookup,
+    Number,
+    Product,
+    StateProperty,
+    Text,
+    Variable,
+)
 from ihtlike.system.names import own_name
 from ihtlike.system.origins import Origin
 from ihtlike.units.parser import unit_or_none
 
-# The parameters that take text, each with an example.
-_TEXTS = {"fluid": "Air", "solute": "Water vapor", "medium": "Air", "body": "Plane Wall"}
-# These take a heading or a number.
-_COLUMNS = ("from", "to")
-# The primitives of tables.iht, and whether each is smooth.
-_LOOKUPS = {"straight_lookup": False, "smooth_lookup": True}
+# In a function of a table, these take a text or a number.
+_EITHER = ("from", "to")
+# The primitives of tables.iht.
+_LOOKUPS = {"straight_lookup": "straight", "smooth_lookup": "smooth", "two_way_lookup": "two_way"}
 
 
 def library_call(resolver: Resolving, call: syntax.Call, context: Context) -> Expression:
     origin = context.origin(call)
     function = find_declaration(call.name) if context.blamed else _checked_function(resolver, call, context)
-    arguments = [resolver.argument(child, context) for child in call.children]
+    nodes = arguments_in_order(call)
+    arguments = [resolver.argument(node, context) for node in nodes]
     if function is None:
-        return _primitive(call.name, arguments, origin)
+        return _primitive(resolver, call.name, arguments, origin)
     inside = replace(context, form=function.form, blamed=origin)
     if context.blamed:
         bound = dict(zip(function.parameters, arguments, strict=True))
         return resolver.expression(function.form.tree.children[0], replace(inside, bound=bound))
     given = {
         parameter: _of_its_kind(function, parameter, argument, context.origin(node))
-        for parameter, argument, node in zip(function.parameters, arguments, call.children, strict=True)
+        for parameter, argument, node in zip(function.parameters, arguments, nodes, strict=True)
     }
     return LibraryCall(origin, tuple(given.values()), function, _body(resolver, function, given, inside, origin))
 
@@ -53,8 +63,8 @@ def _checked_function(resolver: Resolving, call: syntax.Call, context: Context) 
         _check_keys(function, call, context)
         return declaration_of(call)
     if call.keys:
-        fail_keys(call, context, function.signature)
-    if len(call.children) != len(function.parameters):
+        _check_keyed_parameters(function, call, context)
+    elif len(call.children) != len(function.parameters):
         fail_arity(call, context, len(function.parameters), function.signature)
     return function
 
@@ -75,7 +85,7 @@ def _body(
 
     bound = dict(given)
     for parameter, argument in given.items():
-        if not isinstance(argument, Text) and parameter in function.arguments:
+        if not isinstance(argument, Text):
             bound[parameter] = converted(argument, function.arguments[parameter].unit, -1)
     # An argument carries its own limits, so that a node's balance stays a plain sum, which is solved much faster.
     limited = {name: checked(bound[name], extent, bound) for name, extent in function.argument_ranges.items()}
@@ -90,7 +100,7 @@ def _check_keys(function: Declaration, call: syntax.Call, context: Context) -> N
     """That the call is of the form `enthalpy(fluid, T=..., P=...)`, with keys that the function knows."""
     known, span = [key.lower() for key in function.keys], context.origin(call).span()
     advice = f"write {' or '.join(function.said('Example'))}; the keys are {', '.join(function.keys)}"
-    if not call.keys or call.keys[0] or not all(call.keys[1:]):
+    if not call.keys or call.keys[0].lower() not in ("", "fluid") or not all(call.keys[1:]):
         fail("call", f"{function.name} takes a fluid, and then properties that each have a key", span, help=advice)
     for at, key in enumerate(call.keys[1:], 1):
         if key.lower() not in known:
@@ -99,35 +109,64 @@ def _check_keys(function: Declaration, call: syntax.Call, context: Context) -> N
             fail("call", f"{key} is given twice, which does not fix the state", span, help=advice)
 
 
-def _primitive(name: str, arguments: Sequence[Expression], origin: Origin) -> Expression:
+def _check_keyed_parameters(function: Declaration, call: syntax.Call, context: Context) -> None:
+    """That the values with no key come first, and that each parameter gets one value."""
+    given: list[str] = []
+    for at, (key, node) in enumerate(zip(call.keys, call.children, strict=True)):
+        span, advice = context.origin(node).span(), f"write {function.signature}"
+        if not key and any(call.keys[:at]):
+            fail("call", "a value with no key cannot follow one with a key", span, help=advice)
+        if not key and at >= len(function.parameters):
+            fail_arity(call, context, len(function.parameters), function.signature)
+        parameter = function.parameter_called(key) if key else function.parameters[at]
+        if parameter is None:
+            near = get_close_matches(key, function.parameters, 1)
+            advice = f"did you mean {near[0]}? " if near else ""
+            fail(
+                "call",
+                f"{function.name} has no key called {key}",
+                span,
+                help=f"{advice}the keys are {', '.join(function.parameters)}",
+            )
+        if parameter in given:
+            fail("call", f"{parameter} is given twice", span, help=advice)
+        given.append(parameter)
+    if missing := [function.arguments[name].line for name in function.parameters if name not in given]:
+        text = f"{function.name} also needs {listing([name for name in function.parameters if name not in given])}"
+        fail("call", text, context.origin(call).span(), help="; ".join(missing))
+
+
+def _primitive(resolver: Resolving, name: str, arguments: Sequence[Expression], origin: Origin) -> Expression:
     if name in _LOOKUPS:
         return Lookup(origin, tuple(arguments), _LOOKUPS[name])
     values = tuple(argument for argument in arguments if not isinstance(argument, Text))
     texts = [argument.value for argument in arguments if isinstance(argument, Text)]
     if name != "state":
-        return Application(origin, values, find_primitive(name, texts, origin.span()))
-    fluid, wanted, keys = texts
-    function = find_state_function(fluid, wanted, tuple(keys.split()), origin.span())
-    result = Application(origin, values, function.operation)
-    for watched, check in function.watches:
-        result = Application(origin, (result, Application(origin, values, watched)), check)
-    return result
+        found = find_primitive(name, texts, origin.span())
+        return Number(origin, (), found) if isinstance(found, float) else Application(origin, values, found)
+    fluid, wanted, keys = texts[0], texts[1], tuple(texts[2].split())
+    # A wrong call is reported here, with the sheet's other wrong calls.
+    find_state_function(fluid, wanted, keys, origin.span())
+    if (gas := ideal_gas_in(fluid, keys)) and {wanted, *keys} & set(RELATIVE_TO_A_ZERO):
+        resolver.ideal_gases.add(gas)
+    return StateProperty(origin, values, fluid, wanted, keys)
 
 
 def _of_its_kind(function: Declaration, parameter: str, argument: Expression, origin: Origin) -> Expression:
     """The argument, as the string or the number that the parameter takes. A table's name needs no quotes."""
-    advice = f"write {function.signature}"
+    advice, declared = f"write {function.signature}", function.arguments[parameter]
+    may_be_text = parameter in _EITHER or (function.name, parameter) == ("LOOKUPVAL", "x")
     if parameter == "table":
         if isinstance(argument, Variable) and argument.origin.is_name:
             return Text(origin, (), own_name(one_name(argument)))
         if not isinstance(argument, Text):
             fail("call", f"the first argument of {function.name} is the name of a table", origin.span(), help=advice)
-    elif parameter in _TEXTS and not isinstance(argument, Text):
-        text = f'{function.name} needs the {parameter} here, in quotes, such as "{_TEXTS[parameter]}"'
+    elif declared.unit == TEXT and not isinstance(argument, Text):
+        text = f"{function.name} needs the {parameter} here, in quotes, such as {declared.example}"
         if isinstance(argument, Variable):
-            advice += f', or set {own_name(argument.name)} = "{_TEXTS[parameter]}" on a line of its own'
+            advice += f", or set {own_name(argument.name)} = {declared.example} on a line of its own"
         fail("call", text, origin.span(), help=advice)
-    elif parameter not in (*_TEXTS, *_COLUMNS) and isinstance(argument, Text):
+    elif declared.unit != TEXT and not may_be_text and isinstance(argument, Text):
         text = f'{function.name} needs a number for {parameter}, not "{argument.value}"'
         fail("call", text, origin.span(), help=advice)
     return argument

@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import cached_property
 from itertools import pairwise
 from math import inf, pi
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -37,6 +38,9 @@ from ihtlike.system.names import joined
 from ihtlike.system.namespaces import Line, Namespace
 from ihtlike.system.origins import Origin
 
+if TYPE_CHECKING:
+    from ihtlike.library.fluids.ideal_gas import IdealGas
+
 _MISPLACED: dict[type[Node], tuple[str, str]] = {
     syntax.Comparison: ("a comparison is not a number", "to choose between two values, write if(a < b, x, y)"),
     syntax.Comparisons: ("a comparison is not a number", "to choose between two values, write if(a < b, x, y)"),
@@ -66,6 +70,7 @@ class Resolver:
         self.strings_read: set[str] = set()
         self.dotted: set[Variable] = set()
         self.called: dict[str, Origin] = {}
+        self.ideal_gases: set[IdealGas] = set()
         self.members: dict[str, Callable[[syntax.Call, Context], Expression]] = {}
         self._surroundings: dict[tuple[Namespace, tuple[Form, ...]], tuple[Context, tuple[Clause, ...]]] = {}
         self._sets_pi: dict[Namespace, bool] = {}

@@ -17,6 +17,8 @@ HELPERS = "\n".join(function.code for function in FUNCTIONS if not function.is_p
 STAND_INS = {"any": "A", "any difference": "A", "any length": "m", "K or °C": "K", "ΔK": "K", "text": "1"}
 # Gravity, and a length that guards against 0/0 at the start of a transient.
 PHYSICAL_CONSTANTS = {9.80665, 1e-100}
+# Cooper's and Leckner's fits are of quantities in stated units, and not of pure groups.
+DIMENSIONAL_FITS = {"h_NPB_Cooper", "h_FB_LW", "eps_gas"}
 
 
 def mismatches(function, result):
@@ -35,7 +37,9 @@ def mismatches(function, result):
 
 
 @pytest.mark.parametrize(
-    "function", [at for at in FUNCTIONS if at.is_public and not at.keys], ids=lambda function: function.name
+    "function",
+    [at for at in FUNCTIONS if at.is_public and not at.keys and at.name not in DIMENSIONAL_FITS],
+    ids=lambda function: function.name,
 )
 def test_a_formula_agrees_with_its_declaration(function):
     assert not mismatches(function, function.unit)

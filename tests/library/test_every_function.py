@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import ihtlike
-from ihtlike.library.declarations import find_declaration, topics
+from ihtlike.library.declarations import TEXT, find_declaration, topics
 from tests.library.calling import check_derivatives, compiled, numbers, written
 from tests.library.reference_tools import tolerance
 from tests.library.references import references
@@ -18,6 +18,8 @@ NAMES = [
     if each.is_public and "table" not in each.parameters and not each.keys
 ]
 every_function = pytest.mark.parametrize("name", NAMES)
+OF_NUMBERS = [name for name in NAMES if any(each.unit != TEXT for each in find_declaration(name).arguments.values())]
+every_function_of_numbers = pytest.mark.parametrize("name", OF_NUMBERS)
 
 # These arguments choose a branch or a term, or count only in another branch than the reference's.
 NOT_DETERMINED = {
@@ -51,6 +53,14 @@ TWO_ANSWERS = {
     ("Ls_FC_spheres", "ri"),
     ("Fjj_coaxial_cylinders", "rj"),
     ("Fij_2d_strip_cylinder", "L"),
+    *((name, size) for name in ("NuD_IF_T_coil", "f_IF_coil") for size in ("D", "Dc")),
+    ("dp_EF_TB_staggered", "SL"),
+    *((name, "Tsat") for name in ("qmax_dprime_NPB_fluid", "h_FB_horizontal", "h_FB_vertical")),
+    ("h_bar_FPB_HC_fluid", "Ts"),
+    ("h_bar_FPB_SP_fluid", "Ts"),
+    ("h_bar_FCO_VP_fluid", "L"),
+    *((name, key) for name in ("h_FB_horizontal", "h_FB_vertical") for key in ("D", "G", "x")),
+    ("h_FCO_IT_Shah", "x"),
 }
 
 
@@ -75,7 +85,7 @@ def test_the_formula_that_the_reference_prints(name):
     )
 
 
-@every_function
+@every_function_of_numbers
 def test_backwards_with_no_guess(name):
     arguments, _ = references()[name]
     inputs, evaluate = numbers(arguments), compiled(name, arguments)
@@ -93,7 +103,7 @@ def test_backwards_with_no_guess(name):
             assert not solution.messages, case
 
 
-@every_function
+@every_function_of_numbers
 def test_in_a_loop(name):
     arguments, _ = references()[name]
     inputs = numbers(arguments)
@@ -104,12 +114,12 @@ def test_in_a_loop(name):
     assert solution["y"] == pytest.approx(singly, rel=1e-6)
 
 
-@every_function
+@every_function_of_numbers
 def test_derivatives(name):
     check_derivatives(name, references()[name][0])
 
 
-@every_function
+@every_function_of_numbers
 def test_wild_trial_values_do_not_disturb_the_others(name):
     arguments, expected = references()[name]
     wild = [np.nan, np.inf, -np.inf, 0, -1, 1e-300, 1e300, -1e30, 1e-9, 1e9, 1, 300]

@@ -186,3 +186,16 @@ def test_a_second_run_of_the_command_gives_the_same_without_coolprop(tmp_path):
     first, second = (subprocess.run(command, env=environment, capture_output=True, text=True) for _ in range(2))
     assert json.loads(first.stdout)["values"] == json.loads(second.stdout)["values"]
     assert "CoolProp.CoolProp" in first.stderr and "CoolProp.CoolProp" not in second.stderr
+
+
+def test_a_gas_has_one_zero_whether_it_is_ideal_or_real():
+    solution = ihtlike.solve('y = enthalpy("Air", T=600, P=1e5) - enthalpy("Air", T=300)')
+    assert solution["y"] == pytest.approx(
+        PropsSI("H", "T", 600, "P", 1e5, "Air") - PropsSI("H", "T", 300, "P", 1e5, "Air"), rel=2e-3
+    )
+    assert [message.code for message in solution.messages] == ["ideal-gas"] * 2
+    # JANAF gives -285.83 kJ/mol for the formation of liquid water.
+    liquid = 'y = enthalpy("Water", T=298.15, P=1e5)*18.015e-6\nh = enthalpy("H2O", T=1000)'
+    assert ideal(liquid) == pytest.approx(-285.83, abs=0.02)
+    compressed = 'y = temperature("N2", P=1e6, s=entropy("N2", T=300))'
+    assert ideal(compressed) == pytest.approx(300 * 10 ** (0.4 / 1.4), rel=0.01)

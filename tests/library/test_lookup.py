@@ -186,7 +186,7 @@ def test_a_fault_is_named_with_its_row(tmp_path, table, row, words):
         ("steel, 1.5, 350, 2", "whole number"),
         ("steel, 1, 350, j", "not known before solving"),
         ('steel, "T", 350, "rho"', 'its headings are "T", "k"'),
-        ('steel, "T", "k", 350', "needs a number for x"),
+        ('steel, "T", "k", 350', "no column 350"),
         ("3, 1, 350, 2", "name of a table"),
         ("empty, 1, 350, 2", "at least two rows"),
         ('"../steel", 1, 350, 2', "outside the worksheet's folder"),

@@ -34,6 +34,12 @@ from tests.ui.running import run
         ('DAB_T("Water vapor", "Air", 298)', 0.26e-4),
         ('DAB_T("air", "H2O vapour", 298)', 0.26e-4),
         ('DAB_T("Air", "Water", 300)', 2e-9),
+        ('k_T("Fireclay brick", 922)', 1.5),
+        ('k_T("Calcium silicate", 530)', 0.075),
+        ('cp_T("UO2", 298.15)', 63.7 / 0.27),
+        # Fuller's method, worked by hand.
+        ('DAB_PT("H2O", "Air", 1.01325, 298.15)', 2.504e-5),
+        ('DAB_T("CO2", "Nitrogen", 298.15)', 1.623e-5),
     ],
 )
 def test_printed_values(call, printed):
@@ -68,7 +74,7 @@ def test_sodium_between_its_rows():
 
 def test_every_curve_passes_through_its_data_and_stays_between_them():
     for material in materials():
-        assert material.source and {"rho", "cp", "k"} <= material.tables.keys()
+        assert material.source and "k" in material.tables
         for key, (temperatures, values) in material.tables.items():
             curve = material_property(material, key)
             assert curve(temperatures) == pytest.approx(values, rel=1e-12), (material.name, key)
@@ -145,7 +151,7 @@ def test_every_name_offered_for_completion_is_found():
     [
         ('k_T("Steel", 300)', '"Plain carbon steel", "Carbon steel 1010", "Stainless steel 302"'),
         ('k_T("Glass", 300)', '"Pyrex"'),
-        ('k_T("Aluminum 6061", 300)', "nearest names are Aluminum"),
+        ('k_T("Aluminum 7075", 300)', "nearest names are Aluminum"),
         ('k_T("Lead", 700)', '"Liquid lead"'),
         ('mu_T("Lead", 700)', '"Liquid lead"'),
         ('k_T("Copper", 1500)', "melted"),
@@ -156,7 +162,11 @@ def test_every_name_offered_for_completion_is_found():
         ('cp_T("Ethylene glycol 80%", 300)', "up to 60%"),
         ('cp_T("Ethylene glycol 30%", 250)', "258.5"),
         ('cp_T("AirH2O", 300)', "humidity"),
-        ('DAB_T("Argon", "Air", 300)', "Naphthalene"),
+        ('DAB_T("Camphor", "Air", 300)', "Naphthalene"),
+        ('DAB_PT("R410A", "Air", 1, 300)', "cannot be estimated"),
+        ('emissivity("Copper")', '"Polished copper", "Oxidized copper"'),
+        ('solar_absorptivity("Skin")', "is not known"),
+        ('Rf_fouling("Rivr water")', '"River water"'),
         ('DAB_T("Benzene", "Water", 300)', "in Water there are"),
     ],
 )

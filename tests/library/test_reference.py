@@ -83,7 +83,7 @@ def test_an_entry_has_arguments_range_source_formula_and_the_notes_of_its_topic(
     assert all(part in text for part in ("Prandtl number", "RaD <= 1e12", "Churchill", "0.387*RaD", "film temperature"))
 
 
-@pytest.mark.parametrize(("pattern", "count"), [("fd_2d_ic*", 4), ("fin_pin", 3), ("resistances", 4), ("LMTD()", 1)])
+@pytest.mark.parametrize(("pattern", "count"), [("fd_2d_ic*", 4), ("fin_pin", 3), ("resistances", 5), ("LMTD()", 1)])
 def test_a_pattern_selects(pattern, count):
     assert reference_text(pattern).count("Source:") == count
 

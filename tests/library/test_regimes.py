@@ -83,3 +83,34 @@ def test_a_branch_or_a_limit(call, expected, tolerance):
 )
 def test_an_impossible_argument_is_explained(call, words):
     assert words in str(refusal(f"y = {call}")[0])
+
+
+@pytest.mark.parametrize("layout", ["aligned", "staggered"])
+def test_a_slow_flow_through_one_row_is_that_over_one_cylinder(layout):
+    assert value(f"NuD_bar_EF_TB_{layout}(500, 0.7, 0.7, 2, 2, 1)") == pytest.approx(
+        value("NuD_bar_EF_CY_ZU(500, 0.7, 0.7)")
+    )
+
+
+@pytest.mark.parametrize("height", [0.01, 1, 30])
+def test_condensation_by_name_agrees_with_the_film_reynolds_number(height):
+    text = f"""
+    h = h_bar_FCO_VP_fluid("Water", 373, 353, {height})
+    Re = 4*h*{height}*20/(mu_Tx("Water", 363, 0)*(hfg_T("Water", 373) + 0.68*cp_Tx("Water", 363, 0)*20))
+    y = NuL_bar_FCO_VP(Re, Pr_Tx("Water", 363, 0))*k_Tx("Water", 363, 0)/(nu_Tx("Water", 363, 0)^2/9.80665)^(1/3)/h
+    """
+    assert ihtlike.solve(text)["y"] == pytest.approx(1)
+
+
+@pytest.mark.parametrize(
+    ("temperature", "path", "expected"),
+    [(1000, 0.1, 0.1129), (1000, 10, 0.5314), (1500, 0.1, 0.0738), (1500, 10, 0.4951)],
+)
+def test_the_emissivity_of_flue_gas(temperature, path, expected):
+    assert value(f"eps_gas({temperature}, 101325, 0.2, 0.1, {path})") == pytest.approx(expected, rel=1e-3)
+
+
+def test_a_gas_with_one_radiating_part_or_none():
+    water, dioxide = value("eps_gas(1000, 1e5, 0.2, 0, 1)"), value("eps_gas(1000, 1e5, 0, 0.1, 1)")
+    assert max(water, dioxide) < value("eps_gas(1000, 1e5, 0.2, 0.1, 1)") < water + dioxide
+    assert value("eps_gas(1000, 1e5, 0, 0, 1)") == 0

@@ -24,6 +24,10 @@ class NoDataError(Exception):
     """CoolProp has no model of this property for this fluid."""
 
 
+def is_liquid_in_a_room(fluid: Fluid) -> bool:
+    return (fluid_tables(fluid.name).boiling_point or 0.0) >= _ROOM_TEMPERATURE
+
+
 @cache
 def at_one_bar(fluid: Fluid, key: str) -> Operation:
     """The gas. What is a liquid in a room is that liquid up to its boiling point, unless the gas was named."""
@@ -32,7 +36,7 @@ def at_one_bar(fluid: Fluid, key: str) -> Operation:
     name, owner = f"{key}_{fluid.name}", f"{fluid.name} at 1 bar"
     tables = fluid_tables(fluid.name)
     gas, boiling = curve_of(tables.gas, key), tables.boiling_point
-    if fluid.is_vapour or boiling is None or boiling < _ROOM_TEMPERATURE:
+    if fluid.is_vapour or boiling is None or not is_liquid_in_a_room(fluid):
         return with_slopes(name, 1, gas, fluid_limits.gas_temperatures(gas.low, gas.high, fluid))
     liquid = curve_of(tables.liquid, key)
 

@@ -93,7 +93,9 @@ def limits_on_state(fluid: Fluid, extent: Extent, wanted: str, keys: tuple[str, 
         liquid = Limit(0, high=0.5, advice=lambda _: in_kelvin, text=text)
     if _is_by_temperature_and_pressure(keys):
         if fluid.is_vapour:
-            text = f"the vapour of {fluid.name} was asked for, but at this temperature and pressure it is a liquid"
+            text = (
+                f"the vapour of {fluid.name} was named, but at this T and P it is a liquid, so {wanted} is the liquid's"
+            )
             ways = (
                 f'for the saturated vapour, give x=1 in place of T or P; if the liquid is meant, write "{fluid.name}"'
             )

@@ -14,6 +14,7 @@ from ihtlike.library.substances import find_fluid, find_property
 from ihtlike.messages import Span, fail, listing
 
 _OF_TRANSPORT = {"viscosity": ("mu",), "conductivity": ("k",), "prandtl": ("cp", "mu", "k")}
+RELATIVE_TO_A_ZERO = ("h", "u", "s")
 # Each of these fixes the temperature of an ideal gas.
 _LIKE_TEMPERATURE = {"T", "h", "u"}
 _OF_MOIST_AIR = ("w", "rh", "Twb", "Tdp")
@@ -59,7 +60,7 @@ def find_state_function(
         text = f"there is no data on the {subject} of {fluid.name}"
         fail("unknown-fluid", text, asked_at, help="put the data in a table and use LOOKUPVAL")
     twin = next((gas for gas in in_use if gas.fluid == fluid.name), None)
-    return real_fluid.of_fluid(fluid, wanted, keys, twin if {wanted, *keys} & {"h", "u", "s"} else None)
+    return real_fluid.of_fluid(fluid, wanted, keys, twin if {wanted, *keys} & set(RELATIVE_TO_A_ZERO) else None)
 
 
 def _of_ideal_gas(gas: IdealGas, wanted: str, keys: tuple[str, ...], asked_at: Span) -> StateFunction:

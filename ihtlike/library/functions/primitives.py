@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 from ihtlike.library.functions import conduction
 from ihtlike.library.functions.special import SPECIAL_FUNCTIONS
+from ihtlike.library.materials.listed import listed_figure
 from ihtlike.library.operation import Operation
-from ihtlike.library.substances import find_property
+from ihtlike.library.substances import constant_of, find_property
 from ihtlike.messages import Span, fail
 
 _OF_BODIES = {
@@ -16,7 +17,12 @@ _OF_BODIES = {
 }
 
 
-def find_primitive(name: str, texts: Sequence[str], asked_at: Span) -> Operation:
+def find_primitive(name: str, texts: Sequence[str], asked_at: Span) -> Operation | float:
+    """A primitive that takes only text gives its number at once."""
+    if name == "listed":
+        return listed_figure(texts[0], texts[1], texts[2], asked_at)
+    if name == "constant":
+        return constant_of(texts[0], texts[1], asked_at)
     if name in SPECIAL_FUNCTIONS:
         return SPECIAL_FUNCTIONS[name]
     if name in _OF_BODIES:

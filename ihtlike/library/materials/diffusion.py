@@ -1,4 +1,4 @@
-"""Binary diffusion coefficients at 1 atm, each from one row of diffusion.csv."""
+"""Binary diffusion coefficients at 1 atm, each from one row of diffusion.csv, or else estimated for two gases."""
 
 from dataclasses import dataclass
 from functools import cache
@@ -6,6 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from ihtlike.library.fluids import fluid_limits
+from ihtlike.library.fluids.fluid import Fluid, fluid_named
+from ihtlike.library.fluids.properties import is_liquid_in_a_room
+from ihtlike.library.materials import fuller
 from ihtlike.library.names import Names, other_names, read_rows, words_of
 from ihtlike.library.operation import TEMPERATURE, Limit, Operation, with_slopes
 from ihtlike.messages import Span, fail
@@ -13,6 +16,8 @@ from ihtlike.messages import Span, fail
 # Fuller's power of the temperature for gases, and the range over which it is trusted here.
 _GAS_EXPONENT = 1.75
 _GAS_RANGE = (250.0, 500.0)
+_ESTIMATE, _ESTIMATED_RANGE = "Fuller", (250.0, 1000.0)
+_ATMOSPHERE_IN_BAR = 1.01325
 # There is no such rule for a liquid, so its one figure is trusted within this many K.
 _LIQUID_MARGIN = 10.0
 
@@ -31,10 +36,12 @@ class DiffusionPair:
 
     @property
     def is_gas(self) -> bool:
-        return self.medium != "Water"
+        return self.medium != "Water" or self.source == _ESTIMATE
 
     @property
     def range(self) -> tuple[float, float]:
+        if self.source == _ESTIMATE:
+            return _ESTIMATED_RANGE
         return _GAS_RANGE if self.is_gas else (self.temperature - _LIQUID_MARGIN, self.temperature + _LIQUID_MARGIN)
 
 
@@ -54,12 +61,23 @@ def diffusion_coefficient(solute: str, medium: str, asked_at: Span) -> Operation
     # Two gases diffuse into each other alike.
     if (pair := _find(medium, solute)) and pair.is_gas and not _in_medium(medium):
         return _operation(pair)
+    first, second = fluid_named(solute), fluid_named(medium)
+    if first and second and (second.is_vapour or not is_liquid_in_a_room(second)):
+        return estimated_coefficient(first, second, asked_at)
     media = [pair.medium for pair in _in_medium(medium)] or [pair.medium for pair in diffusion_pairs()]
     offers = (
         f"in {name} there are {', '.join(pair.solute for pair in _in_medium(name))}" for name in dict.fromkeys(media)
     )
     text = f'there is no diffusion coefficient of "{solute}" in "{medium}"'
-    return fail("unknown-fluid", text, asked_at, help="; ".join(offers))
+    return fail("unknown-fluid", text, asked_at, help=f"{'; '.join(offers)}; DAB_PT takes any two gases")
+
+
+def estimated_coefficient(first: Fluid, second: Fluid, asked_at: Span) -> Operation:
+    factor = fuller.at_one_kelvin_and_bar(first, second)
+    if factor is None:
+        text = f"the diffusion coefficient of {first.name} and {second.name} cannot be estimated"
+        fail("unknown-fluid", text, asked_at, help="the method needs two pure gases, or air")
+    return _operation(DiffusionPair(first.name, (), second.name, 1.0, factor / _ATMOSPHERE_IN_BAR, _ESTIMATE, ""))
 
 
 def _in_medium(medium: str) -> list[DiffusionPair]:

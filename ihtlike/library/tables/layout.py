@@ -25,7 +25,7 @@ def data_rows(grid: Grid) -> range:
     if first is None:
         return range(0)
     last = next(filter(layout.is_whole, reversed(everything)))
-    while last + 1 < len(grid.rows) and layout.is_damaged(last + 1):
+    while last + 1 < len(grid.rows) and (layout.is_damaged(last + 1) or layout.is_named_gap(last + 1)):
         last += 1
     return range(layout.start(first), last + 1)
 
@@ -84,6 +84,11 @@ class _Layout:
         if len(self.columns) == 1 and len(own) == 1 and not is_number(own[0]):
             return self.columns == [1] and bool(_STARTS_AS_NUMBER.match(cells[0])) and " " not in cells[0]
         return all(map(_STARTS_AS_NUMBER.match, cells)) or all(map(is_number, re.split("[\t; ,|]+", own[0])))
+
+    def is_named_gap(self, row: int) -> bool:
+        """A row of a table whose rows have names, which is only waiting for its numbers."""
+        cells = self.grid.rows[row]
+        return self.columns[0] > 1 and len(cells) > 1 and all(self.grid.cell(row, at) in GAPS for at in self.columns)
 
     def after_preamble(self) -> int:
         """A logger's `Rate, 10` looks like data that has one number to a row, but a gap and a heading follow it."""

@@ -13,7 +13,6 @@ from ihtlike.library.operation import Limit, Operation, with_slopes
 from ihtlike.library.tables.cells import tidied
 from ihtlike.library.tables.columns import Column
 from ihtlike.library.tables.data_table import DataTable
-from ihtlike.library.tables.opening import open_table as open_table
 from ihtlike.messages import Message, Span, fail, listing
 from ihtlike.units.unit import Unit
 
@@ -24,12 +23,13 @@ _MOST_TEXTS_COMPARED = 2000
 class Interpolation:
     """A curve or a surface through a table. `units` are those of its arguments and its result, as the table has them.
 
-    `operation` works in SI.
+    `operation` works in SI. Each of `watches` is an operation on the same arguments, and a check on that.
     """
 
     operation: Operation
     units: tuple[Unit | None, ...]
     messages: tuple[Message, ...]
+    watches: tuple[tuple[Operation, Operation], ...] = ()
 
 
 def interpolation(

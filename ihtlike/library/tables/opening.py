@@ -1,4 +1,4 @@
-"""Finds the table that a sheet names: a text file or a workbook beside it."""
+"""Finds the table that a sheet names: one that stands in it, or a text file or a workbook beside it."""
 
 import os
 import re
@@ -6,12 +6,13 @@ from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from pathlib import Path
 
+from ihtlike.language.sheet import Sheet
 from ihtlike.language.source import Source, decode, locate, read_bytes
 from ihtlike.library.tables.data_table import DataTable
 from ihtlike.library.tables.delimited import grid_of_text
 from ihtlike.library.tables.grid import Grid
 from ihtlike.library.tables.workbook import grid_of_workbook
-from ihtlike.messages import Span, fail, listing
+from ihtlike.messages import Span, WorksheetError, fail, listing
 
 _WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
 # Those that a name may leave out, in the order in which they are tried.
@@ -21,6 +22,20 @@ _WITH_SHEET = re.compile(r"(?is)(.+?\.xls[xm])#(.*)")
 _TABLES_KEPT = 8
 
 _kept: OrderedDict[Hashable, DataTable] = OrderedDict()
+
+
+def table_in(sheet: Sheet, name: str, beside: Path | None, at: Span) -> DataTable:
+    """A table in the sheet comes before a file of the same name."""
+    table = sheet.tables.get(name.casefold())
+    if table is None:
+        try:
+            return open_table(name, beside, sheet.source.folder, at)
+        except WorksheetError as problem:
+            if not sheet.tables or problem.messages[0].code != "file" or Path(name).suffix:
+                raise
+            known = listing([each.name for each in sheet.tables.values()])
+            fail("file", f"there is no table or file called {name}", at, help=f"the tables in the sheet are {known}")
+    return _parsed_once(table, lambda: grid_of_text(f"the table {table.name}", table.source, table.rows, at))
 
 
 def open_table(name: str, beside: Path | None, root: Path | None, at: Span) -> DataTable:

@@ -38,7 +38,7 @@ class Entry:
 
     @property
     def is_named_block(self) -> bool:
-        return self.kind in OPENINGS and self.kind not in NOUNS
+        return self.kind == "table" or (self.kind in OPENINGS and self.kind not in NOUNS)
 
     @cached_property
     def code(self) -> str:
