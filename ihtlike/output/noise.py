@@ -7,6 +7,8 @@ import numpy as np
 from ihtlike.arrays import Floats
 from ihtlike.engine.table import Table
 from ihtlike.numerics.tolerances import ROUNDING
+from ihtlike.output.runs import has_directive, last_rows
+from ihtlike.output.sought import symbols_of
 from ihtlike.solver.assembly import BlockProblem, BlockSystem, points_in
 from ihtlike.solver.plan import Plan
 
@@ -20,17 +22,25 @@ def without_noise(results: Table) -> Table:
     if results.worked is None:
         return results
     plan, values = results.plan, results.values.copy()
-    cells, sizes = _cleaned(plan, results.worked.cells)
+    cells = results.worked.cells.copy()
+    if has_directive(results, "final") and results.is_study:
+        # A condition such as an insulated tip is met to rounding, beside the values along the range.
+        values[np.abs(values) <= ROUNDING * np.fmax.reduce(np.abs(values), axis=1, keepdims=True)] = 0.0
+        for name in symbols_of(plan, plan.supplied):
+            own, shown = plan.model.variables.matching(name), results.variables.matching(name)
+            if len(own) == len(shown):
+                cells[own[values[shown, last_rows(results)[0]] == 0]] = plan.model.sheet.unit_of(name).to_si(0.0)
+    cells, sizes = _cleaned(plan, cells)
     uncertainty = None if results.uncertainty is None else results.uncertainty.copy()
     if uncertainty is not None:
         uncertainty[uncertainty <= ROUNDING * np.abs(values)] = 0.0
     for cell, size in sizes.items() if not results.is_study else ():
         name = plan.model.variables.name(cell)
-        if (shown := results.variables.cell(name)) is not None:
+        if (row := results.variables.cell(name)) is not None:
             unit = plan.model.sheet.unit_of(name)
-            values[shown] = unit.from_si(0.0)
-            if uncertainty is not None and unit.as_difference().to_si(uncertainty[shown]) <= ROUNDING * size:
-                uncertainty[shown] = 0.0
+            values[row] = unit.from_si(0.0)
+            if uncertainty is not None and unit.as_difference().to_si(uncertainty[row]) <= ROUNDING * size:
+                uncertainty[row] = 0.0
     return replace(results, values=values, uncertainty=uncertainty, worked=replace(results.worked, cells=cells))
 
 

@@ -58,10 +58,10 @@ def curve_charts(results: Table, names: Sequence[str], against: str | None) -> l
     is_log = is_geometric(order) and _span(x) >= (1 if against == running else 10)
     is_log_log = is_log and _span(np.concatenate([curve.y for curve in curves])) >= _WIDE_SPAN
     texts = tuple(map(printable, results.labels.get(against, ())))
-    horizontal, vertical = (
-        Axis(label_of(results, against), is_log and not texts, names=texts),
-        Axis(subject, is_log_log),
-    )
+    # An axis that is no variable of the sheet numbers the rows of a table.
+    is_whole = against in results.axes and results.plan.model.variables.cell(against) is None
+    horizontal = Axis(label_of(results, against), is_log and not is_whole, is_whole, texts)
+    vertical = Axis(subject, is_log_log)
     title = _NOTHING_VARIES if not results.axes else family[0].label if len(family) == 1 else ""
     has_marks = len(family) == 1 and against == time_of(results)
     marks = marks_of(results, events_in(results, family[0].rows), against) if has_marks else ()

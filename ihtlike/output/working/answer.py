@@ -94,9 +94,13 @@ def _grid(results: Table, columns: list[Column]) -> Iterator[Item]:
     count = len(columns[0].values)
     rows = spread(range(count), _MOST_ROWS)
     headings = [(column.name.replace(CASE, "case"), column.unit or unit_of(results, column.name)) for column in columns]
-    yield Grid(headings, [[at.text(row) for at in columns] for row in rows])
+    yield Grid(headings, [[_text(column, row) for column in columns] for row in rows])
     if len(rows) < count:
         yield f"These are {len(rows)} of the {count:,} rows."
+
+
+def _text(column: Column, row: int) -> str:
+    return format_uncertainty(float(column.values[row])) if column.name.startswith("±") else column.text(row)
 
 
 def uncertainty_steps(results: Table, names: Sequence[str]) -> Iterator[Step]:
