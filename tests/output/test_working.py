@@ -174,3 +174,8 @@ def test_a_case_is_worked_only_where_it_differs_and_answered_beside_the_sheet():
 def test_each_use_of_a_component_has_its_own_numbers():
     working = lines("component wall; q = k*dT/L; k = 2; end; a = wall(dT = 9, L = 3); b = wall(q = a.q, L = 5)")
     assert has_in_order(working, "a.q, from line 2", "= 2*9/3", "b.q = a.q", "b.dT, from line 2", "Answer", "b.dT = 15")
+
+
+def test_a_rate_has_its_unit():
+    working = lines("C*Der(T, t) = q; C = 2 J/K; q = 6 W; //@ initial T = 20 °C; //@ integrate t = 0 .. 1 min")
+    assert "= 3 K/s rate of change of T" in working

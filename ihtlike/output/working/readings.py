@@ -13,6 +13,7 @@ from ihtlike.output.values import format_value
 from ihtlike.output.working.items import Value
 from ihtlike.output.working.point import Point
 from ihtlike.units.spelling import si_unit
+from ihtlike.units.unit import Unit
 
 _MOST_VALUES, _MOST_ELEMENTS = 60, 12
 
@@ -31,13 +32,11 @@ def names_of(point: Point, cells: Ints) -> list[str]:
 def value_of(point: Point, cell: int, *, continues: bool = False) -> Value:
     """One that `continues` a formula is first given in SI, as the formula gives it."""
     name, value = point.model.variables.name(cell), float(point.cells[cell])
-    unit = point.model.sheet.unit_of(name)
+    unit = _unit_of(point, name)
     reading = "not found" if math.isnan(value) else f"{format_value(unit.from_si(value))} {unit}".rstrip()
     if continues and not unit.is_si:
         reading = f"{format_value(value)} {si_unit(unit.dimension)}".rstrip() + f" = {reading}"
-    symbol = point.model.system.symbol(name)
-    comment = f"rate of change of {symbol.of}" if symbol.role == "rate" else point.results.description(name)
-    return Value(name, reading, comment, continues)
+    return Value(name, reading, _description(point, name), continues)
 
 
 def values_of(point: Point, cells: Ints) -> Iterator[Value | str]:
@@ -49,7 +48,7 @@ def values_of(point: Point, cells: Ints) -> Iterator[Value | str]:
     names, arrays = list(variables.arrays), np.unique(numbers[numbers > 0]).tolist()
     for at in arrays[:_MOST_VALUES]:
         name = names[at - 1]
-        own, unit = np.sort(cells[numbers == at]), point.model.sheet.unit_of(name)
+        own, unit = np.sort(cells[numbers == at]), _unit_of(point, name)
         if len(own) <= _MOST_ELEMENTS:
             values = [value_of(point, cell) for cell in own.tolist()]
             for _, (first, *others) in groupby(values, key=lambda value: value.comment):
@@ -57,6 +56,19 @@ def values_of(point: Point, cells: Ints) -> Iterator[Value | str]:
         else:
             low, high = (format_value(unit.from_si(float(end.reduce(point.cells[own])))) for end in (np.fmin, np.fmax))
             extent = (low if low == high else f"{low} .. {high}") + f" {unit}".rstrip()
-            yield Value(name, extent, f"{point.results.description(name)} ({counted(len(own), 'value')})".lstrip())
+            yield Value(name, extent, f"{_description(point, name)} ({counted(len(own), 'value')})".lstrip())
     if left_out := len(scalars[_MOST_VALUES:]) + len(arrays[_MOST_VALUES:]):
         yield f"There are {left_out:,} more."
+
+
+def _unit_of(point: Point, name: str) -> Unit:
+    """A rate is in SI, as its formula gives it."""
+    sheet, system = point.model.sheet, point.model.system
+    if (symbol := system.symbol(name)).role == "rate" and sheet.unit_of(system.time).text:
+        return si_unit(sheet.unit_of(symbol.of).dimension / sheet.unit_of(system.time).dimension)
+    return sheet.unit_of(name)
+
+
+def _description(point: Point, name: str) -> str:
+    symbol = point.model.system.symbol(name)
+    return f"rate of change of {symbol.of}" if symbol.role == "rate" else point.results.description(name)
