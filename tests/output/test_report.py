@@ -153,3 +153,21 @@ def test_a_table_in_a_comment_keeps_its_columns():
     html = report_html(results(f"x = 1\n// Printed\n//   T    100  58\n//   in C\n// {words}\n\n/* Just\n   words */"))
     assert re.findall('<pre class="aligned">(.*?)</pre>', html, re.DOTALL) == ["  T    100  58\n  in C"]
     assert f'<p class="text">{words}</p>' in html
+
+
+def test_the_answer_comes_first_and_a_start_is_marked_as_one():
+    report = page("f = (x - 2)^2 + 3\nx = 1\n//@ minimize f over x = 0 .. 5")
+    assert report.has_in_order("Answer", "x = 2", "f = 3", "Worksheet", "x=1", "only a start", "Problem", "Method")
+
+
+def test_a_mesh_is_laid_out_as_its_nodes_are():
+    report = page("for i = 0 .. 2, j = 0 .. 1\nT[i,j] = 10*i + j + c\nend\nc = 100")
+    assert report.has_in_order("Results", "0 1 2", "1 101 111 121", "0 100 110 120")
+
+
+def test_cases_stand_side_by_side_and_blocks_are_typeset():
+    text = "q = h*A\nh = 1\nA = 2\ncase big\nA = 3\nend\n"
+    text += "for i = 1 .. 2 where i != 3\nif i == 1\ny[i] = 1\nelse\ny[i] = 2\nend\nend"
+    report = page(text)
+    assert report.has_in_order("case big", "for", "where", "i≠3", "if", "i=1", "else", "Results", "base big", "q 2 3")
+    assert "code" not in [tag for tag, _ in report.tags]

@@ -152,7 +152,7 @@ class BlockWriter:
         by_source: dict[str, dict[str, None]] = {}
         for line in lines:
             form, has_values = line.form, line.is_one_equation
-            for call, function in library_calls(form):
+            for call, function in _library_calls_in(form):
                 source, first = "; ".join(function.said("Source")), call.children[0]
                 is_of_a_substance = function.topic == "Properties" and function.parameters[1:] == ("T",)
                 if is_of_a_substance and (substance := self._point.text(form, first)):
@@ -168,7 +168,7 @@ class BlockWriter:
         return (f"{', '.join(subjects)}. Source: {source}." for source, subjects in by_source.items())
 
 
-def library_calls(form: Form) -> Iterator[tuple[syntax.Call, Declaration]]:
+def _library_calls_in(form: Form) -> Iterator[tuple[syntax.Call, Declaration]]:
     calls = (node for node in form.tree.walk() if isinstance(node, syntax.Call))
     for call in calls:
         if not is_own_function(form, call.name) and (function := find_declaration(call.name)):

@@ -8,6 +8,7 @@ import numpy as np
 from ihtlike.language.forms import Form
 from ihtlike.language.sheet import parse_flag
 from ihtlike.language.statements import Statement
+from ihtlike.language.syntax import Call
 from ihtlike.system.equations import EquationSet
 from ihtlike.system.namespaces import Line, Namespace
 
@@ -44,6 +45,10 @@ class WorkedLine:
     @property
     def is_one_equation(self) -> bool:
         return not (self.equations.clauses or self.loops)
+
+    @property
+    def has_call(self) -> bool:
+        return any(isinstance(node, Call) for node in self.form.tree.walk())
 
     @cached_property
     def form(self) -> Form:

@@ -16,7 +16,7 @@ from ihtlike.output.sought import sought
 from ihtlike.output.values import format_value
 from ihtlike.output.working import studies
 from ihtlike.output.working.answer import answer, uncertainty_steps
-from ihtlike.output.working.blocks import BlockWriter, formula_of, library_calls
+from ihtlike.output.working.blocks import BlockWriter, formula_of
 from ihtlike.output.working.items import Item, Step, Value, Working
 from ihtlike.output.working.lines import WorkedLine
 from ihtlike.output.working.ordering import Group, groups_of
@@ -38,6 +38,9 @@ def working_of(results: Table, show: Show = None) -> Working:
     """With `show`, those variables are sought, and only what they depend on is worked. A study is worked at one row."""
     chosen = [shown.name for shown in select(results, show) if shown.name not in results.axes] if show else []
     names, system = chosen[:_MOST_SOUGHT] or sought(results), results.plan.model.system
+    if not names and results.worked:
+        point = Point(results)
+        names = names_of(point, _worked_out(point, np.flatnonzero(results.plan.is_given)))[:_MOST_SOUGHT]
     conditions = list(studies.conditions(results.study)) if results.study else []
     method: list[Item] = [*studies.parts(system), *(studies.method(results.study, results) if results.study else ())]
     given, solution = _worked(Point(results), show) if results.worked else ([], [])
@@ -62,10 +65,10 @@ def _worked(point: Point, show: Show) -> tuple[list[Item], list[Step]]:
     results, plan = point.results, point.results.plan
     is_wanted, varied = _wanted(results, show) & ~_is_as_in_the_sheet(point), _varied(point)
     inputs = np.setdiff1d(np.flatnonzero(plan.is_given & is_wanted), varied)
-    looked_up = np.array([cell for cell in inputs[:_MOST_STEPS].tolist() if _is_looked_up(point, cell)], dtype=int)
-    groups, has_more = groups_of(plan, is_wanted, looked_up, _MOST_STEPS)
+    worked_out = _worked_out(point, inputs)
+    groups, has_more = groups_of(plan, is_wanted, worked_out, _MOST_STEPS)
     given = [
-        *values_of(point, np.setdiff1d(inputs, looked_up)),
+        *values_of(point, np.setdiff1d(inputs, worked_out)),
         *_starts(results),
         *_strings(results),
         *_functions(point, groups),
@@ -127,12 +130,16 @@ def _varied(point: Point) -> Ints:
     return np.asarray(varied[results.plan.is_given[varied]])
 
 
-def _is_looked_up(point: Point, cell: int) -> bool:
-    """Whether an input is a library function of numbers, and has not been replaced from outside."""
+def _worked_out(point: Point, inputs: Ints) -> Ints:
+    return np.array([cell for cell in inputs[:_MOST_STEPS].tolist() if _is_worked_out(point, cell)], dtype=int)
+
+
+def _is_worked_out(point: Point, cell: int) -> bool:
+    """Whether an input is a function of numbers, such as a property, and has not been replaced from outside."""
     equation = int(point.results.plan.equation_of[cell])
     run = point.model.run_of(equation)
     line = WorkedLine(run.equations, run.scope.describe(equation - run.first)[0])
-    if not line.is_one_equation or "(" not in line.code or not any(library_calls(line.form)):
+    if not line.is_one_equation or "(" not in line.code or not line.has_call:
         return False
     return math.isclose(point.value(line.form, line.form.tree.children[1]), point.cells[cell])
 
@@ -172,6 +179,7 @@ def _where_it_is_worked(point: Point, varied: Ints) -> Step:
         title = "At the first row" if results.axes else "At the optimum"
     values = values_of(point, varied)
     items: list[Item] = [item for item in values if isinstance(item, str) or not is_internal(item.name)]
+    items += [Value(name, f'"{results.texts(name)[0]}"') for name in results.axes if name in results.labels]
     if items and results.axes:
         items.append("The steps below are worked with these values. The other rows follow in the same way.")
     return Step(title, items)

@@ -52,7 +52,8 @@ def method(study: Study, results: Table) -> Iterator[str]:
     if study.transient:
         yield from _transient(study, study.transient, results)
     if goal := study.goal:
-        objective, ranges = goal.input_name(goal.directive.objective), dict.fromkeys(map(goal.form.text, study.choices().values()))
+        objective = goal.input_name(goal.directive.objective)
+        ranges = dict.fromkeys(map(goal.form.text, study.choices().values()))
         best = "least" if goal.directive.sign > 0 else "greatest"
         where = " at the end of the run" if study.transient else ""
         yield f"{objective}{where} is made {best} over {' and '.join(ranges)}."
