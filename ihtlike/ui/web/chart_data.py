@@ -19,7 +19,7 @@ from ihtlike.ui.web.section_data import section_object
 _MOST_MAP_LINES = 100
 
 
-def chart_object(chart: Chart | SectionChart) -> dict[str, object]:
+def chart_object(chart: Chart) -> dict[str, object]:
     shared = {"x": asdict(chart.x), "y": asdict(chart.y), "title": chart.title}
     if isinstance(chart, LineChart):
         curves, marks = [_curve(curve) for curve in chart.curves], [asdict(mark) for mark in chart.marks]
