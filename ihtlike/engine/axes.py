@@ -101,7 +101,8 @@ def axis_of(setting: Setting[Explore | Integrate], early: EarlyValues, end: floa
     if not stated.is_logarithmic:
         return Axis(name, _tidied(np.linspace(first, last, round(spacing)), max(abs(first), abs(last))))
     if np.sign(first) * np.sign(last) <= 0:
-        text = f"a logarithmic range cannot reach zero, as {number(first)} .. {number(last)} does"
+        ends = " .. ".join(early.system.sheet.reading(name, end) for end in (first, last))
+        text = f"a logarithmic range cannot reach zero, as {ends} does"
         fail("directive", text, setting.span(), help="start it at a small positive value, or leave out `log`")
     spaced = np.geomspace(first, last, round(spacing))
     return Axis(name, _tidied(spaced, np.abs(spaced)))

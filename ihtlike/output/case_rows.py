@@ -26,7 +26,7 @@ def by_case(results: Table) -> Table:
 
     cases = ("", *results.plan.model.system.cases)
     parts = [_variables_of(results, case) for case in cases]
-    variables, maps = shown_variables([own for own, _ in parts])
+    variables, maps = shown_variables([own for own, _ in parts], is_hidden=lambda _: False)
     pairs = [(cells[own], shown) for (_, cells), (own, shown) in zip(parts, maps, strict=True)]
     shared = [(results.variables.cell(axis), variables.cell(axis)) for axis in results.axes]
 

@@ -7,8 +7,7 @@ import numpy as np
 from ihtlike.engine.table import Table
 from ihtlike.output.rows import Layout, Row
 from ihtlike.system.names import array_of, first_part
-
-BASE = "base"
+from ihtlike.system.namespaces import BASE
 
 
 @dataclass(frozen=True)
@@ -71,5 +70,5 @@ def side_by_side(results: Table, layout: Layout) -> SideBySide:
         like = own.get(split(column.name)[1], column)
         if like is column or not np.array_equal(like.values, column.values, equal_nan=True):
             rest.columns.append(column)
-    rest.columns.sort(key=lambda column: order.get(split(column.name)[1], len(order)))
+    rest.columns.sort(key=lambda column: (order.get(split(column.name)[1], len(order)), split(column.name)[0]))
     return SideBySide(cases, differing, rest)

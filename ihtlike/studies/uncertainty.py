@@ -46,9 +46,10 @@ class Uncertainty(Wrapper):
                 advice = "give the uncertainties of the inputs that it is worked out from"
                 fail("directive", text, setting.span(), help=advice, names=[setting.target])
             if chosen := {*study.choices(), *study.adjusted}.intersection(names):
-                how = "optimised over" if study.choices() else "adjusted"
+                how = "optimised over" if min(chosen) in study.choices() else "adjusted"
+                advice = f"remove this line; or to hold {min(chosen)}, take it out of the line that varies it"
                 text = f"{min(chosen)} is {how}, so its uncertainty is a result"
-                fail("directive", text, setting.span(), help=f"to hold it, use --set {min(chosen)}=...", names=chosen)
+                fail("directive", text, setting.span(), help=advice, names=chosen)
             if counts := [name for name in names if name in model.structural]:
                 text = f"{counts[0]} sets the size of a loop, so it cannot be varied smoothly"
                 advice = f"give the loop a number of its own, or compare values with `//@ explore {counts[0]} = ...`"

@@ -20,7 +20,7 @@ class Fitting(Wrapper):
 
     def check(self, given: Mapping[str, float]) -> Typical:
         study, fitter = self.study, self._fitter(given)
-        plan = self.inner.check(fitter.given if study.choices() else given).plan
+        plan = self.inner.check(self._design_inputs(fitter, given) if study.choices() else given).plan
         check_adjusted(study, study.settings.winning(Fit), study.compiled.built(given), plan)
         if counts := study.choices().keys() & plan.model.structural:
             assert study.goal is not None
@@ -48,7 +48,7 @@ class Fitting(Wrapper):
         fitted, values = fitter.values_near(rows.values[:, : len(fitter.data)])
         if not self.study.choices():
             return values
-        return np.hstack([values, self._design(fitter, given, fitted).values[:, -1:]])
+        return np.hstack([values, self.inner.solve(self._design_inputs(fitter, given) | fitted).values[:, -1:]])
 
     def measured(self, given: Mapping[str, float]) -> Collection[str]:
         return self._fitter(given).data.matched.values()
@@ -65,17 +65,20 @@ class Fitting(Wrapper):
         """The choices that have no value in the rows of the data."""
         return [name for name in self.study.choices() if name not in fitter.data.inputs and self._typed(name) is None]
 
-    def _design(self, fitter: Fitter, given: Mapping[str, float], fitted: Mapping[str, float]) -> Rows:
-        """Its other inputs are the sheet's own, or else those of the last row of the data."""
+    def _design_inputs(self, fitter: Fitter, given: Mapping[str, float]) -> dict[str, float]:
+        """Where the data have a column, the sheet's own value, or else that of the last row of the data."""
         time = self.study.transient.input_name() if self.study.transient else ""
         typed = {name: self._typed(name) for name in fitter.data.inputs if name != time}
         inputs = {name: float(fitter.data.inputs[name][-1]) if at is None else at for name, at in typed.items()}
-        return self.inner.solve({**{name: at for name, at in given.items() if name != time}, **inputs, **fitted})
+        return {name: at for name, at in given.items() if name != time} | inputs
 
     def _with_design(self, rows: Rows, fitter: Fitter, given: Mapping[str, float]) -> Rows:
         assert self.study.goal is not None
         variables, count = rows.variables, len(rows)
-        design = self._design(fitter, given, {name: rows.given[name] for name in fitter.names})
+        design = self.inner.solve(
+            self._design_inputs(fitter, given) | {name: rows.given[name] for name in fitter.names}
+        )
+        fitted = fitter.evaluator.inputs[: len(fitter.names)]
         unset = np.array([variables.cell(name) for name in self._unset(fitter)], dtype=int)
         rows.values[dependents(fitter.plan, unset)] = np.nan
         rows.values, rows.state = (
@@ -93,6 +96,9 @@ class Fitting(Wrapper):
         slopes = np.array([move[:, -1] for move in moves.values()]) / sizes_or_one(errors)[:, None]
         spreads = zip(rows.spreads.items(), fitter.directions.T @ slopes, strict=True)
         rows.spreads = {name: np.column_stack([spread, last]) for (name, spread), last in spreads}
+        # Those of the fitted inputs are the same in every row, and not only to the error of a difference.
+        for spread in rows.spreads.values():
+            spread[fitted, -1] = spread[fitted, 0]
         text = f"the last row is the optimum, with the fitted {listing(fitter.names)}"
         rows.messages.append(Message("note", "optimum", text, (self.study.goal.span(),)))
         rows.note(count, *design.notes.get(len(design) - 1, ()))

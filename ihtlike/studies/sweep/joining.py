@@ -1,6 +1,6 @@
 """Joins the rows of a study's parts, whose models may differ."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -19,7 +19,7 @@ def joined(placed: Sequence[tuple[Rows, Ints]], axes: Sequence[str], typical: Mo
     """The rows that were tried, in the order of their places on the axes, with the variables of all the parts."""
     parts = [part for part, _ in placed]
     layouts = {_layout(at): at for at in (typical.variables, *(part.variables for part in parts))}
-    variables, maps = shown_variables(list(layouts.values()))
+    variables, maps = shown_variables(list(layouts.values()), is_internal)
     map_of = dict(zip(layouts, maps, strict=True))
     tried = [np.flatnonzero(part.state != UNTRIED) for part in parts]
     keys = [np.empty((len(axes), 0), dtype=int), *(at[:, own] for (_, at), own in zip(placed, tried, strict=True))]
@@ -91,14 +91,16 @@ def _layout(variables: Variables) -> object:
     return tuple(variables.scalars), tuple(arrays)
 
 
-def shown_variables(parts: Sequence[Variables]) -> tuple[Variables, list[tuple[Ints, Ints]]]:
-    """Their union without the derivatives, and for each part its cells that are shown, with those in the union."""
-    scalars = sorted({name for part in parts for name in part.scalars if not is_internal(name)})
+def shown_variables(
+    parts: Sequence[Variables], is_hidden: Callable[[str], bool]
+) -> tuple[Variables, list[tuple[Ints, Ints]]]:
+    """Their union, and for each part its cells that are shown, with those in the union."""
+    scalars = sorted({name for part in parts for name in part.scalars if not is_hidden(name)})
     cell_of = {name: cell for cell, name in enumerate(scalars)}
     sources = [[np.array([at for at, name in enumerate(part.scalars) if name in cell_of], int)] for part in parts]
     targets = [[np.array([cell_of[name] for name in part.scalars if name in cell_of], int)] for part in parts]
     arrays, count = {}, len(scalars)
-    for name in sorted({name for part in parts for name in part.arrays if not is_internal(name)}):
+    for name in sorted({name for part in parts for name in part.arrays if not is_hidden(name)}):
         layouts = {at: part.arrays[name] for at, part in enumerate(parts) if name in part.arrays}
         lowest = np.min([layout.lowest for layout in layouts.values()], axis=0)
         ends = np.max([np.add(layout.lowest, layout.shape) for layout in layouts.values()], axis=0)

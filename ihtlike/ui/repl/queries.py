@@ -11,12 +11,12 @@ from ihtlike.engine.table import Table
 from ihtlike.language.forms import Form
 from ihtlike.language.sheet import parse_flag
 from ihtlike.messages import Message, WorksheetError, fail, listing
-from ihtlike.output.cases import BASE
 from ihtlike.output.colour import Paint
 from ihtlike.output.rows import table_of
 from ihtlike.output.terminal_table import row_lines, study_text
 from ihtlike.output.values import format_value
 from ihtlike.system.names import near_names, path_of
+from ihtlike.system.namespaces import BASE
 from ihtlike.ui.repl.editing import new_messages
 from ihtlike.ui.repl.entries import NAME, Entry
 from ihtlike.ui.repl.lines import without_comments
