@@ -62,3 +62,23 @@ def test_the_selective_surface():
     absorbed = 900 * emitted(5800) / (5.670374e-8 * 5800**4) + emitted(300)
     exact = brentq(lambda T: absorbed - emitted(T) - 4 * (T - 300), 300, 900)
     assert solve("selective_surface")["T"] == pytest.approx(exact, rel=1e-5)
+
+
+def test_the_heat_treatment():
+    heating = quad(lambda T: 7800 / (40 * (1173.15 - T) + 0.8 * 5.67e-8 * (1173.15**4 - T**4)), 293.15, 1123.15)[0]
+    solution = solve("heat_treatment")
+    assert (solution["heating"][0], solution["quenching"][0]) == pytest.approx((heating, 13 * np.log(810 / 60)))
+
+
+def test_the_thermostat():
+    """Between two switches the temperature is an exponential."""
+    time, T, on, energy = 0.0, 57.0, 0, 0.0
+    for end, drawn in ((25200, 0), (27600, 125.4), (86400, 0)):
+        while time < end:
+            steady, lag, limit = (3000 * on + 4 * 18 + drawn * 12) / (4 + drawn), 627e3 / (4 + drawn), 55 + 5 * on
+            wait = lag * np.log((T - steady) / (limit - steady)) if (steady > limit) == on else np.inf
+            span = min(wait, end - time)
+            time, T, energy = time + span, steady + (T - steady) * np.exp(-span / lag), energy + 3000 * on * span
+            on = 1 - on if span == wait else on
+    solution = solve("thermostat")
+    assert (solution["T"][-1], solution["E"][-1]) == pytest.approx((T, energy / 3.6e6))
