@@ -7,7 +7,7 @@ from ihtlike.language import blocks
 from ihtlike.language.source import Source
 from ihtlike.messages import Span, fail
 
-_OPENING = re.compile(r"\s*table[ \t]+([^\W\d][\w'\u0300-\u036f]*):?\s*(?://.*)?")
+OPENING = re.compile(r"\s*table[ \t]+([^\W\d][\w'\u0300-\u036f]*):?\s*(?://.*)?")
 _END = re.compile(r"\s*end;?\s*(?://.*)?")
 # How an equation starts. A cell may hold an `=` too, as `Re=1000` does, but few rows of a table start with one.
 _EQUATION = re.compile(r'[^\t,;"=]*=')
@@ -29,7 +29,7 @@ class InlineTable:
 
 def table_at(source: Source, line: int) -> InlineTable | None:
     """The table that this line opens. Where equations follow the words `table one`, those are only a title."""
-    opening = _OPENING.fullmatch(source.lines[line])
+    opening = OPENING.fullmatch(source.lines[line])
     if opening is None:
         return None
     rows = equations = with_digits = 0
@@ -40,7 +40,7 @@ def table_at(source: Source, line: int) -> InlineTable | None:
                 break
             return InlineTable(opening[1], source, range(line + 1, number))
         code = text.partition("//")[0].strip()
-        if code[:1].isalpha() and (_OPENING.fullmatch(code) or _opens_a_block(code)):
+        if code[:1].isalpha() and (OPENING.fullmatch(code) or _opens_a_block(code)):
             break
         if "=" in code and _EQUATION.match(code):
             equations += 1
