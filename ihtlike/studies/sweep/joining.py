@@ -19,7 +19,7 @@ def joined(placed: Sequence[tuple[Rows, Ints]], axes: Sequence[str], typical: Mo
     """The rows that were tried, in the order of their places on the axes, with the variables of all the parts."""
     parts = [part for part, _ in placed]
     layouts = {_layout(at): at for at in (typical.variables, *(part.variables for part in parts))}
-    variables, maps = shown_variables(list(layouts.values()), is_internal)
+    variables, maps = shown_variables(list(layouts.values()))
     map_of = dict(zip(layouts, maps, strict=True))
     tried = [np.flatnonzero(part.state != UNTRIED) for part in parts]
     keys = [np.empty((len(axes), 0), dtype=int), *(at[:, own] for (_, at), own in zip(placed, tried, strict=True))]
@@ -92,7 +92,7 @@ def _layout(variables: Variables) -> object:
 
 
 def shown_variables(
-    parts: Sequence[Variables], is_hidden: Callable[[str], bool]
+    parts: Sequence[Variables], is_hidden: Callable[[str], bool] = is_internal
 ) -> tuple[Variables, list[tuple[Ints, Ints]]]:
     """Their union, and for each part its cells that are shown, with those in the union."""
     scalars = sorted({name for part in parts for name in part.scalars if not is_hidden(name)})

@@ -72,7 +72,7 @@ def solved(entries: Iterable[Entry], folder: Path) -> State:
         compiled = loaded(Source(NAME, text, folder))
         sheet = compiled.sheet
         try:
-            results = run(compiled, Request()) if sheet.equations else None
+            results = run(compiled, Request()) if sheet.equations or sheet.blocks else None
             return State(entries, folder, results, sheet.functions, waiting)
         except WorksheetError as problem:
             errors = [message for message in problem.messages if message.severity == "error"]

@@ -5,6 +5,7 @@ import pytest
 from tests.ui.running import run
 
 WALL = "component wall;R = L/k;L = 1;end"
+ROD = "section s;region r: line(x = 0 .. 1), k = c;face a on x = 0: T = 0;face b on x = 1: T = 5;end"
 
 
 @pytest.mark.parametrize(
@@ -21,9 +22,9 @@ WALL = "component wall;R = L/k;L = 1;end"
         ("N = 2;if N > 1;y = 1;else;y = 2;end;N = 1;y", "y = 2"),
         ("for i = 0 .. 2 where i != 1;if i == 0;T[i] = 1;else;T[i] = 5;end;end;sum(T)", "6"),
         ("table d;x,y;1,2;2,4;end;y = a*x;fit a to d;table d;x\ty;1\t3;;2\t6;end;2*a", "6"),
-        ("table d;x,note;1,case 2;4,(open;end;y = sqrt(x);explore rows of d;y", "3 2"),
+        ("table d;x,note;1,case 2;4,(open;end;y = sqrt(x);explore rows of d;y", "4 2"),
         (
-            "c = 2;section s;region r: line(x = 0 .. 1), k = c;face a on x = 0: T = 0;face b on x = 1: T = 5;end;c = 4;s.a.qout/2",
+            f"{ROD};c = 2;c = 4;s.a.qout/2",
             "10",
         ),
         ("e[1..3] = 1, 2, 3;e[1..3] = 4, 5, 6;max(e)", "6"),
