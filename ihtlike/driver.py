@@ -1,6 +1,7 @@
 """The one door to the engine, for Python, the command line, the REPL and the workspace."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -45,14 +46,24 @@ def run(compiled: Compiled, request: Request) -> Table:
 
     Ctrl-C in a study that has rows returns the finished ones, with an error whose code is "interrupted".
     """
+    table, about_units = _in_shown_units(compiled, request)
+    if about_units:
+        from ihtlike.engine.other_readings import with_other_readings
+
+        alone = replace(request, jobs=1, scheduler=None)
+        about_units = with_other_readings(about_units, table, lambda text: _in_shown_units(loaded(text), alone)[0])
+    table.messages = sorted([*about_units, *table.messages], key=lambda message: _SEVERITY_ORDER[message.severity])
+    return table
+
+
+def _in_shown_units(compiled: Compiled, request: Request) -> tuple[Table, list[Message]]:
+    """With the messages about units apart."""
     compiled, request, about_units = _prepared(compiled, request)
     table = _solved(compiled, request)
     if any(message.code == "domain" for message in table.messages):
         table = _with_zero_resistances(table, request) or table
-    table.messages[:0] = about_units
     convert_to_shown_units(table, compiled.sheet)
-    table.messages.sort(key=lambda message: _SEVERITY_ORDER[message.severity])
-    return table
+    return table, about_units
 
 
 def _solved(compiled: Compiled, request: Request) -> Table:

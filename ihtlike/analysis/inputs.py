@@ -15,14 +15,6 @@ from ihtlike.system.namespaces import Line
 from ihtlike.units.unit import Unit
 
 _MOST_INPUTS = 100
-_FRACTION_COMMENT = re.compile(
-    r"emissiv|emittance|absorptiv|absorptance|reflectiv|reflectance|transmissiv|transmittance|efficiency|effectiveness"
-    r"|view factor|fraction|quality|relative humidity|porosity",
-    re.IGNORECASE,
-)
-_EMISSIVITY_NAME = re.compile(r"eps|emis|[εϵ]", re.IGNORECASE)
-# An `eps` that is smaller than any real emissivity is a roughness or a tolerance.
-_LEAST_EMISSIVITY = 0.01
 
 
 @dataclass(frozen=True)
@@ -77,14 +69,14 @@ def _input(results: Table, name: str, at: int, is_free: bool) -> Input:
         written=written,
         is_key=isinstance(form, Line) and form.key_of is not None,
         is_count=name in model.structural,
-        is_fraction=_is_fraction(name, statement.comment, value),
+        is_fraction=model.facts.of(name).is_fraction,
         has_offset=unit.is_temperature,
     )
 
 
 def typed_unit(results: Table, name: str) -> Unit:
     """The unit that a directive takes a plain number for this variable in."""
-    return results.plan.model.sheet.typed_units.get(name, Unit(""))
+    return results.plan.model.system.typed_units.get(name, Unit(""))
 
 
 def _written_name(name: str, form: Form, statement: Statement) -> str:
@@ -96,9 +88,3 @@ def _written_name(name: str, form: Form, statement: Statement) -> str:
         return own_name(name)
     has_number = re.search(r"(?<![\w'])[0-9]", right) is not None
     return left.strip() if has_number and joined(form.namespace.case, left.strip()) == name else ""
-
-
-def _is_fraction(name: str, comment: str, value: float) -> bool:
-    if _FRACTION_COMMENT.search(comment):
-        return 0 <= value <= 1
-    return _EMISSIVITY_NAME.match(name) is not None and _LEAST_EMISSIVITY <= value <= 1

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ihtlike.arrays import Floats, Ints
-from ihtlike.diagnosis.celsius import may_be_in_celsius
+from ihtlike.diagnosis.cold_means import may_be_in_celsius
 from ihtlike.diagnosis.dependence import dependence_message
 from ihtlike.diagnosis.domain import AT_A_LIMIT, Undefined, find_undefined
 from ihtlike.diagnosis.places import count_visible, in_line_order, line_of, lines_of, mention, names_of, sides
@@ -63,7 +63,7 @@ def without_a_possible_root(outcome: Outcome, hints: Hints) -> Message | None:
             continue
         breaches = (breach for breach in limit_breaches(outcome.plan.model, outcome.cells) if breach.limit.is_strict)
         is_far_out = any((breach.values[breach.is_outside] <= 0).any() for breach in breaches)
-        if is_far_out and not may_be_in_celsius(outcome.plan, outcome.cells, system.unknowns[0, is_negative].tolist()):
+        if is_far_out and not may_be_in_celsius(outcome.plan, system.unknowns[0, is_negative].tolist()):
             failure = Failure(system.equations[0], system.unknowns[0], choice.search)
             if message := _Explanation(outcome, hints, failure).stopped_at_an_edge():
                 return message

@@ -3,8 +3,7 @@
 from dataclasses import replace
 
 from ihtlike.arrays import Floats
-from ihtlike.diagnosis.celsius import celsius_messages
-from ihtlike.diagnosis.constants import constant_messages
+from ihtlike.diagnosis.cold_means import celsius_messages
 from ihtlike.diagnosis.counting import too_few, too_many
 from ihtlike.diagnosis.failures import failure_messages, without_a_possible_root
 from ihtlike.diagnosis.multigrid import multigrid_notes
@@ -35,10 +34,10 @@ def diagnose(outcome: Outcome, hints: Hints, *, lists_all_roots: bool = False) -
             for message in failure_messages(outcome, hints)
             if message.code != "domain" or replace(message.spans[0], label="") not in refused
         ]
-    if constants := constant_messages(model, outcome.cells):
+    if any(message.code == "constant" for message in model.facts.messages):
         about_values = [message for message in about_values if message.code != "unbalanced"]
     celsius = celsius_messages(plan, outcome.cells)
-    messages += constants + about_values + celsius + root_messages(outcome, lists_all_roots)
+    messages += about_values + celsius + root_messages(outcome, lists_all_roots)
     return messages + stability_messages(plan, outcome.cells) + multigrid_notes(outcome)
 
 

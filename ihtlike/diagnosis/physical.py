@@ -3,12 +3,11 @@
 import numpy as np
 
 from ihtlike.arrays import Floats
+from ihtlike.diagnosis.descriptions import Descriptions
 from ihtlike.diagnosis.places import describe_sides, mention, names_of
 from ihtlike.messages import Message, counted, number, warning
 from ihtlike.model.model import with_indices
-from ihtlike.solver.descriptions import Descriptions
 from ihtlike.solver.plan import Plan
-from ihtlike.solver.priors.quantities import ABSOLUTE_TEMPERATURE, Quantity
 from ihtlike.solver.validation.log_means import NegativeLogMean
 from ihtlike.solver.validation.physical import UnphysicalValues
 from ihtlike.solver.validation.solution import Validation
@@ -38,13 +37,14 @@ def _unphysical(plan: Plan, cells: Floats, found: UnphysicalValues) -> Message:
     cell = int(variables[np.argmax(np.abs(cells[variables]))])
     name, value = model.variables.name(cell), float(cells[cell])
     fault = "be negative" if value < quantity.low else f"be more than {number(quantity.high)}"
-    if quantity is ABSOLUTE_TEMPERATURE and model.sheet.unit_of(name).is_temperature:
-        quantity, fault = Quantity("a temperature"), "be below absolute zero"
-    text = f"{name} = {model.reading(cell, value)}, but {quantity.noun} cannot {fault}"
+    noun = quantity.noun
+    if quantity.is_temperature and (quantity.low or model.sheet.unit_of(name).is_temperature):
+        noun, fault = "a temperature", "be below absolute zero"
+    text = f"{name} = {model.reading(cell, value)}, but {noun} cannot {fault}"
     described_by = Descriptions(plan).equation_describing(cell)
     label = f"and {counted(len(variables) - 1, 'other')}" if len(variables) > 1 else ""
     span = mention(model, int(plan.equation_of[cell]) if described_by is None else described_by, cell, label)
-    if quantity is ABSOLUTE_TEMPERATURE and not model.sheet.has_units:
+    if quantity.is_temperature and not model.sheet.has_units:
         advice = "check the signs, and that the temperatures are in kelvin"
     else:
         advice = "check the inputs, and the order of each difference"

@@ -5,7 +5,7 @@ from collections.abc import Callable, Hashable, Iterator
 import numpy as np
 
 from ihtlike.arrays import Floats
-from ihtlike.diagnosis.celsius import Means, may_be_in_celsius
+from ihtlike.diagnosis.cold_means import Means, may_be_in_celsius
 from ihtlike.library.operation import TEMPERATURE, Limit
 from ihtlike.messages import Message, Severity, counted, listing, number
 from ihtlike.model.model import with_indices
@@ -83,7 +83,7 @@ def _advice(plan: Plan, cells: Floats, breach: Breach, term: int) -> str:
         return limit.advice(value)
     argument = group.shape.steps[position - group.shape.slots][1][limit.argument]
     sources = [group.cells(term)[slot] for slot in sorted(group.shape.sources()[argument])]
-    if not may_be_in_celsius(plan, cells, sources):
+    if not may_be_in_celsius(plan, sources):
         names = [plan.model.variables.name(cell) for cell in sources if cell < plan.model.variables.visible]
         return f"this follows from the result for {listing(names)}, so check the inputs and the signs"
     if end := Means(plan.model, cells).cold_end(group, term, argument, limit.low):

@@ -9,7 +9,6 @@ from scipy.sparse import csr_array, diags_array
 from ihtlike.arrays import Bools, Floats, Ints
 from ihtlike.diagnosis.nodes import slopes
 from ihtlike.diagnosis.places import sides
-from ihtlike.facts.time_steps import is_time_step_name
 from ihtlike.messages import Message, number, warning
 from ihtlike.model.cells import ArrayLayout
 from ihtlike.solver.plan import Plan
@@ -122,7 +121,7 @@ def _warning(step: _Step, share: float, limits: dict[int, float]) -> Message:
     plan, model = step.plan, step.plan.model
     name_of = model.variables.name
     # The diffusivity would do as well as the step, but is not the user's to choose. Fo follows from the step.
-    steps = [cell for cell in limits if is_time_step_name(name_of(cell))]
+    steps = [cell for cell in limits if plan.model.facts.of(name_of(cell)).is_time_step]
     named = [*steps, *(cell for cell in limits if cell not in steps and not plan.is_given[cell])] if steps else limits
     ways = [f"{name_of(cell)} is at most {model.reading(cell, limits[cell])}" for cell in named]
     label = f"{name_of(int(step.nodes[0]))} takes {number(share, 3)} times {name_of(int(step.before[0]))}"

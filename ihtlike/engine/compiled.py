@@ -7,6 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from ihtlike.arrays import Floats, Ints
+from ihtlike.facts.deciding import facts_of
+from ihtlike.facts.records import Facts
 from ihtlike.language.sheet import Sheet
 from ihtlike.messages import Message, WorksheetError, error, fail, warning
 from ihtlike.model.building import build_model
@@ -68,8 +70,8 @@ class Compiled:
         self.sheet, self._stated, self.shorted = sheet, stated, shorted
         self._kept: list[Built] = []
         self._variations: dict[Hashable, Compiled] = {}
-        # What `conversion.py` has made of the sheet for recent requests, and the warnings about units for each.
-        self.with_units: dict[Hashable, tuple[Compiled, list[Message]]] = {}
+        # What `conversion.py` has made of the sheet for recent requests.
+        self.with_units: dict[Hashable, Compiled] = {}
 
     def __reduce__(self) -> tuple[type["Compiled"], tuple[object, ...]]:
         # Models hold generated functions, which cannot be pickled.
@@ -78,6 +80,10 @@ class Compiled:
     @cached_property
     def system(self) -> System:
         return system_of(self.sheet)
+
+    @cached_property
+    def facts(self) -> Facts:
+        return facts_of(self.system)
 
     def varied(self, freed: Sequence[str], texts: Mapping[str, str]) -> "Compiled":
         """The sheet with these inputs freed, and these strings set."""
@@ -132,7 +138,9 @@ class Compiled:
     def _build(self, given: Mapping[str, float], added: frozenset[str], messages: list[Message]) -> Built:
         system = system_of(self.sheet.with_inputs(sorted(added))) if added else self.system
         try:
-            model = build_model(system.with_equations(self._stated) if self._stated else system, given, self.shorted)
+            model = build_model(
+                system.with_equations(self._stated) if self._stated else system, given, self.shorted, self.facts
+            )
         except WorksheetError as problem:
             raise WorksheetError([*problem.messages, *self.sheet.messages]) from None
         if not model.equation_count and not given:

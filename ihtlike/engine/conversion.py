@@ -13,68 +13,69 @@ from ihtlike.engine.settings import flag_forms, name_and_value, parse_input
 from ihtlike.engine.table import Table
 from ihtlike.language.forms import Form
 from ihtlike.language.sheet import Sheet
-from ihtlike.language.typed_units import has_units, input_units, range_units
+from ihtlike.language.typed_units import has_units
 from ihtlike.messages import Message
-from ihtlike.units.labels import split_label
+from ihtlike.system.names import array_of, is_internal
+from ihtlike.system.typed_units import typed_unit, unit_set_by
 from ihtlike.units.unit import Unit
 
 _MOST_KEPT = 4
-# A typed-out mesh may have a comment of its own on every line. Its inputs are among the first of each form.
-_COMMENTS_READ = 500
 
 
 def in_si(compiled: Compiled, request: Request) -> tuple[Compiled, Request, list[Message]]:
     """The sheet with the units of its variables, the request with every input in SI, and the warnings about units."""
-    sheet, forms = compiled.sheet, [parse_input(text) for text in request.assignments]
-    typed, given, new_inputs = sheet.typed_units, {}, []
-    for form in forms:
-        name, value = name_and_value(form)
-        unit = None if has_units([form]) else typed.get(name.partition("[")[0])
-        given[name] = unit.to_si(value) if unit else value
-        if unit is None and (sheet.has_units or has_units([form])):
-            new_inputs.append(form)
-    key = request.flags, tuple(form.statements[0].typed for form in new_inputs)
+    forms = [parse_input(text) for text in request.assignments]
+    inputs = {name: (form, value) for form, (name, value) in zip(forms, map(name_and_value, forms), strict=True)}
+    typed = compiled.system.typed_units
+    # A bare number for an input that has a unit tells nothing new, so it needs no new analysis.
+    telling = {
+        name: form
+        for name, (form, _) in inputs.items()
+        if has_units([form]) or (compiled.sheet.has_units and not typed_unit(name, typed))
+    }
+    key = request.flags, tuple(form.statements[0].typed for form in telling.values())
     if key not in compiled.with_units:
-        entry = _analysed(compiled, request.flags, new_inputs)
-        compiled.with_units = dict([*compiled.with_units.items(), (key, entry)][-_MOST_KEPT:])
-    compiled, messages = compiled.with_units[key]
-    given = {name: compiled.sheet.unit_of(name).to_si(value) for name, value in request.given.items()} | given
-    return compiled, replace(request, given=given, assignments=()), messages
+        entry = key, _with_units(compiled, request.flags, telling)
+        compiled.with_units = dict([*compiled.with_units.items(), entry][-_MOST_KEPT:])
+    compiled = compiled.with_units[key]
+    given = {name: unit_of_input(compiled, name).to_si(value) for name, value in request.given.items()}
+    for name, (form, value) in inputs.items():
+        unit = unit_set_by(form) if name in telling else typed_unit(name, typed)
+        given[name] = unit.to_si(value) if unit and name not in telling else value
+        if unit and compiled.facts.of(name).temperature == "difference":
+            given[name] -= unit.to_si(0.0)
+    return compiled, replace(request, given=given, assignments=()), compiled.facts.messages
 
 
-def _analysed(
-    compiled: Compiled, flags: Sequence[tuple[str, str]], inputs: list[Form]
-) -> tuple[Compiled, list[Message]]:
-    sheet = compiled.sheet
-    directives = flag_forms(sheet, flags)[0]
-    # Dimensional analysis is imported late, so that a sheet with no use for it starts no slower.
-    if not sheet.has_units and not has_units([*directives, *inputs]):
-        if not _has_labels_outside_si(sheet):
-            return compiled, []
-        from ihtlike.facts.comments import label_messages
+def unit_of_input(compiled: Compiled, name: str) -> Unit:
+    """That of a number from Python: its variable's, unless it is for an element that was typed in another."""
+    own = compiled.system.typed_units.get(name) if array_of(name) != name else None
+    return own or compiled.sheet.unit_of(name)
 
-        return compiled, label_messages(sheet)
-    from ihtlike.facts.analysis import analyse
 
-    typed = input_units(inputs, []) | range_units(directives) | sheet.typed_units
-    sheet = replace(sheet, has_units=True, typed_units=typed)
-    analysis = analyse(sheet, flag_forms(sheet, flags)[0], inputs)
-    sheet = replace(sheet, units=analysis.units, positive=analysis.positive)
+def _with_units(compiled: Compiled, flags: Sequence[tuple[str, str]], inputs: dict[str, Form]) -> Compiled:
+    forms = [*inputs.values(), *flag_forms(compiled.system, flags)[0]]
+    if not compiled.sheet.has_units and not has_units(forms):
+        return compiled
+    flagged = Compiled(replace(compiled.sheet, has_units=True, flags=forms)) if forms else compiled
+    facts, typed = flagged.facts, flagged.system.typed_units
     # Most requests leave the units as they were, and can share the models that are already built.
-    alike = (other for other, _ in compiled.with_units.values() if vars(other.sheet) == vars(sheet))
-    return next(alike, None) or Compiled(sheet), analysis.messages
-
-
-def _has_labels_outside_si(sheet: Sheet) -> bool:
-    comments = {line.comment for form in sheet.equations for line in form.statements[:_COMMENTS_READ]}
-    return any(unit and not unit.is_si for _, unit in map(split_label, comments))
+    for other in compiled.with_units.values():
+        sheet = other.sheet
+        if (sheet.units, sheet.readings, other.facts.messages) == (facts.units, facts.readings, facts.messages) and (
+            sheet.has_units and other.system.typed_units == typed
+        ):
+            return other
+    with_units = Compiled(replace(flagged.sheet, units=facts.units, readings=facts.readings))
+    with_units.facts = facts
+    return with_units
 
 
 def convert_to_shown_units(results: Table, sheet: Sheet) -> None:
     units = {name: unit for name, unit in sheet.units.items() if not unit.is_si}
     if not units:
         return
-    units |= {name: sheet.unit_of(name) for name in results.variables.scalars if name.endswith(")")}
+    units |= {name: sheet.unit_of(name) for name in results.variables.scalars if is_internal(name)}
 
     def converted(values: Floats, are_differences: bool) -> Floats:
         values, variables = values.copy(), results.variables

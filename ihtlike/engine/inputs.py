@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from ihtlike.engine.compiled import Compiled
 from ihtlike.engine.request import Request
-from ihtlike.engine.settings import flag_forms, input_name, texts_in
+from ihtlike.engine.settings import input_name, texts_in
 from ihtlike.language.directives import Explore
-from ihtlike.language.sheet import directive_of
+from ihtlike.language.sheet import directive_of, parse_flag
 from ihtlike.messages import WorksheetError, fail
 from ihtlike.system.names import array_of, near_names
 
@@ -53,8 +53,9 @@ def _check_kinds(compiled: Compiled, numbers: Sequence[str], strings: Sequence[s
 
 def _first_swept(compiled: Compiled, request: Request) -> dict[str, str]:
     """A string that is swept needs no line of its own."""
-    flags = [(keyword, text) for keyword, text in request.flags if keyword == Explore.keyword and '"' in text]
-    directives = map(directive_of, (*compiled.sheet.directives, *flag_forms(compiled.sheet, flags)[0]))
+    swept = (text for keyword, text in request.flags if keyword == Explore.keyword and '"' in text)
+    flags = [parse_flag(f"{Explore.keyword} {text}", f"--{Explore.keyword}") for text in swept]
+    directives = map(directive_of, (*compiled.sheet.directives, *flags))
     return {
         at.target.pattern: texts[0] for at in directives if isinstance(at, Explore) and (texts := texts_in(at.values))
     }

@@ -14,7 +14,6 @@ from ihtlike.language.directives import Bounds, Directive, Explore, Guess, Initi
 from ihtlike.language.forms import Form
 from ihtlike.language.plotting import as_warnings
 from ihtlike.language.sheet import Sheet, directive_of, parse_flag
-from ihtlike.language.typed_units import with_implied_units
 from ihtlike.messages import Message, Span, WorksheetError, fail, fail_unfinished, number
 from ihtlike.model.cells import Variables
 from ihtlike.model.early import EarlyValues
@@ -24,6 +23,7 @@ from ihtlike.system.expressions import Expression, Index, Range, variables_in
 from ihtlike.system.flattening import system_of
 from ihtlike.system.names import index_texts, is_pattern, near_names, split_element, with_any_index, with_indices
 from ihtlike.system.system import System
+from ihtlike.system.typed_units import with_implied_units
 
 _Record = TypeVar("_Record", bound=Directive, covariant=True)
 _Wanted = TypeVar("_Wanted", bound=Directive)
@@ -150,7 +150,7 @@ class Settings:
 
     def __init__(self, system: System, flags: Sequence[tuple[str, str]] = ()) -> None:
         self.system = system
-        of_flags, self.messages = flag_forms(system.sheet, flags)
+        of_flags, self.messages = flag_forms(system, flags)
         self._all = [Setting(directive_of(form), form, form in of_flags) for form in (*system.directives, *of_flags)]
 
     def of(self, *keywords: str) -> list[Setting[Directive]]:
@@ -238,12 +238,12 @@ def fail_no_variable(name: str, span: Span, names: Sequence[str]) -> NoReturn:
     fail_unfinished("directive", f"no variable is called {name}", span, help=near_names(name, names), names=[name])
 
 
-def flag_forms(sheet: Sheet, flags: Sequence[tuple[str, str]]) -> tuple[list[Form], list[Message]]:
+def flag_forms(system: System, flags: Sequence[tuple[str, str]]) -> tuple[list[Form], list[Message]]:
     """With the warnings about any plot that cannot be read."""
     forms, messages = [], []
     for keyword, text in flags:
         try:
-            forms.append(with_implied_units(parse_flag(f"{keyword} {text}", f"--{keyword}"), sheet.typed_units))
+            forms.append(with_implied_units(parse_flag(f"{keyword} {text}", f"--{keyword}"), system.typed_units))
         except WorksheetError as problem:
             if keyword != Plot.keyword:
                 raise

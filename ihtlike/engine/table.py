@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from ihtlike.arrays import Floats
+from ihtlike.diagnosis.descriptions import Descriptions
 from ihtlike.engine.compiled import Compiled
 from ihtlike.engine.request import Study
 from ihtlike.engine.rows import Event, Worked
 from ihtlike.messages import Message
 from ihtlike.model.cells import ArrayLayout, Variables
-from ihtlike.solver.descriptions import Descriptions
 from ihtlike.solver.plan import Plan
 from ihtlike.system.names import array_of, rate_name
 

@@ -1,4 +1,5 @@
-"""Dimensional analysis of a sheet: the unit of each variable, and the warnings about slips of units.
+"""What each variable is: its unit, its kind of temperature and its range, and the warnings that follow from them.
 
-`analysis.py` is the way in. The work is done once for each form, so its cost does not grow with the number of nodes.
+No other package reads a meaning into a name, a comment or a number. `deciding.py` is the way in, and `records.py` has
+what comes out. The work is done once for each symbol, so its cost does not grow with the number of nodes.
 """

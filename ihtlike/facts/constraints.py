@@ -1,26 +1,15 @@
 """Lines to the linear equations that their units must satisfy."""
 
 import math
-from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import count
 
-from ihtlike.facts.conventions import is_always_pure
+from ihtlike.facts.algebra import Numeral, value_of
+from ihtlike.facts.constants import is_about, is_always_pure
 from ihtlike.facts.elimination import FIRST_UNKNOWN, Vector, combination, vector_of
-from ihtlike.facts.expressions import (
-    BareNumber,
-    Call,
-    Expression,
-    Line,
-    Parameter,
-    Power,
-    Product,
-    Quantity,
-    Sum,
-    Variable,
-    is_numeral,
-    value_of,
-)
+from ihtlike.facts.lines import Line, Lines
+from ihtlike.facts.signatures import Call, Parameter
+from ihtlike.system.expressions import Expression, Power, Product, Quantity, Sum, Variable
 from ihtlike.units.unit import Unit
 
 
@@ -42,11 +31,11 @@ class Constraints:
     `adaptable` are the bare numbers that may take a unit.
     """
 
-    def __init__(self, lines: Sequence[Line], inputs: Mapping[str, float], *, has_scales: bool = False) -> None:
-        self.lines, self.inputs, self.has_scales = lines, inputs, has_scales
+    def __init__(self, lines: Lines, *, has_scales: bool = False) -> None:
+        self.lines, self.inputs, self.has_scales = lines.all, lines.values, has_scales
         self.variables: dict[str, Vector] = {}
         self.vectors: dict[Expression, Vector] = {}
-        self.adaptable: list[tuple[Line, BareNumber]] = []
+        self.adaptable: list[tuple[Line, Numeral]] = []
         # Powers whose exponent is not known, which are pure if their base is.
         self.open_powers: list[Power] = []
         self.of_line: list[list[Constraint]] = []
@@ -67,19 +56,24 @@ class Constraints:
     def _vector(self, expression: Expression, *, is_measured: bool = False) -> Vector:
         """`is_measured` says that a bare number here is the value of a quantity, however small and whole it is."""
         if expression not in self.vectors:
-            is_number = isinstance(expression, BareNumber)
-            self.vectors[expression] = self._number(expression, is_measured) if is_number else self._other(expression)  # type: ignore[arg-type]
+            self.vectors[expression] = (
+                self._number(expression, is_measured) if isinstance(expression, Numeral) else self._other(expression)
+            )
         return self.vectors[expression]
 
-    def _number(self, number: BareNumber, is_measured: bool) -> Vector:
-        if not is_numeral(number) or (not is_measured and all(map(is_always_pure, number.numerals))):
+    def _number(self, number: Numeral, is_measured: bool) -> Vector:
+        is_pi = self._line.target == "pi" and is_about(number.value, math.pi)
+        if is_pi or (not is_measured and all(is_always_pure(part.value) for part in number.numbers)):
             return {}
         self.adaptable.append((self._line, number))
         return self._unknown()
 
     def _other(self, expression: Expression) -> Vector:
         match expression:
-            case Quantity():
+            case Quantity(children=(number,)):
+                if not isinstance(number, Numeral):
+                    self._vector(number)
+                    self._require(number, {}, f"the unit [{expression.unit}]")
                 return self.unit_vector(expression.unit)
             case Variable():
                 if expression.name not in self.variables:

@@ -4,10 +4,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from ihtlike.facts.algebra import Numeral
+from ihtlike.facts.constants import constant_of
 from ihtlike.facts.constraints import Constraint, Constraints
-from ihtlike.facts.conventions import customary_dimensions, is_familiar, physical_constant
 from ihtlike.facts.elimination import Elimination, Vector, combination, dimension_of, is_known, vector_of
-from ihtlike.facts.expressions import BareNumber, Expression, Line
+from ihtlike.facts.lines import Line
+from ihtlike.facts.names import customary_dimensions
+from ihtlike.system.expressions import Expression
 from ihtlike.units.dimension import PURE, Dimension
 
 MOST_MISMATCHES = 5
@@ -52,15 +55,29 @@ class Inference:
         self._exact, self.mismatches = self._with_blame()
         for name, dimension in labels.items():
             _assume(self._exact, constraints.variables[name], dimension)
-        self._complete = self._with_defaults(self._useful_customs())
+        customs = self._useful_customs()
+        self._complete = self._with_defaults(customs)
+        self._without_names = self._with_defaults({}) if customs else self._complete
+        self._found: dict[Expression, Dimension | None] = {}
 
     def dimension(self, expression: Expression) -> Dimension | None:
-        return self._dimension(self.constraints.vectors[expression])
+        if expression not in self._found:
+            vector = self.constraints.vectors.get(expression)
+            self._found[expression] = None if vector is None else self._dimension(vector)
+        return self._found[expression]
 
-    def certain_dimension(self, name: str) -> Dimension | None:
-        """That of a variable, if it follows with no bare number taken as pure."""
-        vector = self.constraints.variables.get(name)
-        return dimension_of(reduced) if vector and is_known(reduced := self._exact.reduced(vector)) else None
+    def certain(self, subject: Expression | str) -> Dimension | None:
+        """That of an expression or a variable, if it follows with no bare number taken as pure."""
+        constraints = self.constraints
+        vector = constraints.variables.get(subject) if isinstance(subject, str) else constraints.vectors.get(subject)
+        return (
+            dimension_of(reduced) if vector is not None and is_known(reduced := self._exact.reduced(vector)) else None
+        )
+
+    def rests_on_a_name(self, name: str) -> bool:
+        """Whether a variable would have another dimension if the bare inputs had other names."""
+        vector = self.constraints.variables[name]
+        return self._without_names.reduced(vector) != self._complete.reduced(vector)
 
     def assumed_dimension(self, vector: Vector) -> Dimension:
         """The dimension, with all that is still open taken as pure."""
@@ -78,7 +95,7 @@ class Inference:
             return None
         # If taking a constant as pure leaves h in K^0.25/m^0.25, the constant has a unit, and that of h is not known.
         dimension = dimension_of(reduced)
-        return dimension if is_familiar(dimension) or is_known(self._exact.reduced(vector)) else None
+        return dimension if _is_familiar(dimension) or is_known(self._exact.reduced(vector)) else None
 
     def _with_blame(self) -> tuple[Elimination, list[Mismatch]]:
         """The solution with each line at fault taken last, so that its mismatch shows there and nowhere else."""
@@ -108,14 +125,14 @@ class Inference:
         for name, vector in self.constraints.variables.items():
             if name not in skipped and is_known(reduced := system.reduced(vector)):
                 dimension = dimension_of(reduced)
-                score += (dimension in customary_dimensions(name)) - (not is_familiar(dimension))
+                score += (dimension in customary_dimensions(name)) - (not _is_familiar(dimension))
         return score
 
     @cached_property
-    def _open_numbers(self) -> list[tuple[Line, BareNumber]]:
+    def _open_numbers(self) -> list[tuple[Line, Numeral]]:
         """The bare numbers whose dimension the equations leave open, those that are most surely pure first."""
 
-        def rank(entry: tuple[Line, BareNumber]) -> int:
+        def rank(entry: tuple[Line, Numeral]) -> int:
             line, size = entry[0], abs(entry[1].value)
             if size == 0:
                 return 3
@@ -152,8 +169,8 @@ class Inference:
     def _with_defaults(self, customs: Mapping[str, Dimension]) -> Elimination:
         system, vectors = self._exact.copy(), self.constraints.vectors
         for _, number in self._open_numbers:
-            if (dimension := physical_constant(number.value)) is not None:
-                _assume(system, vectors[number], dimension)
+            if (found := constant_of(number.value)) and found.is_distinctive:
+                _assume(system, vectors[number], found.unit.dimension)
         for name, dimension in customs.items():
             _assume(system, self.constraints.variables[name], dimension)
         self._settle_powers(system)
@@ -169,7 +186,13 @@ class Inference:
                 _assume(system, self.constraints.vectors[power], PURE)
 
 
-def _is_given(line: Line, number: BareNumber) -> bool:
+def _is_familiar(dimension: Dimension) -> bool:
+    """Whether a quantity could be expected to have this dimension, which a fractional power or a lone K⁴ is not."""
+    is_whole = all(power.is_integer() for power in dimension.powers)
+    return is_whole and dimension.power_of("K") <= 2 and abs(dimension.power_of("kg")) <= 1
+
+
+def _is_given(line: Line, number: Numeral) -> bool:
     return line.is_input and number is line.right
 
 

@@ -1,71 +1,71 @@
-"""The units that each built-in function takes and gives."""
+"""The units that each function takes and gives."""
 
-from pathlib import Path
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal
 
-from ihtlike.facts.expressions import Parameter
-from ihtlike.language import syntax
-from ihtlike.library.mathematics import find_operation
-from ihtlike.messages import Span, WorksheetError
-from ihtlike.units.dimension import LENGTH, TEMPERATURE
+from ihtlike.system.expressions import Expression
+from ihtlike.units.dimension import LENGTH, TEMPERATURE, Dimension
 from ihtlike.units.parser import parse_unit
 from ihtlike.units.unit import Unit
 
-# The parameters, and the result.
+if TYPE_CHECKING:
+    from ihtlike.library.declarations import Declaration
+
+
+@dataclass(frozen=True, slots=True)
+class Parameter:
+    """What a function asks of an argument, or says of its result. With no field set, it may be in any unit.
+
+    `unit` fixes the dimension and the scale, and `dimension` leaves the scale open. `same_as` is the position of an
+    argument with the same unit. `is_bare` marks a column of a table whose heading has no unit.
+    """
+
+    unit: Unit | None = None
+    dimension: Dimension | None = None
+    same_as: int | None = None
+    temperature: Literal["", "absolute", "any scale", "difference"] = ""
+    is_bare: bool = False
+
+
+@dataclass(eq=False, slots=True)
+class Call(Expression):
+    """Any expression but arithmetic, known only by a parameter for each child and one for its result."""
+
+    name: str
+    parameters: tuple[Parameter, ...]
+    result: Parameter
+
+
 Signature = tuple[tuple[Parameter, ...], Parameter]
 
 ANY = Parameter()
 PURE_NUMBER = Parameter(Unit(""))
-AS_FIRST = Parameter(same_as=0)
-# `if(a < b, x, y)`, as a function of a, b, x and y.
-CHOICE: Signature = (ANY, AS_FIRST, ANY, Parameter(same_as=2)), Parameter(same_as=2)
-
-_KEEP_THE_UNIT = frozenset({"abs", "min", "max", "round", "floor", "ceil", "sum", "initial", "final"})
+_AS_FIRST = Parameter(same_as=0)
+_KEEP_THE_UNIT = frozenset({"abs", "min", "max", "round", "floor", "ceil"})
 _TAKE_ANY_UNIT = frozenset({"sign", "step", "atan2"})
+CHOICE: Signature = (ANY, ANY, Parameter(same_as=1)), Parameter(same_as=1)
 
 
-def alike(count: int) -> tuple[Parameter, ...]:
-    return (ANY, *[AS_FIRST] * (count - 1))
+def alike(count: int, result: Parameter = _AS_FIRST) -> Signature:
+    """For arguments that share a unit."""
+    return ((ANY, *[_AS_FIRST] * (count - 1)), result) if count else ((), ANY)
 
 
-def signature_of(call: syntax.Call, count: int) -> Signature | None:
-    """For a call with this many arguments, ranges apart. None if the function is not known."""
-    name = call.name.lower()
+def of_operation(name: str, count: int) -> Signature:
     if name in _KEEP_THE_UNIT:
-        return alike(count), AS_FIRST
-    if name in _TAKE_ANY_UNIT:
-        return alike(count), PURE_NUMBER
-    if find_operation(call.name):
-        return (PURE_NUMBER,) * count, PURE_NUMBER
-    # Imported late, so that a sheet with no use for the library does not load it.
-    from ihtlike.library.declarations import declaration_of
+        return alike(count)
+    return alike(count, PURE_NUMBER) if name in _TAKE_ANY_UNIT else ((PURE_NUMBER,) * count, PURE_NUMBER)
 
-    function = declaration_of(call)
-    if function is None or not function.is_public or len(function.parameters) != count:
-        return None
+
+def of_declaration(function: "Declaration") -> Signature:
     names = list(function.parameters)
-    units = [function.arguments[name].unit for name in names]
+    units = [function.arguments[name].unit if name in function.arguments else "any" for name in names]
     parameters = tuple(_declared(unit, names, units[:at]) for at, unit in enumerate(units))
     return parameters, _declared(function.unit, names, units)
 
 
-def of_lookup(
-    name: str, columns: list[str | float], folders: tuple[Path | None, Path | None], at: Span
-) -> Signature | None:
-    """From the units in the headings of a table. None if it cannot be read, which the model will report."""
-    from ihtlike.library.tables.lookup import interpolation
-    from ihtlike.library.tables.opening import open_table
-
-    if not all(isinstance(column, str) or column.is_integer() for column in columns):
-        return None
-    asked = [column if isinstance(column, str) else int(column) for column in columns]
-    try:
-        units = interpolation(open_table(name, *folders, at), asked, at, has_units=True).units
-    except WorksheetError:
-        return None
-    searched, result = (
-        Parameter(unit, temperature="absolute" if unit and unit.is_temperature else "") for unit in units
-    )
-    return (ANY, ANY, searched, ANY), result
+def of_column(unit: Unit | None) -> Parameter:
+    return Parameter(unit, temperature="absolute" if unit and unit.is_temperature else "", is_bare=unit is None)
 
 
 def _declared(unit: str, names: list[str], earlier: list[str]) -> Parameter:

@@ -1,190 +1,266 @@
-"""Temperatures and differences in a sheet with units, and the warning where a °C may be meant as a difference."""
+"""Which variables and numbers are temperatures, and which are differences.
 
-from collections.abc import Iterator, Sequence
+The equations come first: a choice must let each of them hold wherever the zero of the scale is, unless it is a law that
+needs absolute zero. What they leave open is settled by comments, then by names, and last by how a number was typed.
+"""
 
-from ihtlike.facts.conventions import is_specific_heat_name, is_temperature_name
-from ihtlike.facts.expressions import Expression, Line, Quantity, Variable, factors
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from ihtlike.facts.algebra import Atom, Numeral, Terms, cancels, factors, value_of
+from ihtlike.facts.comments import temperature_in
+from ihtlike.facts.constants import COLDEST_KELVIN
 from ihtlike.facts.inference import Inference
-from ihtlike.facts.offsets import Atom, Balance, Factor, Offsets, is_named_temperature
-from ihtlike.messages import Message, number, replacing, warning
-from ihtlike.units.dimension import TEMPERATURE
-from ihtlike.units.names import is_difference_name
+from ihtlike.facts.laws import Laws, Need
+from ihtlike.facts.lines import Line, Lines
+from ihtlike.facts.names import DIFFERENCE_SYMBOLS, DIFFERENCE_WORDS, is_temperature_name
+from ihtlike.facts.records import Evidence
+from ihtlike.facts.temperature_uses import Balance, TemperatureUses, Use
+from ihtlike.system.expressions import Expression, Power, Product, Quantity
+from ihtlike.units.dimension import PURE, TEMPERATURE
 
-# An input of fewer kelvins than this, whose name is not a temperature's, is more likely a difference.
+# An input of fewer kelvins than this is more likely a difference.
 _COLDEST_LIKELY = 60.0
+_TEMPERATURE, _DIFFERENCE = 1.0, 0.0
+# These only steer the search, so a unit in them is weak evidence.
+_STEERING = ("guess", "bounds")
+
+
+class Reason(NamedTuple):
+    """How an atom got its weight. Unless the equations gave it, it followed from that of the atom `assumed`."""
+
+    evidence: Evidence
+    assumed: Atom | None = None
 
 
 class Temperatures:
-    def __init__(self, lines: Sequence[Line], inference: Inference) -> None:
-        self._inference = inference
-        self.offsets = offsets = Offsets(lines, lambda expression: inference.dimension(expression) == TEMPERATURE)
-        # The number that each input in °C or °F was given.
-        self._typed = {
-            line.target: line.right
-            for line in lines
-            if line.is_input and isinstance(line.right, Quantity) and line.right.unit.is_temperature
-        }
-        self._assume_what_is_certain(lines)
-        names = [name for name, dimension in inference.dimensions.items() if dimension == TEMPERATURE]
-        offsets.assume([name for name in names if is_difference_name(name)], 0.0)
-        offsets.assume((line.target for line in lines if _is_small_input(line)), 0.0)
-        offsets.propagate(offsets.on_any_scale)
-        offsets.assume((line.target for line in lines if self._suggests_temperature(line)), 1.0)
-        offsets.spread()
+    """`weights` are 1 for a temperature and 0 for a difference. `in_degrees` has each atom typed in °C or °F."""
 
-    def is_temperature(self, name: str) -> bool:
-        return self.offsets.weights.get(name) == 1
+    def __init__(self, lines: Lines, inference: Inference, comments: dict[str, str]) -> None:
+        self._lines, self._inference, self._comments = lines, inference, comments
+        self.uses = TemperatureUses(lines, inference)
+        self.laws = Laws(lines, inference, self.uses)
+        self.weights: dict[Atom, float] = {}
+        self.reasons: dict[Atom, Reason] = {}
+        self.balances: dict[Atom, list[Balance]] = defaultdict(list)
+        self.lone_uses: dict[Atom, list[Use]] = defaultdict(list)
+        for use in (use for use in self.uses if len(use.terms) == 1):
+            self.lone_uses[next(iter(use.terms))].append(use)
+        self.in_degrees = dict(self._typed_in_degrees(line for line in lines if line.keyword not in _STEERING))
+        self._take_what_is_stated()
+        self._take_the_equations()
+        self._take_the_hints()
+        self._take_the_likeliest()
 
-    def is_difference(self, name: str) -> bool:
-        weight = self.offsets.weights.get(name)
-        return weight == 0 or (weight is None and not is_temperature_name(name) and bool(self._heat_flows_with(name)))
+    def is_temperature(self, atom: Atom) -> bool:
+        return self.weights.get(atom) == _TEMPERATURE
 
-    def _assume_what_is_certain(self, lines: Sequence[Line]) -> None:
-        offsets = self.offsets
-        quantities = [part for line in lines for part in line.walk() if isinstance(part, Quantity)]
-        offsets.weights |= dict.fromkeys(self._typed, 1.0)
-        offsets.weights |= {part: 1.0 for part in quantities if part.unit.is_temperature}
-        offsets.weights |= {part: 0.0 for part in quantities if part.unit.is_difference}
-        offsets.weights |= {call: 1.0 for call in offsets.results if call.result.temperature == "absolute"}
-        offsets.propagate(offsets.balances)
-        # A fit may have the fourth power of a difference, so that is evidence only after the rest.
-        self._absolute = [balance for balance, _ in offsets.absolute]
-        for factor in offsets.factors:
-            if factor.power == 4:
-                self._absolute.append(
-                    Balance(factor.balance.line, factor.balance.expression, factor.balance.terms, 1.0)
-                )
-        offsets.propagate(balance for balance in self._absolute if not _is_fit(balance, offsets))
+    def is_difference(self, atom: Atom) -> bool:
+        return self.weights.get(atom) == _DIFFERENCE
 
-    def _suggests_temperature(self, line: Line) -> bool:
-        """Whether it gives a start, a limit or the unit of the results in °C or °F, to what can be a temperature."""
-        is_in_degrees = isinstance(line.right, Quantity) and line.right.unit.is_temperature
-        if line.role not in ("hint", "shown") or not line.target or not is_in_degrees:
-            return False
-        return is_temperature_name(line.target) or not self._heat_flows_with(line.target)
+    def weight(self, parts: Terms) -> float:
+        """Of the atoms that are known to be temperatures."""
+        return round(sum(self.weights.get(atom, 0.0) * coefficient for atom, coefficient in parts.items()), 6)
 
-    def _heat_flows_with(self, atom: Atom) -> list[Factor]:
-        """The products that hold this alone where a difference belongs, as in `h*A*dT` or `m*cp*dT`."""
-        alone = (factor for factor in self.offsets.factors if list(factor.balance.terms) == [atom])
-        return [factor for factor in alone if abs(factor.power) == 1 and self._is_about_heat(factor.product)]
+    def is_known_difference(self, parts: Terms) -> bool:
+        return cancels(parts) or (all(atom in self.weights for atom in parts) and not self.weight(parts))
 
-    def _is_about_heat(self, product: Expression) -> bool:
-        parts = [part for part, _ in factors(product)]
-        if any(isinstance(part, Variable) and is_specific_heat_name(part.name) for part in parts):
-            return True
-        # A heat rate, a flux or a conductance, which have the kg/s³ of a watt, or a resistance.
-        dimension = self._inference.dimension(product)
-        return dimension is not None and (dimension.power_of("kg"), dimension.power_of("s")) in ((1, -3), (-1, 3))
+    def hint(self, atom: Atom) -> tuple[float | None, Evidence]:
+        """The weight that a variable's comment suggests, or else its name."""
+        if said := temperature_in(self._comments.get(atom, "") if isinstance(atom, str) else ""):
+            return _DIFFERENCE if said == "difference" else _TEMPERATURE, Evidence.COMMENT
+        if atom in DIFFERENCE_SYMBOLS or atom in DIFFERENCE_WORDS:
+            return _DIFFERENCE, Evidence.NAME
+        return (_TEMPERATURE, Evidence.NAME) if is_temperature_name(atom) else (None, Evidence.DEFAULT)
 
-    def messages(self) -> Iterator[Message]:
-        seen: set[Atom] = set()
-        for atom, balance in self._suspects():
-            if atom not in seen:
-                seen.add(atom)
-                yield self._warning(atom, balance)
+    def needs(self, atom: Atom) -> set[Need]:
+        return {self.laws.need_of[use] for use in self.lone_uses[atom]}
 
-    def _suspects(self) -> Iterator[tuple[Atom, Balance]]:
-        """Each number in °C or °F that is used as a difference would be, with the place."""
-        offsets = self.offsets
-        for balance in (*offsets.balances, *self._absolute, *offsets.on_any_scale):
-            if offsets.is_broken(balance) or self._makes_a_named_temperature_a_difference(balance):
-                yield from ((atom, balance) for atom in self._culprits(balance)[:1])
-        for factor in offsets.factors:
-            balance = factor.balance
-            if len(offsets.temperatures_in(balance.terms)) > 1 and offsets.weight(balance.terms) and factor.power == 1:
-                culprits = [atom for atom in self._culprits(balance) if not is_named_temperature(atom)]
-                yield from ((atom, balance) for atom in culprits[:1] if self._is_about_heat(factor.product))
-        for atom in offsets.temperatures_in({atom: 1 for factor in offsets.factors for atom in factor.balance.terms}):
-            if self._number(atom) and (uses := self._heat_flows_with(atom)) and self._stands_alone(atom):
-                yield atom, uses[0].balance
+    def _typed_in_degrees(self, lines: Iterable[Line]) -> Iterator[tuple[Atom, Quantity]]:
+        for line in (line for line in lines if line.role != "shown"):
+            for part in (part for part in line.parts if isinstance(part, Quantity) and part.unit.is_temperature):
+                yield line.target if part is line.right and line.target and line.role != "difference" else part, part
 
-    def _culprits(self, balance: Balance) -> list[Atom]:
-        """The typed numbers with which a balance fails, and without whose offset it would hold, the likeliest first."""
-        offsets, culprits = self.offsets, []
-        for atom in offsets.temperatures_in(balance.terms):
-            rest = {other: coefficient for other, coefficient in balance.terms.items() if other != atom}
-            without = Balance(balance.line, balance.expression, rest, balance.weight)
-            quantity = self._number(atom)
-            if (
-                quantity
-                and quantity.value
-                and rest
-                and (not offsets.is_broken(balance) or not offsets.is_broken(without))
-            ):
-                culprits.append(atom)
-        unnamed = [atom for atom in culprits if not is_named_temperature(atom)]
-        if unnamed or not offsets.is_broken(balance):
-            return sorted(unnamed, key=self._size)
-        # With every name a temperature's, the sum may be a step towards a mean, unless it is itself named as one.
-        is_meant_as_temperature = balance.weight == 1 or is_temperature_name(balance.line.target)
-        is_plain_sum = all(abs(coefficient) == 1 for coefficient in balance.terms.values())
-        is_total = "sum" in balance.line.target.lower()
-        return sorted(culprits, key=self._size) if is_meant_as_temperature and is_plain_sum and not is_total else []
+    def _take_what_is_stated(self) -> None:
+        quantities = [part for line in self._lines for part in line.parts if isinstance(part, Quantity)]
+        stated = self.uses.stated | {part: _DIFFERENCE for part in quantities if part.unit.is_difference}
+        # As in `T - 0 [°C]`, since nobody subtracts a difference of nothing.
+        zeros = (atom for atom, part in self.in_degrees.items() if atom is part and value_of(part.children[0]) == 0)
+        stated |= {atom: _TEMPERATURE for atom in zeros if any(atom in use.terms for use in self.uses)}
+        self.weights |= stated
+        self.reasons |= dict.fromkeys(stated, Reason(Evidence.STATED))
 
-    def _makes_a_named_temperature_a_difference(self, balance: Balance) -> bool:
-        """As `Tout = Tin - 10 [°C]` does."""
+    def _take_the_equations(self) -> None:
+        needs = self.laws.need_of
+        for balance in self.uses.balances:
+            if self._is_total(balance):
+                self._prefer_alike(balance.line, [atom for atom, value in balance.terms.items() if value > 0])
+            else:
+                self._require(balance)
+        for balance in self.uses.arguments:
+            if any(at.temperature == "absolute" for at in getattr(balance.expression, "parameters", ())):
+                self._require(balance)
+        for use in (use for use in self.uses if needs[use] is Need.ABSOLUTE):
+            self._require(use.balance(None))
+        for line, balance in self.uses.equations.items():
+            self._take_products(line, balance)
+        for line in self._lines:
+            self._take_like_multiples(line)
+        self._take_subtractions(use for use in self.uses if not self._may_be_a_law_less_a_difference(use))
+
+    def _take_the_hints(self) -> None:
+        variables = [name for name, dimension in self._inference.dimensions.items() if dimension == TEMPERATURE]
+        inputs = (name for name in variables if name in self._lines.values and name not in self.in_degrees)
+        kelvins = {name: self._lines.values[name] for name in inputs if self._is_beside(name, self.in_degrees)}
+        self._assume_hinted((*self._by_size(self.in_degrees), *kelvins), _TEMPERATURE)
+        self._assume_hinted((name for name in variables if name in DIFFERENCE_SYMBOLS), _DIFFERENCE)
+        self._assume(
+            (atom for atom in self.in_degrees if Need.LAW in self.needs(atom)), _TEMPERATURE, Evidence.EQUATIONS
+        )
+        for balance in self.uses.arguments:
+            self._prefer(balance)
+        for name in variables:
+            self._try_as_hinted_difference(name)
+        self._assume((name for name, value in kelvins.items() if value >= COLDEST_KELVIN), _TEMPERATURE)
+
+    def _take_the_likeliest(self) -> None:
+        variables = [name for name, dimension in self._inference.dimensions.items() if dimension == TEMPERATURE]
+        small = (name for name in variables if self._lines.values.get(name, _COLDEST_LIKELY) < _COLDEST_LIKELY)
+        typed = (name for name in small if self._lines.definitions[name].unit and not is_temperature_name(name))
+        self._assume(typed, _DIFFERENCE)
+        self._assume(sorted(self._by_size(self.in_degrees), key=self._is_used_as_a_difference), _TEMPERATURE)
+        self._assume(filter(self._is_used_as_a_difference, variables), _DIFFERENCE)
+        products = (atom for balance in self.uses.balances for atom in balance.terms if isinstance(atom, Product))
+        self._assume((atom for atom in products if self._is_heat_over_conductance(atom)), _DIFFERENCE)
+        shown = (line for line in self._lines if line.role == "shown" or line.keyword in _STEERING)
+        self._assume(
+            (line.target for line in shown if line.target and line.unit and line.unit.is_temperature), _TEMPERATURE
+        )
+        known = -1
+        while known < (known := len(self.weights)):
+            temperatures = {atom for atom in self.weights if self.is_temperature(atom)}
+            self._assume_hinted((name for name in variables if self._is_beside(name, temperatures)), _TEMPERATURE)
+
+    def _is_total(self, balance: Balance) -> bool:
+        """As `total = T1 + T2 + T3` is, where `total/3` is their mean. Its weight is neither 0 nor 1."""
         target = balance.line.target
-        is_own = balance.expression is balance.line.right and target in balance.terms
-        return is_own and is_temperature_name(target) and self.offsets.weights.get(target) == 0
-
-    def _stands_alone(self, atom: Atom) -> bool:
-        """Whether nothing shows it to be a temperature. In `m1*cp*T1 + m2*cp*T2 = m*cp*T` the other terms do."""
-        offsets = self.offsets
-        balances = (*offsets.balances, *(factor.balance for factor in offsets.factors))
-        if any(atom in balance.terms and len(balance.terms) > 1 and not balance.line.is_input for balance in balances):
+        if sum(coefficient < 0 for coefficient in balance.terms.values()) != 1 or balance.terms.get(target) != -1:
             return False
-        if any(atom in balance.terms for balance in (*self._absolute, *offsets.on_any_scale)):
+        is_divided = (
+            use.line in self.uses.equations and all(power < 0 or value_of(at) < 1 for at, power in use.beside)
+            for use in self.lone_uses[target]
+            if use.power == 1 and all(self._inference.dimension(at) == PURE for at, _ in use.beside)
+        )
+        return len(balance.terms) > 2 and any(is_divided)
+
+    def _take_products(self, line: Line, balance: Balance) -> None:
+        """The `q*R` of `T = Ts - q*R` is a difference, and so are `A*sin(w*t)` and its A in `T = Tm + A*sin(w*t)`."""
+        products = [atom for atom in balance.terms if isinstance(atom, Product | Power)]
+        alone = {atom: value for atom, value in balance.terms.items() if atom not in products}
+        multiples = self.laws.multiples(line)
+        if not products or (multiples and (self.laws.mixture(line) or not cancels(alone))):
+            return
+        is_open = any(isinstance(atom, Numeral) for atom in alone) or self._inference.certain(line.left) is None
+        is_of_itself = any(use.terms.keys() & alone.keys() or self.laws.need_of[use] is Need.LAW for use in multiples)
+        if multiples and (is_open or is_of_itself):
+            return
+        if len(alone) > 1 or any(use.is_difference and use.power == 1 for use in self.uses.by_line[line]):
+            for atom in products:
+                self._prefer(Balance(line, atom, {atom: 1.0}))
+            for use in multiples:
+                self._prefer(use.balance(_DIFFERENCE))
+
+    def _take_like_multiples(self, line: Line) -> None:
+        """The temperatures of a mean or of a mixture are all of one kind, and so are the two in a decay."""
+        whole, multiples = self.uses.equations.get(line), self.laws.multiples(line)
+        if self.laws.is_decay(line):
+            multiples = [use for use in self.uses.by_line[line] if not use.is_difference and not use.function]
+        elif not self.laws.mixture(line) and not (whole and self._is_mean(multiples)):
+            return
+        alone: Terms = {atom: value for atom, value in whole.terms.items() if isinstance(atom, str)} if whole else {}
+        sums = [
+            parts for parts in (alone, *(use.terms for use in multiples)) if len({at > 0 for at in parts.values()}) == 1
+        ]
+        self._prefer_alike(line, [atom for parts in sums for atom in parts])
+
+    def _prefer_alike(self, line: Line, atoms: list[Atom]) -> None:
+        atoms = list(dict.fromkeys(atom for atom in atoms if isinstance(atom, str | Quantity)))
+        for atom in atoms[1:]:
+            self._prefer(Balance(line, line.right, {atoms[0]: 1.0, atom: -1.0}))
+
+    def _is_mean(self, multiples: list[Use]) -> bool:
+        """Whether several temperatures are added, or are summed or integrated, and then divided."""
+        if len(multiples) != 1 or not any(power < 0 or value_of(at) < 1 for at, power in multiples[0].beside):
             return False
-        others = {
-            other for factor in offsets.factors for other in factor.balance.terms if len(factor.balance.terms) == 1
-        }
-        lines = {factor.balance.line for factor in self._heat_flows_with(atom)}
-        for other in others - {atom}:
-            uses = self._heat_flows_with(other)
-            if uses and is_named_temperature(atom) and is_named_temperature(other):
-                return False
-            if (
-                offsets.weights.get(other)
-                and is_named_temperature(other)
-                and lines & {use.balance.line for use in uses}
-            ):
-                return False
-        return True
+        return len(multiples[0].terms) > 1 or self.laws.is_over_a_range(multiples[0].line)
 
-    def _number(self, atom: Atom) -> Quantity | None:
-        quantity = self._typed.get(atom) if isinstance(atom, str) else atom
-        return quantity if isinstance(quantity, Quantity) and quantity.unit.is_temperature else None
+    def _take_subtractions(self, uses: Iterable[Use]) -> None:
+        """`h*(Ts - Tinf)` holds for any zero if the two are of one kind."""
+        for use in uses:
+            for atom in (atom for atom in use.terms if self._is_heat_over_conductance(atom)):
+                self._prefer(Balance(use.line, use.expression, {atom: 1.0}))
+            balance = use.balance(_DIFFERENCE)
+            if min(use.terms.values()) < 0 < max(use.terms.values()) and balance.admits_temperatures:
+                self._prefer(balance)
 
-    def _size(self, atom: Atom) -> float:
-        quantity = self._number(atom)
-        return abs(quantity.value) if quantity else 0.0
+    def _may_be_a_law_less_a_difference(self, use: Use) -> bool:
+        """`q/(T - dT)` has two readings that the equations allow, and `h*(T - dT)` has one."""
+        is_subtracted = any(value < 0 and atom in DIFFERENCE_SYMBOLS for atom, value in use.terms.items())
+        return is_subtracted and self.laws.need_of[use] in (Need.LAW, Need.EITHER)
 
-    def _warning(self, atom: Atom, balance: Balance) -> Message:
-        quantity = self._number(atom)
-        assert quantity is not None
-        typed, kelvins = f"{number(quantity.value, 6)} {quantity.unit}", number(quantity.unit.to_si(quantity.value), 6)
-        subject = f"{atom} = {typed}" if isinstance(atom, str) else typed
-        text = f"{subject} is a temperature, {kelvins} K, but it is used as a difference"
-        spans = [quantity.place.span()]
-        if isinstance(atom, str):
-            spans.append(balance.expression.place.span("used here"))
-        degree = "Δ°C" if quantity.unit.scale == 1 else "Δ°F"
-        mended = quantity.place.text().replace(quantity.unit.text, degree)
-        advice = f"for a difference, write {mended}; if the temperature is meant, give it in K"
-        names = [atom] if isinstance(atom, str) else [name for name in balance.terms if isinstance(name, str)]
-        fixes = [replacing(mended, spans[0])] if degree in mended else []
-        return warning("temperature-difference", text, *spans, help=advice, names=names, fixes=fixes)
+    def _is_heat_over_conductance(self, atom: Atom) -> bool:
+        return isinstance(atom, Product) and self.laws.conducts(list(factors(atom)))
 
+    def _is_used_as_a_difference(self, atom: Atom) -> bool:
+        return Need.NO_LAW in self.needs(atom) or (Need.ENTHALPY in self.needs(atom) and not is_temperature_name(atom))
 
-def _is_small_input(line: Line) -> bool:
-    right = line.right
-    is_kelvins = line.is_input and isinstance(right, Quantity) and right.unit.dimension == TEMPERATURE
-    if not is_kelvins or is_temperature_name(line.target):
-        return False
-    assert isinstance(right, Quantity)
-    return bool(right.unit.to_si(right.value) < _COLDEST_LIKELY)
+    def _is_beside(self, atom: Atom, others: Iterable[Atom]) -> bool:
+        return any(other in balance.terms for balance in self.balances[atom] for other in others if other != atom)
 
+    def _by_size(self, atoms: dict[Atom, Quantity]) -> list[Atom]:
+        """The variables first, and the hottest of them first, since a difference is seldom the larger number."""
+        return sorted(atoms, key=lambda atom: (isinstance(atom, Expression), -value_of(atoms[atom])))
 
-def _is_fit(balance: Balance, offsets: Offsets) -> bool:
-    """Whether a temperature is subtracted in it, as in `(T - 0 [°C])^4`."""
-    return any(balance.terms[atom] < 0 for atom in offsets.temperatures_in(balance.terms))
+    def _require(self, balance: Balance) -> None:
+        for atom in balance.terms:
+            self.balances[atom].append(balance)
+        self._propagate([balance], Reason(Evidence.EQUATIONS))
+
+    def _prefer(self, balance: Balance) -> None:
+        if balance.choices(self.weights)[1] != []:
+            self._require(balance)
+
+    def _try_as_hinted_difference(self, name: str) -> None:
+        """A word such as "drop" is too weak to make a difference of anything else that is typed or named as no such."""
+        if name in self.weights or self.hint(name)[0] != _DIFFERENCE:
+            return
+        known = len(self.weights)
+        self._assume_hinted([name], _DIFFERENCE)
+        followers = list(self.weights)[known:]
+        hints = [(atom, self.hint(atom)[0]) for atom in followers if self.is_difference(atom)]
+        if any(hint == _TEMPERATURE or (hint is None and atom in self.in_degrees) for atom, hint in hints):
+            for atom in followers:
+                del self.weights[atom], self.reasons[atom]
+
+    def _assume_hinted(self, atoms: Iterable[Atom], weight: float) -> None:
+        hints = {atom: self.hint(atom) for atom in atoms}
+        for evidence in (Evidence.COMMENT, Evidence.NAME):
+            self._assume((atom for atom, hint in hints.items() if hint == (weight, evidence)), weight, evidence)
+
+    def _assume(self, atoms: Iterable[Atom], weight: float, evidence: Evidence = Evidence.DEFAULT) -> None:
+        """Gives a weight to each atom in turn that has none yet, and works out what follows."""
+        for atom in atoms:
+            if atom not in self.weights:
+                self.weights[atom], self.reasons[atom] = weight, Reason(evidence, atom)
+                self._propagate(self.balances[atom], self.reasons[atom])
+
+    def _propagate(self, balances: Iterable[Balance], reason: Reason) -> None:
+        """Gives each atom the weight that these balances leave it, if they leave it only one, and so on from there."""
+        pending = list(balances)
+        while pending:
+            open_atoms, choices = pending.pop().choices(self.weights)
+            for at, atom in enumerate(open_atoms):
+                if choices and all(choice[at] == choices[0][at] for choice in choices):
+                    self.weights[atom], self.reasons[atom] = choices[0][at], reason
+                    pending += self.balances[atom]

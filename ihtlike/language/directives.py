@@ -419,7 +419,7 @@ class ShownUnit(Directive):
     grammar = 'targets "=" unit_alone'
     examples = ("q = kW", "T* = °F")
     summary = "The unit that a variable is shown in"
-    synonyms = ("units", "convert")
+    synonyms = ("convert",)
     is_local = True
 
     shown: tuple[Target, ...]
@@ -428,6 +428,19 @@ class ShownUnit(Directive):
     @property
     def assignments(self) -> tuple[Assignment, ...]:
         return tuple((target, self.one, "shown") for target in self.shown)
+
+
+@directive
+class UnitSystem(Directive):
+    keyword = "units"
+    grammar = "SYSTEM"
+    examples = ("english", "si")
+    summary = "The system of units that results are shown in"
+
+    system: str
+
+    def replaces(self, earlier: Directive) -> bool:
+        return isinstance(earlier, UnitSystem)
 
 
 @directive

@@ -20,14 +20,13 @@ from ihtlike.language.parser import parse, terminal_pattern
 from ihtlike.language.statements import Statement
 from ihtlike.language.syntax import Node
 from ihtlike.messages import Message, Span, WorksheetError
-from ihtlike.units.names import is_difference_name
 
 MOST_ERRORS = 10
 # The kinds of atom. `pi` and `infinity` are usually numbers in disguise. Only one statement of a form meets the
 # parser's checks, so numbers that may fail them are kept apart.
 _NAME, _NUMBER, _PI, _INFINITY, _OUT_OF_RANGE, _LEADING_ZERO = range(6)
 # What stands between a number and the first word of its unit: a bracket, a degree sign, or no operator at all.
-_UNIT_OPENING = re.compile(r"[\s)]*(?:\[|[°˚℃℉%\ufffd]|$)")
+_UNIT_OPENING = re.compile(r"[\s)]*(?:(?:,\s*)?\[|/? ?[°˚℃℉%$€£¢\ufffd]|$)")
 
 
 @dataclass(eq=False)
@@ -148,9 +147,6 @@ def _alike(skeleton: str, table: Ints, kinds: Ints, atoms: list[str]) -> Iterato
         return np.where(matters, -1 - column, kinds[column])
 
     signature = [each for each in map(trait, _varying(table).tolist()) if (each != each[0]).any()]
-    if in_unit:
-        # In `dT = 10 °C` the name decides what the unit means.
-        signature.append(np.array([is_difference_name(atoms[at]) for at in table[:, 0].tolist()], dtype=int))
     trees = np.unique(signature, axis=1, return_inverse=True)[1] if signature else np.zeros(len(table), int)
     for _, rows in grouped(trees.ravel()):
         yield rows
@@ -165,7 +161,7 @@ def _unit_columns(gaps: list[str], table: Ints, kinds: Ints) -> dict[int, Bools]
             rows = None
         if rows is None and (opening := _UNIT_OPENING.match(gap)):
             # `T[i]` and `2 [m]` differ only in what stands before the bracket.
-            follows_number = (kinds[table[:, at - 1]] != _NAME) | (")" in opening[0])
+            follows_number = (kinds[table[:, at - 1]] != _NAME) | (")" in opening[0]) | ("," in opening[0])
             rows, is_bracketed = follows_number if follows_number.any() else None, "[" in opening[0]
         if rows is not None:
             columns[at] = rows

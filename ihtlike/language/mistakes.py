@@ -212,5 +212,5 @@ SIGNS = {
     "\x1b": "it starts a terminal's colour code; copy the text again without colours",
     "º": "a unit goes in square brackets after a number, as in 20 [°C]",
     "\ufffd": "it was lost when the text was saved or copied; retype it",
-    **dict.fromkeys("$€£", "put the unit in a // comment"),
+    **dict.fromkeys("$€£", "a currency is a unit, and follows its number, as in 0.12 $/kWh"),
 }

@@ -103,6 +103,9 @@ class _TreeBuilder(Transformer[Token, Node]):
     def group_quantity(self, opening: Token, inner: Node, closing: Token, unit: Token) -> Node:
         return Suffixed(*_extent(opening, unit), (self.group(opening, inner, closing),), unit.start_pos or 0)
 
+    def call_quantity(self, call: Node, unit: Token) -> Node:
+        return Suffixed(*_extent(call, unit), (call,), unit.start_pos or 0)
+
     def unit_alone(self, unit: Token) -> Node:
         """One of the unit."""
         start, end = _extent(unit, unit)

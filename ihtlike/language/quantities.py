@@ -12,7 +12,6 @@ from ihtlike.language.statements import Statement
 from ihtlike.language.syntax import Node
 from ihtlike.messages import WorksheetError, fail, replacing
 from ihtlike.units.dimension import TEMPERATURE
-from ihtlike.units.names import is_difference_name
 from ihtlike.units.parser import UnitError, near_units, parse_unit, unit_or_none
 from ihtlike.units.unit import Unit
 
@@ -33,21 +32,50 @@ def with_quantities(tree: Node, statement: Statement) -> Node:
         tree = _with_relative_size(tree, tree.directive, statement)
 
     def resolved(node: Node, may_be_bare: bool) -> Node:
-        if isinstance(node, Suffixed) or (_last_suffix(node) and is_numeral(_without_suffix(node))):
+        if _last_suffix(node) and is_numeral(_without_suffix(node)):
             return _quantity(node, statement, may_be_bare)
+        if _is_formula_with_unit(node, statement):
+            suffix = _last_suffix(node)
+            assert suffix is not None
+            formula = resolved(_without_suffix(node), False)
+            unit = _unit(statement, suffix, formula, is_bare=False)
+            return syntax.Quantity(node.start, node.end, (formula,), unit, suffix.unit_start, False)
+        if isinstance(node, Suffixed):
+            _fail_as_syntax(statement, node)
         # A unit needs no brackets where it ends a directive's value, a key's, or the whole right side of an equation.
         is_outside = may_be_bare and not isinstance(node, (*_ARITHMETIC, syntax.Call, syntax.Element, syntax.Function))
         left = node.children[0] if isinstance(node, syntax.Equation) else None
         keyed = [child for key, child in zip(getattr(node, "keys", ()), node.children, strict=False) if key]
         node = with_parts(node, lambda child: resolved(child, child in keyed or (is_outside and child is not left)))
+        if isinstance(node, syntax.Call) and node.name.lower() != "number":
+            for stray in filter(is_unit_alone, node.children):
+                raise WorksheetError([explain(statement, stray.start)])
+        if isinstance(node, syntax.Range):
+            return _with_unit_at_both_ends(node)
         return _with_unit_off_the_count(node) if isinstance(node, syntax.Spaced) else node
 
-    tree = resolved(tree, statement.kind != "loop")
-    if isinstance(tree, syntax.Equation):
-        left, right = tree.children
-        if isinstance(right, syntax.Quantity) and is_difference_name(getattr(left, "name", "")):
-            right.unit = right.unit.as_difference()
-    return tree
+    return resolved(tree, statement.kind != "loop")
+
+
+def is_unit_alone(node: Node) -> bool:
+    """As the `[°F]` of `number(T, [°F])` is."""
+    return isinstance(node, syntax.Quantity) and node.start == node.unit_start
+
+
+def _is_formula_with_unit(node: Node, statement: Statement) -> bool:
+    """`(a + b*x) [lbm/h]`, or `10^(a - b/x) [kPa]`, whose unit cannot be that of the exponent."""
+    suffix = _last_suffix(node) if isinstance(node, Suffixed | syntax.Power) else None
+    return suffix is not None and statement.code[suffix.unit_start] == "["
+
+
+def _with_unit_at_both_ends(extent: syntax.Range) -> Node:
+    """In `T = 200 .. 300 [°C]` the unit is the range's."""
+    first, last = extent.children
+    if not isinstance(last, syntax.Quantity) or not is_numeral(first):
+        return extent
+    return replace(
+        extent, children=(syntax.Quantity(first.start, first.end, (first,), last.unit, first.end, False), last)
+    )
 
 
 def _with_unit_off_the_count(spaced: syntax.Spaced) -> Node:
@@ -104,7 +132,7 @@ def _quantity(node: Node, statement: Statement, may_be_bare: bool) -> Node:
     suffix, number = _last_suffix(node), _without_suffix(node)
     assert suffix is not None
     is_bare = statement.code[suffix.unit_start] != "["
-    if (is_bare and not may_be_bare) or not is_numeral(number):
+    if is_bare and not may_be_bare:
         _fail_as_syntax(statement, suffix)
     unit = _unit(statement, suffix, number, is_bare)
     if not is_bare and unit.dimension == TEMPERATURE and getattr(number, "operators", "")[-1:] == ("/",):

@@ -1,15 +1,16 @@
 """A whole worksheet, parsed: its equations, functions and directives, with its includes brought in."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
 from ihtlike.language.directives import Directive, DirectiveTree
 from ihtlike.language.doubts import doubts
 from ihtlike.language.forms import MOST_ERRORS, Form
+from ihtlike.language.leading_slashes import read_leading_slashes
 from ihtlike.language.reading import Body, read_body
 from ihtlike.language.source import Source
 from ihtlike.language.statements import Statement, drop_semicolon
-from ihtlike.language.typed_units import has_units, input_units, range_units, with_implied_units
+from ihtlike.language.typed_units import has_units
 from ihtlike.language.typography import plain
 from ihtlike.messages import Message, WorksheetError, number
 from ihtlike.sections.meshing import Meshing
@@ -20,13 +21,12 @@ _NO_UNIT = Unit("")
 
 @dataclass(eq=False, kw_only=True)
 class Sheet(Body):
-    """A sheet that `has_units` is solved in SI. `typed_units` are those of its inputs and its ranges, by variable.
+    """A sheet that `has_units` is solved in SI. `flags` are the directives and inputs from outside that bear on them.
 
     `settings` are lines from outside it, which make a name an input, free it, or give it a string.
     `readings` has the unit that a typed number is meant in, where that is a difference, by the number's place.
 
-    Dimensional analysis adds `units`, which the variables are shown in, and `positive`, the variables that should be.
-    Each of those has a noun, such as "a mass", if a negative value deserves a warning.
+    `units` are those that the variables are shown in. These last two come from the facts.
     """
 
     source: Source
@@ -37,10 +37,9 @@ class Sheet(Body):
     messages: list[Message] = field(default_factory=list)
     meshing: Meshing = field(default_factory=Meshing)
     has_units: bool = False
-    typed_units: dict[str, Unit] = field(default_factory=dict)
-    readings: Mapping[tuple[Statement, int], Unit] = field(default_factory=dict)
+    flags: list[Form] = field(default_factory=list)
+    readings: Mapping[Hashable, Unit] = field(default_factory=dict)
     units: dict[str, Unit] = field(default_factory=dict)
-    positive: dict[str, str] = field(default_factory=dict)
 
     def unit_of(self, name: str) -> Unit:
         """That of a scalar, an array, an element or a column of a fit. Its text is empty if it is not known."""
@@ -75,10 +74,7 @@ def parse_sheet(source: Source) -> Sheet:
         raise WorksheetError(sheet.messages)
     sheet.has_units = has_units(sheet.forms())
     if sheet.has_units:
-        of_inputs = input_units(sheet.equations, sheet.names)
-        of_ranges = range_units(with_implied_units(form, of_inputs) for form in sheet.directives)
-        sheet.typed_units = of_ranges | of_inputs
-        sheet.directives = [with_implied_units(form, sheet.typed_units) for form in sheet.directives]
+        read_leading_slashes(sheet, sheet.names)
     return sheet
 
 

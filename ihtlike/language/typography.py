@@ -25,12 +25,24 @@ _SIGNS = {
     "\x1a": " ",
 }
 _UNUSUAL = re.compile(r"[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+|[0-9][₀-₉]|[^\W\d][\u0300-\u036f]+|[^\t\n -~]")
+# Inches as the trades write them: 1-1/2 in, or 1 1/2 in.
+_MIXED_FRACTION = re.compile(
+    r"(?P<whole>(?:[=(,<>]|\.\.)\s*(?P<sign>-?)\d{1,4})[- ](?P<top>\d{1,3})/(?P<bottom>\d{1,3})"
+    r"(?= ?\[?(?:in|inch|inches|ft)\b)"
+)
 
 
 def plain(text: str) -> str:
-    if text.isascii() and text.isprintable():
-        return text
-    return _UNUSUAL.sub(lambda match: _replacement(match[0]), text)
+    if not (text.isascii() and text.isprintable()):
+        text = _UNUSUAL.sub(lambda match: _replacement(match[0]), text)
+    return _MIXED_FRACTION.sub(_as_a_sum, text) if "/" in text and ("in" in text or "ft" in text) else text
+
+
+def _as_a_sum(mixed: re.Match[str]) -> str:
+    """Its length is unchanged."""
+    if int(mixed["top"]) >= int(mixed["bottom"]):
+        return mixed[0]
+    return f"{mixed['whole']}{mixed['sign'] or '+'}{mixed['top']}/{mixed['bottom']}"
 
 
 def typed_offset(text: str, offset: int, *, is_end: bool = False) -> int:

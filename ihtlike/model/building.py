@@ -9,6 +9,8 @@ import numpy as np
 
 from ihtlike import limits, progress
 from ihtlike.arrays import Ints, collapse
+from ihtlike.facts.deciding import facts_of
+from ihtlike.facts.records import Facts
 from ihtlike.language.forms import MOST_ERRORS
 from ihtlike.library.operation import MULTIPLY
 from ihtlike.messages import Message, Span, WorksheetError, counted, error, fail
@@ -36,10 +38,12 @@ from ihtlike.system.system import System
 
 
 @np.errstate(all="ignore")
-def build_model(system: System, given: Mapping[str, float], shorted: Sequence[Mapping[str, float]] = ()) -> Model:
+def build_model(
+    system: System, given: Mapping[str, float], shorted: Sequence[Mapping[str, float]] = (), facts: Facts | None = None
+) -> Model:
     """`given` matters only to loop limits, indices and conditions. Inputs are changed later, in the cells.
 
-    `shorted` are inputs at which a resistance may be zero.
+    `shorted` are inputs at which a resistance may be zero. `facts` are the system's, if they are already known.
     """
     builder = _Builder(EarlyValues(system, given), [EarlyValues(system, {**given, **point}) for point in shorted])
     errors: dict[Message, None] = {}
@@ -56,7 +60,7 @@ def build_model(system: System, given: Mapping[str, float], shorted: Sequence[Ma
             break
     if errors:
         raise WorksheetError(sorted(errors, key=lambda message: message.line or 0))
-    return builder.finish()
+    return builder.finish(facts or facts_of(system))
 
 
 @dataclass(slots=True)
@@ -107,7 +111,7 @@ class _Builder:
         self._add_terms(run, left, 1, 0)
         self._add_terms(run, right, -1, 1)
 
-    def finish(self) -> Model:
+    def finish(self, facts: Facts) -> Model:
         # A state is a variable even where nothing but Der() mentions it, and so is time.
         over: dict[str, Span] = {}
         for state, time, place in self.rates:
@@ -135,6 +139,7 @@ class _Builder:
         structural = frozenset(self.early.consulted)
         return Model(
             self.early.system,
+            facts,
             variables,
             cells,
             groups,

@@ -8,12 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from ihtlike.arrays import Bools, Floats, Ints, grouped, pick, ranges
+from ihtlike.arrays import Floats, Ints, grouped, pick, ranges
+from ihtlike.facts.records import Facts
 from ihtlike.language.forms import Form
 from ihtlike.language.sheet import Sheet
 from ihtlike.language.statements import Statement
 from ihtlike.messages import Message, Span
 from ihtlike.model.cells import Variables
+from ihtlike.model.fact_arrays import FactArrays
 from ihtlike.model.scope import Scope
 from ihtlike.symbolic.shape import Shape
 from ihtlike.system.equations import EquationSet
@@ -81,6 +83,7 @@ class Model:
     """`cells` holds NaN for each variable and then the constants. `structural` names what loop limits depend on."""
 
     system: System
+    facts: Facts
     variables: Variables
     cells: Floats
     groups: list[TermGroup]
@@ -143,13 +146,8 @@ class Model:
         return np.where((left_terms == 1) & (alone < self.variables.count), alone, -1)
 
     @cached_property
-    def is_positive(self) -> Bools:
-        """For each variable, whether its dimension says that it should be positive."""
-        is_positive = np.zeros(self.variables.count, dtype=bool)
-        is_positive[: len(self.variables.scalars)] = [name in self.sheet.positive for name in self.variables.scalars]
-        for name, layout in self.variables.arrays.items():
-            is_positive[layout.cells] = name in self.sheet.positive
-        return is_positive
+    def fact_arrays(self) -> FactArrays:
+        return FactArrays(self.variables, self.facts)
 
     def setters(self) -> Ints:
         """For each variable, an equation whose whole left side it is, or -1."""

@@ -150,10 +150,7 @@ def _score(outcome: Outcome, hints: Hints) -> tuple[object, ...]:
     """Lower is better."""
     values = outcome.cells[: len(hints.guesses)]
     faults = np.sum([choice.root.faults for choice in outcome.choices], axis=0).tolist()
-    is_negative = values <= 0
-    # In degrees, a sign says nothing.
-    if any(choice.search.priors.may_be_in_degrees.any() for choice in outcome.choices):
-        is_negative[:] = False
+    is_negative = values <= outcome.plan.model.fact_arrays.zeros(np.arange(len(values)))
     # The signs within a searched block are among its faults already.
     for choice in outcome.choices:
         is_negative[choice.search.problem.system.unknowns] = False

@@ -17,8 +17,7 @@ from ihtlike.library.tables.headings import Heading
 from ihtlike.library.tables.opening import table_in
 from ihtlike.messages import Message, Span, fail, listing, warning
 from ihtlike.model.model import Model
-from ihtlike.system.names import array_of
-from ihtlike.units.names import is_difference_name
+from ihtlike.units.parser import unit_or_none
 
 
 @dataclass
@@ -63,6 +62,8 @@ def read_data(setting: Setting[Directive], file: Text, study: Study, built: Buil
         read = table.column(column, span, has_units=is_converted)
         data.messages += [message for message in read.messages if message not in data.messages]
         values = _in_si(read, name, table, span, model, data.messages) if is_converted else read.values
+        if heading.unit and not sheet.has_units:
+            data.messages += _not_applied(heading, name, table, span, model)
         is_input = name == time or model.variables.cell(name) in model.inputs.variables
         (data.inputs if is_input else data.measured)[name] = values
     if not time:
@@ -88,12 +89,20 @@ def _supply_inputs(data: Data, built: Built, names: list[str]) -> None:
 def _in_si(column: Column, name: str, table: DataTable, at: Span, model: Model, messages: list[Message]) -> Floats:
     """A column with no unit of its own is in its variable's."""
     own, stated = model.sheet.unit_of(name), column.unit
-    if stated and array_of(name) in model.sheet.units and stated.dimension != own.dimension:
+    if stated and model.facts.of(name).unit and stated.dimension != own.dimension:
         text = f"the column {name} of {table.name} is in {stated}, but {name} is in {own.text or 'no unit'}"
         messages.append(warning("unit-mismatch", text, at, names=[name]))
     unit = stated or own
-    is_difference = is_difference_name(name) or own.is_difference
+    is_difference = model.facts.of(name).temperature == "difference"
     return np.asarray((unit.as_difference() if is_difference else unit).to_si(column.values))
+
+
+def _not_applied(heading: Heading, name: str, table: DataTable, at: Span, model: Model) -> list[Message]:
+    unit = unit_or_none(heading.unit)
+    if unit is None or model.facts.may_ignore(name, unit):
+        return []
+    text = f"the column {name} of {table.name} is in {unit}, which is not applied, because the sheet has no units"
+    return [warning("unit-label", text, at, help="type the sheet's inputs with their units", names=[name])]
 
 
 def _drop_gaps(data: Data, at: Span, needs_measurements: bool) -> None:

@@ -5,6 +5,7 @@ from functools import partial
 
 from ihtlike.language import syntax
 from ihtlike.language.forms import Form
+from ihtlike.language.quantities import is_unit_alone
 from ihtlike.library.mathematics import FUNCTIONS, find_operation
 from ihtlike.messages import fail
 from ihtlike.system.call_errors import fail_arity, fail_called_variable, fail_keys, is_variable_called
@@ -19,7 +20,9 @@ from ihtlike.system.expressions import (
     Index,
     Integral,
     Number,
+    PlainNumber,
     Product,
+    Quantity,
     Range,
     Rate,
     Reduction,
@@ -185,7 +188,21 @@ def _rate(resolver: Resolving, call: syntax.Call, context: Context) -> Expressio
     return Rate(origin, named.children, named.name, named.name_ids, state=state, time=time)
 
 
+def _plain_number(resolver: Resolving, call: syntax.Call, context: Context) -> Expression:
+    _check_not_a_variable(resolver, call, context)
+    origin = context.origin(call)
+    if len(call.children) != 2 or call.keys or not is_unit_alone(one := call.children[1]):
+        fail("call", "number() takes a quantity and a unit", origin.span(), help="write number(T, [°F])")
+    assert isinstance(one, syntax.Quantity)
+    quantity = resolver.expression(call.children[0], context)
+    zero = Quantity(origin, (Number(origin, (), 0.0),), one.unit)
+    size = Quantity(origin, (Number(origin, (), 1.0),), one.unit.as_difference())
+    counted = Sum(origin, (quantity, zero), (1, -1)) if one.unit.is_temperature else quantity
+    return PlainNumber(origin, (counted, size), (1, -1), quantity, one.unit)
+
+
 _SPECIAL = {
+    "number": _plain_number,
     "if": _if,
     **dict.fromkeys(("sum", "mean", "min", "max"), _reduction),
     "der": _rate,

@@ -46,7 +46,7 @@ class Number(Expression):
 
 @dataclass(eq=False, slots=True)
 class Quantity(Expression):
-    """Its child is a number, or arithmetic on numbers. `unit` is as typed."""
+    """Its child is a pure number, and `unit` is as typed."""
 
     unit: Unit
 
@@ -108,6 +108,14 @@ class Product(Expression):
     """Each power is 1 or -1, and the first is 1."""
 
     powers: tuple[int, ...]
+
+
+@dataclass(eq=False, slots=True)
+class PlainNumber(Product):
+    """`number(quantity, [unit])`: the quantity, less the zero of the unit's scale, over one of the unit."""
+
+    quantity: Expression
+    unit: Unit
 
 
 @dataclass(eq=False, slots=True)

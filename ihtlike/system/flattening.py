@@ -23,6 +23,7 @@ from ihtlike.system.names import own_name
 from ihtlike.system.namespaces import Level, Line, Namespace
 from ihtlike.system.resolving import Resolver
 from ihtlike.system.system import System
+from ihtlike.system.typed_units import typed_units, with_implied_units
 
 if TYPE_CHECKING:
     from ihtlike.system.expand.sections.section import Section
@@ -55,7 +56,9 @@ def _flattened(sheet: Sheet) -> System:
     owners = expansion.uses | {case.path: case for case in cases}
     _fail_on(dotted_name_errors(written, equations, strings, owners, resolver))
     directives = placed_directives(expansion.directives)
-    system = System(sheet, equations, list(directives), resolver, (), expansion.uses, freed, sections=sections)
+    typed = typed_units(equations, directives, sheet.flags, resolver.names) if sheet.has_units else {}
+    directives = [with_implied_units(line, typed) for line in directives]
+    system = System(sheet, equations, list(directives), resolver, (), expansion.uses, freed, (), sections, typed)
     _check_called(system)
     if not cases:
         return system

@@ -9,6 +9,7 @@ RATE = "Der"
 
 _INDICES = re.compile(r"\[([^\[\]]*)\]")
 _OUTER_COMMA = re.compile(r",(?![^(]*\))")
+_DIGITS = re.compile(r"[0-9]+")
 _WHOLE_NUMBER = re.compile(r"-?[0-9]{1,12}")
 
 
@@ -84,6 +85,11 @@ def applied_to(name: str) -> tuple[str, str]:
         return "", name
     inside, _, indices = rest.rpartition(")")
     return function, inside + indices
+
+
+def without_digits(names: list[str]) -> list[str]:
+    """Each with a # for each run of digits, so that the nodes of a mesh, such as T1_1 and T12_7, are spelt alike."""
+    return _DIGITS.sub("#", "\n".join(names)).split("\n")
 
 
 def is_rate(name: str) -> bool:

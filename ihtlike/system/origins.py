@@ -1,5 +1,6 @@
 """Where an expression was written, and the uses and the case that it was expanded through."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass, replace
 
 from ihtlike.language import syntax
@@ -11,11 +12,15 @@ from ihtlike.system.namespaces import Namespace
 
 @dataclass(eq=False, slots=True)
 class Origin:
-    """In a form of many lines, `row` says which. A function's body has only the one."""
+    """In a form of many lines, `row` says which, unless the origin has one. A function's body has only the one."""
 
     form: Form
     node: syntax.Node
     namespace: Namespace
+    row: int | None = None
+
+    def at(self, row: int) -> "Origin":
+        return Origin(self.form, self.node, self.namespace, row)
 
     def span(self, row: int = 0, label: str = "") -> Span:
         return replace(self.form.span(self.node, self._row(row), label), uses=self.use_spans())
@@ -37,9 +42,15 @@ class Origin:
     def statement(self, row: int = 0) -> Statement:
         return self.form.statements[self._row(row)]
 
-    def key(self, row: int = 0) -> tuple[Statement, int]:
-        """The same in every copy of the line, and in every variation of the sheet."""
-        return self.statement(row), self.form.extent(self.node.start, self.node.end, self._row(row))[0]
+    def key(self, row: int = 0) -> Hashable:
+        """The same in every copy of the line, in every variation of the sheet, and whenever a flag is read."""
+        statement = self.statement(row)
+        return (
+            statement.source.name,
+            statement.line,
+            statement.code,
+            self.form.extent(self.node.start, self.node.end, self._row(row))[0],
+        )
 
     @property
     def is_name(self) -> bool:
@@ -49,7 +60,7 @@ class Origin:
     def last_part(self, count: int) -> "Origin":
         """That of an index or a limit as it is written here, counted from the last."""
         children = self.node.children
-        return Origin(self.form, children[-count], self.namespace) if 0 < count <= len(children) else self
+        return Origin(self.form, children[-count], self.namespace, self.row) if 0 < count <= len(children) else self
 
     def first_parts(self, count: int) -> "Origin":
         """That of the first operands of a sum or a product."""
@@ -59,4 +70,4 @@ class Origin:
         return Origin(self.form, syntax.Node(node.start, node.children[count - 1].end, ()), self.namespace)
 
     def _row(self, row: int) -> int:
-        return row if len(self.form.statements) > 1 else 0
+        return 0 if len(self.form.statements) == 1 else row if self.row is None else self.row

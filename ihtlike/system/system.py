@@ -16,6 +16,7 @@ from ihtlike.system.names import RATE, applied_to, array_of, first_part, own_nam
 from ihtlike.system.namespaces import Namespace
 from ihtlike.system.origins import Origin
 from ihtlike.system.resolving import Resolver
+from ihtlike.units.unit import Unit
 
 if TYPE_CHECKING:
     # A sheet with no section does not load them.
@@ -102,6 +103,8 @@ class System:
     freed: dict[str, Origin] = field(default_factory=dict)
     messages: tuple[Message, ...] = ()
     sections: "Sequence[Section]" = ()
+    # The unit that each input, and each variable that has a range, was typed in.
+    typed_units: dict[str, Unit] = field(default_factory=dict)
 
     @property
     def names(self) -> list[str]:

@@ -1,8 +1,9 @@
 """The SI or the English unit of a dimension, as the field spells it: W/m²·K, and never kg/s³·K."""
 
+import math
 from functools import cache, lru_cache
 
-from ihtlike.units.dimension import BASE_UNITS, PURE, TEMPERATURE, Dimension
+from ihtlike.units.dimension import BASE_UNITS, PURE, TEMPERATURE, TIME, Dimension
 from ihtlike.units.parser import factors_of, parse_unit
 from ihtlike.units.unit import Unit
 
@@ -37,6 +38,14 @@ def english_unit(dimension: Dimension) -> Unit:
     degree = "°F" if dimension != TEMPERATURE and abs(dimension.power_of("K")) == 1 else "R"
     names = _IN_ENGLISH | {"K": degree}
     return parse_unit(_spelt(hours | {names.get(unit.text, unit.text): power for unit, power in factors}))
+
+
+def is_english(unit: Unit) -> bool:
+    """Whether it rests on the foot or the pound, so that its size is no round number of SI units, minutes or hours."""
+    sizes = (math.log10(unit.scale * seconds) for seconds in (1, 60, 3600))
+    return unit.dimension not in (PURE, TIME) and not any(
+        math.isclose(size, round(size), abs_tol=1e-9) for size in sizes
+    )
 
 
 @cache

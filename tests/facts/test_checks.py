@@ -74,7 +74,7 @@ def test_a_right_sheet_gives_its_value_and_unit_with_no_warning(statements, name
         ("y = cos(a*pi/180); a = 30 deg", "converted-by-hand", 1, "a"),
         (WALL + "; q_kW = q/1000", "converted-by-hand", 7, "q_kW"),
         ("Q = m*cp*x; m = 2 kg; cp = 4 kJ/kgK; x = 10 °C", "temperature-difference", 4, "x"),
-        ("T2 = T1 + x; T1 = 50 °C; x = 10 °C", "temperature-difference", 3, "x"),
+        ("T3 = T1 + T2; T1 = 50 °C; T2 = 10 °C", "temperature-difference", 3, "T2"),
         ("T2 = T1 - 10 [°C]; T1 = 50 °C", "temperature-difference", 1, "T2"),
         ("L = a - b; a = 1 m; b = 2 m", "unphysical-root", 1, "L"),
         (HEATER.replace("3 kW", "-300 kW"), "unphysical-root", 1, "To"),

@@ -47,7 +47,6 @@ MISTAKES = [
     ("a = sqrt(4 ‸W/(m*K))*2", "4 [W/(m*K)]"),
     ("k = 3 W/m.K‸)", "closes no bracket"),
     ("L = a + 5 ‸m", "5*m"),
-    ("L = (a + b) ‸[m]", "only a number"),
     ("T = Ts ‸°C", "only a number"),
     ("m = 5 ‸Kg", "did you mean kg"),
     ("h = 25 ‸[W/m2k]", "no unit called k"),

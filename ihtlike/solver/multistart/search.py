@@ -88,7 +88,7 @@ class Search:
         # Where a fluid starts or ends a change of phase, its arrays rightly change their pace at once.
         if self.starts.affordable(24) > 1 and not priors.states.unknowns and has_jump(self.problem.system, best.values):
             return False
-        should_be_positive = (priors.low > 0) & ~priors.may_be_in_degrees | priors.roles.is_size
+        should_be_positive = (priors.low > 0) & (priors.roles.zero == 0) | priors.roles.is_size
         return not best.faults[IMPOSSIBLE] and not (best.values[should_be_positive] < 0).any()
 
     def rivals_of(self, taken: Root) -> list[Root]:

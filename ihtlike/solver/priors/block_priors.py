@@ -9,11 +9,8 @@ from ihtlike.solver.assembly import BlockProblem
 from ihtlike.solver.priors.clusters import roles_of
 from ihtlike.solver.priors.fluid_states import FluidStates
 from ihtlike.solver.priors.node_groups import Kinds
-from ihtlike.solver.priors.temperatures import is_offset
 
 _MOST_INPUTS = 1000
-# In a block that adds 273.15, a temperature below this is more likely in degrees than in kelvin.
-LIKELY_IN_DEGREES = 200
 
 
 class Priors:
@@ -44,15 +41,10 @@ class Priors:
         return np.extract(np.isfinite(values) & (values != 0), values)
 
     @cached_property
-    def may_be_in_degrees(self) -> Bools:
-        """The temperatures of a block that converts from Celsius or Fahrenheit, for which zero is no barrier."""
-        return np.asarray((self.low < LIKELY_IN_DEGREES) & is_offset(self.problem.known[:, 0]).any())
-
-    @cached_property
     def keeps_sign(self) -> Bools:
         """The unknowns that nothing in the sheet suggests could be negative."""
         is_free = self.roles.is_signed | self.roles.is_angle | (self.low <= 0)
         if self.problem.system.is_sparse:
             # A small block has other starts that cross zero.
-            is_free |= self.may_be_in_degrees
+            is_free |= self.roles.zero < 0
         return np.asarray(~is_free)

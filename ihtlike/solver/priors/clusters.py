@@ -26,11 +26,14 @@ class Roles:
     # The strict limits of the library functions that an unknown, one of its cluster, or a mean with it is passed to.
     lowest: Floats
     highest: Floats
+    # From the facts: the least possible value, and the value from which it is truly counted.
+    floor: Floats
+    zero: Floats
     # Occurs only as the argument of sin, cos or tan.
     is_angle: Bools
     # Stands alone under abs() or sign(), so the sheet expects either sign.
     is_signed: Bools
-    # Is used as sizes and material properties are: see usage.py. Or else its dimension shows it to be one.
+    # Is used as sizes and material properties are: see slot_uses.py. Or else the facts say that it is positive.
     is_size: Bools
 
 
@@ -46,24 +49,19 @@ def _find_roles(system: BlockSystem) -> Roles:
     for batch in system.batches:
         for slot in batch.active:
             uses[batch.columns[slot]] |= np.uint8(slot_uses(batch.shape)[slot])
-    uses = uses[:count]
+    uses, facts, unknowns = uses[:count], system.model.fact_arrays, system.unknowns.ravel()
     return Roles(
         cluster,
         reference_clusters,
         reference_cells,
         lowest,
         highest,
+        floor=facts.floors(unknowns),
+        zero=facts.zeros(unknowns),
         is_angle=uses & Use.AS_A_NUMBER == 0,
         is_signed=uses & Use.EITHER_SIGN != 0,
-        is_size=is_size(uses) | _is_positive_by_dimension(system),
+        is_size=is_size(uses) | facts.is_positive(unknowns),
     )
-
-
-def _is_positive_by_dimension(system: BlockSystem) -> Bools:
-    model, unknowns = system.model, system.unknowns.ravel()
-    if not model.sheet.positive:
-        return np.zeros(len(unknowns), dtype=bool)
-    return model.is_positive[unknowns]
 
 
 def _library_limits(system: BlockSystem, cluster: Ints) -> tuple[Floats, Floats]:

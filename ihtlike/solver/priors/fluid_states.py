@@ -6,10 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ihtlike.arrays import Bools, Floats, Ints
-from ihtlike.library.fluids.fluid_limits import ICE_POINT
 from ihtlike.library.operation import StateArgument
 from ihtlike.solver.assembly import BlockProblem, TermBatch
-from ihtlike.solver.priors.temperatures import is_offset
 
 # How far a fluid usually is from the temperature of what heats or cools it, in K, as a standard deviation.
 _APPROACH = 18.0
@@ -44,8 +42,8 @@ class FluidStates:
     def draw(self, points: Floats, numbers: Floats, clusters: Ints, random: np.random.Generator) -> Floats:
         """The points, with each pressure, enthalpy and entropy at a state near one of the sheet's `numbers`."""
         points, count = points.copy(), len(points)
-        if is_offset(self._problem.known[:, 0]).any():
-            numbers = np.concatenate([numbers, numbers + ICE_POINT])
+        if zero := self._problem.system.model.fact_arrays.lowest_zero:
+            numbers = np.concatenate([numbers, numbers - zero])
         # Pressures that are subtracted from each other may be nearly equal, so half the draws make them so.
         is_alike = random.random(count) < 0.5
         shared: dict[int, Floats] = {}

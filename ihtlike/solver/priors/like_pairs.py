@@ -39,7 +39,7 @@ def _differences(system: BlockSystem) -> Iterator[Ints]:
     for batch in system.batches:
         for operation, arguments in batch.shape.steps if batch.active else ():
             if operation is SUBTRACT:
-                first, second = (_temperature_slot(batch.shape, argument) for argument in arguments)
+                first, second = (_base_slot(batch.shape, argument) for argument in arguments)
                 if first is not None and second is not None and {first, second} & set(batch.active):
                     yield np.stack(np.broadcast_arrays(batch.columns[first], batch.columns[second]))
 
@@ -74,8 +74,8 @@ def _stencils(shape: Shape) -> list[tuple[int, int, list[int]]]:
     return stencils
 
 
-def _temperature_slot(shape: Shape, position: int) -> int | None:
-    """The slot of T in T, T^4 and (T + 273.15)^4."""
+def _base_slot(shape: Shape, position: int) -> int | None:
+    """The slot of T in T, T^n and (T + c)^n."""
     if position < shape.slots:
         return position
     operation, arguments = shape.steps[position - shape.slots]

@@ -8,12 +8,10 @@ from typing import Any
 import numpy as np
 
 from ihtlike.arrays import Bools, Floats, Ints
-from ihtlike.library.operation import ADD
 from ihtlike.numerics.tolerances import CONVERGED_STEP
 from ihtlike.solver.assembly import BlockProblem, BlockSystem, TermBatch
 from ihtlike.solver.evaluation import Evaluation, scatter
 from ihtlike.solver.priors.clusters import roles_of
-from ihtlike.solver.priors.temperatures import below_absolute_zero, cubed_cells, is_offset
 from ihtlike.symbolic.shape import Shape
 
 # The columns of `faults`, gravest first: impossible values, extra turns of angles, and the sum of the penalties.
@@ -26,8 +24,6 @@ _NOT_PRINCIPAL_PENALTY = 3
 _VANISHED_TERM_PENALTY = 3
 _NEGATIVE_SIZE_PENALTY = 4
 DOUBTFUL_STATE_PENALTY = 6
-# For a negative `x + 273.15` that is not used as only a temperature would be. The number may be a price.
-_BELOW_OFFSET_PENALTY = 10
 
 # A term has vanished if it is this small relative to its parts, while the second share shows that its equation has not.
 _VANISHED = 1e-11
@@ -56,9 +52,10 @@ def faults(evaluation: Evaluation, points: Floats, uncertainty: Floats) -> Ints:
     is_zero = np.abs(stacked) <= np.minimum(10 * np.nan_to_num(uncertainty).reshape(stacked.shape), _LARGEST_ZERO)
     if_negative = _penalty_if_negative(evaluation.problem)
     penalties = np.where(is_zero, _ZERO_PENALTY * ~roles.is_angle, if_negative * (stacked < 0))
-    # A film temperature can be that of water though the bulk's is that of ice.
+    # A mean can be within a function's limits though one of its parts is not.
     penalties += _OUT_OF_RANGE_PENALTY * ((stacked < roles.lowest) | (stacked > roles.highest))
     totals[:, PENALTY] += penalties.reshape(points.shape).sum(axis=1)
+    totals[:, IMPOSSIBLE] += ((stacked < roles.floor) & ~is_zero).reshape(points.shape).sum(axis=1)
     return totals.astype(int)
 
 
@@ -86,33 +83,20 @@ def _vanished_terms(evaluation: Evaluation) -> Iterator[_Faults]:
 
 
 def _penalty_if_negative(problem: BlockProblem) -> Ints:
-    """Nothing where the sheet itself has negative values of that kind, or counts in degrees Celsius or Fahrenheit."""
+    """Nothing where the sheet itself has negative values of that kind, or counts them from another zero."""
     system, known, roles = problem.system, problem.known[:, 0], roles_of(problem.system)
     count = system.unknowns.size
     may_be_negative = np.zeros(count, dtype=bool)
     may_be_negative[roles.reference_clusters[known[roles.reference_cells] < 0]] = True
-    holds_offset = np.append(np.zeros(count, dtype=bool), is_offset(known))
-    for batch in system.batches if holds_offset.any() else ():
-        for operation, arguments in batch.shape.steps:
-            if operation is ADD and max(arguments) < batch.shape.slots:
-                first, second = np.sort(np.broadcast_arrays(*(batch.columns[slot] for slot in arguments)), axis=0)
-                may_be_negative[roles.cluster[first[(first < count) & holds_offset[second]]]] = True
-    is_free = may_be_negative[roles.cluster] | roles.is_signed | roles.is_angle
+    is_free = may_be_negative[roles.cluster] | (roles.zero < 0) | roles.is_signed | roles.is_angle
     return np.where(is_free, 0, np.where(roles.is_size, _NEGATIVE_SIZE_PENALTY, NEGATIVE_PENALTY))
 
 
 def _faults_within_terms(evaluation: Evaluation, points: Floats) -> Iterator[_Faults]:
     """From the values inside each term."""
     system, local = evaluation.problem.system, evaluation.problem.local(points)
-    # Nothing is below absolute zero, or below an offset, unless some unknown is negative.
-    has_negatives = bool((points < 0).any())
-    is_cubed = cubed_cells(((batch.shape, batch.columns) for batch in system.batches if has_negatives), local)
     for batch in system.batches:
-        if has_negatives and batch.active:
-            for position, is_cold in below_absolute_zero(batch.shape, batch.columns, local, is_cubed):
-                if batch.shape.sources()[position].intersection(batch.active):
-                    yield IMPOSSIBLE, batch.terms, is_cold
-        if watched := _watched_steps(batch.shape, batch.active, has_negatives):
+        if watched := _watched_steps(batch.shape, batch.active):
             trace = batch.shape.trace(batch.gather(local))
             used = batch.shape.in_use(trace)
             for position, slots in watched:
@@ -121,14 +105,13 @@ def _faults_within_terms(evaluation: Evaluation, points: Floats) -> Iterator[_Fa
 
 
 @lru_cache(maxsize=20_000)
-def _watched_steps(shape: Shape, active: tuple[int, ...], with_sums: bool) -> list[tuple[int, frozenset[int]]]:
+def _watched_steps(shape: Shape, active: tuple[int, ...]) -> list[tuple[int, frozenset[int]]]:
     """The steps that can count against a root, each with the active slots that it depends on."""
     sources = shape.sources()
     return [
         (position, sources[position].intersection(active))
         for position, (operation, _) in enumerate(shape.steps, shape.slots)
-        if sources[position].intersection(active)
-        and (operation.principal or operation.limits or (with_sums and operation is ADD))
+        if sources[position].intersection(active) and (operation.principal or operation.limits)
     ]
 
 
@@ -137,10 +120,7 @@ def _faults_of_step(
 ) -> Iterator[tuple[int, Any]]:
     operation, positions = batch.shape.steps[position - batch.shape.slots]
     arguments = [trace[argument] for argument in positions]
-    if operation is ADD:
-        has_offset = is_offset(arguments[0]) | is_offset(arguments[1])
-        yield PENALTY, _BELOW_OFFSET_PENALTY * ((trace[position] < 0) & has_offset)
-    elif operation.principal and not _is_multiple_of_an_angle(system, batch, positions[0], slots):
+    if operation.principal and not _is_multiple_of_an_angle(system, batch, positions[0], slots):
         half_turns = np.abs(arguments[0]) / np.pi / (1 + CONVERGED_STEP)
         yield TURNS, np.nan_to_num(np.ceil(half_turns - 1).clip(0, _MOST_TURNS))
         # An unknown that is also used as a number, as in z*tan(z), may need all of the first half turn.

@@ -18,7 +18,6 @@ _PER_DECADE_AT_A_REFERENCE = 0.02
 # No single unknown counts as further than three decades from its references.
 _FARTHEST_RATIO = 1e3
 _CANCELLED, _DECADES_IF_CANCELLED = 1e-9, 5
-_ICE_POINT = 273
 # A root this many decades further from the sheet's numbers, for each unknown, is not equally plausible.
 _RIVAL_REMOTENESS = 1.5
 
@@ -81,9 +80,9 @@ def _from_the_sheet(values: Floats, priors: Priors) -> Floats:
 
 def _from_references(values: Floats, priors: Priors) -> Floats:
     gap = np.maximum(values - priors.high, priors.low - values).clip(0)
-    size = np.maximum(np.abs(priors.low), np.abs(priors.high)) + _ICE_POINT * priors.may_be_in_degrees
+    size = np.maximum(np.abs(priors.low), np.abs(priors.high)) - priors.roles.zero
     # On a scale that has a true zero, a tenth of the reference is as far from it as ten times.
-    size = np.where((priors.low > 0) & ~priors.may_be_in_degrees, np.minimum(np.abs(values), size), size)
+    size = np.where((priors.low > 0) & (priors.roles.zero == 0), np.minimum(np.abs(values), size), size)
     return np.asarray(np.log10(1 + gap / np.maximum(size, gap / _FARTHEST_RATIO + TINY)))
 
 

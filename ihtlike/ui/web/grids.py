@@ -15,7 +15,6 @@ from ihtlike.output.values import format_value
 
 _MOST_SHOWN_LINES = 30
 _MOST_COPIED_CELLS = 1_000_000
-_TEMPERATURES = ("T", "theta", "θ")
 
 
 @dataclass(frozen=True)
@@ -33,7 +32,7 @@ class _Grid:
         layout = results.variables.arrays[name]
         field = Field.of(layout, layout.cells)
         first, second = np.unique(field.indices[:, 0]), np.unique(field.indices[:, 1])
-        if name.startswith(_TEMPERATURES) or all(map_coordinates(results, field)):
+        if results.plan.model.facts.of(name).temperature or all(map_coordinates(results, field)):
             return cls(second[::-1], first, True, field)
         return cls(first, second, False, field)
 

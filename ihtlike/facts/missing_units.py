@@ -1,0 +1,241 @@
+"""Bare numbers, which are taken as SI, where the rest of the sheet shows that they were meant in another unit."""
+
+import math
+from collections.abc import Iterator
+from functools import reduce
+from itertools import permutations
+from operator import mul
+
+from ihtlike.facts.algebra import Numeral, factors, names_in, value_of
+from ihtlike.facts.constants import (
+    COLDEST_KELVIN,
+    Constant,
+    constant_of,
+    is_about,
+    is_always_pure,
+    is_temperature_offset,
+)
+from ihtlike.facts.inference import Inference
+from ihtlike.facts.lines import Line, Lines, is_plain_number
+from ihtlike.facts.names import customary_dimensions
+from ihtlike.facts.signatures import Call
+from ihtlike.facts.temperatures import Temperatures
+from ihtlike.messages import Message, error, inserting, number, warning
+from ihtlike.system.expressions import Expression, Product, Quantity, Sum, Variable
+from ihtlike.units.dimension import POWER, PURE, TEMPERATURE, Dimension
+from ihtlike.units.spelling import is_english, si_unit
+from ihtlike.units.unit import Unit
+
+# A number is followed back through this many definitions.
+_MOST_STEPS = 8
+_TAKE_ANGLES = ("sin", "cos", "tan")
+
+
+class MissingUnits:
+    def __init__(self, lines: Lines, inference: Inference, temperatures: Temperatures) -> None:
+        self._lines, self._inference, self._temperatures = lines, inference, temperatures
+        self._typed = [unit for unit in lines.typed_units if not unit.is_si]
+
+    def errors(self) -> Iterator[Message]:
+        """One for each bare number that would be in bar or µm if the sheet had no units, and so is in doubt."""
+        reported: set[Expression] = set()
+        for expression, call, unit in in_library_units(self._lines):
+            if (source := bare_source(self._lines, expression)) and source not in reported:
+                reported.add(source)
+                span, digits = source.origin.span(), source.origin.text()
+                text = f"{digits} reaches {call.name}, and needs its unit, because this sheet has units"
+                fix = inserting(f" [{unit}]", span, f"Add [{unit}]", after=True)
+                advice = f"write {digits} [{unit}], or give it in another unit"
+                yield error("unit", text, span, help=advice, names=names_in(expression), fixes=[fix])
+
+    def warnings(self) -> Iterator[Message]:
+        for line in self._lines:
+            yield from self._constants(line)
+            yield from self._stated_value(line)
+            for part in line.parts:
+                if isinstance(part, Sum) and len(part.children) > 1:
+                    yield from self._beside_a_quantity(line, part, part.children)
+                elif isinstance(part, Product):
+                    yield from self._english_formula(part)
+                elif isinstance(part, Call):
+                    yield from self._in_call(line, part)
+
+    def _stated_value(self, line: Line) -> Iterator[Message]:
+        """An input, or the number of a directive."""
+        name, value, dimension = line.target, line.right, self._inference.dimension(line.left)
+        if isinstance(value, Quantity) and line.role == "values":
+            yield from self._in_the_unit_of_the_step(line, value)
+        is_stated = line.is_input or line.role != "equation"
+        if not is_stated or not isinstance(value, Numeral):
+            return
+        if line.role == "equation" and self._lines.definitions[name] is not line and not line.is_about_element:
+            return
+        label = self._lines.labels.get(name) if line.is_input and is_plain_number(value) else None
+        others = [label[0]] if label and not label[0].is_si else []
+        others += self._typed_for(dimension)
+        if dimension == TEMPERATURE and value.value < COLDEST_KELVIN:
+            others += [at.unit for at in self._lines if at.role == "shown" and at.unit and at.unit.is_temperature]
+        is_temperature = line.role != "difference" and not self._temperatures.is_difference(name)
+        likely = next((unit for unit in others if is_temperature or not unit.as_difference().is_si), None)
+        if likely and (value.value != 0 or (likely.is_temperature and is_temperature and line.keyword != "bounds")):
+            subject = f"{name} = {value.origin.text()}" if name else value.origin.text()
+            likely = likely if is_temperature else likely.as_difference()
+            yield _forgotten(subject, value, likely, names_in(line.left), is_bare=True)
+
+    def _in_the_unit_of_the_step(self, line: Line, value: Quantity) -> Iterator[Message]:
+        """As the ends of `30 .. 50 step 10 K` are, for a temperature that the sheet types in °C."""
+        own = (at.unit for at in self._lines if at.role == "equation" and at.target == line.target)
+        degrees = next((unit for unit in own if unit and unit.is_temperature), None)
+        is_implied = value.origin.text() == value.children[0].origin.text()
+        is_cold = self._temperatures.is_temperature(line.target) and value_of(value) < COLDEST_KELVIN
+        if degrees and is_implied and is_cold and not value.unit.is_temperature:
+            yield _forgotten(value.origin.text(), value, degrees, [line.target], is_bare=True)
+
+    def _in_call(self, line: Line, call: Call) -> Iterator[Message]:
+        shared = {parameter.same_as for parameter in call.parameters}
+        pairs = list(zip(call.children, call.parameters, strict=True))
+        alike = tuple(child for at, (child, wanted) in enumerate(pairs) if at in shared or wanted.same_as is not None)
+        yield from self._beside_a_quantity(line, call, alike)
+        for child in (child for child, parameter in pairs if parameter.is_bare):
+            if unit := self._unit_meant(child):
+                coherent = si_unit(unit.dimension).text or "a plain number"
+                text = f"the column that is searched has no unit, so it is taken in {coherent}, and not in {unit}"
+                advice = f"put its unit in its heading, as in {child.origin.text()} [{unit}]"
+                yield warning("missing-unit", text, child.origin.span(), help=advice, names=names_in(child))
+        angle = self._lines.defined(call.children[0]) if call.name in _TAKE_ANGLES else None
+        if isinstance(angle, Numeral) and is_plain_number(angle) and abs(angle.value) > math.tau:
+            digits, span = angle.origin.text(), angle.origin.span()
+            text, advice = (
+                f"{digits} has no unit, so {call.name} takes it in radians",
+                f"write {digits} [deg] or {digits} [rad]",
+            )
+            fixes = [inserting(f" [{unit}]", span, f"Add [{unit}]", after=True) for unit in ("deg", "rad")]
+            yield warning("missing-unit", text, span, help=advice, names=names_in(call), fixes=fixes)
+
+    def _beside_a_quantity(self, line: Line, whole: Expression, parts: tuple[Expression, ...]) -> Iterator[Message]:
+        """As in `Ts - 27`, `if(t < 30, ...)` or `cos(90 - th)`."""
+        for bare, other in permutations(parts[:_MOST_STEPS], 2):
+            if not isinstance(bare, Numeral) or not isinstance(other, Variable | Quantity):
+                continue
+            if (unit := self._unit_meant(other)) is None or not math.isfinite(bare.value):
+                continue
+            is_compared = isinstance(whole, Call) or (isinstance(whole, Sum) and sum(whole.signs) == 0)
+            if unit.is_temperature and is_compared and (whole is not line.right or isinstance(whole, Call)):
+                # Nobody types 373.15 in degrees.
+                is_likely = not is_temperature_offset(bare.value) and not bare.origin.text().endswith(".15")
+            elif unit.dimension == PURE:
+                is_likely = abs(bare.value) > 1 and not any(is_about(at.value, math.pi) for at in bare.numbers)
+            else:
+                unit = unit.as_difference()
+                is_mismatch = isinstance(whole, Sum) and is_always_pure(abs(bare.value))
+                is_likely = (
+                    bare.value != 0 and not unit.is_si and not is_mismatch and not is_temperature_offset(bare.value)
+                )
+            if is_likely:
+                yield _forgotten(bare.origin.text(), bare, unit, names_in(other), is_bare=False)
+
+    def _unit_meant(self, expression: Expression) -> Unit | None:
+        """The unit, other than SI, in which somebody would think of this: its own, or that of others like it."""
+        dimension, unit = self._inference.dimension(expression), self._lines.typed_unit(expression)
+        if dimension != TEMPERATURE:
+            return unit if unit and not unit.is_si else next(iter(self._typed_for(dimension)), None)
+        unit = unit or next(iter(self._typed_for(dimension)), None)
+        if unit and not self._temperatures.weight(self._temperatures.uses.terms(expression)):
+            unit = unit.as_difference()
+        return None if unit is None or unit.is_si else unit
+
+    def _typed_for(self, dimension: Dimension | None) -> list[Unit]:
+        return [unit for unit in self._typed if unit.dimension == dimension != PURE]
+
+    def _constants(self, line: Line) -> Iterator[Message]:
+        """A well-known constant in other units, such as 32.2 or 0.287."""
+        read = self._inference.constraints.vectors
+        for numeral in (part for part in line.parts if isinstance(part, Numeral) and part in read):
+            for bare in (numeral,) if constant_of(numeral.value) else numeral.numbers:
+                constant = constant_of(bare.value)
+                if constant and not constant.unit.is_si and self._could_be(constant, numeral, line):
+                    yield _constant(bare, constant, [line.target] if line.is_input else [])
+
+    def _could_be(self, constant: Constant, numeral: Numeral, line: Line) -> bool:
+        dimension = constant.unit.dimension
+        if (certain := self._inference.certain(numeral)) is not None:
+            return certain == dimension or (constant.is_distinctive and not line.is_input)
+        if constant.is_distinctive:
+            return True
+        # With a molar mass that is bare too, the kilomoles cancel.
+        if dimension.power_of("mol") and not any(unit.dimension.power_of("mol") for unit in self._lines.typed_units):
+            return False
+        if line.is_input:
+            return dimension in customary_dimensions(line.target)
+        products = (part for part in line.parts if isinstance(part, Product) and numeral in part.children)
+        return dimension.power_of("K") == -1 and any(self._is_for_each_degree(at, dimension) for at in products)
+
+    def _is_for_each_degree(self, product: Product, constant: Dimension) -> bool:
+        """Whether a product holds a temperature, and would be something familiar with that constant in it."""
+        is_in_kelvin, found = self._temperatures.uses.is_in_kelvin, self._inference.dimension(product)
+        if not any(abs(power) == 1 and is_in_kelvin(part) for part, power in factors(product)):
+            return False
+        is_specific = constant.power_of("kg") == 0
+        return found is not None and (found * constant == POWER or (is_specific and found != TEMPERATURE))
+
+    def _english_formula(self, product: Product) -> Iterator[Message]:
+        """As `0.29*(dT/L)^0.25` is, with L in feet. Only its coefficient's unit could make its powers whole."""
+        parts, inference = list(factors(product)), self._inference
+        bare = next((part for part, _ in parts if isinstance(part, Numeral) and not is_always_pure(part.value)), None)
+        others = [(inference.dimension(part), power) for part, power in parts if not isinstance(part, Numeral)]
+        whole = reduce(mul, (dimension**power for dimension, power in others if dimension), PURE)
+        if bare is None or None in dict(others) or all(power.is_integer() for power in whole.powers):
+            return
+        for part, power in parts:
+            if (unit := self._lines.typed_unit(part)) and is_english(unit) and not power.is_integer():
+                digits, name = bare.origin.text(), part.origin.text()
+                text = f"{digits} has no unit, so this formula is taken to be for SI units"
+                advice = f"if it is for {unit}, put in number({name}, [{unit}]) and its like, and end it with its unit"
+                yield warning("missing-unit", text, bare.origin.span(), help=advice, names=names_in(part))
+
+
+def in_library_units(lines: Lines) -> Iterator[tuple[Expression, Call, Unit]]:
+    """The arguments whose declared unit is not SI, and what is equated with such a result."""
+    for line in lines:
+        for call in (part for part in line.parts if isinstance(part, Call) and part.name != "number"):
+            pairs = list(zip(call.children, call.parameters, strict=True))
+            if call in (line.left, line.right):
+                pairs.append((line.right if call is line.left else line.left, call.result))
+            yield from ((part, call, at.unit) for part, at in pairs if at.unit and not at.unit.is_si)
+
+
+def bare_source(lines: Lines, expression: Expression, steps: int = _MOST_STEPS) -> Numeral | None:
+    """A number that the expression is worked out from, if none of those has a unit. Zero needs none."""
+    if isinstance(expression, Numeral):
+        return expression if expression.value != 0 else None
+    if isinstance(expression, Variable):
+        defined = lines.defined(expression)
+        return bare_source(lines, defined, steps - 1) if steps and defined is not expression else None
+    children = expression.children
+    if isinstance(expression, Call) and expression.name == "the range":
+        children = tuple(end for end in children if value_of(end) != 0)
+    elif not isinstance(expression, Sum | Product):
+        return None
+    sources = [bare_source(lines, child, steps) for child in children]
+    named = (source for source, child in zip(sources, children, strict=True) if source is not child)
+    return next(named, sources[0]) if sources and all(sources) else None
+
+
+def _forgotten(subject: str, value: Expression, likely: Unit, names: list[str], is_bare: bool) -> Message:
+    digits, coherent = value.origin.text(), si_unit(likely.dimension).text
+    taken = f"{number(value_of(value), 6)} {coherent}" if coherent else f"a plain number, and not as {digits} {likely}"
+    spelt = ["Δ" * (likely.is_difference and likely.text[0] == "°") + likely.text, coherent]
+    endings = [f" {unit}" if is_bare else f" [{unit}]" for unit in spelt if unit]
+    span = value.origin.span()
+    fixes = [inserting(ending, span, f"Add{ending}", after=True) for ending in endings]
+    advice = "write " + ", or ".join(digits + ending for ending in endings)
+    text = f"{subject} has no unit, so it is taken as {taken}"
+    return warning("missing-unit", text, span, help=advice, names=names, fixes=fixes)
+
+
+def _constant(bare: Expression, constant: Constant, names: list[str]) -> Message:
+    digits, span = bare.origin.text(), bare.origin.span()
+    text = f"{digits} is {constant.noun} in {constant.unit}, but it has no unit, so it is taken in SI"
+    fix = inserting(f" [{constant.unit}]", span, f"Add [{constant.unit}]", after=True)
+    advice = f"write {digits} [{constant.unit}]; if it only converts units, as gc does, leave it out"
+    return warning("missing-unit", text, span, help=advice, names=names, fixes=[fix])

@@ -1,0 +1,96 @@
+"""What is known of each variable, and on what evidence."""
+
+import math
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, field
+from enum import IntEnum
+from typing import Literal
+
+from ihtlike.messages import Message
+from ihtlike.system.names import array_of
+from ihtlike.units.unit import Unit
+
+# An absolute temperature is in kelvin or rankine. One in degrees is a bare number on a scale that starts elsewhere.
+TemperatureKind = Literal["", "absolute", "degrees", "any scale", "difference"]
+
+
+class Evidence(IntEnum):
+    """Weakest first. A weaker kind settles only what the stronger ones leave open."""
+
+    DEFAULT = 0
+    NAME = 1
+    COMMENT = 2
+    EQUATIONS = 3
+    STATED = 4
+
+
+@dataclass(frozen=True)
+class PhysicalRange:
+    """The values that a kind of quantity can have. `noun` reads on from "cannot be negative"."""
+
+    noun: str
+    low: float = 0.0
+    high: float = math.inf
+    is_temperature: bool = False
+
+
+@dataclass(eq=False)
+class Fact:
+    """Of a scalar, or of all the elements of an array. `evidence` is by the name of the field.
+
+    A result outside its `range` gets a warning. The choice among roots rests on `is_positive`, on `floor`, the least
+    possible value, and on `zero`, the value from which it is truly counted. `label` is the unit in its comment.
+    """
+
+    unit: Unit | None = None
+    temperature: TemperatureKind = ""
+    range: PhysicalRange | None = None
+    is_positive: bool = False
+    floor: float = -math.inf
+    zero: float = 0.0
+    label: Unit | None = None
+    # These only shape a slider, and a piece of advice.
+    is_fraction: bool = False
+    is_time_step: bool = False
+    evidence: dict[str, Evidence] = field(default_factory=dict)
+
+    def learn(self, aspect: str, value: object, evidence: Evidence) -> None:
+        """Sets a field, unless it already rests on evidence that is as strong."""
+        if aspect not in self.evidence or evidence > self.evidence[aspect]:
+            setattr(self, aspect, value)
+            self.evidence[aspect] = evidence
+
+
+@dataclass(frozen=True)
+class Facts:
+    """`readings` has the numbers in °C or °F that are differences, by the keys of their origins.
+
+    `standing_for` has the name whose facts each node of a typed-out mesh shares.
+    """
+
+    by_symbol: Mapping[str, Fact]
+    standing_for: Mapping[str, str]
+    readings: Mapping[Hashable, Unit]
+    messages: list[Message]
+
+    def of(self, name: str) -> Fact:
+        """For an element, that of its array."""
+        name = array_of(name)
+        return self.by_symbol.get(name) or self.by_symbol.get(self.standing_for.get(name, "")) or _NOTHING
+
+    def may_ignore(self, name: str, heading: Unit) -> bool:
+        """Whether a sheet with no units can take a variable's numbers as they stand under this unit in a table."""
+        fact = self.of(name)
+        if fact.label is not None:
+            return (fact.label.scale, fact.label.offset) == (heading.scale, heading.offset)
+        if heading.is_temperature:
+            return fact.temperature != "absolute"
+        return heading.is_si or not any(other.label for other in self.by_symbol.values())
+
+    @property
+    def units(self) -> dict[str, Unit]:
+        own = {name: fact.unit for name, fact in self.by_symbol.items() if fact.unit is not None}
+        return {name: own[first] for name, first in self.standing_for.items() if first in own} | own
+
+
+_NOTHING = Fact()
