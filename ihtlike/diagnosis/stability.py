@@ -54,7 +54,9 @@ class _Step:
         for _ in range(_MOST_LINKS):
             used = self.plan.variables_in(self.plan.equation_of[found])
             is_outside = (used < self.layout.first) | (used >= self.layout.first + len(self.layout.positions))
-            found = np.union1d(found, used[is_outside & _has_formula(self.plan, used)])
+            if not len(added := np.setdiff1d(used[is_outside & _has_formula(self.plan, used)], found)):
+                break
+            found = np.union1d(found, added)
         return found
 
     def own_shares(self, cells: Floats) -> Floats:
@@ -62,6 +64,8 @@ class _Step:
         given = self.formulas()
         equations = self.plan.equation_of[given]
         variables = self.plan.variables_in(equations)
+        if not np.isin(self.before, variables).any():
+            return np.full(len(self.nodes), np.nan)
         matrix = slopes(self.plan, cells, equations, variables)
         rows, own = np.arange(len(given)), np.searchsorted(variables, given)
         itself = csr_array((np.ones(len(given)), (rows, own)), matrix.shape)

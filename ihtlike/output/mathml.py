@@ -13,7 +13,7 @@ from ihtlike.library.mathematics import find_operation
 from ihtlike.messages import WorksheetError, printable
 from ihtlike.output.math_markup import SIGNS, THIN_SPACE, fence, fenced, formula, operator, row, words
 from ihtlike.output.symbols import Symbol, symbols_of
-from ihtlike.system.names import applied_to, array_of, index_texts, is_rate, own_name, path_of
+from ihtlike.system.names import applied_to, array_of, index_texts, is_internal, is_rate, own_name, path_of
 
 _PRIMES = {2: "″", 3: "‴"}
 _FENCES = {"abs": "||", "floor": "⌊⌋", "ceil": "⌈⌉"}
@@ -89,9 +89,9 @@ class Typesetter:
     def variable(self, name: str) -> str:
         """HTML for a scalar, an element or a stretch of an array, as a table names it."""
         inside = applied_to(name)[1] if is_rate(name) else name
-        if (symbol := self._symbols.get(own_name(array_of(inside)))) is None:
+        if is_internal(inside) or not (path_of(inside) or array_of(inside) in self._symbols):
             return escape(printable(name))
-        indices = index_texts(own_name(inside))
+        symbol, indices = self._symbol_of(array_of(inside)), index_texts(own_name(inside))
         markup = _within(path_of(inside), self._symbol(replace(symbol, subscripts=(*symbol.subscripts, *indices))))
         return formula(_rate(markup, self._name(self._time)) if is_rate(name) else markup)
 
@@ -186,8 +186,12 @@ class Typesetter:
         return _within(path, self._name(own_name(node.name), indices=own, exponent=exponent))
 
     def _name(self, name: str, *, indices: Sequence[Node] = (), exponent: str = "") -> str:
+        return _within(path_of(name), self._symbol(self._symbol_of(name), indices, exponent))
+
+    def _symbol_of(self, name: str) -> Symbol:
+        """A name that no equation of the sheet has, such as a section's `rho`, is spelt by itself."""
         own = own_name(name)
-        return _within(path_of(name), self._symbol(self._symbols.get(own, Symbol(own)), indices, exponent))
+        return self._symbols.get(own) or symbols_of([own], set())[own]
 
     def _symbol(self, symbol: Symbol, indices: Sequence[Node] = (), exponent: str = "") -> str:
         base = f"<mi>{escape(symbol.base)}</mi>"
@@ -259,9 +263,7 @@ class Typesetter:
     def _needs_dot(self, left: Node, right: Node) -> bool:
         """Side by side, two numbers would read as one, and so would two words."""
         leaves = (_first_leaf(left), _first_leaf(right))
-        bases = (
-            self._symbols.get(leaf.name, Symbol(leaf.name)).base for leaf in leaves if isinstance(leaf, syntax.Name)
-        )
+        bases = (self._symbol_of(leaf.name).base for leaf in leaves if isinstance(leaf, syntax.Name))
         if any(isinstance(leaf, syntax.Quantity) for leaf in leaves):
             return True
         return isinstance(leaves[1], syntax.Number) or any(len(base.lstrip("dΔ")) > 1 for base in bases)

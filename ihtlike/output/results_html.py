@@ -22,7 +22,8 @@ Symbols = Callable[[str], str]
 
 _LONGEST_TEXT = 2000
 _MOST_MESSAGES = 50
-_COLUMNS_ACROSS, _CASES_ACROSS = 8, 5
+# What fits across a printed page, and the gap between two columns.
+_CHARACTERS_ACROSS, _GAP, _CASES_ACROSS = 84, 2, 5
 _MOST_COLUMNS = 56
 _FEW_ELEMENTS = 6
 _MOST_REASONS = 10
@@ -120,9 +121,8 @@ def study_html(
     axes, others = ([column for column in columns if column.is_axis == wanted] for wanted in (True, False))
     variables = (list(group) for _, group in groupby(others, key=lambda column: array_of(column.name.lstrip("±"))))
     shown = [column for alike in variables for column in (_few_elements(alike) if thins_arrays else alike)]
-    shown, across = shown[:_MOST_COLUMNS], max(1, _COLUMNS_ACROSS - len(axes))
-    lots = [shown[first : first + across] for first in range(0, len(shown) or 1, across)]
-    parts = [_study_table(results, [*axes, *lot], rows, symbol) for lot in lots]
+    shown = shown[:_MOST_COLUMNS]
+    parts = [_study_table(results, [*axes, *lot], rows, symbol) for lot in _across_the_page(axes, shown, rows)]
     extents = ((len(rows), count, "rows"), (len(axes) + len(shown), len(columns), "columns"))
     if cut := " and ".join(f"{part} of {whole:,} {noun}" for part, whole, noun in extents if part < whole):
         parts.append(aside(f"{cut} are shown. A .csv or .xlsx file holds them all."))
@@ -132,6 +132,23 @@ def study_html(
 def _line(name: str, value: str, remark: str) -> str:
     cells = f'<td class="value">{value}</td><td class="remark">{text_html(remark)}</td>'
     return f'<tr><th scope="row">{name}</th>{cells}</tr>'
+
+
+def _across_the_page(axes: list[Column], columns: list[Column], rows: list[int]) -> list[list[Column]]:
+    """As many columns to each table as fit beside the axes."""
+
+    def width(column: Column) -> int:
+        return _GAP + max(map(len, [column.name, *column.comment.split(), *map(column.text, rows)]))
+
+    lots: list[list[Column]] = [[]]
+    room = full = _CHARACTERS_ACROSS - sum(map(width, axes))
+    for column in columns:
+        if lots[-1] and width(column) > room:
+            lots.append([])
+            room = full
+        lots[-1].append(column)
+        room -= width(column)
+    return lots
 
 
 def _few_elements(columns: list[Column]) -> list[Column]:

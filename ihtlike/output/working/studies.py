@@ -18,7 +18,10 @@ _MOST_LINES, _MOST_NAMES, _LONGEST_CHANGE = 40, 8, 80
 
 
 def conditions(study: Study) -> Iterator[Item]:
-    """As they were typed."""
+    """Those of each section and of each directive, as they were typed."""
+    for block in (block for block in study.compiled.sheet.blocks if block.kind == "section"):
+        yield f"The section {block.name} has:"
+        yield from (" ".join(entry.statements[0].code.split()) for entry in block.body.entries[:_MOST_LINES])
     start, end = ("At the start of the range:", "At its end:")
     for title, keyword in ((start, "initial"), (end, "final")):
         if settings := study.settings.of(keyword):
@@ -31,7 +34,7 @@ def conditions(study: Study) -> Iterator[Item]:
 
 
 def parts(system: System) -> Iterator[str]:
-    """What each use of a component is, and how each case differs from the sheet."""
+    """What each use of a component is, how a section is solved, and how each case differs from the sheet."""
     by_component: dict[str, list[str]] = {}
     for path, use in system.uses.items():
         if use.block and not use.case:
@@ -39,6 +42,8 @@ def parts(system: System) -> Iterator[str]:
     for name, paths in by_component.items():
         copies = "a copy" if len(paths) == 1 and not system.uses[paths[0]].rank else "copies"
         yield f"The equations of {_joined(paths)} are {copies} of those of the component {name}."
+    if system.sections:
+        yield "A section is divided into a grid of nodes, and an energy balance is written for each node."
     for block in (block for block in system.sheet.blocks if block.kind == "case"):
         lines = sorted((at for form in block.body.equations for at in form.statements), key=lambda at: at.line)
         changes = _joined([" ".join(line.code.split())[:_LONGEST_CHANGE] for line in lines])
