@@ -56,12 +56,14 @@ def method(study: Study, results: Table) -> Iterator[str]:
     """A sentence or two for each study, from the innermost outward."""
     if study.transient:
         yield from _transient(study, study.transient, results)
-    if goal := study.goal:
-        objective = goal.input_name(goal.directive.objective)
-        ranges = dict.fromkeys(map(goal.form.text, study.choices().values()))
+    for goal, choices in study.goals.values():
+        objective, ranges = goal.input_name(goal.directive.objective), map(goal.form.text, choices.values())
         best = "least" if goal.directive.sign > 0 else "greatest"
         where = " at the end of the run" if study.transient else ""
         yield f"{objective}{where} is made {best} over {' and '.join(ranges)}."
+    if study.stepped_choices():
+        yield "Every step of a range that has steps is tried."
+    if len(study.choices()) > len(study.stepped_choices()):
         yield "The sheet is solved at points all over that range, and the search goes on from the best of them."
     if fit := study.fit:
         names = [fit.input_name(target) for target in fit.directive.fitted]
