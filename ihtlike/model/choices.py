@@ -49,7 +49,7 @@ def holds(lowering: Lowerer, condition: Expression, frame: Frame) -> Bools:
     sides = [lowering.lower(side, frame) for side in condition.children]
     left, right = (frame.scope.lift(lowering.early.evaluate(side, "condition"), side.scope) for side in sides)
     if (is_live & ~np.isfinite(left - right)).any():
-        fail("array", "a side of this condition has no value", *condition.origin.spans())
+        fail("array", "a side of this condition has no value", condition.origin.span())
     order = np.where(np.abs(left - right) <= _EQUAL_RTOL * np.maximum(np.abs(left), np.abs(right)), 0, left - right)
     wanted = {"<": order < 0, "<=": order <= 0, ">": order > 0, ">=": order >= 0, "==": order == 0, "!=": order != 0}
     truths: Bools = is_live & wanted[condition.operator]

@@ -104,7 +104,7 @@ def _counts_down(extent: Range, first: Ints, last: Ints) -> bool:
 
 def _check_count(lowering: Lowerer, count: int, most: int, place: Origin) -> None:
     if count > most:
-        fail("limit", f"this range has {count:,} passes in all, and the limit is {most:,}", *place.spans())
+        fail("limit", f"this range has {count:,} passes in all, and the limit is {most:,}", place.span())
     lowering.charge(limits.PASS_COST * count)
 
 
@@ -123,7 +123,7 @@ def _check_length(lowering: Lowerer, clause: Length, frame: Frame) -> None:
         advice = "give one value for each element, with commas between them and a point for decimals"
         if clause.count == 1:
             advice = "to give them all one value, set them in a `for` loop"
-        fail("array", text, *clause.origin.spans(), help=advice)
+        fail("array", text, clause.origin.span(), help=advice)
 
 
 def index_rows(lowering: Lowerer, variable: Variable, frame: Frame) -> Ints:
@@ -168,7 +168,7 @@ def _elements(lowering: Lowerer, clause: Elements, frame: Frame, most: int) -> F
     array = next(whole_arrays(clause.children[0], system.ranks), None)
     if array is None:
         advice = "name an array without its index, as in max(T); or give a range, as in sum(q[i], i = 1 .. N)"
-        fail("call", "this goes over the elements of an array, but it names no array", *place.spans(), help=advice)
+        fail("call", "this goes over the elements of an array, but it names no array", place.span(), help=advice)
     written = index_rows(lowering, array, frame)
     rank = system.ranks[array.name]
     elements = np.empty((0, rank), dtype=np.int64) if lowering.is_surveying else lowering.early.elements(array.name)

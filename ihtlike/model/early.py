@@ -70,7 +70,7 @@ class EarlyValues:
                 advice = f"give {problem.name} directly, or choose between values by the answer, as in if(a < b, x, y)"
             elif role == "index":
                 advice += "; to group terms, use round brackets"
-            fail_unfinished("array", text, *problem.place.spans(), help=advice, names=[problem.name])
+            fail_unfinished("array", text, problem.place.span(), help=advice, names=[problem.name])
 
     def attempt(self, value: Value, *, is_structural: bool = True) -> Floats | None:
         with nullcontext() if is_structural else self._noting():

@@ -229,7 +229,7 @@ class Lowering:
             row, indices = frame.scope.describe(int(wrong[0]))
             text = f"this {role} is {number(values[wrong[0]], 12)}" + (f" at {indices}" if indices else "")
             if is_large[wrong[0]]:
-                fail("limit", f"{text}, past the limit of {_LARGEST_INDEX:,}", *place.spans(row))
+                fail("limit", f"{text}, past the limit of {_LARGEST_INDEX:,}", place.span(row))
             advice = "round(), floor() or ceil() makes it one"
-            fail("array", f"{text}, which is not a whole number", *place.spans(row), help=advice)
+            fail("array", f"{text}, which is not a whole number", place.span(row), help=advice)
         return collapse(np.nan_to_num(whole).astype(np.int64))

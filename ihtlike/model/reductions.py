@@ -41,7 +41,7 @@ def reduction(lowering: Lowerer, call: Reduction, frame: Frame) -> Value:
     owners = np.broadcast_to(scope.lift(np.arange(frame.scope.size), frame.scope), scope.size)
     counts = np.bincount(owners, minlength=frame.scope.size)
     if not counts[slice(None) if frame.is_live is None else frame.is_live].all():
-        fail("call", f"this range is empty, so there is no {call.name}", *place.spans())
+        fail("call", f"this range is empty, so there is no {call.name}", place.span())
     if call.name == "mean":
         count = Constant(place, frame.scope, collapse(np.maximum(counts, 1.0)))
         return lowering.apply(DIVIDE, place, Total(place, frame.scope, [(1, term)], scope), count)

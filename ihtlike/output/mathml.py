@@ -1,7 +1,6 @@
 """Syntax trees as MathML, with nothing reordered or simplified. A bracket goes only where the layout does its work."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from html import escape
 
 from ihtlike.language import syntax
@@ -12,10 +11,10 @@ from ihtlike.language.syntax import Node
 from ihtlike.library.mathematics import find_operation
 from ihtlike.messages import WorksheetError, printable
 from ihtlike.output.math_markup import SIGNS, THIN_SPACE, fence, fenced, formula, operator, row, words
-from ihtlike.output.symbols import Symbol, symbols_of
-from ihtlike.system.names import applied_to, array_of, index_texts, is_internal, is_rate, own_name, path_of
+from ihtlike.output.math_names import Names, rate, within
+from ihtlike.output.math_terms import bare, first_leaf, is_sum, terms_of, width_of
+from ihtlike.system.names import own_name, path_of
 
-_PRIMES = {2: "″", 3: "‴"}
 _FENCES = {"abs": "||", "floor": "⌊⌋", "ceil": "⌈⌉"}
 # Widths in characters. Browsers never break a formula, so a long one is cut between its terms.
 _LINE_WIDTH = 60
@@ -30,20 +29,7 @@ class Typesetter:
     """Sets the statements of one sheet, each given with its code, so that no two of its names look alike."""
 
     def __init__(self, statements: Sequence[tuple[Node, str]]) -> None:
-        nodes = [(node, code) for tree, code in statements for node in tree.walk()]
-        self._functions = {node.name for node, _ in nodes if isinstance(node, syntax.Function)}
-        named = syntax.Name | syntax.Element | syntax.Range | syntax.Function
-        names = {own_name(node.name) for node, _ in nodes if isinstance(node, named)}
-        names.update(name for node, _ in nodes if isinstance(node, syntax.Function) for name in node.parameters)
-        elements = {
-            (own_name(node.name), code[index.start : index.end])
-            for node, code in nodes
-            if isinstance(node, syntax.Element)
-            for index in node.children
-        }
-        self._symbols = symbols_of(names, elements)
-        rates = (node for node, _ in nodes if self._built_in(node) == "der" and len(node.children) == 2)
-        self._time = next((at.name for rate in rates if isinstance(at := rate.children[1], syntax.Name)), "t")
+        self._names = Names(statements)
         self._code = ""
 
     def statement(self, tree: Node, code: str) -> str:
@@ -53,10 +39,10 @@ class Typesetter:
             return self._heading(tree)
         if isinstance(tree, syntax.Function):
             parameters = "<mo>,</mo>".join(map(self._name, tree.parameters))
-            head, terms = self._name(tree.name) + fenced(parameters), _terms("=", tree.children[0])
+            head, terms = self._name(tree.name) + fenced(parameters), terms_of("=", tree.children[0])
         else:
-            head, terms = "", [*_terms("", tree.children[0]), *_terms("=", tree.children[1])]
-        widths = [_width(term) for _, term in terms]
+            head, terms = "", [*terms_of("", tree.children[0]), *terms_of("=", tree.children[1])]
+        widths = [width_of(term) for _, term in terms]
         try:
             pieces = [piece for sign, term in terms for piece in self._pieces(sign, term)]
         except _TooWideError:
@@ -67,7 +53,7 @@ class Typesetter:
 
     def _pieces(self, sign: str, node: Node) -> list[str]:
         """A term or a factor after its sign. One that is wider than the page is cut up, with `/` for a fraction bar."""
-        if _width(node) <= _PAGE_WIDTH:
+        if width_of(node) <= _PAGE_WIDTH:
             markup = self._operand(node, is_first=sign in ("", "="))
             is_unclear = sign in ("*", "/") and (self._is_scientific(node) or self._is_open_ended(node))
             return [operator(sign) + (fenced(markup) if is_unclear else markup)]
@@ -88,12 +74,7 @@ class Typesetter:
 
     def variable(self, name: str) -> str:
         """HTML for a scalar, an element or a stretch of an array, as a table names it."""
-        inside = applied_to(name)[1] if is_rate(name) else name
-        if is_internal(inside) or not (path_of(inside) or array_of(inside) in self._symbols):
-            return escape(printable(name))
-        symbol, indices = self._symbol_of(array_of(inside)), index_texts(own_name(inside))
-        markup = _within(path_of(inside), self._symbol(replace(symbol, subscripts=(*symbol.subscripts, *indices))))
-        return formula(_rate(markup, self._name(self._time)) if is_rate(name) else markup)
+        return self._names.variable(name)
 
     def _heading(self, loop: syntax.Loop) -> str:
         ranges = [part for part in loop.children if isinstance(part, syntax.Range)]
@@ -146,12 +127,12 @@ class Typesetter:
                 return row(self._name(node.name), operator("="), first, operator("…"), last)
         if not isinstance(node, syntax.Chain):
             return words(self._code[node.start : node.end])
-        if not _is_sum(node):
+        if not is_sum(node):
             return self._product(node, is_small)
         return row(
             *(
                 operator(sign, is_tight=is_small) + self._operand(term, is_first=not sign, is_small=is_small)
-                for sign, term in _terms("", node)
+                for sign, term in terms_of("", node)
             )
         )
 
@@ -183,32 +164,13 @@ class Typesetter:
             return self._name(node.name, indices=node.children, exponent=exponent)
         own = [index for index in node.children if index.start > dot]
         path = self._code[node.start : self._code.rindex(f".{own_name(node.name)}", dot, node.end)]
-        return _within(path, self._name(own_name(node.name), indices=own, exponent=exponent))
+        return within(path, self._name(own_name(node.name), indices=own, exponent=exponent))
 
     def _name(self, name: str, *, indices: Sequence[Node] = (), exponent: str = "") -> str:
-        return _within(path_of(name), self._symbol(self._symbol_of(name), indices, exponent))
-
-    def _symbol_of(self, name: str) -> Symbol:
-        """A name that no equation of the sheet has, such as a section's `rho`, is spelt by itself."""
-        own = own_name(name)
-        return self._symbols.get(own) or symbols_of([own], set())[own]
-
-    def _symbol(self, symbol: Symbol, indices: Sequence[Node] = (), exponent: str = "") -> str:
-        base = f"<mi>{escape(symbol.base)}</mi>"
-        if len(symbol.base) == 2:
-            base = f'<mi class="pair">{escape(symbol.base)}</mi>'
-        if symbol.accent:
-            base = f'<mover accent="true">{base}<mo>{symbol.accent}</mo></mover>'
-        if symbol.primes:
-            base = row(base, f'<mo lspace="0" rspace="0">{_PRIMES.get(symbol.primes, "′" * symbol.primes)}</mo>')
-        below = [f"<mn>{part}</mn>" if part.isdigit() else f"<mi>{escape(part)}</mi>" for part in symbol.subscripts]
-        below += [self._node(index, is_small=True) for index in indices]
-        subscript = row('<mo rspace="0.05em">,</mo>'.join(below)) if below else ""
-        tag = "m" + "sub" * bool(subscript) + "sup" * bool(exponent)
-        return f"<{tag}>{base}{subscript}{exponent}</{tag}>" if subscript or exponent else base
+        return self._names.name(name, [self._node(index, is_small=True) for index in indices], exponent)
 
     def _power(self, base: Node, exponent: Node, *, is_small: bool) -> str:
-        raised = self._node(_bare(exponent), is_small=True)
+        raised = self._node(bare(exponent), is_small=True)
         if isinstance(base, syntax.Name | syntax.Element):
             return self._element(base, raised)
         markup = self._node(base, is_small=is_small)
@@ -238,10 +200,10 @@ class Typesetter:
         parts: list[str] = []
         for above, below in runs:
             if parts:
-                is_clear = not below and isinstance(_first_leaf(above[0]), syntax.Name | syntax.Element | syntax.Group)
+                is_clear = not below and isinstance(first_leaf(above[0]), syntax.Name | syntax.Element | syntax.Group)
                 parts.append(THIN_SPACE if is_clear else operator("*"))
             if below:
-                sides = (self._factors(side if len(side) > 1 else [_bare(side[0])]) for side in (above, below))
+                sides = (self._factors(side if len(side) > 1 else [bare(side[0])]) for side in (above, below))
                 parts.append(f"<mfrac>{''.join(sides)}</mfrac>")
             else:
                 parts.append(self._factors(above, is_first=not parts, is_small=is_small))
@@ -262,8 +224,8 @@ class Typesetter:
 
     def _needs_dot(self, left: Node, right: Node) -> bool:
         """Side by side, two numbers would read as one, and so would two words."""
-        leaves = (_first_leaf(left), _first_leaf(right))
-        bases = (self._symbol_of(leaf.name).base for leaf in leaves if isinstance(leaf, syntax.Name))
+        leaves = (first_leaf(left), first_leaf(right))
+        bases = (self._names.symbol(leaf.name).base for leaf in leaves if isinstance(leaf, syntax.Name))
         if any(isinstance(leaf, syntax.Quantity) for leaf in leaves):
             return True
         return isinstance(leaves[1], syntax.Number) or any(len(base.lstrip("dΔ")) > 1 for base in bases)
@@ -275,30 +237,28 @@ class Typesetter:
         return self._built_in(node) in ("sum", "if")
 
     def _built_in(self, node: Node) -> str:
-        return node.name.lower() if isinstance(node, syntax.Call) and node.name not in self._functions else ""
+        return node.name.lower() if isinstance(node, syntax.Call) and node.name not in self._names.functions else ""
 
     def _call(self, node: syntax.Call, is_small: bool) -> str:
         name, arguments = self._built_in(node), node.children
         if name == "sqrt" and len(arguments) == 1:
-            return f"<msqrt>{self._node(_bare(arguments[0]), is_small=is_small)}</msqrt>"
+            return f"<msqrt>{self._node(bare(arguments[0]), is_small=is_small)}</msqrt>"
         if name in _FENCES and len(arguments) == 1:
             return fenced(self._node(arguments[0], is_small=is_small), _FENCES[name])
         if name == "sum" and len(arguments) > 1 and all(isinstance(part, syntax.Range) for part in arguments[1:]):
-            body = self._operand(arguments[0], is_first=_is_sum(arguments[0]), is_small=is_small)
-            return row(*map(self._sigma, arguments[1:]), fenced(body) if _is_sum(arguments[0]) else body)
+            body = self._operand(arguments[0], is_first=is_sum(arguments[0]), is_small=is_small)
+            return row(*map(self._sigma, arguments[1:]), fenced(body) if is_sum(arguments[0]) else body)
         if name == "integral" and len(arguments) == 2 and isinstance(arguments[1], syntax.Range):
-            body = self._operand(arguments[0], is_first=_is_sum(arguments[0]), is_small=is_small)
+            body = self._operand(arguments[0], is_first=is_sum(arguments[0]), is_small=is_small)
             limits = "".join(self._node(end, is_small=True) for end in arguments[1].children)
             change = row(THIN_SPACE, '<mi mathvariant="normal">d</mi>', self._name(arguments[1].name))
-            return row(
-                f"<msubsup><mo>∫</mo>{limits}</msubsup>", fenced(body) if _is_sum(arguments[0]) else body, change
-            )
+            return row(f"<msubsup><mo>∫</mo>{limits}</msubsup>", fenced(body) if is_sum(arguments[0]) else body, change)
         if name == "der" and len(arguments) == 2:
             top, bottom = (
                 self._node(part) if isinstance(part, syntax.Name | syntax.Element) else fenced(self._node(part))
                 for part in arguments
             )
-            return _rate(top, bottom)
+            return rate(top, bottom)
         if name == "if" and len(arguments) == 3:
             return self._cases(node)
         head = f"<mi>{escape(node.name)}</mi>" if name else self._name(node.name)
@@ -324,50 +284,3 @@ class Typesetter:
         cases.append((self._node(node), "<mtext>otherwise</mtext>"))
         rows = "".join(f"<mtr><mtd>{value}</mtd><mtd>{when}</mtd></mtr>" for value, when in cases)
         return row("<mo>{</mo>", f'<mtable displaystyle="true">{rows}</mtable>')
-
-
-def _within(path: str, markup: str) -> str:
-    """A variable of a use or a case, after its path."""
-    return row(words(f"{path}."), markup) if path else markup
-
-
-def _rate(top: str, bottom: str) -> str:
-    return "<mfrac>" + "".join(row('<mi mathvariant="normal">d</mi>', part) for part in (top, bottom)) + "</mfrac>"
-
-
-def _is_sum(node: Node) -> bool:
-    return isinstance(node, syntax.Chain) and node.operators[0] in "+-"
-
-
-def _terms(sign: str, node: Node) -> list[tuple[str, Node]]:
-    """The terms of a sum, each after its sign, and the first after the one given."""
-    if isinstance(node, syntax.Chain) and _is_sum(node):
-        return list(zip((sign, *node.operators), node.children, strict=True))
-    return [(sign, node)]
-
-
-def _bare(node: Node) -> Node:
-    return node.children[0] if isinstance(node, syntax.Group) else node
-
-
-def _first_leaf(node: Node) -> Node:
-    while isinstance(node, syntax.Power):
-        node = node.children[0]
-    return node
-
-
-def _width(node: Node) -> int:
-    """Roughly how many characters wide it is set."""
-    if isinstance(node, syntax.Name | syntax.Number | syntax.Quantity | syntax.Text):
-        # A power of ten is set with its sign of multiplication.
-        return node.end - node.start + 3 * (isinstance(node, syntax.Number) and not 1e-4 <= abs(node.value or 1) < 1e6)
-    widths = [_width(child) for child in node.children]
-    if isinstance(node, syntax.Call) and node.name.lower() == "if" and len(widths) == 3:
-        return max(widths[0] + widths[1] + 6, widths[2])
-    if isinstance(node, syntax.Chain) and node.operators[-1] == "/":
-        return max(sum(widths[:-1]) + len(widths), widths[-1])
-    if isinstance(node, syntax.Call):
-        widths[:1] = [sum(widths[:1]) + len(node.name) + sum(len(key) + 2 for key in node.keys if key) + len(widths)]
-    if isinstance(node, syntax.Element):
-        widths[0] += len(node.name)
-    return sum(widths) + len(widths) * (1 + _is_sum(node))

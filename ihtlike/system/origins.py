@@ -25,9 +25,6 @@ class Origin:
     def span(self, row: int = 0, label: str = "") -> Span:
         return replace(self.form.span(self.node, self._row(row), label), uses=self.use_spans())
 
-    def spans(self, row: int = 0, label: str = "") -> list[Span]:
-        return [self.span(row, label)]
-
     def use_spans(self) -> tuple[Span, ...]:
         """That of each use and case around it, from the inside out."""
         spans, namespace = [], self.namespace

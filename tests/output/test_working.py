@@ -179,3 +179,7 @@ def test_each_use_of_a_component_has_its_own_numbers():
 def test_a_rate_has_its_unit():
     working = lines("C*Der(T, t) = q; C = 2 J/K; q = 6 W; //@ initial T = 20 °C; //@ integrate t = 0 .. 1 min")
     assert "= 3 K/s rate of change of T" in working
+
+
+def test_a_fit_in_other_units_is_worked_in_those():
+    assert "= (0.02 + 1e-4*122) [W/m.K]" in lines("k = (0.02 + 1e-4*number(T, [°F])) [W/m.K]; T = 50 °C")

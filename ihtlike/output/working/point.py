@@ -11,6 +11,7 @@ from ihtlike.language.forms import Form
 from ihtlike.messages import WorksheetError
 from ihtlike.model.early import EarlyValues
 from ihtlike.output.values import format_value
+from ihtlike.output.working.lines import is_own_function
 from ihtlike.system.expressions import Variable
 from ihtlike.system.names import subscript
 
@@ -94,7 +95,11 @@ class Point(Mapping[str, float]):
 
     def _numbers(self, form: Form, node: syntax.Node, bound: frozenset[str]) -> Iterator[tuple[syntax.Node, float]]:
         is_free = not any(isinstance(part, syntax.Name) and part.name in bound for part in node.walk())
-        is_number = isinstance(node, syntax.Quantity) or (is_free and self.variable_at(form, node))
+        # A formula that has a unit after it keeps that unit, and `number(T, [°F])` becomes its number.
+        has_names = any(isinstance(part, syntax.Name | syntax.Element) for part in node.walk())
+        is_typed = isinstance(node, syntax.Quantity) and not has_names
+        is_plain = isinstance(node, syntax.Call) and node.name == "number" and not is_own_function(form, node.name)
+        is_number = is_typed or (is_free and (is_plain or self.variable_at(form, node)))
         if is_number and math.isfinite(value := self.value(form, node)):
             yield node, value
         elif not isinstance(node, syntax.Element):
