@@ -30,6 +30,11 @@ def test_rows_in_no_order_keep_to_the_first_eigenvalue():
     assert_allclose(found["z"] * np.tan(found["z"]), biot)
 
 
+def test_among_several_roots_each_row_takes_the_one_that_it_would_alone():
+    sheet, values = ihtlike.Worksheet("x^3 - 3*x = a\na = 1"), np.random.default_rng(0).uniform(-4, 4, 40)
+    assert_allclose(sheet.solve({"a": values})["x"], [sheet.solve({"a": value})["x"] for value in values])
+
+
 def test_a_row_with_no_solution_spares_the_rest():
     values = np.random.default_rng(3).uniform(-1, 4, 200)
     error = failure("x^2 + exp(-50*x^2)*1e-9 = a; a = 1; //@ bounds x = 0 ..", {"a": values})

@@ -23,6 +23,8 @@ from ihtlike.engine.steady import Steady, SteadyEvaluator
 from ihtlike.studies.sweep.input_table import InputTable
 
 _SEARCHED_ROWS = 8
+# Where those have met several roots, each row is searched, in a table of up to this many.
+_MOST_SEARCHED_ROWS = 300
 _WAVE_GROWTH = 4
 # The solved rows that others start from. More would cost more in tangents than they save in steps of Newton's.
 _MOST_ANCHORS = 2000
@@ -77,10 +79,14 @@ class _Waves:
             self._search(row := int(np.argmax(distances)))
             distances = np.minimum(distances, np.linalg.norm(self._places - self._places[row], axis=1))
             distances[row] = -1.0
+        has_rivals = any(note.code == "other-root" for notes in rows.notes.values() for note in notes)
+        if has_rivals and len(rows) <= _MOST_SEARCHED_ROWS:
+            for row in self._untried(order).tolist():
+                self._search(row)
         reached = _SEARCHED_ROWS
         while reached < len(rows):
             reached *= _WAVE_GROWTH
-            progress.report(f"solving {len(rows):,} rows", float(np.mean(rows.state != UNTRIED)))
+            self._report()
             self._reach(self._untried(order[:reached]), order[rows.is_solved[order]][:_MOST_ANCHORS])
         # Searches in ever larger lots, after each of which the rows that they solved lead to others.
         lot = 1
@@ -95,7 +101,11 @@ class _Waves:
     def _untried(self, rows: Ints) -> Ints:
         return np.extract(self._rows.state[rows] == UNTRIED, rows)
 
+    def _report(self) -> None:
+        progress.report(f"solving {len(self._rows):,} rows", float(np.mean(self._rows.state != UNTRIED)))
+
     def _search(self, row: int) -> None:
+        self._report()
         self._rows.record(row, found := self._solver.search(self._rows.points[:, row]))
         self._budget.count(found, self._solver)
 
