@@ -4,6 +4,7 @@ import json
 import random
 import re
 from dataclasses import dataclass
+from functools import cache, cached_property
 from pathlib import Path
 
 import ihtlike
@@ -17,6 +18,11 @@ class Case:
     name: str
     text: str
     outcome: dict
+
+    @cached_property
+    def solution(self):
+        """With no guess. Every test that needs only this shares one solve."""
+        return ihtlike.solve(self.text)
 
     def misses(self, values, expected=None):
         """The expected values that were not found."""
@@ -74,6 +80,7 @@ class Case:
             yield Case(f"{self.name}: {freed} from {given}", text, outcome)
 
 
+@cache
 def cases_in(folder):
     paths = sorted((FOLDER / folder).glob("*.iht"))
     texts = (

@@ -18,7 +18,7 @@ def named(case):
 
 def assert_right_or_warned(case):
     """Another root passes only with a warning, and only if a guess for what the warning names gives the right one."""
-    solution = ihtlike.solve(case.text)
+    solution = case.solution
     if case.misses(solution):
         assert unsatisfied(case.text, solution) == [], case.name
         names = [message.names[0] for message in solution.messages if message.code == "other-root"]
@@ -29,13 +29,13 @@ def assert_right_or_warned(case):
 
 @pytest.mark.parametrize("case", UNAMBIGUOUS, ids=named)
 def test_the_physical_answer_needs_no_guess(case):
-    assert case.misses(ihtlike.solve(case.text)) == {}
+    assert case.misses(case.solution) == {}
 
 
 @pytest.mark.parametrize("case", UNAMBIGUOUS, ids=named)
 def test_the_physical_answer_survives_other_names_and_line_order(case):
     disguised = case.disguised(seed=1)
-    assert disguised.misses(ihtlike.solve(disguised.text)) == {}
+    assert disguised.misses(disguised.solution) == {}
 
 
 @pytest.mark.parametrize("case", AMBIGUOUS, ids=named)
@@ -46,7 +46,7 @@ def test_an_ambiguous_sheet_gets_a_warning_and_a_guess_settles_it(case):
 
 @pytest.mark.parametrize("case", cases_in("no_guess"), ids=named)
 def test_shuffled_lines_give_the_same_bits_and_no_warning(case):
-    forwards, backwards = ihtlike.solve(case.text), ihtlike.solve("\n".join(reversed(case.lines)))
+    forwards, backwards = case.solution, ihtlike.solve("\n".join(reversed(case.lines)))
     assert dict(forwards) == dict(backwards)
     assert forwards.messages == ()
 
@@ -61,4 +61,4 @@ def test_an_input_can_be_the_unknown(case):
 
 @pytest.mark.parametrize("case", cases_in("classic"), ids=named)
 def test_a_classic_problem_reaches_a_root(case):
-    assert unsatisfied(case.text, ihtlike.solve(case.text)) == []
+    assert unsatisfied(case.text, case.solution) == []

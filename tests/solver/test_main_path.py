@@ -119,7 +119,7 @@ def test_the_flags(tmp_path):
 @np.errstate(all="ignore")
 def test_the_kernels_give_sympys_jacobian_of_the_whole_equations(case):
     sheet = ihtlike.Worksheet(case.text)
-    model, values = compiled_of(sheet).built({}).model, dict(sheet.solve())
+    model, values = compiled_of(sheet).built({}).model, dict(case.solution)
     cells = model.cells.copy()
     # Beside the root, where no corner or zero lies.
     for cell, name in enumerate(model.variables.scalars):

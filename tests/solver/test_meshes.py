@@ -5,11 +5,11 @@ import pytest
 
 import ihtlike
 from benchmarks import meshes_scipy, sheets
-from ihtlike.numerics import linear_solvers, multigrid
+from ihtlike.numerics import linear_solvers, mesh_matrix, multigrid
 from ihtlike.solver import time_windows
 from tests.helpers import codes, failure, solve
 
-SIDE = 24
+SIDE = 14
 MEAN = "sum(sum(sum(T[i,j,m], m = 1 .. n), j = 1 .. n), i = 1 .. n)/n^3"
 
 
@@ -33,8 +33,10 @@ def cube(conductance="1", along="1", source="0.01", extra=""):
 
 @pytest.fixture
 def used(monkeypatch):
-    """The multigrid solvers that were made."""
+    """The multigrid solvers that were made. They are used on smaller meshes than usual, since LU is slow."""
     made = []
+    monkeypatch.setattr(mesh_matrix, "FEWEST_NODES", 2000)
+    monkeypatch.setattr(mesh_matrix, "_LEAST_WIDTH", 40)
 
     def recording(matrix):
         made.extend(filter(None, [solver := multigrid.multigrid_for(matrix)]))
@@ -48,13 +50,13 @@ def used(monkeypatch):
     ("text", "is_for_multigrid"),
     [
         (cube(source="1e-11*(300^4 - T[i,j,m]^4)"), True),
-        (cube("if(abs(i - 12) + abs(j - 9) + abs(m - 12) < 7, 1e5, 1)"), True),
+        (cube("if(abs(i - 7) + abs(j - 5) + abs(m - 7) < 4, 1e5, 1)"), True),
         (cube(along="1e4"), True),
         (cube(along="1e-4"), True),
         (cube(source="30*(if(i > 1, T[i-1,j,m], 400) - T[i,j,m]) + 1"), True),
-        (cube(source="g") + "T[12,12,12] = 420", True),
+        (cube(source="g") + "T[7,7,7] = 420", True),
         (cube(source="h*(300 - T[i,j,m])") + f"Tm = {MEAN}; Ra = 1e6*(Tm - 300); h = 1e-4*Ra^0.25", True),
-        (cube(source="50*L^2") + f"{MEAN} = 420", True),
+        (cube(source="200*L^2") + f"{MEAN} = 420", True),
         (cube(source="-q[i,j,m]", extra="q[i,j,m] = 1e-3*(T[i,j,m] - 300)^1.25"), None),
     ],
     ids=["radiation", "contrast", "long cells", "flat cells", "flow", "flux", "film", "size", "fluxes"],
@@ -66,6 +68,12 @@ def test_multigrid_agrees_with_lu(text, is_for_multigrid, used, monkeypatch):
     np.testing.assert_allclose(solution["T"], solve(text)["T"], rtol=1e-9)
 
 
+def test_multigrid_takes_a_block_from_21_nodes_a_side(monkeypatch):
+    monkeypatch.delattr(linear_solvers, "SparseLU")
+    monkeypatch.delattr(multigrid, "SparseLU")
+    assert ihtlike.solve(sheets.block(21))["answer"] == pytest.approx(meshes_scipy.block(21), rel=1e-9)
+
+
 def test_multigrid_that_stalls_gives_way_to_lu(used, monkeypatch):
     expected = meshes_scipy.block(SIDE)
     monkeypatch.setattr(multigrid.Multigrid, "_cycle", lambda _, right: right)
@@ -73,15 +81,17 @@ def test_multigrid_that_stalls_gives_way_to_lu(used, monkeypatch):
     assert used[-1].is_direct
 
 
-def test_a_mesh_with_no_fixed_temperature_is_refused():
+def test_a_mesh_with_no_fixed_temperature_is_refused(used):
     floating = cube(source="0").replace("400", "T[i,j,m]").replace("300", "T[i,j,m]")
     assert codes(failure(floating)) == ["dependent"]
+    assert used
 
 
-def test_a_condition_that_only_repeats_the_balances_does_not_fix_a_shared_unknown():
+def test_a_condition_that_only_repeats_the_balances_does_not_fix_a_shared_unknown(used):
     """Whatever the source, all of it leaves through the two faces."""
     leaving = "sum(sum(T[1,j,m] - 400 + T[n,j,m] - 300, j = 1 .. n), m = 1 .. n)"
     assert codes(failure(cube(source="g") + f"{leaving} = g*(n + 1)^2*n/4")) == ["dependent"]
+    assert used
 
 
 CHAINS = {
