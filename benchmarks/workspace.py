@@ -16,9 +16,10 @@ REPEATS = 15
 OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 # Timed inside the page, from the key to the frame that shows a change in the element.
 WATCH = """selector => {
-  const element = document.querySelector(selector);
-  const content = () => element.textContent + Array.from(element.querySelectorAll("path"), at => at.getAttribute("d"));
-  const before = content();
+  const drawn = element => Array.from(element.querySelectorAll("path"), at => at.getAttribute("d"));
+  const contentOf = element => element && element.textContent + drawn(element) + element.getAttribute("xlink:href");
+  const before = contentOf(document.querySelector(selector));
+  const content = () => contentOf(document.querySelector(selector)) ?? before;
   window.elapsed = new Promise(resolve => addEventListener("keydown", ({ timeStamp }) => {
     const check = () => content() === before ? requestAnimationFrame(check) : resolve(performance.now() - timeStamp);
     check();
@@ -54,6 +55,15 @@ def _rows(page, url, folder):
     page.wait_for_selector("#figure .scatterlayer path", state="attached")
     page.get_by_role("slider", name="h", exact=True).focus()
     yield "A slider of `transient_wall.iht`, to the curves", *_timed(page, "#figure", ["PageUp", "PageDown"], text)
+
+    # The last line scales the duct's outside, so each key changes the shape.
+    text = (ROOT / "ihtlike/ui/web/shapes/05_square_duct.iht").read_text(encoding="utf-8")
+    text = text.replace("b = 300 mm ", "b = 300 [mm]*scale ") + "scale = 1.0"
+    for part, selector in (("outline", "#figure .scatterlayer"), ("isotherms", "#figure image")):
+        _open(page, url, folder / f"{part}.iht", text)
+        page.wait_for_selector("#figure image", state="attached")
+        page.get_by_label("Worksheet", exact=True).press("ControlOrMeta+End")
+        yield f"A keystroke in a duct's section, to its {part}", *_timed(page, selector, ["5", "Backspace"], text)
 
 
 def _open(page, url, file, text):

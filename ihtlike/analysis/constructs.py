@@ -81,7 +81,7 @@ CONSTRUCTS = (
         "sheet",
         "table ${name}\n${}\nend",
         "Rows of data in the sheet. Its name goes wherever a file's does. Pasting cells writes one.",
-        "y = a*x\na = 1\nx = 1\ntable runs\nx, y\n1, 2.1\n2, 3.9\n3, 6.0\nend\n//@ fit a to runs",
+        "y = a*x\na = 1\nx = 1\ntable runs\nx\ty\n1\t2.1\n2\t3.9\n3\t6.0\nend\n//@ fit a to runs",
         "data.md",
     ),
     Construct(

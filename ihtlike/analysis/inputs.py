@@ -10,8 +10,10 @@ from ihtlike.engine.table import Table
 from ihtlike.language.forms import Form
 from ihtlike.language.sheet import directive_of
 from ihtlike.language.statements import Statement
+from ihtlike.system.expressions import variables_in
 from ihtlike.system.names import joined, own_name
 from ihtlike.system.namespaces import Line
+from ihtlike.system.system import System
 from ihtlike.units.unit import Unit
 
 _MOST_INPUTS = 100
@@ -68,10 +70,19 @@ def _input(results: Table, name: str, at: int, is_free: bool) -> Input:
         line=statement.line + 1 if written else None,
         written=written,
         is_key=isinstance(form, Line) and form.key_of is not None,
-        is_count=name in model.structural,
+        is_count=name in model.structural
+        and value.is_integer()
+        and not unit.text
+        and name not in _lengths(model.system),
         is_fraction=model.facts.of(name).is_fraction,
         has_offset=unit.is_temperature,
     )
+
+
+def _lengths(system: System) -> set[str]:
+    """The sizes of sections, on which their meshes depend as a loop does on its limit."""
+    sizes = (size.expression for section in system.sections for size in section.dimensions if size.axes)
+    return {variable.name for variable in variables_in(*sizes)}
 
 
 def typed_unit(results: Table, name: str) -> Unit:

@@ -82,13 +82,19 @@ class LineValues:
         }
 
     def _annotation(self, line: int, determined: list[tuple[str, Ints]]) -> dict[str, object]:
-        """Where a line determines several things, it shows one that is no input, and the sheet's before a case's."""
+        """Where a line determines several things, it shows the sheet's before a case's, and a result before an input.
+
+        Of all that a face gives, it shows the heat rate.
+        """
         results, symbol = self._results, self._model.system.symbol
 
         def is_input(name: str) -> bool:
             return results.is_input(name) and name not in results.axes
 
-        name = min((name for name, _ in determined), key=lambda name: (bool(symbol(name).case), is_input(name)))
+        def rank(name: str) -> tuple[bool, ...]:
+            return bool(symbol(name).case), is_input(name), name not in self._heat_rates
+
+        name = min((name for name, _ in determined), key=rank)
         kind = self._kind(name)
         alike = [(other, cells) for other, cells in determined if self._kind(other) == kind]
         cells = np.concatenate([cells for _, cells in alike])
@@ -139,6 +145,10 @@ class LineValues:
             return None
         statement = self._model.statement(equation)[0]
         return statement.line + 1 if statement.source is self._model.sheet.source else None
+
+    @cached_property
+    def _heat_rates(self) -> set[str]:
+        return {section.result(face.name, "qin") for section in self._model.system.sections for face in section.faces}
 
     @cached_property
     def _equation_of(self) -> Ints:

@@ -124,6 +124,7 @@ def _in_scope(scope: _Scope, word: str) -> Iterator[Reference]:
                 if word in statement.code:
                     yield from _Search(scope, line, row, word).under(line.tree, bound)
             bound = bound | _bound_by(line.tree) if isinstance(line.tree, syntax.Loop) else bound
+    yield from (Reference(table.span, body, word, None) for table in body.tables.values() if table.name == word)
     for entry in body.entries:
         if word in entry.statements[0].code:
             yield from _Search(scope, entry, 0, word).in_entry()
@@ -164,6 +165,8 @@ class _Search:
         match node:
             case syntax.Name() | syntax.Element() | syntax.Target():
                 yield from self._in_name(node.start, node.end, bound)
+            case syntax.Text() if self._code[node.start] != '"' and self.row == 0:
+                yield from self._first(node, node.value, self.scope.home.body)
             case syntax.Range():
                 yield from self._first(node, node.name, node)
             case syntax.Heading():

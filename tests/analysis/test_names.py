@@ -52,6 +52,7 @@ def place_of(text, offset):
         "k = 2\nfor §k = 1 .. 3 where §k != 2\n  T[§k] = §k\nend\ny = k + sum(k, k = 1 .. 2)",
         "§k = 2\nfor i = 0 .. 3\n  if i < §k and not i == 0\n    T[i] = 1\n  else\n    T[i] = §k\n  end\nend",
         *(SECTION.replace(f"<{role}>", "§k").replace("<", "").replace(">", "") for role in ("s", "bore", "hot", "L")),
+        "y = a*x\na = 1\nx = 1\nz = LOOKUPVAL(§k, 1, 1, 2)\ntable §k\nx,y\n1,2\n2,4.1\nend\n//@ fit a to §k",
         "§k[1..3] = 1, 2, 3\ny = max(§k)",
         '§k = "Copper"\ny = k_T(§k, 300)',
         "k = 1\ny = derivative(§k^2, §k = 3)*k",

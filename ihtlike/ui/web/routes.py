@@ -15,9 +15,9 @@ from ihtlike.analysis.changes import SheetText, stamp
 from ihtlike.analysis.vocabulary import vocabulary
 from ihtlike.messages import WorksheetError, fail
 from ihtlike.output.examples import examples
-from ihtlike.ui.sources import file_and_sources
 from ihtlike.ui.web import manual
 from ihtlike.ui.web.drafts import Drafts
+from ihtlike.ui.web.examples import self_contained
 from ihtlike.ui.web.fields import Fields
 from ihtlike.ui.web.folder import DATA_SUFFIXES, MOST_ADDED_BYTES, MOST_BYTES, Folder
 from ihtlike.ui.web.questions import Question, Reply
@@ -66,16 +66,14 @@ class _Site:
         return own | {"shapes": starting_shapes()} | vocabulary()
 
     def list(self, _: Fields) -> object:
-        # One that reads a file would not find it in the user's folder.
-        alone = (example for example in examples() if len(file_and_sources(example.path)) == 1)
-        shipped = [{"name": example.path.name, "title": example.title} for example in alone]
+        shipped = [{"name": example.path.name, "title": example.title} for example in examples()]
         return {"files": self._folder.worksheets(), "examples": shipped}
 
     def example(self, fields: Fields) -> object:
         name, paths = fields.get("name", str), {example.path.name: example.path for example in examples()}
         if name not in paths:
             fail("file", f"there is no example called {name}")
-        return {"text": paths[name].read_text(encoding="utf-8")}
+        return {"text": self_contained(paths[name])}
 
     def read(self, fields: Fields) -> object:
         stored = self._folder.read(fields.get("path", str))

@@ -83,6 +83,12 @@ class Workspace:
         self.editor.press("ControlOrMeta+a")
         self.page.keyboard.insert_text(text)
 
+    def complete(self, typed, offer):
+        self.page.keyboard.type(typed)
+        offers = self.page.locator(".cm-tooltip-autocomplete:not(.cm-tooltip-autocomplete-disabled) li")
+        expect(offers.first).to_contain_text(offer)
+        self.page.keyboard.press("Tab")
+
     def paste(self, html):
         """Copies a page of HTML to the clipboard with the keyboard, in another tab, and pastes it at the caret."""
         source = self.page.context.new_page()

@@ -4,8 +4,8 @@ import pytest
 
 from ihtlike.analysis.changes import SheetText
 from ihtlike.output.examples import examples
-from ihtlike.ui.sources import file_and_sources
 from ihtlike.ui.web import answers
+from ihtlike.ui.web.examples import self_contained
 from ihtlike.ui.web.questions import Question
 
 WALL = "h = 25 // coefficient\nq = h*A*(Ts - 20)\nA = 2/5\nq = 500\n"
@@ -61,11 +61,9 @@ def test_a_message_in_an_included_file_marks_no_line_of_the_sheet(ask, tmp_path)
     assert (span["file"], span["line"]) == ("k.iht", 2)
 
 
-@pytest.mark.parametrize(
-    "example", [at for at in examples() if len(file_and_sources(at.path)) == 1], ids=lambda example: example.name
-)
+@pytest.mark.parametrize("example", examples(), ids=lambda example: example.name)
 def test_an_example_solves_away_from_its_folder(ask, example):
-    assert ask(example.path.read_text(encoding="utf-8"))["state"] == "solved"
+    assert ask(self_contained(example.path), "refresh")["state"] == "solved"
 
 
 def test_what_is_determined_is_shown_though_the_rest_is_not(ask):

@@ -37,7 +37,7 @@ def test_cells_pasted_from_the_clipboard_become_a_table_that_can_be_fitted(open_
     tab.expect_text(f"{LINE}table data\nx\ty\n1\t3\n2\t6\n4\t12\nend\n")
     fit(tab)
     expect(tab.value("a")).to_have_text("3")
-    expect(tab.value("a")).to_be_in_viewport()
+    expect(tab.page.locator("#table th").first).to_have_text("a")
 
     tab.page.evaluate(LONG_PASTE, MOST_BYTES)
     expect(tab.notices).to_contain_text("Nothing was pasted, since a sheet can be up to 5 MB")

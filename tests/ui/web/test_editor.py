@@ -10,26 +10,18 @@ from ihtlike.library.whole_models import whole_models
 WALL = "q = h*A*(Ts - Tinf)  // surface, °C\nq = 500\nh = 25  // film, W/m²·K\nA = 2/5\nTinf = 20\n"
 
 
-def complete(tab, typed, offer):
-    tab.page.keyboard.type(typed)
-    expect(
-        tab.page.locator(".cm-tooltip-autocomplete:not(.cm-tooltip-autocomplete-disabled) li").first
-    ).to_contain_text(offer)
-    tab.page.keyboard.press("Tab")
-
-
 def test_completion_never_takes_the_enter_key_unasked(open_text):
     tab = open_text("Tinf = 16 // air\n")
     tab.append("y = ")
-    complete(tab, "sq", "sqrt")
+    tab.complete("sq", "sqrt")
     expect(tab.page.locator("#signature")).to_contain_text("sqrt(x)")
-    complete(tab, "Tin", "Tinfair")
+    tab.complete("Tin", "Tinfair")
     tab.append("\n2 = Tin")
     expect(tab.page.get_by_role("option", name="Tinf")).to_be_visible()
-    complete(tab, "\n//@gu", "guess")
-    complete(tab, "\nh = 5 W/m2.", "W/m²·K")
-    complete(tab, "\nTs = 80 C", "°C")
-    complete(tab, "\nz = sq", "sqrt")
+    tab.complete("\n//@gu", "guess")
+    tab.complete("\nh = 5 W/m2.", "W/m²·K")
+    tab.complete("\nTs = 80 C", "°C")
+    tab.complete("\nz = sq", "sqrt")
     tab.page.keyboard.type("(1 + 2))*3")
     tab.expect_text(
         "Tinf = 16 // air\ny = sqrt(Tinf)\n2 = Tin\n//@ guess \nh = 5 W/m²·K\nTs = 80 °C\nz = sqrt((1 + 2))*3"

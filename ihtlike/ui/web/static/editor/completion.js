@@ -30,6 +30,8 @@ const UNIT_PLACES = [
 const KEYWORDS = ["end", "else", "elseif", "where", "and", "or", "not", "on", "from", "to"];
 // What a section gives the equations of its faces, and the places that a face can be on.
 const SECTION_WORDS = ["q''in", "q''out", "rest", "sides"];
+// What follows these words is a name that the sheet does not have yet.
+const NEW_NAME = /^\s*(?:component|case|table|section|function|region|hole|face)\s+[^\s:=(]*$/;
 const COMPONENT = new RegExp(String.raw`^\s*component\s+(${NAME})`, "u");
 const MOST_LINES_SEARCHED = 5000;
 const LOOK_BACK = 300;
@@ -151,7 +153,7 @@ function complete({ state, pos, explicit }, offers) {
   if (word.length < 2 && !explicit) return null;
   // Only what starts alike, or short names would match half of the library.
   const startsAlike = ({ label }) => label.toLowerCase().startsWith(word.toLowerCase());
-  if (KEYWORDS.includes(word)) return null;
+  if (KEYWORDS.includes(word) || NEW_NAME.test(before)) return null;
   const isFirst = before.trim() === word;
   const place = block !== "section" ? isFirst && "sheet" : isFirst ? "section" : "shape";
   const constructs = offers.constructs.filter((construct) => construct.place === place);

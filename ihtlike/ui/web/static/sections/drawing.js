@@ -12,6 +12,7 @@ const LABEL_ROOM = 22;
 const END_LABEL_ROOM = 76;
 const AXES_ROOM = [135, 55];
 const REGION_COLOURS = ["#8a8f98", "#c9a66b", "#6fa8a0", "#a58cc0"];
+const MARKED_WIDTH = 7;
 const QUIET = { mode: "lines", hoverinfo: "skip" };
 const ON_FIELD = "#1e2126";
 
@@ -37,7 +38,11 @@ function joined(paths) {
   return { x: points.map((point) => point[0]), y: points.map((point) => point[1]) };
 }
 
-const edgeLine = ({ colour, dash, line }, marked) => ({ color: colour, dash, width: line === marked ? 8 : 3.5 });
+const edgeLine = ({ colour, dash, line }, marked) => ({
+  color: colour,
+  dash,
+  width: line === marked ? MARKED_WIDTH : 3.5,
+});
 
 const edgeLabel = ({ name, caption, colour }, gap = "<br>") => ({
   text: `<b>${escaped(name)}</b>${caption && gap + escaped(caption)}`,
@@ -46,7 +51,11 @@ const edgeLabel = ({ name, caption, colour }, gap = "<br>") => ({
   bgcolor: translucent(themed("paper"), 0.8),
 });
 
-const areaLabel = ({ name }, color) => ({ text: `<i>${escaped(name)}</i>`, showarrow: false, font: { color } });
+const areaLabel = ({ name }, color) => ({
+  text: `<i>${escaped(name)}</i>`,
+  showarrow: false,
+  font: { color, shadow: "auto" },
+});
 
 function inPlane(chart, regions, edges, layout, marked) {
   const { field } = chart;
@@ -57,8 +66,15 @@ function inPlane(chart, regions, edges, layout, marked) {
     ...joined(rings.map((ring) => [...ring, ring[0]])),
     name: escaped(name),
     fill: "toself",
-    fillcolor: line === marked ? translucent(themed("accent"), 0.4) : translucent(colour, field || is_hole ? 0 : 0.35),
-    line: { color: themed("ink"), width: is_hole ? 0.5 : 1, dash: is_hole ? "dot" : "solid", simplify: false },
+    // Nothing tints a field, whose colours are its temperatures.
+    fillcolor: translucent(
+      line === marked ? themed("accent") : colour,
+      field || (is_hole && line !== marked) ? 0 : 0.35,
+    ),
+    line:
+      line === marked
+        ? { color: themed("ink"), width: MARKED_WIDTH, simplify: false }
+        : { color: themed("ink"), width: is_hole ? 0.5 : 1, dash: is_hole ? "dot" : "solid", simplify: false },
   }));
   const lines = edges.map((edge) => ({
     ...QUIET,
@@ -134,7 +150,11 @@ function nodeTraces({ points, node_names }, heightOf, color, perPixel) {
     node_names.length && (Math.max(...across) - Math.min(...across)) / (new Set(across).size - 1) / perPixel;
   if (spacing < MARKED_SPACING) return [];
   const mode = spacing < NAMED_SPACING ? "markers" : "markers+text";
-  const words = { text: node_names.map(escaped), textposition: "top right", textfont: { size: 9, color } };
+  const words = {
+    text: node_names.map(escaped),
+    textposition: "top right",
+    textfont: { size: 9, color, shadow: "auto" },
+  };
   const places = { x: points.map((point) => point[0]), y: points.map(heightOf) };
   return [{ ...QUIET, ...places, ...words, name: "nodes", mode, marker: { color, size: 4, line: { width: 0 } } }];
 }

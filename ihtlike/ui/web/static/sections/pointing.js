@@ -72,7 +72,9 @@ async function showBalance({ section, field, label, x, y }, point) {
   const node = field.nodes[nearestNode(field, point)];
   try {
     const found = await solver.fetch("balance", { name: section, node });
-    if (found) balance.replaceChildren(...balanceParts(found, label, [x, y]));
+    if (!found) return;
+    balance.replaceChildren(...balanceParts(found, label, [x, y]));
+    balance.scrollIntoView({ block: "nearest" });
   } catch (problem) {
     balance.replaceChildren(placeholder(problem.message));
   }
