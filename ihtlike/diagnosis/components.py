@@ -3,11 +3,9 @@
 from collections.abc import Iterator, Sequence
 
 from ihtlike.arrays import Ints
-from ihtlike.language.syntax import Call
 from ihtlike.messages import listing
 from ihtlike.model.model import Model
 from ihtlike.system.names import array_of, own_name, path_of
-from ihtlike.system.namespaces import Namespace
 from ihtlike.system.origins import Origin
 from ihtlike.system.system import System
 
@@ -26,7 +24,7 @@ def keys_to_give(model: Model, suspects: Sequence[int], undetermined: Ints) -> I
     paths = dict.fromkeys(path_of(array_of(model.variables.name(cell))) for cell in suspects)
     for path in [path for path in paths if path in model.system.uses][:_MOST_USES]:
         use = model.system.uses[path]
-        keys = [own_name(name) for name in names if path_of(name) == path and own_name(name) not in _keys_of(use)]
+        keys = [own_name(name) for name in names if path_of(name) == path and own_name(name) not in use.keys]
         if keys and use.block:
             yield f"the {use.block.name} {path} could take a key for {'one of ' * (len(keys) > 1)}{listing(keys)}"
 
@@ -34,11 +32,6 @@ def keys_to_give(model: Model, suspects: Sequence[int], undetermined: Ints) -> I
 def use_with_key(system: System, name: str) -> str | None:
     """For a variable of a use that is not one of its keys, another use of that component which has it as a key."""
     own, key = system.uses.get(path_of(name)), own_name(name)
-    if own is None or key in _keys_of(own):
+    if own is None or key in own.keys:
         return None
-    return next((path for path, use in system.uses.items() if use.block is own.block and key in _keys_of(use)), None)
-
-
-def _keys_of(use: Namespace) -> tuple[str, ...]:
-    call = use.use.tree.children[1] if use.use else None
-    return call.keys if isinstance(call, Call) else ()
+    return next((path for path, use in system.uses.items() if use.block is own.block and key in use.keys), None)

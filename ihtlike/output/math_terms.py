@@ -38,5 +38,6 @@ def width_of(node: Node) -> int:
     if isinstance(node, syntax.Call):
         widths[:1] = [sum(widths[:1]) + len(node.name) + sum(len(key) + 2 for key in node.keys if key) + len(widths)]
     if isinstance(node, syntax.Element):
-        widths[0] += len(node.name)
+        # Subscripts are in small type.
+        return len(node.name) + 2 * (sum(widths) + len(widths)) // 3
     return sum(widths) + len(widths) * (1 + is_sum(node))

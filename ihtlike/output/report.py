@@ -84,7 +84,7 @@ def report_html(results: Table, show: Show = None, charts: Sequence[Chart] | Non
 def _results_html(results: Table, compared: SideBySide, typesetter: Typesetter) -> str:
     """After one solve, a mesh in two dimensions is laid out as its nodes are."""
     rows, symbol = compared.rest.results, typesetter.variable
-    listed = {array_of(row.name) for row in (*rows, *compared.differing)}
+    listed = {array_of(row.name) for row in (*rows, *(each.first for each in compared.differing))}
     arrays = {} if results.is_study else results.variables.arrays
     meshes = [name for name, layout in arrays.items() if _is_mesh(results, layout, listed)][:_MOST_MESHES]
     grids = [Step(label_of(results, name), nodal_grid(results, name)) for name in meshes]

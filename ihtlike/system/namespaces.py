@@ -5,6 +5,7 @@ from enum import IntEnum
 
 from ihtlike.language.forms import Form
 from ihtlike.language.reading import Block, Body
+from ihtlike.language.syntax import Call
 from ihtlike.system.names import first_part, joined
 
 # Inside a case, the sheet's own variables are `base.q`.
@@ -70,6 +71,12 @@ class Namespace:
         own = [name for body in self.bodies for name in body.functions]
         own += [block.name for body in self.bodies for block in body.blocks if block.kind == "component"]
         return own + (self.outer.function_names() if self.outer else [])
+
+    @property
+    def keys(self) -> tuple[str, ...]:
+        """Those that the line of a use gives."""
+        call = self.use.tree.children[-1] if self.use and self.use.tree.children else None
+        return call.keys if isinstance(call, Call) else ()
 
     @property
     def equations(self) -> list[Form]:
