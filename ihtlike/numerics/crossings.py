@@ -101,8 +101,11 @@ def locate_crossings(
     for depth in count() if watched else ():
         is_open, is_jump, is_changed = np.zeros((3, len(grid), grid.shape[1] - 1), dtype=bool)
         shares = np.full(is_open.shape, np.nan)
-        for at in watched:
+        for at in watched.copy():
             changes, is_doubtful, estimates = functions[at].examined(enclosures[at], owners, depth)
+            if not (is_doubtful.any() or changes.any()):
+                watched.remove(at)
+                continue
             is_open |= is_doubtful
             is_changed |= changes
             is_jump |= changes & thresholds[at].is_jump

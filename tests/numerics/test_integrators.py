@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy import linalg, sparse
 
+from ihtlike.numerics.banded_lu import BandedLU
 from ihtlike.numerics.ode.integrators import DenseRadau, ImplicitJacobian, SparseBDF
 
 
@@ -26,3 +27,13 @@ def test_radau_keeps_its_last_error_under_the_name_that_we_reset():
     assert integrator.error_norm_old is None
     integrator.step()
     assert integrator.error_norm_old > 0
+
+
+def test_a_shuffled_band_is_solved_and_a_wide_one_is_declined():
+    random = np.random.default_rng(0)
+    order = random.permutation(300)
+    matrix = sparse.diags_array(list(random.normal(size=(4, 300))), offsets=[-2, -1, 0, 1], shape=(300, 300)).tocsr()
+    matrix = (matrix + 4 * sparse.eye_array(300)).tocsr()[order][:, order]
+    right = random.normal(size=(2, 300))
+    assert BandedLU.of(matrix).solve(right) == pytest.approx(linalg.solve(matrix.toarray(), right.T).T)
+    assert BandedLU.of(sparse.csr_array(random.normal(size=(40, 40)))) is None

@@ -14,6 +14,7 @@ from scipy.integrate import BDF, DOP853, Radau
 from scipy.sparse import csr_array, eye_array
 
 from ihtlike.arrays import Floats, Ints
+from ihtlike.numerics.banded_lu import BandedLU
 from ihtlike.numerics.sparse_lu import SparseLU
 
 __all__ = ["DOP853", "DenseRadau", "ImplicitJacobian", "SparseBDF", "take_step"]
@@ -76,7 +77,8 @@ class _IterationMatrix:
         self._jacobian, by_states = jacobian, jacobian.by_states
         columns = jacobian.rate_rows[by_states.indices].astype(np.int32)
         moved = csr_array((jacobian.factor * by_states.data, columns, by_states.indptr), jacobian.by_unknowns.shape)
-        self._factors = SparseLU(jacobian.by_unknowns + moved)
+        matrix = jacobian.by_unknowns + moved
+        self._factors = BandedLU.of(matrix) or SparseLU(matrix)
 
     def solve(self, right: Floats) -> Floats:
         jacobian = self._jacobian

@@ -60,7 +60,9 @@ class Events:
             stops += [trigger for trigger in rising if not trigger.targets]
             if not setting or self._is_refused(time, setting[0], step_length):
                 break
-            self._settle(time, states)
+            if len(dynamics.nonlinear):
+                self._settle(time, states)
+            rates.cells[dynamics.time], rates.cells[dynamics.states, 0] = time, states
             before, values = rates.cells[dynamics.point_cells], [self._values[at].at(time, states) for at in setting]
             for trigger, own in zip(setting, values, strict=True):
                 if not np.isfinite(own).all():

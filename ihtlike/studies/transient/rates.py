@@ -20,12 +20,13 @@ _OVERSHOOTS = 10.0 ** np.arange(-7, 3)
 _SAME_BRANCH = 0.1
 # An unknown below the first share of its peak is at zero. It is then also started from these shares.
 _AT_ZERO, _OFF_ZERO = 1e-9, (1e-3, 1e-9)
+_MOST_DENSE_VALUES = 2_000_000
 
 
 def dense_slopes(linearisation: Linearisation, cells: Floats) -> Floats:
     """Indexed by column, unknown and parameter. One that has no value counts as zero."""
     slopes, count = None, len(linearisation.unknowns)
-    if count <= LARGEST_DENSE:
+    if count <= LARGEST_DENSE and count**2 * cells.shape[1] <= _MOST_DENSE_VALUES:
         # For a few unknowns, setting up sparse factors would take far longer than the arithmetic.
         with suppress(np.linalg.LinAlgError):
             matrices = linearisation.evaluate(cells).dense()

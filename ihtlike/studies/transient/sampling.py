@@ -13,6 +13,7 @@ from ihtlike.solver.subsystem import Subsystem
 from ihtlike.studies.transient.conditions import Condition, check_determined
 from ihtlike.studies.transient.dynamics import dynamics_of
 from ihtlike.studies.transient.holding import with_held
+from ihtlike.studies.transient.rates import dense_slopes
 
 # Searches for a start cost far more than anything else here.
 _MOST_SEARCHES = 12
@@ -60,8 +61,7 @@ class Sampler:
 
     def slopes(self, points: Floats) -> Floats:
         """Indexed by value, by row of the points, and by point."""
-        slopes = self._linearisation.slopes(self._cells(points))[:, self._rows].swapaxes(0, 1)
-        return np.nan_to_num(slopes, posinf=0.0, neginf=0.0)
+        return dense_slopes(self._linearisation, self._cells(points))[:, self._rows].transpose(1, 2, 0)
 
     def explanation(self, point: Floats) -> Message | None:
         return self._solver.search(point).reason
