@@ -19,6 +19,7 @@ from ihtlike.system.expand.defaults import with_inputs_replaced, with_whole_keys
 from ihtlike.system.expand.directives import placed_directives, wanted_directives
 from ihtlike.system.expand.equations import equations_of
 from ihtlike.system.expand.strings import take_strings
+from ihtlike.system.frozen import frozen_variables
 from ihtlike.system.names import own_name
 from ihtlike.system.namespaces import Level, Line, Namespace
 from ihtlike.system.resolving import Resolver
@@ -60,9 +61,10 @@ def _flattened(sheet: Sheet) -> System:
     directives = [with_implied_units(line, typed) for line in directives]
     system = System(sheet, equations, list(directives), resolver, (), expansion.uses, freed, (), sections, typed)
     _check_called(system)
+    messages = tuple({message.text: message for message in frozen_variables(system)}.values())
     if not cases:
-        return system
-    messages = tuple(unused_in_cases(equations, resolver.names))
+        return replace(system, messages=messages) if messages else system
+    messages += tuple(unused_in_cases(equations, resolver.names))
     names = tuple(case.path for case in cases)
     return replace(system, directives=wanted_directives(directives, system.symbols), cases=names, messages=messages)
 

@@ -97,6 +97,12 @@ def test_an_unknown(statements, exact):
     assert (solution["u"], codes(solution)) == (pytest.approx(exact, rel=1e-8), [])
 
 
+@pytest.mark.parametrize("call", ["integral(q*x, x = 0 .. 1)", "derivative(q*x^2, x = 1)"])
+def test_a_variable_that_does_not_vary_inside_is_doubted(call):
+    assert codes(solve(f"h = 10*x^-0.5; q = 2*h; x = 1; y = {call}")) == ["call"]
+    assert codes(solve(f"q = 2; x = q; y = {call}")) == []
+
+
 def test_the_corners_of_a_table(tmp_path):
     points = np.sort(np.random.default_rng(0).random(200))
     np.savetxt(tmp_path / "data.csv", np.c_[points, np.cos(90 * points)], delimiter=",")

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy import linalg, sparse
 
-from ihtlike.numerics.banded_lu import BandedLU
 from ihtlike.numerics.ode.integrators import DenseRadau, ImplicitJacobian, SparseBDF
+from ihtlike.numerics.tridiagonal import TridiagonalLU
 
 
 def test_bdf_takes_long_steps_on_a_stiff_wall_with_our_factors():
@@ -29,11 +29,11 @@ def test_radau_keeps_its_last_error_under_the_name_that_we_reset():
     assert integrator.error_norm_old > 0
 
 
-def test_a_shuffled_band_is_solved_and_a_wide_one_is_declined():
+def test_a_shuffled_chain_is_solved_and_a_ring_is_declined():
     random = np.random.default_rng(0)
     order = random.permutation(300)
-    matrix = sparse.diags_array(list(random.normal(size=(4, 300))), offsets=[-2, -1, 0, 1], shape=(300, 300)).tocsr()
+    matrix = sparse.diags_array(list(random.normal(size=(3, 300))), offsets=[-1, 0, 1], shape=(300, 300)).tocsr()
     matrix = (matrix + 4 * sparse.eye_array(300)).tocsr()[order][:, order]
-    right = random.normal(size=(2, 300))
-    assert BandedLU.of(matrix).solve(right) == pytest.approx(linalg.solve(matrix.toarray(), right.T).T)
-    assert BandedLU.of(sparse.csr_array(random.normal(size=(40, 40)))) is None
+    right = random.normal(size=(1, 300))
+    assert TridiagonalLU.of(matrix).solve(right) == pytest.approx(linalg.solve(matrix.toarray(), right.T).T)
+    assert TridiagonalLU.of(sparse.csr_array(linalg.circulant([3.0, 1, 0, 0, 0, 1]))) is None

@@ -14,8 +14,8 @@ from scipy.integrate import BDF, DOP853, Radau
 from scipy.sparse import csr_array, eye_array
 
 from ihtlike.arrays import Floats, Ints
-from ihtlike.numerics.banded_lu import BandedLU
 from ihtlike.numerics.sparse_lu import SparseLU
+from ihtlike.numerics.tridiagonal import TridiagonalLU
 
 __all__ = ["DOP853", "DenseRadau", "ImplicitJacobian", "SparseBDF", "take_step"]
 
@@ -78,7 +78,7 @@ class _IterationMatrix:
         columns = jacobian.rate_rows[by_states.indices].astype(np.int32)
         moved = csr_array((jacobian.factor * by_states.data, columns, by_states.indptr), jacobian.by_unknowns.shape)
         matrix = jacobian.by_unknowns + moved
-        self._factors = BandedLU.of(matrix) or SparseLU(matrix)
+        self._factors = TridiagonalLU.of(matrix) or SparseLU(matrix)
 
     def solve(self, right: Floats) -> Floats:
         jacobian = self._jacobian

@@ -10,7 +10,8 @@ from ihtlike.engine.axes import axis_of, extent_of
 from ihtlike.engine.request import Study
 from ihtlike.engine.rows import Event, Rows
 from ihtlike.engine.sensitivity import central_difference, dependents
-from ihtlike.messages import UNSOLVED_CODES, Message, WorksheetError, error, fail, fail_unfinished, warning
+from ihtlike.language.syntax import Element, Name
+from ihtlike.messages import UNSOLVED_CODES, Message, WorksheetError, error, fail, fail_unfinished, listing, warning
 from ihtlike.numerics.boundary_values.shooting import shoot
 from ihtlike.studies.transient.boundary import Boundary
 from ihtlike.studies.transient.rates import Rates
@@ -49,7 +50,23 @@ class Transient(Run):
         ends = (conditions.initial, conditions.final)
         samplers = [Sampler(study, given, conditions.found, at, self._stages.held_names) for at in ends if at]
         self._final_condition = samplers[-1] if conditions.final else None
+        self.messages += self._stop_of_one_case()
         self._is_settled = not (conditions.final or conditions.found)
+
+    def _stop_of_one_case(self) -> list[Message]:
+        """A warning if the sheet's own results end the run, and so cut every case short at that time."""
+        system, stops = self._study.compiled.system, self.conditions.stops
+        cases = {system.symbol(name).case for name in system.states}
+        nodes = (node for stop in stops for node in stop.directive.condition.walk() if isinstance(node, Name | Element))
+        read = {system.symbol(node.name).case for node in nodes if node.name != system.time}
+        if read != {""} or not (others := sorted(cases - read)):
+            return []
+        text = f"this ends the run for {listing(others)} too, at the time that it holds for the sheet itself"
+        advice = (
+            "for the time of each case, add `t1 = 0` and `//@ when ...: t1 = t` with this condition, "
+            f"and stop when all are done: `//@ stop t1 > 0 and {others[0]}.t1 > 0`"
+        )
+        return [warning("stop", text, stops[0].span(), help=advice)]
 
     def planned_times(self) -> Floats:
         return axis_of(self._range, self._early).values

@@ -119,6 +119,13 @@ def test_each_use_of_a_component_and_each_case_has_its_own():
     assert (cases["x"][-1], cases["tall.x"][-1]) == approx((2, 3))
 
 
+def test_a_stop_that_cuts_the_cases_short_is_doubted():
+    sheet = "Der(x, t) = v; v = 2; t1 = 0; //@ initial x = 0; //@ when x > 1: t1 = t; case slow; v = 1; end"
+    assert [at.severity for at in solve(sheet, integrate="t = 0 ..", stop="x > 1").messages] == ["warning", "note"]
+    both = solve(sheet, integrate="t = 0 ..", stop="t1 > 0 and slow.t1 > 0")
+    assert (both["t1"][-1], both["slow.t1"][-1], codes(both)) == (approx(0.5), approx(1), ["stop"])
+
+
 def test_units():
     sheet = """
     C*Der(T, t) = h*(Tinf - T); C = 6 kJ/K; h = 1 W/K; Tinf = 900 °C; t1 = 0 min
