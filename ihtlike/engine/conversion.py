@@ -14,7 +14,7 @@ from ihtlike.engine.table import Table
 from ihtlike.language.forms import Form
 from ihtlike.language.sheet import Sheet
 from ihtlike.language.typed_units import has_units
-from ihtlike.messages import Message
+from ihtlike.messages import Message, WorksheetError
 from ihtlike.system.names import array_of, is_internal
 from ihtlike.system.typed_units import typed_unit, unit_set_by
 from ihtlike.units.unit import Unit
@@ -55,9 +55,14 @@ def unit_of_input(compiled: Compiled, name: str) -> Unit:
 
 def _with_units(compiled: Compiled, flags: Sequence[tuple[str, str]], inputs: dict[str, Form]) -> Compiled:
     forms = [*inputs.values(), *flag_forms(compiled.system, flags)[0]]
-    if not compiled.sheet.has_units and not has_units(forms):
+    has_own_units = compiled.sheet.has_units or has_units(forms)
+    if not has_own_units and not compiled.facts.needs_units:
         return compiled
-    flagged = Compiled(replace(compiled.sheet, has_units=True, flags=forms)) if forms else compiled
+    is_as_it_was = compiled.sheet.has_units and not forms
+    flagged = compiled if is_as_it_was else Compiled(replace(compiled.sheet, has_units=True, flags=forms))
+    # A table's units are applied unasked only if that leaves none of the sheet's bare numbers in doubt.
+    if not has_own_units and not _is_clear(flagged):
+        return compiled
     facts, typed = flagged.facts, flagged.system.typed_units
     # Most requests leave the units as they were, and can share the models that are already built.
     for other in compiled.with_units.values():
@@ -69,6 +74,13 @@ def _with_units(compiled: Compiled, flags: Sequence[tuple[str, str]], inputs: di
     with_units = Compiled(replace(flagged.sheet, units=facts.units, readings=facts.readings))
     with_units.facts = facts
     return with_units
+
+
+def _is_clear(compiled: Compiled) -> bool:
+    try:
+        return not compiled.facts.messages
+    except WorksheetError:
+        return False
 
 
 def convert_to_shown_units(results: Table, sheet: Sheet) -> None:

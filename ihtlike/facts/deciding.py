@@ -15,6 +15,7 @@ from ihtlike.facts.names import EXCESSES, TIME_STEPS, is_temperature_name
 from ihtlike.facts.records import Evidence, Fact, Facts, PhysicalRange
 from ihtlike.facts.scales import Scales
 from ihtlike.facts.signatures import Call
+from ihtlike.facts.table_headings import unapplied_headings
 from ihtlike.messages import Message
 from ihtlike.system.assignments import assignments_in, system_of_units
 from ihtlike.system.expressions import Variable
@@ -32,13 +33,14 @@ def facts_of(system: System) -> Facts:
     if not system.sheet.has_units:
         lines = Lines(equation_lines(system, system.equations, merged))
         scales = _add_common_facts(facts, lines, descriptions(lines))
-        kinds: list[Iterable[Message]] = [lost_sign_warnings(lines, scales)]
+        headings = dict(unapplied_headings(lines, facts))
+        kinds: list[Iterable[Message]] = [lost_sign_warnings(lines, scales), headings.values()]
         if any(not unit.is_si for unit, _ in lines.labels.values()):
             # Dimensional analysis is imported late, so that a sheet with no use for it starts no slower.
             from ihtlike.facts.label_checks import label_warnings
 
             kinds += label_warnings(lines, scales)
-        return Facts(dict(facts), merged, {}, _one_for_each_line(kinds))
+        return Facts(dict(facts), merged, {}, _one_for_each_line(kinds), any(unit.is_temperature for unit in headings))
     from ihtlike.facts.with_units import Dimensions, WithUnits
 
     dimensions = Dimensions(_every_line(system, merged))

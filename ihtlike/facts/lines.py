@@ -17,7 +17,7 @@ from ihtlike.facts.simplifying import Simplifier
 from ihtlike.messages import Span
 from ihtlike.system.assignments import Assignment
 from ihtlike.system.equations import EquationSet
-from ihtlike.system.expressions import Expression, Number, Power, Quantity, Variable, variables_in
+from ihtlike.system.expressions import Expression, LibraryCall, Number, Power, Quantity, Variable, variables_in
 from ihtlike.system.names import without_digits
 from ihtlike.system.system import System
 from ihtlike.units.labels import split_label
@@ -108,9 +108,11 @@ class Lines:
 
     @cached_property
     def typed_units(self) -> list[Unit]:
-        """Each unit that a number is typed in."""
-        parts = (part for line in self if line.role != "shown" for part in line.parts)
-        return list(dict.fromkeys(part.unit for part in parts if isinstance(part, Quantity)))
+        """Each unit that a number is typed in, in the sheet or in a column that it looks up."""
+        parts = [part for line in self if line.role != "shown" for part in line.parts]
+        units = [part.unit for part in parts if isinstance(part, Quantity)]
+        columns = (part.result for part in parts if isinstance(part, Call) and part.result.is_column)
+        return list(dict.fromkeys([*units, *(column.unit for column in columns if column.unit)]))
 
     def defined(self, expression: Expression) -> Expression:
         """What a variable is set to. Anything else stands for itself."""
@@ -127,7 +129,11 @@ def equation_lines(system: System, equations: Iterable[EquationSet], merged: dic
     """`merged` has the name that stands for each node of a typed-out mesh."""
     kinds = np.unique([merged.get(name, name) for name in system.names], return_inverse=True)[1] if merged else None
     for equation in equations:
-        for rows in _like_rows(equation, kinds):
+        like_rows = _like_rows(equation, kinds)
+        if len(like_rows) > MANY_NAMES and not system.sheet.has_units and not _may_need_absolute_zero(equation):
+            # Little can be learnt from these but what their comments say, so a sample will do.
+            like_rows = like_rows[:MANY_NAMES]
+        for rows in like_rows:
             simplifier = Simplifier(system, int(rows[0]), merged)
             yield Line(
                 simplifier.whole(equation.left),
@@ -170,6 +176,12 @@ def _like_rows(equation: EquationSet, kinds: Ints | None) -> list[Ints]:
     if not (varying := [column for column in columns if (column != column[0]).any()]):
         return [np.arange(count)]
     return [rows for _, rows in grouped(np.unique(varying, axis=1, return_inverse=True)[1].ravel())]
+
+
+def _may_need_absolute_zero(equation: EquationSet) -> bool:
+    parts = [*equation.left.walk(), *equation.right.walk()]
+    exponents = (getattr(part.children[1], "value", 0) for part in parts if isinstance(part, Power))
+    return 4 in exponents or any(isinstance(part, LibraryCall) for part in parts)
 
 
 def mesh_names(names: list[str]) -> dict[str, str]:

@@ -96,7 +96,7 @@ class MissingUnits:
         pairs = list(zip(call.children, call.parameters, strict=True))
         alike = tuple(child for at, (child, wanted) in enumerate(pairs) if at in shared or wanted.same_as is not None)
         yield from self._beside_a_quantity(line, call, alike)
-        for child in (child for child, parameter in pairs if parameter.is_bare):
+        for child in (child for child, parameter in pairs if parameter.is_column and parameter.unit is None):
             if unit := self._unit_meant(child):
                 coherent = si_unit(unit.dimension).text or "a plain number"
                 text = f"the column that is searched has no unit, so it is taken in {coherent}, and not in {unit}"
@@ -168,15 +168,15 @@ class MissingUnits:
         if line.is_input:
             return dimension in customary_dimensions(line.target)
         products = (part for part in line.parts if isinstance(part, Product) and numeral in part.children)
-        return dimension.power_of("K") == -1 and any(self._is_for_each_degree(at, dimension) for at in products)
+        return dimension.power_of("K") == -1 and any(self._is_for_each_degree(at, dimension, line) for at in products)
 
-    def _is_for_each_degree(self, product: Product, constant: Dimension) -> bool:
+    def _is_for_each_degree(self, product: Product, constant: Dimension, line: Line) -> bool:
         """Whether a product holds a temperature, and would be something familiar with that constant in it."""
         is_in_kelvin, found = self._temperatures.uses.is_in_kelvin, self._inference.dimension(product)
         if not any(abs(power) == 1 and is_in_kelvin(part) for part, power in factors(product)):
             return False
         is_specific = constant.power_of("kg") == 0
-        return found is not None and (found * constant == POWER or (is_specific and found != TEMPERATURE))
+        return found is not None and (found * constant == POWER or (is_specific and not is_in_kelvin(line.left)))
 
     def _english_formula(self, product: Product) -> Iterator[Message]:
         """As `0.29*(dT/L)^0.25` is, with L in feet. Only its coefficient's unit could make its powers whole."""

@@ -60,32 +60,31 @@ class Fact:
             setattr(self, aspect, value)
             self.evidence[aspect] = evidence
 
+    def contradicts(self, heading: Unit) -> bool:
+        """Whether, in a sheet with no units, it cannot take the numbers that stand under this unit in a table."""
+        if self.label is not None:
+            return not math.isclose(self.label.scale, heading.scale) or self.label.offset != heading.offset
+        return heading.is_temperature and (self.temperature == "absolute" or self.floor == 0)
+
 
 @dataclass(frozen=True)
 class Facts:
     """`readings` has the numbers in °C or °F that are differences, by the keys of their origins.
 
-    `standing_for` has the name whose facts each node of a typed-out mesh shares.
+    `standing_for` has the name whose facts each node of a typed-out mesh shares. A sheet with no units
+    `needs_units` if a table gives it a temperature in degrees where it must have one in kelvin.
     """
 
     by_symbol: Mapping[str, Fact]
     standing_for: Mapping[str, str]
     readings: Mapping[Hashable, Unit]
     messages: list[Message]
+    needs_units: bool = False
 
     def of(self, name: str) -> Fact:
         """For an element, that of its array."""
         name = array_of(name)
         return self.by_symbol.get(name) or self.by_symbol.get(self.standing_for.get(name, "")) or _NOTHING
-
-    def may_ignore(self, name: str, heading: Unit) -> bool:
-        """Whether a sheet with no units can take a variable's numbers as they stand under this unit in a table."""
-        fact = self.of(name)
-        if fact.label is not None:
-            return (fact.label.scale, fact.label.offset) == (heading.scale, heading.offset)
-        if heading.is_temperature:
-            return fact.temperature != "absolute"
-        return heading.is_si or not any(other.label for other in self.by_symbol.values())
 
     @property
     def units(self) -> dict[str, Unit]:

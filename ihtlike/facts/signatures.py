@@ -17,14 +17,14 @@ class Parameter:
     """What a function asks of an argument, or says of its result. With no field set, it may be in any unit.
 
     `unit` fixes the dimension and the scale, and `dimension` leaves the scale open. `same_as` is the position of an
-    argument with the same unit. `is_bare` marks a column of a table whose heading has no unit.
+    argument with the same unit. `is_column` marks a column of a table, whose unit is its heading's.
     """
 
     unit: Unit | None = None
     dimension: Dimension | None = None
     same_as: int | None = None
     temperature: Literal["", "absolute", "any scale", "difference"] = ""
-    is_bare: bool = False
+    is_column: bool = False
 
 
 @dataclass(eq=False, slots=True)
@@ -64,8 +64,9 @@ def of_declaration(function: "Declaration") -> Signature:
     return parameters, _declared(function.unit, names, units)
 
 
-def of_column(unit: Unit | None) -> Parameter:
-    return Parameter(unit, temperature="absolute" if unit and unit.is_temperature else "", is_bare=unit is None)
+def of_column(unit: Unit | None, is_applied: bool) -> Parameter:
+    is_absolute = is_applied and unit is not None and unit.is_temperature
+    return Parameter(unit, temperature="absolute" if is_absolute else "", is_column=True)
 
 
 def _declared(unit: str, names: list[str], earlier: list[str]) -> Parameter:

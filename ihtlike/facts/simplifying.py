@@ -87,14 +87,8 @@ class Simplifier:
                 return Call(origin, children, operation.name, *signatures.of_operation(operation.name, len(children)))
             case resolved.LibraryCall(function=function):
                 parameters, result = signatures.of_declaration(function)
-                if isinstance(expression.body, resolved.Lookup) and self._system.sheet.has_units:
-                    # Imported late, so that a sheet with no table starts no slower.
-                    from ihtlike.system.table_calls import table_units
-
-                    columns = table_units(expression, self._system.sheet) or {}
-                    named = zip((*function.parameters, ""), (*parameters, result), strict=True)
-                    *others, result = (signatures.of_column(columns[at]) if at in columns else own for at, own in named)
-                    parameters = tuple(others)
+                if isinstance(expression.body, resolved.Lookup):
+                    parameters, result = self._of_lookup(expression, (*parameters, result))
                 return Call(origin, children, function.name, parameters, result)
             case resolved.Comparison():
                 return Call(origin, children, "the comparison", *signatures.alike(2, PURE_NUMBER))
@@ -103,6 +97,15 @@ class Simplifier:
             case resolved.Index(unit=unit):
                 return Call(origin, (), expression.name, (), Parameter(unit) if unit else PURE_NUMBER)
         return Expression(origin, children)
+
+    def _of_lookup(self, call: resolved.LibraryCall, declared: tuple[Parameter, ...]) -> signatures.Signature:
+        # Imported late, so that a sheet with no table starts no slower.
+        from ihtlike.system.table_calls import table_units
+
+        units, is_applied = table_units(call, self._system.sheet) or {}, self._system.sheet.has_units
+        columns = {name: signatures.of_column(unit, is_applied) for name, unit in units.items()}
+        *parameters, result = map(columns.get, (*call.function.parameters, ""), declared)
+        return tuple(parameters), result
 
     def _bind(self, index: resolved.Index, ends: tuple[Expression, ...], origin: Origin) -> Expression:
         """Lets the variable of an integral or a derivative stand for its limits, and gives a change in it."""

@@ -19,6 +19,8 @@ from ihtlike.units.dimension import TEMPERATURE
 
 # Each choice of weights for a balance's open atoms is tried, so they must be few.
 _MOST_OPEN = 6
+# Each use is compared with the others in its line. A line that has more is a long sum of like terms.
+_MOST_USES = 50
 # Stands for an exponent that is a variable, as in T^n. Like most of those, it is no whole number.
 _ANY_POWER = 0.7
 
@@ -140,8 +142,9 @@ class TemperatureUses:
     def _visit(self, expression: Expression, around: Use) -> None:
         if self.is_in_kelvin(expression) and not isinstance(expression, Numeral):
             parts = self.terms(expression)
-            if any(isinstance(atom, str | Quantity | Call) for atom in parts):
-                self.by_line[around.line].append(replace(around, expression=expression, terms=parts))
+            found = self.by_line[around.line]
+            if len(found) < _MOST_USES and any(isinstance(atom, str | Quantity | Call) for atom in parts):
+                found.append(replace(around, expression=expression, terms=parts))
             self._within(expression, parts, around)
         else:
             self._descend(expression, around)

@@ -8,6 +8,7 @@ from ihtlike.arrays import Floats, Ints
 from ihtlike.engine.compiled import Built
 from ihtlike.engine.request import Study
 from ihtlike.engine.settings import Setting
+from ihtlike.facts.table_headings import not_applied
 from ihtlike.language.directives import Directive
 from ihtlike.language.syntax import Text
 from ihtlike.language.typography import plain
@@ -99,10 +100,9 @@ def _in_si(column: Column, name: str, table: DataTable, at: Span, model: Model, 
 
 def _not_applied(heading: Heading, name: str, table: DataTable, at: Span, model: Model) -> list[Message]:
     unit = unit_or_none(heading.unit)
-    if unit is None or model.facts.may_ignore(name, unit):
+    if unit is None or not model.facts.of(name).contradicts(unit):
         return []
-    text = f"the column {name} of {table.name} is in {unit}, which is not applied, because the sheet has no units"
-    return [warning("unit-label", text, at, help="type the sheet's inputs with their units", names=[name])]
+    return [not_applied(f"the column {name} of {table.name}", unit, at, [name])]
 
 
 def _drop_gaps(data: Data, at: Span, needs_measurements: bool) -> None:

@@ -159,6 +159,20 @@ def test_each_element_takes_numbers_in_its_own_unit():
     assert solve(statements, {"T[2]": 500})["q"] == pytest.approx(413.7)
 
 
+@pytest.mark.parametrize(
+    ("statements", "warned"),
+    [
+        ('T = 100; k = LOOKUPVAL(runs, "T", T, "k"); q = 5*k*(T - 20)', []),
+        ('T = 373 // K; k = LOOKUPVAL(runs, "T", T, "k")', ["unit-label"]),
+        ('D = LOOKUPVAL(runs, "k", 10, "D"); L = 2; A = pi*D*L', ["unit-label"]),
+        ('D = LOOKUPVAL(runs, "k", 10, "D"); L = 2; A = pi*D/1000*L', []),
+        ('T = LOOKUPVAL(runs, "k", 10, "T"); Ta = 20; q = 5.67e-8*T^4 + 5*(T - Ta)', ["unit-label"]),
+    ],
+)
+def test_a_heading_that_is_not_applied_gets_a_warning_where_it_matters(statements, warned):
+    assert codes(solve("table runs;T [°C],k,D [mm];0,10,25;500,20,50;end;" + statements)) == warned
+
+
 def test_dotted_names_get_their_units():
     solution = solve(
         "component heater; q = C*(To - Ti); C = 2 W/K; end; first = heater(Ti = 68 [°F], q = 10 [W]); D = 5 mm;"
