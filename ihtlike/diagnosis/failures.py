@@ -18,6 +18,7 @@ from ihtlike.solver.outcome import Failure, Outcome
 from ihtlike.solver.priors.plausibility import IMPOSSIBLE
 from ihtlike.solver.validation.ranges import limit_breaches
 from ihtlike.solver.validation.rounding import has_overflowed
+from ihtlike.system.names import is_internal
 
 _MOST_MESSAGES = 3
 _MOST_LINES = 4
@@ -43,6 +44,10 @@ def failure_messages(outcome: Outcome, hints: Hints) -> list[Message]:
     lost = np.setdiff1d(np.flatnonzero(np.isnan(outcome.cells[: model.variables.visible])), outcome.plan.undetermined)
     for failure in failures[:_MOST_MESSAGES]:
         lost = np.setdiff1d(lost, failure.unknowns)
+    for name in filter(
+        is_internal, (*model.variables.scalars, *model.variables.arrays) if model.system.sections else ()
+    ):
+        lost = np.setdiff1d(lost, model.variables.matching(name))
     if len(lost):
         names = names_of(model, lost)
         text = f"also not found: {listing(names, len(lost))}"

@@ -154,6 +154,8 @@ def directive_lines(system: System, assignments: Iterable[Assignment], merged: d
 def section_lines(system: System, merged: dict[str, str]) -> Iterator[Line]:
     """A section's nodes are temperatures. Its coordinates, its dimensions and the points in it are lengths."""
     for section in system.sections:
+        from ihtlike.system.expand.sections.bare_numbers import UNITS
+
         origin, simplifier = section.origin, Simplifier(system, 0, merged)
         absolute = Call(origin, (), section.name, (), Parameter(parse_unit("K"), temperature="absolute"))
         length = Call(origin, (), section.name, (), Parameter(parse_unit("m")))
@@ -161,6 +163,9 @@ def section_lines(system: System, merged: dict[str, str]) -> Iterator[Line]:
         yield from (Line(Variable(origin, (), section.result(at)), length, "hint") for at in section.coordinates)
         lengths = [*(dimension.expression for dimension in section.dimensions), *chain(*section.answers.values())]
         yield from (Line(length, simplifier.whole(expression), "hint") for expression in lengths)
+        for key, law in (each for part in section.parts for each in part.laws.items() if not each[1].uses):
+            wanted = Call(law.origin, (), key, (), Parameter(parse_unit(UNITS[key])))
+            yield Line(wanted, simplifier.whole(law.formula), "hint")
 
 
 def _like_rows(equation: EquationSet, kinds: Ints | None) -> list[Ints]:

@@ -204,6 +204,11 @@ class _TreeBuilder(Transformer[Token, Node]):
         names = tuple(str(part) for part in parts if isinstance(part, Token))
         return syntax.Entry(*_extent(parts[0], parts[-1]), parts[len(names) :], names)
 
+    def shape(self, *parts: Any) -> Node:
+        call = self.call(*parts)
+        assert isinstance(call, syntax.Call)
+        return syntax.Shape(call.start, call.end, call.children, call.name, call.keys)
+
     def setting(self, name: Token, value: Node) -> Node:
         return syntax.Setting(*_extent(name, value), (value,), str(name))
 

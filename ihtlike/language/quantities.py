@@ -42,8 +42,9 @@ def with_quantities(tree: Node, statement: Statement) -> Node:
             return syntax.Quantity(node.start, node.end, (formula,), unit, suffix.unit_start, False)
         if isinstance(node, Suffixed):
             _fail_as_syntax(statement, node)
-        # A unit needs no brackets where it ends a directive's value, a key's, or the whole right side of an equation.
+        # A unit needs no brackets where it ends a directive's value, a key's, a shape's, or an equation's right side.
         is_outside = may_be_bare and not isinstance(node, (*_ARITHMETIC, syntax.Call, syntax.Element, syntax.Function))
+        is_outside |= isinstance(node, syntax.Shape)
         left = node.children[0] if isinstance(node, syntax.Equation) else None
         keyed = [child for key, child in zip(getattr(node, "keys", ()), node.children, strict=False) if key]
         node = with_parts(node, lambda child: resolved(child, child in keyed or (is_outside and child is not left)))

@@ -73,6 +73,11 @@ class Call(Node):
 
 
 @dataclass(slots=True, eq=False)
+class Shape(Call):
+    """That of a region or a hole."""
+
+
+@dataclass(slots=True, eq=False)
 class Group(Node):
     """One child in brackets."""
 

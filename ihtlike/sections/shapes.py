@@ -119,11 +119,12 @@ class Face:
 
 @dataclass(frozen=True, eq=False)
 class Contact:
-    """Between two parts, by their positions."""
+    """Between two parts, by their positions. One that `is_perfect` has no resistance, and so no doubled nodes."""
 
     span: Span
     first: int
     second: int
+    is_perfect: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -168,7 +169,7 @@ class Geometry:
         return np.array([*(not part.is_hole for part in self.parts), False])[parts]
 
     def contact_between(self, first: int, second: int) -> int:
-        pairs = [{contact.first, contact.second} for contact in self.contacts]
+        pairs = [set() if contact.is_perfect else {contact.first, contact.second} for contact in self.contacts]
         return pairs.index({first, second}) if {first, second} in pairs else NOTHING
 
     @cached_property

@@ -54,8 +54,8 @@ def faults_of_outline(outline: Outline) -> Iterator[Message]:
         if outline.pieces and not outline.messages and all(piece.face != at for piece in outline.pieces):
             text = f"the face {face.name} touches no boundary"
             yield error("section", text, face.span, help=_advice_on(face, outline), names=[face.name])
-    for at, contact in enumerate(geometry.contacts):
-        if all(piece.contact != at for piece in outline.pieces):
+    for contact in geometry.contacts:
+        if all({piece.left, piece.right} != {contact.first, contact.second} for piece in outline.pieces):
             first, second = (geometry.parts[part].name for part in (contact.first, contact.second))
             yield error("section", f"{first} and {second} do not touch", contact.span, names=[first, second])
     gaps = dict(_gaps(outline))

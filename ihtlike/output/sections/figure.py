@@ -68,9 +68,11 @@ def _draw_field(axes: Axes, field: Field, label: str) -> None:
         Triangulation(field.points[:, 0], field.points[:, 1], field.cells),
         contour_levels(*field.limits),
     )
-    filled = axes.tricontourf(triangles, field.temperatures, levels=levels, cmap="RdYlBu_r", extend="neither")
+    # Rounding can put a whole triangle just past the last level, where it would be left blank.
+    temperatures = field.temperatures.clip(*levels[[0, -1]] + 1e-9 * np.ptp(levels) * np.array([1, -1]))
+    filled = axes.tricontourf(triangles, temperatures, levels=levels, cmap="RdYlBu_r")
     if np.ptp(field.temperatures) > 1e-6 * (levels[1] - levels[0]):
-        axes.tricontour(triangles, field.temperatures, levels=levels, colors="0.25", linewidths=0.4, linestyles="solid")
+        axes.tricontour(triangles, temperatures, levels=levels, colors="0.25", linewidths=0.4, linestyles="solid")
     bar = axes.figure.colorbar(filled, cax=axes.inset_axes((1.03, 0, 0.035, 1)))
     bar.ax.ticklabel_format(useOffset=False, scilimits=(-4, 6), useMathText=True)
     bar.set_label(label, parse_math=False)

@@ -18,7 +18,7 @@ from ihtlike.studies.sweep.input_table import input_table
 from ihtlike.system.expand.sections.meshed import checked_outline
 from ihtlike.system.expand.sections.section import Section
 from ihtlike.system.expressions import Expression, variables_in
-from ihtlike.system.names import subscript
+from ihtlike.system.names import array_of, matches, subscript
 from ihtlike.system.system import System
 
 # What an unknown dimension is tried at, as shares of the section's size. They are odd, so that no edges meet by chance.
@@ -36,9 +36,10 @@ def typical_inputs(study: Study) -> dict[str, float]:
 
 
 def varied_in(study: Study) -> set[str]:
-    uncertain = [name for setting in study.settings.every(Uncertain) for name in setting.varied_inputs()]
+    patterns = [setting.target for setting in study.settings.every(Uncertain)]
+    uncertain = [name for pattern in patterns for name in study.compiled.system.symbols if matches(pattern, name)]
     columns = input_table(study).inputs if study.has_table else {}
-    return {*study.swept, *study.choices(), *study.adjusted, *uncertain, *columns}
+    return set(map(array_of, (*study.swept, *study.choices(), *study.adjusted, *uncertain, *columns)))
 
 
 def first_meshing(
@@ -70,7 +71,7 @@ def first_meshing(
 def _causes(system: System, given: Mapping[str, float], expression: Expression) -> set[str] | None:
     """The names that its value rests on, or None if one is unknown."""
     early = EarlyValues(system, given)
-    return None if early.values(expression, {}) is None else set(early.consulted)
+    return None if early.values(expression, {}) is None else set(map(array_of, early.consulted))
 
 
 def _dimensions(system: System, section: Section, given: Mapping[str, float]) -> Floats:

@@ -1,7 +1,7 @@
 """A section's mesh at the values that its dimensions have in one model."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from math import prod
 
@@ -16,7 +16,7 @@ from ihtlike.sections.mesh import Mesh, mesh_of
 from ihtlike.sections.outline import Outline, outline_of
 from ihtlike.sections.shapes import NOTHING, Geometry
 from ihtlike.sections.stretching import Stretch, stretch_of
-from ihtlike.system.expand.sections.section import TEMPERATURE, Evaluate, Section, key_of, needed
+from ihtlike.system.expand.sections.section import TEMPERATURE, Evaluate, Law, Section, key_of, needed
 from ihtlike.system.expressions import Expression, Known, variables_in
 
 # An automatic grid has lines through this many of the points at which temperatures are wanted.
@@ -96,10 +96,13 @@ def checked_outline(geometry: Geometry) -> tuple[Outline | None, list[Message]]:
 def _meshed(section: Section, known: Known) -> Meshed:
     evaluate = known.at_columns
     values = dimensions_of(section, evaluate)
-    outline, messages = checked_outline(section.geometry(values, evaluate))
+    geometry = section.geometry(values, evaluate)
+    pairs = zip(geometry.contacts, section.contacts, strict=True)
+    contacts = tuple(replace(contact, is_perfect=_is_zero(line.resistance, known)) for contact, line in pairs)
+    outline, messages = checked_outline(replace(geometry, contacts=contacts))
     if outline is None or any(message.severity == "error" for message in messages):
         raise WorksheetError(messages)
-    for message in messages:
+    for message in (*section.remarks, *messages):
         known.remark(message)
     axes = (
         _stated(section, outline, values)
@@ -115,6 +118,12 @@ def _meshed(section: Section, known: Known) -> Meshed:
         return section.geometry(moved, evaluate)
 
     return Meshed(section, values, axes, mesh, stretch_of(mesh, geometry_at, values[section.stretching]))
+
+
+def _is_zero(law: Law, known: Known) -> bool:
+    """Only if it is does the model rest on its value."""
+    value = None if law.uses else known.at_columns(law.formula, {}, is_structural=False)
+    return value is not None and value[0] == 0 and known.at_columns(law.formula, {}) is not None
 
 
 def _stated(section: Section, outline: Outline, values: Floats) -> list[Axis]:

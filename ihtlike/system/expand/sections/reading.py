@@ -9,6 +9,7 @@ from ihtlike import limits
 from ihtlike.language import syntax
 from ihtlike.messages import fail, listing
 from ihtlike.system.context import Context, Resolving
+from ihtlike.system.expand.sections import bare_numbers
 from ihtlike.system.expand.sections.places import place_of
 from ihtlike.system.expand.sections.section import (
     FLUX_IN,
@@ -56,12 +57,14 @@ class Reader:
         for kind, read in zip(_KINDS, (self._part, self._grid, self._face, self._contact), strict=True):
             for line in self._lines[kind]:
                 read(line)
+        for dimension in self.section.dimensions:
+            self.section.remarks += bare_numbers.doubts(dimension.expression, bare_numbers.LENGTH, self.resolver.sheet)
 
     def _part(self, line: Surroundings) -> None:
         section, context = self.section, line()
         entry, name = _entry(context), self._new_name(context)
         shape, *values = entry.children
-        assert isinstance(shape, syntax.Call)
+        assert isinstance(shape, syntax.Shape)
         is_hole, is_line = _kind(context) == "hole", len(section.coordinates) == 1
         pair = [f"k{coordinate}" for coordinate in section.coordinates]
         given = _by_key(context, values, ["k", "qdot", "rho", "c", *(["A", "P"] if is_line else pair)], "a region")
@@ -71,7 +74,7 @@ class Reader:
                 _fail(context, entry, f"the region {name} needs its conductivity k{either}", "add it, as in `, k = 50`")
             if ("rho" in given) != ("c" in given):
                 _fail(context, entry, f"the region {name} needs both rho and c to store heat, or else neither")
-        laws = {key: self._law(line, node, has_flux=False) for key, node in given.items()}
+        laws = {key: self._law(line, node, bare_numbers.UNITS[key]) for key, node in given.items()}
         section.parts.append(
             PartLine(name, context.origin(entry), shape.name, self._rows(shape, context), is_hole, laws)
         )
@@ -79,7 +82,7 @@ class Reader:
             text = f"the shapes of {section.name} have more than {limits.SECTION_CORNERS} corners, which is the limit"
             fail("limit", text, context.origin(shape).span())
 
-    def _rows(self, shape: syntax.Call, context: Context) -> list[list[int]]:
+    def _rows(self, shape: syntax.Shape, context: Context) -> list[list[int]]:
         """Each number of a shape, as its position among the dimensions."""
         coordinates, keys = self.section.coordinates, shape.keys or ("",) * len(shape.children)
         if shape.name not in _SHAPES:
@@ -95,7 +98,7 @@ class Reader:
             return [[*centre, self.length(given["D"], context, [0, 1])]]
         if shape.name in ("line", "rectangle") and len(keys) == len(ranges) and set(ranges) == set(coordinates):
             ends = [
-                [self.length(end, context, [axis]) for end in _ends(ranges[name])]
+                [self.length(end, context, [axis]) for end in ranges[name].children]
                 for axis, name in enumerate(coordinates)
             ]
             if len(ends) == 1:
@@ -121,7 +124,7 @@ class Reader:
             if isinstance(node, syntax.Name) and node.name == "q''" and not self._is_variable("q''", context):
                 advice = "write q''in for heat that enters the solid, or q''out for heat that leaves it"
                 _fail(context, node, "q'' does not say which way the heat flows", advice)
-        left, right = (self._law(line, side, has_flux=True) for side in equation.children)
+        left, right = (self._law(line, side) for side in equation.children)
         if not (left.uses | right.uses) & {TEMPERATURE, FLUX_IN, FLUX_OUT}:
             advice = "write it as T = 100, q''in = 500 or q''out = h*(T - Tinf); heat flows the way that in or out says"
             _fail(context, equation, f"the equation of the face {name} has none of T, q''in and q''out", advice)
@@ -144,7 +147,9 @@ class Reader:
             _fail(context, entry, "a contact is between two different regions")
         if any({first, second} == {other.first, other.second} for other in self.section.contacts):
             _fail(context, entry, f"the contact between {entry.names[0]} and {entry.names[1]} is given twice")
-        resistance = self._law(line, _by_key(context, entry.children, ["R''"], "a contact")["R''"], has_flux=False)
+        resistance = self._law(
+            line, _by_key(context, entry.children, ["R''"], "a contact")["R''"], bare_numbers.UNITS["R''"]
+        )
         self.section.contacts.append(ContactLine(context.origin(entry), first, second, resistance))
 
     def _grid(self, line: Surroundings) -> None:
@@ -162,13 +167,20 @@ class Reader:
         else:
             _fail(context, entry, "a grid has either a spacing or a tolerance", "a tolerance is for an automatic grid")
 
-    def _law(self, line: Surroundings, node: syntax.Node, *, has_flux: bool) -> Law:
+    def _law(self, line: Surroundings, node: syntax.Node, unit: str = "") -> Law:
+        """A property has the `unit` of its kind. A side of a face's equation has none."""
+
         def at(bound: Mapping[str, Expression]) -> Expression:
             context = line()
-            return self.resolver.expression(node, replace(context, bound={**context.bound, **bound}))
+            resolved = self.resolver.expression(node, replace(context, bound={**context.bound, **bound}))
+            return bare_numbers.in_si(resolved, unit, self.resolver.sheet) if unit else resolved
 
         law = Law(line().origin(node), at, at(self.section.own))
-        if not has_flux and law.uses & {FLUX_IN, FLUX_OUT}:
+        if unit and not any(isinstance(part, syntax.Name | syntax.Quantity) for part in node.walk()):
+            self.section.remarks += bare_numbers.doubts(
+                self.resolver.expression(node, line()), unit, self.resolver.sheet
+            )
+        if unit and law.uses & {FLUX_IN, FLUX_OUT}:
             _fail(line(), node, "only the equation of a face can use q''in or q''out")
         return law
 
@@ -211,21 +223,11 @@ def _hint(name: str, known: Sequence[str]) -> str:
 
 def _coordinates(section: Section, shape: syntax.Node) -> tuple[str, ...]:
     """A line may be in any coordinate, as a sphere is in r."""
-    assert isinstance(shape, syntax.Call)
+    assert isinstance(shape, syntax.Shape)
     if shape.name != "line":
         return ("r", "z") if section.is_axisymmetric else ("x", "y")
     own = [each.name for each in shape.children if isinstance(each, syntax.Range) and each.name != TEMPERATURE]
     return ("r",) if section.is_axisymmetric else (own[0] if own else "x",)
-
-
-def _ends(extent: syntax.Range) -> tuple[syntax.Node, syntax.Node]:
-    """In `2 .. 5 mm` the unit is that of both."""
-    first, last = extent.children
-    if isinstance(last, syntax.Quantity) and all(
-        isinstance(each, syntax.Number | syntax.Unary) for each in first.walk()
-    ):
-        return replace(last, start=first.start, end=first.end, children=(first,), unit_start=first.end), last
-    return first, last
 
 
 def _by_key(

@@ -8,7 +8,7 @@ import numpy as np
 
 from ihtlike.arrays import Floats
 from ihtlike.language import syntax
-from ihtlike.messages import fail_unfinished, listing
+from ihtlike.messages import Message, fail_unfinished, listing
 from ihtlike.sections.meshing import Meshing
 from ihtlike.sections.shapes import Circle, Contact, Face, Geometry, Part, Polygon, Where
 from ihtlike.system.expressions import Expression, Index, Quantity, Variable, variables_in
@@ -136,6 +136,7 @@ class Section:
     tolerance: Expression | None = None
     points: list[tuple[Expression, ...]] = field(default_factory=list)
     searched: list[tuple[Origin, tuple[Expression, ...]]] = field(default_factory=list)
+    remarks: list[Message] = field(default_factory=list)
     # What the calls such as `fin.T(x, y)` came to, each with its point.
     answers: dict[Expression, tuple[Expression, ...]] = field(default_factory=dict)
     # Whether the sheet's equations have all been read, so that a point of a directive or a query changes no mesh.
