@@ -45,7 +45,18 @@ def balanced_nodes(plan: Plan) -> Ints:
 
 def sets_a_shared_node(plan: Plan, equations: Ints) -> Bools:
     """For each extra equation, whether it sets an element that another sets too, as two faces do their corner."""
-    model = plan.model
-    nodes = model.left_sides[equations]
-    is_element = (nodes >= 0) & (model.variables.array_numbers(nodes) > 0)
-    return np.asarray(is_element & (model.left_sides[plan.equation_of[nodes]] == nodes))
+    if not len(equations):
+        return np.zeros(0, dtype=bool)
+    nodes = _element_set_by(plan, equations)
+    return np.asarray((nodes >= 0) & (_element_set_by(plan, plan.equation_of[nodes]) == nodes))
+
+
+def _element_set_by(plan: Plan, equations: Ints) -> Ints:
+    """The element that is the left side of each equation, or else the only one in it, or else -1."""
+    variables, left = plan.model.variables, plan.model.left_sides[equations]
+    first = len(variables.scalars)
+    elements = plan.incidence[equations][:, first : variables.visible]
+    is_alone = np.diff(elements.indptr) == 1
+    alone = np.full(len(equations), -1)
+    alone[is_alone] = first + elements.indices[elements.indptr[:-1][is_alone]]
+    return np.where((left >= first) & (left < variables.visible), left, alone)

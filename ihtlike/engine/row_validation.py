@@ -7,6 +7,7 @@ import numpy as np
 
 from ihtlike.arrays import Bools, Floats
 from ihtlike.diagnosis.outcome import value_messages
+from ihtlike.diagnosis.stability import stability_messages
 from ihtlike.engine.point_solver import PointSolver
 from ihtlike.engine.rows import FAILED, Rows
 from ihtlike.messages import Message, counted
@@ -46,6 +47,16 @@ def validate_rows(solver: PointSolver, rows: Rows) -> None:
     rows.values[:, failed] = np.nan
     for batch in solver.batches(len(failed)):
         rows.values[inputs[:, None], failed[batch]] = solver.cells(rows.points[:, failed[batch]])[inputs]
+
+
+def note_instability(solver: PointSolver, rows: Rows) -> None:
+    """An explicit march is least stable where some input is at an end of its sweep, so only those rows are examined."""
+    solved = np.flatnonzero(rows.is_solved)
+    if len(solved) and solver.plan.model.variables.arrays:
+        points = rows.points[:, solved]
+        for row in np.unique(solved[np.append(points.argmin(axis=1), points.argmax(axis=1))]).tolist():
+            cells = solver.cells(rows.points[:, [row]], rows.values[:, [row]])[:, 0]
+            rows.note(row, *stability_messages(solver.plan, cells))
 
 
 def is_in_range(solver: PointSolver, points: Floats, values: Floats) -> Bools:

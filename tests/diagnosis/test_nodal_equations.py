@@ -19,6 +19,7 @@ IMPLICIT = START + "T[0,p+1] = 20;" + INTERIOR.replace("T[i-1,p] + T[i+1,p]", "T
 def test_a_corner_may_be_set_twice_to_one_value_only():
     assert codes(solve(CORNER.format(20, 20))) == []
     assert codes(failure(CORNER.format(20, 30))) == ["too-many-equations"]
+    assert codes(solve("Ts = 20; for m = 0 .. 2; T[m,0] - Ts = 0; Ts = T[0,m]; end")) == []
     assert codes(solve("T = 20; T = 20")) == ["redundant"]
 
 
@@ -29,6 +30,12 @@ def test_an_explicit_march_is_told_its_largest_stable_step(sheet, largest):
     (message,) = solve(f"{sheet} dt = {1.3 * largest}").messages
     assert message.code == "unstable"
     assert f"dt is at most {largest:.4g}" in message.help[0]
+
+
+def test_a_sweep_of_the_step_is_warned_where_it_is_too_long():
+    assert codes(solve(HELD + "dt = 1", explore="dt = 1, 3, 5")) == []
+    (message,) = solve(HELD + "dt = 1", explore="dt = 1, 9, 3").messages
+    assert (message.code, message.text[:9]) == ("unstable", "at dt = 9")
 
 
 @pytest.mark.parametrize(

@@ -25,7 +25,7 @@ from ihtlike.engine.continuation import (
 from ihtlike.engine.point_solver import PointSolver
 from ihtlike.engine.problem import Problem
 from ihtlike.engine.request import Study
-from ihtlike.engine.row_validation import validate_rows
+from ihtlike.engine.row_validation import note_instability, validate_rows
 from ihtlike.engine.rows import FAILED, UNTRIED, Interrupted, Rows
 from ihtlike.engine.steady import Steady
 from ihtlike.studies.sweep.executors import Runner
@@ -84,6 +84,7 @@ class Grid(Steady):
                 raise Interrupted(rows) from None
             finally:
                 validate_rows(growth.solver, rows)
+                note_instability(growth.solver, rows)
         return rows
 
 
