@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ihtlike.diagnosis.neighbours import neighbour_messages
 from ihtlike.engine.compiled import Compiled
 from ihtlike.engine.conversion import convert_to_shown_units, in_si
 from ihtlike.engine.inputs import with_strings_and_freed
@@ -22,6 +21,7 @@ from ihtlike.language.sheet import Sheet, parse_sheet
 from ihtlike.language.source import Source
 from ihtlike.messages import Message
 from ihtlike.solver.plan import Plan
+from ihtlike.system.library_messages import library_messages
 
 if TYPE_CHECKING:
     from ihtlike.sections.shapes import Geometry
@@ -79,7 +79,7 @@ def _solved(compiled: Compiled, request: Request) -> Table:
     (compiled, given), study = table.origin, table.study
     table.messages += add_plots(study.settings, table, study.early(given))
     table.messages += [*study.model_messages(compiled.built(given)), *study.notes, *compiled.sheet.messages]
-    table.messages += neighbour_messages(study.early(given))
+    table.messages += library_messages(compiled.system)
     return table
 
 

@@ -20,6 +20,7 @@ from ihtlike.facts.lines import Line, Lines, is_plain_number
 from ihtlike.facts.names import customary_dimensions
 from ihtlike.facts.signatures import Call
 from ihtlike.facts.temperatures import Temperatures
+from ihtlike.library.whole_models import is_whole_model
 from ihtlike.messages import Message, error, inserting, number, warning
 from ihtlike.system.expressions import Expression, Product, Quantity, Sum, Variable
 from ihtlike.units.dimension import POWER, PURE, TEMPERATURE, Dimension
@@ -67,6 +68,9 @@ class MissingUnits:
             yield from self._in_the_unit_of_the_step(line, value)
         is_stated = line.is_input or line.role != "equation"
         if not is_stated or not isinstance(value, Numeral):
+            return
+        # The library's own defaults are in SI.
+        if (block := value.origin.namespace.block) and is_whole_model(block):
             return
         if line.role == "equation" and self._lines.definitions[name] is not line and not line.is_about_element:
             return

@@ -94,6 +94,16 @@ def substance_names() -> list[str]:
     return [name for name, _ in _named()]
 
 
+def functions_of_substances() -> list[tuple[list[str], tuple[str, ...]]]:
+    """The names of each kind of substance, and the functions that take it. Every function of a fluid takes the last."""
+    of_solids = ("k_T", "cp_T", "rho_T", "alpha_T")
+    solids = [name for each in materials() if each.is_solid for name in (each.name, *each.other_names)]
+    liquids = [name for each in materials() if not each.is_solid for name in (each.name, *each.other_names)]
+    liquids += [name for kind in incompressibles() for name in (kind.name, *kind.other_names)]
+    fluids = [name for main, others in fluid_aliases().items() for name in (main, *others)] + ["Steam"]
+    return [(solids, of_solids), (liquids, (*of_solids, "mu_T", "nu_T", "Pr_T", "beta_T")), (fluids, ())]
+
+
 def listed_substances() -> Iterator[Listed]:
     for material in materials():
         group = "Solids" if material.is_solid else "Liquids"

@@ -1,21 +1,17 @@
 """The function reference, as text for a terminal."""
 
-import re
 import textwrap
 from collections.abc import Sequence
 from difflib import get_close_matches
-from fnmatch import fnmatchcase
-from itertools import groupby, pairwise
+from itertools import groupby
 
 from ihtlike.library.catalog import Entry, catalog
 from ihtlike.library.declarations import topics
+from ihtlike.library.search import functions_matching, models_matching
 from ihtlike.library.whole_models import whole_models
 from ihtlike.messages import fail
 
 _WIDTH = 100
-# A shorter word must match in full, or "Nu" would find every "number".
-_SHORTEST_STEM = 4
-_SMALL_WORDS = frozenset({"a", "an", "and", "for", "from", "in", "of", "on", "over", "the", "to", "with"})
 
 
 def reference_text(pattern: str | None) -> str:
@@ -30,11 +26,7 @@ def reference_text(pattern: str | None) -> str:
 
 def models_text(name: str) -> str:
     """The worksheet of one whole model, or a list of those that some words or a function's name select."""
-    models, wanted = whole_models(), name.strip().removesuffix(".iht")
-    exact = [model for model in models if model.name == wanted]
-    found = exact or [
-        model for model in models if _has_words(" ".join([model.name, model.title, *model.functions]), wanted)
-    ]
+    models, wanted, found = whole_models(), name.strip(), models_matching(name)
     if not found:
         near = get_close_matches(wanted, [model.name for model in models])
         advice = f"did you mean {' or '.join(near)}?" if near else "leave out the name to list them all"
@@ -43,7 +35,8 @@ def models_text(name: str) -> str:
         return found[0].text.rstrip()
     width = max(len(model.name) for model in found)
     lines = "\n".join(f"{model.name:<{width}}  {model.title}" for model in found)
-    return f"{lines}\n\n`ihtlike models NAME` prints one as a worksheet, ready for your inputs."
+    ways = "`ihtlike models NAME` prints one as a worksheet. In a sheet, `first = NAME(...)` uses it as a component."
+    return f"{lines}\n\n{ways}"
 
 
 def _overview() -> str:
@@ -55,36 +48,13 @@ def _overview() -> str:
 
 
 def _matching(pattern: str) -> Sequence[Entry]:
-    entries, wanted = catalog(), pattern.casefold().removesuffix("()")
-    texts = [f"{entry.topic}. {entry.summary}. {entry.keywords}" for entry in entries]
-    described = list(zip(entries, texts, strict=True))
-    found = (
-        [entry for entry in entries if fnmatchcase(entry.name.casefold(), wanted)]
-        or [entry for entry, text in described if wanted in entry.name.casefold() or _has_words(text, wanted)]
-        or [entry for entry, text in described if wanted in text.casefold()]
-    )
+    entries, wanted, found = catalog(), pattern.casefold(), functions_matching(pattern)
     if not found:
         names = {entry.name.casefold(): entry.name for entry in entries}
         near = [names[name] for name in get_close_matches(wanted, names)]
         advice = f"did you mean {' or '.join(near)}?" if near else "leave out the pattern to list them all"
         fail("unknown-function", f"no function matches {pattern}", help=advice)
     return found
-
-
-def _has_words(text: str, wanted: str) -> bool:
-    """Whether the text has each wanted word, in any order. "crossflow" finds "cross flow", and "fins" finds "fin"."""
-    words = _words(text)
-    known = {word.removesuffix("s") for word in (*words, *map("".join, pairwise(words)))}
-    asked = [word for word in _words(wanted) if word not in _SMALL_WORDS] or [wanted]
-    stems = [word.removesuffix("s") for word in asked if word]
-    return all(
-        stem in known or (len(stem) >= _SHORTEST_STEM and any(word.startswith(stem) for word in known))
-        for stem in stems
-    )
-
-
-def _words(text: str) -> list[str]:
-    return re.findall(r"\w+", text.casefold().replace("vapor", "vapour"))
 
 
 def _full_entry(entry: Entry) -> str:

@@ -6,6 +6,7 @@ from typing import NoReturn
 
 from ihtlike.language import syntax
 from ihtlike.language.numerals import tight_commas, without_comma
+from ihtlike.library.whole_models import component_called, whole_models
 from ihtlike.messages import Span, counted, fail
 from ihtlike.system.context import Context, Resolving
 from ihtlike.system.names import own_name
@@ -45,7 +46,8 @@ def fail_keys(call: syntax.Call, context: Context, signature: str) -> NoReturn:
 
 def fail_unknown(resolver: Resolving, call: syntax.Call, context: Context) -> NoReturn:
     span = context.origin(syntax.Node(call.start, call.start + len(call.name), ())).span()
-    if context.namespace.named_block("component", call.name):
+    is_model = call.keys and component_called(call.name)
+    if context.namespace.named_block("component", call.name) or is_model:
         text = f"{call.name} is a component, so its use needs a line and a name of its own"
         fail("component", text, span, help=f"write first = {call.name}(...), and then use its variables, as first.q")
     if call.name.lower() == "log":
@@ -53,7 +55,8 @@ def fail_unknown(resolver: Resolving, call: syntax.Call, context: Context) -> No
         fail("unknown-function", "log is ambiguous", span, help=advice)
     if call.name == "pi" or is_variable_called(resolver, call, context):
         fail_called_variable(call.name, span)
-    by_lower_case = {name.lower(): name for name in (*context.namespace.function_names(), *_built_in_names())}
+    known = (*context.namespace.function_names(), *_built_in_names(), *(model.name for model in whole_models()))
+    by_lower_case = {name.lower(): name for name in known}
     near = [by_lower_case[name] for name in get_close_matches(call.name.lower(), by_lower_case, cutoff=0.7)]
     advice = f"did you mean {' or '.join(near)}?" if near else f"if {call.name} multiplies the bracket, add a *"
     if "." in call.name and own_name(call.name).lower() in by_lower_case:

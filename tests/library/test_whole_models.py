@@ -40,3 +40,45 @@ def test_models_are_listed_and_found_by_words():
     assert "ihtlike models flat_plate" in reference_text("NuL_bar_EF_FP_LM")
     with pytest.raises(ihtlike.WorksheetError, match="did you mean flat_plate"):
         models_text("flat_plaet")
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_two_of_each_stand_in_one_sheet(name):
+    model = MODELS[name]
+    alone = ihtlike.solve(model.text)
+    both = ihtlike.solve("q = 1\nL = 2\n" + model.use([]) + model.use([f"{name}1"]))
+    assert not both.messages
+    for variable, value in alone.items():
+        own = variable.removeprefix("oven.")
+        assert both[f"{name}1.{own}"] == pytest.approx(value) and both[f"{name}2.{own}"] == pytest.approx(value)
+
+
+def test_a_model_as_a_component_with_units_another_fluid_and_a_free_input():
+    text = 'pipe = cylinder_in_cross_flow(fluid = "Water", D = 20 mm, V = 0.5 m/s, Tinf = 20 °C, Ts = ?, q = 5 kW)'
+    solution = ihtlike.solve(text)
+    (note,) = solution.messages
+    assert note.text == "pipe keeps the sample values L = 1"
+    plain = 'pipe = cylinder_in_cross_flow(fluid = "Water", D = 0.02, V = 0.5, Tinf = 293.15, Ts = ?, q = 5000)'
+    assert solution["pipe.ReD"] == pytest.approx(ihtlike.solve(plain)["pipe.ReD"])
+
+
+def test_a_sheet_keeps_its_own_names():
+    assert ihtlike.solve("function pressure_drop(x) = 2*x\ny = pressure_drop(3)\nenclosure = 4")["y"] == 6
+    own = "function k_T(a, b) = 1\nplate = flat_plate()"
+    assert ihtlike.solve(own)["plate.k"] == ihtlike.solve(MODELS["flat_plate"].text)["k"]
+
+
+def test_a_duct_of_three_walls_needs_only_their_flatness():
+    """Incropera's paint oven, in which a wall is black here."""
+    text = """
+    duct = enclosure(N = 3, A = 1)
+    duct.eps[1..3] = 0.8, 0.4, 1
+    duct.T[1..2] = 1200, 500
+    duct.q[3] = 0
+    for i = 1 .. 3
+      duct.F[i,i] = 0
+    end
+    """
+    solution = ihtlike.solve(text)
+    assert solution["duct.q[1]"] == pytest.approx(37e3, rel=1e-3) and not solution.messages
+    assert solution["duct.T[3]"] == pytest.approx(1102, abs=0.5)

@@ -7,7 +7,8 @@ import fluids
 import ht
 import numpy as np
 import pytest
-from scipy.optimize import brentq
+from scipy.interpolate import RegularGridInterpolator
+from scipy.optimize import brentq, fsolve
 
 import ihtlike
 from tests.library.references import between_disks, props, transient
@@ -99,3 +100,28 @@ def test_backwards(name, unknown, known):
     assert swapped != text
     shown = [f"{unknown} = {unit}" for unit in [forwards.units[unknown]] if unit]
     assert ihtlike.solve(swapped, unit=shown)[unknown] == pytest.approx(forwards[unknown])
+
+
+def test_the_cycle_on_a_map():
+    axes = [-10, 0], [40, 50]
+    cooling = RegularGridInterpolator(axes, [[4950, 4150], [7700, 6550]])
+    power = RegularGridInterpolator(axes, [[1850, 2040], [2100, 2410]])
+
+    def misses(at):
+        return [cooling(at)[0] - 650 * (3 - at[0]), cooling(at)[0] + power(at)[0] - 700 * (at[1] - 32)]
+
+    solution = solve("compressor_map")
+    assert [solution["Te"], solution["Tc"]] == pytest.approx(fsolve(misses, [-5, 45]))
+
+
+def test_the_furnace_gives_the_wall_what_the_fuel_releases():
+    solution = ihtlike.load(WORKSHEETS / "gas_furnace.iht").solve()
+    assert [message.severity for message in solution.messages] == ["note"]
+    moles = {"CO2": 1, "Water": 2, "Oxygen": 0.3, "Nitrogen": 3.76 * 2.3}
+    warming = sum(
+        count * (props("Hmolar", "T", solution["Tg"], "P", 100, gas) - props("Hmolar", "T", 298.15, "P", 100, gas))
+        for gas, count in moles.items()
+    )
+    # Methane's lower heating value is 802.3 kJ/mol.
+    assert solution["q"] == pytest.approx(0.02 / 0.016043 * (802.3e3 - warming), rel=2e-3)
+    assert 0.6 * solution["q"] < solution["qrad"] < solution["q"]

@@ -21,6 +21,10 @@ from ihtlike.library.operation import Limit
 STANDARD_TEMPERATURE = 298.15
 COLDEST, HOTTEST = 200.0, 6000.0
 SOURCE = "NASA TM-4513"
+_NOTE = (
+    "a gas that is given one property, or is named as ideal, is an ideal gas from NASA's polynomials, "
+    "and its h includes the enthalpy of formation"
+)
 # In J/kmol·K.
 _GAS_CONSTANT = 8314.462618
 _JOIN = 1000.0
@@ -135,8 +139,7 @@ def of_ideal_gas(gas: IdealGas, wanted: str, keys: tuple[str, ...]) -> StateFunc
     found = Limit(0, COLDEST, HOTTEST, "the temperature of this state", owner, True, lambda _: zero)
     limits = [replace(temperatures, argument=keys.index("T"))] if "T" in keys else []
     function = on_arrays(wanted, owner, keys, at_one_point, limits, [None if "T" in keys else found])
-    note = f"{gas.name} is taken as an ideal gas, from NASA's polynomials, with its enthalpy of formation at 298.15 K"
-    return replace(function, note=note)
+    return replace(function, note=_NOTE)
 
 
 @cache

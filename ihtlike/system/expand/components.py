@@ -12,6 +12,7 @@ from ihtlike.language.directives import Integrate, Uncertain
 from ihtlike.language.forms import Form
 from ihtlike.language.reading import Block, Body
 from ihtlike.language.sheet import Sheet, directive_of
+from ihtlike.library.whole_models import component_called
 from ihtlike.messages import fail
 from ihtlike.system.names import joined
 from ihtlike.system.namespaces import Line, Namespace
@@ -33,7 +34,7 @@ class Expansion:
         _check_block_names(body)
         for form in body.equations:
             call = form.tree.children[1]
-            if isinstance(call, syntax.Call) and (found := namespace.named_block("component", call.name)):
+            if isinstance(call, syntax.Call) and (found := _component(call.name, namespace)):
                 for single in _one_by_one(form):
                     self._add_use(Line.placed(single, namespace, level), *found)
             else:
@@ -87,6 +88,14 @@ class Expansion:
         """The names that the whole sheet integrates over. A sound sheet has one at most."""
         stated = (directive_of(form) for form in self.sheet.directives)
         return {at.target.pattern for at in stated if isinstance(at, Integrate)} or _times_in(self.sheet.forms())
+
+
+def _component(name: str, namespace: Namespace) -> tuple[Block, Namespace] | None:
+    """The sheet's own, or else one of the library's whole models, which sees none of the sheet's functions."""
+    if found := namespace.named_block("component", name):
+        return found
+    block = None if namespace.function(name) else component_called(name)
+    return (block, Namespace("", ())) if block else None
 
 
 def _times_in(forms: Iterable[Form]) -> set[str]:
