@@ -64,6 +64,7 @@ def workbook(change=None, **sheets):
         "t [s],Temperatures [°C],\n,Tin,T\n0,1,20.5\n1,1,1200\n2,1,-3",
         ",Hot,,Cold,\nt,T,m,Tc,mc\ns,°C,kg/s,°C,kg/s\n0,20.5,1,1,1\n1,1200,1,1,1\n2,-3,1,1,1",
         't,"T\n[°C]",note\n0,20.5,"two\nlines, 7"\n1,1200,"\n2,-3,"',
+        "t [min], T [°C]\n0, 20.5\n1, 1200\n2, -3",
         "t,T\n0,20.5 °C\n1,1200 °C\n2,-3 °C",
         "```\nt,T（°C）\n0,２０.５\n1,1200\n2,-3\n```",
         "t T[°C]\n--- -----\n0 20.5\n1 1200\n2 -3\n=========",

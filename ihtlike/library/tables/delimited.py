@@ -89,7 +89,8 @@ def _fit(line: str, separator: str) -> float:
     """How well a separator explains a line: the share of its cells that are numbers or times."""
     cells = [cell for cell in _split(line, separator) if cell]
     others = "".join(cell for cell in cells if not _is_value(cell))
-    if len(cells) < 2:
+    # `300,` would pass for a number with a decimal comma.
+    if len(cells) < 2 or cells[0].endswith(","):
         return 0.0
     share = sum(map(_is_value, cells)) / len(cells)
     is_cut_short = any(mark in others for mark in _STRONGER.get(separator, ""))
