@@ -76,7 +76,9 @@ def _nodes(call: LibraryCall) -> Iterator[_Node]:
                 known[name] = [_NEIGHBOURS[name][1] * offset for offset in offsets]
     if known:
         columns = np.broadcast_arrays(*(np.atleast_1d(offset) for steps in known.values() for offset in steps))
-        for pattern, row in zip(*np.unique(np.column_stack(columns).astype(int), axis=0, return_index=True), strict=True):
+        for pattern, row in zip(
+            *np.unique(np.column_stack(columns).astype(int), axis=0, return_index=True), strict=True
+        ):
             steps = map(tuple, pattern.reshape(len(known), -1).tolist())
             yield _Node(call, int(row), dict(sorted(zip(known, steps, strict=True))))
 
@@ -125,12 +127,14 @@ def _unlike_the_rest(nodes: list[_Node]) -> Iterator[Message]:
     for node in nodes:
         others = [other for other in nodes if other is not node]
         spacings = node.spacings()
-        swapped = frozenset(zip((axis for axis, _ in sorted(spacings)), (name for _, name in sorted(spacings)[::-1]), strict=True))
+        swapped = frozenset((axis, name) for axis, _ in spacings for own, name in spacings if own != axis)
         alike, opposite = (sum(other.spacings() == each for other in others) for each in (spacings, swapped))
         if len(spacings) == 2 and swapped != spacings and opposite > alike:
             yield node.fault("its two spacings go with the other indices than in the other calls")
         # Only an internal corner weighs its opposite neighbours differently.
         elif len(node.steps) == len(_NEIGHBOURS) and "h" in node.call.function.parameters:
-            usual = set().union(*(other.directions() for other in others if other.call.function is not node.call.function))
+            usual = set().union(
+                *(other.directions() for other in others if other.call.function is not node.call.function)
+            )
             if len(others) > 1 and len(usual) == len(node.directions()) == 2 and usual != node.directions():
                 yield node.fault("east or north is another way here than in the other calls")

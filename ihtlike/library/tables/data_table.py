@@ -11,7 +11,7 @@ from ihtlike.library.tables.clock import is_moment
 from ihtlike.library.tables.columns import Column, ColumnReader
 from ihtlike.library.tables.delimited import BLANKS
 from ihtlike.library.tables.grid import Grid, check_size
-from ihtlike.library.tables.headings import Heading, columns_headed, headings_of
+from ihtlike.library.tables.headings import Heading, are_units, columns_headed, headings_of
 from ihtlike.library.tables.layout import data_rows, heading_cells
 from ihtlike.messages import Message, Span, counted, fail, listing
 
@@ -47,15 +47,25 @@ class DataTable:
         above = self._heading_rows or self._commented_heading()
         if not above:
             return []
+        if self.grid.separator == BLANKS:
+            return self._headings_between_blanks(above)
         headings = headings_of(above)
-        if self.grid.separator == BLANKS and len(headings) != self.width:
-            return []
         named = [heading for heading in headings if heading.text]
         if self.grid.separator == "\t" and len(named) == len(self._filled) and len(headings) != self.width:
             # Tabs that only align the text may differ in number between the headings and the rows.
             by_column = dict(zip(self._filled, named, strict=True))
             return [by_column.get(at, Heading.of("")) for at in range(1, self.width + 1)]
         return headings
+
+    def _headings_between_blanks(self, above: list[list[str]]) -> list[Heading]:
+        """Blanks show no empty cell, so there are no groups, and there must be just one heading for each column."""
+        has_units = len(above) > 1 and are_units(above[-1], above[-2])
+        headings = headings_of(above[-1 - has_units :])
+        stamps = [at for at, cell in enumerate(self._rows[0]) if " " in cell and is_moment(cell)]
+        if len(headings) == self.width + 1 and stamps:
+            # The date and the time have a heading each, and are one cell.
+            del headings[stamps[0]]
+        return headings if len(headings) == self.width else []
 
     def texts(self, column: int) -> list[str]:
         return self._reader.texts(column)
@@ -98,6 +108,8 @@ class DataTable:
         if not found:
             known = [f'"{heading.name}"' for heading in self.headings if heading.name]
             advice = f"its headings are {listing(known)}" if known else "give it a first row with one for each column"
+            if not known and self.grid.separator == "," and self.width == 2:
+                advice += "; if it is one column with decimal commas, end each row with a semicolon"
             fail("table", f'{self.name} has no column headed "{name}"', asked_at, help=advice)
         return found[0]
 
@@ -168,11 +180,12 @@ class DataTable:
         return [heading_cells(grid, row) for row in grid.rows[first : last + 1]]
 
     def _is_apart(self, row: int) -> bool:
-        """Whether a blank line follows a row that is narrower than the next, as a title is."""
+        """Whether a row is no part of the headings below it, as a logger's settings are not."""
         grid = self.grid
-        breaks = sum(cell.count("\n") for cell in grid.rows[row])
-        is_narrower = len(grid.rows[row]) < len(grid.rows[row + 1])
-        return grid.numbers[row + 1] > grid.numbers[row] + breaks + 1 and is_narrower
+        cells, below = (heading_cells(grid, grid.rows[at]) for at in (row, row + 1))
+        has_gap = grid.numbers[row + 1] > grid.numbers[row] + sum(cell.count("\n") for cell in cells) + 1
+        has_values = any(is_number(cell) or is_moment(cell) for cell in cells)
+        return has_values or (has_gap and not are_units(below, cells))
 
     def _commented_heading(self) -> list[list[str]]:
         """Programs such as numpy write the headings as a comment."""

@@ -27,6 +27,7 @@ _QUOTED_OR_COMMENT = re.compile(r'("[^"]*")|\s(?://|#\s).*')
 # A quote alone in its cell is a ditto mark.
 _OPEN_QUOTE = re.compile(r'(?:^|[\t;,|]) ?"(?![\t;,|]|$)(?:[^"]|"")*$')
 _WORD = re.compile(r'"([^"]*)"|((?:\d+[-/.]\d+[-/.]\d+ (?=\d+:))?\S+(?:(?<=:\d\d) [AaPp][Mm]\b)?)')
+_SENTENCE = re.compile(r"\s*[^\W\d]+ [^\W\d]+ [^\t;,|]*$")
 _RULE = re.compile(r"[\s|+:]*[-=_]{3}[-=_\s|+:]*")
 
 
@@ -42,6 +43,9 @@ def grid_of_text(name: str, source: Source, lines: range, asked_at: Span) -> Gri
         if text and not (text[-1] in "-=_|+: " and _RULE.fullmatch(text[:_LONGEST_SAMPLED_LINE])):
             numbers.append(number)
             texts.append(text)
+    if all(text.lstrip().startswith("|") for text in sample_of(texts) if "|" in text):
+        # The left border of a table in Markdown.
+        texts = [text.lstrip().removeprefix("|") if "|" in text else text for text in texts]
     separator = _separator([text[:_LONGEST_SAMPLED_LINE] for text in sample_of(texts)])
     counts = [text.count(separator) + 1 for text in texts] if separator.strip(" ") else [len(t.split()) for t in texts]
     check_size(name, sum(counts), 0, asked_at)
@@ -69,18 +73,24 @@ def _records(lines: Sequence[str], wanted: range) -> Iterator[tuple[int, str]]:
 
 def _separator(lines: list[str]) -> str:
     with_digits = [line for line in lines if any(map(str.isdigit, line))]
+    # A title or a note may hold a number too.
+    sentences = [line for line in with_digits if _SENTENCE.match(line)]
+    if 2 * len(sentences) <= len(with_digits):
+        with_digits = [line for line in with_digits if line not in sentences]
     best = max(_SEPARATORS, key=lambda mark: sum(_fit(line, mark) for line in with_digits))
-    if not any(_fit(line, best) for line in with_digits):
+    # The second half is clear of any settings at the top.
+    data = with_digits[len(with_digits) // 2 :]
+    if not any(_fit(line, best) for line in data):
         # No numbers tell, so the table is one column, or text. Blanks are then more likely to be inside its cells.
         marks = [mark for mark in (*_SEPARATORS, WIDE_BLANKS) if mark != BLANKS]
         shared = (mark for mark in marks if 2 * sum(mark in line.strip() for line in lines) > len(lines))
         return next(shared, "\t")
     if best == BLANKS:
-        wide, narrow = ({len(_split(line, mark)) for line in lines} - {0} for mark in (WIDE_BLANKS, BLANKS))
+        wide, narrow = ({len(_split(line, mark)) for line in data} for mark in (WIDE_BLANKS, BLANKS))
         has_words = not all(map(_is_value, _split(with_digits[-1], BLANKS)))
         if has_words and len(wide) == 1 and min(wide) > 1 and wide != narrow:
             return WIDE_BLANKS
-        if all(map(_is_one_value, with_digits[1:] or with_digits)):
+        if all(map(_is_one_value, data)):
             return "\t"
     return best
 
@@ -89,8 +99,9 @@ def _fit(line: str, separator: str) -> float:
     """How well a separator explains a line: the share of its cells that are numbers or times."""
     cells = [cell for cell in _split(line, separator) if cell]
     others = "".join(cell for cell in cells if not _is_value(cell))
+    is_one_column = len(cells) < 2 and not (separator == ";" and line.rstrip().endswith(";"))
     # `300,` would pass for a number with a decimal comma.
-    if len(cells) < 2 or cells[0].endswith(","):
+    if not cells or is_one_column or cells[0].endswith(","):
         return 0.0
     share = sum(map(_is_value, cells)) / len(cells)
     is_cut_short = any(mark in others for mark in _STRONGER.get(separator, ""))
@@ -114,8 +125,6 @@ def _split(line: str, separator: str) -> list[str]:
         return line.split() if is_plain else [quoted or word.strip('"') for quoted, word in _WORD.findall(line)]
     if separator == WIDE_BLANKS:
         return [cell.strip('"') for cell in re.split(r"\s{2,}|\t", line.strip()) if cell]
-    if separator == "|":
-        line = line.strip().removeprefix("|")
     cells = _unquoted(line, separator) if '"' in line else line.split(separator)
     if " " in line or "'" in line or not line.isascii() or (separator != "\t" and "\t" in line):
         cells = [_bare(cell) for cell in cells]

@@ -17,10 +17,10 @@ _LONGEST_PREAMBLE = 100
 
 def data_rows(grid: Grid) -> range:
     """From the first row of values to the last. A damaged row at either end is kept, so that it is reported."""
-    layout = _Layout(grid)
+    everything = range(_after_settings(grid), len(grid.rows))
+    layout = _Layout(grid, everything)
     if not layout.kinds:
         return _of_text(grid)
-    everything = range(layout.after_preamble(), len(grid.rows))
     first = next(filter(layout.is_whole, everything), None)
     if first is None:
         return range(0)
@@ -34,6 +34,23 @@ def heading_cells(grid: Grid, cells: list[str]) -> list[str]:
     return with_units_joined(cells) if grid.separator == BLANKS else cells
 
 
+def _after_settings(grid: Grid) -> int:
+    """A logger's `Rate, 10` looks like a row of data, but a blank line and a row of words follow such settings."""
+    rows, start = grid.rows, 0
+    for row in range(1, min(len(rows) - 1, _LONGEST_PREAMBLE)):
+        if _has_value(rows[row - 1][:1]) or sum(map(is_number, rows[row - 1])) > 1:
+            break
+        is_new = grid.numbers[row] > grid.numbers[row - 1] + 1 and rows[row] not in rows[:row]
+        is_as_wide = len(heading_cells(grid, rows[row])) >= min(map(len, rows[row + 1 : row + 3]))
+        if is_new and is_as_wide and not _has_value(rows[row]) and any(map(_has_value, rows[row + 1 : row + 4])):
+            start = row
+    return start
+
+
+def _has_value(cells: list[str]) -> bool:
+    return any(is_number(cell) or is_moment(cell) or is_failed(cell) or cell in GAPS - {""} for cell in cells)
+
+
 def _of_text(grid: Grid) -> range:
     """With no plain numbers to go by, the heading is the first row that is as wide as most."""
     if not grid.rows:
@@ -45,11 +62,11 @@ def _of_text(grid: Grid) -> range:
 class _Layout:
     """`kinds` has a test for each column that mostly holds numbers, or mostly times."""
 
-    def __init__(self, grid: Grid) -> None:
+    def __init__(self, grid: Grid, rows: range) -> None:
         self.grid = grid
         counts = Counter(
             (at, kind)
-            for row in sample_of(grid.rows)
+            for row in sample_of(grid.rows[rows.start :])
             for at, cell in enumerate(row, 1)
             for kind in (is_number, is_moment)
             if kind(cell)
@@ -89,15 +106,6 @@ class _Layout:
         """A row of a table whose rows have names, which is only waiting for its numbers."""
         cells = self.grid.rows[row]
         return self.columns[0] > 1 and len(cells) > 1 and all(self.grid.cell(row, at) in GAPS for at in self.columns)
-
-    def after_preamble(self) -> int:
-        """A logger's `Rate, 10` looks like data that has one number to a row, but a gap and a heading follow it."""
-        numbers = self.grid.numbers
-        for row in reversed(range(1, min(len(numbers) - 1, _LONGEST_PREAMBLE)) if len(self.columns) == 1 else ()):
-            is_new = numbers[row] > numbers[row - 1] + 1 and self.grid.rows[row] not in self.grid.rows[:row]
-            if is_new and self.is_heading(row) and not self.is_damaged(row) and self.is_whole(row + 1):
-                return row
-        return 0
 
     def start(self, first: int) -> int:
         """The rows above the first whole one are damaged data if they lie under a heading, or look like no title."""
