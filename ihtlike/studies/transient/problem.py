@@ -11,6 +11,7 @@ from ihtlike.engine.problem import Evaluator, Problem, Typical
 from ihtlike.engine.rows import Interrupted, Rows, Spreads
 from ihtlike.language.directives import Find
 from ihtlike.studies.transient.evaluator import TransientEvaluator
+from ihtlike.studies.transient.stages import with_first_values
 from ihtlike.studies.transient.transient import Transient
 
 
@@ -18,7 +19,8 @@ class TransientProblem(Problem):
     """One solve is one run, with a row at each time of its range."""
 
     def check(self, given: Mapping[str, float]) -> Typical:
-        study, plan = self.study, Transient(self.study, given).plan
+        study, given = self.study, with_first_values(self.study, given)
+        plan = Transient(study, given).plan
         check_adjusted(study, study.settings.winning(Find), study.compiled.built(given), plan)
         if study.request.method:
             check_dense(plan)

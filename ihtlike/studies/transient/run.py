@@ -23,7 +23,7 @@ from ihtlike.studies.transient.initial_values import InitialValues
 from ihtlike.studies.transient.integration import Integration
 from ihtlike.studies.transient.rates import Rates
 from ihtlike.studies.transient.sampling import Sampler
-from ihtlike.studies.transient.stages import Stages
+from ihtlike.studies.transient.stages import Stages, with_first_values
 from ihtlike.studies.transient.trajectory import Trajectory
 from ihtlike.studies.transient.triggers import Triggers
 
@@ -37,7 +37,7 @@ class Run:
     """Raises WorksheetError, when made, if the sheet cannot be integrated. `Transient` decides where a run ends."""
 
     def __init__(self, study: Study, given: Mapping[str, float]) -> None:
-        given = study.with_starts(given)
+        given = with_first_values(study, study.with_starts(given))
         self._study, self._built = study, study.compiled.built(given)
         self._plain = dynamics = dynamics_of(self._built, study.transient)
         self._ends = end_values(self._built.model)

@@ -7,13 +7,14 @@ from dataclasses import replace
 import numpy as np
 
 from ihtlike.arrays import Ints
+from ihtlike.engine.axes import extent_of
 from ihtlike.engine.compiled import Built
 from ihtlike.engine.request import Study
 from ihtlike.engine.sensitivity import dependents
 from ihtlike.engine.settings import Setting
 from ihtlike.language import syntax
-from ihtlike.language.directives import Guess, Stop, When
-from ihtlike.messages import fail
+from ihtlike.language.directives import Guess, Initial, Stop, When
+from ihtlike.messages import fail, fail_unfinished
 from ihtlike.model.switches import Term, lone_term, right_side, watched_in
 from ihtlike.studies.transient.conditions import Condition, Conditions, check_determined, for_each
 from ihtlike.studies.transient.dynamics import Dynamics
@@ -22,6 +23,7 @@ from ihtlike.studies.transient.margins import MOST_TERMS
 from ihtlike.studies.transient.triggers import Test, Trigger, Triggers
 from ihtlike.system.conditions import settled
 from ihtlike.system.expressions import Comparison, Expression, Logic, Number
+from ihtlike.system.names import array_of, is_pattern, near_names, own_name
 from ihtlike.system.resolving import use_index
 
 # Its directive, its test, and each cell that it sets, with the number of the sum that gives the new value.
@@ -29,6 +31,24 @@ _Event = tuple[Setting[When | Stop], Test, list[tuple[int, int]]]
 
 # Each is tested at every step, one after another.
 _MOST_TRIGGERS = 1000
+
+
+def with_first_values(study: Study, given: Mapping[str, float]) -> dict[str, float]:
+    """These inputs, and one for each scalar that an event sets, if it has an `initial` and no line of its own."""
+    system, stated, missing = study.compiled.system, {at.target for at in study.settings.every(Initial)}, {}
+    for setting in study.settings.winning(When):
+        for target in setting.directive.sets:
+            name = target.pattern
+            if is_pattern(name) or name in (*given, *system.states, system.time) or system.ranks.get(array_of(name)):
+                continue
+            if name not in system.setters and name not in stated:
+                advice = f"add a line such as `{own_name(name)} = 0`. {near_names(name, list(system.symbols))}".strip(
+                    ". "
+                )
+                text = f"an event sets {name}, but nothing gives its first value"
+                fail_unfinished("missing-initial", text, setting.form.span(target), help=advice, names=[name])
+            missing |= {} if name in system.setters else {name: 0.0}
+    return {**missing, **given}
 
 
 class Stages:
@@ -93,6 +113,11 @@ class Stages:
     def _check_settable(self, setting: Setting[Guess], cells: Ints) -> None:
         plain, model = self._plain, self._plain.plan.model
         cells, span = np.setdiff1d(cells, plain.states), setting.form.span(setting.directive.target)
+        assert self._study.transient is not None
+        extent_of(self._study.transient, early := self._study.early(self._given))
+        for name in (model.structural | early.consulted).intersection(map(model.variables.name, cells.tolist())):
+            text = f"{name} shapes the model or its range, which no event can change"
+            fail("directive", text, span, help="give what the event sets a name of its own", names=[name])
         equations = defining_equations(plain.plan)[cells]
         for cell in cells[plain.is_varying[cells] | (equations < 0)][:1].tolist():
             name, equation = model.variables.name(cell), int(plain.plan.equation_of[cell])

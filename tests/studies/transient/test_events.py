@@ -93,6 +93,12 @@ def test_a_timer_that_an_event_starts():
     assert times(solution) == approx([1, 3, 5, 7, 9])
 
 
+def test_an_initial_value_may_stand_for_a_line():
+    options = {"initial": ["x = 0", "v = 2", "stage = 1"], "when": "x > 1: v = 1, stage = stage + 1"}
+    solution = solve("Der(x, t) = v", integrate="t = 0 .. 2 step 2", **options)
+    assert (list(solution["stage"]), solution["x"][-1], codes(solution)) == ([1, 2], approx(2.5), [])
+
+
 def test_a_run_backwards():
     solution = solve(CLOCK, integrate="t = 0 .. -5 points 2", when="x < -2: x = 0")
     assert (times(solution), solution["x"][-1]) == (approx([-2, -4]), approx(-1))
@@ -194,7 +200,8 @@ def test_an_emptied_tank_sets_off_an_event():
 @pytest.mark.parametrize(
     ("event", "words"),
     [
-        ("x > 1: c = 0", "no variable is called c"),
+        ("x > 1: c = 0", "nothing gives its first value"),
+        ("x > 1: b = 0", "its range"),
         ("z > 1: a = 0", "no variable is called z"),
         ("x > 1: a = z", "no variable is called z"),
         ("x > 1: y = 0", "only a state or an input"),
@@ -206,7 +213,7 @@ def test_an_emptied_tank_sets_off_an_event():
     ],
 )
 def test_a_wrong_event(event, words):
-    problem = failure(f"{CLOCK}; y = 2*x; //@ when {event}", integrate="t = 0 .. 2")
+    problem = failure(f"{CLOCK}; y = 2*x; //@ when {event}", integrate="t = 0 .. b")
     assert words in str(problem) and problem.messages[0].line == 6
 
 
