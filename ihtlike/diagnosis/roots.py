@@ -8,7 +8,7 @@ import numpy as np
 from ihtlike.diagnosis.places import in_line_order, names_of, readings_apart
 from ihtlike.messages import Message, Span, listing, warning
 from ihtlike.model.model import Model
-from ihtlike.solver.outcome import Choice, Outcome
+from ihtlike.solver.outcome import Outcome, RootChoice
 from ihtlike.solver.priors.plausibility import IMPOSSIBLE, PENALTY
 from ihtlike.solver.priors.ranking import Root
 from ihtlike.system.names import array_of
@@ -36,7 +36,7 @@ def root_messages(outcome: Outcome, lists_all: bool) -> list[Message]:
     return messages
 
 
-def _telling_columns(model: Model, choice: Choice, others: list[Root]) -> list[int]:
+def _telling_columns(model: Model, choice: RootChoice, others: list[Root]) -> list[int]:
     """The unknowns in the order of how well they tell the roots apart."""
     unknowns, taken = choice.search.problem.system.unknowns[0], choice.root.values
     gaps = [np.abs(root.values - taken) / (np.abs(root.values) + np.abs(taken) + 1e-300) for root in others]
@@ -47,17 +47,17 @@ def _telling_columns(model: Model, choice: Choice, others: list[Root]) -> list[i
     return [column for column in order.tolist() if unknowns[column] < model.variables.visible] or [0]
 
 
-def _name(model: Model, choice: Choice, column: int) -> str:
+def _name(model: Model, choice: RootChoice, column: int) -> str:
     return model.variables.name(int(choice.search.problem.system.unknowns[0, column]))
 
 
-def _span(model: Model, choice: Choice, column: int) -> Span:
+def _span(model: Model, choice: RootChoice, column: int) -> Span:
     system = choice.search.problem.system
     equations = system.equations[0, system.pattern.rows[system.pattern.columns == column]]
     return model.span(in_line_order(model, equations, 1)[0])
 
 
-def _other_root(model: Model, choice: Choice, others: list[Root]) -> Message:
+def _other_root(model: Model, choice: RootChoice, others: list[Root]) -> Message:
     columns = _telling_columns(model, choice, others[:1])
     column, name = columns[0], _name(model, choice, columns[0])
     taken, other = readings_apart(model, name, choice.root.values[column], others[0].values[column])
@@ -68,7 +68,7 @@ def _other_root(model: Model, choice: Choice, others: list[Root]) -> Message:
     return warning("other-root", text, _span(model, choice, column), help=advice, names=names)
 
 
-def _doubtful_states(model: Model, choice: Choice) -> Iterator[Message]:
+def _doubtful_states(model: Model, choice: RootChoice) -> Iterator[Message]:
     states, values = choice.search.priors.states, choice.root.values
     for column in np.flatnonzero(states.is_doubtful(values[None])[0])[:1].tolist():
         name = _name(model, choice, column)
@@ -80,7 +80,7 @@ def _doubtful_states(model: Model, choice: Choice) -> Iterator[Message]:
         )
 
 
-def _forced(model: Model, choice: Choice, best: Root) -> Message:
+def _forced(model: Model, choice: RootChoice, best: Root) -> Message:
     column = _telling_columns(model, choice, [best])[0]
     name = _name(model, choice, column)
     taken, other = readings_apart(model, name, choice.root.values[column], best.values[column])
@@ -108,7 +108,7 @@ def _repeated_roots(outcome: Outcome) -> list[Message]:
     return messages
 
 
-def _same_root(model: Model, first: Choice, second: Choice, others: list[Root]) -> Message:
+def _same_root(model: Model, first: RootChoice, second: RootChoice, others: list[Root]) -> Message:
     column = _telling_columns(model, first, others[:1])[0]
     names = [_name(model, choice, column) for choice in (first, second)]
     lowest = sorted(root.values[column] for root in others)[:3]
@@ -122,7 +122,7 @@ def _same_root(model: Model, first: Choice, second: Choice, others: list[Root]) 
     return warning("same-root", text, _span(model, first, column), help=advice, names=names)
 
 
-def _all_roots(model: Model, choice: Choice) -> Message:
+def _all_roots(model: Model, choice: RootChoice) -> Message:
     roots = [choice.root, *(root for root in choice.search.roots if root is not choice.root)]
     columns = sorted(_telling_columns(model, choice, roots[1:])[:5])
     named = [(_name(model, choice, at), at) for at in columns]

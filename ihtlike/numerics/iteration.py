@@ -7,7 +7,7 @@ from typing import Any, Protocol
 from ihtlike.arrays import Floats, Ints
 
 
-class Equations(Protocol):
+class NonlinearEquations(Protocol):
     """As many equations as unknowns. A residual is NaN outside the domain."""
 
     def residual(self, points: Floats) -> Floats: ...

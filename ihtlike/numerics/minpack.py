@@ -7,7 +7,7 @@ from scipy import optimize
 from scipy.sparse import csr_array
 
 from ihtlike.arrays import Floats, sizes_or_one
-from ihtlike.numerics.iteration import Equations, IterationResult, Termination
+from ihtlike.numerics.iteration import IterationResult, NonlinearEquations, Termination
 
 # Powell's hybrid method, and Levenberg-Marquardt.
 Method = Literal["hybr", "lm"]
@@ -25,7 +25,9 @@ _STEP_TOLERANCE = 1e-14
 _OUT_OF_EVALUATIONS = {"hybr": 2, "lm": 5}
 
 
-def trust_region(equations: Equations, start: Floats, method: Method, most_evaluations: int) -> IterationResult:
+def trust_region(
+    equations: NonlinearEquations, start: Floats, method: Method, most_evaluations: int
+) -> IterationResult:
     """Iterates from one point. The result is a batch of one, and its iterations are evaluations of the residual."""
     columns = sizes_or_one(start)
     residual, jacobian = equations.linearise(equations.clip(start[None]))

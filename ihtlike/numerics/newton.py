@@ -6,7 +6,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from ihtlike.arrays import EPSILON, Bools, Floats, Ints, all_in_row, any_in_row
-from ihtlike.numerics.iteration import Equations, IterationResult, Termination
+from ihtlike.numerics.iteration import IterationResult, NonlinearEquations, Termination
 from ihtlike.numerics.tolerances import CONVERGED_STEP, TINY, WELL_DETERMINED
 
 # A step that keeps a sign is Newton's own down to this share of the value. Beyond that it bends away from zero.
@@ -78,7 +78,7 @@ STRAIGHT = StepPath()
 
 
 def newton(
-    equations: Equations,
+    equations: NonlinearEquations,
     starts: Floats,
     solver: StepSolver,
     *,

@@ -1,4 +1,4 @@
-"""The tolerances that several methods share, and the one test of whether two points are the same root."""
+"""The tolerances that several methods share, and the tests of whether two points are the same root, or nearly."""
 
 import numpy as np
 
@@ -18,9 +18,16 @@ ROUNDING = 1e-13
 NO_DIGITS = 1e-14
 # Ten times the error that each of two well-determined roots may have.
 SAME_ROOT = 1e-6
+# A root that has moved by no more than this share, from that of a like block, is taken to be on its branch.
+_SMALL_MOVE = 0.05
 
 
 def is_same_root(first: Floats, second: Floats, uncertainty: Floats | float = 0.0) -> Bools:
     """For each point, whether the two agree in every unknown. `uncertainty` allows for unknowns that are near zero."""
     allowed = SAME_ROOT * np.maximum(np.abs(first), np.abs(second)) + uncertainty
     return np.asarray((np.abs(first - second) <= allowed).all(axis=-1))
+
+
+def has_barely_moved(before: Floats, after: Floats) -> Bools:
+    """For each unknown of each point."""
+    return np.asarray(np.abs(after - before) <= _SMALL_MOVE * np.abs(after))

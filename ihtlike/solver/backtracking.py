@@ -6,7 +6,7 @@ from ihtlike.arrays import Floats, Ints
 from ihtlike.solver.cold_start import ColdStart
 from ihtlike.solver.hints import Hints
 from ihtlike.solver.multistart.search import Search
-from ihtlike.solver.outcome import Choice, Failure, Outcome
+from ihtlike.solver.outcome import Failure, Outcome, RootChoice
 from ihtlike.solver.plan import Plan
 from ihtlike.solver.priors.plausibility import IMPOSSIBLE
 from ihtlike.solver.priors.ranking import Root, guess_distance
@@ -126,7 +126,7 @@ def _rests_on(plan: Plan, failure: Failure, refused: Ints) -> bool:
     return bool(np.isin(earlier, refused).any())
 
 
-def _alternatives(outcome: Outcome, hints: Hints, choice: Choice) -> list[Root]:
+def _alternatives(outcome: Outcome, hints: Hints, choice: RootChoice) -> list[Root]:
     """The roots worth another pass: any, if what depends on the block has failed or has a guess, or else its rivals."""
     # Never a negative absolute temperature: that would turn a mistake in the sheet into a wrong answer.
     others = [root for root in choice.search.roots if root is not choice.root and not root.faults[IMPOSSIBLE]]

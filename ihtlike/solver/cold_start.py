@@ -7,12 +7,13 @@ from time import perf_counter
 import numpy as np
 
 from ihtlike.arrays import Bools, Floats, Ints, all_in_row
+from ihtlike.numerics.tolerances import has_barely_moved
 from ihtlike.solver.assembly import BlockProblem
 from ihtlike.solver.block_newton import solve_from_nearby
 from ihtlike.solver.hints import Hints
 from ihtlike.solver.multistart.search import Search
 from ihtlike.solver.multistart.strategies import Effort, run_strategies, use_method_alone
-from ihtlike.solver.outcome import Choice, Failure
+from ihtlike.solver.outcome import Failure, RootChoice
 from ihtlike.solver.plan import Plan, Stage
 from ihtlike.solver.priors.plausibility import faults
 from ihtlike.solver.priors.ranking import Root
@@ -25,9 +26,7 @@ _SEARCHES_BEFORE_HASTE = 60
 # After so many failed searches the rest are brief, and after the second number they stop.
 _FAILURES_BEFORE_HASTE = 4
 _MOST_FAILURES = 12
-# As the logarithm of a ratio: a root this near the earlier one is as plausible, with no need to count its faults.
-SAME_BRANCH = 0.05
-# A block of another form says less, so a root that starts from it must be of the same order of magnitude.
+# A block of another form says less, so a root that starts from it must be within this logarithm of it.
 _SAME_ORDER = 2.0
 
 
@@ -46,7 +45,7 @@ class ColdStart:
     ) -> None:
         self.plan, self.hints, self.finds_all = plan, hints, finds_all
         self.searches, self.preferred = searches, preferred
-        self.choices: list[Choice] = []
+        self.choices: list[RootChoice] = []
         self.failures: list[Failure] = []
         self._searches_by_form: Counter[int] = Counter()
         self._latest_by_form: dict[tuple[int, int], _EarlierRoot] = {}
@@ -99,12 +98,12 @@ class ColdStart:
         starts = np.where(np.isnan(guesses), earlier.values, guesses)
         method, result, verdict = solve_from_nearby(self._problem(stage, blocks, cells), starts)
         points = result.points
-        changes = np.abs(np.log(points / earlier.values))
-        is_plausible = all_in_row(changes < SAME_BRANCH) | all_in_row(np.isfinite(guesses))
+        # A root so near the earlier one is as plausible, with no need to count its faults.
+        is_plausible = all_in_row(has_barely_moved(earlier.values, points)) | all_in_row(np.isfinite(guesses))
         if (verdict.is_regular & ~is_plausible).any():
             is_as_good = all_in_row(faults(verdict.evaluation, points, verdict.uncertainty) <= earlier.faults)
             if earlier.form != stage.form:
-                is_as_good &= all_in_row(changes < _SAME_ORDER)
+                is_as_good &= all_in_row(np.abs(np.log(points / earlier.values)) < _SAME_ORDER)
             is_plausible |= is_as_good
         is_root = verdict.is_regular & is_plausible
         unknowns = stage.unknowns[blocks[is_root]]
@@ -129,7 +128,7 @@ class ColdStart:
         root = preferred if preferred in search.roots else search.roots[0]
         cells[unknowns, 0] = root.values
         self._remember(_EarlierRoot(root.values, root.faults, stage.form))
-        self.choices.append(Choice(search, root))
+        self.choices.append(RootChoice(search, root))
 
     def _new_search(self, problem: BlockProblem, cells: Floats) -> Search:
         started, model, unknowns = perf_counter(), self.plan.model, problem.system.unknowns

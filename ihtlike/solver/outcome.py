@@ -29,7 +29,7 @@ class Failure:
 
 
 @dataclass
-class Choice:
+class RootChoice:
     """A block that was searched, and the root that was taken."""
 
     search: Search
@@ -47,7 +47,7 @@ class Outcome:
     plan: Plan
     cells: Floats
     failures: list[Failure] = field(default_factory=list)
-    choices: list[Choice] = field(default_factory=list)
+    choices: list[RootChoice] = field(default_factory=list)
     conflicts: Ints = field(default_factory=lambda: np.empty(0, dtype=int))
     # For the key of a choice, the roots that fail in later blocks.
     dead_ends: dict[int, list[Root]] = field(default_factory=dict)

@@ -12,9 +12,10 @@ import numpy as np
 from ihtlike import progress
 from ihtlike.arrays import Bools, Floats, Ints, all_in_row, leading
 from ihtlike.library.operation import SELECTIONS
+from ihtlike.numerics.tolerances import has_barely_moved
 from ihtlike.solver.assembly import LARGEST_DENSE, BlockSystem
 from ihtlike.solver.block_newton import iterate_and_judge
-from ihtlike.solver.cold_start import SAME_BRANCH, ColdStart
+from ihtlike.solver.cold_start import ColdStart
 from ihtlike.solver.plan import Stage
 from ihtlike.solver.stages import solve_stages
 from ihtlike.solver.statistics import record
@@ -102,7 +103,7 @@ def _solve_window(
     if not verdict.is_regular[0]:
         return 0
     values = np.vstack([before, result.points.reshape(unknowns.shape)])
-    is_close = all_in_row((np.abs(np.diff(values, axis=0)) <= SAME_BRANCH * np.abs(values[1:])) | ~has_start)
+    is_close = all_in_row(has_barely_moved(values[:-1], values[1:]) | ~has_start)
     kept = leading(is_close)
     cells[unknowns[:kept], 0] = values[1 : kept + 1]
     record(solver.plan.model, unknowns[:kept], "Newton", result.iterations, started)

@@ -27,7 +27,7 @@ def kernel(
     can move the value by about that much times the machine epsilon. With it, a quotient that is only rounding is NaN.
     """
     differentiated = active if with_derivatives else ()
-    writer = _Writer([{slot: "1.0"} if slot in differentiated else {} for slot in range(shape.slots)])
+    writer = _KernelWriter([{slot: "1.0"} if slot in differentiated else {} for slot in range(shape.slots)])
     if with_magnitude:
         for slot in active:
             writer.rates[slot][_MAGNITUDE] = writer.assign(f"abs(v{slot})")
@@ -54,7 +54,7 @@ def couplings(shape: Shape) -> tuple[tuple[frozenset[int], frozenset[int]], ...]
     return tuple(dict.fromkeys(pairs))
 
 
-class _Writer:
+class _KernelWriter:
     """`rates[position][slot]` is the code for the derivative of that position by that slot."""
 
     def __init__(self, rates: list[dict[int, str]]) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ihtlike.arrays import Bools, Floats, any_in_row
 from ihtlike.numerics.dense import DenseSteps
-from ihtlike.numerics.iteration import Equations, Termination
+from ihtlike.numerics.iteration import NonlinearEquations, Termination
 from ihtlike.numerics.minpack import METHODS, Method, trust_region
 from ihtlike.numerics.newton import STRAIGHT, StepPath, newton
 from ihtlike.numerics.tolerances import TINY, is_same_root
@@ -130,7 +130,12 @@ class Search:
                 self._try_zeros(starts[~is_root], ends[~is_root])
 
     def iterate(
-        self, equations: Equations, starts: Floats, path: StepPath, most_iterations: int, stops_early: bool = False
+        self,
+        equations: NonlinearEquations,
+        starts: Floats,
+        path: StepPath,
+        most_iterations: int,
+        stops_early: bool = False,
     ) -> Floats:
         """Where Newton ends, on the block's equations or on another form of them. Its ends are not recorded."""
         if not self._has_run_minpack and len(starts):

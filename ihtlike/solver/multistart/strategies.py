@@ -6,17 +6,24 @@ from enum import IntEnum
 import numpy as np
 
 from ihtlike import progress
-from ihtlike.arrays import Floats, all_in_row
 from ihtlike.numerics.minpack import Method
 from ihtlike.numerics.newton import StepPath
-from ihtlike.solver.assembly import BlockSystem
-from ihtlike.solver.multistart.bracketing import bracket_roots
+from ihtlike.solver.multistart.consistent_starts import (
+    around_the_guesses,
+    at_fluid_states,
+    between_like_values,
+    brackets,
+    in_order_of_rank,
+    mesh_dimensions,
+    tearing_by_references,
+    tearings_to_scan,
+    with_varied_tears,
+)
 from ihtlike.solver.multistart.log_residuals import LogResiduals
 from ihtlike.solver.multistart.log_singularity import has_logarithm, search_edges
 from ihtlike.solver.multistart.search import FIRST_EVALUATIONS, Search
-from ihtlike.solver.multistart.tearing import Tearing, shared_unknowns, single_tears, substitute, tear
-from ihtlike.solver.priors.plausibility import IMPOSSIBLE, faults
-from ihtlike.solver.priors.ranking import guess_distance, remoteness
+from ihtlike.solver.multistart.tearing import shared_unknowns, substitute, tear
+from ihtlike.solver.priors.plausibility import IMPOSSIBLE
 
 # The largest blocks that get the quick scan and the fine one.
 _LARGEST_QUICK_SCAN = 4
@@ -45,18 +52,18 @@ class Effort(IntEnum):
 def from_the_likeliest_starts(search: Search) -> None:
     """scipy.optimize.root from the best-ranked start, and then Newton from the others if they may lead elsewhere."""
     if search.has_guess:
-        starts = _around_the_guesses(search)
+        starts = around_the_guesses(search)
         search.run_scipy_root(starts)
         if _is_needed(search, Effort.ALWAYS):
             search.run_newton(starts, most_iterations=120)
-    if _is_needed(search, Effort.ALWAYS) and (tearings := _tearings_to_scan(search, _LARGEST_QUICK_SCAN)):
-        starts = _in_order_of_rank(search, _brackets(search, tearings[:1], fineness=1))
+    if _is_needed(search, Effort.ALWAYS) and (tearings := tearings_to_scan(search, _LARGEST_QUICK_SCAN)):
+        starts = in_order_of_rank(search, brackets(search, tearings[:1], fineness=1))
         search.run_scipy_root(starts)
         if len(starts) > 1 or not search.roots:
             search.run_newton(starts, most_iterations=20, stops_early=True)
         search.is_scanned = search.has_ordinary_root
     if _is_needed(search, Effort.ALWAYS) and not search.is_scanned:
-        starts = _at_fluid_states(search) if search.priors.states.unknowns else _between_like_values(search)
+        starts = at_fluid_states(search) if search.priors.states.unknowns else between_like_values(search)
         search.run_scipy_root(starts)
         if search.has_guess or _is_needed(search, Effort.IF_DOUBTFUL):
             search.run_newton(starts, StepPath(search.priors.keeps_sign), most_iterations=40, stops_early=True)
@@ -72,7 +79,7 @@ def at_the_edge_of_a_logarithm(search: Search) -> None:
 def from_fluid_states(search: Search) -> None:
     """In a cycle, the pressures are drawn from the states that its fluids can have, with other tears in each round."""
     for _ in range(_ROUNDS_OF_STATES):
-        starts = _at_fluid_states(search, search.starts.random)
+        starts = at_fluid_states(search, search.starts.random)
         search.run_newton(starts, StepPath(search.priors.keeps_sign), most_iterations=40, stops_early=True)
         if not search.roots and len(search.near_misses):
             search.run_minpack(search.near_misses[0], "lm", FIRST_EVALUATIONS)
@@ -82,18 +89,18 @@ def from_fluid_states(search: Search) -> None:
 
 def along_each_unknown(search: Search) -> None:
     """A fine scan, by each of several unknowns that determine the block."""
-    if tearings := _tearings_to_scan(search, _LARGEST_SCAN):
+    if tearings := tearings_to_scan(search, _LARGEST_SCAN):
         if search.has_ordinary_root and not any(search.roots[0].faults):
             # Only a rival is sought, and any one unknown would show it.
-            search.run_newton(_brackets(search, tearings[:1], fineness=1), most_iterations=20, stops_early=True)
+            search.run_newton(brackets(search, tearings[:1], fineness=1), most_iterations=20, stops_early=True)
         else:
-            search.run_newton(_brackets(search, tearings[:3], fineness=3))
+            search.run_newton(brackets(search, tearings[:3], fineness=3))
         search.is_scanned = search.has_ordinary_root
 
 
 def on_logarithms(search: Search) -> None:
     """Positive starts, with power laws and exponentials straightened out."""
-    starts = _with_varied_tears(search, 48, search.starts.like_the_sheet, search.starts.as_a_network)
+    starts = with_varied_tears(search, 48, search.starts.like_the_sheet, search.starts.as_a_network)
     if len(starts):
         ends = search.iterate(
             LogResiduals(search.problem), starts, StepPath(starts > 0, is_geometric=True), most_iterations=40
@@ -104,7 +111,7 @@ def on_logarithms(search: Search) -> None:
 def from_varied_tears(search: Search) -> None:
     """Other choices of which unknowns to draw and which to work out. Most of the starts keep their signs."""
     draws = search.starts
-    starts = _with_varied_tears(search, 64, draws.as_a_network, draws.near_references, draws.like_the_sheet)
+    starts = with_varied_tears(search, 64, draws.as_a_network, draws.near_references, draws.like_the_sheet)
     search.run_newton(starts, StepPath((starts > 0) & (draws.random.random((len(starts), 1)) < 0.6)))
 
 
@@ -113,13 +120,13 @@ def from_anywhere(search: Search) -> None:
     draws = search.starts
     plain = search.problem.clip(np.outer([0.0, 1.0, -1.0], np.ones(search.problem.system.size)))
     drawn = search.best_of(draws.anywhere(draws.affordable(96)), draws.affordable(24))
-    torn = _with_varied_tears(search, 48, draws.anywhere)
+    torn = with_varied_tears(search, 48, draws.anywhere)
     search.run_newton(np.concatenate([plain, torn, drawn]), most_iterations=100)
 
 
 def from_the_guesses(search: Search) -> None:
     if search.has_guess:
-        search.run_newton(_around_the_guesses(search))
+        search.run_newton(around_the_guesses(search))
 
 
 def from_the_middle(search: Search) -> None:
@@ -136,12 +143,12 @@ def from_the_middle(search: Search) -> None:
         seeds = draws.within_limits(np.where(is_scaled, scale, draws.central()))
         search.run_newton(substitute(problem, tearing, seeds), path)
 
-    if is_scaled.any() and (dimensions := _dimensions(problem.system)) > 1:
+    if is_scaled.any() and (dimensions := mesh_dimensions(problem.system)) > 1:
         # From 1, Newton would take a step for each halving, down to the spacing of a mesh of unit side.
         from_the_scale(problem.system.size ** (-1 / dimensions))
         if search.has_settled:
             return
-    search.run_newton(substitute(problem, _tearing_by_references(search), draws.central()), path)
+    search.run_newton(substitute(problem, tearing_by_references(search), draws.central()), path)
     # A size may give a root at each scale, as a pin's nodes do when they are so far apart that only the first is warm.
     if (is_scaled := is_scaled & priors.roles.is_size).any():
         for scale in _SCALES:
@@ -151,7 +158,7 @@ def from_the_middle(search: Search) -> None:
 def from_a_profile(search: Search) -> None:
     """Where flows are worked out from differences, a large block needs a start with slopes."""
     if search.priors.has_reference.any():
-        starts = substitute(search.problem, _tearing_by_references(search), search.starts.as_a_profile())
+        starts = substitute(search.problem, tearing_by_references(search), search.starts.as_a_profile())
         search.run_newton(starts, StepPath(search.priors.keeps_sign))
 
 
@@ -160,7 +167,7 @@ def from_many_like_values(search: Search) -> None:
     draws = search.starts
     if search.priors.kinds.is_network:
         seeds = np.concatenate([draws.as_a_network(_MANY_DRAWS // 4), draws.near_references(_MANY_DRAWS)])
-        points = substitute(search.problem, _tearing_by_references(search), seeds)
+        points = substitute(search.problem, tearing_by_references(search), seeds)
         search.run_newton(
             search.best_of(points, draws.affordable(48)), StepPath(search.priors.keeps_sign), stops_early=True
         )
@@ -240,87 +247,3 @@ def _is_needed(search: Search, effort: Effort) -> bool:
     if effort == Effort.ALWAYS or not search.has_ordinary_root:
         return True
     return not search.is_scanned and (any(best.faults) or search.has_fold)
-
-
-def _around_the_guesses(search: Search) -> Floats:
-    """The user's guesses, with the other unknowns worked out from them as far as the equations allow."""
-    is_guessed, draws = np.isfinite(search.guesses), search.starts
-    count = 1 if is_guessed.all() else draws.affordable(24)
-    seeds = np.concatenate([draws.central(), draws.near_references(4 * count - 1)])[: count**2]
-    tearing = tear(search.problem.system, is_guessed)
-    return search.best_of(substitute(search.problem, tearing, np.where(is_guessed, search.guesses, seeds)), count)
-
-
-def _dimensions(system: BlockSystem) -> int:
-    """Of a mesh, whose nodes have two neighbours in each."""
-    return (int(np.median(np.diff(system.pattern.pointers))) - 1) // 2
-
-
-def _tearings_to_scan(search: Search, largest: int) -> list[Tearing]:
-    system = search.problem.system
-    return single_tears(system) if system.size <= largest and search.starts.affordable(2) > 1 else []
-
-
-def _brackets(search: Search, tearings: list[Tearing], fineness: int) -> Floats:
-    guesses = [search.guesses[tearing.is_torn][0] for tearing in tearings]
-    found = [bracket_roots(search.priors, at, fineness, guess) for at, guess in zip(tearings, guesses, strict=True)]
-    return np.concatenate(found)
-
-
-def _in_order_of_rank(search: Search, points: Floats) -> Floats:
-    """Points that lie beside roots, ranked as those roots would be."""
-    if len(points) < 2:
-        return points
-    counts = faults(search.problem.evaluate(points, magnitudes=True), points, np.zeros_like(points)).tolist()
-    ranks = [
-        (guess_distance(point, search.guesses), count, remoteness(point, search.priors))
-        for point, count in zip(points, counts, strict=True)
-    ]
-    return points[sorted(range(len(points)), key=ranks.__getitem__)]
-
-
-def _between_like_values(search: Search) -> Floats:
-    """Temperatures start between the temperatures that they are subtracted from, and so on. The best fit is first."""
-    problem, draws, count = search.problem, search.starts, search.starts.affordable(20)
-    seeds = [draws.central(), draws.as_a_network(count), draws.near_references(count), draws.like_the_sheet(count // 2)]
-    points = substitute(problem, _tearing_by_references(search), np.concatenate(seeds))
-    # Two roots nearly always have a fold between them, across which the Jacobian's determinant changes sign.
-    residual, jacobian = problem.linearise(points)
-    signs = np.linalg.slogdet(jacobian[all_in_row(np.isfinite(residual))]).sign
-    search.has_fold = bool((signs > 0).any() and (signs < 0).any())
-    return search.best_of(points, count)
-
-
-def _at_fluid_states(search: Search, random: np.random.Generator | None = None) -> Floats:
-    """The shares are torn, and as few other unknowns as will do. With `random`, which those are varies."""
-    problem, draws, count = search.problem, search.starts, search.starts.affordable(12)
-    states, chosen = search.priors.states, []
-    for seeded in (states.is_share, states.is_share | states.is_pressure):
-        points = substitute(problem, tear(problem.system, seeded, random), draws.at_fluid_states(2 * count))
-        chosen.append(search.best_of(points, count))
-    return search.best_of(np.concatenate(chosen), count) if any(map(len, chosen)) else chosen[0]
-
-
-def _tearing_by_references(search: Search) -> Tearing:
-    system, priors = search.problem.system, search.priors
-    # A hidden variable, such as a sum over the nodes, is far from the size of its parts, and always has a formula.
-    seeded = priors.has_reference & (system.unknowns[0] < system.model.variables.visible)
-    # The k of `k = 0.03 + b*T` has 0.03 as its reference, but in a network its formula gives a better start.
-    has_better = system.has_formula & (priors.low == priors.high)
-    if has_better.any() and priors.kinds.is_network:
-        seeded = seeded & ~has_better
-    if seeded.all():
-        return tear(system, seeded)
-    return system.cached(("tearing", seeded.tobytes()), lambda: tear(system, seeded, kinds=priors.kinds))
-
-
-def _with_varied_tears(search: Search, wanted: int, *distributions: Callable[[int], Floats]) -> Floats:
-    """Starts from each distribution, each with a tearing of its own."""
-    system, draws = search.problem.system, search.starts
-    count, chosen = draws.affordable(wanted // (2 * len(distributions))), []
-    for draw in distributions:
-        for seeded in (search.priors.has_reference, np.zeros(system.size, dtype=bool)):
-            seeds = np.where(np.isfinite(search.guesses) & seeded, search.guesses, draw(draws.affordable(wanted * 3)))
-            chosen.append(search.best_of(substitute(search.problem, tear(system, seeded, draws.random), seeds), count))
-    starts = np.concatenate(chosen)
-    return search.best_of(starts, draws.affordable(wanted)) if system.is_sparse and len(starts) else starts
