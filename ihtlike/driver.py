@@ -16,7 +16,7 @@ from ihtlike.engine.settings import Settings
 from ihtlike.engine.steady import Steady
 from ihtlike.engine.table import Table
 from ihtlike.engine.tabulation import tabulate
-from ihtlike.language.directives import Bounds, Check, Guess, Uncertain
+from ihtlike.language.directives import Bounds, Check, ExploreRows, Guess, Uncertain
 from ihtlike.language.sheet import Sheet, parse_sheet
 from ihtlike.language.source import Source
 from ihtlike.messages import Message
@@ -87,7 +87,7 @@ def _with_zero_resistances(failed: Table, request: Request) -> Table | None:
     """The sheet again, with a flow for each 0/0 that the inputs of the failed rows make. None if that is no better."""
     assert failed.origin is not None
     (compiled, given), rows = failed.origin, list(failed.row_failures)[:_FAILED_ROWS_READ]
-    axes = {name: failed.values[failed.variables.cell(name)] for name in failed.axes}
+    axes = {name: failed.values[failed.variables.cell(name)] for name in (*failed.axes, *failed.headings)}
     points = [{name: float(values[row]) for name, values in axes.items()} for row in rows] or [{}]
     shorted = Compiled(compiled.sheet, shorted=points)
     if shorted.built(given).model.variables.count == compiled.built(given).model.variables.count:
@@ -137,6 +137,10 @@ def _prepared(compiled: Compiled, request: Request) -> tuple[Compiled, Request, 
         from ihtlike.studies.meshes.running import with_time
 
         compiled = with_time(compiled, request)
+    if compiled.sheet.has_units and (settings := Settings(compiled.system, request.flags)).every(ExploreRows):
+        from ihtlike.studies.sweep.input_table import units_of_columns
+
+        request = replace(request, flags=(*units_of_columns(settings), *request.flags))
     return in_si(compiled, request)
 
 
@@ -185,7 +189,7 @@ def problem_of(study: Study) -> tuple[Problem, Mapping[str, float]]:
 
         problem = Sweep(problem, extent)
     if study.settings.every(Check):
-        from ihtlike.studies.checking import Checking
+        from ihtlike.studies.assumptions import Checking
 
         problem = Checking(problem, first)
     return problem, first

@@ -3,12 +3,12 @@
 import math
 import os
 import re
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence, Set
 from dataclasses import replace
 from functools import cached_property
 from numbers import Integral
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeGuard
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -155,7 +155,7 @@ def _with_inputs(request: Request, inputs: Inputs) -> Request:
             assignments.append(f"{name} = {value}" if _NUMBER_AND_UNIT.match(value) else f'{name} = "{value}"')
         elif not _is_array(value):
             given[input_name(name)] = _number(name, value)
-        elif len(value) and all(isinstance(element, str) for element in value):
+        elif _are_texts(value):
             text_columns[input_name(name)] = list(map(str, value))
         else:
             columns[input_name(name)] = _column(name, value)
@@ -166,9 +166,13 @@ def _with_inputs(request: Request, inputs: Inputs) -> Request:
     return replace(request, given=given, assignments=tuple(assignments), columns=columns, text_columns=text_columns)
 
 
-def _is_array(value: Any) -> TypeGuard[Collection[Any]]:
-    is_scalar = isinstance(value, str | bytes | Mapping) or getattr(value, "shape", None) == ()
+def _is_array(value: Any) -> bool:
+    is_scalar = isinstance(value, str | bytes | Mapping | Set) or getattr(value, "shape", None) == ()
     return not is_scalar and isinstance(value, Collection)
+
+
+def _are_texts(values: Collection[Any]) -> bool:
+    return len(values) > 0 and all(isinstance(value, str) for value in values)
 
 
 def _column(name: str, values: Collection[Any]) -> Floats:

@@ -92,12 +92,7 @@ class Compiled:
         for name, text in texts.items():
             if '"' in text or not text.isprintable():
                 fail("input", f"the string for {name} cannot hold a quotation mark or a line break", names=[name])
-
-        def sheet() -> Sheet:
-            others = [form for form in self.sheet.settings if form.text(form.tree.children[0]) not in texts]
-            return replace(self.sheet, settings=others).with_inputs([], freed, texts)
-
-        return self._variation((tuple(freed), tuple(texts.items())), sheet)
+        return self._variation((tuple(freed), tuple(texts.items())), lambda: self.sheet.with_inputs([], freed, texts))
 
     def without_cases(self, omitted: frozenset[str]) -> "Compiled":
         return self._variation(omitted, lambda: replace(self.sheet, omitted_cases=omitted)) if omitted else self

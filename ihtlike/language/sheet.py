@@ -60,7 +60,9 @@ class Sheet(Body):
         forms = [_input_form(name) for name in names]
         forms += [parse_flag(f"{name} = ?", "--set", "equation") for name in freed]
         forms += [parse_flag(f'{name} = "{text}"', "--set", "equation") for name, text in (texts or {}).items()]
-        return replace(self, settings=[*self.settings, *forms]) if forms else self
+        # The latest setting of a name takes the place of any other.
+        settings = {form.text(form.tree.children[0]): form for form in (*self.settings, *forms)}
+        return replace(self, settings=list(settings.values())) if forms else self
 
 
 def parse_sheet(source: Source) -> Sheet:

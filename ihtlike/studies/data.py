@@ -10,6 +10,7 @@ from ihtlike.engine.request import Study
 from ihtlike.engine.settings import Setting
 from ihtlike.facts.table_headings import not_applied
 from ihtlike.language.directives import Directive
+from ihtlike.language.sheet import Sheet
 from ihtlike.language.syntax import Text
 from ihtlike.language.typography import plain
 from ihtlike.library.tables.columns import Column
@@ -44,8 +45,7 @@ def read_data(setting: Setting[Directive], file: Text, study: Study, built: Buil
     """A column sets one of the model's inputs, or the time. That of any other variable is a measurement."""
     model, span = built.model, setting.form.span(file)
     sheet = model.sheet
-    folder = sheet.source.folder if setting.is_flag else setting.form.statements[0].source.folder
-    table = table_in(sheet, file.value, folder, span)
+    table = named_table(setting, file, sheet)
     data, time = Data(table, np.arange(len(table))), study.transient.input_name() if study.transient else ""
     strings = () if needs_measurements else model.system.texts
     for column, heading in enumerate(table.headings, 1):
@@ -76,6 +76,11 @@ def read_data(setting: Setting[Directive], file: Text, study: Study, built: Buil
         fail("table", f"no column of {table.name} is named for {kind} of the sheet", span, help=advice)
     _drop_gaps(data, span, needs_measurements)
     return data
+
+
+def named_table(setting: Setting[Directive], file: Text, sheet: Sheet) -> DataTable:
+    folder = sheet.source.folder if setting.is_flag else setting.form.statements[0].source.folder
+    return table_in(sheet, file.value, folder, setting.form.span(file))
 
 
 def _supply_inputs(data: Data, built: Built, names: list[str]) -> None:

@@ -94,6 +94,17 @@ def test_a_column_may_be_a_string_a_size_or_an_input_with_no_line(logged):
     assert list(logged(sheet, "kind,N,x;a,2,5;b,2,5;a,3,1")["s"]) == [10, 0, 3]
 
 
+def test_a_heading_gives_its_unit_to_an_input_with_no_line(logged):
+    found = logged("q = h*A*(T - 20 [°C]); h = 10 W/m^2/K; //@ unit q = kW", "A [cm^2],T [°C];100,70;200,120")
+    assert_allclose([found["A"], found["T"], found["q"]], [[100, 200], [70, 120], [0.005, 0.02]])
+    assert (found.units["T"], codes(found)) == ("°C", [])
+
+
+def test_a_row_may_have_a_black_surface(logged):
+    found = logged("q = (100 - J)/((1 - eps)/eps); q = J; eps = 0.5", "eps;0.5;1")
+    assert_allclose(found["q"], [50, 100])
+
+
 def test_a_failed_row_is_named_by_its_place_in_the_file(logged):
     with pytest.raises(ihtlike.WorksheetError, match="at row = 3") as raised:
         logged("y = sqrt(x); x = 1", "x;4;-1;9")

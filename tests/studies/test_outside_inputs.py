@@ -25,6 +25,7 @@ def test_a_freed_input_is_solved_for_in_its_own_unit():
     )
     assert_allclose(solve(ROD, {"L": None}, explore="q = 10 W, 20 W")["L"], [200, 400])
     assert_allclose(solve(ROD, {"L": None, "q": [10, 20]}, uncertain="h = 1%").uncertainty["L"], [2, 4])
+    assert_allclose(solve(ROD, {"L": None}, explore="L = 1 m, 2 m")["q"], [50, 100])
     assert codes(failure(ROD, {"L": None})) == ["too-few-equations"]
 
 

@@ -4,7 +4,7 @@ from ihtlike.engine.axes import swept_axis
 from ihtlike.engine.checks import first_row
 from ihtlike.engine.problem import Problem
 from ihtlike.engine.request import Study
-from ihtlike.studies.sweep.grid import Grid
+from ihtlike.studies.sweep.grid import SteadyGrid
 from ihtlike.studies.sweep.input_table import input_table
 
 
@@ -44,4 +44,4 @@ class Extent:
             from ihtlike.studies.sweep.scatter import Scatter
 
             return Scatter(self._study, self.table)
-        return Grid(self._study, self.together)
+        return SteadyGrid(self._study, self.together)

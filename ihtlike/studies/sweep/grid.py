@@ -42,7 +42,7 @@ _MOST_RETRIES = 40
 
 
 @dataclass(eq=False)
-class Line:
+class GridLine:
     """Rows along one axis, with the anchors that the whole of that line has."""
 
     rows: Rows
@@ -51,10 +51,10 @@ class Line:
     anchor_positions: Floats | None = None
 
 
-_Task = Callable[[PointSolver, list[Line], bool, Floats | None], list[Rows]]
+_Task = Callable[[PointSolver, list[GridLine], bool, Floats | None], list[Rows]]
 
 
-class Grid(Steady):
+class SteadyGrid(Steady):
     """A steady sheet in a study that has rows. One solve runs through all the swept inputs that are `together`."""
 
     def __init__(self, study: Study, together: Sequence[str]) -> None:
@@ -107,7 +107,9 @@ class _Growth:
         if not len(self.solver.nonlinear):
             size = 2 * self.solver.batch
             parts = np.split(np.arange(len(self.rows)), range(size, len(self.rows), size))
-            self._run([[(part, Line(self.rows.take(part), np.zeros(len(part))))] for part in parts], _fill_lines, False)
+            self._run(
+                [[(part, GridLine(self.rows.take(part), np.zeros(len(part))))] for part in parts], _fill_lines, False
+            )
             return
         firsts = np.array([seed])
         # The longest axis last, which makes the fewest lines.
@@ -122,7 +124,7 @@ class _Growth:
         count, positions, batch = lines.shape[1], axis.positions, self.solver.batch
         stride = _stride(count, batch)
         anchors = np.unique([*range(0, count, 1 if axis.is_listed else max(stride, 1)), start, count - 1])
-        anchor_lines = [(line[anchors], Line(self.rows.take(line[anchors]), positions[anchors])) for line in lines]
+        anchor_lines = [(line[anchors], GridLine(self.rows.take(line[anchors]), positions[anchors])) for line in lines]
         self._run(_in_groups(anchor_lines, 2 * batch // len(anchors)), _continue_lines, axis.is_geometric)
         if len(anchors) == count:
             return
@@ -132,7 +134,7 @@ class _Growth:
             solved = self.rows.take(line[anchors])
             for first, last in pairwise(cuts):
                 part = line[first : last + 1]
-                stretch = Line(self.rows.take(part), positions[first : last + 1], solved, positions[anchors])
+                stretch = GridLine(self.rows.take(part), positions[first : last + 1], solved, positions[anchors])
                 stretches.append((part, stretch))
         self._run(_in_groups(stretches, 2 * batch // (cuts[1] + 1)), _fill_lines, axis.is_geometric)
         for line in lines:
@@ -147,7 +149,7 @@ class _Growth:
                 notes[line[at]] = [note for note in notes[line[at]] if note not in jumps]
                 self.rows.note(int(line[first]), *jumps)
 
-    def _run(self, groups: list[list[tuple[Ints, Line]]], task: _Task, is_geometric: bool) -> None:
+    def _run(self, groups: list[list[tuple[Ints, GridLine]]], task: _Task, is_geometric: bool) -> None:
         solved = np.flatnonzero(self.rows.is_solved)
         latest = self.rows.values[:, solved[-1]].copy() if len(solved) else None
         calls = [(self.given, self.names, task, [line for _, line in group], is_geometric, latest) for group in groups]
@@ -227,11 +229,13 @@ def _run_lines(grid: Problem, given: Mapping[str, float], names: list[str], task
     return task(grid.study.point_solver(given, names), *arguments)
 
 
-def _continue_lines(solver: PointSolver, lines: list[Line], is_geometric: bool, latest: Floats | None) -> list[Rows]:
+def _continue_lines(
+    solver: PointSolver, lines: list[GridLine], is_geometric: bool, latest: Floats | None
+) -> list[Rows]:
     return _complete(solver, lines, SearchBudget(latest=latest), is_geometric)
 
 
-def _fill_lines(solver: PointSolver, lines: list[Line], is_geometric: bool, latest: Floats | None) -> list[Rows]:
+def _fill_lines(solver: PointSolver, lines: list[GridLine], is_geometric: bool, latest: Floats | None) -> list[Rows]:
     if not len(solver.nonlinear):
         solve_line(solver, lines[0].rows, lines[0].positions)
         return [lines[0].rows]
@@ -240,13 +244,13 @@ def _fill_lines(solver: PointSolver, lines: list[Line], is_geometric: bool, late
     return _complete(solver, lines, SearchBudget(_SEARCHES_BETWEEN_ANCHORS, latest=latest), is_geometric)
 
 
-def _complete(solver: PointSolver, lines: list[Line], budget: SearchBudget, is_geometric: bool) -> list[Rows]:
+def _complete(solver: PointSolver, lines: list[GridLine], budget: SearchBudget, is_geometric: bool) -> list[Rows]:
     continuations = [Continuation(solver, line.rows, line.positions, budget, is_geometric) for line in lines]
     run_together(solver, [each.complete() for each in continuations])
     return [line.rows for line in lines]
 
 
-def _fill(solver: PointSolver, line: Line) -> None:
+def _fill(solver: PointSolver, line: GridLine) -> None:
     """Solves the rows that lie between two anchors of one branch."""
     rows, anchors, nonlinear = line.rows, line.anchors, solver.nonlinear
     assert anchors is not None and line.anchor_positions is not None

@@ -1,7 +1,7 @@
 """A table of inputs, with one solve for each row: a file's, or arrays from Python."""
 
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -10,11 +10,14 @@ from ihtlike.arrays import Floats
 from ihtlike.engine.axes import Axis
 from ihtlike.engine.checks import first_row
 from ihtlike.engine.request import Study
-from ihtlike.engine.settings import Setting
+from ihtlike.engine.settings import Setting, Settings
 from ihtlike.engine.table import measured_name
-from ihtlike.language.directives import ExploreRows
+from ihtlike.language.directives import ExploreRows, ShownUnit
+from ihtlike.language.typography import plain
 from ihtlike.messages import Message, Span, fail
-from ihtlike.studies.data import Data, read_data
+from ihtlike.studies.data import Data, named_table, read_data
+from ihtlike.system.names import matches
+from ihtlike.units.parser import unit_or_none
 
 _AXIS = "row"
 # A label such as 007 is no number.
@@ -60,6 +63,17 @@ def input_table(study: Study) -> InputTable:
     return table
 
 
+def units_of_columns(settings: Settings) -> Iterator[tuple[str, str]]:
+    """As flags, the units that a file's headings give to variables that have no line of their own."""
+    system, setting = settings.system, settings.winning(ExploreRows)[0]
+    stated = [target.pattern for at in settings.every(ShownUnit) for target in at.directive.targets]
+    for heading in named_table(setting, setting.directive.file, system.sheet).headings:
+        symbol = system.symbols.get(plain(heading.name))
+        is_open = symbol and not symbol.setters and not any(matches(pattern, symbol.name) for pattern in stated)
+        if is_open and heading.unit and unit_or_none(heading.unit):
+            yield ShownUnit.keyword, f"{heading.name} = {heading.unit}"
+
+
 def _of_arrays(study: Study) -> InputTable:
     sheet, request = study.compiled.sheet, study.request
     inputs = {name: np.asarray(sheet.unit_of(name).to_si(values)) for name, values in request.columns.items()}
@@ -92,7 +106,9 @@ def _of_file(study: Study, setting: Setting[ExploreRows]) -> InputTable:
         elif study.is_overridden(setting, name):
             continue
         elif name in data.inputs:
-            table.inputs[name], table.headings[name] = data.inputs[name], ""
+            # In a sheet with no units, the numbers are taken as they are written.
+            unit = "" if built.model.sheet.has_units else data.table.heading(column).unit
+            table.inputs[name], table.headings[name] = data.inputs[name], unit
         else:
             table.add_texts(name, _texts(data, column))
     table.messages = data.messages
