@@ -24,7 +24,7 @@ class Curve:
 
     @property
     def is_along_grid(self) -> bool:
-        return self.circle is None and np.count_nonzero(self.start != self.end) <= 1
+        return self.circle is None and int((self.start != self.end).sum()) <= 1
 
     @property
     def turn(self) -> float:

@@ -107,4 +107,4 @@ def _feature_sizes(outline: Outline, is_sharp: Bools) -> Floats:
         distances[row, ends] = curve.length
         if not curve.is_along_grid:
             radii[ends] = np.minimum(radii[ends], curve.circle.radius if curve.circle else curve.length / _SMOOTH_TURN)
-    return np.where(is_sharp, distances.min(axis=0).clip(min=1e3 * outline.geometry.tolerance), radii / 2)
+    return np.asarray(np.where(is_sharp, distances.min(axis=0).clip(min=1e3 * outline.geometry.tolerance), radii / 2))

@@ -79,9 +79,10 @@ def reach_beyond_sides(mesh: Mesh, cells: Ints) -> Floats:
 
 def carried_over(values: Floats, coarse: Mesh, fine: Mesh) -> Floats:
     """Values at the nodes of one mesh, roughly, from those of another of the same section. It is a start for Newton."""
-    found = np.full(len(fine.points), np.nan)
+    found: Floats = np.full(len(fine.points), np.nan)
     if [2 * len(lines) - 1 for lines in coarse.lines] == [len(lines) for lines in fine.lines]:
-        grid, is_on_grid = np.full([len(lines) for lines in coarse.lines], np.nan), coarse.on_grid != NOTHING
+        grid: Floats = np.full([len(lines) for lines in coarse.lines], np.nan)
+        is_on_grid = coarse.on_grid != NOTHING
         grid.flat[coarse.on_grid[is_on_grid]] = values[is_on_grid]
         for axis, count in enumerate(grid.shape):
             halves = np.arange(2 * count - 1)

@@ -28,7 +28,7 @@ class Polygon:
 
     def contains(self, points: Floats) -> Bools:
         if points.shape[1] == 1:
-            return (self.corners.min() < points[:, 0]) & (points[:, 0] < self.corners.max())
+            return np.asarray((self.corners.min() < points[:, 0]) & (points[:, 0] < self.corners.max()))
         import shapely
 
         return np.asarray(shapely.contains_xy(shapely.Polygon(self.corners), points))
@@ -42,13 +42,13 @@ class Circle:
     @property
     def marks(self) -> Floats:
         """Its rightmost, highest, leftmost and lowest points."""
-        return self.centre + self.radius * np.array([[1, 0], [0, 1], [-1, 0], [0, -1]])
+        return np.asarray(self.centre + self.radius * np.array([[1, 0], [0, 1], [-1, 0], [0, -1]]))
 
     def contains(self, points: Floats) -> Bools:
         return np.asarray(np.linalg.norm(points - self.centre, axis=1) < self.radius)
 
     def at(self, angles: Floats) -> Floats:
-        return self.centre + self.radius * np.stack([np.cos(angles), np.sin(angles)], axis=-1)
+        return np.asarray(self.centre + self.radius * np.stack([np.cos(angles), np.sin(angles)], axis=-1))
 
 
 @dataclass(frozen=True, eq=False)

@@ -130,7 +130,7 @@ def _distances(part: Part, points: Floats) -> Floats:
     """From each point to the edge of the part's shape."""
     if points.shape[1] == 1:
         return np.asarray(np.abs(points - part.shape.marks[:, 0]).min(axis=1))
-    return np.min([edge.distances(points) for edge in edges_of(part.shape, 0) if edge.length], axis=0)
+    return np.asarray(np.min([edge.distances(points) for edge in edges_of(part.shape, 0) if edge.length], axis=0))
 
 
 def _slivers(geometry: Geometry) -> Iterator[tuple[frozenset[int], Message]]:

@@ -9,11 +9,11 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import laplacian
 from scipy.sparse.linalg import spsolve
 
-from ihtlike.arrays import Floats
+from ihtlike.arrays import Floats, Ints
 from ihtlike.sections.curves import edges_of
 from ihtlike.sections.mesh import Mesh
-from ihtlike.sections.shapes import Geometry, merged
-from ihtlike.sections.volumes import Shares, volume
+from ihtlike.sections.shapes import NOTHING, Geometry, merged
+from ihtlike.sections.volumes import Shares, cotangents, volume
 
 # A stretched node may miss its edge by this share of the section's size.
 _MISS = 1e-7
@@ -33,12 +33,11 @@ class Stretch:
         """Where the nodes would be if every dimension were zero."""
         return self.points(0 * self.reference) if len(self.reference) else self.mesh.points
 
-    @property
-    def shortest(self) -> float:
-        """The shortest distance between two coordinates that the section states."""
-        geometry = self.mesh.outline.geometry
-        marks = (np.unique(merged(geometry.marks(axis), geometry.tolerance)) for axis in range(self.mesh.dimensions))
-        return float(min(np.diff(each).min() for each in marks))
+    def ratios(self, dimensions: Floats) -> list[Floats]:
+        """Along each axis, how many times as long each distance between the stated coordinates has become."""
+        before, after = self.mesh.outline.geometry, self.geometry_at(dimensions)
+        firsts = [_distinct_marks(before, axis)[1] for axis in range(self.mesh.dimensions)]
+        return [np.diff(after.marks(axis)[at]) / np.diff(before.marks(axis)[at]) for axis, at in enumerate(firsts)]
 
     def points(self, dimensions: Floats) -> Floats:
         return np.asarray(self.mesh.points + np.tensordot(dimensions - self.reference, self.rates, 1))
@@ -57,7 +56,7 @@ class Stretch:
         for piece, (edges, _) in zip(mesh.outline.pieces, mesh.edges, strict=True):
             nodes = edges.ravel()
             # Where the edges of two shapes lie together, the nodes must stay on both.
-            for part in {piece.curve.part, piece.left, piece.right} - {-1}:
+            for part in {piece.curve.part, piece.left, piece.right} - {NOTHING}:
                 old, new = (edges_of(geometry.parts[part].shape, part) for geometry in (before, after))
                 for first, second in zip(old, new, strict=True):
                     on_it = nodes[first.distances(mesh.points[nodes]) <= _MISS * before.size]
@@ -73,6 +72,11 @@ def stretch_of(mesh: Mesh, geometry_at: Callable[[Floats], Geometry], reference:
     return Stretch(mesh, geometry_at, reference, np.array(rates).reshape(len(reference), *mesh.points.shape))
 
 
+def _distinct_marks(geometry: Geometry, axis: int) -> tuple[Floats, Ints]:
+    """In rising order, each with its position among all the marks."""
+    return np.unique(merged(geometry.marks(axis), geometry.tolerance), return_index=True)
+
+
 def _ranks(geometry: Geometry, axis: int) -> Floats:
     return np.unique(merged(geometry.marks(axis), geometry.tolerance), return_inverse=True)[1].astype(float)
 
@@ -82,7 +86,7 @@ def _displacement(mesh: Mesh, moved: Geometry) -> Floats:
     geometry = mesh.outline.geometry
     columns = []
     for axis in range(mesh.dimensions):
-        marks, firsts = np.unique(merged(geometry.marks(axis), geometry.tolerance), return_index=True)
+        marks, firsts = _distinct_marks(geometry, axis)
         columns.append(np.interp(mesh.points[:, axis], marks, (moved.marks(axis) - geometry.marks(axis))[firsts]))
     even = np.stack(columns, axis=1)
     extra = np.zeros_like(even)
@@ -95,10 +99,10 @@ def _displacement(mesh: Mesh, moved: Geometry) -> Floats:
 
 
 def _spread(mesh: Mesh, displacement: Floats) -> Floats:
-    """A displacement of the outline, carried to the nodes inside as by springs, of which the short are the stiffest."""
-    first, second = mesh.cells.ravel(), np.roll(mesh.cells, 1, axis=1).ravel()
-    stiffness = 1 / ((mesh.points[first] - mesh.points[second]) ** 2).sum(axis=1)
-    matrix = laplacian(coo_array((stiffness, (first, second)), (len(mesh.points),) * 2), symmetrized=True).tocsr()
+    """A displacement of the outline, carried to the nodes inside as a temperature would be, so that it is smooth."""
+    first, second = (np.roll(mesh.cells, shift, axis=1).ravel() for shift in (1, 2))
+    weights = coo_array((cotangents(mesh.points, mesh.cells).ravel(), (first, second)), (len(mesh.points),) * 2)
+    matrix = laplacian((weights + weights.T).tocsr()).tocsr()
     free = np.setdiff1d(np.arange(len(mesh.points)), np.concatenate([np.ravel(sides) for sides in mesh.edges]))
     spread = displacement.copy()
     if len(free):

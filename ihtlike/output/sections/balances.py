@@ -11,6 +11,7 @@ from ihtlike.engine.table import Table
 from ihtlike.output.sections.charts import length_unit
 from ihtlike.output.sections.spelling import Spelling, Written, product
 from ihtlike.sections import volumes
+from ihtlike.sections.mesh import Mesh
 from ihtlike.sections.outline import Piece
 from ihtlike.sections.shapes import NOTHING
 from ihtlike.sections.volumes import Formula, Shares
@@ -106,11 +107,11 @@ class Balances:
                 not piece.is_sides and not mesh.outline.geometry.is_solid(np.array([piece.left, piece.right])).all()
             )
         if mesh.dimensions == 1:
-            return 2 * is_outer.astype(int)
+            return np.where(is_outer, 2, 0)
         angles = np.bincount(
             mesh.cells.ravel(), np.arctan2(1, volumes.cotangents(mesh.points, mesh.cells)).ravel(), count
         )
-        return is_outer * np.select([angles < 0.85 * np.pi, angles > 1.15 * np.pi], [2, 3], 1)
+        return np.asarray(is_outer * np.select([angles < 0.85 * np.pi, angles > 1.15 * np.pi], [2, 3], 1))
 
     @cached_property
     def _kinds(self) -> Ints:
@@ -143,7 +144,7 @@ class Balances:
             return f"{kind}, on the face{'s' * (len(faces) > 1)} {' and '.join(face.name for face in faces)}"
         return f"{kind}, insulated" if place else kind
 
-    def _around(self, node: int) -> "volumes.Mesh":
+    def _around(self, node: int) -> Mesh:
         is_near = (self.mesh.cells == node).any(axis=1)
         return replace(self.mesh, cells=self.mesh.cells[is_near], regions=self.mesh.regions[is_near])
 

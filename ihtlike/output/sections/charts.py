@@ -120,4 +120,4 @@ def mesh_note(solved: Solved, table: Table) -> str:
     if table.mesh_error is None or table.is_study or not np.isfinite(table.mesh_error[cells]).any():
         return note
     share = np.nanmax(table.mesh_error[cells]) / (np.abs(table.values[cells]).max() or 1)
-    return f"{note} Its error in the heat rates is about {number(100 * share, 2)}%."
+    return f"{note} Its error in the heat rates is about {number(100 * float(share), 2)}%."

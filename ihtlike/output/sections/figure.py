@@ -43,7 +43,8 @@ def draw_section(axes: Axes, chart: SectionChart) -> None:
             dashes = ":" if area.is_hole else "-"
             axes.add_patch(PathPatch(outline, facecolor=colour, edgecolor="0.15", linewidth=0.8, ls=dashes, zorder=3))
         if not area.is_hole and sum(not other.is_hole for other in chart.regions) > 1:
-            axes.text(*area.label_at, area.name, ha="center", va="center", bbox=_BACKING, zorder=6, **_TEXT)
+            x, y = area.label_at
+            axes.text(x, y, area.name, ha="center", va="center", bbox=_BACKING, zorder=6, **_TEXT)
     if chart.field is not None:
         _draw_field(axes, chart.field, chart.label)
     for contact in chart.contacts:
@@ -83,7 +84,7 @@ def _draw_field(axes: Axes, field: Field, label: str) -> None:
 
 def _name_nodes(axes: Axes, points: Floats, names: list[str]) -> None:
     for (x, y), name in zip(points.tolist(), names, strict=True):
-        axes.annotate(name, (x, y), (2, 2), textcoords="offset points", zorder=7, **_TEXT | {"fontsize": "xx-small"})
+        axes.annotate(name, (x, y), (2, 2), textcoords="offset points", zorder=7, fontsize="xx-small")
 
 
 def _name_face(axes: Axes, face: Edge, colour: str) -> None:

@@ -66,8 +66,8 @@ class _Writer:
         assert table.origin is not None
         self.model, self.section, self.joint = table.plan.model, section, joint
         self.meshed, self.path = self.model.kept[section.name], section.origin.namespace.path
-        early = EarlyValues(self.model.system, table.origin[1], kept=self.model.kept)
-        self.printer = Printer(self.model.kept, early.values, self._spelling, self.model.sheet.has_units)
+        early = EarlyValues(self.model.system, table.origin[1], kept=dict(self.model.kept))
+        self.printer = Printer(early.kept, early.values, self._spelling, self.model.sheet.has_units)
         if (count := len(self.meshed.mesh.points)) > limits.EXPANDED_NODES:
             text = (
                 f"{section.name} has {count:,} nodes, and the limit for writing them out is {limits.EXPANDED_NODES:,}"

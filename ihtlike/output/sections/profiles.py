@@ -57,7 +57,7 @@ def _family(table: Table, solved: Solved, chart: SectionChart) -> LineChart:
 def _along(values: Floats, cells: Ints) -> Floats:
     """In order along a line, with both nodes of a contact."""
     nodes = cells.ravel()
-    return values[nodes[np.diff(nodes, prepend=-1) != 0]]
+    return np.asarray(values[nodes[np.diff(nodes, prepend=-1) != 0]])
 
 
 def _sampled(field: Field) -> tuple[Floats, Floats, Floats]:

@@ -40,9 +40,9 @@ def values_like(table: Table, other: Table) -> Floats:
             cells[layout.cells] = other.variables.arrays[name].cells_of(layout.indices())
     model = table.plan.model
     for section in model.system.sections:
-        if layout := table.variables.arrays.get(section.nodes):
+        if nodes := table.variables.arrays.get(section.nodes):
             columns = model.kept[section.name].mesh.shape[0] if section.is_stated else 0
-            cells[layout.cells[layout.indices()[:, 0] >= columns]] = -1
+            cells[nodes.cells[nodes.indices()[:, 0] >= columns]] = -1
     known = np.flatnonzero(cells >= 0)
     values = np.full(by_row(table).shape, np.nan)
     values[known] = _at_rows(table, other, by_row(other)[cells[known]])
@@ -70,7 +70,7 @@ def runs_of(table: Table) -> list[Ints]:
     rows = np.arange(by_row(table).shape[1])
     if not table.plan.model.derivatives or not table.axes:
         return list(rows[:, None])
-    swept = by_row(table)[[table.variables.cell(name) for name in table.axes[:-1]]]
+    swept = by_row(table)[np.array([table.variables.cell(name) for name in table.axes[:-1]], dtype=int)]
     return np.split(rows, np.flatnonzero(np.diff(swept).any(axis=0)) + 1)
 
 
@@ -99,7 +99,7 @@ def _measures(table: Table, section: Section, skipped: Bools) -> Iterator[tuple[
 
     def cells_of(names: Sequence[str]) -> Ints:
         cells = np.concatenate([np.empty(0, dtype=int), *map(table.variables.matching, names)])
-        return cells[~skipped[cells]]
+        return np.asarray(cells[~skipped[cells]])
 
     highest, lowest = (values[table.variables.matching(section.result(name))] for name in ("Tmax", "Tmin"))
     if not len(highest) or not len(lowest):
@@ -109,9 +109,9 @@ def _measures(table: Table, section: Section, skipped: Bools) -> Iterator[tuple[
         spread[:, run] = np.fmax.reduce(highest[0, run]) - np.fmin.reduce(lowest[0, run])
     # In a body of one temperature, all that is left is rounding.
     spread[spread <= 1e3 * _ROUNDING * np.abs(highest)] = np.nan
-    owners = [*section.faces, *(part for _, part in section.regions)]
+    owners = [*(face.name for face in section.faces), *(part.name for _, part in section.regions)]
     asked = [each.target.name for each in system.equations if each.target and each.right in section.answers]
-    cells = cells_of([*(section.result(owner.name, name) for owner in owners for name in TEMPERATURES), *asked])
+    cells = cells_of([*(section.result(owner, name) for owner in owners for name in TEMPERATURES), *asked])
     yield cells, np.repeat(spread, len(cells), axis=0)
     rates = cells_of([section.result(face.name, "qin") for face in section.faces])
     # What one face alone lets through is settled by the balance of the whole, and may be zero.

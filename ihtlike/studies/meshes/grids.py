@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ihtlike.arrays import Floats
+from ihtlike.arrays import Floats, Ints
 from ihtlike.engine.compiled import Compiled
 from ihtlike.engine.request import Request, Study
 from ihtlike.engine.table import Table
@@ -20,9 +20,11 @@ from ihtlike.system.expand.sections.section import Section
 
 # How often a mesh is made again at the dimensions that were found, before the search is given up.
 _MOST_REMESHINGS = 10
-# An automatic grid is made again if a dimension is found this far from its reference, as a share of the thinnest cell
-# between the stated coordinates. A stated grid is, unless they agree.
-_FAR = {"automatic": 0.2, "stated": 1e-7}
+# The first grid is made again for the dimensions that were found, so that it does not rest on their trial values. An
+# automatic one is if they stretch its cells by more than this share. A stated one is if they change its spacing at all.
+_MOST_STRETCH, _SAME_SPACING = 0.3, 1e-7
+# That is done this often at most, since the new grid may move the dimensions back.
+_MOST_RECENTRINGS = 4
 _MOST_CHECKED_ROWS = 40
 
 
@@ -54,8 +56,8 @@ class Grids:
         return None
 
     def solve(self, levels: Mapping[str, int], coarser: Table | None = None) -> Table:
-        self._meshing = replace(self._meshing, levels=levels)
-        for _ in range(_MOST_REMESHINGS):
+        self._meshing, is_first = replace(self._meshing, levels=levels), coarser is None
+        for attempt in range(_MOST_REMESHINGS):
             table = self._once(coarser)
             if not is_usable(table):
                 return table
@@ -67,8 +69,8 @@ class Grids:
             if fault := next(filter(None, (self._fault(table, name, values) for name, values in found.items())), None):
                 table.messages.append(fault)
                 return table
-            is_first = coarser is None or coarser.plan.model.sheet.meshing.levels == levels
-            stale = [name for name, values in found.items() if not self._suits(table, name, values, is_first)]
+            recentres = is_first and attempt < _MOST_RECENTRINGS
+            stale = [name for name, values in found.items() if not self._suits(table, name, values, recentres)]
             if not stale:
                 return table
             if self._study.swept and self._varied & set(self._study.swept):
@@ -104,17 +106,20 @@ class Grids:
         meshing, self._trials = first_meshing(self._study, self._given, self._varied)
         self._meshing = replace(meshing, levels=self._meshing.levels, moving=moving)
 
-    def _suits(self, table: Table, name: str, dimensions: Floats, is_first: bool) -> bool:
+    def _suits(self, table: Table, name: str, dimensions: Floats, recentres: bool) -> bool:
         meshed = table.plan.model.kept[name]
         section, stretch = meshed.section, meshed.stretch
         rows = np.linspace(0, dimensions.shape[1] - 1, _MOST_CHECKED_ROWS).astype(int)
         rows = np.unique([*rows, *dimensions.argmin(axis=1), *dimensions.argmax(axis=1)])
         if not all(stretch.fits(row) for row in np.unique(dimensions[section.stretching][:, rows].T, axis=0)):
             return False
-        if not is_first or np.ptp(dimensions, axis=1).any():
+        if not recentres or np.ptp(dimensions, axis=1).any():
             return True
-        moves = np.abs(dimensions[:, 0] - meshed.values)
-        return bool((moves <= _FAR["stated" if section.is_stated else "automatic"] * stretch.shortest).all())
+        ratios = stretch.ratios(dimensions[section.stretching, 0])
+        if not section.is_stated:
+            return bool(np.abs(np.log(np.concatenate(ratios))).max() <= _MOST_STRETCH)
+        spacings = (dimensions[:, 0] / meshed.values)[list(section.spacings)]
+        return all(np.allclose(own, ratio, rtol=_SAME_SPACING) for own, ratio in zip(ratios, spacings, strict=True))
 
     def _fault(self, table: Table, name: str, dimensions: Floats) -> Message | None:
         meshed = table.plan.model.kept[name]
@@ -140,7 +145,7 @@ def is_usable(table: Table) -> bool:
     return table.is_solved or 0 < len(table.row_failures) < by_row(table).shape[1]
 
 
-def _runs(table: Table, dimensions: Floats) -> list[np.ndarray]:
+def _runs(table: Table, dimensions: Floats) -> list[Ints]:
     return [run for run in runs_of(table) if len(run) > 1] if dimensions.shape[1] == by_row(table).shape[1] else []
 
 

@@ -48,7 +48,7 @@ def first_meshing(
     """At the inputs of a typical row. It comes with the value that each unknown behind a dimension was tried at."""
     system = study.compiled.system
     references: dict[str, dict[int, float]] = {}
-    moving, trials = set(varied), {}
+    moving, trials = set(varied), dict[str, float]()
     for section in system.sections:
         causes = [_causes(system, given, each.expression) for each in section.dimensions]
         of_shape = set().union(

@@ -90,7 +90,7 @@ def _most_nodes(table: Table, sections: Sequence[Section]) -> int:
     """Each row of a study keeps every node, and each step of an integration solves for them."""
     if any(section.stores_heat(part) for section in sections for part in section.parts):
         return limits.TRANSIENT_NODES
-    return limits.STUDY_NODES // by_row(table).shape[1]
+    return limits.STUDY_NODES // len(by_row(table).T)
 
 
 def _tolerance(table: Table, section: Section) -> float:

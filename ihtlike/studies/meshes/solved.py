@@ -37,7 +37,7 @@ class Solved:
         self.model, self.cells, self.section = model, cells, section
         self.meshed: Meshed = model.kept[section.name]
         self.mesh, self.values = self.meshed.mesh, _Values(model, cells)
-        self._early = EarlyValues(model.system, self.values, kept=model.kept)
+        self._early = EarlyValues(model.system, self.values, kept=dict(model.kept))
 
     def evaluate(self, expression: Expression, columns: Mapping[Index, Floats]) -> Floats | None:
         return self._early.values(expression, columns)

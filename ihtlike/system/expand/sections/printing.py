@@ -52,7 +52,8 @@ class Printer:
 
     def equations(self, equations: EquationSet) -> Iterator[str]:
         clauses = [clause for clause in equations.clauses if isinstance(clause, Rows)]
-        for row in self._inside(clauses[0], {None: 0}) if clauses else [{None: 0}]:
+        only: _Row = {None: 0}
+        for row in self._inside(clauses[0], only) if clauses else [only]:
             yield f"{self.text(equations.left, row)} = {self.text(equations.right, row)}"
 
     def text(self, expression: Expression, row: _Row) -> str:

@@ -33,7 +33,7 @@ _SHAPES = {
     "polygon": "polygon((0, 0), (L, 0), (0, H))",
     "line": "line({0} = 0 .. L)",
 }
-_KINDS = (("region", "hole"), ("grid",), ("face",), ("contact",))
+_KINDS: tuple[tuple[str, ...], ...] = (("region", "hole"), ("grid",), ("face",), ("contact",))
 _RESERVED = (TEMPERATURE, "Tmean", "Tmax", "Tmin")
 
 
