@@ -2,7 +2,7 @@
 
 It keeps a few cases of each parametrised test, evenly spread. It leaves out property tests, tests that need a browser
 or start a process, and those marked `slow`. Whenever the run falls behind its pace, it skips tests until it has caught
-up. So it keeps its length as the suite grows, and still reaches every part of it.
+up, but never a file's first. So it keeps its length as the suite grows.
 """
 
 import os
@@ -39,7 +39,8 @@ def pytest_collection_modifyitems(config, items):
     items[:] = [item for item in items if item in kept]
     now = time.process_time()
     for position, item in enumerate(items):
-        item.stash[_DUE] = now + HEAD_START + (SECONDS - HEAD_START) * position / len(items)
+        if position and items[position - 1].path == item.path:
+            item.stash[_DUE] = now + HEAD_START + (SECONDS - HEAD_START) * position / len(items)
 
 
 def pytest_runtest_setup(item):

@@ -56,8 +56,8 @@ def report_html(results: Table, show: Show = None, charts: Sequence[Chart] | Non
         "Problem": working_html(working.problem, typesetter),
         "Results": _results_html(results, compared, typesetter),
         "Plots": plots_html(results, charts_for_report) if charts is None else charts_html(charts),
-        "Table": study_html(results, table.columns, _REPORT_ROWS, thins_arrays=not show, symbol=typesetter.variable),
         "Working": working_html(working.solution, typesetter),
+        "Table": study_html(results, table.columns, _REPORT_ROWS, thins_arrays=not show, symbol=typesetter.variable),
     }
     body = "\n".join(f"<section>\n<h2>{name}</h2>\n{part}\n</section>" for name, part in sections.items() if part)
     return f"""<!DOCTYPE html>

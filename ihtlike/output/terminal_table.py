@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import groupby
 
 from ihtlike.engine.table import Table
@@ -10,6 +11,7 @@ from ihtlike.output.cases import SideBySide, side_by_side
 from ihtlike.output.colour import Paint, uncoloured
 from ihtlike.output.events import event_text
 from ihtlike.output.rows import Column, Row, failure_texts, packed, table_of
+from ihtlike.output.runs import has_directive, last_rows, time_of
 from ihtlike.output.selection import Show
 from ihtlike.system.names import array_of
 
@@ -37,6 +39,10 @@ def results_text(results: Table, show: Show = None, width: int | None = None, pa
         sections.append(paint(advice, "aside"))
     if table.columns:
         sections.append(study_text(table.columns, results.row_failures, width, paint))
+    if table.columns and has_directive(results, "stop") and time_of(results) and len(results.axes) > 1:
+        last = last_rows(results)
+        ends = [replace(column, values=column.values[last]) for column in table.columns]
+        sections.append(paint("The last row of each run", "heading") + "\n" + study_text(ends, {}, width, paint))
     if results.events:
         sections.append(events_text(results, paint))
     return "\n\n".join(sections)

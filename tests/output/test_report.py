@@ -122,7 +122,7 @@ def test_a_huge_sheet_gives_a_bounded_page():
 def test_arrays_are_kept_short():
     assert page(ROD, N=20).has_in_order("T  temperature, K", "T0 = 0", "T10 = 0.25", "T20 = 1")
     swept = ROD + "//@ explore c = 1, 2"
-    assert re.findall(r"T(\d+)", page(swept, N=20).text.partition("Table")[2].partition("Working")[0]) == [
+    assert re.findall(r"T(\d+)", page(swept, N=20).text.partition("Table")[2]) == [
         "0",
         "4",
         "8",
@@ -131,7 +131,7 @@ def test_arrays_are_kept_short():
         "20",
     ]
     assert "7 of 22 columns" in page(swept, N=20).text
-    assert len(re.findall(r"T\d+", page(swept, "T", N=20).text.partition("Table")[2].partition("Working")[0])) == 21
+    assert len(re.findall(r"T\d+", page(swept, "T", N=20).text.partition("Table")[2])) == 21
 
 
 def test_a_long_study_is_sampled():

@@ -6,6 +6,7 @@ from numpy.testing import assert_allclose
 import ihtlike
 from ihtlike.output.charts.choice import charts_for_figure, charts_of
 from ihtlike.output.charts.geometry import proportion
+from ihtlike.output.terminal_table import results_text
 from ihtlike.solution import results_of
 from tests.output.plotted import DECAY, ROD, TRIANGLE, results
 
@@ -71,3 +72,8 @@ def test_a_jump_is_drawn_at_its_own_time():
     (curve,) = chart.curves
     assert_allclose([mark.x for mark in chart.marks], np.log(2) * np.array([1, 2]), rtol=1e-5)
     assert_allclose(curve.y[curve.x == chart.marks[0].x], [0.5, 1], rtol=1e-5)
+
+
+def test_the_terminal_lists_where_each_run_stops():
+    ends = results_text(results(OPEN)).partition("The last row of each run")[2].split()
+    assert_allclose([float(word) for word in ends[4::3]], np.log(2) / np.array([1, 2, 4]), rtol=1e-5)
