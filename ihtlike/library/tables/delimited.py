@@ -16,7 +16,7 @@ BLANKS, WIDE_BLANKS = " ", "  "
 # In order of preference.
 _SEPARATORS = ("\t", ";", BLANKS, ",", "|", "，")
 # Text often holds a blank or a comma. So a split is unlikely to be right if it leaves one of these inside a cell.
-_STRONGER = {BLANKS: ";,|", ",": "\t;"}
+_STRONGER = {BLANKS: ";,|", ",": "\t;|"}
 _UNLIKELY = 0.25
 _MOST_LINES_IN_A_CELL = 50
 _LONGEST_SAMPLED_LINE = 2000
@@ -99,13 +99,13 @@ def _fit(line: str, separator: str) -> float:
     """How well a separator explains a line: the share of its cells that are numbers or times."""
     cells = [cell for cell in _split(line, separator) if cell]
     others = "".join(cell for cell in cells if not _is_value(cell))
-    is_one_column = len(cells) < 2 and not (separator == ";" and line.rstrip().endswith(";"))
+    is_one_column = len(cells) < 2 and not (separator in ";\t" and line.rstrip(" ").endswith(separator))
     # `300,` would pass for a number with a decimal comma.
-    if not cells or is_one_column or cells[0].endswith(","):
+    if not cells or is_one_column or any(cell.endswith(",") and is_number(cell) for cell in cells[:-1]):
         return 0.0
     share = sum(map(_is_value, cells)) / len(cells)
     is_cut_short = any(mark in others for mark in _STRONGER.get(separator, ""))
-    is_tabbed = separator == BLANKS and bool(others) and "\t" in line.strip()
+    is_tabbed = (separator == "," or (separator == BLANKS and bool(others))) and "\t" in line.lstrip()
     return share * _UNLIKELY**2 if is_cut_short or is_tabbed else share
 
 
