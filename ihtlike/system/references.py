@@ -10,6 +10,7 @@ from ihtlike.language.forms import Form
 from ihtlike.language.parser import terminal_pattern
 from ihtlike.language.reading import Block, Body
 from ihtlike.language.sheet import Sheet
+from ihtlike.library.whole_models import component_called
 from ihtlike.messages import Span
 from ihtlike.system.expand.sections.section import FLUX_IN, FLUX_OUT, TEMPERATURE
 from ihtlike.system.names import first_part, index_texts, joined, path_of
@@ -90,6 +91,8 @@ class _Scope:
 
     def component(self, name: str) -> "_Scope | None":
         definer = self.defining(name)
+        if definer is None and (model := component_called(name)):
+            return _Scope(model.body, None, model)
         return definer and definer._own_component(name)
 
     def behind(self, name: str) -> "_Scope | None":

@@ -12,7 +12,7 @@ from starlette.responses import HTMLResponse, Response
 from starlette.routing import Route
 
 from ihtlike.analysis.changes import SheetText, stamp
-from ihtlike.analysis.vocabulary import vocabulary
+from ihtlike.analysis.vocabulary import found_by, model_text, vocabulary
 from ihtlike.messages import WorksheetError, fail
 from ihtlike.output.examples import examples
 from ihtlike.ui.web import manual
@@ -40,7 +40,10 @@ def application(folder: Folder, workers: Workers, token: str) -> Starlette:
     page = template.read_text(encoding="utf-8").replace("{token}", token)
     site = _Site(folder, workers)
     files = (site.list, site.example, site.read, site.save, site.add, site.data, site.stamps)
-    plain = {handle.__name__: _in_thread(handle) for handle in (site.start, *files, site.drafts, site.keep)}
+    plain = {
+        handle.__name__: _in_thread(handle)
+        for handle in (site.start, site.search, site.model, *files, site.drafts, site.keep)
+    }
     handlers = {"work": site.work, "progress": site.progress} | plain
     return Starlette(
         routes=[
@@ -64,6 +67,12 @@ class _Site:
         limits = {"sheet": MOST_BYTES, "file": MOST_ADDED_BYTES, "suffixes": DATA_SUFFIXES}
         own = {"root": str(self._folder.root), "first": self._folder.first, "limits": limits}
         return own | {"shapes": starting_shapes()} | vocabulary()
+
+    def search(self, fields: Fields) -> object:
+        return found_by(fields.get("query", str))
+
+    def model(self, fields: Fields) -> object:
+        return {"text": model_text(fields.get("name", str), fields.text())}
 
     def list(self, _: Fields) -> object:
         shipped = [{"name": example.path.name, "title": example.title} for example in examples()]

@@ -1,10 +1,7 @@
 """What the editor adds to the text, in a real browser."""
 
-import re
-
 from playwright.sync_api import expect
 
-import ihtlike
 from ihtlike.library.whole_models import whole_models
 
 WALL = "q = h*A*(Ts - Tinf)  // surface, °C\nq = 500\nh = 25  // film, W/m²·K\nA = 2/5\nTinf = 20\n"
@@ -83,15 +80,17 @@ def test_lines_are_switched_off_and_on_with_a_key(open_text):
     tab.expect_text(sheet)
 
 
-def test_a_whole_model_is_inserted_and_takes_the_inputs_that_the_sheet_has(open_text):
-    model = next(model for model in whole_models() if "\nD = " in model.text)
-    own = re.search(r"\nD = [^/\n]*", model.text)[0].strip()
-    tab = open_text(own)
-    expect(tab.status).to_contain_text("Solved")
+def test_whole_models_are_found_and_a_second_clashes_with_nothing(open_text):
+    tab, model = open_text(""), next(model for model in whole_models() if model.name == "flat_plate")
     tab.show("Reference")
-    tab.page.get_by_label("Search the reference").fill(model.title)
-    for key in ("ArrowDown", "Enter"):
-        tab.page.keyboard.press(key)
-    tab.press("Insert the model")
-    expect(tab.status).to_have_text(f"Solved: {len(ihtlike.solve(model.text))} variables")
-    expect(tab.editor).to_contain_text(f"// {own}")
+    search = tab.page.get_by_label("Search the reference")
+    search.fill("air properties")
+    expect(tab.page.locator("#reference")).to_contain_text("k_T(")
+    search.fill(model.title)
+    tab.page.get_by_text(model.title, exact=True).click()
+    for _ in range(2):
+        tab.press("Insert the model")
+        expect(tab.editor).to_contain_text("Tinf")
+    tab.show("Results")
+    expect(tab.value("flat_plate1.q")).to_have_text(tab.value("q").inner_text())
+    expect(tab.page.locator("#messages .error")).to_have_count(0)

@@ -3,6 +3,7 @@ import json
 import pytest
 
 ROUTES = ["start", "list", "example", "read", "save", "work", "progress", "stamps", "drafts", "keep", "add", "data"]
+ROUTES += ["search", "model"]
 SOCKET = {"Connection": "Upgrade", "Upgrade": "websocket", "Sec-WebSocket-Version": "13", "Sec-WebSocket-Key": "a" * 22}
 
 

@@ -77,9 +77,13 @@ const move = (isForward, by) => (view) => {
   return hasChosen;
 };
 
-function offersOf({ functions, constructs, directives, summaries, substances, units }) {
+function offersOf({ functions, models, constructs, directives, summaries, substances, units }) {
   return {
-    functions: functions.map(({ name, summary }) => ({ label: name, detail: summary, apply: writeCall })),
+    functions: [...functions, ...models].map(({ name, summary, title }) => ({
+      label: name,
+      detail: summary ?? title,
+      apply: writeCall,
+    })),
     constructs: constructs.map(({ word, place, template, summary }) => ({
       label: word,
       place,

@@ -19,12 +19,14 @@ async function describe(state, offset, vocabulary) {
 
 const entry = (code, words) => [make("code", {}, code), words && make("p", {}, ...prose(words))];
 
-function meaningParts({ text, kind, from }, line, { functions, constructs, directives, summaries }) {
+function meaningParts({ text, kind, from }, line, { functions, models, constructs, directives, summaries }) {
   if (/\/\/@\s*$/.test(line.text.slice(0, from - line.from))) {
     return Object.hasOwn(directives, text) ? entry(`//@ ${text} ${directives[text]}`, summaries[text]) : [];
   }
   const known = kind === "call" && functions.find(({ name }) => name.toLowerCase() === text.toLowerCase());
   if (known) return entry(known.signature, known.summary);
+  const model = kind === "call" && models.find(({ name }) => name === text);
+  if (model) return entry(`${text}(…)`, model.title);
   const construct = constructs.find(({ word, place }) => word === text && (place === "shape") === (kind === "call"));
   return construct ? entry(construct.form, construct.summary) : [];
 }

@@ -6,7 +6,7 @@ import { solver } from "../solver.js";
 import { directives, removeDirective, setDirectives } from "./directives.js";
 
 /** The inputs of the last sheet that could be read. */
-export let inputs = [];
+let inputs = [];
 
 let units = {};
 const panels = [];

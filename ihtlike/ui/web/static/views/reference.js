@@ -1,10 +1,10 @@
 // The reference, to the language, the whole models and the functions, from which each can be inserted.
 
-import { button, byId, make, placeholder, prose } from "../dom.js";
+import { button, byId, make, notify, placeholder, prose } from "../dom.js";
 import { editor } from "../editor/editor.js";
 import { file } from "../file.js";
-import { inputs } from "../forms/panel.js";
 import { moveWithArrows, showTab } from "../keyboard.js";
+import { ask } from "../server.js";
 
 const MOST_OFFERED = 3;
 
@@ -13,13 +13,14 @@ export function setUpReference({ functions, models, constructs, directives, summ
     ...constructs,
     ...Object.entries(directives).map(([word, text]) => ({ form: `//@ ${word} ${text}`, summary: summaries[word] })),
   ];
-  const show = () => {
-    const words = byId("search").value.toLowerCase().split(/\s+/);
-    const matches = (entry) => {
-      const text = Object.values(entry).join(" ").toLowerCase();
-      return words.every((word) => text.includes(word));
-    };
-    const [foundModels, foundFunctions] = [models.filter(matches), functions.filter(matches)];
+  const show = async () => {
+    const query = byId("search").value;
+    const words = query.toLowerCase().split(/\s+/);
+    const matches = (texts) => words.every((word) => texts.join(" ").toLowerCase().includes(word));
+    const found = query.trim() && (await ask("search", { query }).catch(() => ({ models: [], functions: [] })));
+    if (query !== byId("search").value) return;
+    const foundModels = found ? found.models.map((at) => models[at]) : models;
+    const foundFunctions = found ? found.functions.map((at) => functions[at]) : functions;
     const topics = [...new Set(foundFunctions.map((entry) => entry.topic))];
     const foundLanguage = language.filter(({ form, summary }) => matches([form, summary]));
     const parts = [
@@ -106,17 +107,14 @@ function insertCall(signature) {
   editor.type(`\n${signature}`);
 }
 
-/** An input that the sheet gives already must not be given twice, so the model's own is switched off. */
-function withoutKnownInputs(text) {
-  const known = new Set(inputs.map(({ name }) => name));
-  const start = Math.max(0, text.indexOf("\n// Inputs"));
-  const switchOff = (line, name) => (known.has(name) ? `// ${line}` : line);
-  return text.slice(0, start) + text.slice(start).replace(/^([^\s=/]+) *=.*/gm, switchOff);
-}
-
 /** After all the rest, so that it never lands inside another. */
-function insertModel({ text }) {
-  const start = editor.text.length;
-  editor.typeAtEnd((editor.text.trim() ? "\n" : "") + withoutKnownInputs(text));
-  editor.reveal(start);
+async function insertModel({ name }) {
+  try {
+    const { text } = await ask("model", { name, text: editor.text });
+    const start = editor.text.length;
+    editor.typeAtEnd((editor.text.trim() ? "\n" : "") + text);
+    editor.reveal(start);
+  } catch (problem) {
+    notify("file", `Not inserted: ${problem.message}`);
+  }
 }
