@@ -18,6 +18,8 @@ _FIRST_EVALUATIONS, _TRIAL_EVALUATIONS = 200, 40
 # A swarm is small if the user's start has led to a good fit. One that does not fit in so many batches is cut down.
 _SMALL_SWARM, _LARGE_SWARM, _BATCHES = 32, 512, 8
 _ROWS_OF_A_SWARM, _FINALISTS = 24, 3
+# Finalists that differ by less than this share would lead to one minimum.
+_SAME_BASIN = 0.02
 # Random starts lie up to these many decades from the first, and this share of their parameters change sign.
 _DECADES, _SHARE_TURNED = (0.3, 1.0, 3.0, 3.0, 5.0), 0.15
 # The moves of one parameter, in decades. A rate or a time is found from anywhere within a decade or so.
@@ -35,12 +37,12 @@ def best_fit(misfit: Misfit, start: Floats) -> Descent:
         other = _by_swarm(misfit, start, rows, _SMALL_SWARM if _is_convincing(misfit, first) else size)
     else:
         other = _by_scanning(misfit, start, first)
-    other_starts, misfit.starts = misfit.starts, own_starts
+    misfit.starts = own_starts
     if not first.is_minimum and first.cost < 2 * other.cost:
         first = descend(misfit, first.point)
     if not misfit.is_clearly_less(other.cost, first.cost):
         return first
-    misfit.starts = other_starts
+    misfit.starts = None
     return other if other.is_minimum else descend(misfit, other.point)
 
 
@@ -56,15 +58,17 @@ def _by_swarm(misfit: Misfit, start: Floats, rows: int, size: int) -> Descent:
     sample = misfit.of_rows(order[np.linspace(0, len(order) - 1, rows).round().astype(int)])
     members = _random_starts(misfit, start, size)
     has_one_sign = not ((misfit.measured <= 0).any(axis=1) & (misfit.measured >= 0).any(axis=1)).any()
-    trials = [Descent(start, np.inf, False)]
+    finalists: list[Floats] = []
     for is_logarithmic in (True, False) if has_one_sign else (False,):
         progress.report("trying other starts")
         for point in Swarm(sample, members, is_logarithmic).best(_FINALISTS):
-            trials.append(_afresh(misfit, point))
+            if not any(np.allclose(point, other, rtol=_SAME_BASIN, atol=0) for other in finalists):
+                finalists.append(point)
+    trials = [_afresh(misfit, point) for point in finalists] or [Descent(start, np.inf, False)]
     # Of fits that are as good, such as c and -c in (x/c)^2, the one with most of the start's signs.
     least = min(trial.cost for trial in trials)
     equals = [trial for trial in trials if not misfit.is_clearly_less(least, trial.cost)]
-    return _afresh(misfit, min(equals, key=lambda trial: np.count_nonzero(trial.point * start < 0)).point)
+    return min(equals, key=lambda trial: np.count_nonzero(trial.point * start < 0))
 
 
 def _by_scanning(misfit: Misfit, start: Floats, best: Descent) -> Descent:
@@ -80,7 +84,6 @@ def _by_scanning(misfit: Misfit, start: Floats, best: Descent) -> Descent:
             promised = ((residuals - jacobian @ np.linalg.lstsq(jacobian, residuals)[0]) ** 2).sum()
             if promised < best.cost / 2:
                 best = min(best, descend(misfit, point, _TRIAL_EVALUATIONS), key=lambda descent: descent.cost)
-    misfit.starts = None
     return best
 
 
