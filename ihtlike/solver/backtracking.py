@@ -12,6 +12,7 @@ from ihtlike.solver.priors.plausibility import IMPOSSIBLE
 from ihtlike.solver.priors.ranking import Root, guess_distance
 from ihtlike.solver.stages import with_inputs
 from ihtlike.solver.time_windows import solve_in_order
+from ihtlike.solver.validation.physical import unphysical_values
 from ihtlike.solver.validation.solution import Validation
 
 _MOST_PASSES = 12
@@ -65,6 +66,8 @@ def _best_pass(plan: Plan, hints: Hints, cells: Floats, finds_all: bool) -> Outc
         other = _one_pass(ColdStart(plan, hints, searches, preferred | {choice.key: root}, finds_all), cells)
         if _troubles(other) != _troubles(best):
             dead_ends.setdefault(choice.key, []).append(root if _troubles(other) > _troubles(best) else choice.root)
+        elif _unphysical_count(other, hints) > _unphysical_count(best, hints):
+            dead_ends.setdefault(choice.key, []).append(root)
         if _score(other, hints) < _score(best, hints):
             best, preferred = other, preferred | {choice.key: root}
     best.dead_ends = dead_ends
@@ -144,6 +147,11 @@ def _alternatives(outcome: Outcome, hints: Hints, choice: RootChoice) -> list[Ro
 
 def _troubles(outcome: Outcome) -> tuple[int, int]:
     return int(np.isnan(outcome.cells).sum()), len(outcome.conflicts)
+
+
+def _unphysical_count(outcome: Outcome, hints: Hints) -> int:
+    """A radius may look as likely as another, until the thickness that follows from it is negative."""
+    return sum(int(found.is_outside.sum()) for found in unphysical_values(outcome.plan, hints, outcome.cells[:, None]))
 
 
 def _score(outcome: Outcome, hints: Hints) -> tuple[object, ...]:

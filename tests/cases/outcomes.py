@@ -9,6 +9,7 @@ from ihtlike.ui.cli import main
 
 STANDARD_ERROR_RTOL = 0.01
 MESH_ERROR_FACTOR = 2
+LONGEST_NAME = 5
 
 
 def json_of(path, *flags):
@@ -37,7 +38,7 @@ def faults(path):
 
 
 def _faults_of_error(stated, messages):
-    missing = [f"no message says {word}" for word in stated["mentions"] if not _names_one_of(messages, [word])]
+    missing = [f"no message says {word}" for word in stated["mentions"] if not _says(messages, word)]
     return missing + [f"a message says {word}" for word in stated.get("never", []) if word in _words_of(messages)]
 
 
@@ -71,6 +72,11 @@ def _misses(values, wanted_values, rtol, atol):
 
 def _last(value):
     return value[-1] if isinstance(value, list) else value
+
+
+def _says(messages, word):
+    """A short word is a variable's name, and must stand alone. A longer one may be a stem."""
+    return _names_one_of(messages, [word]) or (len(word) > LONGEST_NAME and word in _words_of(messages))
 
 
 def _names_one_of(messages, words):
