@@ -1,20 +1,14 @@
-"""Large sheets as whole processes: meshes beside hand-written SciPy, and beside other rivals."""
+"""Large sheets as whole processes: meshes beside hand-written SciPy, and meshes with a shared unknown."""
 
 import json
 import math
 import sys
 import tempfile
-from importlib.util import find_spec
 from pathlib import Path
 
 from benchmarks import sheets
 from benchmarks.measure import IHTLIKE, PYTHON, in_turns, print_table, run
 
-PLATES = [
-    (10, sheets.typed_plate, ["casadi", "sympy"]),
-    (100, sheets.typed_plate, ["casadi"]),
-    (316, sheets.typed_plate, []),
-]
 MESHES = [
     ("Plate, 100,000 nodes", sheets.looped_plate, 316, "plate"),
     ("Plate, 1,000,000 nodes", sheets.looped_plate, 1000, "plate"),
@@ -37,28 +31,6 @@ def cost(measured):
 
 def ratios(measured, baseline):
     return f"{measured.seconds / baseline.seconds:.2f}", f"{measured.megabytes / baseline.megabytes:.2f}"
-
-
-def solve(path, text, shown, repeats=1, status=0):
-    path.write_text(text, encoding="utf-8")
-    return run([*IHTLIKE, path, "--json", "--show", shown], repeats, status)
-
-
-def plate_rows(path):
-    for n, write, rivals in PLATES:
-        repeats = 2
-        ours = solve(path, write(n), "T_1_1", repeats)
-        answer = json.loads(ours.output)["values"]["T_1_1"]
-        others = {"scipy": run([*PYTHON, "benchmarks/plate_scipy.py", n], repeats)}
-        others |= {
-            rival: run([*PYTHON, "benchmarks/plate_rivals.py", rival, path]) for rival in rivals if find_spec(rival)
-        }
-        for name, other in others.items():
-            if not math.isclose(float(other.output), answer, rel_tol=1e-8):
-                sys.exit(f"at n = {n}, {name} gives {other.output.strip()} and ihtlike {answer}")
-        label = f"{n * n:,}"
-        rival_costs = [cost(others[rival]) if rival in others else "" for rival in ("casadi", "sympy")]
-        yield label, cost(ours), cost(others["scipy"]), *ratios(ours, others["scipy"]), *rival_costs
 
 
 def mesh_rows(path):
@@ -91,16 +63,6 @@ def main():
         print_table(["Work", "ihtlike", "Hand-written", "Time ratio", "Memory ratio"], mesh_rows(path))
         header = [f"Shared unknown, beside {SHARED_SIDE**2:,} nodes", "Time", "Ratio to the plain mesh"]
         print_table(header, shared_rows(Path(folder)))
-        header = [
-            "Plate, typed out",
-            "ihtlike",
-            "Hand-written SciPy",
-            "Time ratio",
-            "Memory ratio",
-            "CasADi",
-            "sympy and root",
-        ]
-        print_table(header, plate_rows(path))
 
 
 if __name__ == "__main__":

@@ -59,13 +59,11 @@ def main():
     # The first of these pays for what is loaded only once.
     timed(ROOT / "worksheets" / "refrigeration_cycle.iht")
     results = sorted(measured(paths, most_turns), reverse=True)
-    rows = (
-        (name, "yes" if is_solved else "no", f"{seconds:.2f} s", f"{1 + seconds / pin_fin:.1f}")
-        for seconds, name, is_solved in results[:LISTED]
-    )
     median = statistics.median(seconds for seconds, _, _ in results)
-    header = f"The slowest of {len(results):,} sheets, whose median is {median:.2f} s"
-    print_table([header, "Solved", "Time", "Times the pin fin"], rows)
+    listed = [(seconds, name, "yes" if is_solved else "no") for seconds, name, is_solved in results[:LISTED]]
+    listed.append((median, f"The median of all {len(results):,}", ""))
+    rows = ((name, solved, f"{seconds:.2f} s", f"{1 + seconds / pin_fin:.1f}") for seconds, name, solved in listed)
+    print_table(["Slowest sheets", "Solved", "Time", "Times the pin fin"], rows)
 
 
 if __name__ == "__main__":
