@@ -41,17 +41,17 @@ def as_wide_mesh(matrix: csr_array) -> MeshMatrix | None:
     if size < FEWEST_NODES or not counts.all() or not np.isfinite(matrix.data.sum()):
         return None
     rows, signs = _rows_of_nodes(matrix)
-    border = np.flatnonzero(signs == 0)
-    if len(border) > WIDEST_BORDER:
+    if np.count_nonzero(signs == 0) > WIDEST_BORDER:
         return None
-    ordered, counts = matrix[rows], counts[rows]
-    ordered.data *= np.repeat(signs, counts)
-    if len(border):
-        ordered.data[(signs == 0)[ordered.indices]] = 0.0
-        ordered = ordered + diags_array((signs == 0) * ordered.data.max())
-        counts = np.diff(ordered.indptr)
-    if _width(ordered, int(np.argmax(counts))) < _LEAST_WIDTH:
+    ordered = _in_order(matrix, rows, signs)
+    nodes, width = _reach_and_width(ordered)
+    if width < _LEAST_WIDTH:
         return None
+    # The formulas of a correlation can pass for balances. In the border they cost no cycles.
+    if np.count_nonzero(signs == 0) < size - len(nodes) <= WIDEST_BORDER:
+        signs[np.bincount(nodes, minlength=size) == 0] = 0.0
+        ordered = _in_order(matrix, rows, signs)
+    border, counts = np.flatnonzero(signs == 0), np.diff(ordered.indptr)
     # The method assumes symmetry. A boundary row is often in other units, so it is scaled to match its column.
     diagonal, ones = ordered.diagonal(), np.ones(size)
     outgoing, incoming = diagonal - ordered @ ones, diagonal - ones @ ordered
@@ -95,11 +95,20 @@ def _rows_of_nodes(matrix: csr_array) -> tuple[Ints, Floats]:
     return rows, signs[rows] * is_node
 
 
-def _width(matrix: csr_array, start: int) -> float:
-    """The number of nodes for each step of the longest way through the mesh."""
-    order, earlier = breadth_first_order(matrix, start, directed=True)
-    order, earlier = breadth_first_order(matrix, order[-1], directed=True)
+def _in_order(matrix: csr_array, rows: Ints, signs: Floats) -> csr_array:
+    ordered, is_border = matrix[rows], signs == 0
+    ordered.data *= np.repeat(signs, np.diff(ordered.indptr))
+    if not is_border.any():
+        return ordered
+    ordered.data[is_border[ordered.indices]] = 0.0
+    return ordered + diags_array(is_border * ordered.data.max())
+
+
+def _reach_and_width(matrix: csr_array) -> tuple[Ints, float]:
+    """The nodes that an inner node depends on, and their number for each step of the longest way through them."""
+    nodes = breadth_first_order(matrix, np.argmax(np.diff(matrix.indptr)), directed=True, return_predecessors=False)
+    order, earlier = breadth_first_order(matrix, nodes[-1], directed=True)
     node, steps = order[-1], 1
     while (node := earlier[node]) >= 0 and steps * _LEAST_WIDTH <= len(order):
         steps += 1
-    return float(len(order) / steps)
+    return nodes, len(order) / steps
