@@ -28,14 +28,16 @@ class Constant(NamedTuple):
 
 SIGMA = "the Stefan-Boltzmann constant"
 GAS_CONSTANT = "a gas constant"
+GRAVITY = "gravity"
 _CONSTANTS = (
     Constant(5.67e-8, "W/m²·K⁴", SIGMA, True),
     *(Constant(value, "Btu/h·ft²·R⁴", SIGMA, True) for value in (1.714e-9, 1.71e-9)),
-    Constant(9.81, "m/s²", "gravity", True),
-    Constant(32.2, "ft/s²", "gravity", True),
+    Constant(9.81, "m/s²", GRAVITY, True),
+    Constant(32.2, "ft/s²", GRAVITY, True),
     *(Constant(value, "J/kg·K", GAS_CONSTANT) for value in (287, 461.5)),
     *(Constant(value, "kJ/kg·K", GAS_CONSTANT) for value in (0.287, 0.4615, 0.2968, 0.1889, 0.2598, 0.2081, 2.077)),
     Constant(8.314, "J/mol·K", GAS_CONSTANT, True),
+    Constant(1.381e-23, "J/K", GAS_CONSTANT, True),
     Constant(8314, "J/kmol·K", GAS_CONSTANT),
     Constant(0.08206, "L·atm/mol·K", GAS_CONSTANT, True),
     Constant(1.986, "Btu/lbmol·R", GAS_CONSTANT),

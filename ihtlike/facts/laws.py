@@ -1,6 +1,5 @@
 """Whether a use of a temperature that depends on the zero of its scale is one of the laws that need absolute zero."""
 
-from collections import Counter
 from enum import Enum, auto
 from functools import cache
 
@@ -46,7 +45,7 @@ class Laws:
         is_sum = min(use.terms.values()) > 0
         if has_sigma and use.power >= 2:
             return Need.ABSOLUTE if is_sum and use.power > 2 else Need.LAW
-        if self._is_in_polynomial(use) or self._has_bare_offset(use):
+        if (self._is_in_polynomial(use) and not has_sigma) or self._has_bare_offset(use):
             return Need.NO_LAW
         if use.power == 4:
             return Need.ABSOLUTE if is_sum else Need.EITHER
@@ -69,7 +68,7 @@ class Laws:
         if use.function or self.is_added_to_a_constant(use) or (is_scaled and not self.is_over_a_range(use.line)):
             return Need.NO_LAW
         if any(self._is_heat_capacity(part) for part, _ in use.beside):
-            return Need.ENTHALPY
+            return Need.EITHER if self._has_kinetic_energy(use) else Need.ENTHALPY
         is_per_degree = self.conducts(list(use.beside)) or self._has_dimension(use, "1/K")
         has_coefficient = any(self._is_bare(part) and self._inference.certain(part) != PURE for part, _ in use.beside)
         is_carried = use.term is not None and self._power_of_kelvin(use.term) == 1
@@ -93,6 +92,7 @@ class Laws:
         """As `theta = theta0*exp(-t/tau)` is, and `T2 = T1*exp(ds/cp)` is not."""
         uses = self._uses.by_line[line]
         is_thermodynamic = any(use.function for use in uses) or any(name in ENTROPIES for name in names_in(line.right))
+        is_thermodynamic |= any(map(self._is_gas_constant, line.parts))
         is_of_two = len(uses) > 1 or self._uses.is_in_kelvin(line.left)
         has_decay = any(self._is_decay(part) for part in line.parts)
         return has_decay and is_of_two and not is_thermodynamic and not self.mixture(line)
@@ -122,8 +122,8 @@ class Laws:
     def _is_in_polynomial(self, use: Use) -> bool:
         """Whether it stands in other terms to other whole powers."""
         same = (at for at in self._uses.by_line[use.line] if at.terms == use.terms and at.power > 0)
-        powers = Counter(at.power for at in same if at.added and at.power.is_integer())
-        return len(powers) > 1 and bool(powers.keys() & {2, 3}) and use.power > 0
+        powers = {at.power for at in same if at.added and at.power.is_integer()}
+        return len(powers) > 1 and bool(powers & {2, 3}) and use.power > 0
 
     def _has_bare_offset(self, use: Use) -> bool:
         """As in Antoine's `B/(C + T)`. Sutherland's `T^1.5/(T + S)` is in kelvin."""
@@ -135,18 +135,27 @@ class Laws:
         return is_sum and any(isinstance(offset, Numeral) for offset in offsets) and not has_root
 
     def _is_gas_law(self, use: Use) -> bool:
-        for part, power in use.beside:
-            is_named = getattr(part, "name", "") in GAS_CONSTANTS and self._power_of_kelvin(part) in (None, -1, 0)
-            if power * use.power > 0 and (is_named or self._is(part, GAS_CONSTANT)):
-                return True
+        if any(power * use.power > 0 and self._is_gas_constant(part) for part, power in use.beside):
+            return True
         has_pressure = any(self._inference.dimension(part) == PRESSURE for part in use.line.parts)
         return has_pressure and self._has_dimension(use, "J/kg·K J/mol·K") and not use.is_difference
 
+    def _is_gas_constant(self, part: Expression) -> bool:
+        is_named = getattr(part, "name", "") in GAS_CONSTANTS and self._power_of_kelvin(part) in (None, -1, 0)
+        return is_named or self._is(part, GAS_CONSTANT)
+
+    def _has_kinetic_energy(self, use: Use) -> bool:
+        """As the stagnation enthalpy `cp*T + V^2/2` has."""
+        parts = (pair for term in use.added for pair in factors(term))
+        return any(power == 2 and self._inference.dimension(part) in _dimensions("m/s") for part, power in parts)
+
     def _is_isentropic(self, use: Use) -> bool:
         """Whether a factor beside it holds a pure number to a broken power, as `rp^((k - 1)/k) - 1` does."""
-        parts = [*use.beside, *((at, 1.0) for part, _ in use.beside for at in self._lines.defined(part).walk())]
-        powers = (at for at, _ in parts if isinstance(at, Power) and not isinstance(at.children[1], Numeral))
-        is_of_ratio = any(self._inference.dimension(power.children[0]) == PURE for power in powers)
+        inner = (at for part, _ in use.beside for at in self._lines.defined(part).walk() if isinstance(at, Power))
+        powers = [*use.beside, *((at.children[0], value_of(at.children[1])) for at in inner)]
+        is_of_ratio = any(
+            not float(power).is_integer() and self._inference.dimension(at) == PURE for at, power in powers
+        )
         return is_of_ratio and not use.is_difference and not self.conducts(list(use.beside))
 
     def _is_reversible(self, use: Use) -> bool:
@@ -185,7 +194,7 @@ class Laws:
         return isinstance(self._lines.defined(part), Numeral)
 
     def _has_dimension(self, use: Use, units: str) -> bool:
-        alike = (part for part, power in use.beside if power * use.power > 0)
+        alike = (part for part, power in use.beside if power == use.power)
         return any(self._inference.dimension(part) in _dimensions(units) for part in alike)
 
     def _power_of_kelvin(self, part: Expression) -> float | None:

@@ -9,6 +9,7 @@ from operator import mul
 from ihtlike.facts.algebra import Numeral, factors, names_in, value_of
 from ihtlike.facts.constants import (
     COLDEST_KELVIN,
+    GRAVITY,
     Constant,
     constant_of,
     is_about,
@@ -241,5 +242,5 @@ def _constant(bare: Expression, constant: Constant, names: list[str]) -> Message
     digits, span = bare.origin.text(), bare.origin.span()
     text = f"{digits} is {constant.noun} in {constant.unit}, but it has no unit, so it is taken in SI"
     fix = inserting(f" [{constant.unit}]", span, f"Add [{constant.unit}]", after=True)
-    advice = f"write {digits} [{constant.unit}]; if it only converts units, as gc does, leave it out"
+    advice = f"write {digits} [{constant.unit}]" + ("; if it is gc, leave it out" if constant.noun == GRAVITY else "")
     return warning("missing-unit", text, span, help=advice, names=names, fixes=[fix])

@@ -9,8 +9,8 @@ from ihtlike.facts.names import DIFFERENCE_SYMBOLS, is_temperature_name
 from ihtlike.facts.records import Evidence
 from ihtlike.facts.temperature_uses import Use
 from ihtlike.facts.temperatures import Temperatures
-from ihtlike.messages import Fix, Message, Replacement, Span, inserting, listing, number, replacing, warning
-from ihtlike.system.expressions import Expression, Quantity, Variable
+from ihtlike.messages import Fix, Message, Replacement, Severity, Span, inserting, listing, number, replacing, warning
+from ihtlike.system.expressions import Expression, Quantity
 from ihtlike.units.unit import Unit
 
 
@@ -55,18 +55,24 @@ class TemperatureDoubts:
         temperatures = self._temperatures
         if atom not in self._typed or temperatures.reasons[atom].evidence >= Evidence.EQUATIONS:
             return False
+        if Need.LAW in temperatures.needs(atom):
+            return False
         # These hold of differences as well as of temperatures.
         laws = temperatures.laws
         shared = (at for at in temperatures.balances[atom] if not (laws.is_decay(at.line) or laws.is_log_mean(at.line)))
         return all(balance.line.target == atom and balance.line.unit for balance in shared)
 
     def _about_uses(self, line: Line, uses: list[Use]) -> Message:
+        """A number that nothing else shows to be a temperature may be a difference. Otherwise this is a formula."""
         atoms = list(dict.fromkeys(atom for use in uses for atom in self._temperatures_in(use)))
         is_formula = any(use.added and self._temperatures.laws.is_added_to_a_constant(use) for use in uses)
         is_formula |= any(len(use.terms) > 1 or self._has_bare_coefficient(use) for use in uses)
         alone = [atom for atom in atoms if self._stands_alone(atom)]
         if alone and not is_formula and not (uses[0].function and is_temperature_name(alone[0])):
             return self._as_difference(alone[0], uses[0].expression.origin.span(label="used here"))
+        return self._as_formula(line, atoms)
+
+    def _as_formula(self, line: Line, atoms: list[Atom]) -> Message:
         unit = next((self._typed[atom].unit for atom in atoms if atom in self._typed), self._degrees)
         uses = [
             use
@@ -75,13 +81,13 @@ class TemperatureDoubts:
         ]
         parts = [part for use in uses for part in use.expression.walk() if getattr(part, "name", part) in atoms]
         is_plain = not any(self._is_per_degree(part) for use in uses for part, _ in use.beside)
-        spellings = ["number({}, [{}])" if is_plain else "({} - 0 [{}])"] * 2
+        spelling = "number({}, [{}])" if is_plain else "({} - 0 [{}])"
         subject = parts[0].origin.text() if parts else "T"
-        in_degrees, in_kelvin = (text.format(subject, at) for text, at in zip(spellings, (unit, "K"), strict=True))
+        in_degrees, in_kelvin = spelling.format(subject, unit), spelling.format(subject, "K")
         listed = listing(names_in(*parts) or [subject])
         text = f"this formula depends on the zero of the scale, and takes {listed} in kelvin"
         advice = f"if it is for the number of {unit}, write {in_degrees}; if it is for kelvin, write {in_kelvin}"
-        fixes = [self._rewritten(line, parts, spellings[0], scale, is_plain) for scale in (unit.text, "K") if parts]
+        fixes = [self._rewritten(line, parts, spelling, scale, is_plain) for scale in (unit.text, "K") if parts]
         span = uses[0].expression.origin.span()
         return warning("temperature-scale", text, span, help=advice, names=names_in(*parts), fixes=fixes)
 
@@ -133,63 +139,51 @@ class TemperatureDoubts:
         evidence, assumed = temperatures.reasons[atom]
         if evidence >= Evidence.EQUATIONS or assumed is None:
             return
-        followers = [at for at, reason in temperatures.reasons.items() if reason.assumed == assumed]
-        needs = {need for at in followers for need in temperatures.needs(at)}
-        typed, names = self._subject(atom), [atom] if isinstance(atom, str) else []
-        span, fix = quantity.origin.span(), _marked_as_difference(quantity)
-        advice = f"to say so, write {_in_deltas(quantity)}; if the temperature is meant, give it in K"
+        followers = (other for other, reason in temperatures.reasons.items() if reason.assumed == assumed)
+        needs = {need for other in followers for need in temperatures.needs(other)}
         if temperatures.is_difference(assumed):
-            uses = (use for use in temperatures.uses if atom in use.terms and len(use.terms) > 1)
-            beside = (other for balance in temperatures.balances[atom] for other in balance.terms)
-            # With any other name it would get a warning, or else be the same sum.
-            is_plain = atom == assumed and (
-                temperatures.lone_uses[atom] or any(map(temperatures.is_temperature, beside))
-            )
-            if (
-                not is_plain
-                or evidence == Evidence.COMMENT
-                or needs & {Need.LAW, Need.EITHER}
-                or any(temperatures.weight(use.terms) for use in uses)
-            ):
-                source = f"the {'name' if evidence == Evidence.NAME else 'comment'} of {assumed}"
-                text = f"{typed} is taken as a difference, because of {source}"
-                yield Message("note", "temperature-difference", text, (span,), tuple(names), (advice,), tuple(fix))
+            is_doubtful = evidence == Evidence.COMMENT or atom != assumed or bool(needs & {Need.LAW, Need.EITHER})
+            if is_doubtful or not self._is_plainly_used(atom):
+                source = f"the {evidence.name.lower()} of {assumed}"
+                yield self._about(atom, "note", f"is taken as a difference, because of {source}", "to say so")
             return
-        rival = self._typed_unit(assumed)
-        matters = (
-            bool(needs) or rival is None or (rival.scale, rival.offset) != (quantity.unit.scale, quantity.unit.offset)
-        )
-        hint = temperatures.hint(atom)[0]
-        if hint == 1 or (matters and hint is None):
+        rival, hint = self._typed_unit(assumed), temperatures.hint(atom)[0]
+        is_same_sum = not needs and rival is not None and rival.to_si(0.0) == quantity.unit.to_si(0.0)
+        if hint == 1 or (hint is None and not is_same_sum):
             other = assumed if isinstance(assumed, str) else assumed.origin.text()
-            text = f"{typed} is added to {other}, so one of them is a difference, and it is taken to be this one"
-            severity = "warning" if hint == 1 or evidence == Evidence.DEFAULT else "note"
-            yield Message(severity, "temperature-difference", text, (span,), tuple(names), (advice,), tuple(fix))  # type: ignore[arg-type]
+            text = f"is added to {other}, so one of them is a difference, and it is taken to be this one"
+            yield self._about(
+                atom, "warning" if hint == 1 or evidence == Evidence.DEFAULT else "note", text, "to say so"
+            )
 
-    def _subject(self, atom: Atom) -> str:
-        quantity = self._typed[atom]
-        typed = f"{number(value_of(quantity.children[0], self._lines.values), 6)} {quantity.unit}"
-        return f"{atom} = {typed}" if isinstance(atom, str) else typed
+    def _is_plainly_used(self, difference: Atom) -> bool:
+        """Whether with any other name it would get a warning, or else make the same sum."""
+        temperatures = self._temperatures
+        beside = (other for balance in temperatures.balances[difference] for other in balance.terms)
+        is_used = bool(temperatures.lone_uses[difference]) or any(map(temperatures.is_temperature, beside))
+        return is_used and not any(
+            difference in use.terms and temperatures.weight(use.terms) for use in temperatures.uses
+        )
 
     def _as_difference(self, atom: Atom, used: Span) -> Message:
+        kelvins = number(value_of(self._typed[atom], self._lines.values), 6)
+        text = f"is a temperature, {kelvins} K, but it is used as a difference"
+        return self._about(atom, "warning", text, "for a difference", used)
+
+    def _about(self, atom: Atom, severity: Severity, text: str, purpose: str, *used: Span) -> Message:
+        """A message whose subject is a typed number, with the edit that makes it a difference."""
         quantity = self._typed[atom]
-        kelvins = number(value_of(quantity, self._lines.values), 6)
-        text = f"{self._subject(atom)} is a temperature, {kelvins} K, but it is used as a difference"
-        advice = f"for a difference, write {_in_deltas(quantity)}; if the temperature is meant, give it in K"
-        spans = (quantity.origin.span(), used) if isinstance(atom, str) else (quantity.origin.span(),)
-        line = next(line for line in self._lines if quantity in line.parts)
-        names = [atom] if isinstance(atom, str) else [at.name for at in line.parts if isinstance(at, Variable)]
-        fixes = _marked_as_difference(quantity)
-        return warning("temperature-difference", text, *spans, help=advice, names=names, fixes=fixes)
-
-
-def _in_deltas(quantity: Quantity) -> str:
-    delta, typed = "Δ°C" if quantity.unit.scale == 1 else "Δ°F", quantity.origin.text()
-    digits = quantity.children[0].origin.text()
-    if not isinstance(quantity.children[0], Numeral):
-        return f"({digits}) [{delta}]"
-    return f"{digits} [{delta}]" if typed.endswith("]") else f"{digits} {delta}"
-
-
-def _marked_as_difference(quantity: Quantity) -> list[Fix]:
-    return [replacing(_in_deltas(quantity), quantity.origin.span())]
+        (digits,), span = quantity.children, quantity.origin.span()
+        delta, typed = "Δ°C" if quantity.unit.scale == 1 else "Δ°F", digits.origin.text()
+        if not isinstance(digits, Numeral):
+            typed = f"({typed})"
+        mended = f"{typed} [{delta}]" if quantity.origin.text().endswith("]") else f"{typed} {delta}"
+        advice = f"{purpose}, write {mended}; if the temperature is meant, give it in K"
+        if isinstance(atom, str):
+            text, spans, names = f"{atom} = {typed} {quantity.unit} {text}", (span, *used), [atom]
+        else:
+            line = next(line for line in self._lines if quantity in line.parts)
+            text, spans, names = f"{typed} {quantity.unit} {text}", (span,), names_in(line.left, line.right)
+        return Message(
+            severity, "temperature-difference", text, spans, tuple(names), (advice,), (replacing(mended, span),)
+        )
