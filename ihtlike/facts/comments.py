@@ -5,7 +5,7 @@ import re
 from functools import lru_cache
 
 from ihtlike.facts.algebra import names_in
-from ihtlike.facts.lines import Line, Lines
+from ihtlike.facts.lines import FREED, Line, Lines
 from ihtlike.facts.names import EMISSIVITIES
 from ihtlike.facts.records import PhysicalRange, TemperatureKind
 
@@ -99,11 +99,12 @@ def descriptions(lines: Lines) -> dict[str, str]:
             found[line.target] = found.get(line.target) or line.comment
         else:
             others.append(line)
+    freed = {line.target: line.comment for line in lines if line.keyword == FREED and line.comment}
     if not any(line.comment for line in others):
-        return found
+        return found | freed
     unknowns = {line: set(names_in(line.left, line.right)) for line in others}
     while True:
         unknowns = {line: left for line, names in unknowns.items() if (left := names - found.keys())}
         if not (alone := {min(names): line.comment for line, names in unknowns.items() if len(names) == 1}):
-            return found
+            return found | freed
         found |= alone

@@ -9,14 +9,14 @@ from itertools import islice
 from ihtlike.facts.algebra import names_in
 from ihtlike.facts.comments import ABSOLUTE_TEMPERATURE, FLOW, descriptions, is_fraction, range_in, temperature_in
 from ihtlike.facts.constants import is_temperature_offset
-from ihtlike.facts.lines import Line, Lines, directive_lines, equation_lines, mesh_names, section_lines
+from ihtlike.facts.lines import Line, Lines, directive_lines, equation_lines, freed_lines, mesh_names, section_lines
 from ihtlike.facts.lost_signs import lost_sign_warnings
 from ihtlike.facts.names import EXCESSES, TIME_STEPS, is_temperature_name
 from ihtlike.facts.records import Evidence, Fact, Facts, PhysicalRange
 from ihtlike.facts.scales import Scales
 from ihtlike.facts.signatures import Call
 from ihtlike.facts.table_headings import unapplied_headings
-from ihtlike.messages import Message
+from ihtlike.messages import Message, warning
 from ihtlike.system.assignments import assignments_in, system_of_units
 from ihtlike.system.expressions import Variable
 from ihtlike.system.system import System
@@ -31,10 +31,12 @@ def facts_of(system: System) -> Facts:
     merged = mesh_names(system.names)
     facts: defaultdict[str, Fact] = defaultdict(Fact)
     if not system.sheet.has_units:
-        lines = Lines(equation_lines(system, system.equations, merged))
+        lines = Lines([*equation_lines(system, system.equations, merged), *freed_lines(system, merged)])
         scales = _add_common_facts(facts, lines, descriptions(lines))
         headings = dict(unapplied_headings(lines, facts))
         kinds: list[Iterable[Message]] = [lost_sign_warnings(lines, scales), headings.values()]
+        if system_of_units(system):
+            kinds.append([warning("unit", "`units` changes nothing, because no number in the sheet has a unit")])
         if any(not unit.is_si for unit, _ in lines.labels.values()):
             # Dimensional analysis is imported late, so that a sheet with no use for it starts no slower.
             from ihtlike.facts.label_checks import label_warnings
@@ -62,7 +64,12 @@ def _every_line(system: System, merged: dict[str, str]) -> list[Line]:
     lines = list(equation_lines(system, system.equations, merged))
     names = list(dict.fromkeys(name for line in lines for name in names_in(line.left, line.right)))
     said = assignments_in(system, names)
-    return [*lines, *section_lines(system, merged), *directive_lines(system, said, merged)]
+    return [
+        *lines,
+        *freed_lines(system, merged),
+        *section_lines(system, merged),
+        *directive_lines(system, said, merged),
+    ]
 
 
 def _add_common_facts(facts: defaultdict[str, Fact], lines: Lines, comments: dict[str, str]) -> Scales:

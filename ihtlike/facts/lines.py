@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain
 from typing import Any
@@ -26,14 +26,15 @@ from ihtlike.units.unit import Unit
 
 # This many names that differ only in their digits, such as T1 to T900, are the nodes of a mesh that was written out.
 MANY_NAMES = 200
+FREED = "?"
 
 
 @dataclass(eq=False)
 class Line:
     """Two expressions that have the same unit: the sides of an equation, or a subject and what a directive says of it.
 
-    `role` is "equation", or else that of the assignment, whose directive is `keyword`. `rows` are those of its form
-    that it stands for.
+    `role` is "equation", or else that of the assignment. `keyword` is its directive, or FREED. `rows` are those of its
+    form that it stands for.
     """
 
     left: Expression
@@ -143,6 +144,13 @@ def equation_lines(system: System, equations: Iterable[EquationSet], merged: dic
                 is_about_element=bool(equation.left.children),
                 is_tie=equation.is_tie,
             )
+
+
+def freed_lines(system: System, merged: dict[str, str]) -> Iterator[Line]:
+    """An input that is freed keeps its unit and its comment. Its number is no longer of any account."""
+    for line in equation_lines(system, system.freed_inputs, merged):
+        if line.target in system.freed:
+            yield replace(line, right=line.right if line.unit else line.left, role="hint", keyword=FREED)
 
 
 def directive_lines(system: System, assignments: Iterable[Assignment], merged: dict[str, str]) -> Iterator[Line]:

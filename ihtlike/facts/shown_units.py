@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from ihtlike.facts.inference import Inference
-from ihtlike.facts.lines import Lines
+from ihtlike.facts.lines import FREED, Lines
 from ihtlike.facts.records import Evidence
 from ihtlike.facts.signatures import Call
 from ihtlike.facts.temperatures import Temperatures
@@ -26,12 +26,8 @@ class ShownUnits:
     """`system` is "english" or "si" if the sheet asks for one."""
 
     def __init__(self, lines: Lines, inference: Inference, temperatures: Temperatures, system: str) -> None:
-        self._lines, self._inference, self._temperatures, self._is_english = (
-            lines,
-            inference,
-            temperatures,
-            system == "english",
-        )
+        self._lines, self._inference, self._temperatures = lines, inference, temperatures
+        self._is_english = system == "english"
         self._degrees = degrees_of(lines, temperatures)
         if system:
             self._degrees = parse_unit("°F") if self._is_english else parse_unit("°C") if self._degrees else None
@@ -62,19 +58,16 @@ class ShownUnits:
 
     def _of_inputs(self) -> Iterator[tuple[str, Unit, Evidence]]:
         """As they were typed. A flag or a range wins over the sheet, as does an array's first line."""
-        inputs = [line for line in self._lines if line.is_input]
-        own = [line for line in inputs if line.role == "equation" and not line.is_from_flag]
-        others = [line for line in inputs if line.role != "equation" or line.is_from_flag]
+        inputs = [line for line in self._lines if line.is_input or (line.keyword == FREED and line.unit)]
+        own = [line for line in inputs if line.role != "values" and not line.is_from_flag]
+        arrays = {line.target for line in own if line.is_about_element and line.unit}
+        others = (line for line in inputs if (line.role == "values" or line.is_from_flag) and line.target not in arrays)
         for line in (*sorted(own, key=lambda line: -line.span().line), *others):
             dimension = self._inference.dimensions.get(line.target)
-            if line.unit and not (line.is_about_element and line in others and line.target in self._own_names):
+            if line.unit:
                 yield line.target, line.unit, Evidence.STATED
             elif dimension and not line.is_about_element and not self._inference.rests_on_a_name(line.target):
                 yield line.target, si_unit(dimension), Evidence.STATED
-
-    @property
-    def _own_names(self) -> set[str]:
-        return {line.target for line in self._lines if line.role == "equation" and line.unit and not line.is_from_flag}
 
     def _chosen(self) -> Iterator[tuple[str, Unit, Evidence]]:
         """Those of the `unit` directives that suit their variables."""

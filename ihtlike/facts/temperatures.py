@@ -13,7 +13,7 @@ from ihtlike.facts.comments import temperature_in
 from ihtlike.facts.constants import COLDEST_KELVIN
 from ihtlike.facts.inference import Inference
 from ihtlike.facts.laws import Laws, Need
-from ihtlike.facts.lines import Line, Lines
+from ihtlike.facts.lines import FREED, Line, Lines
 from ihtlike.facts.names import DIFFERENCE_SYMBOLS, DIFFERENCE_WORDS, is_temperature_name
 from ihtlike.facts.records import Evidence
 from ihtlike.facts.temperature_uses import Balance, TemperatureUses, Use
@@ -23,8 +23,8 @@ from ihtlike.units.dimension import PURE, TEMPERATURE
 # An input of fewer kelvins than this is more likely a difference.
 _COLDEST_LIKELY = 60.0
 _TEMPERATURE, _DIFFERENCE = 1.0, 0.0
-# These only steer the search, so a unit in them is weak evidence.
-_STEERING = ("guess", "bounds")
+# The numbers in these at most steer the search, so a unit in them is weak evidence.
+_STEERING = ("guess", "bounds", FREED)
 
 
 class Reason(NamedTuple):

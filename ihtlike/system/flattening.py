@@ -1,6 +1,6 @@
 """A sheet to its system: copies the components and cases, resolves every line, and lets lines replace inputs."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -17,7 +17,7 @@ from ihtlike.system.expand.cases import add_cases, case_names, with_cases_tied, 
 from ihtlike.system.expand.components import Expansion
 from ihtlike.system.expand.defaults import with_inputs_replaced, with_whole_keys
 from ihtlike.system.expand.directives import placed_directives, wanted_directives
-from ihtlike.system.expand.equations import equations_of
+from ihtlike.system.expand.equations import Free, equations_of
 from ihtlike.system.expand.strings import take_strings
 from ihtlike.system.frozen import frozen_variables
 from ihtlike.system.names import own_name
@@ -57,9 +57,10 @@ def _flattened(sheet: Sheet) -> System:
     owners = expansion.uses | {case.path: case for case in cases}
     _fail_on(dotted_name_errors(written, equations, strings, owners, resolver))
     directives = placed_directives(expansion.directives)
-    typed = typed_units(equations, directives, sheet.flags, resolver.names) if sheet.has_units else {}
+    taken = [each for each in written if freed and _gives_one_of(each, freed, resolver)]
+    typed = typed_units([*taken, *equations], directives, sheet.flags, resolver.names) if sheet.has_units else {}
     directives = [with_implied_units(line, typed) for line in directives]
-    system = System(sheet, equations, list(directives), resolver, (), expansion.uses, freed, (), sections, typed)
+    system = System(sheet, equations, list(directives), resolver, (), expansion.uses, freed, (), sections, typed, taken)
     _check_called(system)
     messages = tuple({message.text: message for message in frozen_variables(system)}.values())
     if not cases:
@@ -67,6 +68,11 @@ def _flattened(sheet: Sheet) -> System:
     messages += tuple(unused_in_cases(equations, resolver.names))
     names = tuple(case.path for case in cases)
     return replace(system, directives=wanted_directives(directives, system.symbols), cases=names, messages=messages)
+
+
+def _gives_one_of(each: EquationSet, names: Collection[str], resolver: Resolver) -> bool:
+    is_given = each.target is not None and each.is_input and not isinstance(each.right, Free)
+    return is_given and any(name in names for name in names_of(each.variables[0], resolver.names))
 
 
 def _with_sections(

@@ -105,6 +105,8 @@ class System:
     sections: "Sequence[Section]" = ()
     # The unit that each input, and each variable that has a range, was typed in.
     typed_units: dict[str, Unit] = field(default_factory=dict)
+    # The lines that `?` took away, which still say what their variables are.
+    freed_inputs: Sequence[EquationSet] = ()
 
     @property
     def names(self) -> list[str]:

@@ -183,6 +183,15 @@ def test_dotted_names_get_their_units():
     assert not warnings_of(solution)
 
 
+def test_a_freed_input_keeps_its_unit_and_its_comment():
+    assert solve(FLUX.replace("80 °C", "176 °F"), {"Ts": None, "q": 200})["Ts"] == pytest.approx(86)
+    assert codes(solve("A = L*w; w = 2; L = 1 // length", {"L": None, "A": -2})) == ["unphysical-root"]
+
+
+def test_a_system_of_units_on_a_sheet_with_none_gets_a_warning():
+    assert codes(solve("x = 1; //@ units english")) == ["unit"]
+
+
 def test_a_sheet_keeps_its_own_number_and_units():
     solution = solve("function number(a, b) = a + b; units = number(1, 2); english = units")
     assert solution["english"] == 3
