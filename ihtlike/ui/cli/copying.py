@@ -3,12 +3,12 @@
 import sys
 from pathlib import Path
 
+from ihtlike.analysis.sources import file_and_sources
 from ihtlike.messages import fail, listing, printable
 from ihtlike.output.examples import Example, examples
 from ihtlike.output.saving import write_atomically
 from ihtlike.system.names import near_names
 from ihtlike.ui.console import Console
-from ihtlike.ui.sources import file_and_sources
 
 
 def list_examples() -> None:

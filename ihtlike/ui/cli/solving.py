@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from ihtlike import progress
+from ihtlike.analysis.sources import protect_sources, sources_of
 from ihtlike.driver import Compiled, Request, has_rows, run
 from ihtlike.engine.table import Table
 from ihtlike.messages import Message, WorksheetError, exit_status, fail, printable
@@ -27,7 +28,6 @@ from ihtlike.ui.console import Console
 from ihtlike.ui.interrupts import interrupts_as_messages
 from ihtlike.ui.plotting import print_plots
 from ihtlike.ui.progress_bar import showing_progress
-from ihtlike.ui.sources import protect_sources, sources_of
 
 
 @dataclass(frozen=True)

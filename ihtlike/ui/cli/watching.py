@@ -6,13 +6,13 @@ from pathlib import Path
 
 from watchfiles import watch
 
+from ihtlike.analysis.sources import file_and_sources
 from ihtlike.language.source import read_text
 from ihtlike.messages import WorksheetError, fail, printable
 from ihtlike.ui.cli.opening import STANDARD_INPUT
 from ihtlike.ui.cli.refusal import refuse
 from ihtlike.ui.cli.solving import Invocation, solve_and_report
 from ihtlike.ui.console import Console
-from ihtlike.ui.sources import file_and_sources
 
 _Stamps = dict[Path, tuple[int, int] | None]
 _LOOK_AGAIN_MILLISECONDS = 500

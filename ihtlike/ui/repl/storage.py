@@ -3,6 +3,7 @@
 import os
 from pathlib import Path
 
+from ihtlike.analysis.sources import protect_sources, sources_of
 from ihtlike.language.sheet import parse_sheet
 from ihtlike.language.source import Source, read_text
 from ihtlike.messages import WorksheetError, counted, fail, warning
@@ -12,7 +13,6 @@ from ihtlike.ui.progress_bar import showing_progress
 from ihtlike.ui.repl.entries import split_entries
 from ihtlike.ui.repl.session_state import SessionState
 from ihtlike.ui.repl.state import solved
-from ihtlike.ui.sources import protect_sources, sources_of
 
 
 def load(current: SessionState, name: str) -> None:

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from ihtlike.ui.sources import file_and_sources
+from ihtlike.analysis.sources import file_and_sources
 
 
 def self_contained(example: Path) -> str:

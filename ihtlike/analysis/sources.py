@@ -37,7 +37,7 @@ def file_and_sources(file: Path) -> set[Path]:
 
 def protect_sources(sources: set[Path], outputs: Iterable[Path]) -> None:
     for path in outputs:
-        if os.path.isfile(path) and any(path.samefile(source) for source in sources):
+        if os.path.isfile(path) and any(path.samefile(source) for source in sources):  # noqa: PTH113
             fail("output", f"will not write over {path}, which the worksheet is read from", help="choose another name")
 
 
