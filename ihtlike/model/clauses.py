@@ -52,7 +52,7 @@ def enter(lowering: Lowerer, clause: Clause, frame: Frame, most: int) -> Frame:
     is_named = bool(columns) and np.issubdtype(columns[0].dtype, np.integer)
     scope = Scope(len(parents), frame.scope, parents, *((clause.indices[0].name, columns[0]) if is_named else ()))
     bound = {
-        index: Constant(index.origin, scope, np.asarray(column, dtype=float), is_index=True)
+        index: Constant(index.origin, scope, column, is_index=True)
         for index, column in zip(clause.indices, columns, strict=True)
     }
     return frame.inside(bound, scope=scope, is_live=None)

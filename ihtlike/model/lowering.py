@@ -222,6 +222,9 @@ class Lowering:
         values = frame.scope.lift(self.early.evaluate(value, role), value.scope)
         if frame.is_live is not None:
             values = np.where(frame.is_live, values, 0.0)
+        if np.issubdtype(values.dtype, np.integer):
+            # A mesh's own indices need no check, and there may be millions.
+            return collapse(values)
         whole = np.rint(values)
         is_large = np.abs(whole) > _LARGEST_INDEX
         wrong = np.flatnonzero(is_large | ~(np.abs(values - whole) <= _WHOLE_NUMBER_ATOL))

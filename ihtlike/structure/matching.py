@@ -68,6 +68,13 @@ def _extended(matrix: csr_array, column_of_row: Ints, rows: Ints) -> Ints:
         column_of_row[rows[first[is_free[wanted]]]] = wanted[is_free[wanted]]
         is_free[wanted] = False
     if len(rows := rows[column_of_row[rows] < 0]) and is_free.any():
+        # A row that has lost its choice may have one free column, as a node of given temperature has its heat flux.
+        free = np.flatnonzero(is_free)
+        left = matrix[rows][:, free]
+        lone = np.flatnonzero(np.diff(left.indptr) == 1)
+        wanted, first = np.unique(free[left.indices[left.indptr[lone]]], return_index=True)
+        column_of_row[rows[lone[first]]], is_free[wanted] = wanted, False
+    if len(rows := rows[column_of_row[rows] < 0]) and is_free.any():
         _augment(matrix, column_of_row, rows, np.flatnonzero(is_free))
     return column_of_row
 

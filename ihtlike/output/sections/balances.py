@@ -61,7 +61,7 @@ def kinds_of_node(table: Table, section: str) -> list[Balance]:
 class Balances:
     def __init__(self, solved: Solved) -> None:
         self.solved, self.section = solved, solved.section
-        self.mesh, self.spelling = replace(solved.mesh, points=solved.points), Spelling(solved)
+        self.mesh, self.spelling = solved.stretched, Spelling(solved)
         name = self.section.result(self.section.faces[0].name, "qin") if self.section.faces else ""
         self._unit = solved.model.sheet.unit_of(name)
 
@@ -148,15 +148,8 @@ class Balances:
         is_near = (self.mesh.cells == node).any(axis=1)
         return replace(self.mesh, cells=self.mesh.cells[is_near], regions=self.mesh.regions[is_near])
 
-    def _size(self, node: int, shares: Shares, formula: Formula, part: PartLine | None, key: str = "A") -> float:
-        """The sum of the rows' sizes. In one dimension it takes in the region's cross-section or its perimeter."""
-        if self.mesh.dimensions == 2:
-            return float(shares.sizes(formula, self.mesh).sum())
-        sizes, centres = shares.fractions * formula(shares.sides(self.mesh.points)), shares.centre(self.mesh.points)
-        if part and key in part.laws:
-            temperatures = np.full(len(centres), self.solved.temperatures[node])
-            return float((sizes * self.solved.law(part.laws[key], temperatures, centres[:, None])).sum())
-        return float((sizes * (2 * np.pi * centres if self.section.is_axisymmetric else 1)).sum())
+    def _size(self, shares: Shares, formula: Formula, part: PartLine | None, key: str = "A") -> float:
+        return float(self.solved.sizes(shares, formula, part, key).sum())
 
     def _conduction(self, node: int, region: int, part: PartLine, names_region: bool) -> Iterator[Term]:
         spelling, points = self.spelling, self.mesh.points
@@ -164,8 +157,8 @@ class Balances:
         for other in np.unique(links.nodes[links.nodes[:, 0] == node, 1]).tolist():
             link, step = links.only((links.nodes == [node, other]).all(axis=1)), points[other] - points[node]
             for key, formula in conductivities(part).items():
-                factor = self._size(node, link, formula, part)
-                if abs(factor) <= 1e-9 * abs(self._size(node, link, volumes.shape_factor, part)):
+                factor = self._size(link, formula, part)
+                if abs(factor) <= 1e-9 * abs(self._size(link, volumes.shape_factor, part)):
                     continue
                 distance, middle = float(np.linalg.norm(step)), (points[node] + points[other]) / 2
                 area = spelling.across(factor * distance, step, middle, part)
@@ -180,9 +173,7 @@ class Balances:
         for other in np.unique(shares.nodes[shares.nodes[:, 0] == node, 1]).tolist():
             own = shares.only((shares.nodes == [node, other]).all(axis=1))
             parts = [self.section.parts[each] for each in (contact.first, contact.second)]
-            size, part = min(
-                ((self._size(node, own, volumes.area, each), each) for each in parts), key=lambda pair: pair[0]
-            )
+            size, part = min(((self._size(own, volumes.area, each), each) for each in parts), key=lambda pair: pair[0])
             area = spelling.surface(size, own, part)
             written = product([area, spelling.difference(other, node)], spelling.law(contact.resistance, node, other))
             if other != node:
@@ -206,15 +197,13 @@ class Balances:
                 )
                 if len((own := shares.only(shares.nodes[:, 0] == node)).nodes):
                     key = "P" if is_sides else "A"
-                    areas.append(self.spelling.surface(self._size(node, own, volumes.area, part, key), own, part, key))
+                    areas.append(self.spelling.surface(self._size(own, volumes.area, part, key), own, part, key))
         written = product([self.spelling.flux(face, node), Written.sum(areas)])
         return Term(f"through the face {face.name}", written.symbols, written.numbers, written.value)
 
     def _within(self, node: int, region: int, part: PartLine) -> Iterator[Term]:
         shares, spelling = volumes.volumes(self._around(node), region), self.spelling
-        volume = spelling.volume(
-            self._size(node, shares.only(shares.nodes[:, 0] == node), volumes.volume, part), node, part
-        )
+        volume = spelling.volume(self._size(shares.only(shares.nodes[:, 0] == node), volumes.volume, part), node, part)
         if "qdot" in part.laws:
             written = product([spelling.law(part.laws["qdot"], node), volume])
             yield Term(f"generation in {part.name}", written.symbols, written.numbers, written.value)

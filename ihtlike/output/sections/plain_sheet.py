@@ -77,7 +77,7 @@ class _Writer:
     def written(self) -> _Written:
         section, mesh = self.section, self.meshed.mesh
         balances, *others = sorted(
-            self._wanted(), key=lambda each: (each.origin is not section.origin or not each.clauses, not each.clauses)
+            self._wanted(), key=lambda each: (_is_result(each), each.origin is not section.origin)
         )
         written = _Written(
             [f"// The section {own_name(section.name)}, on a grid of {counted(len(mesh.points), 'node')}"]
@@ -107,14 +107,14 @@ class _Writer:
     def _wanted(self) -> list[EquationSet]:
         """The balances and the faces' equations, each heat rate, and what else the sheet or those mention."""
         own = [each for each in self.model.system.equations if each.section == self.section.name]
-        results = {each.target.name: each for each in own if each.target and not each.clauses}
+        results = {each.target.name: each for each in own if each.target and _is_result(each)}
         typed = set(re.findall(r"[\w'.]+", self.model.sheet.source.text))
         asked = [
             name
             for name in results
             if name.endswith(".qin") or any(word.endswith(self._spelling(name)) for word in typed)
         ]
-        wanted, pending = set(), [*(each for each in own if each.clauses), *(results[name] for name in asked)]
+        wanted, pending = set(), [*(each for each in own if not _is_result(each)), *(results[name] for name in asked)]
         while pending:
             wanted.add(equations := pending.pop())
             pending += {results[each.name] for each in equations.variables if each.name in results} - wanted
@@ -135,6 +135,10 @@ class _Writer:
             indices = [Index(section.origin, (), coordinate) for coordinate in section.coordinates]
             body = self.printer.text(searched(section, section.origin, indices), {None: 0})
             written.lines += _wrapped(f"function {name}.at({', '.join(section.coordinates)}) = {body}")
+
+
+def _is_result(equations: EquationSet) -> bool:
+    return equations.target is not None and not equations.target.children
 
 
 def _wrapped(text: str) -> Iterator[str]:

@@ -18,7 +18,7 @@ def balanced_in(group: Group) -> list[str]:
     return [
         line.equations.section
         for line in group.lines
-        if line.equations.section and line.statement.kind == "section" and line.equations.clauses
+        if line.equations.section and line.statement.kind == "section" and not line.equations.target
     ]
 
 

@@ -1,6 +1,6 @@
 """What the driver asks of a sheet that has sections."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -14,10 +14,12 @@ from ihtlike.sections.shapes import Geometry
 from ihtlike.studies.meshes.grids import Grids
 from ihtlike.studies.meshes.references import first_meshing, typical_inputs, varied_in
 from ihtlike.studies.meshes.refinement import refined
-from ihtlike.studies.meshes.solved import solved_sections
+from ihtlike.studies.meshes.solved import Solved, solved_sections
 from ihtlike.studies.sweep.joining import shown_variables
 from ihtlike.system.expand.sections.meshed import dimensions_of
+from ihtlike.system.expand.sections.results import TEMPERATURES
 from ihtlike.system.expand.sections.section import Section
+from ihtlike.system.names import joined
 
 
 def with_time(compiled: Compiled, request: Request) -> Compiled:
@@ -55,18 +57,28 @@ def run_on_grids(compiled: Compiled, request: Request, run: Callable[[Compiled, 
     if not table.is_study:
         table.convert(lambda values, _: values[kept])
         table.variables, table.shares = variables, {name: share[kept] for name, share in table.shares.items()}
-        table = table.with_variables(_coordinates(table))
+        table = table.with_variables(
+            dict(extra for solved in solved_sections(table) for extra in _extras(table, solved))
+        )
     table.unlisted = {section.result(name) for section in sections for name in section.coordinates}
     table.unlisted |= {section.nodes for section in sections if not section.is_stated or table.is_study}
     return table
 
 
-def _coordinates(table: Table) -> dict[str, Extra]:
-    found: dict[str, Extra] = {}
-    for solved in solved_sections(table):
-        section, layout = solved.section, table.variables.arrays[solved.section.nodes]
-        in_order = solved.points[layout.cells_of(np.stack(solved.meshed.indices, axis=1)).argsort()]
-        found |= {
-            section.result(name): (column, layout) for name, column in zip(section.coordinates, in_order.T, strict=True)
-        }
-    return found
+def _extras(table: Table, solved: Solved) -> Iterator[tuple[str, Extra]]:
+    """The coordinates of the nodes, and the temperatures of the regions if the equations have left those out."""
+    section, layout = solved.section, table.variables.arrays[solved.section.nodes]
+    in_order = np.empty_like(solved.points)
+    in_order[layout.cells_of(np.stack(solved.meshed.indices, axis=1)) - layout.first] = solved.points
+    yield from (
+        (section.result(name), (column, layout)) for name, column in zip(section.coordinates, in_order.T, strict=True)
+    )
+    if table.variables.cell(section.result("Tmax")) is not None:
+        return
+    parts = {section.result(part.name): solved.volumes(at) for at, part in section.regions}
+    every_node, every_volume = zip(*parts.values(), strict=True)
+    parts[section.name] = np.concatenate(every_node), np.concatenate(every_volume)
+    for name, (nodes, volumes) in parts.items():
+        own = solved.temperatures[nodes]
+        for result, value in zip(TEMPERATURES, (np.average(own, weights=volumes), own.max(), own.min()), strict=True):
+            yield joined(name, result), (np.array([value]), None)

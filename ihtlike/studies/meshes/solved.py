@@ -1,6 +1,7 @@
 """A section at one solved point, in SI."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -9,8 +10,20 @@ from ihtlike.arrays import Floats, Ints
 from ihtlike.engine.table import Table
 from ihtlike.model.early import EarlyValues
 from ihtlike.model.model import Model
+from ihtlike.sections import rectangles, volumes
+from ihtlike.sections.mesh import Mesh
+from ihtlike.sections.volumes import Formula, Shares
 from ihtlike.system.expand.sections.meshed import Meshed
-from ihtlike.system.expand.sections.section import FLUX_IN, FLUX_OUT, TEMPERATURE, FaceLine, Law, Section, needed
+from ihtlike.system.expand.sections.section import (
+    FLUX_IN,
+    FLUX_OUT,
+    TEMPERATURE,
+    FaceLine,
+    Law,
+    PartLine,
+    Section,
+    needed,
+)
 from ihtlike.system.expressions import Expression, Index
 
 
@@ -51,6 +64,10 @@ class Solved:
         return self.meshed.stretch.points(self.dimensions[self.section.stretching])
 
     @cached_property
+    def stretched(self) -> Mesh:
+        return replace(self.mesh, points=self.points)
+
+    @cached_property
     def temperatures(self) -> Floats:
         return self.of_nodes(self.section.nodes)
 
@@ -66,6 +83,24 @@ class Solved:
         own |= {} if flux is None else {FLUX_IN: flux, FLUX_OUT: -flux}
         values = self.evaluate(law.formula, {self.section.own[name]: column for name, column in own.items()})
         return np.broadcast_to(np.nan if values is None else values, len(temperatures))
+
+    def sizes(self, shares: Shares, formula: Formula, part: PartLine | None, key: str = "A") -> Floats:
+        """On a line they take in the region's cross-section, or else its perimeter."""
+        sizes = shares.sizes(formula, self.stretched)
+        if self.mesh.dimensions == 2:
+            return sizes
+        centres = shares.centre(self.points)
+        if part and key in part.laws:
+            return sizes * self.law(part.laws[key], self.temperatures[shares.nodes[:, 0]], centres[:, None])
+        return sizes * 2 * np.pi * centres if self.section.is_axisymmetric else sizes
+
+    def volumes(self, region: int) -> tuple[Ints, Floats]:
+        """Nodes, and their shares of a region. A node may have several."""
+        if rectangles.is_plain(self.mesh):
+            nodes, (sizes,) = rectangles.volumes(self.stretched, region)
+            return nodes[:, 0], sizes
+        shares = volumes.volumes(self.mesh, region)
+        return shares.nodes[:, 0], self.sizes(shares, volumes.volume, self.section.parts[region])
 
     def flux_into(self, face: FaceLine, nodes: Ints) -> Floats:
         if face.subject not in (FLUX_IN, FLUX_OUT):

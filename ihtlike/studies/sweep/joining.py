@@ -106,7 +106,8 @@ def shown_variables(
         ends = np.max([np.add(layout.lowest, layout.shape) for layout in layouts.values()], axis=0)
         shape = tuple((ends - lowest).tolist())
         offsets = {at: np.ravel_multi_index((layout.indices() - lowest).T, shape) for at, layout in layouts.items()}
-        positions = np.unique(np.concatenate(list(offsets.values())))
+        positions = np.concatenate(list(offsets.values()))
+        positions = np.unique(positions) if len(offsets) > 1 else positions
         arrays[name] = ArrayLayout(name, count, tuple(lowest.tolist()), shape, positions)
         for at, layout in layouts.items():
             sources[at].append(layout.cells)

@@ -9,14 +9,23 @@ import numpy as np
 
 from ihtlike.arrays import Ints
 from ihtlike.library.mathematics import find_operation
-from ihtlike.sections import volumes
+from ihtlike.sections import rectangles, volumes
 from ihtlike.sections.outline import Piece
 from ihtlike.sections.shapes import NOTHING
 from ihtlike.sections.volumes import Shares
 from ihtlike.system.equations import EquationSet
 from ihtlike.system.expand.sections.meshed import Meshed
 from ihtlike.system.expand.sections.section import FLUX_IN, FLUX_OUT, FaceLine, PartLine, Section
-from ihtlike.system.expand.sections.terms import Measures, Node, Term, metres, nodes_of, total, value_of
+from ihtlike.system.expand.sections.terms import (
+    Measures,
+    Node,
+    Term,
+    evaluated_first,
+    metres,
+    nodes_of,
+    total,
+    value_of,
+)
 from ihtlike.system.expressions import Application, Rate, Variable
 from ihtlike.system.names import rate_name
 from ihtlike.system.origins import Origin
@@ -32,21 +41,22 @@ class Extent:
 
 def balances(section: Section) -> Iterator[EquationSet]:
     """What is conducted, generated and gained through the faces is what is stored."""
+    nodes, node = nodes_of(section, section.origin, lambda meshed: np.arange(len(meshed.mesh.points), dtype=np.int32))
     gains, stored = [], []
     for at, part in section.regions:
-        gains.append(_conduction(section, at, part))
+        gains.append(_conduction(section, at, node))
         if "qdot" in part.laws:
-            extent = volumes_of(section, at)
-            gains.append(extent.rows.sum(extent.rows.own.value(part.laws["qdot"]) * extent.size))
+            extent = volumes_of(section, at, node)
+            gains.append(extent.rows.sum(node.value(part.laws["qdot"]) * extent.size))
         if section.stores_heat(part):
-            stored.append(_storage(section, at, part))
+            stored.append(_storage(section, at, node))
     for at, face in enumerate(section.faces):
-        gains += [each.rows.sum(flux_into(section, face, each.rows.own) * each.size) for each in areas_of(section, at)]
+        gains += [each.rows.sum(flux_into(section, face, node) * each.size) for each in areas_of(section, at, node)]
         if face.subject not in (FLUX_IN, FLUX_OUT):
             yield _face_equation(section, at, face)
-    gains += [_across_contact(section, at) for at in range(len(section.contacts))]
-    nodes, node = nodes_of(section, section.origin, lambda meshed: np.arange(len(meshed.mesh.points), dtype=np.int32))
-    left, right = (total(section.origin, terms).expression for terms in (gains, stored))
+    gains += [_across_contact(section, at, node) for at in range(len(section.contacts))]
+    left = evaluated_first(node.temperature, total(section.origin, gains)).expression
+    right = total(section.origin, stored).expression
     yield EquationSet(section.origin, left, right, (nodes.rows(left, right, *node.indices),))
 
 
@@ -56,7 +66,7 @@ def flux_into(section: Section, face: FaceLine, node: Node) -> Term:
     return -node.value(face.right) if face.subject == FLUX_OUT else node.element(section.flux_of(face))
 
 
-def volumes_of(section: Section, region: int, *, by_node: bool = True, of_free_nodes: bool = False) -> Extent:
+def volumes_of(section: Section, region: int, node: Node | None, *, of_free_nodes: bool = False) -> Extent:
     def shares(meshed: Meshed) -> Shares:
         whole = volumes.volumes(meshed.mesh, region)
         return whole.only(meshed.fixed_by[whole.nodes[:, 0]] == NOTHING) if of_free_nodes else whole
@@ -69,17 +79,18 @@ def volumes_of(section: Section, region: int, *, by_node: bool = True, of_free_n
         [volumes.volume],
         power=count,
         sides=count,
-        by_node=by_node,
+        node=node,
         weight=part.laws.get("A"),
+        on_rectangles=None if of_free_nodes else partial(rectangles.volumes, region=region),
     )
     return Extent(rows, _with_cross_section(section, part, rows, rows.sizes[0]))
 
 
-def areas_of(section: Section, face: int, *, by_node: bool = True) -> Iterator[Extent]:
+def areas_of(section: Section, face: int, node: Node | None) -> Iterator[Extent]:
     """In one dimension, each region has its own cross-section and perimeter."""
     origin = section.faces[face].origin
     if len(section.coordinates) == 2:
-        rows = _areas(section, origin, lambda _, piece: piece.face == face, sides=1, by_node=by_node)
+        rows = _areas(section, origin, lambda _, piece: piece.face == face, sides=1, node=node)
         yield Extent(rows, rows.sizes[0])
         return
 
@@ -87,14 +98,10 @@ def areas_of(section: Section, face: int, *, by_node: bool = True) -> Iterator[E
         return (piece.face, piece.is_sides, meshed.mesh.outline.region_of(piece)) == (face, is_sides, region)
 
     for at, part in section.regions:
-        ends = _areas(
-            section, origin, partial(is_wanted, at, False), sides=0, by_node=by_node, weight=part.laws.get("A")
-        )
+        ends = _areas(section, origin, partial(is_wanted, at, False), sides=0, node=node, weight=part.laws.get("A"))
         yield Extent(ends, _with_cross_section(section, part, ends, ends.sizes[0]))
         if "P" in part.laws:
-            sides = _areas(
-                section, origin, partial(is_wanted, at, True), sides=1, by_node=by_node, weight=part.laws["P"]
-            )
+            sides = _areas(section, origin, partial(is_wanted, at, True), sides=1, node=node, weight=part.laws["P"])
             yield Extent(
                 sides, value_of(part.laws["P"], section, sides.own.temperature, [sides.centre]) * sides.sizes[0]
             )
@@ -129,8 +136,9 @@ def conductivities(part: PartLine) -> dict[str, volumes.Formula]:
     return {key: formula for key, formula in formulas.items() if key in part.laws}
 
 
-def _conduction(section: Section, region: int, part: PartLine) -> Term:
+def _conduction(section: Section, region: int, node: Node) -> Term:
     """A conductivity is taken at the mean of the link's two temperatures, and at its middle."""
+    part = section.parts[region]
 
     def shares(meshed: Meshed) -> Shares:
         return volumes.links(meshed.mesh, region, meshed.displaced, is_isotropic="k" in part.laws)
@@ -145,6 +153,8 @@ def _conduction(section: Section, region: int, part: PartLine) -> Term:
         sides=count,
         two_way=True,
         weight=part.laws.get("A"),
+        node=node,
+        on_rectangles=partial(rectangles.links, region=region) if "k" in part.laws else None,
     )
     own, other = rows.own, rows.other
     middle = [(first + second) / 2 for first, second in zip(own.position, other.position, strict=True)]
@@ -156,21 +166,26 @@ def _conduction(section: Section, region: int, part: PartLine) -> Term:
     return rows.sum(conductance * (other.temperature - own.temperature))
 
 
-def _storage(section: Section, region: int, part: PartLine) -> Term:
+def _storage(section: Section, region: int, node: Node) -> Term:
     """A node whose temperature a face sets is no state, and so stores nothing."""
-    extent = volumes_of(section, region, of_free_nodes=True)
-    node = extent.rows.own
+    part, extent = section.parts[region], volumes_of(section, region, node, of_free_nodes=True)
     state, time = Variable(part.origin, node.indices, section.nodes), Variable(part.origin, (), section.meshing.time)
     rate = Term(Rate(part.origin, node.indices, rate_name(section.nodes), None, state=state, time=time))
     return extent.rows.sum(node.value(part.laws["rho"]) * node.value(part.laws["c"]) * extent.size * rate)
 
 
-def _across_contact(section: Section, at: int) -> Term:
+def _across_contact(section: Section, at: int, node: Node) -> Term:
     contact, is_plane = section.contacts[at], len(section.coordinates) == 2
     parts = [section.parts[contact.first], section.parts[contact.second]]
     weight = max((part.laws["A"] for part in parts if "A" in part.laws), key=lambda law: len(law.uses), default=None)
     rows = _areas(
-        section, contact.origin, lambda _, piece: piece.contact == at, sides=int(is_plane), two_way=True, weight=weight
+        section,
+        contact.origin,
+        lambda _, piece: piece.contact == at,
+        sides=int(is_plane),
+        two_way=True,
+        weight=weight,
+        node=node,
     )
     own, other, area = rows.own, rows.other, rows.sizes[0]
     first, second = (_with_cross_section(section, part, rows, area) for part in parts)

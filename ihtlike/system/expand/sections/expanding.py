@@ -35,7 +35,9 @@ def read_sections(blocks: Sequence[tuple[Block, Line]], times: set[str], resolve
         if clauses:
             text = "a section cannot stand in a loop, an `if` or an array of uses"
             fail("section", text, context.origin(heading.tree).span(), help="give each use a name of its own")
-        section = Section(name, context.origin(heading.tree), meshing, is_axisymmetric=bool(heading.tree.children))
+        section = Section(
+            name, context.origin(heading.tree), resolver.sheet, meshing, is_axisymmetric=bool(heading.tree.children)
+        )
         resolver.members[section.nodes] = partial(_call, section, resolver)
         lines = [Line.placed(form, heading.namespace, heading.level) for form in block.body.entries]
         readers.append(

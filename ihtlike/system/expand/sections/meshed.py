@@ -172,7 +172,7 @@ def _check_levels(section: Section, mesh: Mesh, is_unknown: Callable[[Expression
     for at, part in section.regions:
         if section.stores_heat(part) or ("qdot" in part.laws and TEMPERATURE in part.laws["qdot"].uses):
             settled.append(mesh.nodes_of_region(at))
-    bodies = mesh.bodies()
+    bodies = mesh.bodies() if len(section.parts) > 1 else np.zeros(len(mesh.points), dtype=np.int8)
     is_loose = ~np.isin(bodies, bodies[np.concatenate([np.empty(0, dtype=int), *settled])])
     # With an unknown in a face's equation, another line of the sheet may set the level.
     if is_loose.any() and not any(is_unknown(each) for law in section.laws() for each in variables_in(law.formula)):

@@ -101,7 +101,7 @@ class Printer:
             case kinds.Application():
                 return call(expression.operation.name)
             case kinds.FunctionCall():
-                return call(expression.name, expression.arguments)
+                return call(expression.name, expression.arguments) if expression.name else self._text(children[0], row)
             case kinds.Choice():
                 return call("if")
             case kinds.Comparison() | kinds.Logic() if len(children) > 1:

@@ -1,7 +1,10 @@
 """The equations of a section's results: each face's heat rate and area, and the temperatures of faces and regions."""
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
+
+import numpy as np
 
 from ihtlike.arrays import Ints
 from ihtlike.library.mathematics import find_operation
@@ -11,23 +14,43 @@ from ihtlike.system.expand.sections.meshed import Meshed
 from ihtlike.system.expand.sections.section import TEMPERATURE, FaceLine, Section
 from ihtlike.system.expand.sections.terms import Node, Term, nodes_of, total
 from ihtlike.system.expressions import Application, Variable
+from ihtlike.system.names import own_name
 from ihtlike.system.origins import Origin
 
 TEMPERATURES = ("Tmean", "Tmax", "Tmin")
 # Stands in for an area of zero, as at the tip of a cone, where the mean of one temperature would be 0/0.
 _SMALLEST_AREA = 1e-200
+# As equations, a region's temperatures cost as much as its balances. On a stated grid that is larger than this, those
+# that the sheet does not use are worked out after it is solved.
+_MOST_SUMMARISED_NODES = 50_000
 
 
 def results(section: Section) -> Iterator[EquationSet]:
     for at, face in enumerate(section.faces):
         yield from _of_face(section, at, face)
+    summaries = [*_of_regions(section), *_of_whole(section)]
+    is_used = any(f"{owner}.{name}" in section.sheet.source.text for owner in _owners(section) for name in TEMPERATURES)
+    once, _ = nodes_of(
+        section, section.origin, lambda meshed: np.zeros(int(is_used or not _is_large(meshed)), dtype=int)
+    )
+    yield from (replace(each, clauses=(once.rows(),)) for each in summaries)
+
+
+def _owners(section: Section) -> list[str]:
+    return [own_name(section.name), *(part.name for _, part in section.regions)]
+
+
+def _is_large(meshed: Meshed) -> bool:
+    return meshed.section.is_stated and meshed.mesh.level == 0 and len(meshed.mesh.points) > _MOST_SUMMARISED_NODES
+
+
+def _of_regions(section: Section) -> Iterator[EquationSet]:
     for at, part in section.regions:
-        extent, name = volumes_of(section, at, by_node=False), section.result(part.name)
+        extent, name = volumes_of(section, at, None), section.result(part.name)
         volume = _variable(part.origin, f"volume({name})")
         yield _equation(volume, extent.rows.sum(extent.size))
         nodes = partial(lambda at, meshed: meshed.mesh.nodes_of_region(at), at)
         yield from _temperatures(section, part.origin, name, nodes, [extent], volume, lambda node: node.temperature)
-    yield from _of_whole(section)
 
 
 def _variable(origin: Origin, name: str) -> Term:
@@ -39,7 +62,7 @@ def _equation(result: Term, value: Term) -> EquationSet:
 
 
 def _of_face(section: Section, at: int, face: FaceLine) -> Iterator[EquationSet]:
-    origin, name, extents = face.origin, section.result(face.name), list(areas_of(section, at, by_node=False))
+    origin, name, extents = face.origin, section.result(face.name), list(areas_of(section, at, None))
     heat_in, heat_out, area = (_variable(origin, f"{name}.{result}") for result in ("qin", "qout", "area"))
     gains = [each.rows.sum(flux_into(section, face, each.rows.own) * each.size) for each in extents]
     yield _equation(heat_in, total(origin, gains))

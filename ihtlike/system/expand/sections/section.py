@@ -8,6 +8,7 @@ import numpy as np
 
 from ihtlike.arrays import Floats
 from ihtlike.language import syntax
+from ihtlike.language.sheet import Sheet
 from ihtlike.messages import Message, fail_unfinished, listing
 from ihtlike.sections.meshing import Meshing
 from ihtlike.sections.shapes import Circle, Contact, Face, Geometry, Part, Polygon, Where
@@ -122,6 +123,7 @@ class Section:
 
     name: str
     origin: Origin
+    sheet: Sheet
     meshing: Meshing
     is_axisymmetric: bool
     coordinates: tuple[str, ...] = ()

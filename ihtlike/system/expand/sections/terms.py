@@ -2,17 +2,31 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Generic, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ihtlike.arrays import Floats, Ints
-from ihtlike.sections import volumes
+from ihtlike.sections import rectangles, volumes
+from ihtlike.sections.mesh import Mesh
 from ihtlike.sections.volumes import Formula, Shares
 from ihtlike.system.expand.sections.meshed import Meshed, meshed_in
 from ihtlike.system.expand.sections.section import TEMPERATURE, Law, Section
-from ihtlike.system.expressions import Expression, Index, Known, Number, Power, Product, Reduction, Rows, Sum, Variable
+from ihtlike.system.expressions import (
+    Expression,
+    FunctionCall,
+    Index,
+    Known,
+    Number,
+    Power,
+    Product,
+    Reduction,
+    Rows,
+    Sum,
+    Variable,
+)
 from ihtlike.system.origins import Origin
 from ihtlike.units.dimension import LENGTH
 from ihtlike.units.unit import Unit
@@ -63,6 +77,11 @@ def total(origin: Origin, terms: Sequence[Term]) -> Term:
     return (
         Term(Sum(origin, tuple(term.expression for term in terms), (1,) * len(terms))) if terms else number(origin, 0)
     )
+
+
+def evaluated_first(shared: Term, term: Term) -> Term:
+    """The term, with one of its parts worked out once where it stands, and not again in each row of its sums."""
+    return Term(FunctionCall(term.expression.origin, (term.expression,), "", (shared.expression,)))
 
 
 def metres(power: int) -> Unit:
@@ -140,7 +159,7 @@ class Node:
     def element(self, array: str) -> Term:
         return Term(Variable(self.origin, self.indices, array))
 
-    @property
+    @cached_property
     def temperature(self) -> Term:
         return self.element(self.section.nodes)
 
@@ -170,9 +189,9 @@ class _Sized:
 class Measures:
     """Links, volumes or areas, with a size by each of the formulas. `power` is the power of length in such a size.
 
-    Each row belongs to the balance of its `own` node, if it is `by_node`. A link or a contact is `two_way`: it has a
-    row for each of its nodes, and the `other` is the one at its far end. On a line, the sizes are still to be
-    multiplied by the `weight`, which is a cross-section or a perimeter.
+    Inside the rows of a `node`, each row belongs to that node's balance. A link or a contact is `two_way`: it has a row
+    for each of its nodes, and the `other` is the one at its far end. On a line, the sizes are still to be multiplied by
+    the `weight`, which is a cross-section or a perimeter. `on_rectangles` is a quick way to the same sums.
     """
 
     def __init__(
@@ -184,29 +203,35 @@ class Measures:
         *,
         power: int,
         sides: int,
-        by_node: bool = True,
+        node: Node | None,
         two_way: bool = False,
         weight: Law | None = None,
+        on_rectangles: Callable[[Mesh], tuple[Ints, list[Floats]]] | None = None,
     ) -> None:
         count = len(section.coordinates)
         is_uniform = not section.is_axisymmetric and not (weight and section.coordinates[0] in weight.uses)
         is_summed = (count == 2 or is_uniform) and not section.stretching
 
         def source(meshed: Meshed, _: Known) -> _Sized:
-            own = shares(meshed)
             if not is_summed:
-                own = own.both_ways() if two_way else own
+                own = shares(meshed).both_ways() if two_way else shares(meshed)
                 return _Sized(own.nodes, own, [])
-            nodes, sizes = volumes.totals(own, formulas, meshed.mesh)
+            if on_rectangles and rectangles.is_plain(meshed.mesh):
+                nodes, sizes = on_rectangles(meshed.mesh)
+            else:
+                nodes, sizes = volumes.totals(shares(meshed), formulas, meshed.mesh)
             if two_way:
                 nodes, sizes = np.concatenate([nodes, nodes[:, ::-1]]), [np.tile(each, 2) for each in sizes]
             return _Sized(nodes, None, sizes)
 
         def owners(data: _Sized) -> Ints:
-            return data.nodes[:, 0] if by_node else np.zeros(len(data.nodes), dtype=np.int32)
+            return data.nodes[:, 0] if node else np.zeros(len(data.nodes), dtype=np.int32)
 
         self.domain = domain = Domain(section, origin, source, owners)
-        self.own, self.other = domain.node(lambda data: data.nodes[:, 0]), domain.node(lambda data: data.nodes[:, -1])
+        self.own, self.other = (
+            node or domain.node(lambda data: data.nodes[:, 0]),
+            domain.node(lambda data: data.nodes[:, -1]),
+        )
         # Where a radius or a cross-section is taken.
         self.centre = domain.length(0, lambda data, points: _shares(data).centre(points))
 
