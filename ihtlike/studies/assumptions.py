@@ -15,8 +15,9 @@ from ihtlike.model.cells import ArrayLayout, Variables
 from ihtlike.model.early import EarlyValues
 from ihtlike.model.evaluation import evaluated
 from ihtlike.system.conditions import settled
-from ihtlike.system.expressions import Comparison, Expression, Logic, Variable, variables_in
+from ihtlike.system.expressions import Comparison, Expression, Logic, Quantity, Variable, variables_in
 from ihtlike.system.names import is_internal
+from ihtlike.units.unit import Unit
 
 # Two sides that differ by less than this share are equal, but for the error of solving for them.
 _EQUAL = 1e-9
@@ -116,14 +117,23 @@ class _Verdict:
         return values
 
     def _reading(self, sides: _Sides, element: int, row: int) -> str:
-        """Such as `Bi = 0.25 is not below 0.1`. Both are in the unit of a side that is just a variable, or in SI."""
-        sheet, comparison, shown = self._early.system.sheet, sides.comparison, []
-        subject = next((side for side in comparison.children if isinstance(side, Variable)), None)
+        """Such as `Bi = 0.25 is not below 0.1`."""
+        comparison, shown, unit = sides.comparison, [], self._unit(sides.comparison)
         for side, values in zip(comparison.children, sides.values, strict=True):
-            value = float(values[element, row])
-            reading = sheet.reading(subject.name, value, 6) if subject else number(value, 6)
+            reading = f"{number(unit.from_si(float(values[element, row])), 6)} {unit}".rstrip()
             name = side.name if isinstance(side, Variable) and not side.children else side.origin.text(0)
             if layout := self._variables.arrays.get(name):
                 name = layout.element_names(np.array([element]))[0]
             shown.append(f"{name} = {reading}" if any(variables_in(side)) else reading)
         return f"{shown[0]} is {'not ' * sides.is_wanted}{_WORDS[comparison.operator]} {shown[1]}"
+
+    def _unit(self, comparison: Comparison) -> Unit:
+        """That of a side that is just a variable, or else of one that is typed with a unit."""
+        for side in comparison.children:
+            if isinstance(side, Variable):
+                return self._early.system.sheet.unit_of(side.name)
+        for side in comparison.children:
+            if isinstance(side, Quantity):
+                in_si, typed = self._value(side), self._value(side.children[0])
+                return side.unit if np.allclose(side.unit.to_si(typed), in_si) else side.unit.as_difference()
+        return Unit("")

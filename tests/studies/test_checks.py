@@ -12,6 +12,9 @@ ROW = "for i = 1 .. 4; T[i] = i*a; end; a = 1"
     [
         ("Bi = 0.25", "Bi < 0.1", "Bi = 0.25 is not below 0.1"),
         ("T = 80 °C", "T <= 158 °F", "T = 80 °C is not at most 70 °C"),
+        ("q = 300 W; L = 2 m", "q/L > 2 kW/m", "q/L = 0.15 kW/m is not above 2 kW/m"),
+        ("a = 80 °C; b = 20 °C", "(a + b)/2 < 40 °C", "(a + b)/2 = 50 °C is not below 40 °C"),
+        ("a = 80 °C; b = 20 °C", "a - b < 50 K", "a - b = 60 K is not below 50 K"),
         ("x = 4; y = 1", "1 < x < 3*y", "x = 4 is not below 3*y = 3"),
         ("x = 2", "not x == 2", "x = 2 is equal to 2"),
         ("x = 2", "x < 0 or x > 5", "x = 2 is not below 0; x = 2 is not above 5"),

@@ -56,7 +56,7 @@ def _with_directives(command: _Command) -> _Command:
 
 _PATH = click.Path(readable=False, path_type=Path)
 _with_inputs = click.option(
-    "--set", "inputs", metavar="NAME=VALUE", multiple=True, help="Replace an input, or add one."
+    "--set", "inputs", metavar="NAME=VALUE", multiple=True, help="Replace an input, or add one. The value ? frees it."
 )
 _with_json = _flag("--json", "as_json", help="Print one JSON object, and nothing else.")
 
