@@ -1,11 +1,14 @@
 """From `plot` directives to what each figure shows. A fault in one is a warning, and spoils nothing else."""
 
+from contextlib import suppress
+
 import numpy as np
 
 from ihtlike.engine.settings import Setting, Settings
-from ihtlike.engine.table import AxisRequest, PlotRequest, Table, measured_name
+from ihtlike.engine.table import AxisRequest, Extra, PlotRequest, Table, measured_name
 from ihtlike.language import syntax
 from ihtlike.language.directives import Plot
+from ihtlike.language.forms import Form
 from ihtlike.language.plotting import as_expression, as_warnings, label_of
 from ihtlike.language.syntax import Node, Target
 from ihtlike.language.typed_units import has_quantity
@@ -13,7 +16,10 @@ from ihtlike.messages import Message, WorksheetError, fail, natural_key
 from ihtlike.model.cells import Variables
 from ihtlike.model.early import EarlyValues
 from ihtlike.model.evaluation import evaluated
-from ihtlike.system.names import index_texts, matches, subscript
+from ihtlike.system.expressions import variables_in
+from ihtlike.system.names import index_texts, joined, matches, subscript
+from ihtlike.system.namespaces import Level, Line
+from ihtlike.system.system import System
 
 
 def add_plots(settings: Settings, results: Table, early: EarlyValues) -> list[Message]:
@@ -71,6 +77,19 @@ def _with_measurements(names: list[str], variables: Variables) -> tuple[str, ...
     return tuple(dict.fromkeys([*names, *measured]))
 
 
+def _values(label: str, form: Form, expression: Node, results: Table, early: EarlyValues) -> Extra:
+    values, layout = evaluated(early.system.expression(form, expression), early, results.variables, results.values)
+    return np.asarray(results.plan.model.sheet.unit_of(label).from_si(values)), layout
+
+
+def _in_each_case(form: Form, expression: Node, system: System) -> dict[str, Line]:
+    """The plot's line as each case reads it, unless the expression names a case itself."""
+    if any(system.symbol(variable.name).case for variable in variables_in(system.expression(form, expression))):
+        return {}
+    namespaces = {equations.origin.namespace for equations in system.equations}
+    return {each.path: Line.placed(form, each, Level.CASE) for each in namespaces if each.path in system.cases}
+
+
 def _names(setting: Setting[Plot], node: Node, results: Table, early: EarlyValues) -> list[str]:
     """A pattern with no brackets gives whole arrays, and one with brackets gives a section of each: `T[*,0]`."""
     variables, text = results.variables, setting.form.text(node).replace(" ", "")
@@ -78,8 +97,11 @@ def _names(setting: Setting[Plot], node: Node, results: Table, early: EarlyValue
         return [text]
     if expression := as_expression(node, lambda pattern: bool(len(variables.matching(pattern)))):
         name = label_of(setting.form, node)
-        values, layout = evaluated(early.system.expression(setting.form, expression), early, variables, results.values)
-        results.plotted[name] = np.asarray(results.plan.model.sheet.unit_of(name).from_si(values)), layout
+        results.plotted[name] = _values(name, setting.form, expression, results, early)
+        for case, line in _in_each_case(setting.form, expression, early.system).items():
+            # A case lacks what rests on several cases, and then has no curve.
+            with suppress(WorksheetError):
+                results.plotted[joined(case, name)] = _values(name, line, expression, results, early)
         return [name]
     assert isinstance(node, Target)
     cells, pattern = setting.cells(variables, node), node.pattern

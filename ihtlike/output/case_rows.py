@@ -55,7 +55,6 @@ def by_case(results: Table) -> Table:
         ],
         shares={},
         curve=None,
-        plotted={},
     )
     numbers = np.repeat(np.arange(len(cases), dtype=float), count)
     rows = rows.with_variables({CASE: (numbers[None], None)})
@@ -64,14 +63,21 @@ def by_case(results: Table) -> Table:
 
 def _variables_of(results: Table, case: str) -> tuple[Variables, Ints]:
     """Those of one case, under the sheet's own names, and their cells in the table."""
-    system, variables = results.plan.model.system, results.variables
-    own = [(cell, name) for cell, name in enumerate(variables.scalars) if system.symbol(name).case == case]
-    cells, arrays = [np.array([cell for cell, _ in own], dtype=int)], {}
+    variables = results.variables
+    scalars = {cell: own for cell, name in enumerate(variables.scalars) if (own := _name_in(results, case, name))}
+    cells, arrays = [np.array(list(scalars), dtype=int)], {}
     for name, layout in variables.arrays.items():
-        if system.symbol(name).case == case:
+        if own := _name_in(results, case, name):
             template = first_part(layout.template)[1] if case else layout.template
-            name = in_the_sheet(system, name)
-            arrays[name] = replace(layout, name=name, first=sum(map(len, cells)), template=template)
+            arrays[own] = replace(layout, name=own, first=sum(map(len, cells)), template=template)
             cells.append(layout.cells)
     count = sum(map(len, cells))
-    return Variables([in_the_sheet(system, name) for _, name in own], arrays, count, count), np.concatenate(cells)
+    return Variables(list(scalars.values()), arrays, count, count), np.concatenate(cells)
+
+
+def _name_in(results: Table, case: str, name: str) -> str:
+    """The sheet's own name for a variable or a plotted expression of that case. Empty for one of another."""
+    system, (head, rest) = results.plan.model.system, first_part(name)
+    if name in results.plotted and head in system.cases and rest in results.plotted:
+        return rest if head == case else ""
+    return in_the_sheet(system, name) if system.symbol(name).case == case else ""

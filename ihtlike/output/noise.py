@@ -8,7 +8,7 @@ from ihtlike.arrays import Floats
 from ihtlike.engine.table import Table
 from ihtlike.numerics.tolerances import ROUNDING
 from ihtlike.output.runs import has_directive, last_rows
-from ihtlike.output.sought import symbols_of
+from ihtlike.output.sought import names_among
 from ihtlike.solver.assembly import BlockProblem, BlockSystem, points_in
 from ihtlike.solver.plan import Plan
 
@@ -26,7 +26,7 @@ def without_noise(results: Table) -> Table:
     if has_directive(results, "final") and results.is_study:
         # A condition such as an insulated tip is met to rounding, beside the values along the range.
         values[np.abs(values) <= ROUNDING * np.fmax.reduce(np.abs(values), axis=1, keepdims=True)] = 0.0
-        for name in symbols_of(plan, plan.supplied):
+        for name in names_among(plan, plan.supplied):
             own, shown = plan.model.variables.matching(name), results.variables.matching(name)
             if len(own) == len(shown):
                 cells[own[values[shown, last_rows(results)[0]] == 0]] = plan.model.sheet.unit_of(name).to_si(0.0)

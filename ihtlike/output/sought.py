@@ -32,7 +32,7 @@ def sought(results: Table) -> list[str]:
         names += [name for request in results.plots for name in request.names if name != time]
         names += states_of(results) if time else []
     if not (study and (study.goal or study.fit)):
-        ends = symbols_of(plan, _end_results(plan))
+        ends = names_among(plan, _end_results(plan))
         names += [name for name in ends if name not in results.variables.arrays]
         names += [main_array(results) or ""]
     if sections := plan.model.system.sections:
@@ -48,7 +48,7 @@ def sought(results: Table) -> list[str]:
 
 
 def states_of(results: Table) -> list[str]:
-    supplied = symbols_of(results.plan, results.plan.supplied)
+    supplied = names_among(results.plan, results.plan.supplied)
     return [name for name in supplied if not (name in results.axes or results.is_input(name) or is_internal(name))]
 
 
@@ -69,7 +69,7 @@ def main_array(results: Table) -> str | None:
     return max(names, key=rank)
 
 
-def symbols_of(plan: Plan, cells: Ints) -> list[str]:
+def names_among(plan: Plan, cells: Ints) -> list[str]:
     """The scalars among some cells, in their order, and then the arrays."""
     variables = plan.model.variables
     arrays = set(np.unique(variables.array_numbers(cells)).tolist())

@@ -69,7 +69,7 @@ def _has_points(chart: Chart) -> bool:
 def _charts(results: Table, request: PlotRequest) -> Iterator[Chart]:
     system, results = results.plan.model.system, results.with_variables(results.plotted)
     named = (*request.names, *filter(None, [request.against]))
-    if system.cases and not any(system.symbol(name).case or name in results.plotted for name in named):
+    if system.cases and not any(system.symbol(name).case for name in named):
         results = by_case(results)
     for chart in _plain_charts(results, request):
         is_line = isinstance(chart, LineChart)

@@ -5,7 +5,7 @@ from ihtlike.output.case_rows import in_the_sheet
 from ihtlike.output.charts.families import table, varies
 from ihtlike.output.charts.fields import Field, default_coordinate
 from ihtlike.output.runs import has_directive, time_of
-from ihtlike.output.sought import in_solving_order, main_array, sought, symbols_of
+from ihtlike.output.sought import in_solving_order, main_array, names_among, sought
 
 _MOST_CHARTS = 4
 
@@ -20,7 +20,7 @@ def default_requests(results: Table) -> list[PlotRequest]:
     if (time := time_of(results)) and has_directive(results, "stop") and len(results.axes) > 1:
         requests.append(PlotRequest((time,), results.axes[-2]))
     main_results = sought(results) if results.axes else []
-    others = symbols_of(plan, in_solving_order(plan)[::-1]) if results.axes else []
+    others = names_among(plan, in_solving_order(plan)[::-1]) if results.axes else []
     others = [in_the_sheet(plan.model.system, name) for name in others]
     others = [name for name in others if not plan.model.system.section_of(name)]
     others.sort(key=lambda name: not results.description(name))

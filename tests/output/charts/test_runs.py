@@ -62,6 +62,10 @@ def test_each_case_has_a_curve_on_its_own_mesh():
     sweep = "q = h*A\nh = 1\nA = 2\ncase big\nA = 3\nend\n//@ explore h = 1, 2\n//@ plot q"
     (chart,) = charts_of(results(sweep))
     assert [(curve.label, curve.y.tolist()) for curve in chart.curves] == [("base", [2, 4]), ("big", [3, 6])]
+    (chart,) = charts_of(results(sweep.replace("plot q", "plot abs(q - h)")))
+    assert [curve.y.tolist() for curve in chart.curves] == [[1, 2], [2, 4]]
+    (chart,) = charts_of(results(sweep.replace("plot q", "plot 1 + big.q/q")))
+    assert [curve.y.tolist() for curve in chart.curves] == [[2.5, 2.5]]
     (chart,) = charts_of(results(ROD + "case fine\nN = 8\nend\n//@ plot T vs x"))
     assert [np.isfinite(curve.y).sum() for curve in chart.curves] == [5, 9]
     assert_allclose(chart.curves[1].y, np.linspace(0, 1, 9) ** 2)
