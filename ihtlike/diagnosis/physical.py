@@ -11,6 +11,7 @@ from ihtlike.solver.plan import Plan
 from ihtlike.solver.validation.log_means import NegativeLogMean
 from ihtlike.solver.validation.physical import UnphysicalValues
 from ihtlike.solver.validation.solution import Validation
+from ihtlike.system.names import array_of
 
 _MOST_MESSAGES = 3
 
@@ -50,7 +51,7 @@ def _unphysical(plan: Plan, cells: Floats, found: UnphysicalValues) -> Message:
         advice = "check the inputs, and the order of each difference"
     advice += f"; if this value is meant, add `//@ guess {name} = {model.reading(cell, value, 3)}`"
     names = tuple(dict.fromkeys([name, *names_of(model, variables)]))
-    return Message("warning", "unphysical-root", text, (span,), names, (advice,), topic=name.partition("[")[0])
+    return Message("warning", "unphysical-root", text, (span,), names, (advice,), topic=array_of(name))
 
 
 def _negative_log_mean(plan: Plan, cells: Floats, mean: NegativeLogMean) -> Message:

@@ -7,7 +7,7 @@ from enum import IntEnum
 from typing import Literal
 
 from ihtlike.messages import Message
-from ihtlike.system.names import array_of
+from ihtlike.system.names import applied_to, array_of
 from ihtlike.units.unit import Unit
 
 # An absolute temperature is in kelvin or rankine. One in degrees is a bare number on a scale that starts elsewhere.
@@ -67,6 +67,16 @@ class Fact:
         return heading.is_temperature and (self.temperature == "absolute" or self.floor == 0)
 
 
+class Units(dict[str, Unit]):
+    """The unit of each symbol. It also answers for an element, and for a column of a fit, such as `residual(T)`."""
+
+    def __missing__(self, name: str) -> Unit:
+        function, inside = applied_to(name)
+        if function in ("measured", "residual", "rms"):
+            return self[inside] if function == "measured" else self[inside].as_difference()
+        return self.get(array_of(name), Unit(""))
+
+
 @dataclass(frozen=True)
 class Facts:
     """`readings` has the numbers in °C or °F that are differences, by the keys of their origins.
@@ -87,9 +97,9 @@ class Facts:
         return self.by_symbol.get(name) or self.by_symbol.get(self.standing_for.get(name, "")) or _NOTHING
 
     @property
-    def units(self) -> dict[str, Unit]:
+    def units(self) -> Units:
         own = {name: fact.unit for name, fact in self.by_symbol.items() if fact.unit is not None}
-        return {name: own[first] for name, first in self.standing_for.items() if first in own} | own
+        return Units({name: own[first] for name, first in self.standing_for.items() if first in own} | own)
 
 
 _NOTHING = Fact()

@@ -39,14 +39,11 @@ class Sheet(Body):
     has_units: bool = False
     flags: list[Form] = field(default_factory=list)
     readings: Mapping[Hashable, Unit] = field(default_factory=dict)
-    units: dict[str, Unit] = field(default_factory=dict)
+    units: Mapping[str, Unit] = field(default_factory=dict)
 
     def unit_of(self, name: str) -> Unit:
         """That of a scalar, an array, an element or a column of a fit. Its text is empty if it is not known."""
-        kind, _, inside = name.removesuffix(")").partition("(")
-        if kind in ("measured", "residual", "rms"):
-            return self.unit_of(inside) if kind == "measured" else self.unit_of(inside).as_difference()
-        return self.units.get(name.partition("[")[0], _NO_UNIT)
+        return self.units[name] if self.units else _NO_UNIT
 
     def reading(self, name: str, value: float, digits: int = 4) -> str:
         """A variable's value in SI, as it is shown: `76.85 °C`."""

@@ -23,6 +23,7 @@ _LANGUAGE = (
     Entry("if", "if(a < b, x, y)", "x where the comparison holds, and otherwise y. Also <=, > and >=", "Language"),
     Entry("sum", "sum(q[i], i = 1 .. N)", "The sum of a term over one range or more", "Language"),
     Entry("Der", "Der(T, t)", "The rate of change of T with t, in a sheet with an integrate directive", "Language"),
+    Entry("number", "number(T, [°F])", "The plain number of a quantity in a unit", "Language"),
     Entry("integral", "integral(h(x), x = 0 .. L)", "A definite integral. A limit may be infinity", "Language"),
     Entry("derivative", "derivative(T(x), x = 0)", "The slope of an expression at a point", "Language"),
     Entry("initial", "initial(q)", "The value of a variable at the start of the range of Der()", "Language"),

@@ -183,6 +183,11 @@ def test_dotted_names_get_their_units():
     assert not warnings_of(solution)
 
 
+def test_an_element_of_an_array_of_uses_has_its_unit():
+    solution = solve("component rod; L = 2*x; end; for i = 1 .. 2; cell[i] = rod(x = 5 [mm]); end; //@ unit L = cm")
+    assert solution._results.unit("cell[2].L") == "cm"
+
+
 def test_a_freed_input_keeps_its_unit_and_its_comment():
     assert solve(FLUX.replace("80 °C", "176 °F"), {"Ts": None, "q": 200})["Ts"] == pytest.approx(86)
     assert codes(solve("A = L*w; w = 2; L = 1 // length", {"L": None, "A": -2})) == ["unphysical-root"]
