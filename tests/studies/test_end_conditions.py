@@ -229,3 +229,21 @@ def test_a_boundary_layer_has_no_reversed_flow(length):
     )
     assert (solution["q"][0], codes(solution)) == (pytest.approx(0.5671, abs=1e-4), [])
     assert solution["u"].min() > -1e-6
+
+
+def test_a_slowing_boundary_layer_stays_attached():
+    sheet = "Der(f, s) = u; Der(u, s) = w; Der(w, s) = 0.1*(1 - u^2) - f*w"
+    solution = solve(sheet, integrate="s = 0 .. 20", initial=["f = 0", "u = 0"], final="u = 1")
+    assert solution["w"][0] == pytest.approx(0.31927, abs=1e-5)
+
+
+@pytest.mark.parametrize(("guess", "mode"), [(4, 1), (9, 3)])
+def test_an_eigenvalue_by_collocation(guess, mode):
+    sheet = "Der(y, x) = g; Der(g, x) = -lam^2*y; //@ initial y = 0; //@ final g = 1; //@ final y = 0"
+    solution = solve(sheet, integrate="x = 0 .. 1", find="lam", guess=f"lam = {guess}")
+    assert (solution["lam"][0], codes(solution)) == (pytest.approx(mode * np.pi, rel=1e-7), [])
+
+
+def test_the_hot_state_of_a_cylinder_has_a_value_on_its_axis():
+    sheet = "Q = -r*Der(u, r); Der(Q, r) = 1.5*r*exp(u); centre = initial(u); //@ initial Q = 0; //@ final u = 0"
+    assert solve(sheet, integrate="r = 0 .. 1", guess="u = 3")["centre"][0] == pytest.approx(log(16))

@@ -1,13 +1,13 @@
 """Boundary-value problems, by `scipy.integrate.solve_bvp` with the exact Jacobians, from starts that need no guess."""
 
 from collections.abc import Iterator
-from itertools import product
+from itertools import chain, product
 
 import numpy as np
 
 from ihtlike.arrays import Bools, Floats
 from ihtlike.numerics.boundary_values.problem import BoundaryProblem, Profile, ScaledProblem, UnresolvedError
-from ihtlike.numerics.boundary_values.profiles import is_new
+from ihtlike.numerics.boundary_values.profiles import is_new, reversals
 
 # On the residual of the scaled equations. The error of the answer is a hundredth of it or less.
 _TOLERANCE, _ROUGH_TOLERANCE = 1e-7, 1e-3
@@ -22,6 +22,8 @@ _FACTORS = (1.0, 0.1, 10.0, 0.01, 100.0, 1e-3, 1e3)
 _MOST_LEVELS = 4
 # Continuation scales the rates up from this share of their size, by this factor while that works, and else by less.
 _FIRST_SHARE, _GROWTH, _LEAST_GROWTH = 1e-4, 4.0, 1.1
+# A step of less than this factor is taken to stay on its branch.
+_SURE_GROWTH = 1.25
 _MOST_RESCALINGS, _SAME_SIZE = 12, 0.5
 # No step towards an end's conditions multiplies a state by more than the second number.
 _GAUSS_NEWTON_STEPS, _LONGEST_STEP = 20, 10.0
@@ -42,7 +44,7 @@ class Collocation:
         """The first that is found, and any others that it leads to."""
         keeps_signs = (True,) if self._problem.is_in_extent.all() else (True, False)
         for keeps_sign, is_gradual in product(keeps_signs, (False, True)):
-            for start in self.starts[:: 3 if is_gradual else 1]:
+            for start in self.starts[::3] if is_gradual else chain(self.starts, self._marched()):
                 rough = self._by_continuation(start, keeps_sign) if is_gradual else self._rough(start, 1.0, keeps_sign)
                 if rough and (first := self._refined(rough, keeps_sign)):
                     profiles = [first]
@@ -53,7 +55,7 @@ class Collocation:
         return []
 
     def _others(self, first: Profile, start: Profile, keeps_sign: bool) -> Iterator[Profile]:
-        """Rough solutions from starts that may lead elsewhere: a short range, the guesses, and the first magnified."""
+        """Rough solutions from starts that may lead elsewhere: a short range, the guesses, the first magnified."""
         shares = self._problem.shares(start.mesh)[0]
         states, guesses = first.spline(start.mesh), self._guesses
         if np.isnan(guesses).all() and self._seems_alone(Profile(start.mesh, states, first.found)):
@@ -65,8 +67,31 @@ class Collocation:
         if not np.isnan(guesses).all():
             humps = np.nan_to_num(guesses - states[:, len(shares) // 2])[:, None] * 4 * shares * (1 - shares)
             starts.append(states + humps)
-        trials = (self._solved(Profile(start.mesh, at, first.found), 1.0, _TRIAL, keeps_sign) for at in starts)
-        yield from filter(None, trials)
+        trials = chain((Profile(start.mesh, at, first.found) for at in starts), self._marched())
+        yield from filter(None, (self._solved(trial, 1.0, _TRIAL, keeps_sign) for trial in trials))
+
+    def _marched(self) -> Iterator[Profile]:
+        """The run from the guesses, if it reaches the end. For an eigenvalue it has the nearest mode's shape."""
+        from scipy.integrate import RK45
+
+        problem, start = self._problem, self.starts[0]
+        scaled = ScaledProblem(problem, start, 1.0, True)
+        first = self._meeting(0, np.where(np.isnan(self._guesses), start.states[:, 0], self._guesses), start.found)
+        mesh, states = [0.0], [first / scaled.scales[:, 0]]
+
+        def rates(place: float, own: Floats) -> Floats:
+            return scaled.rates(np.array([place]), own[:, None])[:, 0]
+
+        run = RK45(rates, 0.0, states[0], start.mesh[-1], max_step=start.mesh[1], first_step=start.mesh[1])
+        while run.status == "running" and len(mesh) < _TRIAL[1] and not run.step():
+            mesh.append(run.t)
+            states.append(run.y)
+        if run.status == "finished":
+            # The mesh must have a node at each switch, as that of a start has.
+            nodes = np.union1d(start.mesh, (start.mesh[1:] + start.mesh[:-1]) / 2)
+            yield Profile(
+                nodes, np.array([np.interp(nodes, mesh, at) for at in np.array(states).T]) * scaled.scales, start.found
+            )
 
     def _seems_alone(self, profile: Profile) -> bool:
         """Linear equations have one solution. Those of a fin, whose errors grow both ways and never swing, do too."""
@@ -93,8 +118,10 @@ class Collocation:
             if extends:
                 places = self._problem.mesh_at(self._problem.shares(profile.mesh)[0] * longer / share)
                 ahead = Profile(profile.mesh, profile.spline(places), profile.found)
-            if further := self._rough(ahead, longer, keeps_sign):
-                profile, share = further, longer
+            further = self._rough(ahead, longer, keeps_sign)
+            # A flow that turns back may mean a jump to another branch, unless the shortest steps find it too.
+            if further and (not extends or growth < _SURE_GROWTH or reversals(further) <= reversals(profile)):
+                profile, share, growth = further, longer, min(growth**1.5, _GROWTH) if extends else growth
             elif (growth := growth**0.5) < _LEAST_GROWTH:
                 return None
         return profile

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ihtlike.arrays import Bools, Floats
+from ihtlike.arrays import Bools, Floats, sizes_or_one
 from ihtlike.numerics.boundary_values.problem import Profile
 
 # A state's sign counts where it is above this share of its peak. Below that is the tail of a boundary layer.
@@ -28,13 +28,15 @@ def _differing(first: Profile, second: Profile) -> Bools:
 
 
 def is_new(profile: Profile, known: list[Profile]) -> bool:
-    return all(_differing(profile, other).any() for other in known)
+    return all(_differing(profile, at).any() or not np.allclose(profile.found, at.found, _SAME, 0) for at in known)
 
 
-def chosen(profiles: list[Profile], guesses: Floats, low: Floats, high: Floats) -> tuple[Profile, Profile | None]:
+def chosen(
+    profiles: list[Profile], own: Floats, guesses: Floats, low: Floats, high: Floats
+) -> tuple[Profile, Profile | None]:
     """Within the states' bounds, nearest to their guesses, with the fewest reversals, and else the most uniform.
 
-    With it comes a rival, if one is as likely and no guess tells them apart.
+    The constants' `own` values count as guesses. With it comes any rival that is as likely.
     """
     guesses, low, high = guesses[:, None], low[:, None], high[:, None]
     is_telling = np.logical_or.reduce([_differing(profiles[0], other) for other in profiles])
@@ -45,7 +47,8 @@ def chosen(profiles: list[Profile], guesses: Floats, low: Floats, high: Floats) 
         slack = _SIGNIFICANT * np.abs(marks).max(axis=1, keepdims=True)
         gaps = np.where(is_guessed, np.abs(marks - guesses) / np.abs(np.where(guesses == 0, 1.0, guesses)), np.inf)
         distance = gaps.min(axis=1)[is_guessed.any(axis=1)].sum()
-        return bool(((marks + slack < low) | (marks - slack > high)).any()), float(distance), _reversals(profile)
+        distance += (np.abs(profile.found - own) / sizes_or_one(own)).sum()
+        return bool(((marks + slack < low) | (marks - slack > high)).any()), float(distance), reversals(profile)
 
     def order(profile: Profile) -> tuple[object, ...]:
         swings = np.ptp(profile.states, axis=1) / np.abs(profiles[0].states).max(axis=1)
@@ -67,7 +70,7 @@ def _signs(profile: Profile) -> Bools:
     return np.array([(signs > 0).any(axis=1), (signs < 0).any(axis=1)])
 
 
-def _reversals(profile: Profile) -> int:
+def reversals(profile: Profile) -> int:
     """How often the states change their signs, as a flow does where it turns back."""
     return sum(int(np.count_nonzero(np.diff(signs[signs != 0]))) for signs in _significant(profile))
 

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 from scipy.integrate import BDF, DOP853, Radau
+from scipy.linalg.lapack import dgetrs, zgetrs
 from scipy.sparse import csr_array, eye_array
 
 from ihtlike.arrays import Floats, Ints
@@ -37,10 +38,20 @@ def take_step(integrator: Any, end: float) -> bool:
     return integrator.status != "failed" and bool(np.isfinite(integrator.y).all())
 
 
+def _solve_lu(factors: tuple[Any, Any], right: Any) -> Any:
+    """As SciPy's `lu_solve`, whose checks take a quarter of the time of a run with a few states."""
+    solve = zgetrs if np.iscomplexobj(factors[0]) else dgetrs
+    return solve(*factors, np.asarray_chkfinite(right))[0]
+
+
 class DenseRadau(Radau):  # type: ignore[misc]
     """Radau extends the trend of its errors, so one that was only rounding would make the next step vanish."""
 
     error_norm_old: float | None
+
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        self.solve_lu = _solve_lu
 
     def step(self) -> Any:
         if self.error_norm_old is not None and self.error_norm_old < _ROUNDING_ERROR:

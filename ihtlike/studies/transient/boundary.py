@@ -58,7 +58,7 @@ class Boundary:
         collocation = Collocation(self.problem, hints.guesses[states], levels, *constants)
         if not (profiles := collocation.solutions()):
             raise WorksheetError([self._failure(collocation.starts[0])])
-        best, rival = chosen(profiles, hints.guesses[states], hints.lower[states], hints.upper[states])
+        best, rival = chosen(profiles, constants[0], hints.guesses[states], hints.lower[states], hints.upper[states])
         return best, [self._other_solution(best, rival)] if rival else []
 
     def _other_solution(self, taken: Profile, other: Profile) -> Message:

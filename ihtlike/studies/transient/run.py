@@ -82,7 +82,7 @@ class Run:
             if self._profile:
                 self.rows.points[: 1 + len(self.dynamics.states)] = np.vstack([times, self._profile(times)])
                 solve_line(solver, self.rows, times)
-                self._solve_without_rates(self.rows)
+                self._solve_without_rates(solver, self.rows)
             else:
                 self._run(times, may_stop=may_stop)
         finally:
@@ -195,16 +195,18 @@ class Run:
         solved = np.flatnonzero(self.rows.is_solved)
         part = Rows.untried(self.rows.values[self.dynamics.point_cells][:, solved], solver.count)
         solve_line(solver, part, self.times[solved])
+        if self._profile:
+            self._solve_without_rates(solver, part)
         self.rows.state[solved], part.notes = UNTRIED, {}
         self.rows.put(solved, part)
         return solver
 
-    def _solve_without_rates(self, rows: Rows) -> None:
+    def _solve_without_rates(self, solver: PointSolver, rows: Rows) -> None:
         """On an axis a rate may be 0/0. Collocation has no need of it there, and no table shows it."""
         is_needed = np.ones(self._solver.count, dtype=bool)
-        is_needed[self.dynamics.rates] = is_needed[self.dynamics.plan.undetermined] = False
+        is_needed[self.dynamics.rates] = is_needed[solver.plan.undetermined] = False
         for row in {0, len(rows) - 1} & set(np.flatnonzero(rows.state == FAILED).tolist()):
-            if np.isfinite((values := self._solver.search(rows.points[:, row]).values)[is_needed]).all():
+            if np.isfinite((values := solver.search(rows.points[:, row]).values)[is_needed]).all():
                 rows.solve(row, values)
 
     def _solve_singular(self, rows: Rows) -> None:

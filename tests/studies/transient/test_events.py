@@ -180,6 +180,7 @@ def test_events_that_chatter_keep_the_rows_so_far(control):
     assert problem.values["T"] == approx([50, 120 - 70 * exp(-0.05), np.nan], nan_ok=True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("source", ["a; //@ when x > 1: x = 0", "if(sin(t) > 0, a, b)"])
 def test_a_run_past_the_limit_on_switches(source):
     problem = failure(CLOCK.replace("= 1; a", f"= {source}; a"), integrate="t = 0 .. 1e9")
