@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from ihtlike.language.source import locate, read_text
-from ihtlike.library.tables.opening import SUFFIXES, file_and_sheet
+from ihtlike.library.tables.file_names import SUFFIXES, file_and_sheet
 from ihtlike.messages import Span, WorksheetError, fail
 
 _QUOTED = re.compile(r'(include\s*)?["“”„]([^"“”„\r\n]+)["“”„]')

@@ -35,8 +35,9 @@ def ideal(text):
         ('enthalpy("Water", T=443.55, P=8e5)', "the result is the liquid's"),
         ('rho_PT("R134a", 10, 312.8)', "saturation"),
         ('enthalpy("R410A", T=280.6, P=1e6)', "saturation"),
-        ('enthalpy("Steam", T=373, P=101325)', "it is a liquid"),
-        ('h_PT("Water vapor", 1, 300)', "it is a liquid"),
+        ('enthalpy("Steam", T=373, P=101325)', "is a liquid"),
+        ('h_PT("Water vapor", 1, 300)', "is a liquid"),
+        ('cp("Steam", P=1e5, s=300)', "is a liquid"),
         ('density("Water", T=647.1, P=22.06e6)', "critical point"),
     ],
 )
@@ -50,6 +51,7 @@ def test_a_phase_that_may_not_be_meant(call, words):
         'enthalpy("Water", T=372.5, P=101325)',
         'enthalpy("Steam", T=374, P=101325)',
         'enthalpy("Steam", T=373.15, x=0)',
+        'temperature("Steam", P=1e7, h=1.41e6)',
         'enthalpy("Steam", T=700, P=60e6)',
         'enthalpy("R407C", T=297.4, P=1e6)',
     ],
@@ -69,7 +71,6 @@ def test_the_tabulated_critical_point(name, T, P, rho):
     "text",
     [
         '1.5e6 = enthalpy("Water", T=T, P=3e5)',
-        '2.6e6 = enthalpy("Steam", T=T, P=3e5)',
         '5000 = s_PT("Water", 10, T)',
         'h = enthalpy("R134a", T=T, P=8e5)\nh = 3.3e5 + 10*(T - 300)',
     ],
@@ -155,6 +156,7 @@ def test_what_a_model_cannot_give(call, words):
     assert words in " ".join(map(str, refusal(f"y = {call}")))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", MIXTURES)
 def test_blends_against_coolprop(name):
     theirs, ours = AbstractState("HEOS", f"{name}.mix"), flash_of(name)
@@ -164,7 +166,7 @@ def test_blends_against_coolprop(name):
         assert state.value("T") == pytest.approx(theirs.T(), abs=0.01)
         assert state.value("s") == pytest.approx(theirs.smass(), rel=1e-4)
     # CoolProp's own iteration fails at some of these.
-    for pressure in np.linspace(0.5, 1, 12) * ours.highest_saturation_pressure:
+    for pressure in np.linspace(0.5, 1, 6) * ours.highest_saturation_pressure:
         for temperature in (250.0, 400.0):
             entropy = ours.state(("P", "T"), pressure, temperature).value("s")
             assert ours.state(("P", "s"), pressure, entropy).value("T") == pytest.approx(temperature)

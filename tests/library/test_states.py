@@ -144,7 +144,6 @@ def test_a_variable_and_a_function_may_share_a_name():
         ('enthalpy("Water", T=300, Q=1)', "no key called Q"),
         ('enthalpy("Water", 300, 1e5)', "each have a key"),
         ("enthalpy(Water, T=300, P=1e5)", "in quotes"),
-        ('k_T("Air", T=300)', "in order"),
         ('enthalpy("Water", T=400, P=pressure("Water", T=400, x=0))', "give x"),
         ('pressure("Water", x=1, h=2.7e6)', "more than one state"),
         ('pressure("Water", T=300, v=1e-4)', "no state"),

@@ -91,15 +91,11 @@ def limits_on_state(fluid: Fluid, extent: Extent, wanted: str, keys: tuple[str, 
         text = "temperatures are in kelvin, and at this one the water is liquid"
         in_kelvin = 'if it is in °C, add 273.15; if the liquid is meant, write "Water"'
         liquid = Limit(0, high=0.5, advice=lambda _: in_kelvin, text=text)
+    if fluid.is_vapour and "x" not in keys:
+        text = f"the vapour of {fluid.name} was named, but this state is a liquid, so {wanted} is the liquid's"
+        ways = f'for the saturated vapour, give x=1; if the liquid is meant, write "{fluid.name}"'
+        liquid = Limit(0, high=0.5, advice=lambda _: ways, text=text)
     if _is_by_temperature_and_pressure(keys):
-        if fluid.is_vapour:
-            text = (
-                f"the vapour of {fluid.name} was named, but at this T and P it is a liquid, so {wanted} is the liquid's"
-            )
-            ways = (
-                f'for the saturated vapour, give x=1 in place of T or P; if the liquid is meant, write "{fluid.name}"'
-            )
-            liquid = Limit(0, high=0.5, advice=lambda _: ways, text=text)
         saturation = _near_saturation(fluid)
         text = f"this state is so near the critical point of {fluid.name} that T and P barely fix it"
         critical = Limit(0, high=0.5, advice=lambda _: "give rho or v in place of one of them", text=text)
@@ -112,7 +108,8 @@ def watched_in(
     """What the limits on a state judge. `given` are the values of the `plain` keys."""
     temperature = by_keys(state, state.properties["T"], plain, given)[0]
     lesser_phase = min(state.value("x"), 1 - state.value("x")) if state.phases else 0.0
-    is_liquid = 1 / state.value("v") > flash.critical_density and temperature < flash.critical_temperature
+    is_dense = not state.phases and 1 / state.value("v") > flash.critical_density
+    is_liquid = is_dense and temperature < flash.critical_temperature
     boiling_point, is_critical = 0.0, False
     if _is_by_temperature_and_pressure(plain):
         pressure = given[plain.index("P")]

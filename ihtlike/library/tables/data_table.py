@@ -108,6 +108,8 @@ class DataTable:
         if not found:
             known = [f'"{heading.name}"' for heading in self.headings if heading.name]
             advice = f"its headings are {listing(known)}" if known else "give it a first row with one for each column"
+            if not known and self.grid.separator == BLANKS and self._heading_rows:
+                advice += "; a cell that holds a blank needs quotes, or else tabs or commas between the columns"
             if not known and self.grid.separator == "," and self.width == 2:
                 advice += "; if it is one column with decimal commas, end each row with a semicolon"
             fail("table", f'{self.name} has no column headed "{name}"', asked_at, help=advice)

@@ -1,24 +1,19 @@
 """Finds the table that a sheet names: one that stands in it, or a text file or a workbook beside it."""
 
-import os
-import re
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from pathlib import Path
 
 from ihtlike.language.sheet import Sheet
-from ihtlike.language.source import Source, decode, locate, read_bytes
+from ihtlike.language.source import Source, decode, read_bytes
 from ihtlike.library.tables.data_table import DataTable
 from ihtlike.library.tables.delimited import grid_of_text
+from ihtlike.library.tables.file_names import WORKBOOK_SUFFIXES, file_and_sheet, table_path
 from ihtlike.library.tables.grid import Grid
 from ihtlike.library.tables.workbook import grid_of_workbook
 from ihtlike.messages import Span, WorksheetError, fail, listing
 
-_WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
-# Those that a name may leave out, in the order in which they are tried.
-SUFFIXES = (".lut", ".csv", *_WORKBOOK_SUFFIXES)
 _OTHER_WORKBOOKS = (".xls", ".xlsb", ".ods", ".numbers")
-_WITH_SHEET = re.compile(r"(?is)(.+?\.xls[xm])#(.*)")
 _TABLES_KEPT = 8
 
 _kept: OrderedDict[Hashable, DataTable] = OrderedDict()
@@ -46,39 +41,12 @@ def open_table(name: str, beside: Path | None, root: Path | None, at: Span) -> D
     data, sheet = read_bytes(path, at), file_and_sheet(name)[1]
 
     def read() -> Grid:
-        if path.suffix.lower() in _WORKBOOK_SUFFIXES:
+        if path.suffix.lower() in WORKBOOK_SUFFIXES:
             return grid_of_workbook(path.name, data, sheet, at)
         source = Source(str(path), decode(data, str(path), at))
         return grid_of_text(path.name, source, range(len(source.lines)), at)
 
     return _parsed_once((path, sheet, data), read)
-
-
-def table_path(name: str, beside: Path | None, root: Path | None, at: Span) -> Path:
-    name = file_and_sheet(name)[0]
-    wanted = [name + suffix for suffix in SUFFIXES]
-    if Path(name).suffix:
-        wanted.insert(0, name)
-    folder = locate(wanted[0], beside, root, at).parent
-    try:
-        present = sorted(entry.name for entry in os.scandir(folder) if entry.is_file())
-    except (OSError, ValueError):
-        present = []
-    for candidate in wanted:
-        path = locate(candidate, beside, root, at)
-        # Strings ignore case, and a sheet written on Windows should run anywhere.
-        if matches := [file for file in present if file.casefold() == path.name.casefold()]:
-            return locate(path.name if path.name in matches else matches[0], folder, root, at)
-    tables = [file for file in present if file.lower().endswith(SUFFIXES)]
-    advice = f"the tables there are {listing(tables)}" if tables else ""
-    missing = name if name.lower().endswith(SUFFIXES) else f"{name}.lut or {name}.csv"
-    return fail("file", f"there is no {missing} beside the worksheet", at, help=advice)
-
-
-def file_and_sheet(name: str) -> tuple[str, str]:
-    """The file and the sheet of `tests.xlsx#Run 2`."""
-    parts = _WITH_SHEET.fullmatch(name)
-    return (parts[1], parts[2]) if parts else (name, "")
 
 
 def _parsed_once(key: Hashable, read: Callable[[], Grid]) -> DataTable:

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from ihtlike.language.decoding import foreign_kind
 from ihtlike.language.source import decode
-from ihtlike.library.tables.opening import SUFFIXES as TABLE_SUFFIXES
+from ihtlike.library.tables.file_names import SUFFIXES as TABLE_SUFFIXES
 from ihtlike.messages import fail, listing, natural_key
 from ihtlike.output.saving import write_atomically
 from ihtlike.ui.web.file_format import editable, in_format_of
