@@ -11,14 +11,28 @@ OPENINGS = {
     "case": re.compile(r"case\s+[\w'\u0300-\u036f().]+:?"),
     "section": re.compile(r"section\s+[\w'\u0300-\u036f.]+(?:\s+[\w-]+)?:?"),
 }
-# The lines of a section. Each may run on, as an equation may.
-ENTRIES = ("region", "hole", "contact", "face", "grid")
+# The lines of a section, each with an example. They may run on, as an equation may.
+ENTRIES = {
+    "region": "region wall: rectangle(x = 0 .. W, y = 0 .. H), k = 50",
+    "hole": "hole pipe: circle(x = 0, y = 0, D = 0.1)",
+    "contact": "contact chip, plate: R'' = 1e-4",
+    "face": "face base on x = 0: T = 100",
+    "grid": "grid dx = 0.01",
+}
+_ENTRY_PARTS = {
+    "region": r"\S+\s*:\s*\w+\s*\(.*\)\s*(?:,.*)?",
+    "hole": r"\S+\s*:\s*\w+\s*\(.*\)",
+    "contact": r"\S+\s*,\s*\S+\s*:[^=]*=.*",
+    "face": r"\S+\s+(?:on|from)\b[^:]*:[^=]*=.*",
+    "grid": r"\w+\s*=.*",
+}
 LINES = OPENINGS | {"elseif": re.compile(r"else\s*if(?:\s+[-\w\"]|\s*\().*[=<>].*")}
 # The blocks that only choose or repeat equations, and what a message calls each. Any other block has a name.
 NOUNS = {"loop": "loop", "if_block": "block of `if`"}
 
 _ANY_LINE = re.compile("|".join(f"(?P<{kind}>{pattern.pattern})" for kind, pattern in LINES.items()))
 _ENTRY = re.compile(rf"({'|'.join(ENTRIES)})(?:\s+[^\W\d]|\s*:)")
+_LONGEST_OUTLINED = 20_000
 _BRACKET_OR_COMMA = re.compile(r'"[^"]*"|[(),]')
 
 
@@ -37,6 +51,11 @@ def entry_of(text: str) -> str:
     """The kind of a stripped line that starts one of a section's, or ""."""
     match = _ENTRY.match(text)
     return match[1] if match else ""
+
+
+def has_its_parts(kind: str, code: str) -> bool:
+    """Whether a line of a section has the right outline, whatever is wrong inside its parts."""
+    return re.fullmatch(rf"{kind}\s+{_ENTRY_PARTS[kind]}", code.strip()[:_LONGEST_OUTLINED], re.DOTALL) is not None
 
 
 def may_be_title(kind: str, code: str) -> bool:

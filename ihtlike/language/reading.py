@@ -115,11 +115,13 @@ class _Reader:
             if not is_in_section:
                 text = f"a {statement.kind} can only stand in a section, and in no loop or `if` there"
                 fail("syntax", text, statement.span(), help="put it between `section NAME` and its `end`")
-            body.entries.append(Form.of(statement))
+            body.entries.append(_entry(statement))
         elif is_in_section and statement.kind != "end":
             if statement.kind in blocks.OPENINGS:
                 opened.append(_Open(statement, Body(), ()))
-            advice = f"its lines start with {listing(blocks.ENTRIES)}; move this out, or close the section with `end`"
+            advice = (
+                f"its lines start with {listing(list(blocks.ENTRIES))}; move this out, or close the section with `end`"
+            )
             fail("syntax", "this line cannot stand inside a section", statement.span(), help=advice)
         elif statement.kind in blocks.OPENINGS:
             self._open(statement, opened, body, loops)
@@ -203,6 +205,21 @@ class _Reader:
         if as_typed != name and not path.exists():
             return locate(as_typed, *folders, statement.span())
         return path
+
+
+def _entry(statement: Statement) -> Form:
+    """A line of a section. The advice on an equation would mislead where its colon or its `on` is missing."""
+    try:
+        return Form.of(statement)
+    except WorksheetError:
+        if blocks.has_its_parts(statement.kind, statement.code):
+            raise
+        fail(
+            "syntax",
+            f"this is not how a {statement.kind} is stated",
+            statement.span(),
+            help=f"write `{blocks.ENTRIES[statement.kind]}`",
+        )
 
 
 def _next_branch(statement: Statement, opened: list[_Open]) -> None:

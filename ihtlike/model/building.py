@@ -8,7 +8,7 @@ from itertools import islice
 import numpy as np
 
 from ihtlike import limits, progress
-from ihtlike.arrays import Ints, collapse
+from ihtlike.arrays import Floats, Ints, collapse
 from ihtlike.facts.deciding import facts_of
 from ihtlike.facts.records import Facts
 from ihtlike.language.forms import MOST_ERRORS
@@ -35,6 +35,8 @@ from ihtlike.symbolic.shape import Shape, shape_of
 from ihtlike.system.equations import EquationSet
 from ihtlike.system.origins import Origin
 from ihtlike.system.system import System
+
+_LONG_COLUMN = 100_000
 
 
 @np.errstate(all="ignore")
@@ -229,14 +231,22 @@ class _Builder:
         elif isinstance(leaf, Picked):
             reference = self.registry.picked(self._reference(leaf.source, run), leaf.positions)
         elif isinstance(leaf, Constant):
-            is_single = len(leaf.values) == 1
-            reference = (
-                self.registry.constant(float(leaf.values[0])) if is_single else self.registry.constants(leaf.values)
-            )
+            reference = self._constant(leaf.values)
         else:
             reference = self._variable(leaf)
         self.references[leaf] = reference
         return reference
+
+    def _constant(self, values: Floats) -> Reference:
+        """The conductances of a large mesh take few values, and need only a cell for each."""
+        if len(values) == 1:
+            return self.registry.constant(float(values[0]))
+        distinct = np.unique(values) if len(values) > _LONG_COLUMN else values
+        if len(distinct) > len(values) // 8:
+            return self.registry.constants(values)
+        return self.registry.picked(
+            self.registry.constants(distinct), np.searchsorted(distinct, values).astype(np.int32)
+        )
 
     def _variable(self, leaf: Value) -> Reference:
         if isinstance(leaf, Scalar):

@@ -1,7 +1,6 @@
 """A section's nodes and cells, with the edges of its faces and a doubled node at each contact."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -43,7 +42,6 @@ class Mesh:
         pieces = zip(self.outline.pieces, self.edges, strict=True)
         return np.unique(np.concatenate([edges.ravel() for piece, (edges, _) in pieces if piece.face == face]))
 
-    @cached_property
     def indices(self) -> Ints:
         """A row for each node. A node of the grid of level 0 has its place in that grid, whatever the level.
 
@@ -75,7 +73,7 @@ def mesh_of(outline: Outline, axes: list[Axis], level: int) -> Mesh:
     is_used = np.zeros(len(points), dtype=bool)
     is_used[nodes] = True
     used, renumbered = np.flatnonzero(is_used), np.cumsum(is_used, dtype=np.int32) - 1
-    on_grid = np.where(used < np.prod([len(each) for each in lines]), used, NOTHING)
+    on_grid = np.where(used < np.prod([len(each) for each in lines]), used, NOTHING).astype(np.int32)
     edges = [(renumbered[left], renumbered[right]) for left, right in edges]
     return Mesh(outline, level, lines, points[used], renumbered[nodes], cells.regions, on_grid, edges)
 

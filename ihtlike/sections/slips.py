@@ -10,6 +10,7 @@ from ihtlike.messages import Message, error, number, warning
 from ihtlike.sections.curves import edges_of
 from ihtlike.sections.outline import Outline
 from ihtlike.sections.shapes import NOTHING, Circle, Face, Geometry, Part, leaves
+from ihtlike.sections.triangulation import components
 
 # A void between two regions is taken for a slip if it is narrower than this share of the thinner one.
 _GAP = 0.02
@@ -99,38 +100,46 @@ def _thickness(part: Part) -> float:
 
 
 def _gaps(outline: Outline) -> Iterator[tuple[frozenset[int], Message]]:
-    """Insulated boundaries that look across a narrow void at another region. A hole or a face there shows intent."""
+    """Boundaries that look across a void at another region. A hole, or a face that names them, shows intent.
+
+    A narrow void is an error. One up to a region's own thickness gets a warning, if it leaves the two apart altogether.
+    """
     geometry = outline.geometry
     regions = [at for at, part in enumerate(geometry.parts) if not part.is_hole]
     thicknesses = {at: _thickness(geometry.parts[at]) for at in regions if len(regions) > 1}
+    inner = np.array([(piece.left, piece.right) for piece in outline.pieces if not piece.is_exposed]).reshape(-1, 2)
+    bodies = components(len(geometry.parts), *inner[geometry.is_solid(inner.astype(int)).all(axis=1)].T.astype(int))
     for piece in outline.pieces if thicknesses else ():
         is_named = piece.face != NOTHING and geometry.faces[piece.face].where != "rest"
         if not piece.is_exposed or piece.is_sides or is_named or NOTHING not in (piece.left, piece.right):
             continue
         own = outline.region_of(piece)
         point, outward = outline.middle_of(piece)
-        distances = np.geomspace(
-            30 * geometry.tolerance, _GAP * min(thicknesses[own], piece.curve.length or np.inf), 60
-        )
-        met = geometry.part_at(point + distances[:, None] * outward)
-        first = int(np.argmax(met != NOTHING))
-        other = int(met[first])
-        if other in thicknesses and other != own and distances[first] <= _GAP * thicknesses[other]:
-            width = _distances(geometry.parts[other], point[None])[0]
+        met = geometry.part_at(point + np.geomspace(30 * geometry.tolerance, thicknesses[own], 100)[:, None] * outward)
+        if (other := int(met[np.argmax(met != NOTHING)])) not in thicknesses or other == own:
+            continue
+        width = _distances(geometry.parts[other], point[None]).min()
+        is_narrow = width <= _GAP * min(thicknesses[own], thicknesses[other], piece.curve.length or np.inf)
+        if is_narrow or (bodies[own] != bodies[other] and piece.face == NOTHING):
             earlier, later = (geometry.parts[at] for at in sorted((own, other)))
             text = (
                 f"there is a gap of {number(width, 3)} between {earlier.name} and {later.name}, which no heat crosses"
             )
             advice = "make their edges meet, best with one variable for both; if the gap is meant, give it a face"
-            names = [earlier.name, later.name]
-            yield frozenset((own, other)), error("section", text, later.span, earlier.span, help=advice, names=names)
+            spans, names = (later.span, earlier.span), [earlier.name, later.name]
+            yield (
+                frozenset((own, other)),
+                (error if is_narrow else warning)("section", text, *spans, help=advice, names=names),
+            )
 
 
 def _distances(part: Part, points: Floats) -> Floats:
-    """From each point to the edge of the part's shape."""
+    """From each point to each edge of the part's shape. A circle has one edge."""
+    if isinstance(part.shape, Circle):
+        return np.asarray(np.abs(np.linalg.norm(points - part.shape.centre, axis=1) - part.shape.radius))
     if points.shape[1] == 1:
-        return np.asarray(np.abs(points - part.shape.marks[:, 0]).min(axis=1))
-    return np.asarray(np.min([edge.distances(points) for edge in edges_of(part.shape, 0) if edge.length], axis=0))
+        return np.asarray(np.abs(points - part.shape.marks[:, 0]).ravel())
+    return np.concatenate([edge.distances(points) for edge in edges_of(part.shape, 0)])
 
 
 def _slivers(geometry: Geometry) -> Iterator[tuple[frozenset[int], Message]]:

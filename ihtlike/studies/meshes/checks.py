@@ -6,16 +6,20 @@ from itertools import combinations
 import numpy as np
 
 from ihtlike.arrays import Floats
+from ihtlike.engine.table import Table
 from ihtlike.messages import Message, WorksheetError, number, warning
 from ihtlike.sections.outline import outline_of
-from ihtlike.studies.meshes.solved import Solved
+from ihtlike.studies.meshes.solved import Solved, in_solved_rows, spread_over
 from ihtlike.system.expand.sections.points import check_inside
 from ihtlike.system.expand.sections.section import FLUX_IN, FLUX_OUT, TEMPERATURE, FaceLine
+from ihtlike.system.expressions import Index
 
 # Two temperatures at a corner are the same if they differ by less than this share of the section's range.
 _SAME_TEMPERATURE = 1e-4
 # The step that slopes are taken over, as a share of the value.
 _STEP = 1e-6
+# Where a face's equation is tried if no temperature was found.
+_ANY_TEMPERATURE = 400.0
 
 
 def backward_faces(solved: Solved) -> Iterator[Message]:
@@ -25,6 +29,8 @@ def backward_faces(solved: Solved) -> Iterator[Message]:
             continue
         nodes = solved.mesh.nodes_of_face(at)
         points, temperatures, flux = solved.points[nodes], solved.temperatures[nodes], solved.flux_into(face, nodes)
+        # Where there is no solution, this may be the reason.
+        temperatures, flux = np.nan_to_num(temperatures, nan=_ANY_TEMPERATURE), np.nan_to_num(flux)
         steps = [_STEP * (np.abs(each) + 1) for each in (temperatures, flux)]
         base = _residuals(solved, face, temperatures, points, flux)
         hotter = _residuals(solved, face, temperatures + steps[0], points, flux) - base
@@ -65,14 +71,29 @@ def infinite_heat_rate(solved: Solved, first: FaceLine, second: FaceLine, point:
     return Message("warning" if is_used else "note", "mesh", text, spans, names, (advice,))
 
 
-def stray_points(solved: Solved) -> Iterator[Message]:
-    """A point that moves may have left the solid."""
-    if solved.section.searched:
-        outline = outline_of(solved.section.geometry(solved.dimensions, solved.evaluate))
-    for origin, point in solved.section.searched:
-        found = [values[0] for each in point if (values := solved.evaluate(each, {})) is not None]
+def negative_properties(solved: Solved) -> Iterator[Message]:
+    """As a conductivity that falls with the temperature may become."""
+    for at, part in solved.section.regions:
+        nodes = solved.mesh.nodes_of_region(at)
+        for key, law in part.laws.items():
+            own = nodes if law.uses else nodes[:1]
+            values = solved.law(law, solved.temperatures[own], solved.points[own])
+            if key != "qdot" and values.min() < -_STEP * np.abs(values).max():
+                text = f"{key} of {part.name} comes to {number(values.min())}, and cannot be negative"
+                yield warning("section", text, law.origin.span(), names=[key, part.name])
+
+
+def stray_points(table: Table, solved: Solved) -> Iterator[Message]:
+    """A point that moves may have left the solid, in any row."""
+    section = solved.section
+    for origin, point in section.searched:
+        if any(isinstance(part, Index) for each in point for part in each.walk()):
+            continue
+        rows = np.unique(in_solved_rows(table, [*point, *(each.expression for each in section.dimensions)]), axis=1)
+        shapes, of_shape = np.unique(rows[len(point) :], axis=1, return_inverse=True)
         try:
-            if len(found) == len(point):
-                check_inside(outline, origin, np.array([found]))
+            for at in spread_over(len(shapes.T)):
+                outline = outline_of(section.geometry(shapes[:, at], solved.evaluate))
+                check_inside(outline, origin, rows[: len(point), of_shape.ravel() == at].T)
         except WorksheetError as problem:
             yield from problem.messages

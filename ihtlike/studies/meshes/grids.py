@@ -10,13 +10,10 @@ from ihtlike.engine.compiled import Compiled
 from ihtlike.engine.request import Request, Study
 from ihtlike.engine.table import Table
 from ihtlike.messages import UNSOLVED_CODES, Message, WorksheetError, error, listing
-from ihtlike.model.early import EarlyValues
-from ihtlike.model.evaluation import evaluated
 from ihtlike.studies.meshes.estimates import by_row, runs_of
 from ihtlike.studies.meshes.references import first_meshing, typical_inputs, varied_in
-from ihtlike.studies.meshes.solved import solved_sections
+from ihtlike.studies.meshes.solved import in_solved_rows, solved_sections, spread_over
 from ihtlike.studies.meshes.starts import starts_for
-from ihtlike.system.expand.sections.section import Section
 
 # How often a mesh is made again at the dimensions that were found, before the search is given up.
 _MOST_REMESHINGS = 10
@@ -25,7 +22,6 @@ _MOST_REMESHINGS = 10
 _MOST_STRETCH, _SAME_SPACING = 0.3, 1e-7
 # That is done this often at most, since the new grid may move the dimensions back.
 _MOST_RECENTRINGS = 4
-_MOST_CHECKED_ROWS = 40
 
 
 class Grids:
@@ -62,7 +58,7 @@ class Grids:
             if not is_usable(table):
                 return table
             found = {
-                section.name: _dimensions(table, section)
+                section.name: in_solved_rows(table, [each.expression for each in section.dimensions])
                 for section in self.sections
                 if self._meshing.references[section.name]
             }
@@ -109,8 +105,7 @@ class Grids:
     def _suits(self, table: Table, name: str, dimensions: Floats, recentres: bool) -> bool:
         meshed = table.plan.model.kept[name]
         section, stretch = meshed.section, meshed.stretch
-        rows = np.linspace(0, dimensions.shape[1] - 1, _MOST_CHECKED_ROWS).astype(int)
-        rows = np.unique([*rows, *dimensions.argmin(axis=1), *dimensions.argmax(axis=1)])
+        rows = np.unique([*spread_over(dimensions.shape[1]), *dimensions.argmin(axis=1), *dimensions.argmax(axis=1)])
         if not all(stretch.fits(row) for row in np.unique(dimensions[section.stretching][:, rows].T, axis=0)):
             return False
         if not recentres or np.ptp(dimensions, axis=1).any():
@@ -147,13 +142,3 @@ def is_usable(table: Table) -> bool:
 
 def _runs(table: Table, dimensions: Floats) -> list[Ints]:
     return [run for run in runs_of(table) if len(run) > 1] if dimensions.shape[1] == by_row(table).shape[1] else []
-
-
-def _dimensions(table: Table, section: Section) -> Floats:
-    """A row for each dimension, and a column for each row of the table that was solved."""
-    assert table.origin is not None
-    early = EarlyValues(table.plan.model.system, table.origin[1])
-    values = np.concatenate(
-        [evaluated(each.expression, early, table.variables, by_row(table))[0] for each in section.dimensions]
-    )
-    return np.delete(values, list(table.row_failures), axis=1)

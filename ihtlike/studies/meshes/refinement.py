@@ -7,18 +7,20 @@ import numpy as np
 from ihtlike import limits, progress
 from ihtlike.arrays import Bools, Floats
 from ihtlike.engine.table import Table
-from ihtlike.messages import Message, counted, fail, number, warning
+from ihtlike.messages import Message, counted, error, fail, number, warning
 from ihtlike.model.early import EarlyValues
 from ihtlike.studies.meshes import checks
 from ihtlike.studies.meshes.estimates import by_row, errors_in, worst_error
 from ihtlike.studies.meshes.grids import Grids, is_usable
-from ihtlike.studies.meshes.solved import solved_sections
+from ihtlike.studies.meshes.solved import Solved, solved_sections
 from ihtlike.system.expand.sections.section import Section, needed
 
 _DEFAULT_TOLERANCE = 1e-3
 # A stated grid is refined past the two levels that an estimate needs only while it has fewer nodes than this.
 _CHEAP_NODES = 5000
 _MOST_NOTED = 3
+# An unknown whose error stays above this share, for more than so many levels, owes its value to the grid alone.
+_ADRIFT, _MOST_LEVELS_ADRIFT = 0.3, 3
 
 
 def refined(grids: Grids) -> Table:
@@ -31,6 +33,10 @@ def refined(grids: Grids) -> Table:
     while not is_usable(table) and automatic and grids.may_be_too_coarse(table) and levels[automatic[0].name] < 2:
         table = grids.solve(levels := _finer(levels, automatic))
     if not is_usable(table):
+        model, worked = table.plan.model, table.worked
+        for section in model.system.sections if worked else ():
+            assert worked is not None
+            table.messages += checks.backward_faces(Solved(model, worked.cells, section))
         return table
     parts, notes = [], []
     if automatic:
@@ -58,15 +64,17 @@ def _refine(
     grids: Grids, first: Table, levels: dict[str, int], sections: Sequence[Section], most: int
 ) -> tuple[list[Table], dict[str, int]]:
     """The last three tables, and the levels of the last. Past three grids, none has more than `most` nodes."""
-    tables, reached = [first], ""
+    tables, reached, adrift = [first], "", 0
     while True:
         last = tables[-1]
         if len(tables) > 2:
             errors, skipped = errors_in(last, tables), _is_unbounded(last)
-            worst = {each: worst_error(last, errors, each, skipped)[0] for each in sections}
-            if all(worst[each] <= _tolerance(last, each) for each in sections):
+            worst = [worst_error(last, errors, each, skipped) for each in sections]
+            adrift = adrift + 1 if any(_is_adrift(last, *each) for each in worst) else 0
+            is_met = all(share <= _tolerance(last, each) for (share, _), each in zip(worst, sections, strict=True))
+            if is_met or adrift > _MOST_LEVELS_ADRIFT:
                 return tables, levels
-            reached = f", error so far {max(worst.values()):.2g}"
+            reached = f", error so far {max(worst)[0]:.2g}"
         # Three grids are needed, so there is no use in the second unless the third is within the limit too.
         growth = 2 if len(tables) == 1 else 1
         allowed = min(_most_nodes(last, sections), most if len(tables) > 2 else limits.AUTOMATIC_NODES)
@@ -79,6 +87,11 @@ def _refine(
         if table is None:
             return tables, levels
         tables, levels = [*tables[-2:], table], finer
+
+
+def _is_adrift(table: Table, share: float, name: str) -> bool:
+    """Whether the worst result is one of the sheet's own unknowns, and has hardly a digit that the grids agree on."""
+    return share > _ADRIFT and not table.is_study and not table.plan.model.system.section_of(name)
 
 
 def _nodes_at(table: Table, section: Section, level: int) -> int:
@@ -128,7 +141,8 @@ def _is_unbounded(table: Table) -> Bools:
 def _slips(table: Table) -> Iterator[Message]:
     for solved in solved_sections(table):
         yield from checks.backward_faces(solved)
-        yield from checks.stray_points(solved)
+        yield from checks.negative_properties(solved)
+        yield from checks.stray_points(table, solved)
         for first, second, point in checks.jumps(solved):
             follows = _downstream(table, [solved.section.result(face.name, "qin") for face in (first, second)])
             is_used = any(follows[table.variables.matching(name)].any() for name in _own_names(table))
@@ -148,7 +162,10 @@ def _if_unmet(table: Table, parts: list[Floats], section: Section) -> Iterator[M
         yield warning("mesh", text, span, help="simplify the shape, or use fewer rows", names=[section.name])
         return
     worst, name = worst_error(table, parts[0], section, _is_unbounded(table))
-    if worst > (tolerance := _tolerance(table, section)):
+    if _is_adrift(table, worst, name):
+        text = f"no solution found for {name}: its value does not settle as the grid of {section.name} is refined"
+        yield error("no-root", text, span, help="what is asked of the section may be out of its reach", names=[name])
+    elif worst > (tolerance := _tolerance(table, section)):
         text = f"the mesh of {section.name} reached an error of {number(worst, 2)} in {name}"
         text += f" with {counted(nodes, 'node')}, and could go no further toward the tolerance of {number(tolerance)}"
         advice = f"if that will do, write `grid tolerance = {number(1.5 * worst, 1)}`"

@@ -1,6 +1,6 @@
 """A section at one solved point, in SI."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -9,6 +9,7 @@ import numpy as np
 from ihtlike.arrays import Floats, Ints
 from ihtlike.engine.table import Table
 from ihtlike.model.early import EarlyValues
+from ihtlike.model.evaluation import evaluated
 from ihtlike.model.model import Model
 from ihtlike.sections import rectangles, volumes
 from ihtlike.sections.mesh import Mesh
@@ -25,6 +26,8 @@ from ihtlike.system.expand.sections.section import (
     needed,
 )
 from ihtlike.system.expressions import Expression, Index
+
+_MOST_CHECKED_ROWS = 40
 
 
 class _Values(Mapping[str, float]):
@@ -116,3 +119,16 @@ def solved_sections(table: Table) -> list[Solved]:
     model = table.plan.model
     found = [Solved(model, table.worked.cells, section) for section in model.system.sections]
     return [solved for solved in found if np.isfinite(solved.temperatures).all()]
+
+
+def in_solved_rows(table: Table, expressions: Sequence[Expression]) -> Floats:
+    """A row for each expression, and a column for each row of the table that was solved."""
+    assert table.origin is not None
+    early, values = EarlyValues(table.plan.model.system, table.origin[1]), table.values.reshape(len(table.values), -1)
+    found = np.concatenate([evaluated(each, early, table.variables, values)[0] for each in expressions])
+    return np.delete(found, list(table.row_failures), axis=1)
+
+
+def spread_over(count: int) -> Ints:
+    """Some of so many rows, from the first to the last, for a check that is too dear to make of all."""
+    return np.unique(np.linspace(0, count - 1, min(count, _MOST_CHECKED_ROWS)).astype(int))

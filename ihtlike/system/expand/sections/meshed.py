@@ -21,6 +21,8 @@ from ihtlike.system.expressions import Expression, Known, variables_in
 
 # An automatic grid has lines through this many of the points at which temperatures are wanted.
 _MOST_POINTS = 12
+# A stated grid counts as even if no cell is narrower than its spacing by more than this share.
+_EVEN = 0.011
 
 
 @dataclass(eq=False)
@@ -37,7 +39,7 @@ class Meshed:
     def indices(self) -> list[Ints]:
         """For each index of the array of temperatures, that of each node."""
         if self.section.is_stated:
-            return list(np.ascontiguousarray(self.mesh.indices.T))
+            return list(np.ascontiguousarray(self.mesh.indices().T))
         return [np.arange(len(self.mesh.points), dtype=np.int32)]
 
     @cached_property
@@ -105,7 +107,7 @@ def _meshed(section: Section, known: Known) -> Meshed:
     for message in (*section.remarks, *messages):
         known.remark(message)
     axes = (
-        _stated(section, outline, values)
+        _stated(section, outline, values, known)
         if section.is_stated
         else graded_axes(outline, _points(section, values, evaluate))
     )
@@ -126,14 +128,20 @@ def _is_zero(law: Law, known: Known) -> bool:
     return value is not None and value[0] == 0 and known.at_columns(law.formula, {}) is not None
 
 
-def _stated(section: Section, outline: Outline, values: Floats) -> list[Axis]:
+def _stated(section: Section, outline: Outline, values: Floats, known: Known) -> list[Axis]:
     spacings = values[list(section.spacings)]
     for at, spacing in zip(section.spacings, spacings.tolist(), strict=True):
         if not spacing > 0:
             text = f"the spacing of the grid is {number(spacing)}, and must be positive"
             fail("section", text, section.dimensions[at].expression.origin.span())
     _check_size(section, outline, np.prod(np.ptp(outline.corners, axis=0) / spacings + 1))
-    return stated_axes(outline, tuple(spacings.tolist()))
+    axes = stated_axes(outline, tuple(spacings.tolist()))
+    for name, axis, spacing in zip(section.coordinates, axes, spacings.tolist(), strict=True):
+        if section.grid and (least := np.diff(axis.positions).min()) < (1 - _EVEN) * spacing:
+            text = f"d{name} does not divide the shape evenly, so lines are added at its corners"
+            text += f", and the narrowest cell is {number(least / spacing, 2)} of d{name}"
+            known.remark(Message("note", "mesh", text, (section.grid.span(),)))
+    return axes
 
 
 def _most_grid_points(outline: Outline) -> int:
