@@ -24,6 +24,8 @@ class Descriptions:
         # Within a block, a variable may be matched to another's formula, and that other to this one's equation.
         swapped = int(plan.equation_of[plan.model.left_sides[matched]]) if self.is_formula(matched) else -1
         own = [setter, *self._repeated.get(cell, ())]
+        if len(own) > 1 and not plan.is_given[cell]:
+            own.sort(key=lambda equation: plan.model.statement(equation)[0].line)
         # The comments of a sheet were written before `?` set one of its inputs free.
         is_freed = array_of(plan.model.variables.name(cell)) in plan.model.system.freed
         borrowed = [] if is_freed else [at for at in (matched, swapped) if at >= 0 and self._is_spare(at)]
@@ -33,9 +35,9 @@ class Descriptions:
         return equation >= 0 and bool(self._plan.model.statement(equation)[0].comment)
 
     def _is_spare(self, equation: int) -> bool:
-        """An equation with a variable alone on its left describes that one, unless another line does."""
+        """An equation with a variable alone on its left describes that one, unless it is an input with a comment."""
         left = self._plan.model.left_sides[equation]
-        return bool(left < 0 or (self._setters[left] != equation and self._has_comment(int(self._setters[left]))))
+        return bool(left < 0 or (self._plan.is_given[left] and self._has_comment(int(self._setters[left]))))
 
     @cached_property
     def _repeated(self) -> dict[int, list[int]]:

@@ -1,5 +1,7 @@
 """What a sheet is solved for: the results that a report puts first, and that are drawn if no plot is named."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ihtlike.arrays import Ints
@@ -13,6 +15,8 @@ from ihtlike.system.names import is_internal
 _MOST_RANKED = 30
 # An answer of more parts than this is no longer easy to find.
 _MOST = 8
+# A shorter answer than this is filled up, in case the main result is not among the last.
+_FEW = 5
 _COORDINATES = ("x", "y", "r")
 
 
@@ -33,8 +37,10 @@ def sought(results: Table) -> list[str]:
         names += states_of(results) if time else []
     if not (study and (study.goal or study.fit)):
         ends = names_among(plan, _end_results(plan))
-        names += [name for name in ends if name not in results.variables.arrays]
+        names += [name for name in ends if name not in _COORDINATES or name not in results.variables.arrays]
         names += [main_array(results) or ""]
+        if (room := _FEW - len(set(filter(None, names)))) > 0 and not time:
+            names += [name for name in _nearly_last(results) if name not in names][:room]
     if sections := plan.model.system.sections:
         # Of a section's many results, only its heat rates are sought, and only by a sheet that asks for nothing else.
         plotted = {name for request in results.plots for name in request.names} - {each.nodes for each in sections}
@@ -45,6 +51,31 @@ def sought(results: Table) -> list[str]:
     settled = {*results.axes, *plan.model.structural} - {time, *results.chosen}
     found = (name for name in known if name not in settled and not results.is_input(name))
     return list(dict.fromkeys(in_the_sheet(plan.model.system, name) for name in found))[:_MOST]
+
+
+def _nearly_last(results: Table) -> list[str]:
+    """Results that a check or a last detail may use: those with a comment or with no formula that rest on much."""
+    plan = results.plan
+    cells = in_solving_order(plan)[::-1]
+    ranks = _ranks(plan, cells[cells < len(plan.model.variables.scalars)][:_MOST_RANKED])
+    most = max((rank.sources for rank in ranks), default=0)
+    names = {plan.model.variables.name(rank.cell): rank for rank in ranks if 2 * rank.sources > most}
+    return [name for name, rank in names.items() if not rank.has_formula or results.description(name)]
+
+
+class _Rank(NamedTuple):
+    cell: int
+    # How many variables it rests on.
+    sources: int
+    has_formula: bool
+
+
+def _ranks(plan: Plan, scalars: Ints) -> list[_Rank]:
+    """Those that rest on most come first, as a check such as Bi rests on few. Of equals, one with no formula does."""
+    setters, equations = plan.model.setters(), plan.equation_of
+    by_line = sorted(scalars.tolist(), key=lambda cell: plan.model.statement(int(equations[cell]))[0].line)
+    ranks = (_Rank(cell, len(plan.upstream(equations[[cell]])), bool(setters[cell] >= 0)) for cell in by_line)
+    return sorted(ranks, key=lambda rank: (-rank.sources, rank.has_formula))
 
 
 def states_of(results: Table) -> list[str]:
@@ -91,10 +122,7 @@ def _case_numbers(plan: Plan) -> Ints:
 
 
 def _end_results(plan: Plan) -> Ints:
-    """The unknowns of the blocks that no other block of their case uses. An array counts as one block.
-
-    Those that rest on the most variables come first, since a check such as Bi rests on few.
-    """
+    """The unknowns of the blocks that no other block of their case uses. An array counts as one block."""
     variables = plan.model.variables
     block_of = np.arange(variables.count)
     for stage in plan.stages:
@@ -115,9 +143,5 @@ def _end_results(plan: Plan) -> Ints:
     scalars = ends[ends < len(variables.scalars)]
     if len(scalars) > _MOST_RANKED:
         return np.asarray(ends[::-1])
-
-    def rank(cell: int) -> tuple[int, int]:
-        equation = plan.equation_of[[cell]]
-        return -len(plan.upstream(equation)), plan.model.statement(int(equation[0]))[0].line
-
-    return np.array([*sorted(scalars.tolist(), key=rank), *ends[ends >= len(variables.scalars)]], dtype=int)
+    ranked = [rank.cell for rank in _ranks(plan, scalars)]
+    return np.array([*ranked, *ends[ends >= len(variables.scalars)]], dtype=int)

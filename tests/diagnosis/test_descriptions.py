@@ -11,6 +11,7 @@ from tests.helpers import solve
     [
         ("q = 2*(T - 20) // heat rate; q = 50", {"q": "heat rate", "T": ""}),
         ("q = 2*(T - 20) // surface; q = 50 // load", {"q": "load", "T": "surface"}),
+        ("q = 2*(T - 20) // heat rate; q = 3*(90 - T) // conduction", {"q": "heat rate", "T": ""}),
         ("q/2 = T - 20 // surface; q = 50", {"q": "", "T": "surface"}),
         ("q = 2*L // heat rate; L = 1; case a; L = ?; q = 8 // wanted; end", {"a.q": "wanted", "a.L": ""}),
     ],

@@ -48,6 +48,6 @@ class Working:
     answer: list[Item] = field(default_factory=list)
 
     def steps(self) -> list[Step]:
-        """In the order of reading. The answer to a problem of one step is plain enough already."""
-        has_answer = bool(self.answer) and (len(self.solution) != 1 or len(self.problem) > 1)
+        """In the order of reading. A single result of a single step is plain enough already."""
+        has_answer = bool(self.answer) and (len(self.solution) != 1 or len(self.problem) > 1 or len(self.answer) > 1)
         return [*self.problem, *self.solution, *[Step("Answer", self.answer)] * has_answer]
