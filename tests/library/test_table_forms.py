@@ -254,3 +254,24 @@ def test_the_limit_on_cells(table, monkeypatch):
     for content, name in [("x,y\n1,3\n2,4", "a.csv"), (workbook(Run=[["x", "y"], [1, 3], [2, 4]]), "a.xlsx")]:
         with pytest.raises(WorksheetError, match="more than 5 cells"):
             table(content, name)
+
+
+def test_formulas_that_a_program_saved_as_zero(table):
+    with xlsxwriter.Workbook(file := io.BytesIO(), {"in_memory": True}) as book:
+        book.add_worksheet().write_column("A1", ["y", 3, "=2*A2"])
+    with pytest.raises(WorksheetError, match="no saved value"):
+        read(table(file.getvalue(), "log.xlsx"), "y")
+
+
+def test_clock_times_that_were_filled_down_past_midnight(table):
+    def as_times(sheet):
+        for cell in sheet["A"][1:]:
+            cell.number_format = "h:mm"
+
+    log = table(workbook(as_times, Run=[["t", "y"], *([(23 + hours) / 24, 1] for hours in range(3))]), "log.xlsx")
+    assert read(log, "t").in_si == pytest.approx([0, 3600, 7200])
+
+
+def test_a_first_sheet_with_no_table(table):
+    with pytest.raises(WorksheetError, match="#Data"):
+        table(workbook(Notes=[["Rig 2"]], Data=[["x", "y"], [1, 2]]), "log.xlsx")

@@ -9,7 +9,7 @@ _WITH_SUFFIX = re.compile(r"(?P<number>[-+]?[\d.,]*\d(?:[eE][-+]?\d+)?) ?(?P<suf
 _LONGEST_NUMBER = 400
 # Such as #DIV/0! or #N/A, in any language, or the ##### of a column that is too narrow.
 SPREADSHEET_ERROR = r"#[A-ZÀ-Þ/0¡¿]+[!?]|#N/?[ADV]\b|#{4,}(?=[\t;,])"
-_FAILED = re.compile(rf"{SPREADSHEET_ERROR}|#+|(?i:n/?a|[-+]?nan|[-+]?inf(inity)?|null|err(or)?(:\d+)?|\?+)")
+_FAILED = re.compile(rf"(?:{SPREADSHEET_ERROR}).*|#+|(?i:n/?a|[-+]?nan|[-+]?inf(inity)?|null|err(or)?(:\d+)?|\?+)")
 # What printed tables have where there is no figure.
 GAPS = frozenset({"", "-", "--", "---", "—"})
 

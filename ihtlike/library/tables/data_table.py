@@ -112,6 +112,7 @@ class DataTable:
                 advice += "; a cell that holds a blank needs quotes, or else tabs or commas between the columns"
             if not known and self.grid.separator == "," and self.width == 2:
                 advice += "; if it is one column with decimal commas, end each row with a semicolon"
+            advice += "".join(f"; {note.text}" for note in self.grid.messages)
             fail("table", f'{self.name} has no column headed "{name}"', asked_at, help=advice)
         return found[0]
 

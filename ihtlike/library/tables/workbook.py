@@ -17,7 +17,9 @@ from ihtlike.messages import Message, Span, WorksheetError, fail, listing
 _COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
 _ENCRYPTED_STREAM = "EncryptedPackage".encode("utf-16-le")
 _ENCRYPTED_FLAG = 1
+_BOOK, _RECALCULATE = "xl/workbook.xml", b'fullCalcOnLoad="1"'
 _MOST_PARTS = 10_000
+_LONGEST_RUN = datetime.timedelta(days=365)
 _EXCEL_ROWS = 1_048_576
 _DIGITS_OF_EXCEL = 15
 _NO_SAVED_VALUE = "a formula with no saved value"
@@ -57,26 +59,40 @@ def _read(file: str, data: bytes, wanted: str, asked_at: Span) -> Grid:
         title = _title_meant(file, [sheet.title for sheet in book.worksheets], wanted, asked_at) if wanted else shown[0]
         name = f"{file}#{title}" if wanted else file
         rows: dict[int, list[str]] = {}
-        valueless: set[tuple[int, int]] = set()
-        size = 0
+        size, blanks = 0, set[tuple[int, int]]()
         for number, cells in _rows(book[title]):
             size += len(cells)
             check_size(name, size, 0, asked_at)
-            rows[number] = [_text(cell) for cell in cells]
-            valueless.update((number, cell.column) for cell in cells if _may_be_formula(cell))
-    if valueless:
-        with _opened(data, has_formulas=True) as book:
-            for number, cells in _rows(book[title]):
-                for cell in cells:
-                    if cell.data_type == "f" and (number, cell.column) in valueless:
-                        rows[number][cell.column - 1] = f"#N/A, for {_NO_SAVED_VALUE}"
+            rows[number] = [_text(cell, book.epoch) for cell in cells]
+            blanks.update((number, cell.column) for cell in cells if _may_be_formula(cell))
+    for number, column in _unsaved(data, title, rows, blanks):
+        rows[number][column - 1] = f"#N/A, for {_NO_SAVED_VALUE}"
     for row in rows.values():
         while row and not row[-1]:
             row.pop()
     filled = {number: row for number, row in rows.items() if row}
     check_size(name, 0, max(map(len, filled.values()), default=0), asked_at)
     notes = () if wanted or len(shown) == 1 else (_first_of_several(file, shown),)
+    if notes and len(filled) < 2:
+        fail(
+            "table",
+            f"the first sheet of {file} has no table",
+            asked_at,
+            help=f"its sheets are {_quoted(shown)}; {notes[0].help[0]}",
+        )
     return Grid(name, list(filled.values()), list(filled), messages=notes)
+
+
+def _unsaved(data: bytes, title: str, rows: dict[int, list[str]], blanks: set[tuple[int, int]]) -> set[tuple[int, int]]:
+    """The formulas whose values a program has left out, or has all saved as 0 for the spreadsheet to work out."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        is_uncalculated = _BOOK in archive.namelist() and _RECALCULATE in archive.read(_BOOK)
+    if not blanks and not (is_uncalculated and any("0" in row for row in rows.values())):
+        return set()
+    with _opened(data, has_formulas=True) as book:
+        formulas = {(row, cell.column) for row, cells in _rows(book[title]) for cell in cells if cell.data_type == "f"}
+    are_zeros = is_uncalculated and all(rows[row][column - 1] == "0" for row, column in formulas)
+    return formulas if are_zeros else formulas & blanks
 
 
 def _opened(data: bytes, *, has_formulas: bool) -> "closing[Any]":
@@ -116,7 +132,7 @@ def _may_be_formula(cell: Any) -> bool:
     return cell.value is None and cell.data_type == "n" and hasattr(cell, "column")
 
 
-def _text(cell: Any) -> str:
+def _text(cell: Any, epoch: datetime.datetime) -> str:
     value = cell.value
     if value is None:
         return ""
@@ -129,8 +145,13 @@ def _text(cell: Any) -> str:
         digits = f"{100 * value:.{_DIGITS_OF_EXCEL}g}" if is_percentage else repr(value)
         # 1.2340 cannot be taken for a thousand, as 1.234 could.
         return digits + "0" * is_doubtful(digits) + "%" * is_percentage
+    if isinstance(value, datetime.datetime) and value - epoch < _LONGEST_RUN and "y" not in cell.number_format.lower():
+        # Clock times that were filled down past midnight fall on the first days of the calendar.
+        from openpyxl.utils.datetime import to_excel
+
+        value = datetime.timedelta(days=to_excel(value, epoch))
     if isinstance(value, datetime.timedelta):
-        minutes, seconds = divmod(value.total_seconds(), 60)
+        minutes, seconds = divmod(round(value.total_seconds(), 3), 60)
         return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}".removesuffix(".000")
     if isinstance(value, datetime.datetime) and "h" not in cell.number_format.lower():
         return str(value).removesuffix(" 00:00:00")
