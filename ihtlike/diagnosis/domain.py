@@ -8,7 +8,6 @@ import numpy as np
 
 from ihtlike.arrays import Floats, Ints
 from ihtlike.diagnosis.ranges import describe_breach
-from ihtlike.language.syntax import Call, Range
 from ihtlike.library.operation import DIVIDE, POWER, Operation
 from ihtlike.messages import Message, Span, number
 from ihtlike.model.model import Model, TermGroup, with_indices
@@ -76,7 +75,7 @@ def _explain_term(model: Model, cells: Floats, group: TermGroup, term: int, tria
         values = [float(trace[at]) for at in arguments]
         if operation.explain is not None:
             reason, hint = operation.explain(*values)
-        elif isinstance(place.node, Call) and (function := _library_function(place.node.name)):
+        elif place.called and (function := _library_function(place.called)):
             reason, hint = _library_fault(function, shape, trace, origin.places, position, show)
         else:
             reason, hint = _fault(operation, texts, values, float(trace[position]), show)
@@ -138,8 +137,7 @@ def _operand_text(group: TermGroup, term: int, model: Model, position: int, user
     origin, row, _ = group.origin(term)
     if position < group.shape.slots and (cell := group.cells(term)[position]) < model.variables.visible:
         return model.variables.name(cell)
-    node = origin.places[position].node
-    text = node.name if isinstance(node, Range) else origin.places[position].text(row)
+    text = origin.places[position].short_text(row)
     is_inside_library = origin.places[position] is origin.places[user]
     return "" if is_inside_library or len(text) > 40 or not any(map(str.isalpha, text)) or _is_number(text) else text
 

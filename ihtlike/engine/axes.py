@@ -11,7 +11,7 @@ from ihtlike.arrays import Floats
 from ihtlike.engine.request import Study
 from ihtlike.engine.settings import Setting, constant_value, texts_in
 from ihtlike.language.directives import Directive, Explore, Integrate
-from ihtlike.language.syntax import Listed
+from ihtlike.language.parts import Listed
 from ihtlike.messages import fail, number
 from ihtlike.model.early import EarlyValues
 

@@ -6,11 +6,10 @@ import numpy as np
 
 from ihtlike.engine.settings import Setting, Settings
 from ihtlike.engine.table import AxisRequest, Extra, PlotRequest, Table, measured_name
-from ihtlike.language import syntax
 from ihtlike.language.directives import Plot
 from ihtlike.language.forms import Form
+from ihtlike.language.parts import AxisOption, Node, Target, Text
 from ihtlike.language.plotting import as_expression, as_warnings, label_of
-from ihtlike.language.syntax import Node, Target
 from ihtlike.language.typed_units import has_quantity
 from ihtlike.messages import Message, WorksheetError, fail, natural_key
 from ihtlike.model.cells import Variables
@@ -51,10 +50,10 @@ def _request(setting: Setting[Plot], results: Table, early: EarlyValues) -> Plot
         fail("directive", text, setting.form.span(plot.against))
     title, axes = "", {"x": AxisRequest(), "y": AxisRequest()}
     for option in plot.options:
-        if isinstance(option, syntax.Text):
+        if isinstance(option, Text):
             title = option.value
             continue
-        assert isinstance(option, syntax.AxisOption)
+        assert isinstance(option, AxisOption)
         unit = sheet.unit_of(names[0] if option.axis == "y" else against[0] or "".join(results.axes[-1:]))
         low, high = (
             None

@@ -11,8 +11,8 @@ from ihtlike.engine.compiled import Built, Compiled
 from ihtlike.engine.point_solver import PointSolver
 from ihtlike.engine.settings import Setting, Settings
 from ihtlike.language.directives import Directive, Explore, ExploreRows, Find, Fit, Goal, Guess, Integrate
+from ihtlike.language.parts import Interval
 from ihtlike.language.sheet import directive_of
-from ihtlike.language.syntax import Interval
 from ihtlike.messages import Message, fail
 from ihtlike.model.early import EarlyValues
 from ihtlike.numerics.minpack import Method

@@ -25,6 +25,14 @@ def is_input(equation: syntax.Node, functions: Mapping[str, Form]) -> bool:
     return not _mentions_variable(right, {"pi"}, functions)
 
 
+def component_used(equation: syntax.Node) -> str:
+    """The name that its right side calls with keys alone, as the use of a component does. Otherwise empty."""
+    right = equation.children[1]
+    if isinstance(right, syntax.Call) and sum(map(bool, right.keys)) == len(right.children):
+        return right.name
+    return ""
+
+
 def plain_input(code: str) -> PlainInput | None:
     """An input that is just `name = number unit`, so that a slider can write it again."""
     try:

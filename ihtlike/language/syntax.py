@@ -1,26 +1,19 @@
 """Syntax trees. `start` and `end` are offsets into the statement's code."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
+
+from ihtlike.language.parts import AxisOption as AxisOption
+from ihtlike.language.parts import Interval as Interval
+from ihtlike.language.parts import Listed as Listed
+from ihtlike.language.parts import Node as Node
+from ihtlike.language.parts import Spaced as Spaced
+from ihtlike.language.parts import Target as Target
+from ihtlike.language.parts import Text as Text
 
 if TYPE_CHECKING:
     # It needs numpy, which `ihtlike --help` does not load.
     from ihtlike.units.unit import Unit
-
-
-@dataclass(slots=True, eq=False)
-class Node:
-    start: int
-    end: int
-    children: "tuple[Node, ...]"
-
-    def walk(self) -> "Iterator[Node]":
-        pending = [self]
-        while pending:
-            node = pending.pop()
-            yield node
-            pending.extend(reversed(node.children))
 
 
 @dataclass(slots=True, eq=False)
@@ -40,11 +33,6 @@ class Quantity(Node):
 @dataclass(slots=True, eq=False)
 class Name(Node):
     name: str
-
-
-@dataclass(slots=True, eq=False)
-class Text(Node):
-    value: str
 
 
 @dataclass(slots=True, eq=False)
@@ -174,50 +162,6 @@ class Function(Node):
 
     name: str
     parameters: tuple[str, ...]
-
-
-@dataclass(slots=True, eq=False)
-class Target(Node):
-    """A name, an element or a pattern in a directive."""
-
-    pattern: str
-
-
-@dataclass(slots=True, eq=False)
-class Spaced(Node):
-    """`first .. last`, with a `step`, a number of `points`, or neither. A range that `is_open` ends at infinity."""
-
-    first: Node
-    last: Node
-    step: Node | None = None
-    points: Node | None = None
-    is_logarithmic: bool = False
-    is_open: bool = False
-
-
-@dataclass(slots=True, eq=False)
-class Listed(Node):
-    """Values with commas between them."""
-
-
-@dataclass(slots=True, eq=False)
-class Interval(Node):
-    """`target = low .. high`, perhaps with a `step`."""
-
-    target: Target
-    low: Node
-    high: Node
-    step: Node | None = None
-
-
-@dataclass(slots=True, eq=False)
-class AxisOption(Node):
-    """`y log 1 .. 100` in a plot. `scale` is "log", "linear" or ""."""
-
-    axis: str
-    scale: str
-    low: Node | None
-    high: Node | None
 
 
 def is_infinity(node: Node) -> bool:

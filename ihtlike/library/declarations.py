@@ -41,7 +41,6 @@ from pathlib import Path
 from ihtlike.language.forms import Form
 from ihtlike.language.source import Source
 from ihtlike.language.statements import Statement
-from ihtlike.language.syntax import Call, Node
 from ihtlike.library.mathematics import find_operation
 from ihtlike.library.operation import Limit, Operation, checking
 
@@ -204,25 +203,6 @@ def topics() -> tuple[Topic, ...]:
 
 def find_declaration(name: str) -> Declaration | None:
     return _by_name().get(name.lower())
-
-
-def arguments_in_order(call: Call) -> tuple[Node, ...]:
-    """Those of a valid call, in the order of the parameters of `declaration_of`."""
-    function = declaration_of(call)
-    if function is None or not any(call.keys):
-        return call.children
-    named = (function.parameter_called(key) or own for key, own in zip(call.keys, function.parameters, strict=False))
-    by_name = dict(zip(named, call.children, strict=False))
-    return tuple(by_name[name] for name in function.parameters if name in by_name)
-
-
-def declaration_of(call: Call) -> Declaration | None:
-    """The function that a valid call uses. Its parameters match the call's arguments, with keys or without."""
-    function = find_declaration(call.name)
-    if function is None or not function.keys:
-        return function
-    spellings = {key.lower(): key for key in function.keys}
-    return function.with_keys(tuple(spellings[key.lower()] for key in call.keys if key.lower() in spellings))
 
 
 @cache

@@ -10,8 +10,8 @@ from ihtlike.engine.request import Study
 from ihtlike.engine.settings import Setting
 from ihtlike.facts.table_headings import not_applied
 from ihtlike.language.directives import Directive
+from ihtlike.language.parts import Text
 from ihtlike.language.sheet import Sheet
-from ihtlike.language.syntax import Text
 from ihtlike.language.typography import plain
 from ihtlike.library.tables.columns import Column
 from ihtlike.library.tables.data_table import DataTable

@@ -5,7 +5,7 @@ from dataclasses import replace
 from difflib import get_close_matches
 
 from ihtlike.language import syntax
-from ihtlike.library.declarations import TEXT, Declaration, Range, arguments_in_order, declaration_of, find_declaration
+from ihtlike.library.declarations import TEXT, Declaration, Range, find_declaration
 from ihtlike.library.fluids.states import RELATIVE_TO_A_ZERO, find_state_function, ideal_gas_in
 from ihtlike.library.functions.primitives import find_primitive
 from ihtlike.messages import fail, listing
@@ -35,7 +35,7 @@ _LOOKUPS = {"straight_lookup": "straight", "smooth_lookup": "smooth", "two_way_l
 def library_call(resolver: Resolving, call: syntax.Call, context: Context) -> Expression:
     origin = context.origin(call)
     function = find_declaration(call.name) if context.blamed else _checked_function(resolver, call, context)
-    nodes = arguments_in_order(call)
+    nodes = _arguments_in_order(call)
     arguments = [resolver.argument(node, context) for node in nodes]
     if function is None:
         return _primitive(resolver, call.name, arguments, origin)
@@ -61,12 +61,31 @@ def _checked_function(resolver: Resolving, call: syntax.Call, context: Context) 
         fail_called_variable(call.name, context.origin(call).span())
     if function.keys:
         _check_keys(function, call, context)
-        return declaration_of(call)
+        return _declaration_of(call)
     if call.keys:
         _check_keyed_parameters(function, call, context)
     elif len(call.children) != len(function.parameters):
         fail_arity(call, context, len(function.parameters), function.signature)
     return function
+
+
+def _arguments_in_order(call: syntax.Call) -> tuple[syntax.Node, ...]:
+    """Those of a valid call, in the order of the parameters of `_declaration_of`."""
+    function = _declaration_of(call)
+    if function is None or not any(call.keys):
+        return call.children
+    named = (function.parameter_called(key) or own for key, own in zip(call.keys, function.parameters, strict=False))
+    by_name = dict(zip(named, call.children, strict=False))
+    return tuple(by_name[name] for name in function.parameters if name in by_name)
+
+
+def _declaration_of(call: syntax.Call) -> Declaration | None:
+    """The function that a valid call uses. Its parameters match the call's arguments, with keys or without."""
+    function = find_declaration(call.name)
+    if function is None or not function.keys:
+        return function
+    spellings = {key.lower(): key for key in function.keys}
+    return function.with_keys(tuple(spellings[key.lower()] for key in call.keys if key.lower() in spellings))
 
 
 def _body(

@@ -54,6 +54,15 @@ class Origin:
         """Whether it is a name written with no index."""
         return isinstance(self.node, syntax.Name)
 
+    @property
+    def called(self) -> str:
+        """The function, as it is spelt here, if this is a call."""
+        return self.node.name if isinstance(self.node, syntax.Call) else ""
+
+    def short_text(self, row: int = 0) -> str:
+        """Its text, but of a range only the index's name."""
+        return self.node.name if isinstance(self.node, syntax.Range) else self.text(row)
+
     def last_part(self, count: int) -> "Origin":
         """That of an index or a limit as it is written here, counted from the last."""
         children = self.node.children

@@ -112,6 +112,8 @@ class Resolver:
                 return Logic(origin, (self.condition(inner, context),), "not")
             case syntax.Comparison():
                 return _compared(origin, node.operator, *(self._operand(child, context) for child in node.children))
+            case syntax.Equation():
+                return _compared(origin, "==", *(self._operand(child, context) for child in node.children))
             case syntax.Comparisons():
                 pairs = pairwise(self._operand(child, context) for child in node.children)
                 parts = (_compared(origin, sign, *pair) for sign, pair in zip(node.operators, pairs, strict=True))

@@ -11,8 +11,8 @@ from ihtlike.diagnosis.places import names_of
 from ihtlike.engine.request import Study
 from ihtlike.engine.sensitivity import dependents
 from ihtlike.engine.settings import Setting, fail_no_variable
-from ihtlike.language import syntax
 from ihtlike.language.directives import Directive, Final, Find, Guess, Initial, InitialCondition, Stop, When
+from ihtlike.language.parts import Node
 from ihtlike.messages import Span, WorksheetError, counted, fail, fail_unfinished, listing
 from ihtlike.model.cells import Variables
 from ihtlike.solver.plan import Plan
@@ -52,7 +52,7 @@ class Condition:
     @property
     def _origin(self) -> Origin:
         parts = self.setting.directive.parts
-        return replace(self.left.origin, form=self.setting.form, node=syntax.Node(parts[0].start, parts[-1].end, ()))
+        return replace(self.left.origin, form=self.setting.form, node=Node(parts[0].start, parts[-1].end, ()))
 
 
 class Conditions:

@@ -12,8 +12,8 @@ from ihtlike.engine.compiled import Built
 from ihtlike.engine.request import Study
 from ihtlike.engine.sensitivity import dependents
 from ihtlike.engine.settings import Setting
-from ihtlike.language import syntax
 from ihtlike.language.directives import Guess, Initial, Stop, When
+from ihtlike.language.parts import Target
 from ihtlike.messages import fail, fail_unfinished
 from ihtlike.model.switches import Term, lone_term, right_side, watched_in
 from ihtlike.studies.transient.conditions import Condition, Conditions, check_determined, for_each
@@ -90,14 +90,13 @@ class Stages:
     def _events_of(self, setting: Setting[When]) -> list[_Event]:
         """One for each value of the indices that its condition uses."""
         variables, early = self._plain.plan.model.variables, self._study.early(self._given)
-        nodes = setting.directive.condition.walk()
-        names = {node.name for node in nodes if isinstance(node, syntax.Name)}
+        names = early.system.names_in(setting.directive.condition)
         names |= set(
             map(use_index, range(early.system.origin(setting.form, setting.directive.condition).namespace.rank))
         )
         changes: dict[tuple[tuple[str, int], ...], list[tuple[int, int]]] = defaultdict(list)
         for target, value in (change.children for change in setting.directive.changes):
-            assert isinstance(target, syntax.Target)
+            assert isinstance(target, Target)
             # A change names its variables, and binds their indices, just as a guess does.
             own = Setting(Guess(target, value), setting.form, setting.is_flag)
             cells, indices = own.elements(variables, early)
@@ -129,8 +128,6 @@ class Stages:
     def _test(self, setting: Setting[When | Stop], indices: dict[str, int]) -> Test:
         system, node = self._study.compiled.system, setting.directive.condition
         origin = system.origin(setting.form, node)
-        if isinstance(node, syntax.Equation):
-            node = syntax.Comparison(node.start, node.end, node.children, "==")
 
         def test(condition: Expression) -> Test:
             if (truth := settled(condition)) is not None:

@@ -6,12 +6,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from ihtlike.language import syntax
 from ihtlike.language.blocks import NOUNS, OPENINGS
 from ihtlike.language.directives import Directive, DirectiveTree
 from ihtlike.language.forms import Form
-from ihtlike.language.inputs import is_input
+from ihtlike.language.inputs import component_used, is_input
 from ihtlike.language.parser import parse
+from ihtlike.language.parts import Node
 from ihtlike.language.source import Source
 from ihtlike.language.statements import Statement, split_statements
 
@@ -53,8 +53,8 @@ class Entry:
         if self.kind in ("equation", "list_of_values"):
             left = self.code.partition("=")[0]
             return left if _LITERAL_TARGET.fullmatch(left) else ""
-        if self.kind == "function" and isinstance(self._tree, syntax.Function):
-            return self._tree.name
+        if self.kind == "function":
+            return self.code.removeprefix("function").partition("(")[0]
         return self.directive.keyword if self.directive else ""
 
     @cached_property
@@ -79,7 +79,8 @@ class Entry:
             return False
         if self.kind == "equation":
             are_inputs = self.is_input(functions) and other.is_input(functions)
-            return are_inputs or (bool(self._used) and self._used == other._used)
+            used = component_used(self._tree)
+            return are_inputs or (bool(used) and used == component_used(other._tree))
         return True
 
     def in_place_of(self, other: "Entry") -> "Entry":
@@ -95,16 +96,8 @@ class Entry:
         statements = (replace(self.statements[0], comment=comment), *self.statements[1:])
         return Entry(f"{(self.text.rstrip() + ' ').ljust(column)}// {comment}", statements)
 
-    @property
-    def _used(self) -> str:
-        """The component that an equation uses, which is called with keys alone."""
-        right = self._tree.children[1]
-        if isinstance(right, syntax.Call) and sum(map(bool, right.keys)) == len(right.children):
-            return right.name
-        return ""
-
     @cached_property
-    def _tree(self) -> syntax.Node:
+    def _tree(self) -> Node:
         return parse(self.statements[0])
 
 
