@@ -1,5 +1,6 @@
 """How long the workspace takes from a keystroke, or a move of a slider, to the result on the screen."""
 
+import re
 import shutil
 import statistics
 import subprocess
@@ -12,7 +13,13 @@ from playwright.sync_api import sync_playwright
 import ihtlike
 from benchmarks.measure import IHTLIKE, ROOT, print_table
 
-REPEATS = 15
+REPEATS = 7
+# A shape of the Section tab, its width, and a part of the picture with the element that holds it.
+SECTIONS = [
+    ("09_textbook_grid.iht", "W", "isotherms", "#figure image"),
+    ("05_square_duct.iht", "b", "outline", "#figure .scatterlayer"),
+    ("05_square_duct.iht", "b", "isotherms", "#figure image"),
+]
 OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 # Timed inside the page, from the key to the frame that shows a change in the element.
 WATCH = """selector => {
@@ -56,14 +63,15 @@ def _rows(page, url, folder):
     page.get_by_role("slider", name="h", exact=True).focus()
     yield "A slider of `transient_wall.iht`, to the curves", *_timed(page, "#figure", ["PageUp", "PageDown"], text)
 
-    # The last line scales the duct's outside, so each key changes the shape.
-    text = (ROOT / "ihtlike/ui/web/shapes/05_square_duct.iht").read_text(encoding="utf-8")
-    text = text.replace("b = 300 mm ", "b = 300 [mm]*scale ") + "scale = 1.0"
-    for part, selector in (("outline", "#figure .scatterlayer"), ("isotherms", "#figure image")):
-        _open(page, url, folder / f"{part}.iht", text)
+    for name, width, part, selector in SECTIONS:
+        # The last line scales the width, so each key changes the shape.
+        text = (ROOT / "ihtlike/ui/web/shapes" / name).read_text(encoding="utf-8")
+        text = re.sub(rf"(?m)^{width} = (\d+) (\w+)", rf"{width} = \1 [\2]*scale", text) + "scale = 1.0"
+        _open(page, url, folder / f"{part}_{name}", text)
         page.wait_for_selector("#figure image", state="attached")
         page.get_by_label("Worksheet", exact=True).press("ControlOrMeta+End")
-        yield f"A keystroke in a duct's section, to its {part}", *_timed(page, selector, ["5", "Backspace"], text)
+        action = f"A keystroke in the {text.splitlines()[0][3:].lower()}, to its {part}"
+        yield action, *_timed(page, selector, ["5", "Backspace"], text)
 
 
 def _open(page, url, file, text):
@@ -76,7 +84,8 @@ def _timed(page, selector, keys, text):
     shown, solved = [], []
     for turn in range(REPEATS):
         # Long enough for the last change to have settled.
-        time.sleep(0.7)
+        page.wait_for_selector("body[data-state=solved]")
+        time.sleep(0.3)
         page.evaluate(WATCH, selector)
         page.keyboard.press(keys[turn % len(keys)])
         shown.append(page.evaluate("window.elapsed") / 1000)

@@ -1,4 +1,4 @@
-"""A sheet's inputs, for the sliders and the sweep form."""
+"""A sheet's inputs and states, for the sliders and the forms."""
 
 import math
 import re
@@ -10,6 +10,7 @@ from ihtlike.engine.table import Table
 from ihtlike.language.forms import Form
 from ihtlike.language.sheet import directive_of
 from ihtlike.language.statements import Statement
+from ihtlike.messages import natural_key
 from ihtlike.system.expressions import variables_in
 from ihtlike.system.names import joined, own_name
 from ihtlike.system.namespaces import Line
@@ -17,6 +18,7 @@ from ihtlike.system.system import System
 from ihtlike.units.unit import Unit
 
 _MOST_INPUTS = 100
+_MOST_STATES = 50
 
 
 @dataclass(frozen=True)
@@ -77,6 +79,12 @@ def _input(results: Table, name: str, at: int, is_free: bool) -> Input:
         is_fraction=model.facts.of(name).is_fraction,
         has_offset=unit.is_temperature,
     )
+
+
+def rates_of(system: System) -> dict[str, object]:
+    """The variable that Der() is taken over, and the first states. A case starts as the sheet does."""
+    states = (name for name in system.states if not system.symbol(name).case)
+    return {"time": system.time, "states": sorted(states, key=natural_key)[:_MOST_STATES]}
 
 
 def _lengths(system: System) -> set[str]:

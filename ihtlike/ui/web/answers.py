@@ -8,10 +8,11 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from ihtlike.analysis.changes import Basis, SheetText
+from ihtlike.analysis.inputs import rates_of
 from ihtlike.analysis.line_values import LineValues
 from ihtlike.analysis.renaming import renaming
 from ihtlike.analysis.same_results import keeping_results
-from ihtlike.driver import Request, loaded, run
+from ihtlike.driver import Compiled, Request, loaded, run
 from ihtlike.engine.table import Table
 from ihtlike.language.source import Source
 from ihtlike.messages import Message, WorksheetError, fail
@@ -21,7 +22,7 @@ from ihtlike.output.files import FIGURE_SUFFIXES, render
 from ihtlike.output.listing import Listing
 from ihtlike.output.report import report_html
 from ihtlike.output.sections.chart import SectionChart
-from ihtlike.output.sections.charts import sketches
+from ihtlike.output.sections.charts import section_charts, sketches
 from ihtlike.output.selection import unmatched
 from ihtlike.output.working.layout import working_html
 from ihtlike.output.working.steps import steps_of
@@ -39,12 +40,12 @@ _MOST_SVG_BYTES = 500_000
 
 @dataclass
 class _Outcome:
-    """`results` is None if the sheet was too wrong to attempt. If it `has_blocks`, there may be a section to draw."""
+    """`results` is None if the sheet was too wrong to attempt. So is `compiled`, if it could not be read."""
 
     basis: Basis
     messages: list[Message]
     results: Table | None = None
-    has_blocks: bool = False
+    compiled: Compiled | None = None
     table: tuple[tuple[str, bool], Filtered] | None = None
 
     def needed_results(self) -> Table:
@@ -55,7 +56,14 @@ class _Outcome:
         return self.results
 
     def overview(self) -> dict[str, object]:
-        return overview(self.basis.sheet, self.messages, self.results)
+        return overview(self.basis.sheet, self.messages, self.results) | {"rates": self._rates()}
+
+    def _rates(self) -> dict[str, object] | None:
+        """The form for a transient needs them most while the sheet cannot be solved, for lack of what it writes."""
+        try:
+            return rates_of(self.compiled.system) if self.compiled else None
+        except WorksheetError:
+            return None
 
     @cached_property
     def lines(self) -> LineValues:
@@ -123,9 +131,8 @@ def _solve(sheet: SheetText) -> _Outcome:
     outcome = _Outcome(Basis(sheet), [])
     try:
         with outcome.basis.recording():
-            compiled = loaded(sheet.source)
-            outcome.has_blocks = bool(compiled.sheet.blocks)
-            outcome.results = run(compiled, Request())
+            outcome.compiled = loaded(sheet.source)
+            outcome.results = run(outcome.compiled, Request())
             outcome.messages = outcome.results.messages
     except WorksheetError as problem:
         outcome.messages = list(problem.messages)
@@ -167,9 +174,10 @@ def _charts(results: Table) -> tuple[list[Chart], str]:
 
 
 def _plots(solved: _Outcome) -> dict[str, object]:
+    """A section is always drawn, whatever else the sheet plots, and as an outline if it was not solved."""
     charts, problem = ([], "") if solved.results is None else _charts(solved.results)
-    if not charts and solved.has_blocks:
-        charts = [*_sketches(solved.basis.sheet)]
+    if solved.compiled and solved.compiled.sheet.blocks and not any(isinstance(each, SectionChart) for each in charts):
+        charts += sketches(solved.compiled, Request()) if solved.results is None else section_charts(solved.results)
     return {"charts": [chart_object(chart) for chart in charts], "problem": problem}
 
 

@@ -7,6 +7,7 @@ from ihtlike.analysis.changes import SheetText
 from ihtlike.analysis.inputs import inputs_of, typed_unit
 from ihtlike.engine.table import Table
 from ihtlike.messages import Fix, Message, Replacement, Span, counted, natural_key, printable
+from ihtlike.output.selection import select
 
 _MOST_MESSAGES = 50
 _MOST_SPANS = 20
@@ -41,7 +42,14 @@ def _summary(messages: list[Message], results: Table | None) -> str:
     if results is None or not results.is_solved:
         return f"Not solved: {', '.join(problems)}"
     rows_solved = [counted(results.values.shape[1], "row")] if results.is_study else []
-    return f"Solved: {', '.join([counted(results.variables.visible, 'variable'), *rows_solved, *problems])}"
+    return f"Solved: {', '.join([counted(_variable_count(results), 'variable'), *rows_solved, *problems])}"
+
+
+def _variable_count(results: Table) -> int:
+    """Without those of a section's mesh that the table leaves out."""
+    if not results.plan.model.system.sections:
+        return results.variables.visible
+    return sum(len(shown.cells) for shown in select(results))
 
 
 def _message(message: Message, sheet: SheetText) -> dict[str, object]:

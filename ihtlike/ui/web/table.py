@@ -11,7 +11,7 @@ from ihtlike.output.charts.labels import unit_in, unit_of
 from ihtlike.output.events import event_text
 from ihtlike.output.rows import Column, Layout, Row, table_of
 from ihtlike.output.selection import patterns_in, select
-from ihtlike.system.names import array_of, first_part, is_internal
+from ihtlike.system.names import array_of, first_part, index_texts, is_internal, with_indices
 from ihtlike.system.namespaces import BASE
 from ihtlike.ui.web.grids import grid_object, is_grid
 
@@ -60,8 +60,8 @@ def filtered(results: Table, wanted: str, has_grids: bool) -> Filtered:
     cases = side_by_side(results, table)
     table = cases.rest
     # In one alphabet, an array's elements would push the totals out of sight.
-    table.results.sort(key=lambda row: "[" in row.name)
-    table.columns.sort(key=lambda column: "[" in column.name and not column.is_axis)
+    table.results.sort(key=lambda row: bool(index_texts(row.name)))
+    table.columns.sort(key=lambda column: bool(index_texts(column.name)) and not column.is_axis)
     return Filtered(table, grids, compared=cases.differing)
 
 
@@ -128,6 +128,7 @@ def _row(results: Table, row: Row) -> dict[str, object]:
         "remark": row.remark,
         "is_input": row.is_input,
         "is_summary": row.is_summary,
+        "elements": with_indices(row.name, ["*"] * len(index_texts(row.name))) if row.is_summary else "",
         "group": _group_of(row),
     }
 

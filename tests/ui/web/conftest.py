@@ -174,7 +174,7 @@ def endless():
 
 
 # Playwright keeps an event loop running, which must not outlast these tests.
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="package")
 def browser():
     with sync_playwright() as playwright:
         engine = playwright.firefox if IS_FIREFOX else playwright.chromium

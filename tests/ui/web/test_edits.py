@@ -15,6 +15,7 @@ SHEETS = [
     'x = 2\ny = k*INTERPOLATE("data.csv", 1, x, 2)\n//@ include "k.iht"',
     "N = 3\nc = 4 // slope, K/m\nfor i = 1 .. N\n  T[i] = c*i\nend\n//@ explore c = 1, 2",
     "a = 5\nx^2 = a - 8\nT = 20 // surface, °C\nE = 5.67e-8*T^4\n//@ uncertain a = 10%",
+    "component wall\n  q = k*10\nend\nk = 2\nbrick = wall(k = 4)\ny = brick.q*k\ncase cold\n  k = 3\nend",
 ]
 FILES = {"data.csv": "x,y\n0,0\n500,{}\n", "k.iht": "k = {}\n"}
 NUMBERS = ["0", "-3", "2.5", "7", "35", "120", "273", "1e999"]
@@ -40,7 +41,7 @@ def edited(text, folder, chance):
     return text
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(10))
 def test_results_messages_and_fixes_are_those_of_a_fresh_solve(tmp_path, seed):
     chance, kept, text = random.Random(seed), Responder(), SHEETS[seed % len(SHEETS)]
     for name, content in FILES.items():

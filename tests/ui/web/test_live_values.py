@@ -123,6 +123,18 @@ def test_the_working_says_when_its_filter_matches_nothing(ask):
     assert "there is no qq" in ask("q = 2*x\nx = 1", "steps", filter="qq")["problem"]
 
 
+def test_the_states_of_components_are_known_before_the_sheet_has_a_range(ask):
+    answer = ask("component lump\n  Der(T, t) = -T\nend\nball = lump()\nDer(y, t) = ball.T")
+    assert (answer["state"], answer["rates"]) == ("wrong", {"time": "t", "states": ["ball.T", "y"]})
+
+
+def test_a_long_array_of_uses_is_listed_by_the_pattern_that_its_summary_gives(ask):
+    text = "component part\n  q = 2*a\nend\nfor i = 1 .. 60\n  cell[i] = part(a = i)\nend"
+    summary = next(row for row in ask(text)["table"]["rows"] if row["name"].endswith(".q"))
+    rows = ask(text, "table", filter=summary["elements"])["rows"]
+    assert [(row["group"], row["value"]) for row in rows] == [("cell", str(2 * i)) for i in range(1, 61)]
+
+
 def test_a_matrix_has_its_first_index_down_and_blanks_for_missing_elements(ask):
     text = "F[1,1] = 0\nF[1,2] = 1\nF[2,1] = 0.25\ntotal = F[1,2] + F[2,1]"
     table = ask(text)["table"]

@@ -42,6 +42,13 @@ def test_a_fine_mesh_is_thinned_and_still_covers_the_solid(tmp_path):
     assert field["temperatures"] == pytest.approx(100 - 50 * np.array(field["points"])[:, 0])
 
 
+def test_a_section_is_drawn_beside_a_plot_and_when_a_face_is_wrong(tmp_path):
+    swept = ask(SLAB + "k = 3\n//@ explore k = 1, 2\n//@ plot slab.hot.qin vs k", tmp_path)
+    assert [chart.get("section") for chart in swept["plots"]["charts"]] == [None, "slab"]
+    wrong = ask(SLAB.replace("x = 2:", "x = 5:") + "k = 3", tmp_path)
+    assert (wrong["state"], wrong["plots"]["charts"][0]["field"]) == ("wrong", None)
+
+
 def screen_point(tab, x, y):
     area = tab.figure.locator(".nsewdrag").bounding_box()
     (left, right), (bottom, top) = tab.figure.evaluate("({ layout }) => [layout.xaxis.range, layout.yaxis.range]")

@@ -19,11 +19,12 @@ import { NAME, NUMBER, PATH } from "./tokens.js";
 
 const NAMES = new RegExp(String.raw`(?<![\p{L}\p{N}_.])${NAME}(?![\p{L}\p{N}_]|\s*\()`, "gu");
 const LAST_NAME = new RegExp(String.raw`(?<![\p{L}\p{N}_]|[^.]\.)${PATH}(?:(?:\[[^\[\]]*\])?\.)?$`, "u");
-const UNIT = String.raw`[\p{L}°%Δ][\p{L}\p{N}°/·.^*-]*`;
-// After the number of an input or a directive, after a number's opening bracket, and in a `unit` directive.
+const UNIT = String.raw`[\p{L}°%Δ$€£][\p{L}\p{N}°/·.^*-]*`;
+// After the number of an input or a directive, after the opening bracket of a unit, and in a `unit` directive.
 const UNIT_PLACES = [
   String.raw`^\s*${NAME}(?:\[.*\])?\s*=\s*[-+]?${NUMBER}(?:/${NUMBER})?(?: +|(?=°))`,
   String.raw`(?<![\p{L}\p{N}_])${NUMBER}\s*\[`,
+  String.raw`[),]\s*\[`,
   String.raw`//@\s*unit\s.*=\s*`,
   String.raw`//@\s*(?:guess|initial)\s.*=\s*[-+]?${NUMBER}(?: +|(?=°))`,
 ].map((start) => new RegExp(`${start}(${UNIT})?$`, "u"));
@@ -162,9 +163,16 @@ function complete({ state, pos, explicit }, offers) {
   const place = block !== "section" ? isFirst && "sheet" : isFirst ? "section" : "shape";
   const constructs = offers.constructs.filter((construct) => construct.place === place);
   if (place === "section") return offering(constructs.filter(startsAlike), word);
-  const own = [...dottedNames, ...(place === "shape" ? SECTION_WORDS : [])].map((label) => ({ label }));
+  const own = [...membersLike(word), ...(place === "shape" ? SECTION_WORDS : [])].map((label) => ({ label }));
   const names = variables([word, ...offers.constructs.map(({ label }) => label)], line.number);
   return offering([...names, ...own, ...components(), ...constructs, ...offers.functions].filter(startsAlike), word);
+}
+
+/** The dotted names, with the indices that have been typed in their paths. */
+function membersLike(word) {
+  const typed = word.slice(0, word.lastIndexOf(".") + 1);
+  const path = typed.replace(/\[.*?\]/g, "");
+  return dottedNames.filter((name) => name.startsWith(path)).map((name) => typed + name.slice(path.length));
 }
 
 function components() {

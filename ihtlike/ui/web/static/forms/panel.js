@@ -8,6 +8,8 @@ import { directives, removeDirective, setDirectives } from "./directives.js";
 /** The inputs of the last sheet that could be read. */
 let inputs = [];
 
+/** Its time and its states. */
+export let rates = {};
 let units = {};
 const panels = [];
 const edited = new WeakSet();
@@ -58,6 +60,7 @@ export function startPanels() {
   solver.events.addEventListener("answer", ({ detail: answer }) => {
     inputs = answer.inputs ?? inputs;
     units = answer.units ?? units;
+    rates = answer.rates ?? rates;
     if (answer.state !== "wrong") {
       byId("variables").replaceChildren(...answer.names.map((value) => make("option", { value })));
       byId("input-names").replaceChildren(...inputs.map(({ name }) => make("option", { value: name })));
@@ -68,7 +71,7 @@ export function startPanels() {
 }
 
 export function forgetPanels() {
-  [inputs, units] = [[], {}];
+  [inputs, units, rates] = [[], {}, {}];
   for (const panel of panels) panel.forget();
 }
 

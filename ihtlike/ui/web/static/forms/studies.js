@@ -6,19 +6,17 @@ import { NAME, opening } from "../editor/tokens.js";
 import { file } from "../file.js";
 import { ask } from "../server.js";
 import { directives, existing, setting } from "./directives.js";
-import { keepInField, listInputs, offer, setUpPanel, showUnit, usualRange } from "./panel.js";
+import { keepInField, listInputs, offer, rates, setUpPanel, showUnit, usualRange } from "./panel.js";
 
-const RATE = new RegExp(String.raw`\bDer\s*\(\s*(${NAME})\s*(?:\[[^\]]*\])?\s*,\s*(${NAME})\s*\)`, "giu");
 const RANGE =
   /^(?<from>.+?)\s*\.\.\s*(?<to>.*?)(?:\s*\bstep\s+(?<step>.+)|\s*\bpoints\s+(?<points>.+?)(?<log>\s+log)?)?$/;
 const GOAL = /^(?<objective>\S+)\s+over\s+(?<intervals>.*)$/;
-const MOST_STATES = 50;
 
 export function setUpStudies() {
   setUpPanel("sweep", { keywords: ["explore"], fill: fillSweep, write: writeSweep });
   setUpPanel("transient", {
     keywords: ["integrate", "initial", "stop", "final", "find"],
-    isReady: () => rates().time,
+    isReady: () => rates.time,
     fill: fillTransient,
     write: writeTransient,
   });
@@ -59,24 +57,18 @@ function writeSweep({ input, spacing, list, from, to, points }) {
   return [setting("explore", input.value, spacing.value === "list" ? list.value.trim() : range)];
 }
 
-function rates() {
-  const found = editor.lines.flatMap((line) => [...line.code.matchAll(RATE)]);
-  return { time: found[0]?.[2], states: [...new Set(found.map((match) => match[1]))] };
-}
-
 function fillTransient(fields) {
-  const { time, states } = rates();
+  const { time, states } = rates;
   const range = rangeIn(existing("integrate", time)?.value);
   if (range.from) {
     for (const part of ["from", "to", "step"]) offer(fields[part], range[part]);
   }
   showUnit(time, fields.from, fields.to, fields.step);
   offer(fields.stop, directives("stop")[0]?.text);
-  const shown = states.slice(0, MOST_STATES);
   const holder = byId("initial-values");
   // The fields stay while the states do, so that one with the focus keeps it.
-  if (shown.join() !== Array.from(holder.querySelectorAll("input"), (field) => field.dataset.state).join()) {
-    holder.replaceChildren(...shown.map(initialField));
+  if (states.join() !== Array.from(holder.querySelectorAll("input"), (field) => field.dataset.state).join()) {
+    holder.replaceChildren(...states.map(initialField));
   }
   for (const field of holder.querySelectorAll("input")) {
     offer(field, existing("initial", field.dataset.state)?.value);
@@ -91,7 +83,7 @@ function initialField(state) {
 }
 
 function writeTransient({ from, to, step, stop }) {
-  const { time } = rates();
+  const { time } = rates;
   // The form has no field for a number of points, which therefore stays unless a step takes its place.
   const { points, log = "" } = rangeIn(existing("integrate", time)?.value);
   const spacing = step.value.trim() ? ` step ${step.value}` : points ? ` points ${points}${log}` : "";

@@ -82,12 +82,7 @@ async function showBalance({ section, field, label, x, y }, point) {
 
 function balanceParts({ node, kind, position, temperature, unit, terms, setting }, label, axes) {
   const where = `${reading(label, temperature, 6)} at ${placeOf(position, axes)}`;
-  const title = make(
-    "span",
-    {},
-    make("b", {}, node),
-    ` is ${kind}, with ${where}. The heat that it gains adds up to 0.`,
-  );
+  const title = make("span", {}, make("b", {}, node), ` is ${kind}, with ${where}. Its gains of heat sum to zero.`);
   if (setting) title.append(" Its face has ", make("code", {}, setting), ".");
   const close = button("×", () => balance.replaceChildren());
   Object.assign(close, { ariaLabel: "Close the balance", className: "quiet" });

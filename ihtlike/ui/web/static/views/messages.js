@@ -47,7 +47,13 @@ function diagnostics({ severity, text, spans, help, fixes }, answer) {
   }));
 }
 
-const advice = (text) => make("p", { className: "help" }, ...prose(text));
+const advice = (text) => make("p", { className: "help" }, ...prose(text).map(withoutCommand));
+
+/** What a command would list in a terminal is a page of the manual here. */
+function withoutCommand(part) {
+  const page = part.textContent?.match(/^ihtlike (materials|functions)$/)?.[1];
+  return page ? make("a", { href: `help/${page}.md`, target: "_blank" }, `the manual's page of ${page}`) : part;
+}
 
 function item({ severity, code, text, spans, help, fixes }, answer) {
   const buttons = fixes.map((fix) =>

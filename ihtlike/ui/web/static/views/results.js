@@ -134,9 +134,9 @@ function fold(name, rows, isOpenAtFirst) {
   return make("tbody", { className: "fold" }, heading, ...rows.map(variableRow));
 }
 
-function variableRow({ name, value, unit, remark, line, is_summary }) {
+function variableRow({ name, value, unit, remark, line, is_summary, elements }) {
   const list = () => {
-    filter.value = `${name.split("[")[0]}[*]`;
+    filter.value = elements;
     turnTo(0);
   };
   const link = linkTo(name, line);
