@@ -39,6 +39,11 @@ def test_cells_pasted_from_the_clipboard_become_a_table_that_can_be_fitted(open_
     expect(tab.value("a")).to_have_text("3")
     expect(tab.page.locator("#table th").first).to_have_text("a")
 
+    # A whole table that is copied from a sheet is one already.
+    tab.editor.press("ControlOrMeta+a")
+    tab.paste("<pre>table t\nx\ty\n1\t2\n2\t3\n3\t4\nend</pre>")
+    expect(tab.editor.locator(".cm-line").first).to_have_text("table t")
+
     tab.page.evaluate(LONG_PASTE, MOST_BYTES)
     expect(tab.notices).to_contain_text("Nothing was pasted, since a sheet can be up to 5 MB")
 

@@ -4,6 +4,7 @@
 import { EditorView } from "./bundled/codemirror.js";
 import { byId, dismiss, notify } from "./dom.js";
 import { editor } from "./editor/editor.js";
+import { opening } from "./editor/tokens.js";
 import { file } from "./file.js";
 import { directives, setDirectives } from "./forms/directives.js";
 import { offerData } from "./forms/studies.js";
@@ -13,6 +14,8 @@ import { ask, CONFLICT } from "./server.js";
 const MEGABYTE = 1e6;
 // A number as any spreadsheet writes one, a date or a clock time.
 const FIGURE = /^"?[-+−]?[.,]?\d/;
+// An equation or a comment. A later heading may have an = in it, as `Re=1000` does.
+const CODE = /^[^\t]*=|\t\s*=|\/\//;
 
 let limits = null;
 
@@ -49,7 +52,7 @@ function onPaste({ clipboardData }, view) {
 
 /** Rows of figures under any headings. One column has no tabs, so it counts only if it was copied from a table. */
 function areCells(rows, html) {
-  if (rows.length < 2 || rows.some((row) => /=|\/\//.test(row))) return false;
+  if (rows.length < 2 || rows.some((row) => CODE.test(row) || opening(row))) return false;
   const hasColumns = rows.filter((row) => /\S\t/.test(row)).length > rows.length / 2 || /<table/i.test(html);
   const withFigures = rows.filter((row) => row.split("\t").some((cell) => FIGURE.test(cell.trim())));
   return hasColumns && withFigures.length >= rows.length / 2;
