@@ -159,7 +159,7 @@ def _with_inputs(request: Request, inputs: Inputs) -> Request:
             text_columns[input_name(name)] = list(map(str, value))
         else:
             columns[input_name(name)] = _column(name, value)
-    lengths = {name: len(values) for name, values in (*columns.items(), *text_columns.items())}
+    lengths = {name: len(inputs[name]) for name in inputs if _is_array(inputs[name])}
     if len(set(lengths.values())) > 1:
         counts = listing([f"{name} has {length:,}" for name, length in lengths.items()])
         fail("input", f"arrays of inputs must be of one length, and {counts}", names=lengths)

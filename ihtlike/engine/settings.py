@@ -44,6 +44,12 @@ class Setting(Generic[_Record]):
     def span(self) -> Span:
         return self.form.statements[0].span()
 
+    @property
+    def names(self) -> list[str]:
+        """The variables and patterns that it is about, or that its expressions use."""
+        used = (node.name for node in self.form.tree.walk() if isinstance(node, syntax.Name | syntax.Element))
+        return [*(target.pattern for target in self.directive.targets), *used]
+
     def input_name(self, target: syntax.Target | None = None) -> str:
         """A target that must be one variable, spelt as the results spell it."""
         target = target or self.directive.targets[0]

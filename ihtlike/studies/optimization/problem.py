@@ -9,6 +9,8 @@ from ihtlike.arrays import Floats
 from ihtlike.engine.problem import Problem, Typical, Wrapper
 from ihtlike.engine.request import Study
 from ihtlike.engine.rows import Rows
+from ihtlike.engine.settings import Settings
+from ihtlike.language.directives import Directive
 from ihtlike.messages import WorksheetError, fail
 from ihtlike.studies.optimization.optimizer import Optimizer
 from ihtlike.studies.optimization.steps import SteppedOptimizer
@@ -67,8 +69,13 @@ class Optimum(Wrapper):
             )
         for case in sorted(needs, key=lambda case: (bool(case), len(needs[case]))):
             omitted = frozenset(cases) - needs[case]
-            flags = tuple(flag for flag in study.request.flags if not any(f"{at}." in flag[1] for at in omitted))
+            flags = tuple(flag for flag in study.request.flags if omitted.isdisjoint(self._cases_named(flag)))
             yield self.inner.of(Study(study.compiled.without_cases(omitted), replace(study.request, flags=flags), case))
+
+    def _cases_named(self, flag: tuple[str, str]) -> set[str]:
+        system = self.study.compiled.system
+        settings = (setting for setting in Settings(system, [flag]).every(Directive) if setting.is_flag)
+        return {system.symbol(name).case for setting in settings for name in setting.names}
 
     def _cases_read(self, case: str, given: Mapping[str, float]) -> set[str]:
         """Those that a case depends on, itself included, or those that the sheet's objective depends on."""

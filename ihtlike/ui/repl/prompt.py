@@ -41,6 +41,7 @@ _STYLES = {
     "function": "ansiblue",
     "number": "ansicyan",
 }
+_BLANKS_IN_A_BLOCK = 3
 _FILE_COMMAND = re.compile(r"\s*:?(?:load|save!?)\s+")
 
 
@@ -78,8 +79,9 @@ def _keys(session: Session) -> KeyBindings:
             buffer.complete_state = None
             return
         last = [*whole_inputs(buffer.document.lines, session.is_command)][-1]
-        # A blank line gives up on a bracket, and gets the message that says where it opened.
-        is_given_up = not buffer.document.lines[-1].strip() and not is_in_block(last)
+        # A blank line gives up on a bracket, and three on a block. The message then says where that was opened.
+        blanks = _BLANKS_IN_A_BLOCK if is_in_block(last) else 1
+        is_given_up = not "".join(buffer.document.lines[-blanks:]).strip()
         if session.is_command(last) or not runs_on(last) or is_given_up:
             buffer.text = re.sub(r"(?m)^  ( *end *)\Z", r"\1", buffer.text)
             buffer.validate_and_handle()

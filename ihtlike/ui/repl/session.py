@@ -99,6 +99,8 @@ class Session:
             run_command(current, match["word"], match["rest"] or "")
         elif is_query(text):
             self._evaluate(text)
+        elif not any(entry.statements for entry in split_entries(text)) and (skipped := _as_prose(text)):
+            current.report(skipped)
         elif text.strip():
             with showing_progress():
                 state = with_added(current.state, entries := split_entries(text))

@@ -22,6 +22,7 @@ def test_a_sitting(tmp_path):
         terminal.enter("(0)", "125")
 
         terminal.enter("for i = 1 .. 2\rT[i] = i*h\r\rend", "T[2] = 50")
+        terminal.enter("case study\r\r\r", "close it with `end`")
         terminal.enter("x = (1\r", "add its )")
         terminal.enter("\x1b[200~a = h\r  + h/5\r\rb = 2*a\r\x1b[201~", "b = 60")
         terminal.enter("h = 7", "T[2] = 14 (was 50)")
