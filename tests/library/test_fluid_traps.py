@@ -71,6 +71,7 @@ def test_the_tabulated_critical_point(name, T, P, rho):
     "text",
     [
         '1.5e6 = enthalpy("Water", T=T, P=3e5)',
+        '0.02 = volume("Water", T=T, P=1e6)',
         '5000 = s_PT("Water", 10, T)',
         'h = enthalpy("R134a", T=T, P=8e5)\nh = 3.3e5 + 10*(T - 300)',
     ],

@@ -178,6 +178,7 @@ def test_a_slip_is_an_error_that_says_what_to_write(call, said):
 @pytest.mark.parametrize(
     ("call", "said"),
     [
+        ('k_T("Graphite", 300)', "673.15 to 1473"),
         ('k_T("Concrete", 500)', "250 to 400"),
         ('k_T("Copper", 25)', "298.15 K"),
         ('mu_T("Engine oil", 440)', "273 to 430"),

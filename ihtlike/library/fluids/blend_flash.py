@@ -40,7 +40,7 @@ class BlendFlash(Flash):
         super().__init__(name)
 
     def _find_saturation_line(self) -> float:
-        self._is_pure = False
+        self.is_pure = False
         traced, (self.critical_temperature, self.critical_pressure, self.critical_density) = traced_state(self._name)
         self.highest_saturation_pressure = _SHORT_OF_CRITICAL * self.critical_pressure
         self._search.update(self._library.QT_INPUTS, 0, self.coldest - _GREATEST_GLIDE)

@@ -60,7 +60,7 @@ class Flash:
 
     def _find_saturation_line(self) -> float:
         """Sets the values at its two ends, and gives the density of the coldest liquid."""
-        self._is_pure = self._search.fluid_param_string("pure") == "true"
+        self.is_pure = self._search.fluid_param_string("pure") == "true"
         self.coldest = float(self._search.Tmin())
         self.critical_temperature = self.hottest_saturation = float(self._search.T_critical())
         self.critical_density = float(self._search.rhomass_critical())
@@ -157,7 +157,7 @@ class Flash:
         phases = []
         for quality, state in enumerate(states):
             temperature, (_, by_temperature, by_density) = state.value("T"), state.properties["P"]
-            if self._is_pure:
+            if self.is_pure:
                 # The Clapeyron equation.
                 warming = (vapour.value("v") - liquid.value("v")) / (vapour.value("s") - liquid.value("s"))
             else:
@@ -196,7 +196,7 @@ class Flash:
                 raise NoStateError
             return state
         bubble = self._saturation_pressure(temperature, 0)
-        if self._is_pure or quality <= 0:
+        if self.is_pure or quality <= 0:
             return self.mixture(bubble, quality)
         dew = self._saturation_pressure(temperature, 1)
         if quality >= 1:
@@ -299,7 +299,7 @@ class Flash:
             bubble, dew = (self._saturation_pressure(temperature, quality) for quality in (0, 1))
             least, most = self._saturation(bubble)[0].state.value("v"), self._saturation(dew)[1].state.value("v")
             if least <= volume <= most:
-                if self._is_pure:
+                if self.is_pure:
                     return self.mixture(bubble, (volume - least) / (most - least))
                 return state_where(lambda pressure: self._in_the_glide(pressure, temperature), "v", volume, dew, bubble)
         return self._one_phase(temperature, 1 / volume)

@@ -82,7 +82,7 @@ def _extent(name: str) -> Extent:
         flash = flash_of(name)
         temperatures = [coldest(name), flash.coldest, flash.hottest, flash.hottest_saturation]
         saturation = [flash.lowest_saturation_pressure, flash.highest_saturation_pressure]
-        return [*temperatures, flash.highest_pressure, *saturation]
+        return [*temperatures, flash.highest_pressure, *saturation, flash.is_pure]
 
     return Extent(*replay.remembering(f"extent {name}", work_out)())
 

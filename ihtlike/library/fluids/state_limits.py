@@ -1,7 +1,7 @@
 """The limits on the arguments of a real fluid's functions, and on the state that they fix."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -28,6 +28,10 @@ _NEAR_SATURATION = 0.5
 _LEAST_TELLING_GLIDE = 2.0
 # Within these shares of the critical temperature and pressure, their last printed digits move the density by a tenth.
 _NEAR_CRITICAL = (5e-4, 3e-3)
+_IF_WET = (
+    "the answer may be part liquid and part vapour, which no T and P give: "
+    "make the enthalpy or the volume the unknown, and find the state from it with quality() and temperature()"
+)
 
 
 @dataclass(frozen=True)
@@ -41,6 +45,7 @@ class Extent:
     highest_pressure: float
     lowest_saturation_pressure: float
     highest_saturation_pressure: float
+    is_pure: float
 
 
 def limits_on_argument(fluid: Fluid, extent: Extent, key: str, is_saturated: bool) -> list[Limit]:
@@ -50,7 +55,14 @@ def limits_on_argument(fluid: Fluid, extent: Extent, key: str, is_saturated: boo
         hottest = extent.hottest_saturation if is_saturated else extent.hottest
         has_ideal = not is_saturated and ideal_gas_of(fluid.name)
         when_hot = f'for the ideal gas, which goes further, write "Ideal {fluid.name}"' if has_ideal else ""
-        return [fluid_limits.temperatures(extent.least_temperature, hottest, owner, when_hot)]
+        possible = fluid_limits.temperatures(extent.least_temperature, hottest, owner, when_hot)
+
+        def explained(temperature: float) -> str:
+            """Below absolute zero on any scale, this is the stray root of a property that jumps where it boils."""
+            is_stray = temperature < -fluid_limits.ICE_POINT and not is_saturated
+            return _IF_WET if is_stray else possible.advice(temperature)
+
+        return [replace(possible, advice=explained)]
     if key in ("P", "bar"):
         low, high = LOWEST_PRESSURE, extent.highest_pressure
         if is_saturated:
@@ -96,7 +108,7 @@ def limits_on_state(fluid: Fluid, extent: Extent, wanted: str, keys: tuple[str, 
         ways = f'for the saturated vapour, give x=1; if the liquid is meant, write "{fluid.name}"'
         liquid = Limit(0, high=0.5, advice=lambda _: ways, text=text)
     if _is_by_temperature_and_pressure(keys):
-        saturation = _near_saturation(fluid)
+        saturation = _near_saturation(fluid, bool(extent.is_pure))
         text = f"this state is so near the critical point of {fluid.name} that T and P barely fix it"
         critical = Limit(0, high=0.5, advice=lambda _: "give rho or v in place of one of them", text=text)
     return [temperature, mixture, quality, liquid, saturation, critical]
@@ -125,19 +137,15 @@ def _is_by_temperature_and_pressure(keys: Sequence[str]) -> bool:
     return set(plain_keys(keys)) == {"T", "P"}
 
 
-def _near_saturation(fluid: Fluid) -> Limit:
+def _near_saturation(fluid: Fluid, is_pure: bool) -> Limit:
     """On the boiling point of a state that is near it, which is negated for a liquid. It is 0 for any other state."""
 
     def advice(boiling_point: float) -> str:
-        phase = "liquid" if boiling_point < 0 else "vapour"
+        phase = "the liquid's" if boiling_point < 0 else "the vapour's" if is_pure else "a mixture's or the vapour's"
         ways = "give the quality in place of T: x=0 for the liquid, or x=1 for the vapour"
-        return f"it boils at {number(abs(boiling_point), 5)} K, so the result is the {phase}'s; {ways}"
+        return f"it boils at {number(abs(boiling_point), 5)} K, so the result is {phase}; {ways}"
 
     text = (
         f"this state of {fluid.name} is within {_NEAR_SATURATION} K of saturation, where T and P do not show the phase"
     )
-    wet = (
-        f"that is where {fluid.name} boils, so the answer may be part liquid and part vapour, which no T and P give: "
-        "make the enthalpy the unknown, and find the state from it with quality() and temperature()"
-    )
-    return Limit(0, 0.0, 0.0, advice=advice, text=text, if_unsolved=wet)
+    return Limit(0, 0.0, 0.0, advice=advice, text=text, if_unsolved=f"that is where {fluid.name} boils, so {_IF_WET}")

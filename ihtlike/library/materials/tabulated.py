@@ -18,7 +18,7 @@ from ihtlike.library.fluids.properties import NoDataError
 from ihtlike.library.names import Names, other_names, read_rows
 from ihtlike.library.operation import TEMPERATURE, Limit, Operation, with_slopes
 
-# A solid's properties change little over these temperatures, so its data is trusted there, even if it is one figure.
+# A solid's properties change little over these temperatures, so data that reaches them holds throughout them.
 _AROUND_THE_ROOM = (250.0, 400.0)
 # A liquid's viscosity changes fast, so its table is carried on by no more than this many K.
 _LIQUID_MARGIN = 50.0
@@ -40,7 +40,7 @@ class Material:
     def range_of(self, key: str) -> tuple[float, float]:
         temperatures = self.tables[key][0]
         low, high = temperatures[0], temperatures[-1]
-        if not self.is_solid:
+        if not self.is_solid or low > _AROUND_THE_ROOM[1]:
             return low, high
         return min(low, _AROUND_THE_ROOM[0]), min(max(high, _AROUND_THE_ROOM[1]), self.melting_point)
 
