@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import pairwise, permutations
 
 from ihtlike.facts.algebra import Factors, Numeral, factors, names_in, product_of, terms, value_of
 from ihtlike.facts.constants import conversion_by, is_about, is_temperature_offset, ratio
@@ -62,9 +62,7 @@ class ConversionsByHand:
             yield _to_degrees(total, subjects[0], degrees)
 
     def _fahrenheit(self, line: Line, total: Sum) -> Iterator[Message]:
-        """`1.8*T + 32` and `(T - 32)/1.8`."""
-        celsius, fahrenheit = parse_unit("°C"), parse_unit("°F")
-        size, freezing = ratio(celsius, fahrenheit), fahrenheit.from_si(celsius.offset)
+        """`1.8*T + 32`, `(T - 32)/1.8` and their like."""
         wholes = [total, *(part for part in line.parts if isinstance(part, Product) and total in part.children)]
         for whole in wholes if len(total.children) == 2 else ():
             parts = terms(whole)
@@ -72,9 +70,14 @@ class ConversionsByHand:
             subject = next((part for part in whole.walk() if isinstance(part, Variable) and part.name in parts), None)
             if subject is None or not self._has_temperature(subject):
                 continue
-            for unit, slope, offset in ((fahrenheit, size, freezing), (celsius, 1 / size, -freezing / size)):
-                if is_about(parts[subject.name], slope) and is_about(constant, offset):
-                    yield _to_degrees(whole, subject, unit.text)
+            for source, target in permutations(map(parse_unit, ("°C", "°F", "K", "R")), 2):
+                slope, offset = ratio(source, target), target.from_si(source.to_si(0.0))
+                if slope != 1 and is_about(parts[subject.name], slope) and is_about(constant, offset):
+                    yield (
+                        _to_degrees(whole, subject, target.text)
+                        if target.is_temperature
+                        else _to_kelvin(whole, subject)
+                    )
 
     def _is_offset(self, term: Expression) -> bool:
         """A bare 273.15, or an input that has that value and no unit."""
@@ -213,6 +216,11 @@ def _to_degrees(whole: Expression, subject: Expression, degrees: str) -> Message
     plain = f"number({name}, [{degrees}])"
     advice = f"its plain number is {plain}; to see it in {degrees}, write `//@ unit {name} = {degrees}`"
     return _twice(whole, subject, advice, [replacing(plain, whole.origin.span())])
+
+
+def _to_kelvin(whole: Expression, subject: Expression) -> Message:
+    fix = replacing(subject.origin.text(), whole.origin.span())
+    return _twice(whole, subject, "leave the conversion out: temperatures are in kelvin in the equations", [fix])
 
 
 def _without(whole: Expression, parts: Sequence[tuple[Expression, float]], ending: str = "") -> list[Fix]:

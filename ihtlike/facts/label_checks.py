@@ -73,7 +73,7 @@ class _Degrees:
             yield warning("unit-label", text, *spans, help=advice, names=dict.fromkeys([origin, *names]))
 
     def _faults(self) -> Iterator[tuple[Expression, Terms, str]]:
-        uses = [use for use in self._scales.uses if self._is_in_degrees(use.terms)]
+        uses = [use for use in self._scales.uses if use.kind != "factor" and self._is_in_degrees(use.terms)]
         for use in sorted(uses, key=lambda use: any(name not in self._labels for name in use.terms)):
             if how := self._how_used(use):
                 yield use.expression, use.terms, f"{how}, which needs an absolute temperature"

@@ -45,7 +45,7 @@ class Laws:
         is_sum = min(use.terms.values()) > 0
         if has_sigma and use.power >= 2:
             return Need.ABSOLUTE if is_sum and use.power > 2 else Need.LAW
-        if (self._is_in_polynomial(use) and not has_sigma) or self._has_bare_offset(use):
+        if (self._is_in_polynomial(use) and not has_sigma) or self.has_bare_offset(use):
             return Need.NO_LAW
         if use.power == 4:
             return Need.ABSOLUTE if is_sum else Need.EITHER
@@ -67,7 +67,7 @@ class Laws:
         is_scaled = len(use.terms) == 1 and all(isinstance(part, Numeral) for part, _ in use.beside)
         if use.function or self.is_added_to_a_constant(use) or (is_scaled and not self.is_over_a_range(use.line)):
             return Need.NO_LAW
-        if any(self._is_heat_capacity(part) for part, _ in use.beside):
+        if any(self.is_heat_capacity(part) for part, _ in use.beside):
             return Need.EITHER if self._has_kinetic_energy(use) else Need.ENTHALPY
         is_per_degree = self.conducts(list(use.beside)) or self._has_dimension(use, "1/K")
         has_coefficient = any(self._is_bare(part) and self._inference.certain(part) != PURE for part, _ in use.beside)
@@ -84,7 +84,7 @@ class Laws:
         if len(multiples) < 2 or any(self._is_decay(part, ("sin", "cos")) for at in multiples for part, _ in at.beside):
             return []
         whole = self._uses.equations.get(line)
-        alone = sum(value for atom, value in whole.terms.items() if isinstance(atom, str)) if whole else 0
+        alone = sum(whole.lone_terms.values()) if whole else 0
         signs = {use.sign * sum(use.terms.values()) > 0 for use in multiples} | ({alone > 0} if alone else set())
         return multiples if len(signs) == 2 else []
 
@@ -125,7 +125,7 @@ class Laws:
         powers = {at.power for at in same if at.added and at.power.is_integer()}
         return len(powers) > 1 and bool(powers & {2, 3}) and use.power > 0
 
-    def _has_bare_offset(self, use: Use) -> bool:
+    def has_bare_offset(self, use: Use) -> bool:
         """As in Antoine's `B/(C + T)`. Sutherland's `T^1.5/(T + S)` is in kelvin."""
         offsets = (
             self._lines.definitions[atom].right if atom in self._lines.definitions else atom for atom in use.terms
@@ -162,7 +162,7 @@ class Laws:
         """Whether it multiplies an entropy or a Seebeck coefficient. A conductance has the unit of an entropy flow."""
         for part, power in use.beside:
             dimension = self._inference.dimension(part) if power > 0 else None
-            if dimension in _dimensions("V/K V²/K² Pa/K") and not self._is_heat_capacity(part):
+            if dimension in _dimensions("V/K V²/K² Pa/K") and not self.is_heat_capacity(part):
                 return True
             if dimension in _dimensions(_CAPACITIES) | _dimensions(_CONDUCTANCES):
                 is_heat_over_temperature = any(
@@ -170,7 +170,7 @@ class Laws:
                 )
                 if is_heat_over_temperature or any(name in ENTROPIES for name in names_in(part)):
                     return True
-                if dimension in _dimensions(_CAPACITIES) and names_in(part) and not self._is_heat_capacity(part):
+                if dimension in _dimensions(_CAPACITIES) and names_in(part) and not self.is_heat_capacity(part):
                     return True
         return False
 
@@ -178,7 +178,7 @@ class Laws:
         line = self._lines.definitions.get(part.name) if isinstance(part, Variable) else None
         return self._uses.by_line[line] if line else []
 
-    def _is_heat_capacity(self, part: Expression) -> bool:
+    def is_heat_capacity(self, part: Expression) -> bool:
         if isinstance(part, Variable | Call):
             return part.name in HEAT_CAPACITIES
         return not names_in(part) and self._inference.dimension(part) in _dimensions(_CAPACITIES)

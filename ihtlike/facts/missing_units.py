@@ -1,6 +1,7 @@
 """Bare numbers, which are taken as SI, where the rest of the sheet shows that they were meant in another unit."""
 
 import math
+import re
 from collections.abc import Iterator
 from functools import reduce
 from itertools import permutations
@@ -22,7 +23,7 @@ from ihtlike.facts.names import customary_dimensions
 from ihtlike.facts.signatures import Call
 from ihtlike.facts.temperatures import Temperatures
 from ihtlike.library.whole_models import is_whole_model
-from ihtlike.messages import Message, error, inserting, number, warning
+from ihtlike.messages import Message, error, inserting, number, replacing, warning
 from ihtlike.system.expressions import Expression, Product, Quantity, Sum, Variable
 from ihtlike.units.dimension import POWER, PURE, TEMPERATURE, Dimension
 from ihtlike.units.spelling import is_english, si_unit
@@ -30,6 +31,8 @@ from ihtlike.units.unit import Unit
 
 # A number is followed back through this many definitions.
 _MOST_STEPS = 8
+# A unit can follow this with no bracket around it.
+_ARITHMETIC = re.compile(r"[-+*/^(). \deE]+")
 _TAKE_ANGLES = ("sin", "cos", "tan")
 
 
@@ -120,7 +123,7 @@ class MissingUnits:
     def _beside_a_quantity(self, line: Line, whole: Expression, parts: tuple[Expression, ...]) -> Iterator[Message]:
         """As in `Ts - 27`, `if(t < 30, ...)` or `cos(90 - th)`."""
         for bare, other in permutations(parts[:_MOST_STEPS], 2):
-            if not isinstance(bare, Numeral) or not isinstance(other, Variable | Quantity):
+            if not isinstance(bare, Numeral) or not self._is_quantity(other, whole):
                 continue
             if (unit := self._unit_meant(other)) is None or not math.isfinite(bare.value):
                 continue
@@ -138,6 +141,12 @@ class MissingUnits:
                 )
             if is_likely:
                 yield _forgotten(bare.origin.text(), bare, unit, names_in(other), is_bare=False)
+
+    def _is_quantity(self, part: Expression, whole: Expression) -> bool:
+        """A number that is added to a multiple of a temperature is a part of an empirical formula."""
+        dimension = self._inference.certain(part)
+        is_in_formula = dimension == TEMPERATURE and isinstance(whole, Sum)
+        return isinstance(part, Variable | Quantity) or (dimension not in (None, PURE) and not is_in_formula)
 
     def _unit_meant(self, expression: Expression) -> Unit | None:
         """The unit, other than SI, in which somebody would think of this: its own, or that of others like it."""
@@ -230,10 +239,11 @@ def _forgotten(subject: str, value: Expression, likely: Unit, names: list[str], 
     digits, coherent = value.origin.text(), si_unit(likely.dimension).text
     taken = f"{number(value_of(value), 6)} {coherent}" if coherent else f"a plain number, and not as {digits} {likely}"
     spelt = ["Δ" * (likely.is_difference and likely.text[0] == "°") + likely.text, coherent]
-    endings = [f" {unit}" if is_bare else f" [{unit}]" for unit in spelt if unit]
-    span = value.origin.span()
-    fixes = [inserting(ending, span, f"Add{ending}", after=True) for ending in endings]
-    advice = "write " + ", or ".join(digits + ending for ending in endings)
+    is_arithmetic = _ARITHMETIC.fullmatch(digits) is not None
+    ending, digits = " {}" if is_bare and is_arithmetic else " [{}]", digits if is_arithmetic else f"({digits})"
+    mended, span = [digits + ending.format(unit) for unit in spelt if unit], value.origin.span()
+    fixes = [replacing(text, span, label=f"Add{text.removeprefix(digits)}") for text in mended]
+    advice = "write " + ", or ".join(mended)
     text = f"{subject} has no unit, so it is taken as {taken}"
     return warning("missing-unit", text, span, help=advice, names=names, fixes=fixes)
 

@@ -1,7 +1,7 @@
 """Where the equations need an absolute temperature, and what that says of the scale that bare numbers are on.
 
-A sum such as `T + c` that must be absolute puts the zero of T at -c, whatever c is. So a constant that merely happens
-to be 273 or 460 changes nothing.
+A sum such as `T + c` that must be absolute puts the zero of T at -c, whatever c is. A constant that merely happens
+to be 273 or 460 is not enough.
 """
 
 import math
@@ -23,7 +23,7 @@ _MOST_STEPS = 4
 
 @dataclass(frozen=True)
 class AbsoluteUse:
-    """`expression` stands in `whole` where a temperature would have to be absolute.
+    """`expression` stands in `whole` where a temperature would have to be absolute, or may have to.
 
     Only a library function or radiation shows that it is a temperature at all. `cause` is the function or the power.
     """
@@ -31,7 +31,7 @@ class AbsoluteUse:
     line: Line
     expression: Expression
     whole: Expression
-    kind: Literal["library", "radiation", "fourth power", "divisor"]
+    kind: Literal["library", "radiation", "fourth power", "divisor", "factor"]
     cause: str = ""
 
     @cached_property
@@ -52,7 +52,7 @@ class Scales:
         self.held_by_the_library: set[str] = set()
         for use in self.uses:
             for name, zero in self._floors_in(use.terms, 0.0, _MOST_STEPS):
-                if use.kind != "divisor" or self._is_converted(name, zero, use):
+                if use.kind not in ("divisor", "factor") or self._is_converted(name, zero, use):
                     self.floors[name] = min(self.floors.get(name, 0.0), zero)
                     if use.kind != "fourth power":
                         self.zeros[name] = self.floors[name]
@@ -88,8 +88,12 @@ class Scales:
                 for child, parameter in zip(part.children, part.parameters, strict=True):
                     if parameter.temperature == "absolute":
                         yield AbsoluteUse(line, child, part, "library", part.name)
-            elif isinstance(part, Product) and -1 in part.powers:
-                yield from (AbsoluteUse(line, at, part, "divisor") for at, power in factors(part) if power == -1)
+            elif isinstance(part, Product):
+                for factor, power in factors(part):
+                    if power == -1:
+                        yield AbsoluteUse(line, factor, part, "divisor")
+                    elif power == 1 and isinstance(self._lines.defined(factor), Sum):
+                        yield AbsoluteUse(line, factor, part, "factor")
 
     def _value(self, expression: Expression) -> float:
         return math.nan if expression.children else value_of(expression, self._lines.values)
@@ -121,8 +125,11 @@ class Scales:
         return {name: values[name] for name in inputs[-1:]}
 
     def _is_converted(self, name: str, zero: float, use: AbsoluteUse) -> bool:
-        """Anything can be a divisor, so `1/(T + 273.15)` needs more than its number to be a temperature."""
-        if not is_temperature_offset(zero):
+        """Anything can be a divisor, so `1/(T + 273.15)` needs more than its number to be a temperature.
+
+        A factor says even less, so there a round 273 or 460 counts for nothing.
+        """
+        if not is_temperature_offset(zero) or (use.kind == "factor" and zero.is_integer()):
             return False
         has_gas_constant = any(is_constant(self._value(part), GAS_CONSTANT) for part in use.line.parts)
         is_in_exponent = any(getattr(part, "name", "") == "exp" and use.whole in part.walk() for part in use.line.parts)

@@ -66,7 +66,7 @@ class TemperatureDoubts:
         """A number that nothing else shows to be a temperature may be a difference. Otherwise this is a formula."""
         atoms = list(dict.fromkeys(atom for use in uses for atom in self._temperatures_in(use)))
         is_formula = any(use.added and self._temperatures.laws.is_added_to_a_constant(use) for use in uses)
-        is_formula |= any(len(use.terms) > 1 or self._has_bare_coefficient(use) for use in uses)
+        is_formula |= any(self._is_of_bare_numbers(use) for use in uses)
         alone = [atom for atom in atoms if self._stands_alone(atom)]
         if alone and not is_formula and not (uses[0].function and is_temperature_name(alone[0])):
             return self._as_difference(alone[0], uses[0].expression.origin.span(label="used here"))
@@ -91,8 +91,10 @@ class TemperatureDoubts:
         span = uses[0].expression.origin.span()
         return warning("temperature-scale", text, span, help=advice, names=names_in(*parts), fixes=fixes)
 
-    def _has_bare_coefficient(self, use: Use) -> bool:
-        return bool(use.beside) and all(isinstance(self._lines.defined(part), Numeral) for part, _ in use.beside)
+    def _is_of_bare_numbers(self, use: Use) -> bool:
+        """Whether it has a bare offset, or only bare coefficients."""
+        are_bare = [isinstance(self._lines.defined(part), Numeral) for part, _ in use.beside]
+        return self._temperatures.laws.has_bare_offset(use) or (bool(are_bare) and all(are_bare))
 
     def _is_per_degree(self, part: Expression) -> bool:
         units = (self._lines.typed_unit(inner) for inner in self._lines.defined(part).walk())
@@ -100,7 +102,8 @@ class TemperatureDoubts:
 
     def _rewritten(self, line: Line, parts: list[Expression], spelling: str, scale: str, is_plain: bool) -> Fix:
         """A plain number that gives a temperature needs its unit back."""
-        texts = {part.origin.span(): spelling.format(part.origin.text(), scale) for part in parts}
+        inner = {at for part in parts for child in part.children for at in child.walk()}
+        texts = {part.origin.span(): spelling.format(part.origin.text(), scale) for part in parts if part not in inner}
         edits = [Replacement(span, text) for span, text in texts.items()]
         if is_plain and line in self._temperatures.uses.equations and is_temperature_name(line.target):
             whole = line.right.origin.span()
@@ -140,15 +143,15 @@ class TemperatureDoubts:
         if evidence >= Evidence.EQUATIONS or assumed is None:
             return
         followers = (other for other, reason in temperatures.reasons.items() if reason.assumed == assumed)
-        needs = {need for other in followers for need in temperatures.needs(other)}
+        may_be_a_law = any(temperatures.needs(other) & {Need.LAW, Need.EITHER} for other in followers)
         if temperatures.is_difference(assumed):
-            is_doubtful = evidence == Evidence.COMMENT or atom != assumed or bool(needs & {Need.LAW, Need.EITHER})
+            is_doubtful = evidence == Evidence.COMMENT or atom != assumed or may_be_a_law
             if is_doubtful or not self._is_plainly_used(atom):
                 source = f"the {evidence.name.lower()} of {assumed}"
                 yield self._about(atom, "note", f"is taken as a difference, because of {source}", "to say so")
             return
         rival, hint = self._typed_unit(assumed), temperatures.hint(atom)[0]
-        is_same_sum = not needs and rival is not None and rival.to_si(0.0) == quantity.unit.to_si(0.0)
+        is_same_sum = not may_be_a_law and rival is not None and rival.to_si(0.0) == quantity.unit.to_si(0.0)
         if hint == 1 or (hint is None and not is_same_sum):
             other = assumed if isinstance(assumed, str) else assumed.origin.text()
             text = f"is added to {other}, so one of them is a difference, and it is taken to be this one"

@@ -49,6 +49,11 @@ class Balance:
         return open_atoms, list(filter(holds, product((0.0, 1.0), repeat=len(open_atoms))))
 
     @property
+    def lone_terms(self) -> Terms:
+        """Its variables and quantities."""
+        return {atom: value for atom, value in self.terms.items() if isinstance(atom, str | Quantity)}
+
+    @property
     def admits_temperatures(self) -> bool:
         """Whether it can hold with a temperature in it, as `Ts = Tinf + rise/2` can, and `y = 2*T + 30` cannot."""
         if cancels(self.terms) or all(abs(coefficient) == 1 for coefficient in self.terms.values()):

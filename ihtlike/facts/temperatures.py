@@ -5,7 +5,7 @@ needs absolute zero. What they leave open is settled by comments, then by names,
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from typing import NamedTuple
 
 from ihtlike.facts.algebra import Atom, Numeral, Terms, cancels, factors, value_of
@@ -48,6 +48,9 @@ class Temperatures:
         for use in (use for use in self.uses if len(use.terms) == 1):
             self.lone_uses[next(iter(use.terms))].append(use)
         self.in_degrees = dict(self._typed_in_degrees(line for line in lines if line.keyword not in _STEERING))
+        self._variables = [name for name, dimension in inference.dimensions.items() if dimension == TEMPERATURE]
+        typed = (name for name in self._variables if name in lines.values and lines.definitions[name].unit)
+        self._kelvins = {name: lines.values[name] for name in typed if name not in self.in_degrees}
         self._take_what_is_stated()
         self._take_the_equations()
         self._take_the_hints()
@@ -110,9 +113,8 @@ class Temperatures:
         self._take_subtractions(use for use in self.uses if not self._may_be_a_law_less_a_difference(use))
 
     def _take_the_hints(self) -> None:
-        variables = [name for name, dimension in self._inference.dimensions.items() if dimension == TEMPERATURE]
-        inputs = (name for name in variables if name in self._lines.values and name not in self.in_degrees)
-        kelvins = {name: self._lines.values[name] for name in inputs if self._is_beside(name, self.in_degrees)}
+        variables = self._variables
+        kelvins = {name: value for name, value in self._kelvins.items() if self._is_beside(name, self.in_degrees)}
         self._assume_hinted((*self._by_size(self.in_degrees), *kelvins), _TEMPERATURE)
         self._assume_hinted((name for name in variables if name in DIFFERENCE_SYMBOLS), _DIFFERENCE)
         self._assume(
@@ -125,22 +127,33 @@ class Temperatures:
         self._assume((name for name, value in kelvins.items() if value >= COLDEST_KELVIN), _TEMPERATURE)
 
     def _take_the_likeliest(self) -> None:
-        variables = [name for name, dimension in self._inference.dimensions.items() if dimension == TEMPERATURE]
-        small = (name for name in variables if self._lines.values.get(name, _COLDEST_LIKELY) < _COLDEST_LIKELY)
-        typed = (name for name in small if self._lines.definitions[name].unit and not is_temperature_name(name))
-        self._assume(typed, _DIFFERENCE)
+        small = (name for name, value in self._kelvins.items() if value < _COLDEST_LIKELY)
+        self._assume((name for name in small if not is_temperature_name(name)), _DIFFERENCE)
         self._assume(sorted(self._by_size(self.in_degrees), key=self._is_used_as_a_difference), _TEMPERATURE)
-        self._assume(filter(self._is_used_as_a_difference, variables), _DIFFERENCE)
-        products = (atom for balance in self.uses.balances for atom in balance.terms if isinstance(atom, Product))
-        self._assume((atom for atom in products if self._is_heat_over_conductance(atom)), _DIFFERENCE)
+        self._assume(filter(self._is_used_as_a_difference, self._variables), _DIFFERENCE)
+        self._assume_hinted(self._kelvins, _TEMPERATURE)
+        self._assume((name for name, value in self._kelvins.items() if value >= COLDEST_KELVIN), _TEMPERATURE)
+        self._take_what_follows()
         shown = (line for line in self._lines if line.role == "shown" or line.keyword in _STEERING)
-        self._assume(
-            (line.target for line in shown if line.target and line.unit and line.unit.is_temperature), _TEMPERATURE
-        )
+        self._assume((at.target for at in shown if at.target and at.unit and at.unit.is_temperature), _TEMPERATURE)
+        self._take_what_follows()
+
+    def _take_what_follows(self) -> None:
+        """This changes no number. It only settles which results are shown in degrees."""
         known = -1
         while known < (known := len(self.weights)):
+            for line, balance in self.uses.equations.items():
+                products = (atom for atom in balance.terms if isinstance(atom, Product))
+                self._assume((atom for atom in products if self._gives_a_difference(atom, line)), _DIFFERENCE)
             temperatures = {atom for atom in self.weights if self.is_temperature(atom)}
-            self._assume_hinted((name for name in variables if self._is_beside(name, temperatures)), _TEMPERATURE)
+            self._assume_hinted((at for at in self._variables if self._is_beside(at, temperatures)), _TEMPERATURE)
+
+    def _gives_a_difference(self, product: Product, line: Line) -> bool:
+        """As a multiple of one does, and heat over a conductance or a heat capacity."""
+        if uses := [use for use in self.uses.by_line[line] if use.term is product]:
+            return all(self.is_known_difference(use.terms) for use in uses)
+        is_over_a_capacity = any(self.laws.is_heat_capacity(part) for part, _ in factors(product))
+        return self._is_heat_over_conductance(product) or (is_over_a_capacity and not self.hint(line.target)[0])
 
     def _is_total(self, balance: Balance) -> bool:
         """As `total = T1 + T2 + T3` is, where `total/3` is their mean. Its weight is neither 0 nor 1."""
@@ -178,7 +191,7 @@ class Temperatures:
             multiples = [use for use in self.uses.by_line[line] if not use.is_difference and not use.function]
         elif not self.laws.mixture(line) and not (whole and self._is_mean(multiples)):
             return
-        alone: Terms = {atom: value for atom, value in whole.terms.items() if isinstance(atom, str)} if whole else {}
+        alone = whole.lone_terms if whole else {}
         sums = [
             parts for parts in (alone, *(use.terms for use in multiples)) if len({at > 0 for at in parts.values()}) == 1
         ]
@@ -215,8 +228,8 @@ class Temperatures:
     def _is_used_as_a_difference(self, atom: Atom) -> bool:
         return Need.NO_LAW in self.needs(atom) or (Need.ENTHALPY in self.needs(atom) and not is_temperature_name(atom))
 
-    def _is_beside(self, atom: Atom, others: Iterable[Atom]) -> bool:
-        return any(other in balance.terms for balance in self.balances[atom] for other in others if other != atom)
+    def _is_beside(self, atom: Atom, others: Container[Atom]) -> bool:
+        return any(other in others for balance in self.balances[atom] for other in balance.terms if other != atom)
 
     def _by_size(self, atoms: dict[Atom, Quantity]) -> list[Atom]:
         """The variables first, and the hottest of them first, since a difference is seldom the larger number."""

@@ -4,7 +4,7 @@ import math
 from functools import cache, lru_cache
 
 from ihtlike.units.dimension import BASE_UNITS, PURE, TEMPERATURE, TIME, Dimension
-from ihtlike.units.parser import factors_of, parse_unit
+from ihtlike.units.parser import factors_of, parse_unit, unit_or_none
 from ihtlike.units.unit import Unit
 
 # Where the shortest spelling is not the customary one.
@@ -31,13 +31,14 @@ def si_unit(dimension: Dimension) -> Unit:
 @lru_cache(maxsize=1024)
 def english_unit(dimension: Dimension) -> Unit:
     """The counterpart of the SI unit, factor by factor: Btu/h·ft²·°F for W/m²·K. A lone kelvin gives R."""
-    if dimension == PURE:
-        return Unit("")
+    if dimension == PURE or unit_or_none(si_unit(dimension).text) is None:
+        return si_unit(dimension)
     factors = factors_of(si_unit(dimension).text)
     hours = {"h": -sum(power for unit, power in factors if unit.text == "W")}
     degree = "°F" if dimension != TEMPERATURE and abs(dimension.power_of("K")) == 1 else "R"
     names = _IN_ENGLISH | {"K": degree}
-    return parse_unit(_spelt(hours | {names.get(unit.text, unit.text): power for unit, power in factors}))
+    english = _spelt(hours | {names.get(unit.text, unit.text): power for unit, power in factors})
+    return unit_or_none(english) or si_unit(dimension)
 
 
 def is_english(unit: Unit) -> bool:

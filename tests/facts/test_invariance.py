@@ -181,3 +181,8 @@ def test_retyping_directives_and_tables_gives_the_same_answer(seed, tmp_path):
 def test_a_constant_that_passes_through_a_temperature_offset_flips_no_root(equation, constants):
     roots = [ihtlike.solve(f"c = {c}\n{equation.format(c=c)}")["x"] for c in constants]
     assert np.abs(np.diff(roots)).max() < 0.05 * np.abs(roots).max()
+
+
+def test_a_temperature_in_degrees_may_be_negative():
+    """The other root is -238.15."""
+    assert ihtlike.solve("Ta = 25\n(T + 273.15)*(T - Ta) = -9210.25")["T"] == pytest.approx(-10)

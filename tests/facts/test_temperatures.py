@@ -28,6 +28,11 @@ FLUX = "q = 20 [W/K]*(Ts - Tinf); Ts = 80 °C; Tinf = 20 °C"
         ("Q = m*c*x; m = 2 kg; c = 4 J/kgK; x = 10 °C // temperature rise", "Q", 80, "J"),
         ("S = q/T; q = 100 W; T = 25 °C", "S", 100 / 298.15, "W/K"),
         ("x = q*R; q = 10 W; R = 2 K/W; //@ unit x = °F", "x", 36, "°F"),
+        ("x = a - b; a = 350 K; b = 300 K; //@ unit x = °C", "x", 50, "°C"),
+        ("T2 = T1 + x; T1 = 300 K; T2 = 350 K; y = x/2; //@ unit y = °F", "y", 45, "°F"),
+        ("x = q/(m*cp); q = 100 W; m = 1 kg/s; cp = 1 kJ/kgK; //@ unit x = °C", "x", 0.1, "°C"),
+        ("T = 20 [°C] + 10 [°C]*sin(a); a = 30°", "T", 25, "°C"),
+        ("T2 = T1 + q*R; T1 = 300 K; q = 1 W; R = 10 K/W; //@ units english", "T2", 98.33, "°F"),
         ("T = P*v/R; P = 1 bar; v = 1 m3/kg; R = 250 J/kg.K; //@ unit T = °C", "T", 126.85, "°C"),
         ("Te = 45 °F; x = number(Te, [°F]); y = number(Te, [°C])", "x", 45, ""),
         ("x = number(Ts - Tinf, [°F]); Ts = 30 °C; Tinf = 20 °C", "x", 18, ""),
@@ -80,6 +85,11 @@ def test_a_reading_that_the_sheet_settles_gets_no_warning(statements, name, valu
         ("y = if(T > 100, 1, 0); T = 50 °C", "missing-unit", "y", 0),
         ("y = if(T > 0, 1, 0); T = -5 °C", "missing-unit", "y", 0),
         ("y = if(t < 30, 1, 0); t = 10 min", "missing-unit", "y", 1),
+        ("y = if((T1 + T2)/2 > 100, 1, 0); T1 = 50 °C; T2 = 70 °C", "missing-unit", "y", 0),
+        ("y = if(T2 - T1 > 15, 1, 0); T1 = 50 °F; T2 = 70 °F", "missing-unit", "y", 1),
+        ("y = D/2 + 15; D = 50 mm", "missing-unit", "y", 0.04),
+        ("y = (T + 459.67)/1.8; T = 212 °F; //@ unit y = K", "converted-by-hand", "y", 373.15),
+        ("y = x/(x + z); x = Th - Tc; Th = 34 °C; Tc = 28 °C; z = 4 °C", "temperature-difference", "y", 0.6),
         ("y = min(D, 50); D = 80 mm", "missing-unit", "y", 0.05),
         ("y = cos(90 - th); th = 30°", "missing-unit", "y", 0.5),
         ("y = 100 - eta; eta = 40%", "missing-unit", "y", 0.6),
@@ -184,7 +194,9 @@ def test_dotted_names_get_their_units():
 
 
 def test_an_element_of_an_array_of_uses_has_its_unit():
-    solution = solve("component rod; L = 2*x; end; for i = 1 .. 2; cell[i] = rod(x = 5 [mm]); end; //@ unit L = cm")
+    solution = solve(
+        "component rod; L = 2*x; end; for i = 1 .. 2; cell[i] = rod(x = 5 [mm]); end; //@ unit cell.L = cm"
+    )
     assert solution._results.unit("cell[2].L") == "cm"
 
 
