@@ -9,9 +9,10 @@ from typing import Any, Generic, NoReturn, TypeVar, cast
 import numpy as np
 
 from ihtlike.arrays import Bools, Floats, Ints
-from ihtlike.language import syntax
 from ihtlike.language.directives import Bounds, Directive, Explore, Guess, Initial, Integrate, Plot
 from ihtlike.language.forms import Form
+from ihtlike.language.inputs import assigned_variable
+from ihtlike.language.parts import Node, Target, Text
 from ihtlike.language.plotting import as_warnings
 from ihtlike.language.sheet import Sheet, directive_of, parse_flag
 from ihtlike.messages import Message, Span, WorksheetError, fail, fail_unfinished, number
@@ -19,9 +20,17 @@ from ihtlike.model.cells import Variables
 from ihtlike.model.early import EarlyValues
 from ihtlike.solver.hints import Hints
 from ihtlike.solver.plan import Plan
-from ihtlike.system.expressions import Expression, Index, Range, variables_in
+from ihtlike.system.expressions import Expression, Index, Range, Variable, variables_in
 from ihtlike.system.flattening import system_of
-from ihtlike.system.names import index_texts, is_pattern, near_names, split_element, with_any_index, with_indices
+from ihtlike.system.names import (
+    ends_with_index,
+    index_texts,
+    is_pattern,
+    near_names,
+    split_element,
+    with_any_index,
+    with_indices,
+)
 from ihtlike.system.system import System
 from ihtlike.system.typed_units import with_implied_units
 
@@ -50,7 +59,7 @@ class Setting(Generic[_Record]):
         used = (node.name for node in self.form.tree.walk() if isinstance(node, syntax.Name | syntax.Element))
         return [*(target.pattern for target in self.directive.targets), *used]
 
-    def input_name(self, target: syntax.Target | None = None) -> str:
+    def input_name(self, target: Target | None = None) -> str:
         """A target that must be one variable, spelt as the results spell it."""
         target = target or self.directive.targets[0]
         if is_pattern(target.pattern):
@@ -58,32 +67,32 @@ class Setting(Generic[_Record]):
             fail("directive", text, self.form.span(target))
         return input_name(target.pattern)
 
-    def varied_inputs(self) -> dict[str, syntax.Target]:
+    def varied_inputs(self) -> dict[str, Target]:
         """The inputs whose values it takes over, by name."""
-        varied: dict[str, syntax.Target] = {}
+        varied: dict[str, Target] = {}
         for target in self.directive.varied:
             if varied.setdefault(name := self.input_name(target), target) is not target:
                 fail("directive", f"{name} is given two ranges", self.form.span(target))
         return varied
 
-    def cells(self, variables: Variables, target: syntax.Target | None = None) -> Ints:
+    def cells(self, variables: Variables, target: Target | None = None) -> Ints:
         """The variables that one of its targets names. An index with a name matches every element."""
         target = target or self.directive.targets[0]
         if not len(cells := variables.matching(with_any_index(target.pattern))):
             fail_no_variable(target.pattern, self.form.span(target), [*variables.scalars, *variables.arrays])
         return cells
 
-    def value(self, node: syntax.Node, early: EarlyValues) -> float:
+    def value(self, node: Node, early: EarlyValues) -> float:
         """One of its expressions, which must be finite."""
         return float(self.finite_values(node, early, {})[0])
 
-    def finite_values(self, node: syntax.Node, early: EarlyValues, indices: Mapping[str, Ints]) -> Floats:
+    def finite_values(self, node: Node, early: EarlyValues, indices: Mapping[str, Ints]) -> Floats:
         values = self.values(node, early, indices)
         if not np.isfinite(values).all():
             fail("directive", "this has no finite value", self.form.span(node))
         return values
 
-    def values(self, node: syntax.Node, early: EarlyValues, indices: Mapping[str, Ints]) -> Floats:
+    def values(self, node: Node, early: EarlyValues, indices: Mapping[str, Ints]) -> Floats:
         """One of its expressions, worked out from the inputs at each value of these indices. NaN where it has none."""
         origin = early.system.origin(self.form, node)
         columns = {Index(origin, (), name): column for name, column in indices.items()}
@@ -101,7 +110,7 @@ class Setting(Generic[_Record]):
         return {name: table.reshape(-1, len(names))[:, at] for at, name in enumerate(names) if name.isidentifier()}
 
     def values_over(
-        self, node: syntax.Node, system: System, given: Mapping[str, float], varied: Mapping[str, Floats]
+        self, node: Node, system: System, given: Mapping[str, float], varied: Mapping[str, Floats]
     ) -> Floats:
         """One of its expressions at many points."""
 
@@ -130,7 +139,7 @@ class Setting(Generic[_Record]):
         names = index_texts(target.pattern)
         layouts = [layout for layout in variables.arrays.values() if np.isin(layout.cells, cells).any()]
         # In `cell[i].T`, the component's own T may have further indices.
-        has_all = target.pattern.endswith("]")
+        has_all = ends_with_index(target.pattern)
         if any(len(layout.shape) != len(names) and (has_all or len(layout.shape) < len(names)) for layout in layouts):
             fail("directive", f"{target.pattern} needs an index for each dimension", self.form.span(target))
         rows = (layout.indices(np.flatnonzero(np.isin(layout.cells, cells))) for layout in layouts)
@@ -142,13 +151,19 @@ class Setting(Generic[_Record]):
         is_kept = np.ones(len(cells), dtype=bool)
         for name, column in zip(names, table.T, strict=True):
             if name not in of_loops and variables.cell(namespace.qualified(name)) is not None:
-                is_kept &= column == self.value(syntax.Name(target.start, target.end, (), name), early)
+                is_kept &= column == self._value_of(namespace.qualified(name), target, early)
             elif name in columns:
                 # T[i,i] is the diagonal.
                 is_kept &= column == columns[name]
         if not is_kept.any():
             fail("directive", f"{target.pattern} is not an element of the array", self.form.span(target))
         return cells[is_kept], {name: column[is_kept] for name, column in columns.items()}
+
+    def _value_of(self, name: str, target: Target, early: EarlyValues) -> float:
+        variable = Variable(early.system.origin(self.form, target), (), name)
+        if (values := early.values(variable)) is None:
+            _fail_not_constant(self.form, target, variable)
+        return float(values[0])
 
 
 class Settings:
@@ -183,8 +198,7 @@ class Settings:
 
     def mentions(self, name: str) -> bool:
         """Whether a directive's expressions use this name."""
-        nodes = (node for setting in self._all for node in setting.form.tree.walk())
-        return any(isinstance(node, syntax.Name) and node.name == name for node in nodes)
+        return any(name in self.system.names_in(setting.form.tree) for setting in self._all)
 
     def by_precedence(self, record: type[_Wanted], variables: Variables) -> list[tuple[Setting[_Wanted], Ints]]:
         """Each with its variables, weakest first: a flag wins over the sheet, and a narrow target over a wide one."""
@@ -194,7 +208,7 @@ class Settings:
     def hints(self, plan: Plan, early: EarlyValues, *, for_given: bool = False) -> Hints:
         """For the plan's unknowns, or else for the variables that it takes as given."""
 
-        def values(setting: Setting[Directive], node: syntax.Node, indices: Mapping[str, Ints]) -> Floats:
+        def values(setting: Setting[Directive], node: Node, indices: Mapping[str, Ints]) -> Floats:
             return setting.finite_values(node, early, indices)
 
         return self._hints(plan, early, values, plan.is_given == for_given, plan.is_given.shape)
@@ -202,7 +216,7 @@ class Settings:
     def hints_over(self, plan: Plan, given: Mapping[str, float], varied: Mapping[str, Floats]) -> Hints:
         """The same with a column for each of many points."""
 
-        def values(setting: Setting[Directive], node: syntax.Node, indices: Mapping[str, Ints]) -> Floats:
+        def values(setting: Setting[Directive], node: Node, indices: Mapping[str, Ints]) -> Floats:
             if not indices:
                 return setting.values_over(node, self.system, given, varied)[None]
             at_points = (EarlyValues(self.system, {**given, **point}) for point in _points(varied))
@@ -215,7 +229,7 @@ class Settings:
         self,
         plan: Plan,
         early: EarlyValues,
-        values: Callable[[Setting[Directive], syntax.Node, Mapping[str, Ints]], Floats],
+        values: Callable[[Setting[Directive], Node, Mapping[str, Ints]], Floats],
         is_wanted: Bools,
         shape: tuple[int, ...],
     ) -> Hints:
@@ -265,13 +279,13 @@ def _points(varied: Mapping[str, Floats]) -> list[dict[str, float]]:
     return [dict(zip(varied, values, strict=True)) for values in zip(*varied.values(), strict=True)]
 
 
-def _fail_not_constant(form: Form, node: syntax.Node, expression: Expression) -> NoReturn:
+def _fail_not_constant(form: Form, node: Node, expression: Expression) -> NoReturn:
     names = [variable.name for variable in variables_in(expression)]
     text = "this must be a number, or follow from the inputs directly"
     fail_unfinished("directive", text, form.span(node), names=dict.fromkeys(names))
 
 
-def constant_value(form: Form, node: syntax.Node, early: EarlyValues | None = None) -> float:
+def constant_value(form: Form, node: Node, early: EarlyValues | None = None) -> float:
     """With no sheet's values, it must be arithmetic on numbers."""
     early = early or EarlyValues(system_of(Sheet(source=form.statements[0].source)), {})
     return Setting(Directive(), form, is_flag=True).value(node, early)
@@ -283,9 +297,7 @@ def parse_input(text: str) -> Form:
 
 def name_and_value(form: Form) -> tuple[str, float]:
     """Those in `h = 2*50` or `T[0] = 300`. A value with a unit is in SI."""
-    target, value = form.tree.children
-    if not isinstance(target, syntax.Name | syntax.Element):
-        fail("input", "only a variable can be set", form.span(target), help="write it as h=100")
+    target, value = assigned_variable(form)
     indices = [constant_value(form, index) for index in target.children]
     if not all(index.is_integer() for index in indices):
         fail("input", "an index must be a whole number", form.span(target))
@@ -297,6 +309,6 @@ def input_name(name: str) -> str:
     return name_and_value(parse_input(f"{name} = 0"))[0]
 
 
-def texts_in(values: syntax.Node) -> list[str]:
+def texts_in(values: Node) -> list[str]:
     """The strings among the values that a directive lists."""
-    return [node.value for node in values.children if isinstance(node, syntax.Text)]
+    return [node.value for node in values.children if isinstance(node, Text)]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ihtlike.language import syntax
 from ihtlike.language.forms import Form
 from ihtlike.language.sheet import parse_flag
-from ihtlike.messages import WorksheetError
+from ihtlike.messages import WorksheetError, fail
 from ihtlike.units.unit import Unit
 
 
@@ -23,6 +23,14 @@ def is_input(equation: syntax.Node, functions: Mapping[str, Form]) -> bool:
     if not isinstance(_ungrouped(left), syntax.Name | syntax.Element):
         return False
     return not _mentions_variable(right, {"pi"}, functions)
+
+
+def assigned_variable(setting: Form) -> tuple[syntax.Node, syntax.Node]:
+    """The two sides of `h = 100` or `T[0] = 300`, as a flag gives it."""
+    target, value = setting.tree.children
+    if not isinstance(target, syntax.Name | syntax.Element):
+        fail("input", "only a variable can be set", setting.span(target), help="write it as h=100")
+    return target, value
 
 
 def component_used(equation: syntax.Node) -> str:

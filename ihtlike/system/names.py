@@ -38,6 +38,11 @@ def array_of(name: str) -> str:
     return _INDICES.sub("", name) if "[" in name else name
 
 
+def ends_with_index(name: str) -> bool:
+    """Whether its last part is indexed: `cell[3].T[2]` is, and `cell[3].T` is not."""
+    return name.endswith("]")
+
+
 def index_texts(name: str) -> list[str]:
     """The indices of an element or a pattern, as they are written."""
     return [index.strip() for indices in _INDICES.findall(name) for index in indices.split(",")]
@@ -122,7 +127,7 @@ def matches(pattern: str, name: str) -> bool:
 def indices_match(pattern: str, indices: Sequence[int]) -> bool:
     """`T[2,*]` takes in a row, and `cell[3].T` every element of the third use's `T`."""
     wanted, found = ",".join(index_texts(pattern)), ",".join(map(str, indices))
-    return fnmatchcase(found, wanted) or (not pattern.endswith("]") and fnmatchcase(found, f"{wanted},*"))
+    return fnmatchcase(found, wanted) or (not ends_with_index(pattern) and fnmatchcase(found, f"{wanted},*"))
 
 
 def near_names(name: str, others: Sequence[str]) -> str:

@@ -53,7 +53,7 @@ def filtered(results: Table, wanted: str, has_grids: bool) -> Filtered:
         return Filtered(remark=f"{listed:,} elements are too many to list. {advice}")
     table = table_of(results, show)
     grids = []
-    if has_grids and "[" not in wanted:
+    if has_grids and not index_texts(wanted):
         grids = [shown.name for shown in chosen if is_grid(results, shown.name)][:_MOST_GRIDS]
         table.results = [row for row in table.results if array_of(row.name) not in grids]
         table.inputs = [row for row in table.inputs if array_of(row.name) not in grids]
