@@ -11,7 +11,7 @@ import numpy as np
 from ihtlike.arrays import Bools, Floats, Ints
 from ihtlike.language.directives import Bounds, Directive, Explore, Guess, Initial, Integrate, Plot
 from ihtlike.language.forms import Form
-from ihtlike.language.inputs import assigned_variable
+from ihtlike.language.inputs import assigned_variable, names_in
 from ihtlike.language.parts import Node, Target, Text
 from ihtlike.language.plotting import as_warnings
 from ihtlike.language.sheet import Sheet, directive_of, parse_flag
@@ -56,8 +56,7 @@ class Setting(Generic[_Record]):
     @property
     def names(self) -> list[str]:
         """The variables and patterns that it is about, or that its expressions use."""
-        used = (node.name for node in self.form.tree.walk() if isinstance(node, syntax.Name | syntax.Element))
-        return [*(target.pattern for target in self.directive.targets), *used]
+        return [*(target.pattern for target in self.directive.targets), *names_in(self.form.tree)]
 
     def input_name(self, target: Target | None = None) -> str:
         """A target that must be one variable, spelt as the results spell it."""
@@ -198,7 +197,7 @@ class Settings:
 
     def mentions(self, name: str) -> bool:
         """Whether a directive's expressions use this name."""
-        return any(name in self.system.names_in(setting.form.tree) for setting in self._all)
+        return any(name in names_in(setting.form.tree) for setting in self._all)
 
     def by_precedence(self, record: type[_Wanted], variables: Variables) -> list[tuple[Setting[_Wanted], Ints]]:
         """Each with its variables, weakest first: a flag wins over the sheet, and a narrow target over a wide one."""

@@ -1,4 +1,4 @@
-"""What an input is: an equation that gives one variable a value, and mentions no other variable."""
+"""Questions about one statement that its syntax alone answers, such as whether it is an input."""
 
 import math
 from collections.abc import Collection, Mapping
@@ -23,6 +23,11 @@ def is_input(equation: syntax.Node, functions: Mapping[str, Form]) -> bool:
     if not isinstance(_ungrouped(left), syntax.Name | syntax.Element):
         return False
     return not _mentions_variable(right, {"pi"}, functions)
+
+
+def names_in(node: syntax.Node) -> list[str]:
+    """The variables, arrays and indices in a part of a statement, as they are written."""
+    return [part.name for part in node.walk() if isinstance(part, syntax.Name | syntax.Element)]
 
 
 def assigned_variable(setting: Form) -> tuple[syntax.Node, syntax.Node]:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Literal
 
 from ihtlike.language.forms import Form
 from ihtlike.language.sheet import Sheet
-from ihtlike.language.syntax import Element, Name, Node
+from ihtlike.language.syntax import Node
 from ihtlike.messages import Message
 from ihtlike.system.equations import EquationSet, names_of
 from ihtlike.system.expressions import Expression, Rate, Variable
@@ -130,10 +130,6 @@ class System:
 
     def condition(self, form: Form, node: Node, bound: Mapping[str, Expression] | None = None) -> Expression:
         return self.resolver.condition(node, self.resolver.context_of_directive(form, bound or {}))
-
-    def names_in(self, node: Node) -> set[str]:
-        """The names that a part of a directive has, as they are written: variables, arrays and indices."""
-        return {part.name for part in node.walk() if isinstance(part, Name | Element)}
 
     def origin(self, form: Form, node: Node) -> Origin:
         return self.resolver.context_of_directive(form, {}).origin(node)

@@ -13,6 +13,7 @@ from ihtlike.engine.request import Study
 from ihtlike.engine.sensitivity import dependents
 from ihtlike.engine.settings import Setting
 from ihtlike.language.directives import Guess, Initial, Stop, When
+from ihtlike.language.inputs import names_in
 from ihtlike.language.parts import Target
 from ihtlike.messages import fail, fail_unfinished
 from ihtlike.model.switches import Term, lone_term, right_side, watched_in
@@ -90,7 +91,7 @@ class Stages:
     def _events_of(self, setting: Setting[When]) -> list[_Event]:
         """One for each value of the indices that its condition uses."""
         variables, early = self._plain.plan.model.variables, self._study.early(self._given)
-        names = early.system.names_in(setting.directive.condition)
+        names = set(names_in(setting.directive.condition))
         names |= set(
             map(use_index, range(early.system.origin(setting.form, setting.directive.condition).namespace.rank))
         )

@@ -10,6 +10,7 @@ from ihtlike.engine.axes import axis_of, extent_of
 from ihtlike.engine.request import Study
 from ihtlike.engine.rows import Event, Rows
 from ihtlike.engine.sensitivity import central_difference, dependents
+from ihtlike.language.inputs import names_in
 from ihtlike.messages import UNSOLVED_CODES, Message, WorksheetError, error, fail, fail_unfinished, listing, warning
 from ihtlike.numerics.boundary_values.shooting import shoot
 from ihtlike.studies.transient.boundary import Boundary
@@ -56,7 +57,7 @@ class Transient(Run):
         """A warning if the sheet's own results end the run, and so cut every case short at that time."""
         system, stops = self._study.compiled.system, self.conditions.stops
         cases = {system.symbol(name).case for name in system.states}
-        names = {name for stop in stops for name in system.names_in(stop.directive.condition)}
+        names = {name for stop in stops for name in names_in(stop.directive.condition)}
         read = {system.symbol(name).case for name in names - {system.time}}
         if read != {""} or not (others := sorted(cases - read)):
             return []
