@@ -11,11 +11,13 @@ from ihtlike.model.frames import Frame, Lowerer
 from ihtlike.model.tape import Constant, Value
 from ihtlike.system.expressions import Expression, Lookup, StateProperty, Text
 from ihtlike.system.origins import Origin
+from ihtlike.system.saturation import is_from_boiling_point
 
 
 def state_property(lowering: Lowerer, call: StateProperty, frame: Frame) -> Value:
     span, in_use = call.origin.span(), lowering.early.system.resolver.ideal_gases
-    function = find_state_function(call.fluid, call.wanted, call.keys, span, in_use)
+    is_tied = is_from_boiling_point(call, lowering.early.system)
+    function = find_state_function(call.fluid, call.wanted, call.keys, span, in_use, is_from_boiling_point=is_tied)
     _remark(lowering, [Message("note", "ideal-gas", function.note, (span,))] if function.note else [])
     values = [lowering.lower(child, frame) for child in call.children]
     return _watched(lowering, function.operation, function.watches, call.origin, values)

@@ -202,3 +202,9 @@ def test_a_gas_has_one_zero_whether_it_is_ideal_or_real():
     assert ideal(liquid) == pytest.approx(-285.83, abs=0.02)
     compressed = 'y = temperature("N2", P=1e6, s=entropy("N2", T=300))'
     assert ideal(compressed) == pytest.approx(300 * 10 ** (0.4 / 1.4), rel=0.01)
+
+
+@pytest.mark.parametrize(("offset", "count"), [(0.1, 0), (-0.1, 0), (0.001, 1)])
+def test_a_temperature_that_is_worked_out_from_the_boiling_point(offset, count):
+    text = f'Tsat = temperature("Water", P=2e5, x=0)\nT = Tsat + {offset}\nh = enthalpy("Water", T=T, P=2e5)'
+    assert len(warnings_of(text)) == count

@@ -38,8 +38,11 @@ def has_data(name: str, wanted: str) -> bool:
 
 
 @cache
-def of_fluid(fluid: Fluid, wanted: str, keys: tuple[str, ...], twin: IdealGas | None) -> StateFunction:
-    """With a `twin`, h, u and s count from the zero of that ideal gas, and not from CoolProp's."""
+def of_fluid(fluid: Fluid, wanted: str, keys: tuple[str, ...], twin: IdealGas | None, margin: float) -> StateFunction:
+    """With a `twin`, h, u and s count from the zero of that ideal gas, and not from CoolProp's.
+
+    A temperature within `margin` of saturation gets a warning.
+    """
     plain, shifts = plain_keys(keys), _shifts(twin) if twin else {}
     ordered = min(plain, key=KEYS.index), max(plain, key=KEYS.index)
     first = plain.index(ordered[0])
@@ -50,7 +53,7 @@ def of_fluid(fluid: Fluid, wanted: str, keys: tuple[str, ...], twin: IdealGas | 
         values, rates = zip(*map(in_plain_terms, keys, unshifted), strict=True)
         state = states.state(ordered, values[first], values[1 - first])
         value, *slopes = by_keys(state, states.property_of(state, wanted), plain, values)
-        watched = watched_in(state, states, plain, values, value)
+        watched = watched_in(state, states, plain, values, value, margin)
         return value + shifts.get(wanted, 0.0), slopes[0] * rates[0], slopes[1] * rates[1], *watched
 
     extent = _extent(fluid.name)
@@ -60,7 +63,7 @@ def of_fluid(fluid: Fluid, wanted: str, keys: tuple[str, ...], twin: IdealGas | 
         if key not in shifts
         for limit in limits_on_argument(fluid, extent, key, "x" in keys)
     ]
-    on_state = limits_on_state(fluid, extent, wanted, keys)
+    on_state = limits_on_state(fluid, extent, wanted, keys, margin)
     function = on_arrays(
         wanted,
         fluid.name,
@@ -68,7 +71,7 @@ def of_fluid(fluid: Fluid, wanted: str, keys: tuple[str, ...], twin: IdealGas | 
         at_one_point,
         limits,
         on_state,
-        lambda name, row: replay.remembering(f"{name} {bool(twin)}", row),
+        lambda name, row: replay.remembering(f"{name} {bool(twin)} {margin}", row),
     )
     guides = (_state_argument(fluid, keys, at, shifts) for at, key in enumerate(keys) if key in ("P", "bar", "h", "s"))
     note = f"with two properties, {fluid.name} is CoolProp's real fluid, with the same zero of h and s as its ideal gas"

@@ -23,7 +23,9 @@ _LIKELY_IN_BAR = 250.0
 # Water with less than this, in J/kg or J/kg·K, is within a degree of freezing.
 _LIKELY_IN_KILOJOULES = {"h": 4200.0, "u": 4200.0, "s": 13.0}
 # A saturation temperature that was read from a table, or rounded, may be out by this many K.
-_NEAR_SATURATION = 0.5
+NEAR_SATURATION = 0.5
+# One that the sheet finds for itself is good to this many.
+FITTED_SATURATION = 0.01
 # A blend that warms by more K than this as it boils has a quality that its temperature shows.
 _LEAST_TELLING_GLIDE = 2.0
 # Within these shares of the critical temperature and pressure, their last printed digits move the density by a tenth.
@@ -78,7 +80,9 @@ def limits_on_argument(fluid: Fluid, extent: Extent, key: str, is_saturated: boo
     return []
 
 
-def limits_on_state(fluid: Fluid, extent: Extent, wanted: str, keys: tuple[str, ...]) -> list[Limit | None]:
+def limits_on_state(
+    fluid: Fluid, extent: Extent, wanted: str, keys: tuple[str, ...], margin: float
+) -> list[Limit | None]:
     """One for each of the values that `watched_in` gives, or None where this call has no use for it."""
     temperature = mixture = quality = liquid = saturation = critical = None
     if "T" not in keys and "x" not in keys:
@@ -108,14 +112,14 @@ def limits_on_state(fluid: Fluid, extent: Extent, wanted: str, keys: tuple[str, 
         ways = f'for the saturated vapour, give x=1; if the liquid is meant, write "{fluid.name}"'
         liquid = Limit(0, high=0.5, advice=lambda _: ways, text=text)
     if _is_by_temperature_and_pressure(keys):
-        saturation = _near_saturation(fluid, bool(extent.is_pure))
+        saturation = _near_saturation(fluid, bool(extent.is_pure), margin)
         text = f"this state is so near the critical point of {fluid.name} that T and P barely fix it"
         critical = Limit(0, high=0.5, advice=lambda _: "give rho or v in place of one of them", text=text)
     return [temperature, mixture, quality, liquid, saturation, critical]
 
 
 def watched_in(
-    state: State, flash: Flash, plain: Sequence[str], given: Sequence[float], result: float
+    state: State, flash: Flash, plain: Sequence[str], given: Sequence[float], result: float, margin: float
 ) -> tuple[float, ...]:
     """What the limits on a state judge. `given` are the values of the `plain` keys."""
     temperature = by_keys(state, state.properties["T"], plain, given)[0]
@@ -126,7 +130,7 @@ def watched_in(
     if _is_by_temperature_and_pressure(plain):
         pressure = given[plain.index("P")]
         bubble, dew = flash.boiling_range(pressure) or (np.nan, np.nan)
-        if dew - bubble < _LEAST_TELLING_GLIDE and bubble - _NEAR_SATURATION < temperature < dew + _NEAR_SATURATION:
+        if dew - bubble < _LEAST_TELLING_GLIDE and bubble - margin < temperature < dew + margin:
             boiling_point = -bubble if temperature < bubble else dew
         misses = temperature / flash.critical_temperature - 1, pressure / flash.critical_pressure - 1
         is_critical = all(abs(miss) < most for miss, most in zip(misses, _NEAR_CRITICAL, strict=True))
@@ -137,7 +141,7 @@ def _is_by_temperature_and_pressure(keys: Sequence[str]) -> bool:
     return set(plain_keys(keys)) == {"T", "P"}
 
 
-def _near_saturation(fluid: Fluid, is_pure: bool) -> Limit:
+def _near_saturation(fluid: Fluid, is_pure: bool, margin: float) -> Limit:
     """On the boiling point of a state that is near it, which is negated for a liquid. It is 0 for any other state."""
 
     def advice(boiling_point: float) -> str:
@@ -145,7 +149,5 @@ def _near_saturation(fluid: Fluid, is_pure: bool) -> Limit:
         ways = "give the quality in place of T: x=0 for the liquid, or x=1 for the vapour"
         return f"it boils at {number(abs(boiling_point), 5)} K, so the result is {phase}; {ways}"
 
-    text = (
-        f"this state of {fluid.name} is within {_NEAR_SATURATION} K of saturation, where T and P do not show the phase"
-    )
+    text = f"this state of {fluid.name} is within {margin} K of saturation, where T and P do not show the phase"
     return Limit(0, 0.0, 0.0, advice=advice, text=text, if_unsolved=f"that is where {fluid.name} boils, so {_IF_WET}")

@@ -8,7 +8,7 @@ from ihtlike.library.fluids import fluid_limits, moist_air, properties, real_flu
 from ihtlike.library.fluids.fluid import is_moist_air
 from ihtlike.library.fluids.ideal_gas import IdealGas, ideal_gas_named, ideal_gases, of_ideal_gas, without_ideal
 from ihtlike.library.fluids.state_function import StateFunction, joined, on_arrays
-from ihtlike.library.fluids.state_limits import OF_ONE_PHASE, ROUNDING
+from ihtlike.library.fluids.state_limits import FITTED_SATURATION, NEAR_SATURATION, OF_ONE_PHASE, ROUNDING
 from ihtlike.library.operation import Limit
 from ihtlike.library.substances import find_fluid, find_property
 from ihtlike.messages import Span, fail, listing
@@ -29,7 +29,13 @@ def ideal_gas_in(name: str, keys: Sequence[str]) -> IdealGas | None:
 
 
 def find_state_function(
-    name: str, wanted: str, keys: tuple[str, ...], asked_at: Span, in_use: Collection[IdealGas] = ()
+    name: str,
+    wanted: str,
+    keys: tuple[str, ...],
+    asked_at: Span,
+    in_use: Collection[IdealGas] = (),
+    *,
+    is_from_boiling_point: bool = False,
 ) -> StateFunction:
     """The keys are those of `state` or `moist_air`, or "rho", or "bar" for a pressure in bar.
 
@@ -60,7 +66,8 @@ def find_state_function(
         text = f"there is no data on the {subject} of {fluid.name}"
         fail("unknown-fluid", text, asked_at, help="put the data in a table and use LOOKUPVAL")
     twin = next((gas for gas in in_use if gas.fluid == fluid.name), None)
-    return real_fluid.of_fluid(fluid, wanted, keys, twin if {wanted, *keys} & set(RELATIVE_TO_A_ZERO) else None)
+    margin = FITTED_SATURATION if is_from_boiling_point else NEAR_SATURATION
+    return real_fluid.of_fluid(fluid, wanted, keys, twin if {wanted, *keys} & set(RELATIVE_TO_A_ZERO) else None, margin)
 
 
 def _of_ideal_gas(gas: IdealGas, wanted: str, keys: tuple[str, ...], asked_at: Span) -> StateFunction:
