@@ -50,7 +50,7 @@ class Pace:
     """Counts the steps, and tells when they have become so short that the end would never be reached."""
 
     def __init__(self, start: float, states: Floats, end: float, *, may_stop: bool) -> None:
-        self.steps, self.is_stalled, self._start, self._end, self._may_stop = 0, False, start, end, may_stop
+        self.steps, self.is_stalled, self._start, self.end, self._may_stop = 0, False, start, end, may_stop
         self._mark, self._very_slow_windows = (start, states, 0.0), 0
         # The end of the latest window that made good progress.
         self.last_progress = 0
@@ -65,7 +65,7 @@ class Pace:
             return
         earlier_time, earlier_states, earlier_share = self._mark
         ahead = _HORIZON * abs(time - self._start) if self._may_stop else np.inf
-        share = abs(time - earlier_time) / (min(abs(self._end - earlier_time), ahead) + TINY)
+        share = abs(time - earlier_time) / (min(abs(self.end - earlier_time), ahead) + TINY)
         self._mark = time, states, share
         self._very_slow_windows = self._very_slow_windows + 1 if share < _VERY_SLOW else 0
         allowed = _STILL_SHARE * np.abs(earlier_states) + _STILL_TOLERANCES * tolerances()

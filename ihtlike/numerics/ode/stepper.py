@@ -27,15 +27,18 @@ class Stepper:
     `size` is that of the latest full step, which the next integrator begins with.
     """
 
-    def __init__(self, rates: Equations, accuracy: Accuracy, length: float, *, is_smooth: bool) -> None:
-        self._rates, self._accuracy, self._length = rates, accuracy, length
+    def __init__(self, rates: Equations, accuracy: Accuracy, *, is_smooth: bool) -> None:
+        self._rates, self._accuracy = rates, accuracy
         self.right_side: RightHandSide = rates
         self.size: float | None = None
-        self.longest = np.inf
+        self._length = self._longest = np.inf
         self._is_dense = len(accuracy.scales) <= MOST_DENSE_STATES
         self._is_explicit = is_smooth and self._is_dense
         self._explicit_steps, self._next_look = 0, float(_FIRST_LOOK)
         self._integrator: Any = None
+
+    def set_range(self, length: float, longest_step: float) -> None:
+        self._length, self._longest, self._integrator = length, longest_step, None
 
     def restart(self, right_side: RightHandSide | None = None) -> None:
         """Forgets the steps so far, as it must where the rates jump."""
@@ -82,7 +85,7 @@ class Stepper:
         options = {
             "rtol": share * self._accuracy.relative,
             "atol": share * self._accuracy.absolute,
-            "max_step": min(self._length / fewest, self.longest),
+            "max_step": min(self._length / fewest, self._longest),
             "first_step": self.size and min(self.size, abs(end - time)),
         }
         if self._is_explicit:

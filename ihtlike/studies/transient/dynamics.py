@@ -39,17 +39,29 @@ class Dynamics:
 
     @cached_property
     def is_needed(self) -> Bools:
-        """For each variable, whether it is a rate or is watched, or one of those depends on it."""
-        is_needed = np.zeros(len(self.plan.is_given), dtype=bool)
-        equations = self.plan.equation_of[np.append(self.rates, self.watched)]
-        is_needed[self.plan.upstream(equations[equations >= 0])] = True
-        return is_needed
+        """For each variable, whether the rates depend on it, or something watched does that has a branch to follow."""
+        stages = stages_for(self.plan, self._upstream(self.watched)) if len(self.watched) else ()
+        return self._upstream(np.concatenate([self.rates, *(at.unknowns.ravel() for at in stages if not at.is_linear)]))
 
     @cached_property
     def is_live(self) -> Bools:
         """The unknowns that have to be solved for again at every step."""
-        is_changing = dependents(self.plan, np.concatenate([self.states, self.rates, self.held, [self.time]]))
-        return is_changing & self.is_needed & ~self.plan.is_given
+        return self.is_needed & self._is_changing
+
+    @cached_property
+    def is_only_watched(self) -> Bools:
+        """The other unknowns that change and that events need. All their equations are linear."""
+        return self._upstream(self.watched) & self._is_changing & ~self.is_needed
+
+    @cached_property
+    def _is_changing(self) -> Bools:
+        sources = np.concatenate([self.states, self.rates, self.held, [self.time]])
+        return dependents(self.plan, sources) & ~self.plan.is_given
+
+    def _upstream(self, variables: Ints) -> Bools:
+        equations, flags = self.plan.equation_of[variables], np.zeros(len(self.plan.is_given), dtype=bool)
+        flags[self.plan.upstream(equations[equations >= 0])] = True
+        return flags
 
     @cached_property
     def nonlinear(self) -> Ints:

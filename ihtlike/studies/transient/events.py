@@ -39,8 +39,8 @@ class Events:
     `settle` solves the equations at a time and states, after something has been set.
     """
 
-    def __init__(self, rates: Rates, triggers: Triggers, end: float, settle: Callable[[float, Floats], object]) -> None:
-        self._rates, self._end, self._settle = rates, end, settle
+    def __init__(self, rates: Rates, triggers: Triggers, settle: Callable[[float, Floats], object]) -> None:
+        self._rates, self._settle = rates, settle
         self.watch = Watch(rates, triggers, rates.cells[rates.dynamics.time, 0], rates.cells[rates.dynamics.states, 0])
         self._values = {at: Margins(rates, (), at.values) for at in triggers.each}
         self._window = _PACE_WINDOW_IF_STOPS if triggers.may_stop else _PACE_WINDOW
@@ -52,13 +52,13 @@ class Events:
         self._longest_gaps: dict[Trigger, float] = defaultdict(float)
         self._at_once = 0
 
-    def fire(self, time: float, states: Floats, step_length: float = 0.0) -> Floats:
+    def fire(self, time: float, states: Floats, step_length: float, end: float) -> Floats:
         """The triggers that have risen, and those that they set off. Returns the states. The start has no step."""
         rates, dynamics, stops = self._rates, self._rates.dynamics, []
         while rising := self.watch.rising:
             setting = [trigger for trigger in rising if trigger.targets]
             stops += [trigger for trigger in rising if not trigger.targets]
-            if not setting or self._is_refused(time, setting[0], step_length):
+            if not setting or self._is_refused(time, setting[0], step_length, end):
                 break
             if len(dynamics.nonlinear):
                 self._settle(time, states)
@@ -78,7 +78,7 @@ class Events:
         self.stop = next((at for at in stops if step_length or self.watch.holds(at)), None)
         return states
 
-    def _is_refused(self, time: float, trigger: Trigger, step_length: float) -> bool:
+    def _is_refused(self, time: float, trigger: Trigger, step_length: float, end: float) -> bool:
         times, window = self._times, self._window
         is_at_once = bool(times) and abs(time - times[-1]) <= CHATTER * abs(step_length)
         self._at_once = self._at_once + 1 if is_at_once else 0
@@ -93,7 +93,7 @@ class Events:
             self.refusal = error("stalled", text, trigger.span, help=advice)
         elif len(times) % window == 0:
             spare = (MOST_SWITCHES - len(times)) * abs(time - times[-window]) / window
-            self.refusal = too_many_switches(trigger.span) if abs(self._end - time) > spare else None
+            self.refusal = too_many_switches(trigger.span) if abs(end - time) > spare else None
         return self.refusal is not None
 
     def _is_crowding(self, time: float, trigger: Trigger) -> bool:

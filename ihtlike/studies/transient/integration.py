@@ -53,10 +53,10 @@ class Integration:
         self.sizes = StateSizes(rates, accuracy, self.states)
         self.pace = Pace(self.start, self.states, self.end, may_stop=self._may_stop)
         self.state_events = StateEvents(rates)
-        self.events = Events(rates, triggers, self.end, self._settle) if triggers else None
+        self.events = Events(rates, triggers, self._settle) if triggers else None
         self._validation = StepValidation(solver.plan, solver.hints, rates.dynamics.is_live)
         is_smooth = self.state_events.is_smooth and not len(rates.dynamics.nonlinear)
-        self._stepper = Stepper(rates, accuracy, self.length, is_smooth=is_smooth)
+        self._stepper = Stepper(rates, accuracy, is_smooth=is_smooth)
         # The counts of steps at which singular points were crossed.
         self._crossings: list[int] = []
 
@@ -77,10 +77,13 @@ class Integration:
         if self.events:
             self._fire(Step.still(self.start, self.states))
             self.trajectory.points[:, 0] = self.rates.cells[self.rates.dynamics.point_cells, 0]
-        if self._is_over:
-            return not self.refusal
-        schedule = schedule_of(self.rates, self.start, self.end, may_stop=self._may_stop)
-        self._stepper.longest = schedule.longest_step
+        return not self.refusal if self._is_over else self.run_to(self.end)
+
+    def run_to(self, last: float) -> bool:
+        """From where it stands. Past the times that it was made with, it fills in no rows."""
+        self.end = self.pace.end = last
+        schedule = schedule_of(self.rates, self.time, last, may_stop=self._may_stop)
+        self._stepper.set_range(self.length, schedule.longest_step)
         for start, end in schedule.stretches.tolist():
             # From one side of a switch to the other is a matter of rounding.
             self._stand_at(start, self.states)
@@ -141,7 +144,7 @@ class Integration:
     def _fire(self, step: Step) -> None:
         """The events at the present time, which lies in this step."""
         assert self.events is not None
-        self.states = self.events.fire(self.time, self.states, step.length)
+        self.states = self.events.fire(self.time, self.states, step.length, self.end)
         self.refusal, self.sizes.peaks = self.events.refusal, np.maximum(self.sizes.peaks, np.abs(self.states))
         self._stepper.restart()
         self.pace.excuse()
@@ -158,6 +161,7 @@ class Integration:
         if not np.isfinite(self.rates(time, states)).all():
             values = self.search(time, states).values
             self.rates.cells[: len(values), 0] = values
+        self.rates.watched.solve(self.rates.cells, self.rates.cells)
         self.rates.commit()
 
     def _stand_at(self, time: float, states: Floats) -> None:

@@ -14,7 +14,7 @@ from ihtlike.studies.transient.rates import Rates
 from ihtlike.symbolic.intervals import Quantity, applied, enclosed, estimated
 
 # Formulas are bounded a term at a time. More terms than this belong to a mesh, which is quicker to solve and sample.
-MOST_TERMS = 200
+MOST_TERMS = 80
 _CELLS_AT_ONCE = 4_000_000
 
 
@@ -24,16 +24,27 @@ class Margins:
     A variable that has a formula is bounded from it. Any other is sampled, and its bounds are only estimates.
     """
 
-    def __init__(self, rates: Rates, watched: Sequence[Watched], sums: Sequence[list[Term]] = ()) -> None:
-        self._rates, self.watched, self._sums = rates, watched, sums
-        self._formulas: dict[int, list[Term]] = {}
-        self._states: dict[int, int] = {}
-        self._sampled: list[int] = []
-        self._seen, self._spare_terms = {rates.dynamics.time}, MOST_TERMS
-        for cells in (cells for terms in sums for _, _, cells in terms):
-            self._follow(np.array(cells))
-        for column in (column for at in watched for column in at.columns().values()):
-            self._follow(column)
+    def __init__(
+        self, rates: Rates, watched: Sequence[Watched], sums: Sequence[list[Term]] = (), most_terms: int = MOST_TERMS
+    ) -> None:
+        self._rates, self.watched, self._sums, dynamics = rates, watched, sums, rates.dynamics
+        columns = [np.array(cells) for terms in sums for _, _, cells in terms]
+        columns += [column for at in watched for column in at.columns().values()]
+        # If the formulas turn out to be too long, none of them is used.
+        for allowed in (most_terms, 0):
+            self._spare_terms = allowed
+            self._formulas: dict[int, list[Term]] = {}
+            self._states: dict[int, int] = {}
+            self.sampled: list[int] = []
+            self._seen = {dynamics.time}
+            for column in columns:
+                self._follow(column)
+            if self._spare_terms > 0:
+                break
+        self._needs_rates = (
+            bool(self.sampled)
+            and dynamics.is_live[dynamics.plan.upstream(dynamics.plan.equation_of[self.sampled])].any()
+        )
 
     def crossings(
         self, step: Step, thresholds: Sequence[Thresholds], stretches: int, most: int | Ints, width: float = 0.0
@@ -51,8 +62,8 @@ class Margins:
         constants = self._rates.cells[:, 0]
         known: dict[int, Quantity] = {cell: step.enclosure(state, times) for cell, state in self._states.items()}
         known[self._rates.dynamics.time] = Enclosure.of_grid(times)
-        if self._sampled:
-            known |= zip(self._sampled, self._estimates(step, times), strict=True)
+        if self.sampled:
+            known |= zip(self.sampled, self._estimates(step, times), strict=True)
 
         def along_grid(value: Quantity) -> Enclosure:
             return value if isinstance(value, Enclosure) else Enclosure.of_grid(np.full(times.shape, value))
@@ -72,8 +83,8 @@ class Margins:
         """They are rounded just as in `read`, so that a crossing is on the same side in both."""
         known: dict[int, Any] = {cell: states[state] for cell, state in self._states.items()}
         known[self._rates.dynamics.time] = times
-        if self._sampled:
-            known |= zip(self._sampled, self._rates.cells_at(times, states)[self._sampled], strict=True)
+        if self.sampled:
+            known |= zip(self.sampled, self._samples(times, states), strict=True)
         values = np.empty((len(self._sums), len(times)))
         for row, total in enumerate(self._totals(known)):
             values[row] = total
@@ -110,9 +121,8 @@ class Margins:
             if plan.is_given[cell]:
                 self._states[cell] = int(np.argmax(dynamics.states == cell))
             elif (terms := self._formula(cell)) is None:
-                self._sampled.append(cell)
+                self.sampled.append(cell)
             else:
-                self._spare_terms -= len(terms)
                 self._follow(np.concatenate([own for _, _, own in terms]))
                 self._formulas[cell] = terms
 
@@ -120,15 +130,23 @@ class Margins:
         plan = self._rates.dynamics.plan
         model, equation = plan.model, int(plan.equation_of[cell])
         is_explicit = plan.is_lone[equation] and model.left_sides[equation] == cell
-        if not is_explicit or model.term_counts[equation] > self._spare_terms:
+        if not is_explicit or self._spare_terms <= 0:
+            return None
+        self._spare_terms -= int(model.term_counts[equation])
+        if self._spare_terms < 0:
             return None
         terms = right_side(model, equation)
         return None if any(cell in cells for _, _, cells in terms) else terms
 
+    def _samples(self, times: Floats, states: Floats) -> Floats:
+        cells = (self._rates.cells_at if self._needs_rates else self._rates.repeated)(times, states)
+        self._rates.watched.solve(cells, cells)
+        return cells[self.sampled]
+
     def _estimates(self, step: Step, times: Floats) -> Iterator[Enclosure]:
         count, flat = times.shape[1], np.hstack([times, (times[:, 1:] + times[:, :-1]) / 2]).ravel()
         parts = np.array_split(flat, 1 + flat.size * len(self._rates.cells) // _CELLS_AT_ONCE)
-        samples = np.hstack([self._rates.cells_at(part, step.states(part))[self._sampled] for part in parts])
+        samples = np.hstack([self._samples(part, step.states(part)) for part in parts])
         for values in samples.reshape(len(samples), len(times), -1):
             at, middles = values[:, :count], values[:, count:]
             yield Enclosure(at, *estimated(at[:, :-1], middles, at[:, 1:]))

@@ -46,6 +46,7 @@ class Rates:
         self.overshoots = 0
         self._start = cells[dynamics.states, 0]
         self._equations = Subsystem(dynamics.plan, hints, dynamics.is_live)
+        self.watched = Subsystem(dynamics.plan, hints, dynamics.is_only_watched)
         live = np.flatnonzero(dynamics.is_live)
         self._linearisation = Linearisation(dynamics.plan, live, dynamics.states)
         self.rate_rows = np.searchsorted(live, dynamics.rates)
@@ -77,10 +78,15 @@ class Rates:
             self._latest = values[: len(self.committed)].copy() if self.is_near_branch(values) else self.committed
         return values[self.dynamics.rates]
 
-    def cells_at(self, times: Floats, states: Floats, starts: Floats | None = None) -> Floats:
-        """A column of cells for each time. Without `starts` for the variables, the times lie in the latest step."""
+    def repeated(self, times: Floats, states: Floats) -> Floats:
+        """A column of cells for each time, with its states, in which nothing else has been worked out again."""
         cells = np.repeat(self.cells, len(times), axis=1)
         cells[self.dynamics.time], cells[self.dynamics.states] = times, states
+        return cells
+
+    def cells_at(self, times: Floats, states: Floats, starts: Floats | None = None) -> Floats:
+        """A column of cells for each time. Without `starts` for the variables, the times lie in the latest step."""
+        cells = self.repeated(times, states)
         latest = np.broadcast_to(self.committed[:, None], (len(self.committed), len(times)))
         self._equations.solve(cells, latest if starts is None else starts)
         for column in np.flatnonzero(~np.isfinite(cells[self.dynamics.rates].sum(axis=0))).tolist():

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from ihtlike.arrays import Floats, Ints
+from ihtlike.engine.holding import with_held
 from ihtlike.engine.point_solver import PointSolver
 from ihtlike.engine.request import Study
 from ihtlike.engine.sensitivity import Linearisation
@@ -12,7 +13,6 @@ from ihtlike.messages import Message
 from ihtlike.solver.subsystem import Subsystem
 from ihtlike.studies.transient.conditions import Condition, check_determined
 from ihtlike.studies.transient.dynamics import dynamics_of
-from ihtlike.studies.transient.holding import with_held
 from ihtlike.studies.transient.rates import dense_slopes
 
 # Searches for a start cost far more than anything else here.

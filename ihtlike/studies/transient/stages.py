@@ -9,6 +9,7 @@ import numpy as np
 from ihtlike.arrays import Ints
 from ihtlike.engine.axes import extent_of
 from ihtlike.engine.compiled import Built
+from ihtlike.engine.holding import defining_equations, self_holding, with_held
 from ihtlike.engine.request import Study
 from ihtlike.engine.sensitivity import dependents
 from ihtlike.engine.settings import Setting
@@ -19,7 +20,6 @@ from ihtlike.messages import fail, fail_unfinished
 from ihtlike.model.switches import Term, lone_term, right_side, watched_in
 from ihtlike.studies.transient.conditions import Condition, Conditions, check_determined, for_each
 from ihtlike.studies.transient.dynamics import Dynamics
-from ihtlike.studies.transient.holding import defining_equations, self_holding, with_held
 from ihtlike.studies.transient.margins import MOST_TERMS
 from ihtlike.studies.transient.triggers import Test, Trigger, Triggers
 from ihtlike.system.conditions import settled

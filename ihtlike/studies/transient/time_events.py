@@ -17,6 +17,8 @@ MOST_SWITCHES = 100_000
 _MOST_BEFORE_REFUSAL = 5000
 # The search begins from so many stretches. They matter only where bounds are estimates, as for a fluid's property.
 _STRETCHES = 200
+# They are bounded only once, so their formulas may be long.
+_MOST_TERMS = 300
 # Past this many, mere zeros and crests are a steady oscillation. Short steps follow it better than stops.
 _MOST_SMOOTH_STOPS = 400
 # A smooth switch in more terms than this is a source that moves over a mesh, which needs no stops.
@@ -47,14 +49,15 @@ def too_many_switches(span: Span) -> Message:
 def schedule_of(rates: Rates, start: float, end: float, *, may_stop: bool = False) -> Schedule:
     dynamics, plan = rates.dynamics, rates.dynamics.plan
     on_time = dependents(plan, np.array([dynamics.time])) & ~dynamics.is_on_states
+    is_read = dynamics.is_live | dynamics.is_only_watched
     watched = [
         at
-        for at in watched_in(plan.model, plan.equation_of[dynamics.is_live], on_time, dynamics.is_on_states)
+        for at in watched_in(plan.model, plan.equation_of[is_read], on_time, dynamics.is_on_states)
         if at.switch.thresholds.is_jump or len(at.terms) <= _MOST_SMOOTH_TERMS
     ]
     if not watched:
         return Schedule(np.array([[start, end]]))
-    margins, thresholds = Margins(rates, watched), [at.switch.thresholds for at in watched]
+    margins, thresholds = Margins(rates, watched, most_terms=_MOST_TERMS), [at.switch.thresholds for at in watched]
     states, is_jump = rates.cells[dynamics.states, 0], np.array([at.is_jump for at in thresholds])
     allowed, refusal = MOST_SWITCHES, None
     while True:

@@ -21,7 +21,7 @@ from ihtlike.studies.transient.time_events import schedule_of
 from ihtlike.studies.transient.variational import row_slopes
 
 # A range with no end is tried at this length, and then longer by this factor, up to 30,000 years in seconds.
-_FIRST_LENGTH, _LENGTHENING, _MOST_LENGTHENINGS = 1.0, 10.0, 13
+_FIRST_LENGTH, _LENGTHENING, _LONGEST_LENGTH = 1.0, 10.0, 1e12
 _MOST_OPEN_STEPS = 2000
 # The states have settled once a longer run changes them by less than this share of their peaks.
 _SETTLED = 1e-4
@@ -29,7 +29,7 @@ _ROWS_IF_ENDLESS = 101
 # A boundary-value problem with more corners than this is cut only at its jumps.
 _MOST_JOINTS = 400
 # How far past the instant that a trial found the range is taken, as a share of it.
-_OVERRUN = 1e-3
+_OVERRUN = 0.1
 
 
 class Transient(Run):
@@ -220,22 +220,21 @@ class Transient(Run):
         self.rows.fail(0, reason)
 
     def _open_times(self) -> Floats:
-        """Ever longer runs find where the run stops. If it never does, the rows span the time in which it settles."""
+        """A trial run finds where the run stops. If it never does, the rows span the time in which it settles."""
         start = extent_of(self._range, self._early)[0]
         length, settled, earlier = _FIRST_LENGTH, 0.0, None
-        for _ in range(_MOST_LENGTHENINGS):
-            reason = self._run(np.array([start, start + length]))
-            if (run := self._integration) is None:
-                break
-            if reason or (run.events and run.events.stop):
+        is_sound = not self._run(np.array([start, start + length]))
+        while run := self._integration:
+            if not is_sound or (run.events and run.events.stop):
                 times = axis_of(self._range, self._early, run.time).values
                 # The run itself finds the last row again.
                 return np.append(times[: max(len(times) - 1, 1)], run.time + _OVERRUN * (run.time - start or length))
             is_moving = earlier is None or (np.abs(run.states - earlier) > _SETTLED * run.sizes.peaks).any()
             settled, earlier = length if is_moving else settled, run.states
-            if run.pace.steps > _MOST_OPEN_STEPS:
+            if run.pace.steps > _MOST_OPEN_STEPS or length >= _LONGEST_LENGTH:
                 break
             length *= _LENGTHENING
+            is_sound = run.run_to(start + length)
         return np.linspace(start, start + (settled or _FIRST_LENGTH), _ROWS_IF_ENDLESS)
 
     def _report_stop(self, is_open: bool) -> None:

@@ -19,8 +19,8 @@ from ihtlike.studies.transient.rates import Rates
 _SIGNS = {"<": (-1,), "<=": (-1, 0), ">": (1,), ">=": (0, 1), "==": (0,), "!=": (-1, 1)}
 # An instant is found to this share of the time. One with so few digits that lies within that is taken in its place.
 _WIDTH, _ROUND_DIGITS = 256 * EPSILON, 12
-# The search of a step begins from so many, which cost no more than one.
-_STRETCHES = 24
+# The search of a step begins from so many, which cost no more than one unless something must be sampled.
+_STRETCHES, _STRETCHES_IF_SAMPLED = 24, 4
 # Of a step with more crossings than this, only this share is looked at before the next begins.
 _MOST_CROSSINGS, _SHARE_IF_CROWDED = 200, 0.03
 # Within this share of a step, rounding can make a condition fail and hold again.
@@ -109,7 +109,8 @@ class Watch:
     def first_instant(self, step: Step) -> float | None:
         """At which a trigger rises, or else the step must be cut short."""
         width = _WIDTH * max(abs(step.start), EPSILON * abs(step.length))
-        found = self._margins.crossings(step, self._thresholds, _STRETCHES, _MOST_CROSSINGS, width)
+        stretches = _STRETCHES_IF_SAMPLED if self._margins.sampled else _STRETCHES
+        found = self._margins.crossings(step, self._thresholds, stretches, _MOST_CROSSINGS, width)
         if found.crowding.any():
             part = Step(step.start, step.start + _SHARE_IF_CROWDED * step.length, step.first, step.path)
             return part.end if (instant := self.first_instant(part)) is None else instant
