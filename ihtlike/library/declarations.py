@@ -32,17 +32,14 @@ own:
 In a range, the function's own name stands for its result. A name that starts with `_` is for the library's use only.
 """
 
-import math
 import re
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 from pathlib import Path
 
 from ihtlike.language.forms import Form
-from ihtlike.language.source import Source
-from ihtlike.language.statements import Statement
 from ihtlike.library.mathematics import find_operation
-from ihtlike.library.operation import Limit, Operation, checking
+from ihtlike.library.ranges import NUMBER, Range, form_of, range_of
 
 _FILES = (
     "properties",
@@ -65,12 +62,7 @@ _FILES = (
     "tables",
 )
 _HEAD = re.compile(r"function (\w+)\((.*?)\) =")
-_NUMBER = r"-?[\d.]+(?:e-?\d+)?"
-_EXTENT = re.compile(
-    rf"(?:(?P<least>{_NUMBER}) <= )?(?P<quantity>[^<>;]+?) (?:<= (?P<high>{_NUMBER})|>= (?P<low>{_NUMBER}))"
-    r"(?: where (?P<condition>[^;]+))?(?:; (?P<advice>.+))?"
-)
-_ARGUMENT = re.compile(rf"(?P<extent>(?:{_NUMBER} <= )?(?P<name>[\w']+)(?: [<>]= {_NUMBER})?): (?P<meaning>.+)")
+_ARGUMENT = re.compile(rf"(?P<extent>(?:{NUMBER} <= )?(?P<name>[\w']+)(?: [<>]= {NUMBER})?): (?P<meaning>.+)")
 _UNIT = re.compile(r" \[([^][]+)\]")
 
 PURE_NUMBER = "1"
@@ -95,29 +87,6 @@ class Argument:
     @property
     def line(self) -> str:
         return f"{self.extent}: {self.meaning}"
-
-
-@dataclass(frozen=True)
-class Range:
-    """The values of `quantity` for which the function `owner` holds, wherever `condition` does."""
-
-    owner: str
-    quantity: str
-    low: float
-    high: float
-    is_strict: bool
-    condition: str
-    advice: str
-
-    @cached_property
-    def watched(self) -> Form:
-        inside = self.low if math.isfinite(self.low) else self.high
-        return _form(f"if({self.condition}, {self.quantity}, {inside})" if self.condition else self.quantity, False)
-
-    @cached_property
-    def check(self) -> Operation:
-        limit = Limit(1, self.low, self.high, self.quantity, self.owner, self.is_strict, lambda _: self.advice)
-        return checking(self.owner, limit)
 
 
 @dataclass(eq=False)
@@ -169,12 +138,12 @@ class Declaration:
 
     @cached_property
     def form(self) -> Form:
-        return _form(self.code, True)
+        return form_of(self.code, True)
 
     @cached_property
     def argument_ranges(self) -> dict[str, Range]:
         return {
-            name: _range(self.name, f"{argument.extent}; {name} is the {argument.meaning}", is_strict=True)
+            name: range_of(self.name, f"{argument.extent}; {name} is the {argument.meaning}", is_strict=True)
             for name, argument in self.arguments.items()
             if argument.extent != name
         }
@@ -182,8 +151,8 @@ class Declaration:
     @cached_property
     def ranges(self) -> list[Range]:
         return [
-            *(_range(self.name, text, is_strict=True) for text in self.said("Needs")),
-            *(_range(self.name, text, is_strict=False) for text in self.said("Range")),
+            *(range_of(self.name, text, is_strict=True) for text in self.said("Needs")),
+            *(range_of(self.name, text, is_strict=False) for text in self.said("Range")),
         ]
 
 
@@ -289,14 +258,3 @@ def _with_unit(text: str) -> tuple[str, str]:
     else:
         words = f", {unit.removeprefix('Δ')}"
     return text.replace(found[0], words, 1), unit
-
-
-def _range(owner: str, text: str, *, is_strict: bool) -> Range:
-    parts = _EXTENT.fullmatch(text)
-    assert parts, text
-    low, high = float(parts["least"] or parts["low"] or "-inf"), float(parts["high"] or "inf")
-    return Range(owner, parts["quantity"], low, high, is_strict, parts["condition"] or "", parts["advice"] or "")
-
-
-def _form(code: str, is_function: bool) -> Form:
-    return Form.of(Statement(Source("the library", code), "function" if is_function else "query", 0, code, code))

@@ -5,9 +5,10 @@ from dataclasses import replace
 from difflib import get_close_matches
 
 from ihtlike.language import syntax
-from ihtlike.library.declarations import TEXT, Declaration, Range, find_declaration
+from ihtlike.library.declarations import TEXT, Declaration, find_declaration
 from ihtlike.library.fluids.states import RELATIVE_TO_A_ZERO, find_state_function, ideal_gas_in
 from ihtlike.library.functions.primitives import find_primitive
+from ihtlike.library.ranges import Range
 from ihtlike.messages import fail, listing
 from ihtlike.system.call_errors import fail_arity, fail_called_variable, fail_unknown, is_variable_called
 from ihtlike.system.context import Context, Resolving, one_name
