@@ -59,6 +59,8 @@ class Run:
         self.times: Floats = np.empty(0)
         self.breakdown: Message | None = None
         self._integration: Integration | None = None
+        # The switches that had no first value.
+        self._assumed: Ints = np.empty(0, dtype=int)
 
     def _take(self, given: Mapping[str, float]) -> None:
         self.given, self._early = given, self._study.early(given)
@@ -116,9 +118,8 @@ class Run:
         for cell in self._assumed[self.rows.values[self._assumed, 0] == 0][:1].tolist():
             name, span = self.plan.model.variables.name(cell), self.plan.model.span(self.plan.equation_of[cell])
             text = f"{name} keeps its value here, but has none at the start, so it is taken as 0"
-            self.rows.note(
-                0, warning("missing-initial", text, span, help=f"add `//@ initial {name} = ...`", names=[name])
-            )
+            advice = f"add `//@ initial {name} = ...`"
+            self.rows.note(0, warning("missing-initial", text, span, help=advice, names=[name]))
 
     def _run(self, times: Floats, *, may_stop: bool = True) -> Message | None:
         """Integrates from the initial values, and gives the reason if that fails. Only the first row is solved."""
@@ -144,10 +145,8 @@ class Run:
         """Again with tighter tolerances, if the states' sizes turn out to need them."""
         dynamics, solver, point = self._stages.run, self._solver, first[self.dynamics.point_cells]
         if triggers:
-            solver, point = (
-                self._solver_of(dynamics, self._stages.run_built),
-                np.full(len(dynamics.point_cells), np.nan),
-            )
+            solver = self._solver_of(dynamics, self._stages.run_built)
+            point = np.full(len(dynamics.point_cells), np.nan)
             point[self._stages.places] = first[self.dynamics.point_cells]
             first = solver.search(point).values
         cells, accuracy = solver.cells(point[:, None], first[:, None]), Accuracy(first[dynamics.states], dynamics.pools)

@@ -36,20 +36,21 @@ _MOST_TRIGGERS = 1000
 
 def with_first_values(study: Study, given: Mapping[str, float]) -> dict[str, float]:
     """These inputs, and one for each scalar that an event sets, if it has an `initial` and no line of its own."""
-    system, stated, missing = study.compiled.system, {at.target for at in study.settings.every(Initial)}, {}
+    system, stated = study.compiled.system, {setting.target for setting in study.settings.every(Initial)}
+    inputs = dict(given)
     for setting in study.settings.winning(When):
         for target in setting.directive.sets:
             name = target.pattern
-            if is_pattern(name) or name in (*given, *system.states, system.time) or system.ranks.get(array_of(name)):
+            has_value = name in (*inputs, *system.states, system.time) or name in system.setters
+            if has_value or is_pattern(name) or system.ranks.get(array_of(name)):
                 continue
-            if name not in system.setters and name not in stated:
-                advice = f"add a line such as `{own_name(name)} = 0`. {near_names(name, list(system.symbols))}".strip(
-                    ". "
-                )
-                text = f"an event sets {name}, but nothing gives its first value"
-                fail_unfinished("missing-initial", text, setting.form.span(target), help=advice, names=[name])
-            missing |= {} if name in system.setters else {name: 0.0}
-    return {**missing, **given}
+            if name not in stated:
+                near = near_names(name, [other for other in system.symbols if other != name])
+                advice = f"{near} If not, add" if near else "add"
+                text, span = f"an event sets {name}, but nothing gives its first value", setting.form.span(target)
+                fail_unfinished("missing-initial", text, span, help=f"{advice} `{own_name(name)} = 0`", names=[name])
+            inputs[name] = 0.0
+    return inputs
 
 
 class Stages:
@@ -74,9 +75,8 @@ class Stages:
         held = np.union1d(inputs, self.switches)
         self.held_names = [built.model.variables.name(cell) for cell in held.tolist()]
         self.row_built = self.run_built = with_held(built, plain.plan, tuple(held.tolist()))
-        self.rows = self.run = (
-            replace(plain, plan=self.row_built.plan(plain.plan.supplied), held=held) if len(held) else plain
-        )
+        plan = self.row_built.plan(plain.plan.supplied)
+        self.rows = self.run = replace(plain, plan=plan, held=held) if len(held) else plain
         self.triggers = self._triggers(events) if events or len(held) else None
         own = self.run.point_cells
         order = np.argsort(own)
@@ -91,10 +91,9 @@ class Stages:
     def _events_of(self, setting: Setting[When]) -> list[_Event]:
         """One for each value of the indices that its condition uses."""
         variables, early = self._plain.plan.model.variables, self._study.early(self._given)
-        names = set(names_in(setting.directive.condition))
-        names |= set(
-            map(use_index, range(early.system.origin(setting.form, setting.directive.condition).namespace.rank))
-        )
+        condition = setting.directive.condition
+        uses = early.system.origin(setting.form, condition).namespace.rank
+        names = {*names_in(condition), *map(use_index, range(uses))}
         changes: dict[tuple[tuple[str, int], ...], list[tuple[int, int]]] = defaultdict(list)
         for target, value in (change.children for change in setting.directive.changes):
             assert isinstance(target, Target)

@@ -125,6 +125,14 @@ def test_each_use_of_a_component_and_each_case_has_its_own():
     assert (cases["x"][-1], cases["tall.x"][-1]) == approx((2, 3))
 
 
+def test_an_event_on_the_results_of_a_section():
+    """The wall is insulated but for the heater, so its mean temperature rises by 0.1 in each second."""
+    wall = "section w; region a: line(x = 0 .. 0.01), k = 50, rho = 1000, c = 1000; face hot on x = 0: q''in = 1000*on"
+    sheet = f"{wall}; grid dx = 0.005; end; on = 1; //@ initial w.T = 20; //@ when w.Tmean > 22: on = 0"
+    solution = solve(sheet, integrate="t = 0 .. 30 points 2")
+    assert (times(solution), solution["w.Tmax"][-1]) == (approx([20]), approx(22, rel=1e-5))
+
+
 def test_a_stop_that_cuts_the_cases_short_is_doubted():
     sheet = "Der(x, t) = v; v = 2; t1 = 0; //@ initial x = 0; //@ when x > 1: t1 = t; case slow; v = 1; end"
     assert [at.severity for at in solve(sheet, integrate="t = 0 ..", stop="x > 1").messages] == ["warning", "note"]
