@@ -12,8 +12,7 @@ from ihtlike.engine.request import Request
 from ihtlike.engine.settings import flag_forms, name_and_value, parse_input
 from ihtlike.engine.table import Table
 from ihtlike.language.forms import Form
-from ihtlike.language.sheet import Sheet
-from ihtlike.language.typed_units import has_units
+from ihtlike.language.sheet import Sheet, has_units
 from ihtlike.messages import Message, WorksheetError
 from ihtlike.system.names import array_of, is_internal
 from ihtlike.system.typed_units import typed_unit, unit_set_by

@@ -10,7 +10,7 @@ from ihtlike.language.directives import Plot
 from ihtlike.language.forms import Form
 from ihtlike.language.parts import AxisOption, Node, Target, Text
 from ihtlike.language.plotting import as_expression, as_warnings, label_of
-from ihtlike.language.typed_units import has_quantity
+from ihtlike.language.quantities import has_quantity
 from ihtlike.messages import Message, WorksheetError, fail, natural_key
 from ihtlike.model.cells import Variables
 from ihtlike.model.early import EarlyValues

@@ -1,6 +1,7 @@
 """Numbers that are recognised by their values: physical constants, and the factors between units."""
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 from ihtlike.units.parser import parse_unit
@@ -71,7 +72,10 @@ def is_about(value: float, known: float) -> bool:
     return math.isclose(value, known, rel_tol=_ROUNDED_TO)
 
 
+@lru_cache(maxsize=4096)
 def constant_of(value: float) -> Constant | None:
+    if math.isnan(value):
+        return None
     return next((constant for constant in _CONSTANTS if is_about(value, constant.value)), None)
 
 
@@ -79,6 +83,7 @@ def is_constant(value: float, noun: str) -> bool:
     return (constant := constant_of(value)) is not None and constant.noun == noun
 
 
+@lru_cache(maxsize=4096)
 def conversion_by(value: float) -> tuple[str, str] | None:
     """Two units, the first of which is this many of the second."""
     return next((pair for pair in _CONVERSIONS if is_about(value, ratio(*map(parse_unit, pair)))), None)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from itertools import pairwise, permutations
 
 from ihtlike.facts.algebra import Factors, Numeral, factors, names_in, product_of, terms, value_of
@@ -63,8 +64,10 @@ class ConversionsByHand:
 
     def _fahrenheit(self, line: Line, total: Sum) -> Iterator[Message]:
         """`1.8*T + 32`, `(T - 32)/1.8` and their like."""
+        if len(total.children) != 2 or not any(isinstance(child, Numeral) for child in total.children):
+            return
         wholes = [total, *(part for part in line.parts if isinstance(part, Product) and total in part.children)]
-        for whole in wholes if len(total.children) == 2 else ():
+        for whole in wholes:
             parts = terms(whole)
             constant = sum(value * atom.value for atom, value in parts.items() if isinstance(atom, Numeral))
             subject = next((part for part in whole.walk() if isinstance(part, Variable) and part.name in parts), None)
@@ -130,7 +133,7 @@ class ConversionsByHand:
 
     def _converted_result(self, line: Line) -> Iterator[Message]:
         """`q_kW = q/1000`, which would be shown in W."""
-        if line.role != "equation" or not line.target or not isinstance(line.right, Product):
+        if line.role != "equation" or not line.target or not any(isinstance(at, Numeral) for at in line.right.children):
             return
         shown = (at.unit for at in self._lines if at.role == "shown" and at.target == line.target)
         label = self._lines.labels.get(line.target)
@@ -199,6 +202,7 @@ def _is_hertz(unit: Unit) -> bool:
     return unit.text.endswith(("Hz", "hertz"))
 
 
+@lru_cache(maxsize=256)
 def _sizes(unit: Unit) -> list[float]:
     """A unit's size in SI, and in each common unit of its kind."""
     others = (other for other in map(parse_unit, COMMON_UNITS) if other.dimension == unit.dimension != PURE)

@@ -26,7 +26,7 @@ def vector_of(dimension: Dimension, scale: float = 1.0) -> Vector:
 
 
 def dimension_of(vector: Vector) -> Dimension:
-    return Dimension(tuple(tidy(vector.get(key, 0.0)) for key in range(SCALE)))
+    return Dimension(tuple([tidy(vector[key]) if key in vector else 0.0 for key in range(SCALE)]))
 
 
 def is_known(vector: Vector) -> bool:

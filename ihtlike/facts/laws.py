@@ -91,11 +91,12 @@ class Laws:
     def is_decay(self, line: Line) -> bool:
         """As `theta = theta0*exp(-t/tau)` is, and `T2 = T1*exp(ds/cp)` is not."""
         uses = self._uses.by_line[line]
+        if not uses or not any(map(self._is_decay, line.parts)):
+            return False
         is_thermodynamic = any(use.function for use in uses) or any(name in ENTROPIES for name in names_in(line.right))
         is_thermodynamic |= any(map(self._is_gas_constant, line.parts))
         is_of_two = len(uses) > 1 or self._uses.is_in_kelvin(line.left)
-        has_decay = any(self._is_decay(part) for part in line.parts)
-        return has_decay and is_of_two and not is_thermodynamic and not self.mixture(line)
+        return is_of_two and not is_thermodynamic and not self.mixture(line)
 
     def is_log_mean(self, line: Line) -> bool:
         """As `(a - b)/ln(a/b)` is, which is nearly always of two differences."""

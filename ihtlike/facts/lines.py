@@ -27,6 +27,7 @@ from ihtlike.units.unit import Unit
 # This many names that differ only in their digits, such as T1 to T900, are the nodes of a mesh that was written out.
 MANY_NAMES = 200
 FREED = "?"
+_MOST_COMMENTS = 2000
 
 
 @dataclass(eq=False)
@@ -126,24 +127,24 @@ class Lines:
         return value.unit if isinstance(value, Quantity) else None
 
 
-def equation_lines(system: System, equations: Iterable[EquationSet], merged: dict[str, str]) -> Iterator[Line]:
+def equation_lines(system: System, equations: Sequence[EquationSet], merged: dict[str, str]) -> Iterator[Line]:
     """`merged` has the name that stands for each node of a typed-out mesh."""
     kinds = np.unique([merged.get(name, name) for name in system.names], return_inverse=True)[1] if merged else None
-    for equation in equations:
-        like_rows = _like_rows(equation, kinds)
-        if len(like_rows) > MANY_NAMES and not system.sheet.has_units and not _may_need_absolute_zero(equation):
-            # Little can be learnt from these but what their comments say, so a sample will do.
-            like_rows = like_rows[:MANY_NAMES]
-        for rows in like_rows:
-            simplifier = Simplifier(system, int(rows[0]), merged)
-            yield Line(
-                simplifier.whole(equation.left),
-                simplifier.whole(equation.right),
-                comment="" if equation.is_tie else equation.origin.statement(int(rows[0])).comment,
-                rows=rows,
-                is_about_element=bool(equation.left.children),
-                is_tie=equation.is_tie,
-            )
+    rows_of = [(equation, rows) for equation in equations for rows in _like_rows(equation, kinds)]
+    if len(rows_of) > MANY_NAMES and not system.sheet.has_units and not any(map(_may_need_absolute_zero, equations)):
+        # There is little to learn from such a sheet but what its comments say, so a sample will do.
+        commented = [(at, rows) for at, rows in rows_of[MANY_NAMES:] if at.origin.statement(int(rows[0])).comment]
+        rows_of = [*rows_of[:MANY_NAMES], *commented[:_MOST_COMMENTS]]
+    for equation, rows in rows_of:
+        simplifier = Simplifier(system, int(rows[0]), merged)
+        yield Line(
+            simplifier.whole(equation.left),
+            simplifier.whole(equation.right),
+            comment="" if equation.is_tie else equation.origin.statement(int(rows[0])).comment,
+            rows=rows,
+            is_about_element=bool(equation.left.children),
+            is_tie=equation.is_tie,
+        )
 
 
 def freed_lines(system: System, merged: dict[str, str]) -> Iterator[Line]:

@@ -11,13 +11,14 @@ from ihtlike.facts.temperature_uses import Use
 from ihtlike.facts.temperatures import Temperatures
 from ihtlike.messages import Fix, Message, Replacement, Severity, Span, inserting, listing, number, replacing, warning
 from ihtlike.system.expressions import Expression, Quantity
+from ihtlike.units.parser import factors_of
 from ihtlike.units.unit import Unit
 
 
 class TemperatureDoubts:
-    """`degrees` is the scale that the sheet's temperatures are shown on."""
+    """`degrees` is the scale that the sheet's temperatures are typed on, unless that is kelvin or rankine."""
 
-    def __init__(self, lines: Lines, temperatures: Temperatures, degrees: Unit) -> None:
+    def __init__(self, lines: Lines, temperatures: Temperatures, degrees: Unit | None) -> None:
         self._lines, self._temperatures, self._degrees = lines, temperatures, degrees
         self._typed = temperatures.in_degrees
 
@@ -34,9 +35,10 @@ class TemperatureDoubts:
         atoms = self._temperatures_in(use)
         if not temperatures.weight(use.terms) or use.is_difference or need in (Need.ABSOLUTE, Need.LAW):
             return False
-        # Somebody who types a temperature in kelvin means it so.
-        if all((unit := self._typed_unit(atom)) and not unit.is_temperature for atom in atoms):
-            return False
+        # Somebody who types a temperature in kelvin means it so, unless the formula is plainly one for degrees.
+        if not self._degrees or all((unit := self._typed_unit(at)) and not unit.is_temperature for at in atoms):
+            is_formula = need is Need.NO_LAW and temperatures.laws.is_added_to_a_constant(use)
+            return is_formula and self._degrees_beside(use) is not None
         if need is Need.ENTHALPY:
             others = (at for at in temperatures.uses if at.terms != use.terms and temperatures.weight(at.terms))
             is_compared = any(temperatures.laws.need_of[at] is Need.ENTHALPY for at in others)
@@ -73,12 +75,13 @@ class TemperatureDoubts:
         return self._as_formula(line, atoms)
 
     def _as_formula(self, line: Line, atoms: list[Atom]) -> Message:
-        unit = next((self._typed[atom].unit for atom in atoms if atom in self._typed), self._degrees)
         uses = [
             use
             for use in self._temperatures.uses.by_line[line]
             if self._temperatures.weight(use.terms) and use.terms.keys() & atoms
         ]
+        typed = (self._typed[atom].unit for atom in atoms if atom in self._typed)
+        unit = next(filter(None, (*map(self._degrees_beside, uses), *typed, self._degrees)))
         parts = [part for use in uses for part in use.expression.walk() if getattr(part, "name", part) in atoms]
         is_plain = not any(self._is_per_degree(part) for use in uses for part, _ in use.beside)
         spelling = "number({}, [{}])" if is_plain else "({} - 0 [{}])"
@@ -95,6 +98,12 @@ class TemperatureDoubts:
         """Whether it has a bare offset, or only bare coefficients."""
         are_bare = [isinstance(self._lines.defined(part), Numeral) for part, _ in use.beside]
         return self._temperatures.laws.has_bare_offset(use) or (bool(are_bare) and all(are_bare))
+
+    def _degrees_beside(self, use: Use) -> Unit | None:
+        """The °C of a coefficient in 1/°C."""
+        units = filter(None, (self._lines.typed_unit(part) for part, _ in use.beside))
+        inside = (pair for unit in units if unit.text for pair in factors_of(unit.text))
+        return next((unit for unit, power in inside if unit.is_temperature and power < 0), None)
 
     def _is_per_degree(self, part: Expression) -> bool:
         units = (self._lines.typed_unit(inner) for inner in self._lines.defined(part).walk())

@@ -50,7 +50,8 @@ class Temperatures:
         self.in_degrees = dict(self._typed_in_degrees(line for line in lines if line.keyword not in _STEERING))
         self._variables = [name for name, dimension in inference.dimensions.items() if dimension == TEMPERATURE]
         typed = (name for name in self._variables if name in lines.values and lines.definitions[name].unit)
-        self._kelvins = {name: lines.values[name] for name in typed if name not in self.in_degrees}
+        hottest_first = sorted(typed, key=lambda name: -lines.values[name])
+        self._kelvins = {name: lines.values[name] for name in hottest_first if name not in self.in_degrees}
         self._take_what_is_stated()
         self._take_the_equations()
         self._take_the_hints()
@@ -130,6 +131,7 @@ class Temperatures:
         small = (name for name, value in self._kelvins.items() if value < _COLDEST_LIKELY)
         self._assume((name for name in small if not is_temperature_name(name)), _DIFFERENCE)
         self._assume(sorted(self._by_size(self.in_degrees), key=self._is_used_as_a_difference), _TEMPERATURE)
+        self._assume_hinted((name for name, value in self._kelvins.items() if value >= COLDEST_KELVIN), _TEMPERATURE)
         self._assume(filter(self._is_used_as_a_difference, self._variables), _DIFFERENCE)
         self._assume_hinted(self._kelvins, _TEMPERATURE)
         self._assume((name for name, value in self._kelvins.items() if value >= COLDEST_KELVIN), _TEMPERATURE)

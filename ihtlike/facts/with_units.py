@@ -64,13 +64,11 @@ class WithUnits:
         for name, dimension in self._inference.dimensions.items():
             fact = facts[name]
             if name in temperatures.weights and dimension == TEMPERATURE:
-                # The number was typed so, or else its name has only told it from the difference beside it.
-                evidence = Evidence.STATED if name in temperatures.in_degrees else Evidence.EQUATIONS
-                fact.is_positive = temperatures.is_temperature(name)
-                fact.learn(
-                    "temperature", "absolute" if fact.is_positive else "difference", temperatures.reasons[name].evidence
-                )
-                fact.learn("range", ABSOLUTE_TEMPERATURE if fact.is_positive else None, evidence)
+                evidence, fact.is_positive = temperatures.reasons[name].evidence, temperatures.is_temperature(name)
+                fact.learn("temperature", "absolute" if fact.is_positive else "difference", evidence)
+                # A constant of integration moves with the zero too, and may be negative.
+                is_sure = evidence >= Evidence.EQUATIONS or temperatures.in_degrees or temperatures.hint(name)[0]
+                fact.learn("range", ABSOLUTE_TEMPERATURE if fact.is_positive and is_sure else None, Evidence.EQUATIONS)
             elif dimension in (LENGTH, AREA, MASS):
                 fact.is_positive = not self._inference.rests_on_a_name(name)
                 fact.learn("range", size_named(name, dimension), Evidence.NAME)
@@ -93,11 +91,10 @@ class WithUnits:
     def warnings(self) -> list[Iterable[Message]]:
         """By kind, the surest first."""
         lines, inference, temperatures = self._lines, self._inference, self._temperatures
-        degrees = degrees_of(lines, temperatures) or next((at.unit for at in temperatures.in_degrees.values()), None)
         return [
             ConversionsByHand(lines, inference, temperatures).warnings(),
             list(mismatch_messages(inference)) or unexpected_dimensions(lines, inference),
             self._missing.warnings(),
-            TemperatureDoubts(lines, temperatures, degrees).messages() if degrees else [],
+            TemperatureDoubts(lines, temperatures, degrees_of(lines, temperatures)).messages(),
             unmatched_patterns(self._patterns, lines),
         ]

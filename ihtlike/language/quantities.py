@@ -58,6 +58,10 @@ def with_quantities(tree: Node, statement: Statement) -> Node:
     return resolved(tree, statement.kind != "loop")
 
 
+def has_quantity(tree: Node) -> bool:
+    return any(isinstance(node, syntax.Quantity) for node in tree.walk())
+
+
 def is_unit_alone(node: Node) -> bool:
     """As the `[°F]` of `number(T, [°F])` is."""
     return isinstance(node, syntax.Quantity) and node.start == node.unit_start

@@ -3,14 +3,14 @@
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
-from ihtlike.language.directives import Directive, DirectiveTree
+from ihtlike.language.directives import Directive, DirectiveTree, Plot
 from ihtlike.language.doubts import doubts
 from ihtlike.language.forms import MOST_ERRORS, Form
 from ihtlike.language.leading_slashes import read_leading_slashes
+from ihtlike.language.quantities import has_quantity
 from ihtlike.language.reading import Body, read_body
 from ihtlike.language.source import Source
 from ihtlike.language.statements import Statement, drop_semicolon
-from ihtlike.language.typed_units import has_units
 from ihtlike.language.typography import plain
 from ihtlike.messages import Message, WorksheetError, number
 from ihtlike.sections.meshing import Meshing
@@ -85,6 +85,11 @@ def parse_flag(text: str, origin: str, kind: str = "directive") -> Form:
     statement = Statement(source, kind, 0, typed, plain(typed))
     drop_semicolon(statement)
     return Form.of(statement)
+
+
+def has_units(forms: Iterable[Form]) -> bool:
+    """A unit in a plot line changes nothing about how the sheet is solved."""
+    return any(has_quantity(form.tree) for form in forms if not isinstance(getattr(form.tree, "directive", None), Plot))
 
 
 def directive_of(form: Form) -> Directive:
