@@ -11,7 +11,7 @@ from benchmarks.measure import ROOT
 
 FIRST = ("startup", "slowest", "scale", "studies", "calculus")
 # Run only by name, so that the usual run stays under eight minutes.
-BY_NAME = ("answers", "growth", "workspace")
+BY_NAME = ("answers", "growth", "mesh_error", "workspace")
 TABLE = re.compile(r"^(\|.*\n)(?:\|.*\n)+", re.MULTILINE)
 
 

@@ -42,6 +42,22 @@ def looped_plate(n):
     )
 
 
+def section_plate(n):
+    """The plate of `looped_plate`, whose insulated edges lie half a cell past its last nodes."""
+    return "\n".join(
+        [
+            *_plate_inputs(n),
+            "section plate",
+            "region steel: rectangle(x = 0 .. (n + 0.5)*dx, y = 0 .. (n - 1)*dx), k = k0*(1 + b*T),",
+            "qdot = 2*(h*(Tinf - T) + eps*sigma*(Tinf^4 - T^4))/t",
+            "face hot on x = 0: T = Tb",
+            "grid dx = dx",
+            "end",
+            "T_1_1 = plate.T[1,1]",
+        ]
+    )
+
+
 def plate_with_flux_to_find(n):
     """The looped plate in sunlight. The flux that it absorbs is to be found, from the temperature at its centre."""
     heated = looped_plate(n).replace("- T[i,j]^4) = 0", "- T[i,j]^4) + flux*dx^2 = 0")

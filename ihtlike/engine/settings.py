@@ -100,8 +100,13 @@ class Setting(Generic[_Record]):
             _fail_not_constant(self.form, node, expression)
         return values
 
-    def indices_at(self, variables: Variables, cells: Ints) -> dict[str, Ints]:
-        """For each index of its target that has a name, its value at each of these elements."""
+    def indices_at(self, variables: Variables, cells: Ints) -> dict[str, Any]:
+        """For each index of its target that has a name, its value at each of these elements.
+
+        For the whole of a section's nodes it is each coordinate.
+        """
+        if layout := variables.arrays.get(self.target):
+            return {name: column[cells - layout.first] for name, column in layout.coordinates.items()}
         names = index_texts(self.target)
         if not self.has_named_index:
             return {}

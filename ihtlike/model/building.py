@@ -131,6 +131,9 @@ class _Builder:
         except OverflowError as problem:
             fail("limit", f"the indices of {problem} lie too far apart", self.arrays[str(problem)].place.span())
         self._check_names(variables)
+        for section in (each for each in self.early.system.sections if each.meshing.time and not each.stretching):
+            meshed = self.early.kept[section.name]
+            variables.arrays[section.nodes].coordinates = meshed.by_element(meshed.mesh.points)
         groups = [_group(shape, pieces) for shape, pieces in self.pieces.items()]
         columns: list[list[Ints]] = [[np.empty(0, dtype=int)] for _ in range(3)]
         for variable, constant, run, origin in self.inputs:

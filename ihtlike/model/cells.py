@@ -3,7 +3,7 @@
 import math
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -33,6 +33,8 @@ class ArrayLayout:
     shape: tuple[int, ...]
     positions: Ints
     template: str = ""
+    # Of the nodes of a section whose mesh is fixed: each coordinate's value at each element.
+    coordinates: Mapping[str, Floats] = field(default_factory=dict)
 
     @property
     def cells(self) -> Ints:

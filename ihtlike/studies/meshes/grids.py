@@ -25,7 +25,7 @@ _MOST_RECENTRINGS = 4
 
 
 class Grids:
-    """`run` gives a sheet's table in SI. `failure` says why the latest attempt gave none."""
+    """`run` gives a sheet's table in SI. `failure` says why the latest attempt gave none, and `unsolved` has it."""
 
     def __init__(self, compiled: Compiled, request: Request, run: Callable[[Compiled, Request], Table]) -> None:
         self.sections, self._sheet, self._request, self._run = compiled.system.sections, compiled.sheet, request, run
@@ -33,6 +33,7 @@ class Grids:
         self._given, self._varied = typical_inputs(study), varied_in(study)
         self._meshing, self._trials = first_meshing(study, self._given, self._varied)
         self.failure = ""
+        self.unsolved: Table | None = None
         self.interruption: list[Message] = []
 
     def compiled(self) -> Compiled:
@@ -48,7 +49,7 @@ class Grids:
         self.interruption = [message for message in table.messages if message.code == "interrupted"]
         if is_usable(table) and len(table.row_failures) <= len(coarser.row_failures) + by_row(table).shape[1] / 2:
             return table
-        self.failure = "no solution was found on a finer grid"
+        self.failure, self.unsolved = "no solution was found on a finer grid", table
         return None
 
     def solve(self, levels: Mapping[str, int], coarser: Table | None = None) -> Table:

@@ -16,8 +16,8 @@ from ihtlike.studies.meshes.solved import Solved, solved_sections
 from ihtlike.system.expand.sections.section import Section, needed
 
 _DEFAULT_TOLERANCE = 1e-3
-# A stated grid is refined past the two levels that an estimate needs only while it has fewer nodes than this.
-_CHEAP_NODES = 5000
+# A stated grid is refined past the two levels that an estimate needs only while that is cheap.
+_CHEAP_NODES, _CHEAP_LEVELS = 5000, 4
 _MOST_NOTED = 3
 # An unknown whose error stays above this share, for more than so many levels, owes its value to the grid alone.
 _ADRIFT, _MOST_LEVELS_ADRIFT = 0.3, 3
@@ -41,6 +41,9 @@ def refined(grids: Grids) -> Table:
     parts, notes = [], []
     if automatic:
         tables, levels = _refine(grids, table, levels, automatic, limits.AUTOMATIC_NODES)
+        if grids.unsolved and len(tables) < 3:
+            # A solution that only the coarsest grids have is no solution.
+            return grids.unsolved
         table = tables[-1]
         parts += [errors_in(table, tables)] if len(tables) > 2 else []
         notes += [message for section in automatic for message in _if_unmet(table, parts, section)]
@@ -72,7 +75,8 @@ def _refine(
             worst = [worst_error(last, errors, each, skipped) for each in sections]
             adrift = adrift + 1 if any(_is_adrift(last, *each) for each in worst) else 0
             is_met = all(share <= _tolerance(last, each) for (share, _), each in zip(worst, sections, strict=True))
-            if is_met or adrift > _MOST_LEVELS_ADRIFT:
+            is_dear = sections[0].is_stated and (last.is_study or levels[sections[0].name] >= _CHEAP_LEVELS)
+            if is_met or is_dear or adrift > _MOST_LEVELS_ADRIFT:
                 return tables, levels
             reached = f", error so far {max(worst)[0]:.2g}"
         # Three grids are needed, so there is no use in the second unless the third is within the limit too.

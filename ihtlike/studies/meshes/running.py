@@ -68,11 +68,7 @@ def run_on_grids(compiled: Compiled, request: Request, run: Callable[[Compiled, 
 def _extras(table: Table, solved: Solved) -> Iterator[tuple[str, Extra]]:
     """The coordinates of the nodes, and the temperatures of the regions if the equations have left those out."""
     section, layout = solved.section, table.variables.arrays[solved.section.nodes]
-    in_order = np.empty_like(solved.points)
-    in_order[layout.cells_of(np.stack(solved.meshed.indices, axis=1)) - layout.first] = solved.points
-    yield from (
-        (section.result(name), (column, layout)) for name, column in zip(section.coordinates, in_order.T, strict=True)
-    )
+    yield from ((section.result(name), (at, layout)) for name, at in solved.meshed.by_element(solved.points).items())
     if table.variables.cell(section.result("Tmax")) is not None:
         return
     parts = {section.result(part.name): solved.volumes(at) for at, part in section.regions}

@@ -59,6 +59,10 @@ class Meshed:
         steps = np.random.default_rng(0).uniform(1e-3, 2e-3, len(reference))
         return self.stretch.points(reference + steps * self.mesh.outline.geometry.size)
 
+    def by_element(self, points: Floats) -> dict[str, Floats]:
+        """The nodes' coordinates, in the order of the elements of their array."""
+        return dict(zip(self.section.coordinates, points[np.lexsort(self.indices[::-1])].T, strict=True))
+
     def grid_points(self, level: int) -> int:
         return prod(axis.count(level) for axis in self.axes)
 
