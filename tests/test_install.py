@@ -9,8 +9,8 @@ import pytest
 from packaging.requirements import Requirement
 
 import ihtlike
+from benchmarks import sheets
 from tests.helpers import codes, solve
-from tests.solver.test_meshes import cube
 
 ROOT = Path(__file__).parent.parent
 
@@ -35,7 +35,7 @@ def test_a_package_is_asked_for_only_where_it_has_a_wheel(python, platform, mach
 
 def test_without_pyamg_only_a_wide_mesh_gets_a_note(monkeypatch):
     monkeypatch.setitem(sys.modules, "pyamg", None)
-    (note,) = ihtlike.solve(cube()).messages
+    (note,) = ihtlike.solve(sheets.looped_plate(310)).messages
     assert (note.severity, note.code) == ("note", "no-multigrid")
     rod = "n = 9000; T[0] = 400; T[n] = 300; for i = 1 .. n - 1; T[i-1] + T[i+1] = 2*T[i]; end"
     assert codes(solve(rod)) == []

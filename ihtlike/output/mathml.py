@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from html import escape
+from itertools import zip_longest
 
 from ihtlike.language import syntax
 from ihtlike.language.forms import Form
@@ -52,7 +53,7 @@ class Typesetter:
         return "<wbr>".join(map(formula, filter(None, [head, *pieces])))
 
     def _pieces(self, sign: str, node: Node) -> list[str]:
-        """A term or a factor after its sign. One that is wider than the page is cut up, with `/` for a fraction bar."""
+        """A term, a factor or an argument after its sign. One wider than the page is cut up, with `/` for a bar."""
         if width_of(node) <= _PAGE_WIDTH:
             markup = self._operand(node, is_first=sign in ("", "="))
             is_unclear = sign in ("*", "/") and (self._is_scientific(node) or self._is_open_ended(node))
@@ -60,6 +61,13 @@ class Typesetter:
         if isinstance(node, syntax.Chain):
             links = zip((sign, *node.operators), node.children, strict=True)
             return [piece for link in links for piece in self._pieces(*link)]
+        if isinstance(node, syntax.Call):
+            pieces = [operator(sign) + words(node.name) + fence("(")]
+            for key, argument in zip_longest(node.keys, node.children):
+                first, *rest = self._pieces("", argument)
+                pieces += [(self._name(key) + operator("=") if key else "") + first, *rest]
+                pieces[-1] += fence(")") if argument is node.children[-1] else "<mo>,</mo>"
+            return pieces
         if not isinstance(node, syntax.Group):
             raise _TooWideError
         return [operator(sign) + fence("("), *self._pieces("", node.children[0]), fence(")")]

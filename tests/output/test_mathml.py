@@ -102,7 +102,8 @@ def test_a_long_sum_can_break_between_its_terms():
 def test_a_term_too_wide_for_the_page_is_cut_up_or_else_given_as_typed():
     terms = " + ".join(f"T{at}" for at in range(100))
     assert "".join(typeset(f"y = 2*({terms})/3").itertext()) == f"y=2·({terms.replace(' ', '')})/3"
-    assert typeset(f"y = exp({terms})").findtext("code") == f"y = exp({terms})"
+    assert "".join(typeset(f"y = f(2, k = {terms})").itertext()) == f"y=f(2,k={terms.replace(' ', '')})"
+    assert typeset(f"y = ({terms})^2").findtext("code") == f"y = ({terms})^2"
 
 
 @pytest.mark.parametrize(
