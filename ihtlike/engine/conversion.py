@@ -14,8 +14,9 @@ from ihtlike.engine.table import Table
 from ihtlike.language.forms import Form
 from ihtlike.language.sheet import Sheet, has_units
 from ihtlike.messages import Message, WorksheetError
+from ihtlike.model.early import EarlyValues
 from ihtlike.system.names import array_of, is_internal
-from ihtlike.system.typed_units import typed_unit, unit_set_by
+from ihtlike.system.typed_units import typed_unit
 from ihtlike.units.unit import Unit
 
 _MOST_KEPT = 4
@@ -39,10 +40,13 @@ def in_si(compiled: Compiled, request: Request) -> tuple[Compiled, Request, list
     compiled = compiled.with_units[key]
     given = {name: unit_of_input(compiled, name).to_si(value) for name, value in request.given.items()}
     for name, (form, value) in inputs.items():
-        unit = unit_set_by(form) if name in telling else typed_unit(name, typed)
-        given[name] = unit.to_si(value) if unit and name not in telling else value
-        if unit and compiled.facts.of(name).temperature == "difference":
-            given[name] -= unit.to_si(0.0)
+        if name in telling:
+            # Only now is it known whether a number in degrees is a difference.
+            given[name] = name_and_value(form, EarlyValues(compiled.system, {}))[1]
+        else:
+            unit = typed_unit(name, typed) or Unit("")
+            is_difference = compiled.facts.of(name).temperature == "difference"
+            given[name] = (unit.as_difference() if is_difference else unit).to_si(value)
     return compiled, replace(request, given=given, assignments=()), compiled.facts.messages
 
 

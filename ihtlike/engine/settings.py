@@ -299,13 +299,13 @@ def parse_input(text: str) -> Form:
     return parse_flag(text, "--set", "equation")
 
 
-def name_and_value(form: Form) -> tuple[str, float]:
+def name_and_value(form: Form, early: EarlyValues | None = None) -> tuple[str, float]:
     """Those in `h = 2*50` or `T[0] = 300`. A value with a unit is in SI."""
     target, value = assigned_variable(form)
     indices = [constant_value(form, index) for index in target.children]
     if not all(index.is_integer() for index in indices):
         fail("input", "an index must be a whole number", form.span(target))
-    return with_indices(form.text(target), [str(int(index)) for index in indices]), constant_value(form, value)
+    return with_indices(form.text(target), [str(int(index)) for index in indices]), constant_value(form, value, early)
 
 
 @lru_cache(maxsize=1000)

@@ -146,10 +146,14 @@ class TemperatureDoubts:
         return is_open and is_named and Need.NO_LAW not in temperatures.needs(atom)
 
     def _about_difference(self, atom: Atom, quantity: Quantity) -> Iterator[Message]:
-        """For one that is read as a difference on less than the equations, where another reading would matter."""
+        """For one that is read as a difference, where another reading is likely and would matter."""
         temperatures = self._temperatures
         evidence, assumed = temperatures.reasons[atom]
         if evidence >= Evidence.EQUATIONS or assumed is None:
+            is_subtracted = any(use.is_difference and atom in use.terms for use in temperatures.uses)
+            if is_subtracted and temperatures.hint(atom)[0] == 1:
+                text = "is subtracted as a temperature would be, but another line makes it a difference"
+                yield self._about(atom, "warning", text, "if it is one")
             return
         followers = (other for other, reason in temperatures.reasons.items() if reason.assumed == assumed)
         may_be_a_law = any(temperatures.needs(other) & {Need.LAW, Need.EITHER} for other in followers)

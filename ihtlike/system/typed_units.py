@@ -23,7 +23,7 @@ def typed_units(
 ) -> dict[str, Unit]:
     """That of each input, and of each variable that has a range. The sheet's own line wins over a range or a flag."""
     of_inputs = _input_units(equations, names)
-    set_outside = {_name_of(flag.tree.children[0]): unit for flag in flags if (unit := unit_set_by(flag))}
+    set_outside = {_name_of(flag.tree.children[0]): unit for flag in flags if (unit := _unit_set_by(flag))}
     outside = (flag for flag in flags if isinstance(flag.tree, DirectiveTree))
     return (
         set_outside | _range_units(with_implied_units(form, of_inputs) for form in (*outside, *directives)) | of_inputs
@@ -62,7 +62,7 @@ def _range_units(directives: Iterable[Form]) -> dict[str, Unit]:
     }
 
 
-def unit_set_by(flag: Form) -> Unit | None:
+def _unit_set_by(flag: Form) -> Unit | None:
     """That of `--set 'D = 2 in'`."""
     value = flag.tree.children[1] if isinstance(flag.tree, syntax.Equation) else None
     return value.unit if isinstance(value, syntax.Quantity) else None

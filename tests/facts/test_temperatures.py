@@ -140,6 +140,11 @@ def test_a_formula_with_broken_powers_of_english_units_gets_a_warning():
     assert codes(solve("h = 1.42*(x/L)^0.25; x = 50 K; L = 20 cm")) == []
 
 
+def test_a_temperature_that_a_slip_makes_a_difference_gets_a_warning():
+    solution = solve("To = Ti + f*Ta; f = 0.1; Ti = 50 °C; Ta = 20 °C; q = 2 [W/K]*(Ts - Ta); q = 10 W")
+    assert codes(solution) == ["temperature-difference"]
+
+
 def test_two_scales_that_are_added_get_a_warning():
     assert codes(solve("c = a + b; a = 75 °F; b = 4 °C")) == ["temperature-difference"]
 
@@ -149,6 +154,7 @@ def test_two_scales_that_are_added_get_a_warning():
     [
         ({"x": 10}, {}, 34),
         ({"x": "18 °F"}, {}, 34),
+        ({"x": "36 [°F]/2"}, {}, 34),
         ({}, {"explore": "x = 2 .. 10 step 4"}, 34),
         ({}, {"explore": "x = 9, 18 °F"}, 34),
     ],
