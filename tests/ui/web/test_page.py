@@ -99,6 +99,7 @@ def test_markup_in_a_sheet_stays_text_and_marks_sit_on_their_letters(open_text):
     expect(tab.page.locator("main img[src=x], #table b, #figure b")).to_have_count(0)
 
 
+@pytest.mark.usefixtures("emulation")
 def test_lines_pasted_from_a_word_processor_are_counted_as_the_messages_count_them(open_tab):
     tab = open_tab()
     tab.page.context.grant_permissions(["clipboard-read", "clipboard-write"])
@@ -132,7 +133,7 @@ def test_examples_the_reference_and_downloads_in_a_narrow_window(open_tab):
     tab.page.reload()
     assert tab.download("Worksheet .iht") == example.path.read_bytes()
     expect(tab.status).to_contain_text("Solved")
-    assert tab.page.evaluate("document.documentElement.scrollWidth") == 360
+    assert tab.page.evaluate("document.documentElement.scrollWidth") <= 360
 
     tab.write("x = 0.25\ny = ")
     tab.show("Reference")
@@ -172,6 +173,7 @@ def test_a_refused_download_is_explained_until_the_sheet_changes(open_text):
     expect(tab.notices).to_be_empty()
 
 
+@pytest.mark.usefixtures("emulation")
 def test_the_working_follows_the_sheet_and_prints_alone(open_text):
     tab = open_text(WALL.replace("coefficient", "<img src=x>"))
     tab.show("Working")

@@ -31,6 +31,7 @@ def test_curves_follow_a_slider_while_it_is_held(open_text):
     tab.plotted("data[0].y.at(-1) === 0 && layout.yaxis.range[1] >= 40")
 
 
+@pytest.mark.usefixtures("emulation")
 def test_a_plot_is_read_zoomed_and_thinned_and_the_report_shows_it_so(open_text):
     tab = open_text(LINES)
     tab.plotted("data.length === 2")
@@ -56,6 +57,7 @@ def test_a_plot_is_read_zoomed_and_thinned_and_the_report_shows_it_so(open_text)
     tab.plotted("data[0].x[0] === 20 && layout.xaxis.range[1] >= 30")
 
 
+@pytest.mark.usefixtures("emulation")
 def test_a_field_is_a_map_in_its_coordinates_and_a_grid_to_copy(open_text):
     tab = open_text(PLATE)
     tab.plotted("layout.xaxis.range.join() === '0,1'")

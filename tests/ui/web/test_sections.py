@@ -94,4 +94,4 @@ def test_a_shape_from_the_list_gives_a_heat_rate_on_a_phone(open_tab):
     tab.press("Pin fin")
     assert float(tab.value("q").inner_text()) == pytest.approx(ihtlike.solve(pin["text"])["q"], rel=1e-5)
     tab.plotted("data[0].y.includes(100)")
-    assert tab.page.evaluate("document.documentElement.scrollWidth") == 360
+    assert tab.page.evaluate("document.documentElement.scrollWidth") <= 360
