@@ -24,7 +24,7 @@ OFFLINE = ["--disable-background-networking", "--disable-component-update", "--d
 # Timed inside the page, from the key to the frame that shows a change in the element.
 WATCH = """selector => {
   const drawn = element => Array.from(element.querySelectorAll("path"), at => at.getAttribute("d"));
-  const contentOf = element => element && element.textContent + drawn(element) + element.getAttribute("xlink:href");
+  const contentOf = element => element && element.textContent + drawn(element) + element.href?.baseVal;
   const before = contentOf(document.querySelector(selector));
   const content = () => contentOf(document.querySelector(selector)) ?? before;
   window.elapsed = new Promise(resolve => addEventListener("keydown", ({ timeStamp }) => {

@@ -3,6 +3,7 @@
 import base64
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 LINES = "k = 2\nx = 1\nup = k*x\ndown = -k*x\n//@ explore x = 0 .. 10 step 1\n//@ plot up, down vs x\n"
