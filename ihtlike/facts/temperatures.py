@@ -130,6 +130,9 @@ class Temperatures:
     def _take_the_likeliest(self) -> None:
         small = (name for name, value in self._kelvins.items() if value < _COLDEST_LIKELY)
         self._assume((name for name in small if not is_temperature_name(name)), _DIFFERENCE)
+        # As the 36 °F of `rise = 36 [°F]/2` is.
+        scaled = (use.expression for use in self.uses if use.term and self.is_difference(use.term) and use.power == 1)
+        self._assume((part for part in scaled if part in self.in_degrees), _DIFFERENCE, Evidence.EQUATIONS)
         self._assume(sorted(self._by_size(self.in_degrees), key=self._is_used_as_a_difference), _TEMPERATURE)
         self._assume_hinted((name for name, value in self._kelvins.items() if value >= COLDEST_KELVIN), _TEMPERATURE)
         self._assume(filter(self._is_used_as_a_difference, self._variables), _DIFFERENCE)
