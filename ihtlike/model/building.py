@@ -166,7 +166,7 @@ class _Builder:
                 return None
         if any(self._is_out_of_range(value) for value in arguments_first(right) if isinstance(value, Applied)):
             return None
-        values = self.early.evaluate(right, "input")
+        values = scope.lift(self.early.evaluate(right, "input"), right.scope)
         # One that cannot be evaluated stays an equation, so that it is explained like any other domain error.
         return Constant(right.place, scope, values + np.zeros(scope.size)) if np.isfinite(values).all() else None
 

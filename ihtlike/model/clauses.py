@@ -154,6 +154,7 @@ def _is_replaced(lowering: Lowerer, clause: Unless, frame: Frame) -> Bools:
     (target,) = clause.children
     assert isinstance(target, Variable)
     own, is_replaced = index_rows(lowering, target, frame), np.zeros(frame.scope.size, dtype=bool)
+    own = np.column_stack([own, *(lowering.early.evaluate(at, "index").astype(np.int64) for at in frame.elements)])
     for variable, clauses in clause.others:
         others = lowering.early.instances(variable, clauses)
         # A line with fewer indices, such as a key for a whole array, replaces all that lies under them.

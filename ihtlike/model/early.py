@@ -95,7 +95,8 @@ class EarlyValues:
         if array not in self._elements:
             rank = self.system.ranks[array]
             found = [np.empty((0, rank), dtype=np.int64)]
-            for equations in self.system.equations:
+            # An element that `?` has freed is still one of the array's.
+            for equations in (*self.system.equations, *self.system.freed_inputs):
                 if any(variable.name == array and len(variable.children) == rank for variable in equations.variables):
                     found += [rows for rows in self._survey(equations, array) if rows.shape[1] == rank]
             self._elements[array] = distinct_rows(np.concatenate(found))

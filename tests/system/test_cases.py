@@ -87,3 +87,44 @@ def test_a_slip_gets_a_message_on_its_line(sheet, line, words):
     message = failure(sheet).messages[0]
     assert line in [span.line for span in message.spans]
     assert words in str(message)
+
+
+COOLING = "100*Der(T, t) = -h*(T - 20); h = 1; //@ integrate t = 0 .. 100 step 50; "
+
+
+def test_an_input_at_the_last_index_moves_with_the_cases_own_count():
+    sheet = "N = 3; T[0] = 0; T[N] = 12; for i = 1..N; T[i] - T[i-1] = d; end; case a; N = 1; end; case b; N = 6; end"
+    found = solve(sheet, uncertain="T[3] = 6")
+    assert [found[name] for name in ("d", "a.d", "b.d")] == pytest.approx([4, 12, 2])
+    assert found.uncertainty["b.d"] == pytest.approx(1)
+
+
+def test_a_freed_element_stays_in_its_array():
+    sheet = "L[1] = 1; L[2] = 2; L[3] = 3; s = sum(L); "
+    assert solve(sheet + "case a; L[2] = ?; s = 10; end")["a.L[2]"] == pytest.approx(6)
+    assert solve(sheet, {"L[2]": None, "s": 10})["L[2]"] == pytest.approx(6)
+    assert solve(sheet, {"L[2]": 7})["s"] == 11
+
+
+def test_a_case_replaces_a_key_that_follows_from_inputs_and_no_other():
+    sheet = "component c; q = h*L; end; air = 10; u = c(h = air, L = 2, q = total); "
+    assert solve(sheet + "case a; u.h = 50; end")["a.total"] == 100
+    assert solve(sheet + "case a; u.h = ?; u.q = 50; end")["a.u.h"] == 25
+    assert solve(sheet + "case a; air = ?; u.h = 7; end")["a.air"] == 7
+
+
+def test_a_case_sets_a_whole_array_of_a_use_or_one_element_of_a_whole_key():
+    sheet = "component c; s = sum(x[i], i = 1..3); end; u = c(x = 1); case a; u.x[2] = 5; end; case b; u.x = 2; end"
+    assert [solve(sheet)[name] for name in ("u.s", "a.u.s", "b.u.s")] == [3, 7, 6]
+
+
+def test_a_cases_initial_value_wins():
+    found = solve(COOLING + "//@ initial T = 100; case a; //@ initial T = 50; end")
+    assert (found["T"][0], found["a.T"][0]) == (100, 50)
+
+
+@pytest.mark.parametrize(("tip", "flux"), [("q = 1", (np.sinh(1) + 1) / np.cosh(1)), ("T = 0", 1 / np.tanh(1))])
+def test_a_cases_final_condition_wins(tip, flux):
+    fin = "q = -Der(T, x); Der(q, x) = -T; //@ integrate x = 0 .. 1; //@ initial T = 1; //@ final q = 0; "
+    found = solve(fin + f"case a; //@ final {tip}; end")
+    assert (found["q"][0], found["a.q"][0]) == pytest.approx((np.tanh(1), flux), rel=1e-5)

@@ -124,3 +124,9 @@ def test_nesting_and_copies_have_limits():
     assert len(solve(nested(limits.COMPONENT_DEPTH - 1, 1))) == 1
     assert "16 deep" in str(failure(nested(limits.COMPONENT_DEPTH, 1)))
     assert f"more than {limits.COPIES:,} uses" in str(failure(nested(12, 10)))
+
+
+def test_an_array_of_uses_from_two_lines_has_its_initial_value_once_and_the_sheets_wins():
+    tank = "component tank; Der(T, t) = Tin - T; //@ initial T = 20; end; //@ integrate t = 0 .. 1 points 2; "
+    found = solve(tank + "c[1] = tank(Tin = 80); c[2] = tank(Tin = c[1].T); d = tank(Tin = 0); //@ initial d.T = 5")
+    assert (found["c[2].T"][-1], found["d.T"][0]) == pytest.approx((80 - 120 * 0.36787944, 5))

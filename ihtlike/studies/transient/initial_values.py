@@ -16,6 +16,7 @@ from ihtlike.studies.transient.conditions import Conditions
 from ihtlike.studies.transient.dynamics import Dynamics
 from ihtlike.system.expressions import Variable
 from ihtlike.system.names import array_of, index_texts, subscript
+from ihtlike.system.namespaces import Line
 
 
 class InitialValues:
@@ -100,9 +101,11 @@ class InitialValues:
         return np.intersect1d(candidates, plan.variables_in(np.flatnonzero(plan.incidence @ is_missing)))
 
     def _check_once_each(self) -> None:
-        seen: dict[tuple[str, bool], Setting[Initial]] = {}
+        """A flag may replace the sheet's, as a case's may, and the sheet's may replace a component's."""
+        seen: dict[tuple[str, int | None], Setting[Initial]] = {}
         for setting in self.settings.every(Initial):
-            if (first := seen.setdefault((setting.target, setting.is_flag), setting)) is not setting:
+            level = setting.form.level if isinstance(setting.form, Line) else None
+            if (first := seen.setdefault((setting.target, level), setting)) is not setting:
                 text = f"{setting.target} has two initial values"
                 fail("initial", text, setting.span(), first.span(), help=BOTH_ENDS, names=[setting.target])
 

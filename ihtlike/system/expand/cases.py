@@ -19,7 +19,7 @@ from ihtlike.system.equations import EquationSet, names_of
 from ihtlike.system.expand.components import Expansion
 from ihtlike.system.expand.directives import has_its_variables
 from ihtlike.system.expand.equations import only_rows
-from ihtlike.system.expressions import EndValue, FunctionCall, Length, Rate, Unless, Variable
+from ihtlike.system.expressions import EndValue, FunctionCall, Length, Rate, Unless, Variable, variables_in
 from ihtlike.system.names import applied_to, array_of, first_part, joined
 from ihtlike.system.namespaces import BASE, Level, Line, Namespace
 from ihtlike.system.resolving import Resolver
@@ -98,7 +98,7 @@ def with_cases_tied(
     for each in equations:
         is_kept = np.array([(each, row) not in dropped for row in range(len(each.form.statements))])
         kept += only_rows(each, is_kept, resolver)
-    inputs = {_key(each, row) for each, row in _rows(kept) if each.is_input and not each.origin.namespace.case}
+    inputs = {_key(*row): row for row in _rows(kept) if row[0].is_input and not row[0].origin.namespace.case}
     changed = {
         array_of(line.namespace.qualified(target.pattern)) for line in directives for target in directive_of(line).sets
     }
@@ -237,7 +237,9 @@ def _key(equations: EquationSet, row: int) -> Hashable:
     return origin.statement(row), origin.text(row), path
 
 
-def _tied(equations: EquationSet, inputs: set[Hashable], changed: set[str], resolver: Resolver) -> list[EquationSet]:
+def _tied(
+    equations: EquationSet, inputs: dict[Hashable, _Row], changed: set[str], resolver: Resolver
+) -> list[EquationSet]:
     """A copied input follows the sheet's, and so follows a sweep or a fit of it.
 
     It keeps its own value if the case may have other instances of it or other functions, or if an event changes it.
@@ -251,9 +253,19 @@ def _tied(equations: EquationSet, inputs: set[Hashable], changed: set[str], reso
         return [equations]
     names = names_of(target, resolver.names, len(equations.form.statements))
     follows = np.array([_key(equations, row) in inputs and name not in changed for row, name in enumerate(names)])
-    ties = [
-        replace(part, right=resolver.renamed(part.target, lambda name: first_part(name)[1]), is_tie=True)
-        for part in only_rows(equations, follows, resolver)
-        if part.target
-    ]
+    if any(variables_in(*target.children)):
+        # The case's T[N] follows the sheet's T[N], which is another element if the case has another N.
+        rows = np.flatnonzero(follows).tolist()
+        pairs = [[_alone(*at, resolver) for at in ((equations, row), inputs[_key(equations, row)])] for row in rows]
+        ties = [replace(copy, right=original.left, is_tie=True) for copy, original in pairs]
+    else:
+        ties = [
+            replace(part, right=resolver.renamed(part.target, lambda name: first_part(name)[1]), is_tie=True)
+            for part in only_rows(equations, follows, resolver)
+            if part.target
+        ]
     return ties + only_rows(equations, ~follows, resolver)
+
+
+def _alone(equations: EquationSet, row: int, resolver: Resolver) -> EquationSet:
+    return only_rows(equations, np.arange(len(equations.form.statements)) == row, resolver)[0]

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from ihtlike.language import syntax
-from ihtlike.language.directives import Integrate
+from ihtlike.language.directives import EndCondition, Final, Find, Integrate
 from ihtlike.language.forms import Form
 from ihtlike.language.quantities import with_parts
 from ihtlike.language.sheet import directive_of
@@ -16,13 +16,31 @@ from ihtlike.system.resolving import use_index
 
 def placed_directives(lines: list[Line]) -> list[Line]:
     """Of two about the same variable the later wins, so a default comes before what replaces it."""
-    ordered = sorted(lines, key=lambda line: -line.level)
+    # Several lines may each make some of one array of uses, which needs its directives only once.
+    distinct = {(line.statements[0], line.namespace.path): line for line in lines}.values()
+    of_cases = [line for line in distinct if line.level == Level.CASE and line.namespace.path == line.namespace.case]
+    ordered = sorted((line for line in distinct if not _gives_way(line, of_cases, lines)), key=lambda line: -line.level)
     return [
         replace(line, tree=_with_paths(line.tree, line.namespace))
         if line.namespace.cases or line.namespace.path
         else line
         for line in ordered
     ]
+
+
+def _gives_way(line: Line, of_cases: list[Line], lines: list[Line]) -> bool:
+    """Whether it is a condition at an end, which a case states anew.
+
+    The case's has the same left side. Or it replaces the sheet's only `final`, as another tip of a fin does, unless the
+    case has a constant to `find` with it.
+    """
+    if line.level != Level.SHEET_IN_CASE or not isinstance(stated := directive_of(line), EndCondition):
+        return False
+    own = [directive_of(other) for other in of_cases if other.namespace is line.namespace]
+    finals = sum(isinstance(directive_of(other), Final) for other in lines if not other.namespace.case)
+    kinds = set(map(type, own))
+    is_other_end = isinstance(stated, Final) and finals == 1 and Final in kinds and Find not in kinds
+    return is_other_end or any(other.replaces(stated) for other in own)
 
 
 def copied_to(form: Form, case: Namespace) -> Line:
