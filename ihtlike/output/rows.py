@@ -82,13 +82,23 @@ class Layout:
 def table_of(results: Table, show: Show = None) -> Layout:
     """What was not determined is left out."""
     table = Layout()
-    for shown in select(results, show):
+    for shown in select(results, show) if show else _for_a_reader(results, select(results)):
         if shown.name in results.axes or shown.name in results.headings or _varies(results, shown):
             table.columns += _columns(results, shown)
         else:
             for row in _rows_of(results, shown):
                 (table.inputs if row.is_input else table.results).append(row)
     return table
+
+
+def _for_a_reader(results: Table, chosen: list[Shown]) -> list[Shown]:
+    """The sheet's own variables, and then its sections' results, less those that would only crowd the table."""
+    system = results.plan.model.system
+    if not system.sections:
+        return chosen
+    wanted = {name for section in system.sections for name in section.main_results(is_brief=results.is_study)}
+    own = [shown for shown in chosen if not system.section_of(shown.name)]
+    return own + [shown for shown in chosen if shown.name in wanted]
 
 
 def heading(name: str, unit: str) -> str:
@@ -173,7 +183,8 @@ def _columns(results: Table, shown: Shown) -> Iterator[Column]:
         if results.uncertainty is not None and _is_uncertain(results, cell):
             yield Column(f"±{name}", "", results.uncertainty[cell], unit=unit)
         if results.mesh_error is not None and (np.abs(results.mesh_error[cell]) > 0).any():
-            yield Column(f"mesh_error({name})", "", results.mesh_error[cell], unit=unit)
+            errors = np.array([float(f"{error:.2g}") for error in results.mesh_error[cell].tolist()])
+            yield Column(f"mesh_error({name})", "", errors, unit=unit)
 
 
 def _is_input(results: Table, shown: Shown) -> bool:

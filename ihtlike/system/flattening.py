@@ -82,6 +82,7 @@ def _with_sections(
     from ihtlike.system.expand.sections.expanding import (
         equations_of_sections,
         misused_names,
+        points_in_calculus,
         read_sections,
         with_points_apart,
     )
@@ -89,7 +90,7 @@ def _with_sections(
     blocks = [(block, line) for block, line in expansion.blocks if block.kind == "section"]
     sections = read_sections(blocks, expansion.times, resolver)
     written = _resolved([single for line in lines for single in with_points_apart(line)], resolver)
-    _fail_on(misused_names(sections, resolver))
+    _fail_on([*misused_names(sections, resolver), *points_in_calculus(sections, written)])
     return sections, [*equations_of_sections(sections), *written]
 
 

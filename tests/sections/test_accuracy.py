@@ -236,3 +236,20 @@ def test_an_initial_value_may_depend_on_the_position():
     text = "section p\nregion a: line(x = 0 .. 1), k = 1, rho = 1, c = 1\nface ends on rest: T = 0\nend\nu = p.T(0.5)"
     solution = ihtlike.solve(text, integrate="t = 0 .. 0.1 step 0.1", initial="p.T = sin(pi*x)")
     assert solution["u"] == pytest.approx([1, exp(-0.1 * pi**2)], rel=1e-3)
+
+
+def test_a_conductivity_is_fitted_to_temperatures_along_a_fin(tmp_path):
+    rows = [f"{x},{np.cosh(2 * (1 - x)) / np.cosh(2)}" for x in (0.13, 0.4, 0.77, 1)]
+    (tmp_path / "log.csv").write_text("\n".join(["x,Tm", *rows]), encoding="utf-8")
+    text = """
+        section fin
+          region rod: line(x = 0 .. 1), k = k, P = 1
+          face base on x = 0: T = 1
+          face air on sides: q''out = 12*T
+        end
+        k = 1
+        x = 0.5
+        Tm = fin.T(x)
+        //@ fit k to "log.csv"
+    """
+    assert np.ravel(ihtlike.Worksheet(text, folder=tmp_path).solve()["k"])[0] == pytest.approx(3, rel=2e-3)

@@ -43,6 +43,7 @@ def messages(lines, after=""):
         ([ROD, "face l on x = 0 T = 5"], "", "error", 3, "how a face is stated"),
         ([ROD, LEFT, "contact a, b: R'' = 1"], "", "error", 4, "no region called b"),
         ([ROD, LEFT], "u = p.T[1]", "error", 5, "have no numbers"),
+        ([ROD, LEFT], "u = integral(p.T(v), v = 0 .. 1)", "error", 5, "cannot be integrated"),
         ([ROD, LEFT, "grid dx = 0.3"], "", "note", 4, "does not divide"),
         ([SQUARE, LEFT, "grid dx = 1e-9"], "", "error", 4, "the limit is"),
         ([f"region a: polygon({MANY_CORNERS}), k = 1", LEFT], "", "error", 2, "corners, which is the limit"),

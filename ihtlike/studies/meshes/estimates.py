@@ -7,8 +7,7 @@ import numpy as np
 from ihtlike.arrays import Bools, Floats, Ints
 from ihtlike.engine.table import Table
 from ihtlike.sections.convergence import limit_of
-from ihtlike.system.expand.sections.results import TEMPERATURES
-from ihtlike.system.expand.sections.section import Section
+from ihtlike.system.expand.sections.section import TEMPERATURES, Section
 from ihtlike.system.expressions import variables_in
 
 # Values that differ by less than this share differ by the solver's own rounding.

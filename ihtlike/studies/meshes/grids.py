@@ -11,7 +11,7 @@ from ihtlike.engine.request import Request, Study
 from ihtlike.engine.table import Table
 from ihtlike.messages import UNSOLVED_CODES, Message, WorksheetError, error, listing
 from ihtlike.studies.meshes.estimates import by_row, runs_of
-from ihtlike.studies.meshes.references import first_meshing, typical_inputs, varied_in
+from ihtlike.studies.meshes.references import first_meshing, what_is_varied
 from ihtlike.studies.meshes.solved import in_solved_rows, solved_sections, spread_over
 from ihtlike.studies.meshes.starts import starts_for
 
@@ -30,7 +30,7 @@ class Grids:
     def __init__(self, compiled: Compiled, request: Request, run: Callable[[Compiled, Request], Table]) -> None:
         self.sections, self._sheet, self._request, self._run = compiled.system.sections, compiled.sheet, request, run
         self._study = study = Study(compiled, request)
-        self._given, self._varied = typical_inputs(study), varied_in(study)
+        self._given, self._varied = what_is_varied(study)
         self._meshing, self._trials = first_meshing(study, self._given, self._varied)
         self.failure = ""
         self.unsolved: Table | None = None

@@ -8,12 +8,14 @@ import numpy as np
 
 from ihtlike.arrays import Floats
 from ihtlike.engine.checks import inputs_at
+from ihtlike.engine.compiled import Compiled
 from ihtlike.engine.request import Study
-from ihtlike.language.directives import Bounds, Guess, Uncertain
+from ihtlike.language.directives import Bounds, Directive, Guess, Uncertain
 from ihtlike.messages import WorksheetError
 from ihtlike.model.early import EarlyValues
 from ihtlike.sections.interpolation import is_in_solid
 from ihtlike.sections.meshing import Meshing
+from ihtlike.studies.data import read_data
 from ihtlike.studies.sweep.input_table import input_table
 from ihtlike.system.expand.sections.meshed import checked_outline
 from ihtlike.system.expand.sections.section import Section
@@ -28,18 +30,27 @@ _MOST_TRIALS = 300
 _USUAL_SIZE = 0.1
 
 
-def typical_inputs(study: Study) -> dict[str, float]:
-    """Those of the first row, with each input of an optimum in the middle of its range."""
-    rows = input_table(study).row(0) if study.has_table else {}
-    given = inputs_at(study, {**study.request.given, **rows}, 0)[0]
-    return given | {name: (low + high) / 2 for name, (low, high) in study.choice_bounds(given).items()}
+def what_is_varied(study: Study) -> tuple[dict[str, float], set[str]]:
+    """The inputs of a typical row, and the names that a study or an event changes.
 
-
-def varied_in(study: Study) -> set[str]:
+    That is the first row, with each input of an optimum in the middle of its range.
+    """
     patterns = [setting.target for setting in study.settings.every(Uncertain)]
-    uncertain = [name for pattern in patterns for name in study.compiled.system.symbols if matches(pattern, name)]
-    columns = input_table(study).inputs if study.has_table else {}
-    return set(map(array_of, (*study.swept, *study.choices(), *study.adjusted, *uncertain, *columns)))
+    patterns += [target.pattern for setting in study.settings.every(Directive) for target in setting.directive.sets]
+    named = [name for pattern in patterns for name in study.compiled.system.symbols if matches(pattern, name)]
+    given = inputs_at(study, study.request.given, 0)[0]
+    given |= {name: (low + high) / 2 for name, (low, high) in study.choice_bounds(given).items()}
+    varied = set(map(array_of, (*study.swept, *study.choices(), *study.adjusted, *named)))
+    if not study.has_table and not study.fit:
+        return given, varied
+    # Which columns of a table are inputs is known only from a model, and so from a first mesh.
+    sheet = replace(study.compiled.sheet, meshing=first_meshing(study, given, varied)[0])
+    meshed = Study(Compiled(sheet), study.request)
+    row = dict(input_table(meshed).row(0)) if study.has_table else {}
+    if fit := meshed.fit:
+        data = read_data(fit, fit.directive.file, meshed, meshed.compiled.built(given), needs_measurements=True)
+        row |= {name: float(column[0]) for name, column in data.inputs.items()}
+    return given | row, varied | set(map(array_of, row))
 
 
 def first_meshing(

@@ -12,13 +12,12 @@ from ihtlike.messages import WorksheetError
 from ihtlike.model.early import EarlyValues
 from ihtlike.sections.shapes import Geometry
 from ihtlike.studies.meshes.grids import Grids
-from ihtlike.studies.meshes.references import first_meshing, typical_inputs, varied_in
+from ihtlike.studies.meshes.references import first_meshing, what_is_varied
 from ihtlike.studies.meshes.refinement import refined
 from ihtlike.studies.meshes.solved import Solved, solved_sections
 from ihtlike.studies.sweep.joining import shown_variables
 from ihtlike.system.expand.sections.meshed import dimensions_of
-from ihtlike.system.expand.sections.results import TEMPERATURES
-from ihtlike.system.expand.sections.section import Section
+from ihtlike.system.expand.sections.section import TEMPERATURES, Section
 from ihtlike.system.names import joined
 
 
@@ -34,13 +33,13 @@ def with_time(compiled: Compiled, request: Request) -> Compiled:
 def on_first_meshes(compiled: Compiled, request: Request) -> Compiled:
     """The sheet whose meshes can stretch with the dimensions that are unknown or varied."""
     study = Study(compiled, request)
-    return Compiled(replace(compiled.sheet, meshing=first_meshing(study, typical_inputs(study), varied_in(study))[0]))
+    return Compiled(replace(compiled.sheet, meshing=first_meshing(study, *what_is_varied(study))[0]))
 
 
 def shapes_in(compiled: Compiled, request: Request) -> list[tuple[Section, Geometry]]:
     """At the first row of a study, and with a trial value for an unknown dimension."""
     system = on_first_meshes(compiled, request).system
-    early, shapes = EarlyValues(system, typical_inputs(Study(compiled, request))), []
+    early, shapes = EarlyValues(system, what_is_varied(Study(compiled, request))[0]), []
     for section in system.sections:
         try:
             shapes.append((section, section.geometry(dimensions_of(section, early.values), early.values)))
@@ -61,7 +60,7 @@ def run_on_grids(compiled: Compiled, request: Request, run: Callable[[Compiled, 
             dict(extra for solved in solved_sections(table) for extra in _extras(table, solved))
         )
     table.unlisted = {section.result(name) for section in sections for name in section.coordinates}
-    table.unlisted |= {section.nodes for section in sections if not section.is_stated or table.is_study}
+    table.unlisted |= {section.nodes for section in sections if not section.is_stated}
     return table
 
 

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from ihtlike.arrays import Ints
-from ihtlike.library.mathematics import find_operation
 from ihtlike.sections import rectangles, volumes
 from ihtlike.sections.outline import Piece
 from ihtlike.sections.shapes import NOTHING
@@ -21,12 +20,13 @@ from ihtlike.system.expand.sections.terms import (
     Node,
     Term,
     evaluated_first,
+    extreme,
     metres,
     nodes_of,
     total,
     value_of,
 )
-from ihtlike.system.expressions import Application, Rate, Variable
+from ihtlike.system.expressions import Rate, Variable
 from ihtlike.system.names import rate_name
 from ihtlike.system.origins import Origin
 
@@ -191,9 +191,7 @@ def _across_contact(section: Section, at: int, node: Node) -> Term:
     first, second = (_with_cross_section(section, part, rows, area) for part in parts)
     if len({part.laws["A"].origin.text() if "A" in part.laws else "" for part in parts}) > 1:
         # Two rods touch over the end of the thinner one.
-        smaller = find_operation("min")
-        assert smaller is not None
-        first = Term(Application(contact.origin, (first.expression, second.expression), smaller))
+        first = extreme("min", [first, second])
     resistance = value_of(contact.resistance, section, (own.temperature + other.temperature) / 2, own.position)
     return rows.sum(first * (other.temperature - own.temperature) / resistance)
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from typing import cast
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from ihtlike.system.expand.sections.points import temperature_at
 from ihtlike.system.expand.sections.reading import Reader
 from ihtlike.system.expand.sections.results import results
 from ihtlike.system.expand.sections.section import Section
-from ihtlike.system.expressions import Expression
+from ihtlike.system.expressions import Derivative, Expression, Integral, Range
 from ihtlike.system.names import joined, own_name, path_of
 from ihtlike.system.namespaces import Line
 from ihtlike.system.resolving import Resolver
@@ -85,6 +86,18 @@ def misused_names(sections: Sequence[Section], resolver: Resolver) -> Iterator[M
         elif len(variable.children) != len(section.coordinates):
             text = f"a node of {name} has an index for {' and one for '.join(section.coordinates)}"
             yield error("section", text, variable.origin.span())
+
+
+def points_in_calculus(sections: Sequence[Section], equations: Sequence[EquationSet]) -> Iterator[Message]:
+    """A point is a sum over nodes, which an integrand or a derivative cannot hold."""
+    parts = (part for each in equations for side in (each.left, each.right) for part in side.walk())
+    for part in (part for part in parts if isinstance(part, Integral | Derivative)):
+        index = part.index if isinstance(part, Derivative) else cast(Range, part.children[1]).index
+        for answer, point in (each for section in sections for each in section.answers.items()):
+            if any(index in coordinate.walk() for coordinate in point):
+                text = "a point of a section cannot be integrated or differentiated over"
+                advice = "use a mean temperature, as Tmean, or the heat rate of a face; or take a sum over some points"
+                yield error("section", text, answer.origin.span(), help=advice)
 
 
 def _call(section: Section, resolver: Resolver, call: syntax.Call, context: Context) -> Expression:

@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from ihtlike.arrays import Floats, Ints
+from ihtlike.library.operation import IF_FROM
 from ihtlike.messages import fail, number
 from ihtlike.sections.interpolation import is_in_solid, reach_beyond_sides, weights_at, with_fourth_corners
 from ihtlike.sections.outline import Outline
@@ -15,7 +16,7 @@ from ihtlike.system.expand.sections import terms
 from ihtlike.system.expand.sections.meshed import Meshed, coordinate_of
 from ihtlike.system.expand.sections.section import Section, key_of
 from ihtlike.system.expand.sections.terms import Domain, Term, metres
-from ihtlike.system.expressions import Choice, Comparison, Expression, Index, Known, Logic, variables_in
+from ihtlike.system.expressions import Application, Expression, Index, Known, Number, variables_in
 from ihtlike.system.origins import Origin
 
 
@@ -48,15 +49,7 @@ def _weights(origin: Origin, point: tuple[Expression, ...], meshed: Meshed, know
     section, columns = meshed.section, []
     for coordinate in point:
         if (values := coordinate_of(section, meshed.values, coordinate, lambda each, _: known.values(each))) is None:
-            advice = (
-                f"it cannot be integrated or differentiated over; {section.name}.Tmean and the faces' results may serve"
-            )
-            fail(
-                "section",
-                f"this point of {section.name} must be known before solving",
-                coordinate.origin.span(),
-                help=advice,
-            )
+            fail("section", f"this point of {section.name} must follow from the inputs", coordinate.origin.span())
         columns.append(np.broadcast_to(values, known.size))
     points = np.stack(columns, axis=1)
     check_inside(meshed.mesh.outline, origin, points)
@@ -101,15 +94,12 @@ def searched(section: Section, origin: Origin, point: Sequence[Expression]) -> E
         parts = [first[0] * second[1] - first[1] * second[0] for first, second in others]
     whole = terms.total(origin, parts)
     weights = [part / whole for part in parts]
-    reaches = [domain.column("", metres(0), partial(lambda at, _, data: -data.reach[:, at], at)) for at in range(count)]
-    tests = (
-        Comparison(origin, (each.expression, least.expression), ">=")
-        for each, least in zip(weights, reaches, strict=True)
-    )
-    holds = Logic(origin, tuple(tests), "and")
+    reaches = [domain.column("", metres(0), partial(lambda at, _, data: data.reach[:, at], at)) for at in range(count)]
+    margin = terms.extreme("min", [weight + reach for weight, reach in zip(weights, reaches, strict=True)])
 
     def if_held(term: Term) -> Term:
-        return Term(Choice(origin, (holds, term.expression, terms.number(origin, 0).expression)))
+        # No Choice, since that would be settled when the model is built, for the inputs that it is built with.
+        return Term(Application(origin, (margin.expression, term.expression, Number(origin, (), 0.0)), IF_FROM))
 
     base = corners[0].temperature
     rises = [weight * (corner.temperature - base) for weight, corner in zip(weights[1:], corners[1:], strict=True)]

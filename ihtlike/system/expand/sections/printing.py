@@ -10,6 +10,7 @@ import numpy as np
 
 from ihtlike.arrays import Floats, grouped
 from ihtlike.language import syntax
+from ihtlike.library.operation import IF_FROM
 from ihtlike.messages import Message, number
 from ihtlike.system import expressions as kinds
 from ihtlike.system.equations import EquationSet
@@ -98,6 +99,8 @@ class Printer:
                 )
             case kinds.Power():
                 return "^".join(_within(self._text(each, row), _ATOM) for each in children), _POWER
+            case kinds.Application() if expression.operation is IF_FROM:
+                return "if({} >= 0, {}, {})".format(*(self.text(each, row) for each in children)), _ATOM
             case kinds.Application():
                 return call(expression.operation.name)
             case kinds.FunctionCall():

@@ -15,6 +15,7 @@ from ihtlike.system.expand.sections.section import (
     FLUX_IN,
     FLUX_OUT,
     TEMPERATURE,
+    TEMPERATURES,
     ContactLine,
     FaceLine,
     Law,
@@ -34,7 +35,7 @@ _SHAPES = {
     "line": "line({0} = 0 .. L)",
 }
 _KINDS: tuple[tuple[str, ...], ...] = (("region", "hole"), ("grid",), ("face",), ("contact",))
-_RESERVED = (TEMPERATURE, "Tmean", "Tmax", "Tmin")
+_RESERVED = (TEMPERATURE, *TEMPERATURES)
 
 
 class Reader:

@@ -7,17 +7,15 @@ from functools import partial
 import numpy as np
 
 from ihtlike.arrays import Ints
-from ihtlike.library.mathematics import find_operation
 from ihtlike.system.equations import EquationSet
 from ihtlike.system.expand.sections.balances import Extent, areas_of, flux_into, volumes_of
 from ihtlike.system.expand.sections.meshed import Meshed
-from ihtlike.system.expand.sections.section import TEMPERATURE, FaceLine, Section
-from ihtlike.system.expand.sections.terms import Node, Term, nodes_of, total
-from ihtlike.system.expressions import Application, Variable
+from ihtlike.system.expand.sections.section import TEMPERATURE, TEMPERATURES, FaceLine, Section
+from ihtlike.system.expand.sections.terms import Node, Term, extreme, nodes_of, total
+from ihtlike.system.expressions import Variable
 from ihtlike.system.names import own_name
 from ihtlike.system.origins import Origin
 
-TEMPERATURES = ("Tmean", "Tmax", "Tmin")
 # Stands in for an area of zero, as at the tip of a cone, where the mean of one temperature would be 0/0.
 _SMALLEST_AREA = 1e-200
 # As equations, a region's temperatures cost as much as its balances. On a stated grid that is larger than this, those
@@ -107,12 +105,8 @@ def _temperatures(
 def _of_whole(section: Section) -> Iterator[EquationSet]:
     origin, names = section.origin, [section.result(part.name) for _, part in section.regions]
     for end in ("max", "min"):
-        extreme, *others = (_variable(origin, f"{name}.T{end}") for name in names)
-        operation = find_operation(end)
-        assert operation is not None
-        for other in others:
-            extreme = Term(Application(origin, (extreme.expression, other.expression), operation))
-        yield _equation(_variable(origin, section.result(f"T{end}")), extreme)
+        of_regions = [_variable(origin, f"{name}.T{end}") for name in names]
+        yield _equation(_variable(origin, section.result(f"T{end}")), extreme(end, of_regions))
     (base, *means), volumes = (
         [_variable(origin, form.format(name)) for name in names] for form in ("{}.Tmean", "volume({})")
     )

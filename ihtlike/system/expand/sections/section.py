@@ -17,6 +17,7 @@ from ihtlike.system.names import joined
 from ihtlike.system.origins import Origin
 
 TEMPERATURE, FLUX_IN, FLUX_OUT = "T", "q''in", "q''out"
+TEMPERATURES = ("Tmean", "Tmax", "Tmin")
 
 # The value of an expression at some columns of the section's own names, or None if it needs an unknown.
 Evaluate = Callable[[Expression, Mapping[Index, Floats]], Floats | None]
@@ -181,6 +182,18 @@ class Section:
     def result(self, *path: str) -> str:
         """The name of a result, as `fin.base.qin`."""
         return joined(self.name, ".".join(path))
+
+    def main_results(self, *, is_brief: bool) -> list[str]:
+        """Those that a table lists unasked. One with a column for each must be brief."""
+        if is_brief:
+            of_faces = [self.result(face.name, name) for face in self.faces for name in ("qin", "Tmean")]
+            return [*of_faces, self.result("Tmax"), self.result("Tmin")]
+        regions = [part.name for _, part in self.regions if len(self.regions) > 1]
+        of_parts = [self.result(owner, name) for owner in regions for name in TEMPERATURES]
+        of_faces = [
+            self.result(face.name, name) for face in self.faces for name in ("qin", "qout", "area", *TEMPERATURES)
+        ]
+        return [self.nodes, *of_faces, *of_parts, *map(self.result, TEMPERATURES)]
 
     def flux_of(self, face: FaceLine) -> str:
         """The array of a face's fluxes, where they are unknowns. The fixed faces share one, as they may share nodes."""

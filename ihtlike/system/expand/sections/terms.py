@@ -9,12 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ihtlike.arrays import Floats, Ints
+from ihtlike.library.mathematics import find_operation
 from ihtlike.sections import rectangles, volumes
 from ihtlike.sections.mesh import Mesh
 from ihtlike.sections.volumes import Formula, Shares
 from ihtlike.system.expand.sections.meshed import Meshed, meshed_in
 from ihtlike.system.expand.sections.section import TEMPERATURE, Law, Section
 from ihtlike.system.expressions import (
+    Application,
     Expression,
     FunctionCall,
     Index,
@@ -77,6 +79,13 @@ def total(origin: Origin, terms: Sequence[Term]) -> Term:
     return (
         Term(Sum(origin, tuple(term.expression for term in terms), (1,) * len(terms))) if terms else number(origin, 0)
     )
+
+
+def extreme(name: str, terms: Sequence[Term]) -> Term:
+    """Their `min` or `max`."""
+    operation, expressions = find_operation(name), tuple(term.expression for term in terms)
+    assert operation is not None
+    return Term(Application(expressions[0].origin, expressions, operation)) if len(terms) > 1 else terms[0]
 
 
 def evaluated_first(shared: Term, term: Term) -> Term:
