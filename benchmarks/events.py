@@ -46,7 +46,7 @@ def rows(path):
         ours, theirs = json.loads(run(commands[0]).output), float(run(commands[1]).output)
         if len(ours["events"]) != switches or not math.isclose(ours["values"]["T"][-1], theirs, rel_tol=1e-4):
             sys.exit(f"{switches} switches: SciPy gives {theirs}")
-        (own, baseline), (own_cpu, baseline_cpu) = in_turns(run, commands, rounds=3)
+        (own, baseline), (own_cpu, baseline_cpu) = in_turns(run, commands, rounds=2)
         yield (
             f"{switches:,}",
             f"{own:.2f} s",

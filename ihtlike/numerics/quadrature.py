@@ -27,6 +27,8 @@ _FALLBACK_TOLERANCE = 2e-9
 _LEVELS = (4, 5)
 # Bisection starts from so many panels, each with Lobatto's rule of so many nodes, which include the panel's ends.
 _FIRST_PANELS, _LOBATTO_NODES = 16, 7
+# What the disagreements of all the panels may add up to, which is the accuracy that is promised.
+_ALL_PANELS = 1e-8
 _MOST_BISECTIONS, _MOST_PANELS, _MOST_PANELS_IN_ALL = 40, 20_000, 200_000
 # The last node is 1e-150 of the range from its end, so that its square is still a float.
 _REACH = 5.375
@@ -187,13 +189,15 @@ def _by_bisection(integrand: Integrand, pieces: Pieces, scales: Floats, reaches:
     rows = np.repeat(np.arange(count), _FIRST_PANELS)
     widths = np.diff(reaches, axis=0)[0, rows] / _FIRST_PANELS
     starts = reaches[0, rows] + widths * np.tile(np.arange(_FIRST_PANELS), count)
-    wholes, values = over(rows, starts, widths), np.zeros(count)
+    wholes, values, errors = over(rows, starts, widths), np.zeros(count), np.zeros(count)
     most = min(_MOST_PANELS, _MOST_PANELS_IN_ALL // count + 4 * _FIRST_PANELS)
     for _ in range(_MOST_BISECTIONS):
         rows, widths = np.repeat(rows, 2), np.repeat(widths / 2, 2)
         starts = np.stack([starts, starts + widths[::2]], axis=1).ravel()
         halves = over(rows, starts, widths)
-        is_open = np.repeat(np.abs(halves[::2] + halves[1::2] - wholes) > _AGREEMENT * sizes[rows[::2]], 2)
+        gaps = np.repeat(np.abs(halves[::2] + halves[1::2] - wholes), 2)
+        is_open = gaps > _AGREEMENT * sizes[rows]
+        errors += np.bincount(rows[~is_open], gaps[~is_open] / 2, count)
         values += np.bincount(rows[~is_open], halves[~is_open], count)
         values[np.bincount(rows[is_open], minlength=count) > most] = np.nan
         is_open &= np.isfinite(values[rows])
@@ -201,7 +205,8 @@ def _by_bisection(integrand: Integrand, pieces: Pieces, scales: Floats, reaches:
         if not len(rows):
             break
     values[rows] = np.nan
-    return values
+    # The panels of an endless oscillation each agree well enough, but not all together.
+    return np.where(errors > _ALL_PANELS * sizes, np.nan, values)
 
 
 def _diverges(integrand: Integrand, pieces: Pieces, scales: Floats) -> Bools:

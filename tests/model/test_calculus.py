@@ -153,6 +153,7 @@ def test_units(statements, name, value, unit):
         ("integral(1/(1 - sin(x)), x = 0 .. 4)", "pole"),
         ("integral(if(sin(x) > 0.9999, 1, 0), x = 0 .. 1e6)", "jumps more than"),
         ("integral(sin(x), x = 0 .. infinity)", "diverge"),
+        ("integral(sin(x)^2/x^2, x = 0 .. infinity)", "8 digits"),
         ("integral(sqrt(1 - x), x = 0 .. 2)", "no value"),
         ("integral(sqrt(sin(x)), x = 0 .. 4)", "no value"),
         ("integral(if(x < 1, 0, sqrt(-x)), x = 0 .. 2)", "no value"),

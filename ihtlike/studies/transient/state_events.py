@@ -22,7 +22,7 @@ _MOST_BOUNDED = 50
 # A pulse that the nodes of a mesh share shows at any of them, so this many nodes will do for each switch.
 _MOST_NODES = 4
 # A step with more crossings than this is taken again, shortened to this share.
-_MOST_CROSSINGS, _SHARE_IF_CROWDED = 40, 0.1
+_MOST_CROSSINGS, _SHARE_IF_CROWDED = 40, 0.25
 # As a share of the step.
 _WIDTH = 1e-9
 # The defect that a sound step may have, in tolerances, and as a multiple of its defect away from any event.
@@ -38,11 +38,11 @@ class StateEvents:
     def __init__(self, rates: Rates) -> None:
         self.rates, dynamics = rates, rates.dynamics
         equations, sources = dynamics.plan.equation_of[dynamics.is_live], dynamics.is_on_states
-        watched = [
-            at
-            for at in watched_in(dynamics.plan.model, equations, sources, np.zeros_like(sources))
-            if at.switch.is_sharp or at.switch.thresholds is QUARTER_TURNS
-        ]
+        watched = list(watched_in(dynamics.plan.model, equations, sources, np.zeros_like(sources)))
+        # One equation may make a peak of another's zero. A mesh has too many zeros to watch them all.
+        has_peak = any(at.switch.is_sharp and at.switch.thresholds is ZERO for at in watched)
+        if not has_peak or sum(len(at.terms) for at in watched) > _MOST_BOUNDED:
+            watched = [at for at in watched if at.switch.is_sharp or at.switch.thresholds is QUARTER_TURNS]
         self.jumps = [at for at in watched if at.switch.thresholds.is_jump]
         self.is_smooth = all(at.switch.thresholds in (ZERO, QUARTER_TURNS) for at in watched)
         bounded = [at for at in watched if at.switch.thresholds is not ZERO]
@@ -109,7 +109,9 @@ class StateEvents:
 
     def _crossings(self, margins: Margins, step: Step) -> Crossings:
         thresholds = [at.switch.thresholds for at in margins.watched]
-        return margins.crossings(step, thresholds, 2, _MOST_CROSSINGS, _WIDTH * abs(step.length))
+        # Over half a turn, the places that the defect is compared with could all be on crests too.
+        most = np.array([1 if at is QUARTER_TURNS else _MOST_CROSSINGS for at in thresholds])
+        return margins.crossings(step, thresholds, 2, most, _WIDTH * abs(step.length))
 
     def _changed(self, step: Step) -> list[Watched]:
         """Of the switches that are read at the ends, those that differ there, in a few nodes that cross the most."""

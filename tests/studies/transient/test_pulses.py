@@ -1,5 +1,7 @@
 """Nothing that switches on a state is stepped over."""
 
+import math
+
 import pytest
 from pytest import approx
 
@@ -32,6 +34,18 @@ def test_a_latent_heat_in_a_table(tmp_path):
 def test_a_source_that_a_moving_body_passes():
     sheet = "Der(x, t) = 2; z = (x - 666.6)/0.1; Der(E, t) = 20*exp(-z^2)/sqrt(pi)"
     assert solve(sheet, initial=["x = 0", "E = 0"], integrate="t = 0 .. 1000 points 2")["E"] == approx([0, 1])
+
+
+@pytest.mark.parametrize(
+    ("source", "total"),
+    [
+        ("Der(E, t) = sin(x)^200", 70 * math.pi * math.comb(200, 100) / 2**200),
+        ("r = x - 133; z = r*r; Der(E, t) = exp(-z/1e-4)", 0.01 * math.pi**0.5),
+    ],
+)
+def test_smooth_peaks_on_a_state(source, total):
+    found = solve(f"Der(x, t) = 1; {source}", initial=["x = 0", "E = 0"], integrate="t = 0 .. 70*pi points 2")
+    assert found["E"][1] == approx(total, rel=1e-6)
 
 
 def test_a_pulse_on_an_algebraic_unknown():
