@@ -1,4 +1,4 @@
-"""Reads `alpha = 12e-6 /K` as a number with its unit, in a sheet that has units and no variable called K."""
+"""Reads `alpha = 12e-6 /K` as a number with its unit, in a sheet that has no variable called K."""
 
 import re
 from collections.abc import Iterator
@@ -18,12 +18,15 @@ _SLASH_OF_A_UNIT = "∕"
 _MOST_LINES = 200
 
 
-def read_leading_slashes(sheet: Body, names: list[str]) -> None:
+def read_leading_slashes(sheet: Body, names: list[str], *, has_units: bool) -> bool:
+    """Whether there were any. With no other units in the sheet only ` /K` is one, if no equation could give K."""
     bodies = list(_bodies(sheet))
     forms = (form for body in bodies for form in body.equations if len(form.statements) <= _MOST_LINES)
     units = {statement: unit for form in forms for statement in form.statements if (unit := _unit_in(statement))}
-    if not units:
-        return
+    if not has_units:
+        units = {statement: unit for statement, unit in units.items() if statement.code.rstrip().endswith(" /K")}
+    if not units or not (has_units or _has_a_name_to_spare(sheet, names)):
+        return False
     variables = {name for form in sheet.forms() for name, statement in _names_in(form, names) if statement not in units}
     variables |= {statement.code.partition("=")[0].strip() for statement in units}
     marked = {statement for statement, unit in units.items() if variables.isdisjoint(_WORD.findall(unit))}
@@ -38,6 +41,15 @@ def read_leading_slashes(sheet: Body, names: list[str]) -> None:
                 [form] if marked.isdisjoint(form.statements) else [Form.of(at, form.loops) for at in form.statements]
             )
         ]
+    return bool(marked)
+
+
+def _has_a_name_to_spare(sheet: Body, names: list[str]) -> bool:
+    """Whether a sheet of plain lines has more variables than equations."""
+    if sheet.blocks or sheet.directives or any(form.loops for form in sheet.equations):
+        return False
+    variables = {name for form in sheet.equations for name, _ in _names_in(form, names)} - {"pi"}
+    return len(variables) > sum(len(form.statements) for form in sheet.equations)
 
 
 def _bodies(body: Body) -> Iterator[Body]:

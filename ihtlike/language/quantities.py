@@ -159,7 +159,9 @@ def _unit(statement: Statement, suffix: Suffixed, number: Node, is_bare: bool) -
         if is_bare and number.start < number.end:
             if not _resembles_a_unit(text, problem):
                 _fail_as_syntax(statement, suffix)
-            advice += f"; if it is a factor, write {statement.code[number.start : number.end]:.30}*{text}"
+            advice += (
+                " If" if advice.endswith("?") else "; if"
+            ) + f" it is a factor, write {statement.code[number.start : number.end]:.30}*{text}"
         span = statement.span(suffix.unit_start, suffix.end)
         fixes = [replacing(typed.replace(problem.unknown, near[0]), span)] if len(near) == 1 else []
         fail("unit", problem.text, span, help=advice, fixes=fixes)

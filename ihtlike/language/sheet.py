@@ -72,8 +72,7 @@ def parse_sheet(source: Source) -> Sheet:
     if any(message.severity == "error" for message in sheet.messages):
         raise WorksheetError(sheet.messages)
     sheet.has_units = has_units(sheet.forms())
-    if sheet.has_units:
-        read_leading_slashes(sheet, sheet.names)
+    sheet.has_units |= read_leading_slashes(sheet, sheet.names, has_units=sheet.has_units)
     return sheet
 
 
