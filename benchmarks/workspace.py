@@ -13,11 +13,11 @@ from playwright.sync_api import sync_playwright
 import ihtlike
 from benchmarks.measure import IHTLIKE, ROOT, print_table
 
-REPEATS = 7
+REPEATS = 5
 # A shape of the Section tab, its width, and a part of the picture with the element that holds it.
 SECTIONS = [
+    ("09_textbook_grid.iht", "W", "outline", "#figure .scatterlayer"),
     ("09_textbook_grid.iht", "W", "isotherms", "#figure image"),
-    ("05_square_duct.iht", "b", "outline", "#figure .scatterlayer"),
     ("05_square_duct.iht", "b", "isotherms", "#figure image"),
 ]
 OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]

@@ -4,10 +4,9 @@ import { byId, wait } from "./dom.js";
 import { editor } from "./editor/editor.js";
 import { ask, send } from "./server.js";
 
-// A sheet is solved after a pause in typing as long as its last solve took, within these limits, in milliseconds.
-const SHORTEST_PAUSE = 30;
-const LONGEST_PAUSE = 500;
-const QUICK_SOLVE = 250;
+// A sheet is solved after a pause in typing, which is the long one if its last solve took longer. In milliseconds.
+const SHORT_PAUSE = 30;
+const LONG_PAUSE = 500;
 // A half-typed line is nearly always wrong, so errors wait for a longer pause.
 const ERROR_PAUSE = 700;
 // Work that is no longer wanted gets this long to finish, since stopping it costs a warm worker.
@@ -20,7 +19,7 @@ let tableOptions = null;
 // Counts the changes to the text. `lastEdit` is the latest one that was not a slider's.
 let edition = 0;
 let lastEdit = 0;
-let pause = SHORTEST_PAUSE;
+let pause = SHORT_PAUSE;
 let timer = null;
 let queue = Promise.resolve();
 let running = null;
@@ -75,6 +74,8 @@ function solveSoon({ isTyped = false, drag = null }) {
   show("solving", "Solving…");
   clearTimeout(timer);
   const errorsDue = performance.now() + (isTyped ? ERROR_PAUSE : 0);
+  // A quick solve keeps up with a slider by itself.
+  if (!drag || pause === LONG_PAUSE) sketch();
   timer = setTimeout(() => solveNow(errorsDue, drag), isTyped ? pause : 0);
 }
 
@@ -86,14 +87,13 @@ async function solveNow(errorsDue, drag) {
     setTimeout(() => controller.abort(), started + PATIENCE - performance.now());
   }
   try {
-    const isQuickDrag = drag && pause === SHORTEST_PAUSE;
-    if (!isQuickDrag && editor.lines.some(({ block }) => block === "section")) await sketch(sheet, own);
+    await sketching;
     const started = performance.now();
     const options = tableOptions();
     const reply = await enqueue({ ...sheet, ...options, action: "refresh" }, () => own === edition);
     if (!reply) return;
     const took = performance.now() - started;
-    pause = took < QUICK_SOLVE ? SHORTEST_PAUSE : Math.min(took, LONGEST_PAUSE);
+    pause = took < LONG_PAUSE ? SHORT_PAUSE : LONG_PAUSE;
     if (reply.messages.some(({ severity }) => severity === "error")) await wait(errorsDue - performance.now());
     // A slider moves faster than a sheet is solved, so an answer that it has overtaken is still worth showing.
     if (own < lastEdit) return;
@@ -108,12 +108,14 @@ async function solveNow(errorsDue, drag) {
   }
 }
 
-/** It takes no solve, and so does not wait for one that is running. */
-async function sketch(sheet, own) {
-  const request = () => (own === edition ? ask("work", { ...sheet, action: "sketch" }).catch(() => []) : []);
-  sketching = sketching.then(request);
-  const detail = await sketching;
-  if (own === edition && detail.length) solver.events.dispatchEvent(new CustomEvent("sketch", { detail }));
+/** Outlines take no solve, and so wait neither for a pause nor for a solve that is running. */
+function sketch() {
+  if (!editor.lines.some(({ block }) => block === "section")) return;
+  const own = edition;
+  sketching = sketching.then(async () => {
+    const detail = own === edition ? await ask("work", { ...sheetNow(), action: "sketch" }).catch(() => []) : [];
+    if (own === edition && detail.length) solver.events.dispatchEvent(new CustomEvent("sketch", { detail }));
+  });
 }
 
 /** An answer also rests on the files that its sheet reads, or looks for in vain. */

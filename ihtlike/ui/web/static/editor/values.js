@@ -16,7 +16,11 @@ class Value extends GutterMarker {
   }
 
   toDOM() {
-    const parts = [make("span", {}, this.name), make("b", {}, this.value), this.unit && make("small", {}, this.unit)];
+    const parts = [
+      make("span", {}, make("bdi", {}, this.name)),
+      make("b", {}, this.value),
+      this.unit && make("small", {}, this.unit),
+    ];
     return make("div", { className: this.isLeftSide ? "value" : "value named", title: this.text }, ...parts);
   }
 }

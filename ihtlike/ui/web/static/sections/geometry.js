@@ -1,6 +1,6 @@
 // What lies at a point of a section, and the picture of its temperatures. A point has one or two coordinates.
 
-const IMAGE_PIXELS = 900;
+const IMAGE_PIXELS = 700;
 // Lets a point on the edge of a triangle count as inside it.
 const ON_EDGE = -1e-9;
 
@@ -48,19 +48,14 @@ function weightsIn([a, b, c], x, y) {
   return [1 - second - third, second, third];
 }
 
-/** Undefined outside the cell. */
-function interpolated(temperatures, cell, corners, x, y) {
-  const weights = weightsIn(corners, x, y);
-  if (!weights.every((weight) => weight >= ON_EDGE)) return undefined;
-  return weights.reduce((sum, weight, at) => sum + weight * temperatures[cell[at]], 0);
-}
+const weighted = (values, cell, weights) => weights.reduce((sum, weight, at) => sum + weight * values[cell[at]], 0);
 
 /** Undefined outside the solid. */
 export function temperatureAt({ points, cells, temperatures }, [x, y]) {
   for (const cell of cells) {
     const corners = cell.map((node) => points[node]);
-    const found = interpolated(temperatures, cell, corners, x, y);
-    if (found !== undefined) return found;
+    const weights = weightsIn(corners, x, y);
+    if (weights.every((weight) => weight >= ON_EDGE)) return weighted(temperatures, cell, weights);
   }
   return undefined;
 }
@@ -69,6 +64,15 @@ export function temperatureAt({ points, cells, temperatures }, [x, y]) {
 export const nearestNode = ({ points }, point) =>
   points.reduce((best, each, at) => (distance(each, point) < distance(points[best], point) ? at : best), 0);
 
+/** Where a level line enters a triangle, and where it leaves. */
+function crossingsAt(corners, y) {
+  const found = corners.flatMap(([x1, y1], at) => {
+    const [x2, y2] = corners[(at + 1) % corners.length];
+    return y1 < y === y2 < y ? [] : [x1 + ((y - y1) * (x2 - x1)) / (y2 - y1)];
+  });
+  return [Math.min(...found), Math.max(...found)];
+}
+
 /** The bands between a field's isotherms, as an image that spans the bounds. `colours` has an [r, g, b] for each. */
 export function imageOf({ points, cells, temperatures, levels }, [[left, right], [bottom, top]], colours) {
   const longest = Math.max(right - left, top - bottom);
@@ -76,18 +80,21 @@ export function imageOf({ points, cells, temperatures, levels }, [[left, right],
   const [width, height] = [pixels(right - left), pixels(top - bottom)];
   const placed = points.map(([x, y]) => [((x - left) / (right - left)) * width, ((top - y) / (top - bottom)) * height]);
   const image = new ImageData(width, height);
+  const pixelValues = new Uint32Array(image.data.buffer);
+  const packed = new Uint32Array(Uint8Array.from(colours.flatMap((colour) => [...colour, 255])).buffer);
   const step = (levels.at(-1) - levels[0]) / colours.length;
   for (const cell of cells) {
     const corners = cell.map((node) => placed[node]);
-    const [xs, ys] = [0, 1].map((axis) => corners.map((corner) => corner[axis]));
-    for (let row = Math.round(Math.min(...ys)); row < Math.max(...ys) - 0.5; row++) {
-      for (let column = Math.round(Math.min(...xs)); column < Math.max(...xs) - 0.5; column++) {
-        const temperature = interpolated(temperatures, cell, corners, column + 0.5, row + 0.5);
-        if (temperature === undefined) continue;
-        const band = Math.max(0, Math.min(colours.length - 1, Math.floor((temperature - levels[0]) / step)));
-        const at = 4 * (row * width + column);
-        [image.data[at], image.data[at + 1], image.data[at + 2]] = colours[band];
-        image.data[at + 3] = 255;
+    // The temperature is linear in a triangle, and so is the number of its band.
+    const bandAt = (x, y) => (weighted(temperatures, cell, weightsIn(corners, x, y)) - levels[0]) / step;
+    const origin = bandAt(0, 0);
+    const [across, down] = [bandAt(1, 0) - origin, bandAt(0, 1) - origin];
+    const heights = corners.map(([, y]) => y);
+    for (let row = Math.round(Math.min(...heights)); row < Math.round(Math.max(...heights)); row++) {
+      const [from, to] = crossingsAt(corners, row + 0.5);
+      for (let column = Math.round(from); column < Math.round(to); column++) {
+        const band = Math.floor(origin + across * (column + 0.5) + down * (row + 0.5));
+        pixelValues[row * width + column] = packed[Math.max(0, Math.min(packed.length - 1, band))];
       }
     }
   }
