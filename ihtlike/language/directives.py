@@ -313,7 +313,7 @@ class When(Directive):
 
     @property
     def assignments(self) -> tuple[Assignment, ...]:
-        changes = ((change.children[0], change.children[1], "hint") for change in self.changes)
+        changes: list[Assignment] = [(change.children[0], change.children[1], "hint") for change in self.changes]
         return *_compared(self.condition), *changes
 
     def replaces(self, earlier: Directive) -> bool:
