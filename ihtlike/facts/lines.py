@@ -172,7 +172,12 @@ def section_lines(system: System, merged: dict[str, str]) -> Iterator[Line]:
         yield from (Line(Variable(origin, (), section.result(at)), length, "hint") for at in section.coordinates)
         lengths = [*(dimension.expression for dimension in section.dimensions), *chain(*section.answers.values())]
         yield from (Line(length, simplifier.whole(expression), "hint") for expression in lengths)
-        for key, law in (each for part in section.parts for each in part.laws.items() if not each[1].uses):
+        for face in section.faces if section.heat_rate_unit else ():
+            heat_rate = Call(face.origin, (), face.name, (), Parameter(parse_unit(section.heat_rate_unit or "")))
+            yield Line(Variable(face.origin, (), section.result(face.name, "qin")), heat_rate, "hint")
+        for key, law in (
+            each for part in section.parts for each in part.laws.items() if each[0] in UNITS and not each[1].uses
+        ):
             wanted = Call(law.origin, (), key, (), Parameter(parse_unit(UNITS[key])))
             yield Line(wanted, simplifier.whole(law.formula), "hint")
 

@@ -100,7 +100,7 @@ def barycentric(corners: Floats, point: Floats) -> Floats:
     """For each cell, the weights of its corners that give the point."""
     offsets = corners - point
     if corners.shape[1] == 2:
-        weights = offsets[:, ::-1, 0] * [1, -1]
+        weights: Floats = offsets[:, ::-1, 0] * [1, -1]
     else:
         weights = cross(np.roll(offsets, -1, axis=1), np.roll(offsets, -2, axis=1))
     return np.asarray(weights / weights.sum(axis=1, keepdims=True))

@@ -40,7 +40,8 @@ class Mesh:
 
     def nodes_of_face(self, face: int) -> Ints:
         pieces = zip(self.outline.pieces, self.edges, strict=True)
-        return np.unique(np.concatenate([edges.ravel() for piece, (edges, _) in pieces if piece.face == face]))
+        own = [edges.ravel() for piece, (edges, _) in pieces if piece.face == face]
+        return np.unique(np.concatenate([np.empty(0, dtype=np.int32), *own]))
 
     def indices(self) -> Ints:
         """A row for each node. A node of the grid of level 0 has its place in that grid, whatever the level.

@@ -11,7 +11,7 @@ from scipy.optimize import brentq
 from ihtlike.arrays import Bools, Floats, Ints
 from ihtlike.messages import Message, error, number
 from ihtlike.sections.curves import Curve, arrangement
-from ihtlike.sections.shapes import NOTHING, Comparison, Geometry, Logic, Where, leaves, merged
+from ihtlike.sections.shapes import NOTHING, Comparison, Face, Geometry, Logic, Where, leaves, merged
 
 # How far to each side of a curve to look for its part, in tolerances.
 _BESIDE = 20
@@ -186,6 +186,15 @@ def _align(outline: Outline) -> None:
         replace(piece, curve=replace(piece.curve, start=start, end=end))
         for piece, (start, end) in zip(outline.pieces, ends, strict=True)
     ]
+
+
+def insulates_axis(outline: Outline, face: Face) -> bool:
+    """Whether a face says only what holds on the axis anyway."""
+    geometry = outline.geometry
+    on_axis = (piece for piece in outline.pieces if geometry.is_axisymmetric and not piece.curve.at(_TRIED)[:, 0].any())
+    return face.is_insulated and any(
+        _holds(face.where, each.curve.at(_TRIED), each, geometry, False).all() for each in on_axis
+    )
 
 
 def corner_numbers(outline: Outline) -> Ints:

@@ -115,6 +115,7 @@ class Face:
     name: str
     span: Span
     where: Where
+    is_insulated: bool = False
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,7 @@ import numpy as np
 from ihtlike.arrays import Floats
 from ihtlike.messages import Message, error, number, warning
 from ihtlike.sections.curves import edges_of
-from ihtlike.sections.outline import Outline
+from ihtlike.sections.outline import Outline, insulates_axis
 from ihtlike.sections.shapes import NOTHING, Circle, Face, Geometry, Part, leaves
 from ihtlike.sections.triangulation import components
 
@@ -52,7 +52,8 @@ def faults_of_outline(outline: Outline) -> Iterator[Message]:
             advice = "a later region replaces an earlier one where they overlap, so put the larger one first"
             yield _fault(part, f"nothing is left of the region {part.name}", advice)
     for at, face in enumerate(geometry.faces):
-        if outline.pieces and not outline.messages and all(piece.face != at for piece in outline.pieces):
+        is_placed = any(piece.face == at for piece in outline.pieces) or insulates_axis(outline, face)
+        if outline.pieces and not outline.messages and not is_placed:
             text = f"the face {face.name} touches no boundary"
             yield error("section", text, face.span, help=_advice_on(face, outline), names=[face.name])
     for contact in geometry.contacts:

@@ -140,6 +140,7 @@ def shape_factor(diameter):
     return 2 * pi / acosh((4 + diameter**2 - 4 * 0.3**2) / (4 * diameter))
 
 
+@pytest.mark.slow
 def test_a_diameter_can_be_the_unknown():
     solution = ihtlike.solve(ECCENTRIC, {"S": shape_factor(0.8)})
     assert abs(solution["D"] - 0.8) == pytest.approx(solution.mesh_error["D"], rel=0.5)
@@ -195,6 +196,7 @@ def test_a_position_can_be_the_unknown():
     assert ihtlike.solve(text + "w.T(u) = 50")["u"] == pytest.approx(1 - 62.5 / 150, rel=1e-3)
 
 
+@pytest.mark.slow
 def test_a_flag_makes_a_section_transient():
     text = "section p\nregion a: line(x = 0 .. 1), k = 1, rho = 1, c = 1\nface ends on rest: T = 0\nend\nu = p.T(0.5)"
     solution = ihtlike.solve(text, integrate="t = 0 .. 0.1 step 0.1", initial="p.T = 1")
@@ -232,13 +234,15 @@ def test_units_come_out_as_they_went_in():
     assert (solution["Tm"], solution.units["Tm"]) == (pytest.approx(167.5), "°F")
 
 
+@pytest.mark.slow
 def test_an_initial_value_may_depend_on_the_position():
     text = "section p\nregion a: line(x = 0 .. 1), k = 1, rho = 1, c = 1\nface ends on rest: T = 0\nend\nu = p.T(0.5)"
     solution = ihtlike.solve(text, integrate="t = 0 .. 0.1 step 0.1", initial="p.T = sin(pi*x)")
     assert solution["u"] == pytest.approx([1, exp(-0.1 * pi**2)], rel=1e-3)
 
 
-def test_a_conductivity_is_fitted_to_temperatures_along_a_fin(tmp_path):
+@pytest.mark.slow
+def test_a_conductivity_is_fitted_to_temperatures_along_a_fin(tmp_path, without_estimates):
     rows = [f"{x},{np.cosh(2 * (1 - x)) / np.cosh(2)}" for x in (0.13, 0.4, 0.77, 1)]
     (tmp_path / "log.csv").write_text("\n".join(["x,Tm", *rows]), encoding="utf-8")
     text = """
@@ -246,6 +250,7 @@ def test_a_conductivity_is_fitted_to_temperatures_along_a_fin(tmp_path):
           region rod: line(x = 0 .. 1), k = k, P = 1
           face base on x = 0: T = 1
           face air on sides: q''out = 12*T
+          grid dx = 0.01
         end
         k = 1
         x = 0.5
@@ -253,3 +258,14 @@ def test_a_conductivity_is_fitted_to_temperatures_along_a_fin(tmp_path):
         //@ fit k to "log.csv"
     """
     assert np.ravel(ihtlike.Worksheet(text, folder=tmp_path).solve()["k"])[0] == pytest.approx(3, rel=2e-3)
+
+
+def test_a_bare_coefficient_in_a_sheet_with_units_is_in_si():
+    solution = ihtlike.solve("""
+        section w
+          region a: rectangle(x = 0 .. 1 m, y = 0 .. 1 m), k = 1 W/m.K
+          face l on x = 0: q''in = 500
+          face r on x = 1 m: q''out = 10*(T - 20 [°C]) + 0.9*5.67e-8*(T^4 - (260 [K])^4)
+          grid dx = 1 m
+        end""")
+    assert (solution["w.r.qout"], solution.units["w.r.qout"], solution.messages) == (pytest.approx(500), "W/m", ())

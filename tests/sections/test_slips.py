@@ -99,3 +99,20 @@ def test_the_lines_of_a_section_may_run_on():
     lines = ["region a: polygon((0, 0), (1, 0),", "(1, 1), (0, 1)),", "k = 1", "face l on x = 0:", "T = 5"]
     lines += ["face r on (x = 1 or y = 2) and not y > 1: q''out = 3*T", "+ T"]
     assert ihtlike.solve("\n".join(["section p", *lines, "end"]))["p.r.qout"] == pytest.approx(4)
+
+
+@pytest.mark.parametrize("shape", ["line(r = 0 .. 1)", "rectangle(r = 0 .. 1, z = 0 .. 1)"])
+def test_a_face_may_insulate_the_axis(shape):
+    lines = [f"region a: {shape}, k = 1, qdot = 4", "face axis on r = 0: q''in = 0", "face skin on r = 1: T = 5"]
+    solution = ihtlike.solve("\n".join(["section p axisymmetric", *lines, "grid dr = 0.5", "end"]))
+    assert solution["p.Tmax"] == pytest.approx(6)
+    assert "p.skin.qout" in solution.steps()
+
+
+def test_a_fin_of_unit_width_with_a_face_on_its_sharp_tip_is_quiet():
+    lines = ["region a: line(x = 0 .. 4 cm), k = 5 W/m.K, A = (4 [cm] - x)/10, P = 2", "face l on x = 0: T = 200 °C"]
+    lines += [
+        f"face {name} on {place}: q''out = 20 [W/m^2.K]*(T - 70 [°C])"
+        for name, place in (("s", "sides"), ("tip", "x = 4 cm"))
+    ]
+    assert not messages(lines)

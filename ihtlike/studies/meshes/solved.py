@@ -52,7 +52,8 @@ class Solved:
     def __init__(self, model: Model, cells: Floats, section: Section) -> None:
         self.model, self.cells, self.section = model, cells, section
         self.meshed: Meshed = model.kept[section.name]
-        self.mesh, self.values = self.meshed.mesh, _Values(model, cells)
+        self.mesh: Mesh = self.meshed.mesh
+        self.values = _Values(model, cells)
         self._early = EarlyValues(model.system, self.values, kept=dict(model.kept))
 
     def evaluate(self, expression: Expression, columns: Mapping[Index, Floats]) -> Floats | None:

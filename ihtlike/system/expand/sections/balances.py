@@ -86,7 +86,7 @@ def volumes_of(section: Section, region: int, node: Node | None, *, of_free_node
     return Extent(rows, _with_cross_section(section, part, rows, rows.sizes[0]))
 
 
-def areas_of(section: Section, face: int, node: Node | None) -> Iterator[Extent]:
+def areas_of(section: Section, face: int, node: Node | None, least_nodes: int = 0) -> Iterator[Extent]:
     """In one dimension, each region has its own cross-section and perimeter."""
     origin = section.faces[face].origin
     if len(section.coordinates) == 2:
@@ -95,7 +95,8 @@ def areas_of(section: Section, face: int, node: Node | None) -> Iterator[Extent]
         return
 
     def is_wanted(region: int, is_sides: bool, meshed: Meshed, piece: Piece) -> bool:
-        return (piece.face, piece.is_sides, meshed.mesh.outline.region_of(piece)) == (face, is_sides, region)
+        is_own = (piece.face, piece.is_sides, meshed.mesh.outline.region_of(piece)) == (face, is_sides, region)
+        return is_own and len(meshed.mesh.nodes_of_face(face)) >= least_nodes
 
     for at, part in section.regions:
         ends = _areas(section, origin, partial(is_wanted, at, False), sides=0, node=node, weight=part.laws.get("A"))

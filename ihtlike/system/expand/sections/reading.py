@@ -22,7 +22,7 @@ from ihtlike.system.expand.sections.section import (
     PartLine,
     Section,
 )
-from ihtlike.system.expressions import Expression, Index
+from ihtlike.system.expressions import Expression, Index, Sum
 from ihtlike.system.names import joined
 
 # Gives the context of a line afresh, since each use of its expressions has a budget of its own.
@@ -75,7 +75,13 @@ class Reader:
                 _fail(context, entry, f"the region {name} needs its conductivity k{either}", "add it, as in `, k = 50`")
             if ("rho" in given) != ("c" in given):
                 _fail(context, entry, f"the region {name} needs both rho and c to store heat, or else neither")
-        laws = {key: self._law(line, node, bare_numbers.UNITS[key]) for key, node in given.items()}
+        of_line = (part for key in given.keys() & bare_numbers.OF_A_LINE for part in given[key].walk())
+        is_bare = not any(
+            isinstance(part, syntax.Quantity | syntax.Element) or getattr(part, "name", "pi") != "pi"
+            for part in of_line
+        )
+        units = bare_numbers.UNITS | (bare_numbers.OF_A_LINE if is_bare else {})
+        laws = {key: self._property(line, node, units.get(key, "")) for key, node in given.items()}
         section.parts.append(
             PartLine(name, context.origin(entry), shape.name, self._rows(shape, context), is_hole, laws)
         )
@@ -131,8 +137,18 @@ class Reader:
             _fail(context, equation, f"the equation of the face {name} has none of T, q''in and q''out", advice)
         if not _subject(left, right) and _subject(right, left):
             left, right = right, left
+        if _subject(left, right) in (FLUX_IN, FLUX_OUT):
+            right = self._as_flux(right)
         where = place_of(self.section, self.resolver, place, context)
         self.section.faces.append(FaceLine(name, context.origin(entry), where, left, right, _subject(left, right)))
+
+    def _as_flux(self, law: Law) -> Law:
+        sheet, formula = self.resolver.sheet, law.formula
+        for term in formula.children if isinstance(formula, Sum) else (formula,):
+            if unit := bare_numbers.coefficient_unit(term, sheet):
+                numbers = [term] if bare_numbers.is_bare(term) else list(filter(bare_numbers.is_bare, term.children))
+                self.section.remarks += bare_numbers.doubts(numbers[0], unit, sheet) if len(numbers) == 1 else []
+        return replace(law, at=lambda bound: bare_numbers.as_flux(law.at(bound), formula, sheet))
 
     def _is_variable(self, name: str, context: Context) -> bool:
         return self.resolver.written_as_variable(name, context.namespace) is not None
@@ -148,7 +164,7 @@ class Reader:
             _fail(context, entry, "a contact is between two different regions")
         if any({first, second} == {other.first, other.second} for other in self.section.contacts):
             _fail(context, entry, f"the contact between {entry.names[0]} and {entry.names[1]} is given twice")
-        resistance = self._law(
+        resistance = self._property(
             line, _by_key(context, entry.children, ["R''"], "a contact")["R''"], bare_numbers.UNITS["R''"]
         )
         self.section.contacts.append(ContactLine(context.origin(entry), first, second, resistance))
@@ -168,22 +184,23 @@ class Reader:
         else:
             _fail(context, entry, "a grid has either a spacing or a tolerance", "a tolerance is for an automatic grid")
 
-    def _law(self, line: Surroundings, node: syntax.Node, unit: str = "") -> Law:
-        """A property has the `unit` of its kind. A side of a face's equation has none."""
-
+    def _law(self, line: Surroundings, node: syntax.Node) -> Law:
         def at(bound: Mapping[str, Expression]) -> Expression:
             context = line()
-            resolved = self.resolver.expression(node, replace(context, bound={**context.bound, **bound}))
-            return bare_numbers.in_si(resolved, unit, self.resolver.sheet) if unit else resolved
+            return self.resolver.expression(node, replace(context, bound={**context.bound, **bound}))
 
-        law = Law(line().origin(node), at, at(self.section.own))
-        if unit and not any(isinstance(part, syntax.Name | syntax.Quantity) for part in node.walk()):
-            self.section.remarks += bare_numbers.doubts(
-                self.resolver.expression(node, line()), unit, self.resolver.sheet
-            )
-        if unit and law.uses & {FLUX_IN, FLUX_OUT}:
+        return Law(line().origin(node), at, at(self.section.own))
+
+    def _property(self, line: Surroundings, node: syntax.Node, unit: str) -> Law:
+        """A bare number is taken to be in the `unit`, if there is one."""
+        law, sheet = self._law(line, node), self.resolver.sheet
+        if law.uses & {FLUX_IN, FLUX_OUT}:
             _fail(line(), node, "only the equation of a face can use q''in or q''out")
-        return law
+        if not (unit and sheet.has_units and bare_numbers.is_bare(law.formula)):
+            return law
+        self.section.remarks += bare_numbers.doubts(law.formula, unit, sheet)
+        quantity = bare_numbers.with_unit(law.formula, unit)
+        return Law(law.origin, lambda bound: quantity, quantity)
 
     def _new_name(self, context: Context) -> str:
         entry = _entry(context)

@@ -1,6 +1,6 @@
 """The equations of a section's results: each face's heat rate and area, and the temperatures of faces and regions."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -16,8 +16,6 @@ from ihtlike.system.expressions import Variable
 from ihtlike.system.names import own_name
 from ihtlike.system.origins import Origin
 
-# Stands in for an area of zero, as at the tip of a cone, where the mean of one temperature would be 0/0.
-_SMALLEST_AREA = 1e-200
 # As equations, a region's temperatures cost as much as its balances. On a stated grid that is larger than this, those
 # that the sheet does not use are worked out after it is solved.
 _MOST_SUMMARISED_NODES = 50_000
@@ -25,13 +23,22 @@ _MOST_SUMMARISED_NODES = 50_000
 
 def results(section: Section) -> Iterator[EquationSet]:
     for at, face in enumerate(section.faces):
-        yield from _of_face(section, at, face)
+        yield from _only_if(section, partial(_has_nodes, at), _of_face(section, at, face))
     summaries = [*_of_regions(section), *_of_whole(section)]
     is_used = any(f"{owner}.{name}" in section.sheet.source.text for owner in _owners(section) for name in TEMPERATURES)
-    once, _ = nodes_of(
-        section, section.origin, lambda meshed: np.zeros(int(is_used or not _is_large(meshed)), dtype=int)
-    )
-    yield from (replace(each, clauses=(once.rows(),)) for each in summaries)
+    yield from _only_if(section, lambda meshed: is_used or not _is_large(meshed), summaries)
+
+
+def _only_if(
+    section: Section, holds: Callable[[Meshed], bool], equations: Iterable[EquationSet]
+) -> Iterator[EquationSet]:
+    once, _ = nodes_of(section, section.origin, lambda meshed: np.zeros(int(holds(meshed)), dtype=int))
+    return (replace(each, clauses=(once.rows(),)) for each in equations)
+
+
+def _has_nodes(face: int, meshed: Meshed) -> bool:
+    """One that insulates the axis has none."""
+    return any(piece.face == face for piece in meshed.mesh.outline.pieces)
 
 
 def _owners(section: Section) -> list[str]:
@@ -76,9 +83,10 @@ def _of_face(section: Section, at: int, face: FaceLine) -> Iterator[EquationSet]
         """Where two faces set a corner differently, each has its own value there."""
         return node.value(face.right) if face.subject == TEMPERATURE else node.temperature
 
-    divisor = area + _SMALLEST_AREA if any("A" in part.laws for part in section.parts) else area
+    # A face of one node has that node's temperature, even where it has no area, as at the tip of a cone.
+    extents = list(areas_of(section, at, None, least_nodes=2))
     yield from _temperatures(
-        section, origin, name, lambda meshed: meshed.mesh.nodes_of_face(at), extents, divisor, temperature
+        section, origin, name, lambda meshed: meshed.mesh.nodes_of_face(at), extents, area, temperature
     )
 
 

@@ -12,7 +12,7 @@ from ihtlike.language.sheet import Sheet
 from ihtlike.messages import Message, fail_unfinished, listing
 from ihtlike.sections.meshing import Meshing
 from ihtlike.sections.shapes import Circle, Contact, Face, Geometry, Part, Polygon, Where
-from ihtlike.system.expressions import Expression, Index, Quantity, Variable, variables_in
+from ihtlike.system.expressions import Expression, Index, Number, Quantity, Variable, variables_in
 from ihtlike.system.names import joined
 from ihtlike.system.origins import Origin
 
@@ -102,6 +102,11 @@ class FaceLine:
     @property
     def uses(self) -> set[str]:
         return self.left.uses | self.right.uses
+
+    @property
+    def is_insulated(self) -> bool:
+        value = self.right.formula.children[0] if isinstance(self.right.formula, Quantity) else self.right.formula
+        return self.subject in (FLUX_IN, FLUX_OUT) and isinstance(value, Number) and value.value == 0
 
     @property
     def is_fixed(self) -> bool:
@@ -195,6 +200,15 @@ class Section:
         ]
         return [self.nodes, *of_faces, *of_parts, *map(self.result, TEMPERATURES)]
 
+    @property
+    def heat_rate_unit(self) -> str | None:
+        """For the whole turn, or for unit depth, length or area. None where a line's `A` or `P` settles it."""
+        if len(self.coordinates) == 2:
+            return "W" if self.is_axisymmetric else "W/m"
+        if any("A" in part.laws or "P" in part.laws for part in self.parts):
+            return None
+        return "W/m" if self.is_axisymmetric else "W/m^2"
+
     def flux_of(self, face: FaceLine) -> str:
         """The array of a face's fluxes, where they are unknowns. The fixed faces share one, as they may share nodes."""
         return f"flux({self.name if face.is_fixed else self.result(face.name)})"
@@ -216,7 +230,9 @@ class Section:
             rows = values[np.array(part.rows)]
             shape = Circle(rows[0, :2], float(rows[0, 2]) / 2) if part.shape == "circle" else Polygon(rows)
             parts.append(Part(part.name, part.origin.span(), shape, part.is_hole, "P" in part.laws))
-        faces = tuple(Face(face.name, face.origin.span(), face.where(values, evaluate)) for face in self.faces)
+        faces = tuple(
+            Face(face.name, face.origin.span(), face.where(values, evaluate), face.is_insulated) for face in self.faces
+        )
         contacts = tuple(Contact(contact.origin.span(), contact.first, contact.second) for contact in self.contacts)
         return Geometry(
             self.name, self.origin.span(), tuple(parts), faces, contacts, self.is_axisymmetric, self.coordinates
