@@ -1,8 +1,9 @@
 """The values that `explore` and `integrate` run through."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
@@ -14,6 +15,8 @@ from ihtlike.language.directives import Directive, Explore, Integrate
 from ihtlike.language.parts import Listed
 from ihtlike.messages import fail, number
 from ihtlike.model.early import EarlyValues
+from ihtlike.system.expressions import variables_in
+from ihtlike.system.names import joined
 
 _DEFAULT_POINTS = {"explore": 21, "integrate": 101}
 # A count of steps or points that is this near a whole number is that number, but for rounding.
@@ -66,6 +69,18 @@ def grid_points(axes: Sequence[Axis]) -> Floats:
 def extent_of(setting: Setting[Integrate], early: EarlyValues) -> tuple[float, float]:
     stated = setting.directive.values
     return setting.value(stated.first, early), math.inf if stated.is_open else setting.value(stated.last, early)
+
+
+def changed_in_cases(setting: Setting[Explore | Integrate], early: EarlyValues) -> Iterator[tuple[str, str]]:
+    """Each case that has another value of an input at an end of the range, with that input."""
+    system, stated = early.system, setting.directive.values
+    if not system.cases or isinstance(stated, Listed):
+        return
+    ends = (stated.first,) if stated.is_open else (stated.first, stated.last)
+    names = {variable.name for end in ends for variable in variables_in(system.expression(setting.form, end))}
+    for case, name in product(system.cases, sorted(names)):
+        if joined(case, name) in system.symbols and early.value_of(joined(case, name)) != early.value_of(name):
+            yield case, name
 
 
 def axis_of(setting: Setting[Explore | Integrate], early: EarlyValues, end: float | None = None) -> Axis:

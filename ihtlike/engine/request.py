@@ -197,7 +197,7 @@ class Study:
         for case in system.cases:
             left_alone = [joined(case, name) for name in own.choices if follows_the_sheet(system, case, name)]
             if case not in goals and left_alone and array_of(joined(case, own.setting.target)) in system.symbols:
-                namespace = next(at for each in system.equations if (at := each.origin.namespace).path == case)
+                namespace = next(at for at in system.case_namespaces if at.path == case)
                 form = copied_to(own.setting.form, namespace)
                 copy = cast(Setting[Goal], Setting(directive_of(form), form, own.setting.is_flag))
                 goals[case] = self._sought(copy, left_alone)

@@ -9,7 +9,7 @@ from typing import Any, Generic, NoReturn, TypeVar, cast
 import numpy as np
 
 from ihtlike.arrays import Bools, Floats, Ints
-from ihtlike.language.directives import Bounds, Directive, Explore, Guess, Initial, Integrate, Plot
+from ihtlike.language.directives import Bounds, Directive, Explore, Guess, Initial, Integrate, Plot, Stop
 from ihtlike.language.forms import Form
 from ihtlike.language.inputs import assigned_variable, names_in
 from ihtlike.language.parts import Node, Target, Text
@@ -20,6 +20,7 @@ from ihtlike.model.cells import Variables
 from ihtlike.model.early import EarlyValues
 from ihtlike.solver.hints import Hints
 from ihtlike.solver.plan import Plan
+from ihtlike.system.expand.cases import copies_in_cases
 from ihtlike.system.expressions import Expression, Index, Range, Variable, variables_in
 from ihtlike.system.flattening import system_of
 from ihtlike.system.names import (
@@ -31,6 +32,7 @@ from ihtlike.system.names import (
     with_any_index,
     with_indices,
 )
+from ihtlike.system.namespaces import Line
 from ihtlike.system.system import System
 from ihtlike.system.typed_units import with_implied_units
 
@@ -177,6 +179,13 @@ class Settings:
         self.system = system
         of_flags, self.messages = flag_forms(system, flags)
         self._all = [Setting(directive_of(form), form, form in of_flags) for form in (*system.directives, *of_flags)]
+        if system.cases:
+            self._all += [
+                Setting(directive_of(copy), copy, setting.is_flag)
+                for setting in self._all
+                if _is_for_each_case(setting)
+                for copy in copies_in_cases(system, setting.form)
+            ]
 
     def of(self, *keywords: str) -> list[Setting[Directive]]:
         return [setting for setting in self._all if setting.directive.keyword in keywords]
@@ -273,6 +282,13 @@ def flag_forms(system: System, flags: Sequence[tuple[str, str]]) -> tuple[list[F
                 raise
             messages += as_warnings(problem.messages)
     return forms, messages
+
+
+def _is_for_each_case(setting: Setting[Directive]) -> bool:
+    """The system has the copies of the sheet's other directives."""
+    if isinstance(setting.directive, Stop):
+        return not (isinstance(setting.form, Line) and setting.form.namespace.case)
+    return setting.is_flag and setting.directive.is_local
 
 
 def _precedence(setting: Setting[Directive], cells: Ints) -> tuple[bool, int, bool]:

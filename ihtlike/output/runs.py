@@ -6,6 +6,7 @@ import numpy as np
 
 from ihtlike.arrays import Floats, Ints
 from ihtlike.engine.table import Table
+from ihtlike.output.case_rows import by_case
 
 
 def time_of(results: Table) -> str | None:
@@ -23,6 +24,25 @@ def last_rows(results: Table) -> Ints:
     for axis in results.axes[:-1]:
         is_last[:-1] |= np.diff(results.values[results.variables.cell(axis)]) != 0
     return np.flatnonzero(is_last)
+
+
+def stopping_rows(results: Table) -> Ints:
+    """The last row of each run that has states. In a table by case, those after a case's `stop` are blank."""
+    last, states = last_rows(results), sorted(results.plan.model.system.states)
+    cells = np.concatenate([np.empty(0, dtype=int), *map(results.variables.matching, states)])
+    rows = np.arange(results.values.shape[1])
+    latest = np.maximum.accumulate(np.where(np.isfinite(results.values[cells]).any(axis=0), rows, 0))[last]
+    return np.where(stops_by_case(results) & (latest > np.append(-1, last[:-1])), latest, last)
+
+
+def stops_by_case(results: Table) -> bool:
+    return bool(results.plan.model.system.cases and time_of(results)) and has_directive(results, "stop")
+
+
+def ends_by_case(results: Table) -> Table:
+    """A row for each run of each case, at the time that it stops."""
+    cases = by_case(results)
+    return at_rows(cases, stopping_rows(cases), cases.axes)
 
 
 def at_rows(results: Table, rows: Ints | int, axes: tuple[str, ...] = ()) -> Table:

@@ -7,11 +7,12 @@ from itertools import groupby
 
 from ihtlike.engine.table import Table
 from ihtlike.messages import text_width
+from ihtlike.output.case_rows import CASE
 from ihtlike.output.cases import SideBySide, side_by_side
 from ihtlike.output.colour import Paint, uncoloured
 from ihtlike.output.events import event_text
 from ihtlike.output.rows import Column, Row, failure_texts, packed, table_of
-from ihtlike.output.runs import has_directive, last_rows, time_of
+from ihtlike.output.runs import ends_by_case, has_directive, last_rows, stops_by_case, time_of
 from ihtlike.output.selection import Show
 from ihtlike.system.names import array_of
 
@@ -39,7 +40,13 @@ def results_text(results: Table, show: Show = None, width: int | None = None, pa
         sections.append(paint(advice, "aside"))
     if table.columns:
         sections.append(study_text(table.columns, results.row_failures, width, paint))
-    if table.columns and has_directive(results, "stop") and time_of(results) and len(results.axes) > 1:
+    if table.columns and stops_by_case(results):
+        columns = table_of(ends_by_case(results), show).columns
+        ends = [replace(column, name=column.name.replace(CASE, "case")) for column in columns]
+        sections += (
+            [paint("Where each case ends", "heading") + "\n" + study_text(ends, {}, width, paint)] if ends else []
+        )
+    elif table.columns and has_directive(results, "stop") and time_of(results) and len(results.axes) > 1:
         last = last_rows(results)
         ends = [replace(column, values=column.values[last]) for column in table.columns]
         sections.append(paint("The last row of each run", "heading") + "\n" + study_text(ends, {}, width, paint))

@@ -30,7 +30,7 @@ from ihtlike.system.expressions import (
     Variable,
     variables_in,
 )
-from ihtlike.system.names import end_name, rate_name
+from ihtlike.system.names import end_name, joined, rate_name
 from ihtlike.system.namespaces import Namespace
 
 
@@ -172,7 +172,11 @@ def _end_value(resolver: Resolving, call: syntax.Call, context: Context) -> Expr
     if not isinstance(variable := resolver.expression(call.children[0], context), Variable):
         advice = f"name the expression, as in q = h*A*(T - Tinf), and write {end}(q)"
         fail("call", f"the argument of {end}() must be a variable", origin.span(), help=advice)
-    named = resolver.renamed(variable, partial(end_name, end))
+    named, namespace = variable, context.namespace
+    if namespace.case and variable.name in namespace.shared.values():
+        # A case shares the sheet's time, but may stop at another.
+        named = resolver.renamed(variable, partial(joined, namespace.case))
+    named = resolver.renamed(named, partial(end_name, end))
     return EndValue(origin, named.children, named.name, named.name_ids, of=variable)
 
 

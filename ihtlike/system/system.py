@@ -118,6 +118,11 @@ class System:
         """The inputs that are strings."""
         return self.resolver.texts
 
+    @cached_property
+    def case_namespaces(self) -> list[Namespace]:
+        found = dict.fromkeys(equations.origin.namespace for equations in self.equations)
+        return [namespace for namespace in found if namespace.path in self.cases]
+
     def with_equations(self, equations: Iterable[EquationSet]) -> "System":
         return replace(self, equations=[*self.equations, *equations])
 

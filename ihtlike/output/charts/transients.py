@@ -8,7 +8,7 @@ from ihtlike.engine.table import Table
 from ihtlike.messages import printable
 from ihtlike.output.charts.chart import Mark
 from ihtlike.output.charts.families import finite, series
-from ihtlike.output.runs import at_rows, has_directive, last_rows, time_of
+from ihtlike.output.runs import at_rows, has_directive, last_rows, stopping_rows, time_of
 
 # More lines than this would hide the curves, whose jumps show the events anyway.
 _MOST_MARKS = 12
@@ -24,7 +24,7 @@ def across_runs(results: Table, against: str | None) -> Table:
     is_fixed = np.array_equal(values, np.repeat(values[last], last - firsts + 1), equal_nan=True)
     if not is_fixed or not (has_directive(results, "stop") or np.ptp(ends)):
         return results
-    kept = at_rows(results, last, results.axes[:-1])
+    kept = at_rows(results, stopping_rows(results), results.axes[:-1])
     if any(message.code == "no-stop" for message in results.messages):
         # The end of the range is no answer, so such a run leaves a gap.
         is_result = np.asarray((results.values[:, firsts] != kept.values).any(axis=1))

@@ -10,7 +10,7 @@ from ihtlike.output.case_rows import CASE, by_case, in_the_sheet
 from ihtlike.output.charts.families import spread
 from ihtlike.output.charts.labels import unit_of
 from ihtlike.output.rows import Column, Row, table_of
-from ihtlike.output.runs import at_rows, has_directive, last_rows, time_of
+from ihtlike.output.runs import at_rows, ends_by_case, has_directive, last_rows, stops_by_case, time_of
 from ihtlike.output.values import format_uncertainty, format_value
 from ihtlike.output.working.items import Grid, Item, Step, Value
 
@@ -23,22 +23,24 @@ def answer(results: Table, names: Sequence[str]) -> Iterator[Item]:
     system = results.plan.model.system
     ends = _answering_rows(results)
     time = time_of(results)
+    is_apart = stops_by_case(results) and not has_directive(results, "fit")
     if time and not ends.is_study and time not in names and not has_directive(results, "fit"):
         end = format_value(float(ends.values[ends.variables.cell(time)]))
         yield f"At {time} = {end} {ends.unit(time)}".rstrip() + ":"
     if system.cases and not any(system.symbol(name).case for name in names):
-        yield from _of_cases(ends, names)
+        cases = ends_by_case(results) if is_apart else by_case(ends)
+        yield from _of_cases(ends, cases, [name for name in names if name != time or not is_apart])
     else:
         yield from _of_rows(ends, names)
 
 
-def _of_cases(results: Table, names: Sequence[str]) -> Iterator[Item]:
+def _of_cases(results: Table, cases: Table, names: Sequence[str]) -> Iterator[Item]:
     """A row for each case. What belongs to no case, as a ratio of two does, stands apart."""
     system, variables = results.plan.model.system, results.variables
     copied = {
         in_the_sheet(system, name) for name in (*variables.scalars, *variables.arrays) if system.symbol(name).case
     }
-    yield from _of_rows(by_case(results), [name for name in names if name in copied])
+    yield from _of_rows(cases, [name for name in names if name in copied])
     yield from _of_rows(results, [name for name in names if name not in copied])
 
 

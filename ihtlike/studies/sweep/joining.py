@@ -81,7 +81,10 @@ def _worked(parts: Sequence[Rows], typical: Model) -> Worked | None:
     """The first solved row that has the typical model, or the last row of the first such run."""
     for part in parts:
         if part.variables.count == typical.variables.count and len(solved := np.flatnonzero(part.is_solved)):
-            return Worked(part.values[:, solved[-1 if typical.derivatives else 0]].copy())
+            values = part.values[:, solved if typical.derivatives else solved[:1]]
+            # A case that has stopped sooner is worked at its own last row.
+            back = np.argmax(np.isfinite(values[:, ::-1]), axis=1) if typical.system.cases else 0
+            return Worked(values[np.arange(len(values)), -1 - back])
     return None
 
 

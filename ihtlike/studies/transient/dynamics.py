@@ -17,7 +17,7 @@ from ihtlike.model.cells import Variables
 from ihtlike.model.model import Model
 from ihtlike.solver.plan import Plan
 from ihtlike.solver.subsystem import stages_for
-from ihtlike.system.names import applied_to, is_rate, rate_name, stem_of
+from ihtlike.system.names import applied_to, first_part, is_rate, rate_name, stem_of
 
 FEEDBACK = "initial() and final() are known only after the run, so they cannot feed back into it"
 
@@ -132,7 +132,9 @@ def end_values(model: Model) -> tuple[Ints, Ints, Bools]:
     ends = {name for name in (*variables.scalars, *variables.arrays) if applied_to(name)[0] in ("initial", "final")}
     names = [name for name in variables.scalars if name in ends]
     names += [name for head, layout in variables.arrays.items() if head in ends for name in layout.element_names()]
-    sources = [applied_to(name)[1] for name in names]
+    # Each case has a final(t) of its own, but all share the one t.
+    inside = (applied_to(name)[1] for name in names)
+    sources = [name if variables.cell(name) is not None else first_part(name)[1] for name in inside]
     cells, own = (np.array([variables.cell(name) for name in part], dtype=int) for part in (names, sources))
     return cells, own, np.array([applied_to(name)[0] == "final" for name in names], dtype=bool)
 

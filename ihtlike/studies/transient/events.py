@@ -36,6 +36,7 @@ class Firing:
 class Events:
     """Those of one run. `stop` is the trigger that ended it, and `refusal` the reason if it cannot go on.
 
+    `ends` has the trigger and the time at which each part has stopped. The run ends with the last of them.
     `settle` solves the equations at a time and states, after something has been set.
     """
 
@@ -46,6 +47,8 @@ class Events:
         self._window = _PACE_WINDOW_IF_STOPS if triggers.may_stop else _PACE_WINDOW
         self.log: list[Firing] = []
         self.stop: Trigger | None = None
+        self.ends: dict[str, tuple[Trigger, float]] = {}
+        self._parts = triggers.parts
         self.refusal: Message | None = None
         self._times: list[float] = []
         self._own_times: dict[Trigger, list[float]] = defaultdict(list)
@@ -55,7 +58,7 @@ class Events:
     def fire(self, time: float, states: Floats, step_length: float, end: float) -> Floats:
         """The triggers that have risen, and those that they set off. Returns the states. The start has no step."""
         rates, dynamics, stops = self._rates, self._rates.dynamics, []
-        while rising := self.watch.rising:
+        while rising := [trigger for trigger in self.watch.rising if trigger.part not in self.ends]:
             setting = [trigger for trigger in rising if trigger.targets]
             stops += [trigger for trigger in rising if not trigger.targets]
             if not setting or self._is_refused(time, setting[0], step_length, end):
@@ -75,7 +78,15 @@ class Events:
             self.log += [Firing(trigger, points) for trigger in setting if step_length or not trigger.is_switch]
             self.watch.look(time, states)
         # At the start, an input's typed value does not stop a run if an event replaces it at once.
-        self.stop = next((at for at in stops if step_length or self.watch.holds(at)), None)
+        for stop in (at for at in stops if step_length or self.watch.holds(at)):
+            if stop.part is not None:
+                # This draws back a state that is just outside its domain, as the level of an empty tank may be.
+                self._settle(time, states)
+                states = rates.cells[dynamics.states, 0]
+                self.ends.setdefault(stop.part, (stop, time))
+                rates.resting += dynamics.rates[list(stop.resting)].tolist()
+            if not self.stop and (stop.part is None or self.ends.keys() == self._parts):
+                self.stop = stop
         return states
 
     def _is_refused(self, time: float, trigger: Trigger, step_length: float, end: float) -> bool:

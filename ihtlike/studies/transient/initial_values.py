@@ -104,7 +104,7 @@ class InitialValues:
         """A flag may replace the sheet's, as a case's may, and the sheet's may replace a component's."""
         seen: dict[tuple[str, int | None], Setting[Initial]] = {}
         for setting in self.settings.every(Initial):
-            level = setting.form.level if isinstance(setting.form, Line) else None
+            level = setting.form.level if isinstance(setting.form, Line) and not setting.is_flag else None
             if (first := seen.setdefault((setting.target, level), setting)) is not setting:
                 text = f"{setting.target} has two initial values"
                 fail("initial", text, setting.span(), first.span(), help=BOTH_ENDS, names=[setting.target])

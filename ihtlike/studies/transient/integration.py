@@ -153,7 +153,10 @@ class Integration:
             self._stepper.size = abs(step.length) / 2
         if self.events.stop:
             self.trajectory.end_at(Step.still(self.time, self.states), self.time)
-        elif step.length and self.events.log and self.events.log[-1].points[0, 0] == self.time:
+            return
+        if any(time == self.time for _, time in self.events.ends.values()):
+            self.trajectory.insert(Step.still(self.time, self.states), self.time)
+        if step.length and self.events.log and self.events.log[-1].points[0, 0] == self.time:
             self.trajectory.amend(self.time)
 
     def _settle(self, time: float, states: Floats) -> None:

@@ -61,6 +61,7 @@ class TransientProblem(Problem):
 
 
 def _rows_of(transient: Transient) -> Rows:
+    transient.blank_stopped_parts()
     rows = transient.rows
     rows.variables, rows.given = transient.plan.model.variables, transient.given
     rows.axes, rows.messages = {transient.dynamics.time_name: transient.times}, list(transient.messages)

@@ -39,11 +39,13 @@ class Rates:
 
     `cells` is one column, in which everything has been solved at the start. It follows the latest call. `committed`
     has the variables as they were at the last accepted step. `tolerance` gives the error allowed in each state.
+    The rates whose cells are `resting` are taken as zero.
     """
 
     def __init__(self, dynamics: Dynamics, hints: Hints, cells: Floats, tolerance: Callable[[Floats], Floats]) -> None:
         self.dynamics, self.cells, self.tolerance = dynamics, cells, tolerance
         self.overshoots = 0
+        self.resting: list[int] = []
         self._start = cells[dynamics.states, 0]
         self._equations = Subsystem(dynamics.plan, hints, dynamics.is_live)
         self.watched = Subsystem(dynamics.plan, hints, dynamics.is_only_watched)
@@ -76,6 +78,8 @@ class Rates:
                 self._equations.solve(self.cells, start[:, None])
             # A wild trial of the integrator's must not lead the next call to another root.
             self._latest = values[: len(self.committed)].copy() if self.is_near_branch(values) else self.committed
+        if self.resting:
+            values[self.resting] = 0.0
         return values[self.dynamics.rates]
 
     def repeated(self, times: Floats, states: Floats) -> Floats:
@@ -89,6 +93,7 @@ class Rates:
         cells = self.repeated(times, states)
         latest = np.broadcast_to(self.committed[:, None], (len(self.committed), len(times)))
         self._equations.solve(cells, latest if starts is None else starts)
+        cells[self.resting] = 0.0
         for column in np.flatnonzero(~np.isfinite(cells[self.dynamics.rates].sum(axis=0))).tolist():
             self(times[column], states[:, column])
             cells[:, column] = self.cells[:, 0]

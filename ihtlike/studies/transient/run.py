@@ -59,6 +59,8 @@ class Run:
         self.times: Floats = np.empty(0)
         self.breakdown: Message | None = None
         self._integration: Integration | None = None
+        # The time at which each part of the run has stopped.
+        self._stopped: dict[str, float] = {}
         # The switches that had no first value.
         self._assumed: Ints = np.empty(0, dtype=int)
 
@@ -76,8 +78,8 @@ class Run:
         part.notes = {at: self.rows.notes[row] for at, row in enumerate(places.tolist()) if row in self.rows.notes}
         return part
 
-    def _solve_at(self, times: Floats, last: int, *, may_stop: bool = True) -> None:
-        """`last` is the row that final() is taken from, unless the run stops sooner."""
+    def _solve_at(self, times: Floats, last: int | None = None, *, may_stop: bool = True) -> None:
+        """`last` is the row that final() is taken from, if that is not the last of all."""
         solver, self.times = self._solver, times
         self.rows = Rows.untried(np.full((len(self.dynamics.point_cells), len(times)), np.nan), solver.count)
         try:
@@ -90,7 +92,7 @@ class Run:
         finally:
             if self._integration and not self._profile:
                 self._fill(self._integration.trajectory)
-            solver = self._with_end_values(min(last, len(self.rows) - 1))
+            solver = self._with_end_values(len(self.rows) - 1 if last is None else min(last, len(self.rows) - 1))
             self._even_out_constants()
             validate_rows(solver, self.rows)
 
@@ -129,16 +131,21 @@ class Run:
         first = solver.search(point)
         if first.reason:
             first.reason = replace(first.reason, help=(*first.reason.help, _SINGULAR_START))
-        self.rows = rows = Rows.untried(np.repeat(point[:, None], len(times), axis=1), solver.count)
-        rows.record(0, first)
+        self.rows = Rows.untried(np.repeat(point[:, None], len(times), axis=1), solver.count)
+        self.rows.record(0, first)
         self._integration, self.breakdown, reason = None, None, first.reason
         # A result such as 1/t may have no value at the start, and yet the rates do.
         if np.isfinite(first.values[self.dynamics.rates]).all() and times[-1] != times[0]:
             reason = self.breakdown = self._integrate(first.values, times, self._stages.triggers_for(may_stop))
+        if run := self._integration:
+            # A stop takes rows away, and that of one part adds one.
+            self.rows = self._rows_for(np.arange(len(run.trajectory.times)).clip(max=len(times) - 1))
+            if may_stop and run.events:
+                self._stopped = {part: time for part, (_, time) in run.events.ends.items()}
         if reason:
             reached = self._integration.trajectory.reached if self._integration else 1
-            rows.state[reached:] = FAILED
-            rows.reasons |= dict.fromkeys(range(reached, len(times)), reason)
+            self.rows.state[reached:] = FAILED
+            self.rows.reasons |= dict.fromkeys(range(reached, len(self.rows)), reason)
         return reason
 
     def _integrate(self, first: Floats, times: Floats, triggers: Triggers | None) -> Message | None:
@@ -190,7 +197,8 @@ class Run:
         solver = replace(
             self._solver, plan=self._stages.row_built.plan(self.plan.supplied), base=self._solver.base.copy()
         )
-        solver.base[ends] = self.rows.values[sources, np.where(is_final, last, 0)]
+        lasts = self._stages.parts.last_rows(self._stopped, self.times, last)[ends]
+        solver.base[ends] = self.rows.values[sources, np.where(is_final, lasts, 0)]
         solved = np.flatnonzero(self.rows.is_solved)
         part = Rows.untried(self.rows.values[self.dynamics.point_cells][:, solved], solver.count)
         solve_line(solver, part, self.times[solved])

@@ -21,6 +21,7 @@ from ihtlike.model.switches import Term, lone_term, right_side, watched_in
 from ihtlike.studies.transient.conditions import Condition, Conditions, check_determined, for_each
 from ihtlike.studies.transient.dynamics import Dynamics
 from ihtlike.studies.transient.margins import MOST_TERMS
+from ihtlike.studies.transient.parts import Parts
 from ihtlike.studies.transient.triggers import Test, Trigger, Triggers
 from ihtlike.system.conditions import settled
 from ihtlike.system.expressions import Comparison, Expression, Logic, Number
@@ -77,6 +78,7 @@ class Stages:
         self.row_built = self.run_built = with_held(built, plain.plan, tuple(held.tolist()))
         plan = self.row_built.plan(plain.plan.supplied)
         self.rows = self.run = replace(plain, plan=plan, held=held) if len(held) else plain
+        self.parts = Parts(self.rows)
         self.triggers = self._triggers(events) if events or len(held) else None
         own = self.run.point_cells
         order = np.argsort(own)
@@ -171,7 +173,9 @@ class Stages:
         for setting, test, changes in events:
             targets = self._in_run(np.array([cell for cell, _ in changes], dtype=int)).tolist()
             text = " ".join(setting.form.text(setting.directive.condition).split())
-            each.append(Trigger(renumbered(test), text, setting.span(), targets, [sums[at] for _, at in changes]))
+            values, part = [sums[at] for _, at in changes], self.parts.of(setting)
+            resting = () if targets or part is None else self.parts.resting(part).tolist()
+            each.append(Trigger(renumbered(test), text, setting.span(), targets, values, part=part, resting=resting))
         switches = self._in_run(self.switches)
         for cell, equation in zip(switches.tolist(), own[switches].tolist(), strict=True):
             sums.append(value := right_side(model, equation))
@@ -184,7 +188,7 @@ class Stages:
         watched = read[read < model.variables.count]
         self.run = Dynamics(self.run_built.plan(plan.supplied), int(time[0]), states, rates, held, watched)
         inside = watched_in(model, own[switches], self.run.is_varying, np.zeros_like(self.run.is_varying))
-        return Triggers(each, margins, [at for at in inside if at.switch.thresholds.is_jump])
+        return Triggers(each, margins, [at for at in inside if at.switch.thresholds.is_jump], self.parts.names)
 
     def _in_run(self, cells: Ints) -> Ints:
         """The run's model has further scalars, after which its arrays and hidden variables stand as before."""

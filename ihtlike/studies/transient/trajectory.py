@@ -51,6 +51,14 @@ class Trajectory:
         )
         self.record(step, time)
 
+    def insert(self, step: Step, time: float) -> None:
+        """Adds a row at the time that has just been reached, unless one is too near to tell from it."""
+        if np.abs(self.times - time).min() > _SAME_ROW * abs(time - self.times[0]):
+            self.times = np.insert(self.times, self.reached, time)
+            self.points = np.insert(self.points, self.reached, np.nan, axis=1)
+            self._rising_times, self.points[0] = self._direction * self.times, self.times
+            self.record(step, time)
+
     def amend(self, time: float) -> None:
         """A row at the very instant of an event shows what the event has set."""
         if self.times[self.reached - 1] == time:

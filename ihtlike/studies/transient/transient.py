@@ -1,16 +1,16 @@
 """A transient as a whole: the constants that its conditions fix, where it ends, and its rows."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from ihtlike.arrays import Floats
-from ihtlike.engine.axes import axis_of, extent_of
+from ihtlike.engine.axes import axis_of, changed_in_cases, extent_of
 from ihtlike.engine.request import Study
 from ihtlike.engine.rows import Event, Rows
 from ihtlike.engine.sensitivity import central_difference, dependents
-from ihtlike.language.inputs import names_in
 from ihtlike.messages import UNSOLVED_CODES, Message, WorksheetError, error, fail, fail_unfinished, listing, warning
 from ihtlike.numerics.boundary_values.shooting import shoot
 from ihtlike.studies.transient.boundary import Boundary
@@ -18,7 +18,9 @@ from ihtlike.studies.transient.rates import Rates
 from ihtlike.studies.transient.run import Run
 from ihtlike.studies.transient.sampling import Sampler
 from ihtlike.studies.transient.time_events import schedule_of
+from ihtlike.studies.transient.triggers import Trigger
 from ihtlike.studies.transient.variational import row_slopes
+from ihtlike.system.namespaces import BASE
 
 # A range with no end is tried at this length, and then longer by this factor, up to 30,000 years in seconds.
 _FIRST_LENGTH, _LENGTHENING, _LONGEST_LENGTH = 1.0, 10.0, 1e12
@@ -50,23 +52,23 @@ class Transient(Run):
         ends = (conditions.initial, conditions.final)
         samplers = [Sampler(study, given, conditions.found, at, self._stages.held_names) for at in ends if at]
         self._final_condition = samplers[-1] if conditions.final else None
-        self.messages += self._stop_of_one_case()
+        self.messages += self._ranges_of_cases()
         self._is_settled = not (conditions.final or conditions.found)
 
-    def _stop_of_one_case(self) -> list[Message]:
-        """A warning if the sheet's own results end the run, and so cut every case short at that time."""
-        system, stops = self._study.compiled.system, self.conditions.stops
-        cases = {system.symbol(name).case for name in system.states}
-        names = {name for stop in stops for name in names_in(stop.directive.condition)}
-        read = {system.symbol(name).case for name in names - {system.time}}
-        if read != {""} or not (others := sorted(cases - read)):
-            return []
-        text = f"this ends the run for {listing(others)} too, at the time that it holds for the sheet itself"
-        advice = (
-            "for the time of each case, add `t1 = 0` and `//@ when ...: t1 = t` with this condition, "
-            f"and stop when all are done: `//@ stop t1 > 0 and {others[0]}.t1 > 0`"
-        )
-        return [warning("stop", text, stops[0].span(), help=advice)]
+    def _ranges_of_cases(self) -> Iterator[Message]:
+        """All cases share the rows. One that changes an input of the range would be solved with the wrong far end."""
+        for case, name in changed_in_cases(self._range, self._study.early(self.given)):
+            time = self.dynamics.time_name
+            text = f"the case {case} changes {name}, but it has the sheet's range of {time}"
+            if not (self.conditions.final or self._ends[2].any()):
+                advice = f"take the longest range, and end each case with `//@ stop {time} > {name}`"
+                yield warning("directive", text, self._range.span(), help=advice, names=[name])
+                continue
+            advice = (
+                f"integrate over s = 0 .. 1, and write Der(T, s)/{name} for Der(T, {time}); "
+                f"or compare values with `//@ explore {name} = ...`"
+            )
+            fail("directive", text, self._range.span(), help=advice, names=[name])
 
     def planned_times(self) -> Floats:
         return axis_of(self._range, self._early).values
@@ -82,10 +84,18 @@ class Transient(Run):
             return
         is_open = self._range.directive.values.is_open
         times = self._open_times() if is_open else self.planned_times()
-        self._solve_at(times, len(times) - 1)
+        self._solve_at(times)
         self.rows.events = self._events()
         if self.conditions.stops and self._integration and not self.breakdown:
             self._report_stop(is_open)
+
+    def blank_stopped_parts(self) -> None:
+        """A case has no values after it has stopped, while others go on."""
+        for part, time in self._stopped.items():
+            unknown, last = self._stages.parts.unknown_after(part), int(np.argmin(np.abs(self.times - time)))
+            self.rows.values[unknown, last + 1 :] = np.nan
+            for event in (event for event in self.rows.events if event.row > last):
+                event.values[unknown] = np.nan
 
     def rows_at(self, times: Floats) -> Rows:
         """The rows at these times, in any order. Minus and plus infinity are the first row and the last."""
@@ -94,12 +104,15 @@ class Transient(Run):
         if self.conditions.stops and (np.isposinf(times).any() or len(self._ends[0])):
             self.solve()
             if self.breakdown or np.isposinf(times).all():
-                return self._rows_for(np.full(len(times), len(self.rows) - 1))
+                rows = self._rows_for(np.full(len(times), len(self.rows) - 1))
+                lasts = self._stages.parts.last_rows(self._stopped, self.times, len(self.rows) - 1)
+                rows.values[:] = self.rows.values[np.arange(len(lasts)), lasts, None]
+                return rows
             end = float(self.times[-1])
         direction = 1.0 if end >= start else -1.0
         times = np.where(np.isinf(times), np.where(times < 0, start, end), times)
         is_inside = direction * times >= direction * start
-        ends = [start, end] if len(self._ends[0]) else [start]
+        ends = [start, *self._stopped.values(), end] if len(self._ends[0]) else [start]
         rising, places = np.unique(direction * np.append(times[is_inside], ends), return_inverse=True)
         self._solve_at(direction * rising, int(places[-1]), may_stop=False)
         rows = Rows.untried(times[None], self._solver.count)
@@ -241,6 +254,10 @@ class Transient(Run):
         assert self._integration is not None and self._integration.events is not None
         reached, last = self._integration.events.stop, len(self.rows) - 1
         spans = [condition.span() for condition in self.conditions.stops]
+        ends = self._integration.events.ends
+        for part, (stop, time) in ends.items():
+            who = f"the case {part}" if part else "the sheet itself"
+            self._note_stop(who, stop, int(np.argmin(np.abs(self.times - time))))
         if reached is None and is_open:
             advice = "check that the condition can be reached, or give the range an end"
             self.breakdown = error(
@@ -251,9 +268,17 @@ class Transient(Run):
             )
             self.rows.fail(last, self.breakdown)
         elif reached is None:
-            text = "the range ends here, and no `stop` condition has held"
-            self.rows.note(last, warning("no-stop", text, *spans, help="lengthen the range, or leave its end out"))
-        elif not last:
-            self.rows.note(last, warning("no-stop", f"{reached.text} holds already at the start", reached.span))
+            parts = {self._stages.parts.of(stop) for stop in self.conditions.stops}
+            if going := sorted(part or BASE for part in parts - {*ends, None}) if ends else [""]:
+                text = "the range ends here, and no `stop` condition has held" + f" for {listing(going)}" * bool(ends)
+                self.rows.note(last, warning("no-stop", text, *spans, help="lengthen the range, or leave its end out"))
+        elif reached.part is None:
+            self._note_stop("the run", reached, last)
+
+    def _note_stop(self, who: str, stop: Trigger, row: int) -> None:
+        if row:
+            note = Message("note", "stop", f"{who} stops, because {stop.text}", (stop.span,))
         else:
-            self.rows.note(last, Message("note", "stop", f"the run stops, because {reached.text}", (reached.span,)))
+            text = f"{stop.text} holds already at the start" + f" for {who}" * (stop.part is not None)
+            note = warning("no-stop", text, stop.span)
+        self.rows.note(row, replace(note, topic=stop.part or ""))

@@ -53,7 +53,8 @@ class Test:
 class Trigger:
     """When its test becomes true, the cells of the `targets` take the values of these sums. With none, the run stops.
 
-    A switch that holds its state acts for as long as its test is true.
+    A switch that holds its state acts for as long as its test is true. One that belongs to a `part` of the run stops
+    only that, whose `resting` states are then followed no further.
     """
 
     test: Test
@@ -62,6 +63,8 @@ class Trigger:
     targets: Sequence[int] = ()
     values: Sequence[list[Term]] = ()
     is_switch: bool = False
+    part: str | None = None
+    resting: Sequence[int] = ()
 
 
 @dataclass
@@ -71,6 +74,7 @@ class Triggers:
     each: list[Trigger]
     margins: list[list[Term]]
     switches: list[Watched]
+    parts: frozenset[str]
 
     @property
     def may_stop(self) -> bool:

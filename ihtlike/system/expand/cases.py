@@ -11,13 +11,14 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
 from ihtlike.language.forms import Form
+from ihtlike.language.inputs import names_in
 from ihtlike.language.reading import Body
 from ihtlike.language.sheet import Sheet, directive_of
 from ihtlike.messages import fail
 from ihtlike.structure.matching import partition
 from ihtlike.system.equations import EquationSet, names_of
 from ihtlike.system.expand.components import Expansion
-from ihtlike.system.expand.directives import has_its_variables
+from ihtlike.system.expand.directives import copied_to, has_its_variables
 from ihtlike.system.expand.equations import only_rows
 from ihtlike.system.expressions import EndValue, FunctionCall, Length, Rate, Unless, Variable, variables_in
 from ihtlike.system.names import applied_to, array_of, first_part, joined
@@ -50,6 +51,19 @@ def follows_the_sheet(system: System, case: str, name: str) -> bool:
     copy = joined(case, name)
     setters = system.symbol(copy).setters
     return array_of(copy) in system.symbols and copy not in system.freed and all(_is_copy(each) for each, _ in setters)
+
+
+def copies_in_cases(system: System, form: Form) -> list[Line]:
+    """Of a flag or a `stop`, for each case that has its variables and no line of its own in its place."""
+    stated, copies = directive_of(form), []
+    names = [*names_in(form.tree), *(target.pattern for target in stated.targets)]
+    if any(system.symbol(name).case for name in names):
+        return []
+    for case in system.case_namespaces:
+        copy, own = copied_to(form, case), map(directive_of, case.bodies[0].directives)
+        if has_its_variables(copy, system.symbols) and not any(other.replaces(stated) for other in own):
+            copies.append(copy)
+    return copies
 
 
 def without_cases(system: System, omitted: frozenset[str]) -> System:

@@ -133,9 +133,8 @@ def test_an_event_on_the_results_of_a_section():
     assert (times(solution), solution["w.Tmax"][-1]) == (approx([20]), approx(22, rel=1e-5))
 
 
-def test_a_stop_that_cuts_the_cases_short_is_doubted():
+def test_a_stop_that_names_a_case_ends_the_whole_run():
     sheet = "Der(x, t) = v; v = 2; t1 = 0; //@ initial x = 0; //@ when x > 1: t1 = t; case slow; v = 1; end"
-    assert [at.severity for at in solve(sheet, integrate="t = 0 ..", stop="x > 1").messages] == ["warning", "note"]
     both = solve(sheet, integrate="t = 0 ..", stop="t1 > 0 and slow.t1 > 0")
     assert (both["t1"][-1], both["slow.t1"][-1], codes(both)) == (approx(0.5), approx(1), ["stop"])
 
