@@ -30,9 +30,7 @@ def parse(statement: Statement) -> Node:
     try:
         tree: Node = _parser(statement.kind == "directive").parse(statement.code, start=statement.kind)  # type: ignore[assignment]
     except UnexpectedInput as problem:
-        is_at_end = isinstance(problem, UnexpectedToken) and problem.token.type == "$END"
-        position = len(statement.code) if is_at_end else problem.pos_in_stream or 0
-        raise WorksheetError([explain(statement, position)]) from None
+        raise WorksheetError([explain(statement, _place_of(problem, statement))]) from None
     level, depth, has_units = [tree], 0, False
     while level:
         if depth > limits.NESTING + 1:
@@ -44,6 +42,18 @@ def parse(statement: Statement) -> Node:
             has_units |= isinstance(node, Suffixed)
         level, depth = [child for node in level for child in node.children], depth + 1
     return with_quantities(tree, statement) if has_units else tree
+
+
+def _place_of(problem: UnexpectedInput, statement: Statement) -> int:
+    position = problem.pos_in_stream or 0
+    if not isinstance(problem, UnexpectedToken):
+        return position
+    if problem.token.type == "$END":
+        return len(statement.code)
+    # Before a colon an = compares, as in `when x = 1: ...`. Where no colon belongs, the fault is the colon's.
+    if problem.token == Token("COMPARE", "=") and statement.kind not in ("directive", *ENTRIES):
+        return statement.code.index(":", position)
+    return position
 
 
 def _check_keys(statement: Statement, node: Node) -> None:
