@@ -4,7 +4,7 @@ from playwright.sync_api import expect
 
 from ihtlike.library.whole_models import whole_models
 
-WALL = "q = h*A*(Ts - Tinf)  // surface, °C\nq = 500\nh = 25  // film, W/m²·K\nA = 2/5\nTinf = 20\n"
+WALL = "q = h*A*(Ts - Tinf)  // heat rate, W\nq = 500\nh = 25  // film, W/m²·K\nA = 2/5\nTinf = 20\n"
 
 
 def test_completion_never_takes_the_enter_key_unasked(open_text):
@@ -35,7 +35,7 @@ def test_the_names_of_materials_and_fluids_are_offered(open_text):
 
 def test_values_stand_beside_their_lines_and_under_the_pointer(open_text):
     tab = open_text(WALL)
-    expect(tab.page.locator("#editor .value")).to_have_text(["Ts70°C", "A0.4"])
+    expect(tab.page.locator("#editor .value")).to_have_text(["Ts70", "A0.4"])
     line = tab.editor.locator(".cm-line").first.bounding_box()
     assert abs(tab.page.locator("#editor .value").first.bounding_box()["y"] - line["y"]) < 3
     tab.editor.locator(".cm-line").nth(2).hover(position={"x": 7, "y": 10})
