@@ -142,9 +142,11 @@ def test_a_long_study_is_sampled():
 @pytest.mark.parametrize("path", WORKSHEETS, ids=lambda path: path.stem)
 def test_every_equation_of_a_shipped_sheet_is_typeset_and_every_plot_drawn(path):
     text = path.read_text(encoding="utf-8")
-    tags = [tag for tag, _ in Page(report_html(results_of(ihtlike.load(path).solve()), None)).tags]
+    solved = results_of(ihtlike.load(path).solve())
+    tags = [tag for tag, _ in Page(report_html(solved, None)).tags]
     directives = re.findall(r"^//@ *(\w+)", text, re.MULTILINE)
-    assert tags.count("code") == len(directives)
+    lines_of_sections = sum(len(block.body.entries) for block in solved.plan.model.sheet.blocks)
+    assert tags.count("code") == len(directives) + lines_of_sections
     assert tags.count("img") >= directives.count("plot")
 
 
