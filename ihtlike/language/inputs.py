@@ -1,20 +1,10 @@
 """Questions about one statement that its syntax alone answers, such as whether it is an input."""
 
-import math
 from collections.abc import Collection, Mapping
-from typing import NamedTuple
 
 from ihtlike.language import syntax
 from ihtlike.language.forms import Form
-from ihtlike.language.sheet import parse_flag
-from ihtlike.messages import WorksheetError, fail
-from ihtlike.units.unit import Unit
-
-
-class PlainInput(NamedTuple):
-    name: str
-    number: float
-    unit: Unit | None
+from ihtlike.messages import fail
 
 
 def is_input(equation: syntax.Node, functions: Mapping[str, Form]) -> bool:
@@ -44,22 +34,6 @@ def component_used(equation: syntax.Node) -> str:
     if isinstance(right, syntax.Call) and sum(map(bool, right.keys)) == len(right.children):
         return right.name
     return ""
-
-
-def plain_input(code: str) -> PlainInput | None:
-    """An input that is just `name = number unit`, so that a slider can write it again."""
-    try:
-        left, right = parse_flag(code, "", "equation").tree.children
-    except WorksheetError:
-        return None
-    sign, unit = 1.0, None
-    if isinstance(right, syntax.Quantity):
-        unit, right = right.unit, right.children[0]
-    if isinstance(right, syntax.Unary):
-        sign, right = -1.0 if right.operator == "-" else 1.0, right.children[0]
-    if isinstance(left, syntax.Name) and isinstance(right, syntax.Number) and math.isfinite(right.value):
-        return PlainInput(left.name, sign * right.value, unit)
-    return None
 
 
 def _ungrouped(node: syntax.Node) -> syntax.Node:

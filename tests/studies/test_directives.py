@@ -7,7 +7,6 @@ import pytest
 
 import ihtlike
 from ihtlike.language.directives import options
-from ihtlike.language.inputs import plain_input
 from ihtlike.ui.cli import main
 from tests.helpers import failure, solve
 
@@ -63,8 +62,3 @@ def test_a_wrong_index_is_explained_on_its_line(hint, text):
     message = failure(f"{WALL};//@ {hint}").messages[0]
     assert text in message.text
     assert message.line == 6
-
-
-def test_a_plain_input_is_a_name_and_a_number():
-    assert plain_input(" h = -2.5e1 ") == ("h", -25, None)
-    assert [plain_input(code) for code in ("h = 2*5", "h = k", "T[0] = 1", "h =")] == [None] * 4
