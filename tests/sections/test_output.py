@@ -9,9 +9,10 @@ from pathlib import Path
 import pytest
 
 import ihtlike
-from ihtlike.output.sections.balances import balance_of, kinds_of_node
+from ihtlike.output.sections.balances import Balances, balance_of
 from ihtlike.output.sections.charts import section_charts
 from ihtlike.solution import results_of
+from ihtlike.studies.meshes.solved import solved_sections
 from tests.ui.running import run
 
 pytestmark = pytest.mark.usefixtures("without_estimates")
@@ -79,7 +80,7 @@ def test_the_balances_of_the_fin_are_the_textbooks_term_for_term():
 @pytest.mark.parametrize("name", SHEETS)
 def test_each_balance_of_the_working_adds_up_as_it_is_written(name):
     table = results_of(ihtlike.solve(SHEETS[name]))
-    balances = kinds_of_node(table, table.plan.model.system.sections[0].name)
+    balances = Balances(solved_sections(table)[0]).kinds()
     functions = re.findall(r"function .*", SHEETS[name])
     terms = [term for balance in balances for term in balance.terms]
     written = ihtlike.solve("\n".join([*functions, *(f"v{at} = {term.numbers}" for at, term in enumerate(terms))]))

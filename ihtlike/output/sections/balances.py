@@ -52,12 +52,6 @@ def balance_of(table: Table, section: str, node: int) -> Balance:
     return Balances(next(each for each in solved_sections(table) if each.section.name == section)).of(node)
 
 
-def kinds_of_node(table: Table, section: str) -> list[Balance]:
-    return [
-        balance for each in solved_sections(table) if each.section.name == section for balance in Balances(each).kinds()
-    ]
-
-
 class Balances:
     def __init__(self, solved: Solved) -> None:
         self.solved, self.section = solved, solved.section

@@ -86,4 +86,5 @@ def _planes(geometry: Geometry) -> Iterator[tuple[Part, list[Floats], Floats]]:
             left = left.intersection(shapely.box(0, *shapes[at].bounds[1:]))
         if left.area:
             rings = [shapely.get_coordinates(ring) for ring in shapely.get_rings(shapely.get_parts(left))]
-            yield part, rings, shapely.get_coordinates(shapely.maximum_inscribed_circle(left))[0]
+            middle = left.centroid if left.contains(left.centroid) else shapely.maximum_inscribed_circle(left)
+            yield part, rings, shapely.get_coordinates(middle)[0]

@@ -14,6 +14,7 @@ from ihtlike.studies.meshes.estimates import by_row, errors_in, worst_error
 from ihtlike.studies.meshes.grids import Grids, is_usable
 from ihtlike.studies.meshes.solved import Solved, solved_sections
 from ihtlike.system.expand.sections.section import Section, needed
+from ihtlike.system.expressions import Choice
 
 _DEFAULT_TOLERANCE = 1e-3
 # A stated grid is refined past the two levels that an estimate needs only while that is cheap.
@@ -173,6 +174,10 @@ def _if_unmet(table: Table, parts: list[Floats], section: Section) -> Iterator[M
         text = f"the mesh of {section.name} reached an error of {number(worst, 2)} in {name}"
         text += f" with {counted(nodes, 'node')}, and could go no further toward the tolerance of {number(tolerance)}"
         advice = f"if that will do, write `grid tolerance = {number(1.5 * worst, 1)}`"
+        if any(isinstance(part, Choice) for law in section.laws() for part in law.formula.walk()):
+            advice += (
+                "; if an if() jumps with the position, make two faces or regions of it, which is far more accurate"
+            )
         yield warning("mesh", text, span, help=advice, names=[section.name, name])
 
 

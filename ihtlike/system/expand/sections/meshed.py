@@ -66,10 +66,6 @@ class Meshed:
     def grid_points(self, level: int) -> int:
         return prod(axis.count(level) for axis in self.axes)
 
-    @property
-    def most_grid_points(self) -> int:
-        return _most_grid_points(self.mesh.outline)
-
 
 def meshed_in(section: Section, known: Known) -> Meshed:
     if section.name not in known.kept:
@@ -148,12 +144,9 @@ def _stated(section: Section, outline: Outline, values: Floats, known: Known) ->
     return axes
 
 
-def _most_grid_points(outline: Outline) -> int:
-    return limits.SECTION_NODES if outline.is_rectilinear else limits.TRIANGULATED_NODES
-
-
 def _check_size(section: Section, outline: Outline, count: float) -> None:
-    if count > (most := _most_grid_points(outline)):
+    most = limits.SECTION_NODES if outline.is_rectilinear else limits.TRIANGULATED_NODES
+    if count > most:
         kind = "" if outline.is_rectilinear else " for a shape with slopes or curves"
         text = f"the grid of {section.name} has {number(count, 3)} nodes, and the limit{kind} is {most:,}"
         advice = "use a wider spacing" if section.is_stated else "use fewer corners, or state a grid"
