@@ -29,6 +29,15 @@ def keys_to_give(model: Model, suspects: Sequence[int], undetermined: Ints) -> I
             yield f"the {use.block.name} {path} could take a key for {'one of ' * (len(keys) > 1)}{listing(keys)}"
 
 
+def unseen_in_uses(model: Model, suspects: Sequence[int]) -> Iterator[str]:
+    """Advice for a component that was written as if it saw the variables of the sheet."""
+    for name in (array_of(model.variables.name(cell)) for cell in suspects):
+        use, own = model.system.uses.get(path_of(name)), own_name(name)
+        outside = use.use.namespace.qualified(own) if use and use.use and own not in use.keys else ""
+        if outside and model.system.symbol(outside).role == "input":
+            yield f"a component sees no variable outside it, so hand {own} in with the key `{own} = {own}`"
+
+
 def use_with_key(system: System, name: str) -> str | None:
     """For a variable of a use that is not one of its keys, another use of that component which has it as a key."""
     own, key = system.uses.get(path_of(name)), own_name(name)

@@ -6,7 +6,7 @@ from scipy.sparse.csgraph import connected_components
 
 from ihtlike.arrays import Floats, Ints, grouped
 from ihtlike.diagnosis.advice import Usage, advice_on, element_without_brackets, key_left_out, other_capitals
-from ihtlike.diagnosis.components import freed_inputs, keys_to_give
+from ihtlike.diagnosis.components import freed_inputs, keys_to_give, unseen_in_uses
 from ihtlike.diagnosis.domain import find_undefined
 from ihtlike.diagnosis.nodes import sets_a_shared_node
 from ihtlike.diagnosis.places import (
@@ -114,6 +114,8 @@ def _conflict(plan: Plan, cells: Floats, equation: int) -> Message:
         and model.statement(first)[0] is model.statement(equation)[0]
     ):
         advice = f"every pass of the loop sets the one variable {model.variables.name(subject)}; give it an index"
+    elif model.run_of(equation).equations.clauses and sets_a_shared_node(plan, equations)[0]:
+        advice = "if two faces meet there, leave the corner out of the range of one of them; or else " + advice
     return Message("error", "too-many-equations", text, tuple(spans), tuple(names), (advice,))
 
 
@@ -155,6 +157,7 @@ def _shortage(usage: Usage, equations: Ints, variables: Ints) -> Message:
     advice = list(dict.fromkeys(slips[cell].text for cell in shown if cell in slips))
     fixes = tuple(dict.fromkeys(fix for cell in shown if cell in slips for fix in slips[cell].fixes))
     # A name that can be mended needs no key.
+    advice += unseen_in_uses(model, shown)
     advice += () if fixes else keys_to_give(model, shown, np.array([*suspects, *ranked[:MOST_NAMES]]))
     advice.append(_to_add(usage, missing, suspects))
     spans = tuple(_first_use(usage, cell) for cell in shown if usage.counts[cell])

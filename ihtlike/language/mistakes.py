@@ -61,6 +61,7 @@ CONDITIONS = (
     Mistake(r"", r"&+|\|+|AND\b|OR\b", "conditions are joined by words", "write `and` or `or`, in small letters"),
 )
 HEADINGS = (
+    Mistake(r"", r":\s*$", "this line must end with its name", "remove the colon"),
     Mistake(
         r"^\s*component\s+\S+\s*",
         r"\(.*",
@@ -134,6 +135,12 @@ EQUALS = (
 )
 
 WORDS = (
+    Mistake(
+        r"\.\.[^()]*",
+        r"where\b",
+        "`where` can only follow the ranges of a `for` line",
+        "leave terms out with if(), as in sum(if(j != i, q[j], 0), j = 1 .. N)",
+    ),
     Mistake(
         r"^\s*(?i:for|while|do|duplicate|repeat)\s+", r"\w+", "this is not how a loop is written", LOOP_ADVICE, True
     ),

@@ -267,7 +267,9 @@ class _Builder:
                 text = f"{name} is an array here, and a single variable elsewhere"
                 alone = (origin.span(row) for origin, row in self.early.system.symbol(name).uses if origin.is_name)
                 spans = [element.place.span(), *islice(alone, 1)]
-                advice = f"add the missing index, or rename one of them; to multiply, write {name}*(...)"
+                advice = (
+                    f"add the missing index, perhaps in a loop, or rename one of them; to multiply, write {name}*(...)"
+                )
                 fail("array", text, *spans, help=advice, names=[name])
 
 

@@ -127,8 +127,9 @@ def _check_length(lowering: Lowerer, clause: Length, frame: Frame) -> None:
 
 
 def index_rows(lowering: Lowerer, variable: Variable, frame: Frame) -> Ints:
-    """A row for each instance, of the indices that are written."""
+    """A row for each instance, of the indices that are written, and those of the whole array that it goes over."""
     columns = [lowering.whole(index, variable.origin, frame, "index") for index in variable.children]
+    columns += [lowering.early.evaluate(index, "index").astype(np.int64) for index in frame.elements]
     rows = np.empty((frame.scope.size, len(columns)), dtype=np.int64)
     for at, column in enumerate(columns):
         rows[:, at] = column
@@ -154,7 +155,6 @@ def _is_replaced(lowering: Lowerer, clause: Unless, frame: Frame) -> Bools:
     (target,) = clause.children
     assert isinstance(target, Variable)
     own, is_replaced = index_rows(lowering, target, frame), np.zeros(frame.scope.size, dtype=bool)
-    own = np.column_stack([own, *(lowering.early.evaluate(at, "index").astype(np.int64) for at in frame.elements)])
     for variable, clauses in clause.others:
         others = lowering.early.instances(variable, clauses)
         # A line with fewer indices, such as a key for a whole array, replaces all that lies under them.
@@ -170,7 +170,7 @@ def _elements(lowering: Lowerer, clause: Elements, frame: Frame, most: int) -> F
     if array is None:
         advice = "name an array without its index, as in max(T); or give a range, as in sum(q[i], i = 1 .. N)"
         fail("call", "this goes over the elements of an array, but it names no array", place.span(), help=advice)
-    written = index_rows(lowering, array, frame)
+    written = index_rows(lowering, array, frame)[:, : len(array.children)]
     rank = system.ranks[array.name]
     elements = np.empty((0, rank), dtype=np.int64) if lowering.is_surveying else lowering.early.elements(array.name)
     wanted, present = _ranks_among(written, elements[:, : written.shape[1]])

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext, suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -16,7 +16,7 @@ from ihtlike.model.lowering import Lowering
 from ihtlike.model.scope import Scope
 from ihtlike.model.tape import Applied, ArrayElement, Constant, Picked, Scalar, Total, Value, arguments_first
 from ihtlike.system.equations import EquationSet, names_of
-from ihtlike.system.expressions import Clause, Expression, Index, Variable
+from ihtlike.system.expressions import Clause, Elements, Expression, Index, Variable
 from ihtlike.system.names import array_of, split_element
 from ihtlike.system.origins import Origin
 from ihtlike.system.system import System
@@ -99,8 +99,18 @@ class EarlyValues:
             for equations in (*self.system.equations, *self.system.freed_inputs):
                 if any(variable.name == array and len(variable.children) == rank for variable in equations.variables):
                     found += [rows for rows in self._survey(equations, array) if rows.shape[1] == rank]
+            if len(found) == 1:
+                found += self._given_by_keys(array)
             self._elements[array] = distinct_rows(np.concatenate(found))
         return self._elements[array]
+
+    def _given_by_keys(self, array: str) -> Iterator[Ints]:
+        """An array that is never written with its indices has the elements of the array that its key names."""
+        for key in self.system.equations:
+            if key.key_of and key.target and key.target.name == array:
+                clauses = [replace(at, children=(key.right,)) if isinstance(at, Elements) else at for at in key.clauses]
+                if len(rows := self.instances(key.target, clauses)):
+                    yield rows
 
     def _survey(self, equations: EquationSet, array: str) -> Iterator[Ints]:
         lowering = Lowering(equations.origin, self, is_surveying=True)

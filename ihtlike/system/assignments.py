@@ -10,6 +10,7 @@ from ihtlike.language.forms import Form
 from ihtlike.language.plotting import as_expression, label_of
 from ihtlike.language.sheet import directive_of
 from ihtlike.messages import WorksheetError
+from ihtlike.system.expand.cases import copies_in_cases
 from ihtlike.system.expressions import Expression, Index, Variable
 from ihtlike.system.names import array_of, index_texts, is_pattern, matches
 from ihtlike.system.system import System
@@ -30,7 +31,11 @@ class Assignment:
 
 def assignments_in(system: System, names: Sequence[str]) -> Iterator[Assignment]:
     """Patterns are matched to `names`. A part that cannot be resolved is left to whatever runs it, to report."""
-    for form in (*system.directives, *system.sheet.flags):
+    local = [
+        flag for flag in system.sheet.flags if isinstance(flag.tree, DirectiveTree) and directive_of(flag).is_local
+    ]
+    copies = [copy for flag in local for copy in copies_in_cases(system, flag)]
+    for form in (*system.directives, *system.sheet.flags, *copies):
         with suppress(WorksheetError):
             if not isinstance(form.tree, DirectiveTree):
                 subject, value = (system.expression(form, side) for side in form.tree.children)

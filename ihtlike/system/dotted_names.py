@@ -1,17 +1,16 @@
 """Checks the names that reach into a use or a case: a slip in one would otherwise make a new variable."""
 
-from collections import Counter
 from collections.abc import Iterator, Mapping
 
 from ihtlike.language import syntax
 from ihtlike.language.forms import Form
 from ihtlike.language.reading import Body
-from ihtlike.messages import Message, Unfinished, error, listing, natural_key, warning
+from ihtlike.messages import Message, Unfinished, error, listing, natural_key
 from ihtlike.system.equations import EquationSet, names_of
 from ihtlike.system.expand.equations import Free
 from ihtlike.system.expressions import Variable
 from ihtlike.system.names import is_internal, joined, near_names, own_name, path_of
-from ihtlike.system.namespaces import Level, Line, Namespace
+from ihtlike.system.namespaces import Line, Namespace
 from ihtlike.system.resolving import Resolver
 
 
@@ -52,18 +51,6 @@ def dotted_name_errors(
             name = line.namespace.qualified(left.name)
             if name not in own:
                 yield _no_such_variable(name, line, left, owners, own)
-
-
-def unused_in_cases(equations: list[EquationSet], names: list[str]) -> Iterator[Message]:
-    """A case that sets `hh` where it means `h` would otherwise just repeat the sheet."""
-    counts = Counter(name for each in equations for variable in each.variables for name in names_of(variable, names))
-    for each in equations:
-        if each.level == Level.CASE and each.is_input and each.target and counts[each.target.name] == 1:
-            name, case = own_name(each.target.name), each.origin.namespace.case
-            if each.origin.namespace.path == case and name not in counts:
-                text = f"{name} is set in the case {case}, but no equation uses it"
-                advice = near_names(name, [other for other in counts if not path_of(other)])
-                yield warning("unused-input", text, each.left.origin.span(), help=advice, names=[each.target.name])
 
 
 def _names_in(body: Body) -> set[str]:

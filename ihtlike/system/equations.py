@@ -5,7 +5,7 @@ from functools import cached_property
 
 from ihtlike.language.forms import Form
 from ihtlike.system.expressions import Clause, Expression, Index, Range, Text, Variable, variables_in
-from ihtlike.system.namespaces import Level, Line
+from ihtlike.system.namespaces import Level, Line, Namespace
 from ihtlike.system.origins import Origin
 
 
@@ -36,6 +36,11 @@ class EquationSet:
     def target(self) -> Variable | None:
         """The variable that is the whole left side."""
         return self.left if isinstance(self.left, Variable) else None
+
+    @property
+    def key_of(self) -> Namespace | None:
+        """The use that it is a key of."""
+        return self.form.key_of if isinstance(self.form, Line) else None
 
     @cached_property
     def is_input(self) -> bool:

@@ -11,13 +11,14 @@ from ihtlike.language.reading import Body
 from ihtlike.language.sheet import Sheet
 from ihtlike.messages import Message, WorksheetError, error
 from ihtlike.system.call_errors import fail_called_variable
-from ihtlike.system.dotted_names import dotted_name_errors, unused_in_cases
+from ihtlike.system.dotted_names import dotted_name_errors
+from ihtlike.system.doubts import misspelt_strings, unused_in_cases, updates_in_cases
 from ihtlike.system.equations import EquationSet, names_of
 from ihtlike.system.expand.cases import add_cases, case_names, with_cases_tied, without_cases
 from ihtlike.system.expand.components import Expansion
 from ihtlike.system.expand.defaults import with_inputs_replaced, with_whole_keys
 from ihtlike.system.expand.directives import placed_directives, wanted_directives
-from ihtlike.system.expand.equations import Free, equations_of
+from ihtlike.system.expand.equations import Free, equations_of, is_ruled_out
 from ihtlike.system.expand.strings import take_strings
 from ihtlike.system.frozen import frozen_variables
 from ihtlike.system.names import own_name
@@ -56,16 +57,18 @@ def _flattened(sheet: Sheet) -> System:
         equations = with_cases_tied(equations, cases, expansion.directives, resolver)
     owners = expansion.uses | {case.path: case for case in cases}
     _fail_on(dotted_name_errors(written, equations, strings, owners, resolver))
-    directives = placed_directives(expansion.directives)
+    in_force = [line for line in expansion.directives if not (line.namespace.use and is_ruled_out(line, resolver))]
+    directives = placed_directives(in_force)
     taken = [each for each in written if freed and _gives_one_of(each, freed, resolver)]
     typed = typed_units([*taken, *equations], directives, sheet.flags, resolver.names) if sheet.has_units else {}
     directives = [with_implied_units(line, typed) for line in directives]
     system = System(sheet, equations, list(directives), resolver, (), expansion.uses, freed, (), sections, typed, taken)
     _check_called(system)
     messages = tuple({message.text: message for message in frozen_variables(system)}.values())
+    messages += tuple(misspelt_strings(system)) if strings else ()
     if not cases:
         return replace(system, messages=messages) if messages else system
-    messages += tuple(unused_in_cases(equations, resolver.names))
+    messages += (*unused_in_cases(equations, resolver.names), *updates_in_cases(system))
     names = tuple(case.path for case in cases)
     return replace(system, directives=wanted_directives(directives, system.symbols), cases=names, messages=messages)
 

@@ -81,6 +81,10 @@ class Resolver:
         context, clauses = self._inside(line.namespace, line.loops)
         return self._starting(replace(context, form=line)), clauses
 
+    def conditions(self) -> list[Where]:
+        """Those around the lines that have been started on, also where they rule the line out."""
+        return [clause for _, clauses in self._surroundings.values() for clause in clauses if isinstance(clause, Where)]
+
     def context_of_directive(self, form: Form, bound: Mapping[str, Expression]) -> Context:
         namespace = form.namespace if isinstance(form, Line) else self.root
         of_uses = tuple(bound[use_index(at)] for at in range(namespace.rank) if use_index(at) in bound)

@@ -170,6 +170,12 @@ class System:
         for variable in self._variables():
             if len(variable.children) > ranks.get(variable.name, 0):
                 ranks[variable.name] = len(variable.children)
+        # A component may have an array only as a whole, as in sum(L/k). Its key then says that it is one.
+        for key in (each for each in self.equations if each.key_of):
+            given, own = key.right, key.target
+            lacking = ranks.get(given.name, 0) - len(given.children) if isinstance(given, Variable) else 0
+            if lacking > 0 and own:
+                ranks[own.name] = max(ranks.get(own.name, 0), len(own.children) + lacking)
         return ranks
 
     @cached_property

@@ -57,3 +57,17 @@ def test_an_input_set_free_with_nothing_in_its_place_is_blamed_on_its_line(state
 def test_a_case_with_one_equation_too_many_is_told_what_it_could_free():
     message = only_message("q = h*L; h = 2; L = 3; case big; q = 5; end")
     assert "big.h, big.L" in message.help[0]
+
+
+@pytest.mark.parametrize(
+    ("statements", "advice"),
+    [
+        ("s = 2; component c; q = s*T; end; a = c(T = 1)", "with the key `s = s`"),
+        ("for i = 0..2; T[i,0] = 1; T[0,i] = 2; end", "leave the corner out"),
+        ("s = sum(i, i = 1..3 where i > 1)", "leave terms out with if()"),
+        ("x = 1; if x < 2 then; y = 1; end", "put the equations below it"),
+        ("x = 1; case b:; x = 2; end", "remove the colon"),
+    ],
+)
+def test_advice_on_a_slip(statements, advice):
+    assert advice in str(failure(statements))

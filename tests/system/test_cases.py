@@ -128,3 +128,18 @@ def test_a_cases_final_condition_wins(tip, flux):
     fin = "q = -Der(T, x); Der(q, x) = -T; //@ integrate x = 0 .. 1; //@ initial T = 1; //@ final q = 0; "
     found = solve(fin + f"case a; //@ final {tip}; end")
     assert (found["q"][0], found["a.q"][0]) == pytest.approx((np.tanh(1), flux), rel=1e-5)
+
+
+def test_a_case_that_updates_an_input_is_doubted():
+    assert codes(solve(SHEET + "case a; h = 2*h; end")) == ["case"]
+
+
+@pytest.mark.parametrize(("flow", "expected"), [("paralel", ["input"]), ("PARALLEL", []), ("none", [])])
+def test_a_misspelt_string_that_takes_no_branch_is_doubted(flow, expected):
+    sheet = 'flow = "counter"; x = 1; if flow == "counter"; y = x; elseif flow == "parallel"; y = 2*x; end; '
+    assert codes(solve(sheet + f'case a; flow = "{flow}"; end')) == expected
+
+
+def test_a_unit_from_outside_reaches_every_case():
+    found = solve("q = h*A; h = 10 W/m^2; A = 200 m^2; case a; A = 300 m^2; end", unit="q = kW")
+    assert (found["q"], found["a.q"]) == pytest.approx((2, 3))

@@ -130,3 +130,14 @@ def test_an_array_of_uses_from_two_lines_has_its_initial_value_once_and_the_shee
     tank = "component tank; Der(T, t) = Tin - T; //@ initial T = 20; end; //@ integrate t = 0 .. 1 points 2; "
     found = solve(tank + "c[1] = tank(Tin = 80); c[2] = tank(Tin = c[1].T); d = tank(Tin = 0); //@ initial d.T = 5")
     assert (found["c[2].T"][-1], found["d.T"][0]) == pytest.approx((80 - 120 * 0.36787944, 5))
+
+
+def test_a_key_makes_an_array_of_what_the_component_has_only_as_a_whole():
+    sheet = "component w; s = sum(x/k); end; X[1,1..2] = 1, 2; X[2,1..2] = 4, 5; "
+    assert list(solve(sheet + "for i = 1..2; c[i] = w(x = X[i], k = i); end")["c.s"]) == [3, 4.5]
+
+
+def test_a_use_in_a_branch_that_is_not_taken_has_no_directives():
+    kinds = "".join(f"component c{at}; Der(T, t) = -T; //@ initial T = {at}; end; " for at in (1, 2))
+    sheet = kinds + 'kind = "b"; if kind == "a"; x = c1(); else; x = c2(); end'
+    assert solve(sheet, integrate="t = 0 .. 1")["x.T"][0] == 2

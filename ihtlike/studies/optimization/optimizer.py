@@ -94,8 +94,9 @@ class Optimizer:
                 )
                 fail("directive", text, span)
             if name in plan.model.structural:
-                text = f"{name} sets the size of a loop, so it cannot be varied smoothly"
-                fail("directive", text, span, help="add `step 1` to its range, to try each whole number", names=[name])
+                text = f"{name} sets the size of a loop or the branch of an `if`, so it cannot be varied smoothly"
+                advice = "add `step 1` to its range, to try each whole number; or choose by if(a < b, x, y)"
+                fail("directive", text, span, help=advice, names=[name])
             is_in_extra = len(plan.extra) and cell in plan.upstream(plan.extra)
             if is_in_extra and plan.incidence[plan.over_equations][:, [cell]].nnz:
                 somewhere = self.box.inputs(np.full((1, len(self.names)), _ARBITRARY_SHARE))[:, 0]

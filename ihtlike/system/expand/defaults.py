@@ -10,7 +10,6 @@ from ihtlike.system.equations import EquationSet, names_of
 from ihtlike.system.expand.equations import Free, only_rows
 from ihtlike.system.expressions import Elements, Unless, variables_in
 from ihtlike.system.names import path_of
-from ihtlike.system.namespaces import Line, Namespace
 from ihtlike.system.origins import Origin
 from ihtlike.system.resolving import Resolver
 
@@ -20,7 +19,7 @@ def with_inputs_replaced(
 ) -> tuple[list[EquationSet], dict[str, Origin]]:
     """The equations that are left, and the `?` that took each input away."""
     kept = [each for each in equations if not isinstance(each.right, Free)]
-    last = max((each.level for each in kept if each.is_input or _key_of(each)), default=0)
+    last = max((each.level for each in kept if each.is_input or each.key_of), default=0)
     setters: dict[str, list[EquationSet]] = defaultdict(list)
     for each in equations:
         if each.target and _outranks(each, last):
@@ -50,7 +49,7 @@ def _is_whole_key(equations: EquationSet, ranks: dict[str, int]) -> bool:
     if not (target := equations.target) or len(target.children) >= ranks.get(target.name, 0):
         return False
     is_from_outside = path_of(target.name) != equations.origin.namespace.path
-    return bool(_key_of(equations)) or (equations.is_input and is_from_outside)
+    return bool(equations.key_of) or (equations.is_input and is_from_outside)
 
 
 def _for_each_element(key: EquationSet) -> EquationSet:
@@ -61,7 +60,7 @@ def _for_each_element(key: EquationSet) -> EquationSet:
 
 def _keys_from_inputs(equations: list[EquationSet], resolver: Resolver) -> set[EquationSet]:
     """Those such as `h = hair`, which are inputs of their use. Any other key joins two unknowns, and must stay."""
-    if not (keys := [each for each in equations if _key_of(each) and not each.is_input]):
+    if not (keys := [each for each in equations if each.key_of and not each.is_input]):
         return set()
     targets = (each.target for each in equations if each.is_input)
     inputs = {name for at in targets if at and not at.children for name in names_of(at, resolver.names)}
@@ -106,8 +105,4 @@ def _what_is_left(
 
 def _covers(setter: EquationSet, inputs: EquationSet) -> bool:
     """Whether it replaces every instance, whatever the values of the inputs."""
-    return _key_of(setter) is inputs.origin.namespace or not (setter.clauses or setter.left.children)
-
-
-def _key_of(equations: EquationSet) -> Namespace | None:
-    return equations.form.key_of if isinstance(equations.form, Line) else None
+    return setter.key_of is inputs.origin.namespace or not (setter.clauses or setter.left.children)

@@ -21,11 +21,17 @@ class Free(Expression):
     """The right side of `L = ?`. Such a line takes an input away, and is no equation of the system."""
 
 
+def is_ruled_out(line: Line, resolver: Resolver) -> bool:
+    """Whether strings choose another branch than the one that it stands in, or that its use does."""
+    clauses = resolver.context_of(line)[1]
+    return any(isinstance(clause, Where) and settled(clause.children[0]) is False for clause in clauses)
+
+
 def equations_of(line: Line, resolver: Resolver) -> Iterator[EquationSet]:
     """None if strings rule the line out, and several if it is a list, or if its form must be split."""
-    context, clauses = resolver.context_of(line)
-    if any(isinstance(clause, Where) and settled(clause.children[0]) is False for clause in clauses):
+    if is_ruled_out(line, resolver):
         return
+    context, clauses = resolver.context_of(line)
     if isinstance(line.tree.children[1], syntax.Listed):
         yield from list_equations(line, resolver)
         return
