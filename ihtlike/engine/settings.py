@@ -32,7 +32,7 @@ from ihtlike.system.names import (
     with_any_index,
     with_indices,
 )
-from ihtlike.system.namespaces import Line
+from ihtlike.system.namespaces import Level, Line
 from ihtlike.system.system import System
 from ihtlike.system.typed_units import with_implied_units
 
@@ -195,9 +195,11 @@ class Settings:
         return [cast(Setting[_Wanted], setting) for setting in self._all if isinstance(setting.directive, record)]
 
     def winning(self, record: type[_Wanted]) -> list[Setting[_Wanted]]:
-        """The flags if there are any, and otherwise the sheet's."""
+        """The flags if there are any, and otherwise the sheet's. A case keeps its own events and conditions."""
         settings = self.every(record)
-        return [setting for setting in settings if setting.is_flag] or settings
+        if not any(setting.is_flag for setting in settings):
+            return settings
+        return [setting for setting in settings if setting.is_flag or _is_a_cases_own(setting)]
 
     @property
     def make_rows(self) -> bool:
@@ -289,6 +291,12 @@ def _is_for_each_case(setting: Setting[Directive]) -> bool:
     if isinstance(setting.directive, Stop):
         return not (isinstance(setting.form, Line) and setting.form.namespace.case)
     return setting.is_flag and setting.directive.is_local
+
+
+def _is_a_cases_own(setting: Setting[Directive]) -> bool:
+    form, stated = setting.form, setting.directive
+    is_in_case = isinstance(form, Line) and bool(form.namespace.case) and form.level == Level.CASE
+    return is_in_case and (stated.is_local or isinstance(stated, Stop))
 
 
 def _precedence(setting: Setting[Directive], cells: Ints) -> tuple[bool, int, bool]:

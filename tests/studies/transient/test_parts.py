@@ -39,6 +39,11 @@ def test_a_flag_reaches_each_case_that_has_no_line_of_its_own():
     assert [found[name][0] for name in ("T", "a.T", "b.T")] == [7, 7, 50]
 
 
+def test_a_case_keeps_its_own_stop_beside_a_flag():
+    found = solve(COOLING + "case a; //@ stop T < 60; end", integrate="t = 0 .. step 200", stop="T < 50")
+    assert found["t"] == approx([0, 100 * np.log(2), TIME])
+
+
 def test_a_case_cannot_have_a_range_of_its_own():
     sheet = COOLING + "L = 1; //@ integrate t = 0 .. L; case b; L = 2; end"
     assert codes(solve(sheet)) == ["directive"]
