@@ -57,14 +57,14 @@ def weights_at(mesh: Mesh, points: Floats) -> tuple[Ints, Ints, Floats]:
     return table[:, 0].astype(int), table[:, 1].astype(int), table[:, 2]
 
 
-def reach_beyond_sides(mesh: Mesh, cells: Ints) -> Floats:
+def reach_beyond_sides(mesh: Mesh, cells: Ints, *, is_endless: bool) -> Floats:
     """For each corner of each cell, how far below zero its weight may go at a point that the cell still holds.
 
-    A cell on a circle reaches past its chord. The end cells of a line go on for ever, which guides a search back in.
+    A cell on a circle reaches past its chord. The end cells of a line that `is_endless` guide a search back in.
     """
     reach = np.full(cells.shape, _NO_WEIGHT)
     if mesh.dimensions == 1:
-        reach[0, 1] = reach[-1, 0] = 1 / _NO_WEIGHT
+        reach[0, 1] = reach[-1, 0] = 1 / _NO_WEIGHT if is_endless else _NEARLY_INSIDE
         return reach
     starts, ends = np.roll(cells, -1, axis=1), np.roll(cells, -2, axis=1)
     keys, doubled_areas = edge_keys(starts, ends), 2 * areas(mesh.points, cells)

@@ -116,3 +116,11 @@ def test_a_fin_of_unit_width_with_a_face_on_its_sharp_tip_is_quiet():
         for name, place in (("s", "sides"), ("tip", "x = 4 cm"))
     ]
     assert not messages(lines)
+
+
+def test_a_point_of_a_loop_that_leaves_the_solid_has_no_value():
+    loop = "for i = 0 .. 2\nu[i] = p.T(i*step)\nend\n//@ explore step = 0.5, "
+    assert not [
+        each for each in messages([ROD, LEFT, RIGHT, "grid dx = 0.5"], loop + "0.25") if each.severity != "note"
+    ]
+    assert "error" in [each.severity for each in messages([ROD, LEFT, RIGHT, "grid dx = 0.5"], loop + "0.75")]

@@ -77,11 +77,16 @@ class _Cells:
 
 def searched(section: Section, origin: Origin, point: Sequence[Expression]) -> Expression:
     """For a point that moves: the mean, over the cells that hold it, of what each makes of its corners."""
+    # A single point is checked once it is found. One of a loop has no value outside the solid.
+    is_single = not any(isinstance(part, Index) for each in point for part in each.walk())
 
     def cells(meshed: Meshed, known: Known) -> _Cells:
         mesh, copies = meshed.mesh, (known.size, 1)
         nodes, fourths = with_fourth_corners(mesh, np.arange(len(mesh.cells)))
-        owners, reach = np.repeat(np.arange(known.size), len(nodes)), reach_beyond_sides(mesh, nodes)
+        owners, reach = (
+            np.repeat(np.arange(known.size), len(nodes)),
+            reach_beyond_sides(mesh, nodes, is_endless=is_single),
+        )
         return _Cells(owners, np.tile(nodes, copies), np.tile(fourths, known.size), np.tile(reach, copies))
 
     domain, count = Domain(section, origin, cells, lambda data: data.owners), len(point) + 1
