@@ -138,6 +138,9 @@ def _find(name: str, asked_at: Span) -> Material | Liquid | Fluid:
     if is_moist_air(name):
         advice = f'use a function of its state, as in cp("{_MOIST_AIR}", T=300, P=101325, rh=0.5)'
         fail("unknown-fluid", "the properties of moist air depend on its humidity too", asked_at, help=advice)
+    if "liquid" in name.casefold() and (fluid := fluid_named(name.casefold().replace("liquid", ""))):
+        advice = f'name the fluid alone, and give the liquid\'s quality of 0, as in k_Tx("{fluid.name}", T, 0)'
+        fail("unknown-fluid", f'there are no properties for "{name}"', asked_at, help=advice)
     return _fail_unknown(name, asked_at)
 
 

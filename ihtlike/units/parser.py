@@ -36,7 +36,8 @@ _LOOK_ALIKES = str.maketrans(
         "ˆ": "^",
     }
 )
-_SPACED_DEGREE = re.compile(r"(?:°|deg(?:rees?)?\.?) ?([CFKR]|[Cc]elsius|[Ff]ahrenheit)(?![^\W\d])")
+_SPACED_DEGREE = re.compile(r"(?:°|[Dd]eg(?:rees?)?\.?|\bo(?=[CF]\b)) ?([CFKR]|[Cc]elsius|[Ff]ahrenheit)(?![^\W\d])")
+_SQUARE_OR_CUBIC = re.compile(r"\b(sq|cu)(?:\. ?| )([mc]?m|in|ft|yd)\b")
 # Words that are typed in two parts. `kg mol^-1` is not one of them.
 _IN_TWO_PARTS = re.compile(r"(?<![^\W\d])(?:(kg|lb|g)m?[-* ](mole?)|(mm|cm|m|in|ft)[-. ]*(H2O|Hg))(?![\w^]|-\d)")
 _STANDARD_VOLUME = re.compile(r"(?<![^\W\d])([NS]m)\^?3")
@@ -130,9 +131,19 @@ def unit_or_none(text: str) -> Unit | None:
         return None
 
 
+def advice_on(text: str) -> str:
+    """What to write in place of text that is no unit."""
+    try:
+        parse_unit(text)
+    except UnitError as problem:
+        return problem.advice
+    return ""
+
+
 def _normalised(text: str) -> str:
     text = re.sub(f"[{_RAISED}]+", lambda raised: "^" + raised[0].translate(_LOWERED), text.translate(_LOOK_ALIKES))
     text = _STANDARD_VOLUME.sub(r"\g<1>3", _IN_TWO_PARTS.sub(r"\1\2\3\4", text))
+    text = _SQUARE_OR_CUBIC.sub(lambda found: f"{found[2]}^{2 if found[1] == 'sq' else 3}", text)
     return _SPACED_DEGREE.sub(lambda degree: "°" + degree[1][0].upper(), text.replace("**", "^"))
 
 

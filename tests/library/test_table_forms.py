@@ -74,6 +74,9 @@ def workbook(change=None, **sheets):
         "```\nt,T（°C）\n0,２０.５\n1,1200\n2,-3\n```",
         "t T[°C]\n--- -----\n0 20.5\n1 1200\n2 -3\n=========",
         "t,T [°C],Q\n0,20.5\n1,1200\n2,-3,7",
+        "t,T (oC)\n0,20 1/2\n1,1200\n2,-3",
+        'Plot Title: 7\n"#","T, °C (LGR S/N: 7)"\n1,20.5\n2,1200\n3,-3',
+        "TOA5,Roof,CR1000\nTIMESTAMP,RECORD,T\nTS,RN,Deg C\n,,Avg\n09:00,0,20.5\n09:01,1,1200\n09:02,2,-3",
     ],
 )
 def test_forms_of_text(table, text):
@@ -121,6 +124,22 @@ def test_headings(text, name, unit, factor):
 def test_what_may_be_misread_gets_a_warning(table, text, words):
     (message,) = read(table(text), "T").messages
     assert message.severity == "warning" and words in message.text and message.spans == (AT,)
+
+
+def test_durations_as_pandas_and_python_write_them(table):
+    text = "t;T\n0 days 00:00:00;1\n12:00:00;2\n1 day, 0:00:30;3\n3 days 00:00:00;4"
+    assert list(read(table(text), "t").values) == [0, 43_200, 86_430, 259_200]
+
+
+def test_sizes_in_inches_and_areas_in_square_feet(table):
+    sizes = table("D (in),A (sq ft)\n3/4,1\n1,1\n1-1/4,1\n2 1/2,1")
+    assert list(read(sizes, "D").values) == [0.75, 1, 1.25, 2.5]
+    assert read(sizes, "A").in_si[0] == pytest.approx(0.3048**2)
+
+
+def test_a_table_that_runs_across_the_page_is_told_so(table):
+    with pytest.raises(WorksheetError, match="transpose"):
+        read(table("T [K],100,200\nk [W/m.K],9.2,12.6"), "T")
 
 
 @pytest.mark.parametrize("first", ["#DIV/0!,10,cold", "room temp,10,cold", "#REF!,#REF!,", "room,unknown,cold"])

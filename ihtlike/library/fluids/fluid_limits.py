@@ -13,15 +13,20 @@ _CRYOGENIC = 100.0
 _COLD_WALL = 150.0
 # A wall may be somewhat colder than the freezing point of the liquid on it.
 _FROZEN = 0.95
-
+# Up to this many times the critical pressure, the number is more likely meant than in the wrong unit.
+_SUPERCRITICAL = 2.0
 
 # A fluid that boils at fewer Pa than this is near its triple point, where no cycle runs.
 NEAR_VACUUM = 250.0
 
 
 def pressures(low: float, high: float, owner: str, unit: str = "bar") -> Limit:
-    advice = f"the pressure is absolute and in {unit}: 1 bar is 1e5 Pa"
-    return Limit(0, low, high, "the pressure", owner, True, lambda _: advice)
+    def advice(pressure: float) -> str:
+        if owner.startswith("saturated") and high < pressure < _SUPERCRITICAL * high:
+            return "above its critical pressure a fluid does not boil, and has no quality"
+        return f"the pressure is absolute and in {unit}: 1 bar is 1e5 Pa"
+
+    return Limit(0, low, high, "the pressure", owner, True, advice)
 
 
 def temperatures(low: float, high: float, owner: str, when_hot: str = "") -> Limit:

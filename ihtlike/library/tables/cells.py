@@ -6,10 +6,12 @@ import unicodedata
 _PLAIN = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?P<group>[.,' ])\d{3}((?P=group)\d{3})*((?!(?P=group))[.,]\d*)?")
 _WITH_SUFFIX = re.compile(r"(?P<number>[-+]?[\d.,]*\d(?:[eE][-+]?\d+)?) ?(?P<suffix>(?:[^\W\d]|[°%]).*)")
+# As sizes in inches are written. Any other cell of this form, such as 1/3, is as likely to be a date.
+_FRACTION = re.compile(r"(?:(?P<whole>\d{1,4})[ -])?(?P<top>\d?[13579])/(?P<bottom>2|4|8|16|32|64)")
 _LONGEST_NUMBER = 400
 # Such as #DIV/0! or #N/A, in any language, or the ##### of a column that is too narrow.
 SPREADSHEET_ERROR = r"#[A-ZÀ-Þ/0¡¿]+[!?]|#N/?[ADV]\b|#{4,}(?=[\t;,])"
-_FAILED = re.compile(rf"(?:{SPREADSHEET_ERROR}).*|#+|(?i:n/?a|[-+]?nan|[-+]?inf(inity)?|null|err(or)?(:\d+)?|\?+)")
+_FAILED = re.compile(rf"(?:{SPREADSHEET_ERROR}).*|##+|(?i:n/?a|[-+]?nan|[-+]?inf(inity)?|null|err(or)?(:\d+)?|\?+)")
 # What printed tables have where there is no figure.
 GAPS = frozenset({"", "-", "--", "---", "—"})
 
@@ -27,6 +29,13 @@ def tidied(cell: str) -> str:
 def is_number(cell: str) -> bool:
     cell = tidied(cell)
     return len(cell) <= _LONGEST_NUMBER and bool(_PLAIN.fullmatch(cell) or _GROUPED.fullmatch(cell))
+
+
+def fraction_in(cell: str) -> float | None:
+    """The value of `3/4`, `1 1/2` or `1-1/2`."""
+    parts = _FRACTION.fullmatch(cell)
+    share = int(parts["top"]) / int(parts["bottom"]) if parts else 1.0
+    return int(parts["whole"] or 0) + share if parts and share < 1 else None
 
 
 def is_failed(cell: str) -> bool:

@@ -25,7 +25,8 @@ _DATE = (
 )
 _MOMENT = re.compile(
     rf"(?:(?:[A-Za-z]{{3,9}},? )??(?P<date>{_DATE})(?:$|T|[,_]? +|_))?"
-    r"(?:(?P<first>\d{1,4}):(?P<second>[0-5]\d)(?::(?P<third>[0-5]\d|60))?(?P<fraction>[.,]\d+)?"
+    r"(?:(?:(?P<days>\d{1,5}) days?,? )?"
+    r"(?P<first>\d{1,4}):(?P<second>[0-5]\d)(?::(?P<third>[0-5]\d|60))?(?P<fraction>[.,]\d+)?"
     r" ?(?P<half>[AaPp])?(?(half)\.?[Mm]\.?) ?(?P<zone>Z|UTC|GMT|[-+]\d\d(?::?\d\d)?)?)?"
 )
 
@@ -64,19 +65,20 @@ def elapsed(cells: Sequence[str], leading_unit: str) -> Elapsed:
         if found is None:
             raise ClockError(at, "is not a clock time or a date", "write it as 09:30:00, or 2024-01-31 09:30:00")
         parts.append(found.groups(""))
-    dates, firsts, seconds, thirds, fractions, halves, zones = zip(*parts, strict=True)
+    dates, days, firsts, seconds, thirds, fractions, halves, zones = zip(*parts, strict=True)
     first, second, third, fraction = (_numbers(texts) for texts in (firsts, seconds, thirds, fractions))
     is_short = np.array([bool(text) for text in firsts]) & np.array([not text for text in thirds])
     if any(halves):
         has_half, is_afternoon = (np.isin(halves, list(letters)) for letters in ("AaPp", "Pp"))
         first = np.where(has_half, first % 12 + 12 * is_afternoon, first)
-    is_time_of_day = any(dates) or any(halves)
+    is_time_of_day = any(dates) or any(days) or any(halves)
     is_open = bool(is_short.any()) and not is_time_of_day
     in_minutes = is_open and (bool(fraction[is_short].any()) or (leading_unit == "min" and bool(is_short.all())))
     if is_open and not in_minutes and not leading_unit and (is_large := is_short & (first > 24)).any():
         advice = "put [hh:mm] or [mm:ss] in the column's heading"
         raise ClockError(int(is_large.argmax()), "could be hours and minutes, or minutes and seconds", advice)
     times = np.where(is_short & in_minutes, first * _MINUTE + second, first * _HOUR + second * _MINUTE + third)
+    times += _DAY * _numbers(days)
     if any(zones):
         times -= np.array([_offset(zone) for zone in zones])
     # The fractions are kept apart until the start is taken off, so that they keep their digits.

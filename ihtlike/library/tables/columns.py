@@ -17,7 +17,7 @@ from ihtlike.library.tables.clock import ClockError, elapsed, is_date_alone, is_
 from ihtlike.library.tables.grid import Grid, sample_of
 from ihtlike.library.tables.headings import Heading
 from ihtlike.messages import Message, Span, warning
-from ihtlike.units.parser import parse_unit, unit_or_none
+from ihtlike.units.parser import advice_on, parse_unit, unit_or_none
 from ihtlike.units.unit import Unit
 
 _SHOWN_CHARACTERS = 60
@@ -69,8 +69,8 @@ class ColumnReader:
             text = f"{heading.factor}, in {where}, could multiply its numbers or divide them, and is not applied"
             messages.append(warning("table", text, help="write the numbers in full, or with a prefix to their unit"))
         if has_units and unit_text and unit is None:
-            text = f"{unit_text}, in {where}, is not a known unit"
-            messages.append(warning("table", text, help="the numbers of that column are taken to be in SI units"))
+            text = f"{unit_text}, in {where}, is not a known unit, so the column is read as if it had none"
+            messages.append(warning("table", text, help=advice_on(unit_text)))
         if has_units and heading.doubtful_unit and not unit_text:
             text = f"{heading.doubtful_unit}, in or above {where}, may not be its unit, and is not applied"
             messages.append(warning("table", text, help=f"if it is, put [{heading.doubtful_unit}] in that heading"))
@@ -104,7 +104,12 @@ class ColumnReader:
         known = dict.fromkeys(GAPS, math.nan)
         suffixes: dict[str, int] = {}
         for row, cell in zip(self._rows, cells, strict=True):
-            if cell not in known and tidied(cell) not in GAPS:
+            if cell in known or tidied(cell) in GAPS:
+                continue
+            if fraction := cell_text.fraction_in(tidied(cell)):
+                known[cell] = fraction
+                suffixes.setdefault("", row)
+            else:
                 number, suffix = cell_text.without_suffix(tidied(cell))
                 if not is_number(number) or (suffix and not unit_or_none(suffix)):
                     self._refuse_word(row, column, asked_at)

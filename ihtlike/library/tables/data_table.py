@@ -10,7 +10,7 @@ from ihtlike.library.tables.cells import GAPS, is_number
 from ihtlike.library.tables.clock import is_moment
 from ihtlike.library.tables.columns import Column, ColumnReader
 from ihtlike.library.tables.delimited import BLANKS
-from ihtlike.library.tables.grid import Grid, check_size
+from ihtlike.library.tables.grid import Grid, check_size, sample_of
 from ihtlike.library.tables.headings import Heading, are_units, columns_headed, headings_of
 from ihtlike.library.tables.layout import data_rows, heading_cells
 from ihtlike.messages import Message, Span, counted, fail, listing
@@ -112,6 +112,8 @@ class DataTable:
                 advice += "; a cell that holds a blank needs quotes, or else tabs or commas between the columns"
             if not known and self.grid.separator == "," and self.width == 2:
                 advice += "; if it is one column with decimal commas, end each row with a semicolon"
+            if name.strip() and columns_headed([Heading.of(row[0]) for row in sample_of(self.grid.rows)], name):
+                advice = f'"{name}" starts a row, but each quantity must run down a column; transpose the table'
             advice += "".join(f"; {note.text}" for note in self.grid.messages)
             fail("table", f'{self.name} has no column headed "{name}"', asked_at, help=advice)
         return found[0]

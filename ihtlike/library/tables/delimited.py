@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Iterator, Sequence
+from itertools import zip_longest
 
 from ihtlike.language.source import Source
 from ihtlike.library.tables.cells import SPREADSHEET_ERROR, is_number, without_suffix
@@ -20,6 +21,8 @@ _STRONGER = {BLANKS: ";,|", ",": "\t;|"}
 _UNLIKELY = 0.25
 _MOST_LINES_IN_A_CELL = 50
 _LONGEST_SAMPLED_LINE = 2000
+# The format of Campbell Scientific's loggers has the station, the names, their units, and how each was averaged.
+_TOA5_HEADER_ROWS = 4
 
 _COMMENT_LINE = re.compile(rf"\s*(//|```|(?!{SPREADSHEET_ERROR})#(?![A-Z/0]+[\t;,]))")
 # After a row's numbers a # needs a space, since #N/A is a spreadsheet's word for a bad cell.
@@ -53,7 +56,15 @@ def grid_of_text(name: str, source: Source, lines: range, asked_at: Span) -> Gri
     check_size(name, 0, max(map(len, rows), default=0), asked_at)
     numbers = [number for number, row in zip(numbers, rows, strict=True) if row]
     commented = tuple((number, _split(text, separator)) for number, text in comments)
-    return Grid(name, list(filter(None, rows)), numbers, source, separator, commented)
+    rows = list(filter(None, rows))
+    if len(rows) > _TOA5_HEADER_ROWS and rows[0][0] == "TOA5":
+        rows[:_TOA5_HEADER_ROWS], numbers[:_TOA5_HEADER_ROWS] = [_toa5_headings(rows[1], rows[2])], [numbers[1]]
+    return Grid(name, rows, numbers, source, separator, commented)
+
+
+def _toa5_headings(names: list[str], units: list[str]) -> list[str]:
+    """The first two columns are the time and the record's number, whose units are only codes."""
+    return [*names[:2], *(f"{name} [{unit}]" if unit else name for name, unit in zip_longest(names[2:], units[2:]))]
 
 
 def _records(lines: Sequence[str], wanted: range) -> Iterator[tuple[int, str]]:

@@ -13,6 +13,8 @@ _LONGEST_HEADING = 200
 _WITH_UNIT = re.compile(
     r"(?P<name>.+?)[\s,/]*(?:\((?P<round>.*)\)|\[(?![-\d, ]*\d\])(?P<square>[^][]*)\]|,(?![-\d, ]*\])\s*(?P<bare>.+))"
 )
+# What a logger adds, as in `Temp, °F (LGR S/N: 2045)`.
+_REMARK = re.compile(r" \([^()]*: [^()]*\)$")
 # `T / K`, `T in °C` or `T °C`, which give a unit only if what follows is one.
 _BEFORE_BARE_UNIT = re.compile(r" ?/ ?| in | ")
 # After a slash or a blank, any other letter is more likely a variable or a label, as in `x/L` and `Tank A`.
@@ -44,7 +46,7 @@ class Heading:
         if found := _FACTOR.search(text):
             rest = re.sub(r"\( *\)|\[ *\]", "", f"{text[: found.start()]} {text[found.end() :]}").strip()
             return replace(cls._split(rest), text=text, factor=found["factor"] or found["plain"])
-        return cls._split(text)
+        return replace(cls._split(_REMARK.sub("", text)), text=text)
 
     @classmethod
     def _split(cls, text: str) -> "Heading":
