@@ -137,10 +137,10 @@ def _prepared(compiled: Compiled, request: Request) -> tuple[Compiled, Request, 
         from ihtlike.studies.meshes.running import with_time
 
         compiled = with_time(compiled, request)
-    if compiled.sheet.has_units and (settings := Settings(compiled.system, request.flags)).every(ExploreRows):
-        from ihtlike.studies.sweep.input_table import units_of_columns
+    if (settings := Settings(compiled.system, request.flags)).every(ExploreRows):
+        from ihtlike.studies.sweep.input_table import with_units_of_columns
 
-        request = replace(request, flags=(*units_of_columns(settings), *request.flags))
+        compiled, request = with_units_of_columns(compiled, request, settings)
     return in_si(compiled, request)
 
 

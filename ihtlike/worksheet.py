@@ -60,7 +60,7 @@ class Worksheet:
         """Solves with these inputs replaced or added, and with these directives, which win over the sheet's.
 
         An input is a number in the variable's unit, or a text with a unit of its own, such as "2 in", or a string.
-        None frees it. Arrays of one length give a row for each element. `guess` may be an earlier Solution.
+        None frees it. Arrays of one length, or a DataFrame, give many rows. `guess` may be an earlier Solution.
         With a `method`, `scipy.optimize.root` alone solves each nonlinear block, from the guesses or else from 1.
         Raises WorksheetError if the sheet is not solved at every row. Ctrl-C in a study raises KeyboardInterrupt as
         usual, with the finished rows as its `values`.
@@ -75,7 +75,7 @@ class Worksheet:
         if isinstance(earlier := directives.get("guess"), Solution):
             starts, directives["guess"] = results_of(earlier).as_starts(), ()
         request = Request({}, tuple(_flags(directives)), all_roots, int(jobs), scheduler, method, starts=starts)
-        results = run(self._compiled, _with_inputs(request, inputs or {}))
+        results = run(self._compiled, _with_inputs(request, {} if inputs is None else inputs))
         if any(message.code == "interrupted" for message in results.messages):
             # Not a WorksheetError, which a loop over many sheets would catch and carry on past.
             interrupt = KeyboardInterrupt()
@@ -148,6 +148,7 @@ def _flags(directives: Mapping[str, object]) -> Iterator[tuple[str, str]]:
 
 def _with_inputs(request: Request, inputs: Inputs) -> Request:
     given, assignments, columns, text_columns = {}, [], {}, {}
+    inputs = dict(inputs.items())
     for name, value in inputs.items():
         if value is None:
             assignments.append(f"{name} = ?")
@@ -182,16 +183,17 @@ def _column(name: str, values: Collection[Any]) -> Floats:
             f"the array for {name} has {len(values):,} values, and takes 1 to {limits.STUDY_ROWS:,}",
             names=[name],
         )
-    if isinstance(values, np.ndarray) and values.ndim == 1 and values.dtype.kind in "fiu" and np.isfinite(values).all():
-        return values.astype(float)
-    return np.array([_number(name, value) for value in values])
+    array = values.to_numpy() if hasattr(values, "to_numpy") else values
+    if type(array) is np.ndarray and array.ndim == 1 and array.dtype.kind in "fiu" and np.isfinite(array).all():
+        return array.astype(float)
+    return np.array([_number(name, value, f" at index {at}") for at, value in enumerate(values)])
 
 
-def _number(name: str, value: Any) -> float:
+def _number(name: str, value: Any, where: str = "") -> float:
     try:
-        is_finite = math.isfinite(value)
+        is_finite = value is not np.ma.masked and not isinstance(value, np.complexfloating) and math.isfinite(value)
     except (TypeError, OverflowError):
         is_finite = False
     if not is_finite:
-        fail("input", f"the value for {name} must be a finite number, not {value!r:.60}", names=[name])
+        fail("input", f"the value for {name}{where} must be a finite number, not {value!r:.60}", names=[name])
     return float(value)

@@ -106,11 +106,13 @@ class PointSolver:
         if near is not None:
             hints.guesses[self.nonlinear] = near[self.nonlinear]
         outcome = solve(self.plan, hints, cells)
-        messages = [message for message in diagnose(outcome, hints) if message.code not in _JUDGED_ELSEWHERE]
+        found = diagnose(outcome, hints)
+        messages = [message for message in found if message.code not in _JUDGED_ELSEWHERE]
         values = outcome.cells[: self.count]
         if not len(outcome.conflicts) and np.isfinite(np.delete(values, self.plan.undetermined)).all():
             return PointResult(values, None, messages)
-        reason = next((message for message in messages if message.severity == "error"), NO_ROOT)
+        refusals = [message for message in found if message.code == "out-of-range"]
+        reason = next((message for message in messages + refusals if message.severity == "error"), NO_ROOT)
         return PointResult(values, reason, [], any(failure.search for failure in outcome.failures))
 
     def agree(self, first: Floats, second: Floats) -> Bools:

@@ -1,5 +1,6 @@
 """Reads the table of a `fit` or of `explore rows of`: which columns set inputs, and their numbers in SI."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -8,7 +9,7 @@ from ihtlike.arrays import Floats, Ints
 from ihtlike.engine.compiled import Built
 from ihtlike.engine.request import Study
 from ihtlike.engine.settings import Setting
-from ihtlike.facts.table_headings import not_applied
+from ihtlike.facts.table_headings import is_allowed_for, not_applied
 from ihtlike.language.directives import Directive
 from ihtlike.language.parts import Text
 from ihtlike.language.sheet import Sheet
@@ -19,7 +20,11 @@ from ihtlike.library.tables.headings import Heading
 from ihtlike.library.tables.opening import table_in
 from ihtlike.messages import Message, Span, fail, listing, warning
 from ihtlike.model.model import Model
+from ihtlike.system.names import folded
 from ihtlike.units.parser import unit_or_none
+
+# An input whose own value is within this factor of those in its column is taken to be typed in the same unit.
+_LIKE_IN_SIZE = 10
 
 
 @dataclass
@@ -63,8 +68,6 @@ def read_data(setting: Setting[Directive], file: Text, study: Study, built: Buil
         read = table.column(column, span, has_units=is_converted)
         data.messages += [message for message in read.messages if message not in data.messages]
         values = _in_si(read, name, table, span, model, data.messages) if is_converted else read.values
-        if heading.unit and not sheet.has_units:
-            data.messages += _not_applied(heading, name, table, span, model)
         is_input = name == time or model.variables.cell(name) in model.inputs.variables
         (data.inputs if is_input else data.measured)[name] = values
     if not time:
@@ -74,7 +77,10 @@ def read_data(setting: Setting[Directive], file: Text, study: Study, built: Buil
         advice = f"its headings are {headings}" if headings else "give it a first row with the variables' names"
         kind = "a result" if needs_measurements else "an input"
         fail("table", f"no column of {table.name} is named for {kind} of the sheet", span, help=advice)
+    data.messages += _near_misses(data, model, span)
     _drop_gaps(data, span, needs_measurements)
+    if not sheet.has_units:
+        data.messages += _not_applied(data, built, span, needs_measurements)
     return data
 
 
@@ -103,11 +109,33 @@ def _in_si(column: Column, name: str, table: DataTable, at: Span, model: Model, 
     return np.asarray((unit.as_difference() if is_difference else unit).to_si(column.values))
 
 
-def _not_applied(heading: Heading, name: str, table: DataTable, at: Span, model: Model) -> list[Message]:
-    unit = unit_or_none(heading.unit)
-    if unit is None or not model.facts.of(name).contradicts(unit):
-        return []
-    return [not_applied(f"the column {name} of {table.name}", unit, at, [name])]
+def _near_misses(data: Data, model: Model, at: Span) -> Iterator[Message]:
+    """A column that is headed T_out would leave the input Tout at the sheet's own value in every row."""
+    inputs = [*map(model.variables.name, model.inputs.variables.tolist()), *model.system.texts]
+    unset = {folded(name): name for name in inputs if name not in data.matched.values()}
+    for heading in data.unmatched.values():
+        if (name := unset.get(folded(plain(heading.name).replace(" ", "")))) is None or name == heading.name:
+            continue
+        stated, own = unit_or_none(heading.unit), model.facts.of(name).unit
+        if not (stated and own and stated.dimension != own.dimension):
+            text = f'the column "{heading.name}" of {data.table.name} does not set {name}, which keeps its one value'
+            yield warning("table", text, at, help="if they are the same, spell them alike", names=[name])
+
+
+def _not_applied(data: Data, built: Built, at: Span, is_fit: bool) -> Iterator[Message]:
+    """For a sheet with no units. A fit's constants take up the units of its columns, so less is doubted there."""
+    for column, name in data.matched.items():
+        if (unit := unit_or_none(data.table.heading(column).unit)) is None:
+            continue
+        fact = built.model.facts.of(name)
+        is_open = not is_fit and not fact.label and name in data.inputs and not _is_typed_alike(name, data, built)
+        if fact.contradicts(unit) or (is_open and not is_allowed_for(unit, built.model.system)):
+            yield not_applied(f"the column {name} of {data.table.name}", unit, at, [name])
+
+
+def _is_typed_alike(name: str, data: Data, built: Built) -> bool:
+    own, sizes = np.abs(built.model.cells[built.input_cells(name)]), np.abs(data.inputs[name])
+    return bool(len(own) and ((sizes <= own[0] * _LIKE_IN_SIZE) & (own[0] <= sizes * _LIKE_IN_SIZE)).any())
 
 
 def _drop_gaps(data: Data, at: Span, needs_measurements: bool) -> None:

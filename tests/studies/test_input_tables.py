@@ -52,9 +52,22 @@ def test_an_array_is_in_its_variables_unit_and_goes_with_each_study():
     assert_allclose(run["y"], np.exp([0, -1, 0, -2]), 1e-6)
 
 
-@pytest.mark.parametrize("inputs", [{"Q": [1, 2], "h": [1]}, {"Q": []}, {"Q": [1, np.nan]}, {"Q": np.ones((2, 2))}])
-def test_a_bad_array_is_refused(inputs):
-    assert codes(failure(RADIATING, inputs)) == ["input"]
+@pytest.mark.parametrize(
+    "heat", [[1], [], [1, np.nan], np.ones((2, 2)), np.ma.array([1, 2], mask=[False, True]), np.array([1, 2j])]
+)
+def test_a_bad_array_is_refused(heat):
+    assert codes(failure(RADIATING, {"Q": heat, "h": [1, 2]})) == ["input"]
+
+
+def test_a_data_frame_or_one_of_its_rows_gives_the_inputs():
+    frame = pytest.importorskip("pandas").DataFrame({"a": [1, 2], "b": [3, 4]}, index=[7, 5])
+    assert list(ihtlike.solve("y = a*b", frame)["y"]) == [3, 8]
+    assert ihtlike.solve("y = a*b", frame.iloc[1])["y"] == 8
+
+
+def test_a_row_outside_the_range_of_a_fluid_says_so():
+    error = failure('T = temperature("CO2", P=P, x=1); P = 6e6', {"P": [6e6, 8e6]})
+    assert "outside the range of saturated" in str(error) and "critical pressure" in str(error)
 
 
 def test_a_solution_as_the_guess_keeps_its_root():
@@ -98,6 +111,30 @@ def test_a_heading_gives_its_unit_to_an_input_with_no_line(logged):
     found = logged("q = h*A*(T - 20 [°C]); h = 10 W/m^2/K; //@ unit q = kW", "A [cm^2],T [°C];100,70;200,120")
     assert_allclose([found["A"], found["T"], found["q"]], [[100, 200], [70, 120], [0.005, 0.02]])
     assert (found.units["T"], codes(found)) == ("°C", [])
+
+
+def test_a_sheet_with_no_numbers_takes_the_units_of_its_table(logged):
+    found = logged("V = Q/(pi*D^2/4)", "Q [L/min],D [mm];60,100")
+    assert (list(found["V"]), found.units["V"], codes(found)) == ([pytest.approx(0.4 / np.pi)], "m/s", [])
+
+
+@pytest.mark.parametrize(
+    ("sheet", "expected", "warnings"),
+    [
+        ("A = L/1000*0.3", 0.015, []),
+        ("A = L*w; L = 40; w = 3", 150, []),
+        ("A = L*w; L = 0.04; w = 3", 150, ["unit-label"]),
+        ("A = L*0.3", 15, ["unit-label"]),
+    ],
+)
+def test_a_sheet_with_bare_numbers_takes_a_column_as_it_is_written(logged, sheet, expected, warnings):
+    found = logged(sheet, "L [mm];50")
+    assert (list(found["A"]), codes(found)) == ([pytest.approx(expected)], warnings)
+
+
+@pytest.mark.parametrize(("heading", "warnings"), [("L_out", ["table"]), ("LOUT [mm]", ["table"]), ("lout [kg]", [])])
+def test_a_heading_that_nearly_names_an_input(logged, heading, warnings):
+    assert codes(logged("y = Lin + Lout; Lin = 1 m; Lout = 2 m", f"Lin,{heading};3,4")) == warnings
 
 
 def test_a_row_may_have_a_black_surface(logged):

@@ -2,16 +2,18 @@
 
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from ihtlike.arrays import Floats
 from ihtlike.engine.axes import Axis
 from ihtlike.engine.checks import first_row
-from ihtlike.engine.request import Study
+from ihtlike.engine.compiled import Compiled
+from ihtlike.engine.request import Request, Study
 from ihtlike.engine.settings import Setting, Settings
 from ihtlike.engine.table import measured_name
+from ihtlike.facts.table_headings import has_only_pure_numbers
 from ihtlike.language.directives import ExploreRows, ShownUnit
 from ihtlike.language.typography import plain
 from ihtlike.messages import Message, Span, fail
@@ -63,7 +65,16 @@ def input_table(study: Study) -> InputTable:
     return table
 
 
-def units_of_columns(settings: Settings) -> Iterator[tuple[str, str]]:
+def with_units_of_columns(compiled: Compiled, request: Request, settings: Settings) -> tuple[Compiled, Request]:
+    """A sheet that has no units takes its table's, unless some number of its own may be meant to go with them."""
+    has_numbers = request.given or request.assignments or request.columns
+    if not compiled.sheet.has_units and (has_numbers or not has_only_pure_numbers(compiled.system)):
+        return compiled, request
+    flags = tuple(_units_of_columns(settings))
+    return compiled, replace(request, flags=(*flags, *request.flags))
+
+
+def _units_of_columns(settings: Settings) -> Iterator[tuple[str, str]]:
     """As flags, the units that a file's headings give to variables that have no line of their own."""
     system, setting = settings.system, settings.winning(ExploreRows)[0]
     stated = [target.pattern for at in settings.every(ShownUnit) for target in at.directive.targets]
