@@ -1,6 +1,6 @@
 """A parsed sheet with its models and plans, which are built once and kept."""
 
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -15,7 +15,7 @@ from ihtlike.model.building import build_model
 from ihtlike.model.model import Model
 from ihtlike.solver.plan import Plan
 from ihtlike.system.equations import EquationSet
-from ihtlike.system.expand.cases import untied_copies
+from ihtlike.system.expand.cases import is_copy, untied_copies
 from ihtlike.system.flattening import system_of
 from ihtlike.system.names import near_names
 from ihtlike.system.system import System
@@ -44,10 +44,18 @@ class Built:
         inputs, variable = self.model.inputs, self.model.variables.cell(name)
         return np.extract(inputs.variables == variable, inputs.cells)
 
+    def followers(self, name: str) -> Iterator[str]:
+        """The cases' copies of an input that no equation ties to it, and that their cases have left alone."""
+        model = self.model
+        for copy in untied_copies(model.system, name):
+            own = np.extract(model.inputs.variables == model.variables.cell(copy), model.inputs.equations)
+            if any(is_copy(model.run_of(equation).equations) for equation in own.tolist()):
+                yield copy
+
     def cells(self, given: Mapping[str, float]) -> Floats:
         cells = self.model.cells.copy()
         for name, value in given.items():
-            for each in (name, *(copy for copy in untied_copies(self.model.system, name) if copy not in given)):
+            for each in (name, *(copy for copy in self.followers(name) if copy not in given)):
                 cells[self.input_cells(each)] = value
         return cells
 

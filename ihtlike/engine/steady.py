@@ -66,12 +66,17 @@ class Steady(Problem):
 
     def spreads(self, rows: Rows, sizes: Mapping[str, Floats]) -> Spreads:
         solver = self.study.point_solver(rows.given, rows.varied)
-        inputs, moves = np.array([rows.variables.cell(name) for name in sizes]), np.array(list(sizes.values()))
+        built = self.study.compiled.built(rows.given)
+        groups = [[name, *(copy for copy in built.followers(name) if copy not in sizes)] for name in sizes]
+        counts = np.array(list(map(len, groups)))
+        inputs = np.array([rows.variables.cell(name) for group in groups for name in group])
+        moves = np.repeat(list(sizes.values()), counts, axis=0)
         solved = np.flatnonzero(rows.is_solved) if rows.plan is None else np.array([0])
         spreads = np.full((len(sizes), *rows.values.shape), np.nan)
         for part in (solved[batch] for batch in solver.batches(len(solved))):
             cells = solver.cells(rows.points[:, part], rows.values[:, part])
-            spreads[:, :, part], doubts = propagate(rows.plan or solver.plan, cells, inputs, moves[:, part])
+            apart, doubts = propagate(rows.plan or solver.plan, cells, inputs, moves[:, part])
+            spreads[:, :, part] = np.add.reduceat(apart, np.cumsum(counts) - counts)
             for column, doubt in doubts.items():
                 rows.note(int(part[column]), doubt)
         return dict(zip(sizes, spreads, strict=True))

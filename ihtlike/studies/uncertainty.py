@@ -9,6 +9,7 @@ from ihtlike.engine.rows import Rows
 from ihtlike.engine.settings import Setting
 from ihtlike.language.directives import Uncertain
 from ihtlike.messages import fail, number
+from ihtlike.system.namespaces import Line
 
 
 class Uncertainty(Wrapper):
@@ -34,14 +35,15 @@ class Uncertainty(Wrapper):
 
     def _governing(self, given: Mapping[str, float]) -> dict[str, Setting[Uncertain]]:
         """The uncertain inputs, each with the directive that gives its size."""
-        study, model, measured = self.study, self.study.compiled.built(given).model, self.inner.measured(given)
+        study, built, measured = self.study, self.study.compiled.built(given), self.inner.measured(given)
+        model = built.model
         governing: dict[str, Setting[Uncertain]] = {}
         for setting, cells in study.settings.by_precedence(Uncertain, model.variables):
             names = list(map(model.variables.name, np.intersect1d(cells, model.inputs.variables).tolist()))
             if measured:
                 # The fit has weighed its measurements, and has checked the rest.
                 names = [name for name in names if name not in (*measured, *study.adjusted)]
-            elif not names:
+            elif not names and not _is_a_copy(setting):
                 text = f"{setting.target} is not an input, so its uncertainty is a result"
                 advice = "give the uncertainties of the inputs that it is worked out from"
                 fail("directive", text, setting.span(), help=advice, names=[setting.target])
@@ -57,4 +59,11 @@ class Uncertainty(Wrapper):
             if (size := setting.value(setting.directive.size, study.early(given))) < 0:
                 fail("directive", f"an uncertainty cannot be negative, as {number(size)} is", setting.span())
             governing |= dict.fromkeys(names, setting)
-        return governing
+        # An input that a case leaves alone is the sheet's, and no second source of doubt.
+        followers = {copy for name in governing for copy in built.followers(name)}
+        return {name: setting for name, setting in governing.items() if name not in followers}
+
+
+def _is_a_copy(setting: Setting[Uncertain]) -> bool:
+    """Whether it is a component's, in a case. It counts there only if the case gives the input a value of its own."""
+    return isinstance(setting.form, Line) and setting.form.namespace.case not in ("", setting.form.namespace.path)

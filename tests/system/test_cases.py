@@ -143,3 +143,22 @@ def test_a_misspelt_string_that_takes_no_branch_is_doubted(flow, expected):
 def test_a_unit_from_outside_reaches_every_case():
     found = solve("q = h*A; h = 10 W/m^2; A = 200 m^2; case a; A = 300 m^2; end", unit="q = kW")
     assert (found["q"], found["a.q"]) == pytest.approx((2, 3))
+
+
+def test_an_input_that_a_loop_sets_is_one_source_of_doubt_for_all_cases():
+    sheet = "for i = 1..2; x[i] = 5; end; s = sum(x); case a; x[2] = 1; end; d = s - a.s"
+    doubts = solve(sheet, uncertain="x = 1").uncertainty
+    assert [doubts[name] for name in ("s", "a.s", "d")] == pytest.approx([2**0.5, 1, 1])
+    assert list(solve(sheet, {"x[2]": 7})["a.x"]) == [5, 1]
+
+
+def test_a_components_uncertainty_follows_into_a_case():
+    sheet = "component c; q = h*L; h = 10; //@ uncertain h = 1; end; u = c(L = 2); case a; u.L = 3; end; r = a.u.q/u.q"
+    doubts = solve(sheet).uncertainty
+    assert (doubts["a.u.q"], doubts["r"]) == pytest.approx((3, 0))
+
+
+def test_a_case_may_give_a_list_of_another_length():
+    sheet = "N = 3; x[1..N] = 1, 2, 3; s = sum(x); case a; N = 2; x[1..N] = 5, 5; end; "
+    found = solve(sheet + "case b; N = 4; x[1..4] = 2, 2, 2, 2; end")
+    assert (found["s"], found["a.s"], found["b.s"]) == (6, 10, 8)

@@ -42,7 +42,7 @@ def untied_copies(system: System, name: str) -> list[str]:
     return [
         copy
         for copy in copies
-        if any(each.is_input and not each.is_tie and _is_copy(each) for each, _ in system.symbol(copy).setters)
+        if any(each.is_input and not each.is_tie and is_copy(each) for each, _ in system.symbol(copy).setters)
     ]
 
 
@@ -50,7 +50,7 @@ def follows_the_sheet(system: System, case: str, name: str) -> bool:
     """Whether a case leaves one of the sheet's variables alone, and neither sets it nor frees it."""
     copy = joined(case, name)
     setters = system.symbol(copy).setters
-    return array_of(copy) in system.symbols and copy not in system.freed and all(_is_copy(each) for each, _ in setters)
+    return array_of(copy) in system.symbols and copy not in system.freed and all(is_copy(each) for each, _ in setters)
 
 
 def copies_in_cases(system: System, form: Form) -> list[Line]:
@@ -133,7 +133,7 @@ class _Parts:
         own = [row for row in self._names if not row[0].origin.namespace.case]
         self._about_cases = {row for row in own if self._cases_in(self._names[row])}
         self._own_lines = {
-            name: [row for row in self._names if row[0].origin.namespace.case == name and not _is_copy(row[0])]
+            name: [row for row in self._names if row[0].origin.namespace.case == name and not is_copy(row[0])]
             for name in self._cases
         }
         rates = [variable for each in equations for variable in each.variables if isinstance(variable, Rate | EndValue)]
@@ -175,7 +175,7 @@ class _Parts:
                         not_copied[name].update(_key(*row) for row in rows)
             elif all(self._mentions(name, unknowns) for name in self._cases) and not self._is_read(unknowns):
                 dropped.update(rows)
-        copies = (row for row in self._names if _is_copy(row[0]))
+        copies = (row for row in self._names if is_copy(row[0]))
         return dropped | {row for row in copies if _key(*row) in not_copied[row[0].origin.namespace.case]}
 
     def shared_values(self) -> Iterator[EquationSet]:
@@ -236,7 +236,7 @@ def _rows(equations: list[EquationSet]) -> Iterator[_Row]:
     return ((each, row) for each in equations for row in range(len(each.form.statements)))
 
 
-def _is_copy(equations: EquationSet) -> bool:
+def is_copy(equations: EquationSet) -> bool:
     """Whether it is a case's copy of a line of the sheet, or of a component that the sheet uses."""
     namespace, level = equations.origin.namespace, equations.level
     while (use := namespace.use) and namespace.path != namespace.case:
@@ -260,7 +260,7 @@ def _tied(
     """
     target = equations.target
     is_plain = all(isinstance(clause, Length | Unless) for clause in equations.clauses)
-    if target is None or not (equations.is_input and _is_copy(equations) and is_plain):
+    if target is None or not (equations.is_input and is_copy(equations) and is_plain):
         return [equations]
     own_functions = equations.origin.namespace.bodies[0].functions
     if any(isinstance(part, FunctionCall) and part.name in own_functions for part in equations.right.walk()):

@@ -8,7 +8,7 @@ import numpy as np
 
 from ihtlike.system.equations import EquationSet, names_of
 from ihtlike.system.expand.equations import Free, only_rows
-from ihtlike.system.expressions import Elements, Unless, variables_in
+from ihtlike.system.expressions import Elements, Length, Unless, variables_in
 from ihtlike.system.names import path_of
 from ihtlike.system.origins import Origin
 from ihtlike.system.resolving import Resolver
@@ -100,9 +100,20 @@ def _what_is_left(
     elif not any(_covers(setter, inputs) for setter in replacing):
         # Which elements are replaced is known only once the loops are written out.
         others = tuple((setter.target, setter.clauses) for setter in replacing if setter.target)
-        yield replace(inputs, clauses=(*inputs.clauses, Unless(inputs.origin, (target,), others)))
+        clauses = (*inputs.clauses, Unless(inputs.origin, (target,), others))
+        # The length of a list matters only if some of it is left.
+        yield replace(inputs, clauses=tuple(sorted(clauses, key=lambda clause: isinstance(clause, Length))))
 
 
 def _covers(setter: EquationSet, inputs: EquationSet) -> bool:
     """Whether it replaces every instance, whatever the values of the inputs."""
-    return setter.key_of is inputs.origin.namespace or not (setter.clauses or setter.left.children)
+    is_same_list = _listed(setter) is not None and _listed(setter) == _listed(inputs)
+    return is_same_list or setter.key_of is inputs.origin.namespace or not (setter.clauses or setter.left.children)
+
+
+def _listed(equations: EquationSet) -> str | None:
+    """The left side of a list that stands in no loop, as it is typed."""
+    match equations.clauses:
+        case (Length(origin=origin),):
+            return "".join(origin.text().split())
+    return None
