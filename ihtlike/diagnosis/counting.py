@@ -114,7 +114,7 @@ def _conflict(plan: Plan, cells: Floats, equation: int) -> Message:
         and model.statement(first)[0] is model.statement(equation)[0]
     ):
         advice = f"every pass of the loop sets the one variable {model.variables.name(subject)}; give it an index"
-    elif model.run_of(equation).equations.clauses and sets_a_shared_node(plan, equations)[0]:
+    elif sets_a_shared_node(plan, equations)[0] and model.system.symbol(model.variables.name(subject)).rank > 1:
         advice = "if two faces meet there, leave the corner out of the range of one of them; or else " + advice
     return Message("error", "too-many-equations", text, tuple(spans), tuple(names), (advice,))
 
