@@ -1,5 +1,6 @@
 """Reads the table of a `fit` or of `explore rows of`: which columns set inputs, and their numbers in SI."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
@@ -114,7 +115,7 @@ def _near_misses(data: Data, model: Model, at: Span) -> Iterator[Message]:
     inputs = [*map(model.variables.name, model.inputs.variables.tolist()), *model.system.texts]
     unset = {folded(name): name for name in inputs if name not in data.matched.values()}
     for heading in data.unmatched.values():
-        if (name := unset.get(folded(plain(heading.name).replace(" ", "")))) is None or name == heading.name:
+        if (name := unset.get(folded(re.sub("[-. ]", "", plain(heading.name))))) is None or name == heading.name:
             continue
         stated, own = unit_or_none(heading.unit), model.facts.of(name).unit
         if not (stated and own and stated.dimension != own.dimension):

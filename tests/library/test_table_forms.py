@@ -74,6 +74,10 @@ def workbook(change=None, **sheets):
         "```\nt,T（°C）\n0,２０.５\n1,1200\n2,-3\n```",
         "t T[°C]\n--- -----\n0 20.5\n1 1200\n2 -3\n=========",
         "t,T [°C],Q\n0,20.5\n1,1200\n2,-3,7",
+        "t,T [°C]\n0,2.05×10^1\n1,1.2 x 10³\n2,-30·10⁻¹",
+        "run,T [°C]\na,20.5\nb,1200\nc,-3\nMin,-3\nAverage,405.8\nStd. Dev.,688\nMax,1200",
+        "load,T [°C]\nMin,20.5\nAverage,1200\nMax,-3",
+        "load,T [°C]\nRated,20.5\nMin,1200\nMax,-3",
         "t,T (oC)\n0,20 1/2\n1,1200\n2,-3",
         'Plot Title: 7\n"#","T, °C (LGR S/N: 7)"\n1,20.5\n2,1200\n3,-3',
         "TOA5,Roof,CR1000\nTIMESTAMP,RECORD,T\nTS,RN,Deg C\n,,Avg\n09:00,0,20.5\n09:01,1,1200\n09:02,2,-3",
@@ -118,6 +122,7 @@ def test_headings(text, name, unit, factor):
         ("t,T\ns,10^3 K\n0,1\n1,2", "10^3"),
         ("Temperatures [°C]\nt,T\n0,1\n1,2", "not applied"),
         ("t;T\n0;1.200\n1;900", "thousands"),
+        ("x,T [min]\n0,09:30\n1,09:35", "minutes and seconds"),
         ("x,T\n0,0:00\n1,0:30\n2,1:00", "hours and minutes"),
     ],
 )
@@ -129,6 +134,19 @@ def test_what_may_be_misread_gets_a_warning(table, text, words):
 def test_durations_as_pandas_and_python_write_them(table):
     text = "t;T\n0 days 00:00:00;1\n12:00:00;2\n1 day, 0:00:30;3\n3 days 00:00:00;4"
     assert list(read(table(text), "t").values) == [0, 43_200, 86_430, 259_200]
+
+
+@pytest.mark.parametrize(
+    ("cells", "seconds"),
+    [("00:00:00 01:30:00 24:30:00", 1470), ("00:00:00 00:01:00", 60), ("00:00 59:30 1:00:30", 3630)],
+)
+def test_a_stopwatch_as_a_spreadsheet_saves_it(table, cells, seconds):
+    assert read(table("t [mm:ss],T\n" + "".join(f"{cell},1\n" for cell in cells.split())), "t").values[-1] == seconds
+
+
+def test_minutes_that_a_spreadsheet_has_turned_to_hours_are_refused(table):
+    with pytest.raises(WorksheetError, match="has hours"):
+        read(table("t [mm:ss],T\n23:30,1\n24:00:00,1"), "t")
 
 
 def test_sizes_in_inches_and_areas_in_square_feet(table):

@@ -132,7 +132,7 @@ def test_a_sheet_with_bare_numbers_takes_a_column_as_it_is_written(logged, sheet
     assert (list(found["A"]), codes(found)) == ([pytest.approx(expected)], warnings)
 
 
-@pytest.mark.parametrize(("heading", "warnings"), [("L_out", ["table"]), ("LOUT [mm]", ["table"]), ("lout [kg]", [])])
+@pytest.mark.parametrize(("heading", "warnings"), [("L_out", ["table"]), ("L-OUT [mm]", ["table"]), ("lout [kg]", [])])
 def test_a_heading_that_nearly_names_an_input(logged, heading, warnings):
     assert codes(logged("y = Lin + Lout; Lin = 1 m; Lout = 2 m", f"Lin,{heading};3,4")) == warnings
 

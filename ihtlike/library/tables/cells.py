@@ -8,6 +8,10 @@ _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?P<group>[.,' ])\d{3}((?P=group)\d{3})
 _WITH_SUFFIX = re.compile(r"(?P<number>[-+]?[\d.,]*\d(?:[eE][-+]?\d+)?) ?(?P<suffix>(?:[^\W\d]|[°%]).*)")
 # As sizes in inches are written. Any other cell of this form, such as 1/3, is as likely to be a date.
 _FRACTION = re.compile(r"(?:(?P<whole>\d{1,4})[ -])?(?P<top>\d?[13579])/(?P<bottom>2|4|8|16|32|64)")
+_TIMES_TEN = re.compile(
+    r"(?P<number>[-+]?\d(?:[.,]\d{1,20})?|[-+]?\d{2,3}(?:\.\d{1,20})?) ?[x×·*] ?10"
+    r"(?:\^(?P<typed>[-+]?\d\d?)|(?P<raised>[⁺⁻]?[⁰¹²³⁴-⁹]{1,2}))"
+)
 _LONGEST_NUMBER = 400
 # Such as #DIV/0! or #N/A, in any language, or the ##### of a column that is too narrow.
 SPREADSHEET_ERROR = r"#[A-ZÀ-Þ/0¡¿]+[!?]|#N/?[ADV]\b|#{4,}(?=[\t;,])"
@@ -31,8 +35,11 @@ def is_number(cell: str) -> bool:
     return len(cell) <= _LONGEST_NUMBER and bool(_PLAIN.fullmatch(cell) or _GROUPED.fullmatch(cell))
 
 
-def fraction_in(cell: str) -> float | None:
-    """The value of `3/4`, `1 1/2` or `1-1/2`."""
+def printed_number(cell: str) -> float | None:
+    """The value of a form that only books and catalogues use: `1.85×10^-5`, `3/4`, `1 1/2` or `1-1/2`."""
+    if power := _TIMES_TEN.fullmatch(cell):
+        exponent = power["typed"] or unicodedata.normalize("NFKC", power["raised"]).replace("−", "-")
+        return float(f"{power['number'].replace(',', '.')}e{exponent}")
     parts = _FRACTION.fullmatch(cell)
     share = int(parts["top"]) / int(parts["bottom"]) if parts else 1.0
     return int(parts["whole"] or 0) + share if parts and share < 1 else None

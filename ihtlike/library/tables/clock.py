@@ -73,7 +73,10 @@ def elapsed(cells: Sequence[str], leading_unit: str) -> Elapsed:
         first = np.where(has_half, first % 12 + 12 * is_afternoon, first)
     is_time_of_day = any(dates) or any(days) or any(halves)
     is_open = bool(is_short.any()) and not is_time_of_day
-    in_minutes = is_open and (bool(fraction[is_short].any()) or (leading_unit == "min" and bool(is_short.all())))
+    in_minutes = is_open and (bool(fraction[is_short].any()) or leading_unit == "min")
+    if in_minutes and (is_late := ~is_short & (first > 1) & np.roll(is_short, 1))[1:].any():
+        advice = "write every row with its hours, as 0:24:30"
+        raise ClockError(int(is_late[1:].argmax()) + 1, "has hours, where the row above has only minutes", advice)
     if is_open and not in_minutes and not leading_unit and (is_large := is_short & (first > 24)).any():
         advice = "put [hh:mm] or [mm:ss] in the column's heading"
         raise ClockError(int(is_large.argmax()), "could be hours and minutes, or minutes and seconds", advice)

@@ -24,6 +24,9 @@ _SHOWN_CHARACTERS = 60
 _ONLY_DIGITS_AND = {mark: re.compile(rf"[-+0-9eE\n{mark}]*") for mark in ".,"}
 # A spreadsheet's numbers for the days from 1982 to 2064.
 _SERIAL_DAYS = (30_000, 60_000)
+_MINUTES_AND_SECONDS = re.compile(r"(?i)(?<!:)\b(m+|min):s")
+_WHOLE_MINUTES = re.compile(r"\d{1,4}:\d\d:00")
+_LATE_START = re.compile(r"0?[1-9]\d?:\d\d")
 
 
 @dataclass(frozen=True)
@@ -106,8 +109,8 @@ class ColumnReader:
         for row, cell in zip(self._rows, cells, strict=True):
             if cell in known or tidied(cell) in GAPS:
                 continue
-            if fraction := cell_text.fraction_in(tidied(cell)):
-                known[cell] = fraction
+            if printed := cell_text.printed_number(tidied(cell)):
+                known[cell] = printed
                 suffixes.setdefault("", row)
             else:
                 number, suffix = cell_text.without_suffix(tidied(cell))
@@ -177,6 +180,10 @@ class ColumnReader:
         moments, dates = [tidied(cells[at]) for at in kept], self._dates_beside(column, cells[kept[0]])
         if dates and all(dates[at] for at in kept):
             moments = [f"{dates[at]} {moment}" for at, moment in zip(kept, moments, strict=True)]
+        is_stopwatch = bool(_MINUTES_AND_SECONDS.search(heading.text))
+        if is_stopwatch and all(map(_WHOLE_MINUTES.fullmatch, moments)) and int(moments[-1].partition(":")[0]):
+            # A spreadsheet takes a typed 1:30 for hours and minutes.
+            moments = [moment.removesuffix(":00") for moment in moments]
         stated, second = unit_or_none(heading.unit), parse_unit("s")
         unit = stated if stated and stated.dimension == second.dimension and not has_units else second
         try:
@@ -192,9 +199,10 @@ class ColumnReader:
             f", with {times.reading} in each cell" if times.reading else ""
         )
         advice = ("if they are minutes and seconds, put [mm:ss] in its heading, and otherwise [hh:mm]",)
-        message = (
-            Message("warning", "table", text, help=advice) if times.is_doubtful else Message("note", "table", text)
-        )
+        # Under `t [min]`, a column that starts at 09:30 may be a clock's after all.
+        is_like_clock = times.reading.startswith("min") and not is_stopwatch and _LATE_START.fullmatch(moments[0])
+        is_doubtful = times.is_doubtful or is_like_clock
+        message = Message("warning", "table", text, help=advice) if is_doubtful else Message("note", "table", text)
         return Column(values, unit if has_units else None, (message,))
 
     def _dates_beside(self, column: int, example: str) -> list[str]:
@@ -210,7 +218,7 @@ def _leading_unit(heading: Heading) -> str:
     """What the first part of `09:30` counts, if the heading shows it."""
     if re.search(r"(?i)\b(h+|hrs?):m", heading.text) or heading.unit in ("h", "hr"):
         return "h"
-    return "min" if re.search(r"(?i)\b(m+|min):s", heading.text) or heading.unit in ("min", "s") else ""
+    return "min" if _MINUTES_AND_SECONDS.search(heading.text) or heading.unit in ("min", "s") else ""
 
 
 def _is_same_unit(first: str, second: str) -> bool:

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from dataclasses import replace
 from functools import cached_property
+from itertools import takewhile
 from typing import NoReturn
 
 from ihtlike.library.tables.cells import GAPS, is_number
@@ -18,7 +19,9 @@ from ihtlike.messages import Message, Span, counted, fail, listing
 # A group, a name and a unit.
 _MOST_HEADING_ROWS = 3
 _LIKE_A_HEADING = re.compile(r"[^\d\s]\S*(\s*[(\[/].*)?")
-_SUMMARY = re.compile(r"(?i)(grand )?(totals?|sum|mean|average|avg)\W*")
+_SUMMARY = re.compile(r"(?i)((grand )?totals?|sum|mean|average|avg|median|variance|(standard|std?)\W*(dev|err)\w*)\W*")
+# These may name real rows, such as the least load or a standard pipe. They are statistics only among others.
+_BESIDE_SUMMARY = re.compile(r"(?i)(min|max|minimum|maximum|range|count|s\.?d|std)\W*")
 _SPLIT_NUMBER = re.compile(r"(^|,)-?[1-9]\d{0,2},\d{3}(\.\d*)?(,|$)")
 
 
@@ -28,7 +31,7 @@ class DataTable:
     def __init__(self, grid: Grid) -> None:
         self.grid, self.name = grid, grid.name
         rows, self._notes = data_rows(grid), list(grid.messages)
-        while len(rows) > 1 and _SUMMARY.fullmatch(label := next(filter(None, grid.rows[rows[-1]]))):
+        for label in _summary_labels(grid, rows):
             text = f'{grid.place(rows[-1], 0)} starts with "{label}", and is passed over'
             self._notes.append(Message("note", "table", text))
             rows = rows[:-1]
@@ -196,6 +199,13 @@ class DataTable:
         """Programs such as numpy write the headings as a comment."""
         before = [cells for number, cells in self.grid.comments if self._rows and number < self.row_numbers[0]]
         return [cells for row in before[-1:] if len(cells := heading_cells(self.grid, row)) == self.width]
+
+
+def _summary_labels(grid: Grid, rows: range) -> list[str]:
+    """Those of the rows of statistics under the data, from the last up."""
+    labels = (next(filter(None, grid.rows[row])) for row in reversed(rows))
+    found = list(takewhile(lambda label: _SUMMARY.fullmatch(label) or _BESIDE_SUMMARY.fullmatch(label), labels))
+    return found if len(found) < len(rows) and any(map(_SUMMARY.fullmatch, found)) else []
 
 
 def _last_number(row: list[str]) -> int:
