@@ -34,14 +34,14 @@ SOLVED_AGAIN = {
 
 
 def main():
-    print_table(["Whole process", "Time", "Ratio to the imports"], _against_the_first(STARTS, rounds=5))
-    print_table(["Whole process", "Time", "Ratio to the pin fin"], _against_the_first(HARDER, rounds=3))
+    print_table(["Whole process", "Time", "Ratio to the imports"], _against_the_first(STARTS, rounds=3))
+    print_table(["Whole process", "Time", "Ratio to the pin fin"], _against_the_first(HARDER, rounds=2))
     print_table(["Solved again with a new input", "Median time"], _solves_again())
 
 
 def _against_the_first(commands, rounds):
-    """The first round fills the cache, and is never the fastest."""
-    seconds, _ = in_turns(run, list(commands.values()), rounds)
+    """Each runs twice in a row, so that the second run finds in the cache what the first has kept."""
+    seconds, _ = in_turns(lambda command: run(command, repeats=2), list(commands.values()), rounds)
     for label, own in zip(commands, seconds, strict=True):
         yield label, f"{own:.2f} s", f"{own / seconds[0]:.2f}"
 
