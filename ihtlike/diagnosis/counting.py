@@ -21,7 +21,9 @@ from ihtlike.diagnosis.places import (
     told_apart,
 )
 from ihtlike.messages import Message, Span, counted, listing, warning
+from ihtlike.model.model import Model
 from ihtlike.solver.plan import Plan
+from ihtlike.system.expressions import variables_in
 from ihtlike.system.names import is_internal
 from ihtlike.system.origins import Origin
 
@@ -132,7 +134,7 @@ def _inputs_among(plan: Plan, variables: Ints, case: str) -> list[str]:
 def _shortage(usage: Usage, equations: Ints, variables: Ints) -> Message:
     """Points at the few undetermined variables that are most likely at fault."""
     model, missing = usage.model, len(variables) - len(equations)
-    visible = variables[variables < model.variables.visible]
+    visible = _outside_sections(model, variables[variables < model.variables.visible])
     ranked = visible[np.lexsort((usage.counts[visible], usage.has_own_equation[visible]))]
     free = [cell for cell in ranked[:_MOST_SUSPECTS].tolist() if not usage.has_own_equation[cell]]
     # A name that has lost its brackets is used as often as the loop runs, and so ranks last.
@@ -159,9 +161,29 @@ def _shortage(usage: Usage, equations: Ints, variables: Ints) -> Message:
     # A name that can be mended needs no key.
     advice += unseen_in_uses(model, shown)
     advice += () if fixes else keys_to_give(model, shown, np.array([*suspects, *ranked[:MOST_NAMES]]))
+    advice += _in_faces(model, names[: len(shown)])
     advice.append(_to_add(usage, missing, suspects))
     spans = tuple(_first_use(usage, cell) for cell in shown if usage.counts[cell])
     return Message("error", "too-few-equations", text, spans, tuple(names), tuple(advice), fixes)
+
+
+def _outside_sections(model: Model, cells: Ints) -> Ints:
+    """A section has an equation for each of its nodes and results, so those are not what is lacking."""
+    variables, system = model.variables, model.system
+    made = [name for name in (*variables.scalars, *variables.arrays) if system.sections and system.section_of(name)]
+    own = np.setdiff1d(cells, np.concatenate([np.empty(0, dtype=int), *map(variables.matching, made)]))
+    return own if made and len(own) else cells
+
+
+def _in_faces(model: Model, names: list[str]) -> list[str]:
+    """A flux that does not depend on the face's temperature may have another name in its place."""
+    return [
+        f"if {variable.name} is the temperature of the face {face.name}, write T for it there"
+        for section in model.system.sections
+        for face in section.faces
+        for variable in variables_in(face.right.formula)
+        if "T" not in face.uses and variable.name in names and variable.name.startswith("T")
+    ]
 
 
 def _not_replaced(usage: Usage, freed: dict[str, Origin], undetermined: Ints, missing: int) -> Message:

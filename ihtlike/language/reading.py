@@ -169,7 +169,7 @@ class _Reader:
             fail(
                 "syntax", text, statement.span(), around.span(label="still open"), help="put an `end` before this line"
             )
-        body.blocks.append(Block(Form.of(statement, loops), block.body))
+        body.blocks.append(Block(_heading(statement, loops), block.body))
 
     def _directive(self, form: Form, opened: list[_Open], including: tuple[str, ...]) -> None:
         assert isinstance(form.tree, DirectiveTree)
@@ -207,6 +207,18 @@ class _Reader:
         return path
 
 
+def _heading(statement: Statement, loops: tuple[Form, ...]) -> Form:
+    """The line that opens a block with a name. The advice on an equation would mislead after a section's name."""
+    try:
+        return Form.of(statement, loops)
+    except WorksheetError:
+        if statement.kind != "section" or len(statement.code.split()) < 3:
+            raise
+        advice = "write `axisymmetric` for a pipe or any solid of revolution, and nothing for a plane section"
+        advice += "; a sphere is `line(r = 0 .. R), A = 4*pi*r^2`"
+        fail("syntax", "only `axisymmetric` can follow the name of a section", statement.span(), help=advice)
+
+
 def _entry(statement: Statement) -> Form:
     """A line of a section. The advice on an equation would mislead where its colon or its `on` is missing."""
     try:
@@ -218,7 +230,8 @@ def _entry(statement: Statement) -> Form:
             "syntax",
             f"this is not how a {statement.kind} is stated",
             statement.span(),
-            help=f"write `{blocks.ENTRIES[statement.kind]}`",
+            help=f"write `{blocks.ENTRIES[statement.kind]}`"
+            + "; an insulated face has q''in = 0, and may be left out" * (statement.kind == "face"),
         )
 
 

@@ -34,8 +34,11 @@ class Mesh:
         return len(self.lines)
 
     def nodes_of_region(self, region: int) -> Ints:
+        """A layer of no thickness has the node at which it lies."""
         is_in = np.zeros(len(self.points), dtype=bool)
         is_in[self.cells[self.regions == region]] = True
+        if not is_in.any():
+            is_in[np.abs(self.points - self.outline.geometry.parts[region].shape.marks[0]).sum(axis=1).argmin()] = True
         return np.flatnonzero(is_in)
 
     def nodes_of_face(self, face: int) -> Ints:

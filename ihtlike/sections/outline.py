@@ -140,12 +140,18 @@ def _signs(comparison: Comparison, points: Floats, geometry: Geometry) -> Floats
 
 
 def _face_at(points: Floats, piece: Piece, outline: Outline) -> int:
-    """The face that names these points of a piece. One that says `rest` gets only what the others leave."""
+    """The face that names these points of a piece. One that says `rest` gets only what the others leave.
+
+    So does one that names a region, on the edge of a hole.
+    """
     geometry = outline.geometry
+    region = geometry.parts[outline.region_of(piece)].name
     for is_rest in (False, True):
         found = [
             at for at, face in enumerate(geometry.faces) if _holds(face.where, points, piece, geometry, is_rest).all()
         ]
+        if NOTHING not in (piece.left, piece.right):
+            found = [at for at in found if region not in leaves(geometry.faces[at].where)] or found
         if len(found) > 1:
             first, second = geometry.faces[found[0]], geometry.faces[found[1]]
             text = f"the faces {first.name} and {second.name} share a piece of the boundary"
@@ -186,6 +192,13 @@ def _align(outline: Outline) -> None:
         replace(piece, curve=replace(piece.curve, start=start, end=end))
         for piece, (start, end) in zip(outline.pieces, ends, strict=True)
     ]
+
+
+def lies_inside(outline: Outline, face: Face) -> bool:
+    """Whether a face names an interface of two regions."""
+    geometry = outline.geometry
+    inner = (piece for piece in outline.pieces if geometry.is_solid(np.array([piece.left, piece.right])).all())
+    return any(_holds(face.where, each.curve.at(_TRIED), each, geometry, False).all() for each in inner)
 
 
 def insulates_axis(outline: Outline, face: Face) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 from ihtlike.arrays import Floats
 from ihtlike.messages import Message, error, number, warning
 from ihtlike.sections.curves import edges_of
-from ihtlike.sections.outline import Outline, insulates_axis
+from ihtlike.sections.outline import Outline, insulates_axis, lies_inside
 from ihtlike.sections.shapes import NOTHING, Circle, Face, Geometry, Part, leaves
 from ihtlike.sections.triangulation import components
 
@@ -16,6 +16,9 @@ from ihtlike.sections.triangulation import components
 _GAP = 0.02
 # Likewise a corner that misses another shape's edge by less than this share.
 _SLIVER = 0.002
+_INTERFACE = (
+    "; an interface needs no face, and a heater there is a thin region whose qdot is its flux over its thickness"
+)
 
 
 def faults_of_shapes(geometry: Geometry) -> Iterator[Message]:
@@ -26,8 +29,10 @@ def faults_of_shapes(geometry: Geometry) -> Iterator[Message]:
             yield _fault(part, f"a dimension of {part.name} has no value")
         elif isinstance(shape, Circle) and shape.radius <= 0:
             yield _fault(part, f"the diameter of {part.name} is {number(2 * shape.radius)}, and must be positive")
-        elif np.ptp(shape.marks, axis=0).min() <= 1e3 * geometry.tolerance:
+        elif np.ptp(shape.marks, axis=0).min() <= 1e3 * geometry.tolerance and not _has_vanished(geometry, part):
             advice = "a shape must be thicker than a millionth of the section; a very thin layer can be a contact"
+            if not geometry.size:
+                advice = "give its ends different values; in a sweep, start the thickness just above zero"
             yield _fault(part, f"{part.name} has no thickness", advice)
         elif geometry.is_axisymmetric and not part.is_hole and _reaches_past_axis(geometry, part):
             advice = "draw only the half in which r is positive; a circle about r = 0 is cut off there for you"
@@ -46,7 +51,9 @@ def faults_of_outline(outline: Outline) -> Iterator[Message]:
     for at, part in enumerate(geometry.parts):
         if at in bounded or (part.is_hole and _covers_a_region(geometry, at)):
             continue
-        if part.is_hole:
+        if _has_vanished(geometry, part):
+            yield Message("note", "section", f"{part.name} is left out where it has no thickness", (part.span,))
+        elif part.is_hole:
             yield _fault(part, f"the hole {part.name} lies outside the solid", outline.extent)
         else:
             advice = "a later region replaces an earlier one where they overlap, so put the larger one first"
@@ -60,6 +67,13 @@ def faults_of_outline(outline: Outline) -> Iterator[Message]:
         if all({piece.left, piece.right} != {contact.first, contact.second} for piece in outline.pieces):
             first, second = (geometry.parts[part].name for part in (contact.first, contact.second))
             yield error("section", f"{first} and {second} do not touch", contact.span, names=[first, second])
+    if (sides := [piece for piece in outline.pieces if piece.is_sides and piece.is_exposed]) and all(
+        piece.face == NOTHING for piece in sides
+    ):
+        part = geometry.parts[sides[0].left]
+        text = f"{part.name} has a perimeter P, but no face is on its sides, so they are insulated"
+        advice = "add one, as in `face air on sides: q''out = h*(T - Tinf)`, or leave out P"
+        yield warning("section", text, part.span, help=advice, names=[part.name])
     gaps = dict(_gaps(outline))
     yield from gaps.values()
     yield from {pair: message for pair, message in _slivers(geometry) if pair not in gaps}.values()
@@ -67,6 +81,14 @@ def faults_of_outline(outline: Outline) -> Iterator[Message]:
 
 def _fault(part: Part, text: str, advice: str = "") -> Message:
     return error("section", text, part.span, help=advice, names=[part.name])
+
+
+def _has_vanished(geometry: Geometry, part: Part) -> bool:
+    """Whether it is a layer of no thickness on another, as insulation is at the start of a sweep."""
+    if geometry.dimensions != 1 or part.is_hole or np.ptp(part.shape.marks) > geometry.tolerance:
+        return False
+    steps = 2 * geometry.tolerance * np.array([[-1], [1]])
+    return bool(geometry.is_solid(geometry.part_at(part.shape.marks + steps)).any())
 
 
 def _reaches_past_axis(geometry: Geometry, part: Part) -> bool:
@@ -87,6 +109,10 @@ def _advice_on(face: Face, outline: Outline) -> str:
         return "the sides are those of a line whose region has a perimeter, as in `P = pi*D`"
     if face.where == "rest":
         return "the other faces take the whole of it"
+    if isinstance(face.where, str):
+        return f"no part of {face.where} is exposed" + _INTERFACE * lies_inside(outline, face)
+    if lies_inside(outline, face):
+        return "it lies between two regions" + _INTERFACE
     axis = "; the axis needs no face" if outline.geometry.is_axisymmetric else ""
     return f"{outline.extent}, and a face is a part of its surface{axis}"
 
@@ -108,6 +134,7 @@ def _gaps(outline: Outline) -> Iterator[tuple[frozenset[int], Message]]:
     geometry = outline.geometry
     regions = [at for at, part in enumerate(geometry.parts) if not part.is_hole]
     thicknesses = {at: _thickness(geometry.parts[at]) for at in regions if len(regions) > 1}
+    thicknesses = {at: thickness for at, thickness in thicknesses.items() if thickness > geometry.tolerance}
     inner = np.array([(piece.left, piece.right) for piece in outline.pieces if not piece.is_exposed]).reshape(-1, 2)
     bodies = components(len(geometry.parts), *inner[geometry.is_solid(inner.astype(int)).all(axis=1)].T.astype(int))
     for piece in outline.pieces if thicknesses else ():

@@ -1,5 +1,7 @@
 """Each slip in a section gets its message, on its line."""
 
+import math
+
 import pytest
 
 import ihtlike
@@ -41,6 +43,14 @@ def messages(lines, after=""):
         (["region a: line(x = 0 .. 1)", LEFT], "", "error", 2, "conductivity"),
         ([f"{ROD}, rho = 5", LEFT], "", "error", 2, "both rho and c"),
         ([ROD, "face l on x = 0 T = 5"], "", "error", 3, "how a face is stated"),
+        (["region a: line(r = 1 .. 2), k = 1", "face l on r = 1: T = 5"], "", "warning", 2, "plane wall"),
+        ([f"{ROD}, P = 1", LEFT, "face s on sides: q''out = T"], "", "warning", 2, "P but no A"),
+        ([f"{ROD}, A = 1, P = 1", LEFT], "", "warning", 2, "no face is on its sides"),
+        ([f"{ROD}, A = 2", "region b: line(x = 1 .. 2), k = 1", LEFT], "", "warning", 3, "b has none"),
+        ([ROD, "face l on x = 0: T = T"], "T = 5", "error", 3, "says nothing"),
+        ([ROD, LEFT, "face r on x = 1: q''out = T - q''in/2"], "q''in = 5", "warning", 4, "both the face's own"),
+        (["region a: line(x = 0 .. x), k = 1, qdot = 5*x", LEFT], "x = 2", "warning", 2, "is the coordinate"),
+        ([f"{ROD}, rho = 1, c = 1, cp = 2", LEFT], "", "error", 2, "c is given twice"),
         ([ROD, LEFT, "contact a, b: R'' = 1"], "", "error", 4, "no region called b"),
         ([ROD, LEFT], "u = p.T[1]", "error", 5, "have no numbers"),
         ([ROD, LEFT], "u = integral(p.T(v), v = 0 .. 1)", "error", 5, "cannot be integrated"),
@@ -124,3 +134,34 @@ def test_a_point_of_a_loop_that_leaves_the_solid_has_no_value():
         each for each in messages([ROD, LEFT, RIGHT, "grid dx = 0.5"], loop + "0.25") if each.severity != "note"
     ]
     assert "error" in [each.severity for each in messages([ROD, LEFT, RIGHT, "grid dx = 0.5"], loop + "0.75")]
+
+
+def test_an_unknown_dimension_does_not_hide_why_a_sheet_is_unsolved():
+    lines = ["region a: line(x = 0 .. L), k = 1", LEFT, "face r on x = L: q''out = h*T"]
+    (message,) = messages(lines, "p.r.Tmean = 2")
+    assert (message.code, set(message.names)) == ("too-few-equations", {"L", "h"})
+
+
+def test_another_name_for_the_temperature_of_a_face_is_pointed_out():
+    (message,) = messages([ROD, LEFT, "face r on x = 1: q''out = 5*(Ts - 1)"])
+    assert message.names == ("Ts",)
+    assert "write T for it" in message.help[0]
+
+
+def test_a_face_on_a_region_leaves_a_hole_to_the_face_that_names_it():
+    sheet = """section p axisymmetric
+      region shell: circle(r = 0, z = 0, D = 2), k = 1
+      hole core: circle(r = 0, z = 0, D = 1)
+      face outer on shell: T = 0
+      face inner on core: T = 1
+      grid tolerance = 0.01
+    end"""
+    assert ihtlike.solve(sheet)["p.inner.qin"] == pytest.approx(4 * math.pi, rel=0.01)
+
+
+@pytest.mark.parametrize("thicknesses", [[0, 1], [1, 0]])
+def test_a_sweep_may_take_a_layer_away(thicknesses):
+    lines = [ROD, "region b: line(x = 1 .. 1 + t), k = 1", LEFT, "face r on x = 1 + t: T = 1"]
+    solution = ihtlike.solve("\n".join(["section p", *lines, "end"]), explore=f"t = {thicknesses[0]}, {thicknesses[1]}")
+    assert solution["p.l.qin"] == pytest.approx([4 / (1 + t) for t in thicknesses])
+    assert solution["p.b.Tmean"] == pytest.approx([1 + t for t in thicknesses])

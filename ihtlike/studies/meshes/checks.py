@@ -23,7 +23,9 @@ _ANY_TEMPERATURE = 400.0
 
 
 def backward_faces(solved: Solved) -> Iterator[Message]:
-    """A face that gains more heat as it gets hotter."""
+    """A face that gains more heat as it gets hotter. It cannot be judged if a dimension was not found."""
+    if any(solved.evaluate(each.expression, {}) is None for each in solved.section.dimensions):
+        return
     for at, face in enumerate(solved.section.faces):
         if face.is_fixed or TEMPERATURE not in face.uses:
             continue

@@ -12,8 +12,9 @@ from ihtlike.engine.table import Table
 from ihtlike.messages import UNSOLVED_CODES, Message, WorksheetError, error, listing
 from ihtlike.studies.meshes.estimates import by_row, runs_of
 from ihtlike.studies.meshes.references import first_meshing, what_is_varied
-from ihtlike.studies.meshes.solved import in_solved_rows, solved_sections, spread_over
+from ihtlike.studies.meshes.solved import in_rows, in_solved_rows, solved_sections, spread_over
 from ihtlike.studies.meshes.starts import starts_for
+from ihtlike.system.expand.sections.section import Section
 
 # How often a mesh is made again at the dimensions that were found, before the search is given up.
 _MOST_REMESHINGS = 10
@@ -109,6 +110,8 @@ class Grids:
         rows = np.unique([*spread_over(dimensions.shape[1]), *dimensions.argmin(axis=1), *dimensions.argmax(axis=1)])
         if not all(stretch.fits(row) for row in np.unique(dimensions[section.stretching][:, rows].T, axis=0)):
             return False
+        if self._varied & set(self._study.swept) and _loses_a_layer(table, section):
+            return False
         if not recentres or np.ptp(dimensions, axis=1).any():
             return True
         ratios = stretch.ratios(dimensions[section.stretching, 0])
@@ -139,6 +142,14 @@ def is_usable(table: Table) -> bool:
     if any(message.code in ("interrupted", "section") and message.severity == "error" for message in table.messages):
         return False
     return table.is_solved or 0 < len(table.row_failures) < by_row(table).shape[1]
+
+
+def _loses_a_layer(table: Table, section: Section) -> bool:
+    """Whether a row has failed where one of several lines is squeezed to nothing."""
+    if not table.row_failures or len(section.coordinates) > 1 or len(section.regions) == 1:
+        return False
+    failed = in_rows(table, [each.expression for each in section.dimensions])[:, list(table.row_failures)]
+    return any((failed[part.rows[0]] == failed[part.rows[1]]).any() for _, part in section.regions)
 
 
 def _runs(table: Table, dimensions: Floats) -> list[Ints]:

@@ -122,12 +122,15 @@ def solved_sections(table: Table) -> list[Solved]:
     return [solved for solved in found if np.isfinite(solved.temperatures).all()]
 
 
-def in_solved_rows(table: Table, expressions: Sequence[Expression]) -> Floats:
-    """A row for each expression, and a column for each row of the table that was solved."""
+def in_rows(table: Table, expressions: Sequence[Expression]) -> Floats:
+    """A row for each expression, and a column for each row of the table."""
     assert table.origin is not None
     early, values = EarlyValues(table.plan.model.system, table.origin[1]), table.values.reshape(len(table.values), -1)
-    found = np.concatenate([evaluated(each, early, table.variables, values)[0] for each in expressions])
-    return np.delete(found, list(table.row_failures), axis=1)
+    return np.concatenate([evaluated(each, early, table.variables, values)[0] for each in expressions])
+
+
+def in_solved_rows(table: Table, expressions: Sequence[Expression]) -> Floats:
+    return np.delete(in_rows(table, expressions), list(table.row_failures), axis=1)
 
 
 def spread_over(count: int) -> Ints:

@@ -7,9 +7,9 @@ from typing import NoReturn
 
 from ihtlike import limits
 from ihtlike.language import syntax
-from ihtlike.messages import fail, listing
+from ihtlike.messages import WorksheetError, fail, listing
 from ihtlike.system.context import Context, Resolving
-from ihtlike.system.expand.sections import bare_numbers
+from ihtlike.system.expand.sections import bare_numbers, doubts
 from ihtlike.system.expand.sections.places import place_of
 from ihtlike.system.expand.sections.section import (
     FLUX_IN,
@@ -23,7 +23,7 @@ from ihtlike.system.expand.sections.section import (
     Section,
 )
 from ihtlike.system.expressions import Expression, Index, Sum
-from ihtlike.system.names import joined
+from ihtlike.system.names import joined, own_name
 
 # Gives the context of a line afresh, since each use of its expressions has a budget of its own.
 Surroundings = Callable[[], Context]
@@ -36,6 +36,7 @@ _SHAPES = {
 }
 _KINDS: tuple[tuple[str, ...], ...] = (("region", "hole"), ("grid",), ("face",), ("contact",))
 _RESERVED = (TEMPERATURE, *TEMPERATURES)
+_OTHER_SPELLINGS = {"cp": "c", "Cp": "c"}
 
 
 class Reader:
@@ -60,6 +61,9 @@ class Reader:
                 read(line)
         for dimension in self.section.dimensions:
             self.section.remarks += bare_numbers.doubts(dimension.expression, bare_numbers.LENGTH, self.resolver.sheet)
+        self.section.remarks += [*doubts.of_cross_sections(self.section), *doubts.of_own_names(self.section)]
+        if errors := [message for message in self.section.remarks if message.severity == "error"]:
+            raise WorksheetError(errors)
 
     def _part(self, line: Surroundings) -> None:
         section, context = self.section, line()
@@ -113,7 +117,11 @@ class Reader:
             (left, right), (bottom, top) = ends
             return [[left, bottom], [right, bottom], [right, top], [left, top]]
         advice = f"write {_SHAPES[shape.name].format(*coordinates)}"
-        if not self.section.is_axisymmetric and {"r", "z"} & {*keys, *ranges}:
+        if shape.name == "circle" and "D" not in keys:
+            advice += ", where D is the diameter"
+        if self.section.is_axisymmetric and {"x", "y"} & {*keys, *ranges}:
+            advice += "; an axisymmetric section is in r and z"
+        elif not self.section.is_axisymmetric and "z" in {*keys, *ranges}:
             advice += f"; for r and z, start with `section {self.section.name} axisymmetric`"
         return _fail(context, shape, f"this is not how a {shape.name} is stated", advice)
 
@@ -134,6 +142,11 @@ class Reader:
         left, right = (self._law(line, side) for side in equation.children)
         if not (left.uses | right.uses) & {TEMPERATURE, FLUX_IN, FLUX_OUT}:
             advice = "write it as T = 100, q''in = 500 or q''out = h*(T - Tinf); heat flows the way that in or out says"
+            if any(
+                isinstance(node, syntax.Name) and node.name in ("q", "q'", "qin", "qout") for node in equation.walk()
+            ):
+                area = f"{own_name(self.section.name)}.{name}.area"
+                advice = f"to give a whole heat rate q, spread it over the face, as in q''in = q/{area}"
             _fail(context, equation, f"the equation of the face {name} has none of T, q''in and q''out", advice)
         if not _subject(left, right) and _subject(right, left):
             left, right = right, left
@@ -254,11 +267,14 @@ def _by_key(
     given: dict[str, syntax.Node] = {}
     for setting in settings:
         assert isinstance(setting, syntax.Setting)
-        if setting.name not in keys:
-            _fail(context, setting, f"{owner} here takes no {setting.name}", f"it takes {listing(keys)}")
-        if setting.name in given:
-            _fail(context, setting, f"{setting.name} is given twice")
-        given[setting.name] = setting.children[0]
+        if (key := _OTHER_SPELLINGS.get(setting.name, setting.name)) not in keys:
+            advice = f"it takes {listing(keys)}"
+            if key == "alpha" and "rho" in keys:
+                advice += "; only the product of rho and c counts, so choose any c, and write rho = k/(alpha*c)"
+            _fail(context, setting, f"{owner} here takes no {setting.name}", advice)
+        if key in given:
+            _fail(context, setting, f"{key} is given twice")
+        given[key] = setting.children[0]
     return given
 
 
