@@ -44,6 +44,10 @@ class Span:
     label: str = ""
     uses: "tuple[Span, ...]" = field(default=(), compare=False, repr=False)
 
+    def touches(self, other: "Span") -> bool:
+        is_apart = self.column > other.column + other.length or other.column > self.column + self.length
+        return (self.file, self.line) == (other.file, other.line) and not is_apart
+
 
 @dataclass(frozen=True)
 class Replacement:
@@ -141,6 +145,16 @@ def inserting(text: str, span: Span, label: str, *, after: bool = False) -> Fix:
     """The fix that puts a text before a span, or after it."""
     column = span.column + span.length if after else span.column
     return replacing(text, replace(span, column=column, length=0), label=label)
+
+
+def together(fixes: Iterable[Fix]) -> Fix:
+    """One fix that makes the edits of all, but for those that would touch the text of an earlier one."""
+    kept: list[Fix] = []
+    for fix in fixes:
+        taken = [edit.span for earlier in kept for edit in earlier.replacements]
+        if not any(edit.span.touches(span) for edit in fix.replacements for span in taken):
+            kept.append(fix)
+    return Fix("; ".join(fix.label for fix in kept), tuple(edit for fix in kept for edit in fix.replacements))
 
 
 def fail_unfinished(code: str, text: str, *spans: Span, help: str = "", names: Iterable[str] = ()) -> NoReturn:

@@ -7,8 +7,9 @@ import numpy as np
 
 from ihtlike.arrays import Floats
 from ihtlike.engine.table import Table
+from ihtlike.facts.records import SLIPS_IN_NUMBERS
 from ihtlike.language.source import Source
-from ihtlike.messages import Fix, Message, WorksheetError, number
+from ihtlike.messages import Fix, Message, WorksheetError, number, together
 
 # Each costs a run, so only the first few are tried, and only if the table is small.
 _MOST_TRIED = 3
@@ -28,12 +29,15 @@ def with_other_readings(messages: list[Message], table: Table, run: Callable[[So
         return messages
     doubts = [at for at in messages if at.severity == "warning" and at.fixes and _is_within(at.fixes[0], source)]
     compared: dict[Message, list[Message]] = {}
+    slips = [doubt.fixes[0] for doubt in doubts if doubt.code in SLIPS_IN_NUMBERS]
     for doubt in doubts[:_MOST_TRIED]:
+        fix = together([doubt.fixes[0], *slips]) if doubt.code in SLIPS_IN_NUMBERS else doubt.fixes[0]
+        edits = "the edit below" if fix == doubt.fixes[0] else "the edit below and those of the other warnings"
         try:
-            other = run(_edited(source, doubt.fixes[0]))
+            other = run(_edited(source, fix))
         except WorksheetError:
             continue
-        if other.is_solved and (difference := _first_difference(table, other)):
+        if other.is_solved and (difference := _first_difference(table, other, edits)):
             compared[doubt] = [replace(doubt, help=(difference, *doubt.help))]
         elif other.is_solved and doubt.code == "temperature-scale":
             compared[doubt] = []
@@ -52,7 +56,7 @@ def _edited(source: Source, fix: Fix) -> Source:
     return Source(source.name, "\n".join(lines), source.folder)
 
 
-def _first_difference(table: Table, other: Table) -> str:
+def _first_difference(table: Table, other: Table, edits: str) -> str:
     """Of the results that differ, the one that rests on the most others, at the last place where it does."""
     plan, variables = table.plan, table.plan.model.variables
     names = [name for name in (*variables.scalars[:_MOST_COMPARED], *variables.arrays) if _is_in(name, table, other)]
@@ -72,7 +76,7 @@ def _first_difference(table: Table, other: Table) -> str:
                     f"{number(part[at], 6)} {unit}".rstrip() for part, unit in zip((first, second), units, strict=True)
                 )
                 verb = "is" if len(first) == 1 else "reaches"
-                return f"as the sheet stands, {name} {verb} {typed}; with the edit below, it {verb} {edited}"
+                return f"as the sheet stands, {name} {verb} {typed}; with {edits}, it {verb} {edited}"
     return ""
 
 

@@ -30,6 +30,7 @@ class Constant(NamedTuple):
 SIGMA = "the Stefan-Boltzmann constant"
 GAS_CONSTANT = "a gas constant"
 GRAVITY = "gravity"
+SPECIFIC_HEAT = "a specific heat"
 _CONSTANTS = (
     Constant(5.67e-8, "W/m²·K⁴", SIGMA, True),
     *(Constant(value, "Btu/h·ft²·R⁴", SIGMA, True) for value in (1.714e-9, 1.71e-9)),
@@ -47,16 +48,21 @@ _CONSTANTS = (
     Constant(53.35, "ft·lbf/lbm·R", GAS_CONSTANT, True),
     Constant(0.06855, "Btu/lbm·R", GAS_CONSTANT, True),
     Constant(0.3704, "psia·ft³/lbm·R", GAS_CONSTANT),
-    *(Constant(value, "kJ/kg·K", "a specific heat") for value in (1.006, 0.718, 4.184, 4.2, 1.86)),
-    *(Constant(value, "Btu/lbm·R", "a specific heat") for value in (0.24, 0.171)),
+    *(Constant(value, "kJ/kg·K", SPECIFIC_HEAT) for value in (1.006, 0.718, 4.184, 4.2, 1.86)),
+    *(Constant(value, "Btu/lbm·R", SPECIFIC_HEAT) for value in (0.24, 0.171)),
     *(Constant(value, "kJ/kg", "a latent heat of water") for value in (2257, 2501, 333.7)),
-    Constant(1.08, "Btu/h·cfm·°F", "the heat capacity of air"),
+    *(Constant(value, "Btu/h·cfm·°F", "the heat capacity of air") for value in (1.08, 1.085, 1.1)),
+    *(Constant(value, "kJ/m³·K", "the heat capacity of air") for value in (1.2, 1.21, 1.23)),
+    Constant(4.5, "lbm/h·cfm", "the density of air"),
+    *(Constant(value, "Btu/h·cfm", "the latent heat of moist air") for value in (4840, 4760)),
+    Constant(3960, "gpm·ft/hp", "the constant of a water pump"),
     Constant(500, "Btu/h·gpm·°F", "the heat capacity of water"),
     Constant(62.4, "lbm/ft³", "the density of water", True),
     Constant(0.075, "lbm/ft³", "the density of air"),
     Constant(14.7, "psi", "an atmosphere"),
     Constant(101.3, "kPa", "an atmosphere"),
     Constant(1.013, "bar", "an atmosphere"),
+    Constant(8760, "h", "a year", True),
     Constant(2898, "µm·K", "Wien's constant", True),
     Constant(14388, "µm·K", "the second radiation constant", True),
 )
@@ -64,7 +70,7 @@ _CONSTANTS = (
 _CONVERSIONS = (
     *(("h", "s"), ("kWh", "J"), ("W", "Btu/h"), ("kW", "Btu/h"), ("Btu", "ft·lbf"), ("hp", "ft·lbf/s")),
     *(("hp", "ft·lbf/min"), ("hp", "Btu/h"), ("hp", "W"), ("TR", "Btu/h"), ("ft²", "in²"), ("ft³", "in³")),
-    *(("ft³", "gal"), ("mi", "ft"), ("ft", "m")),
+    *(("ft³", "gal"), ("mi", "ft"), ("ft", "m"), ("Btu/lbm", "ft²/s²")),
 )
 
 

@@ -1,20 +1,24 @@
-"""Factors and offsets that convert a quantity whose unit is already converted for it."""
+"""Factors that convert a quantity whose unit is already converted for it."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import lru_cache
-from itertools import pairwise, permutations
+from itertools import pairwise
 
-from ihtlike.facts.algebra import Factors, Numeral, factors, names_in, product_of, terms, value_of
-from ihtlike.facts.constants import conversion_by, is_about, is_temperature_offset, ratio
+import numpy as np
+
+from ihtlike.facts.algebra import Factors, Numeral, factors, names_in, product_of, value_of
+from ihtlike.facts.constants import conversion_by, is_about, is_always_pure, ratio
 from ihtlike.facts.inference import Inference
 from ihtlike.facts.lines import Line, Lines
-from ihtlike.facts.missing_units import bare_source, in_library_units
+from ihtlike.facts.missing_units import in_library_units
 from ihtlike.facts.names import ANGULAR_SPEEDS, unit_in_name
+from ihtlike.facts.offsets_by_hand import OffsetsByHand
+from ihtlike.facts.second_conversions import converted_twice, without
 from ihtlike.facts.temperatures import Temperatures
-from ihtlike.messages import Fix, Message, replacing, warning
+from ihtlike.messages import Message, replacing, warning
 from ihtlike.system.expressions import Expression, Product, Quantity, Sum, Variable
-from ihtlike.units.dimension import LENGTH, PURE, TEMPERATURE, TIME
+from ihtlike.units.dimension import LENGTH, PURE, TIME, VOLUME, Dimension
 from ihtlike.units.parser import parse_unit
 from ihtlike.units.table import COMMON_UNITS
 from ihtlike.units.unit import Unit
@@ -23,6 +27,10 @@ from ihtlike.units.unit import Unit
 _RADIANS = "a speed in turns is in rad/s in the equations"
 # A factor up to this, between two units, is typed for many other reasons. It lies clear of 10, which rounding may pass.
 _LARGEST_COUNT = 11
+# Beside several quantities, these are more often a count or a share than a factor between units.
+_COUNTS = (0.01, 0.1, 10, 12, 100)
+# A unit is followed back through this many definitions.
+_MOST_STEPS = 3
 
 
 class ConversionsByHand:
@@ -30,80 +38,21 @@ class ConversionsByHand:
         self._lines, self._inference, self._temperatures = lines, inference, temperatures
 
     def warnings(self) -> Iterator[Message]:
+        offsets = OffsetsByHand(self._lines, self._inference, self._temperatures)
         for line in self._lines:
             yield from self._converted_result(line)
             yield from self._turns_in_hertz(line)
+            yield from offsets.warnings(line)
             for part in line.parts:
-                if isinstance(part, Sum):
-                    yield from self._fahrenheit(line, part)
-                    yield from self._added_offset(line, part)
-                elif isinstance(part, Product):
+                if isinstance(part, Product):
                     yield from self._turns(part)
-                    yield from self._applied_factor(part)
+                    yield from self._displacement(part)
+                    yield from list(self._applied_factor(part)) or self._factor_of_the_whole(part)
         for expression, call, unit in in_library_units(self._lines):
             for (subject, _), factor in pairwise(factors(expression)):
                 if self._is_factor([factor], 1 / unit.scale):
                     advice = f"leave the factor out: {call.name} takes any unit"
-                    yield _twice(expression, subject, advice, _without(expression, [factor]))
-
-    def _added_offset(self, line: Line, total: Sum) -> Iterator[Message]:
-        """`T + 273.15`, and `TC = T - 273.15`. Within a formula, `T - 273.15` is rightly the number of °C."""
-        parts = list(zip(total.children, total.signs, strict=True))
-        offsets = [(term, sign) for term, sign in parts if self._is_offset(term)]
-        subjects = [term for term, sign in parts if offsets and sign > 0 and self._has_temperature(term)]
-        if not subjects or self._is_halved(total, line):
-            return
-        if offsets[0][1] * value_of(offsets[0][0], self._lines.values) > 0:
-            advice = "leave the offset out: temperatures are in kelvin in the equations"
-            yield _twice(total, subjects[0], advice, _without(total, offsets[:1]))
-        elif total is line.right and line.target:
-            degrees = (
-                "°C" if is_about(abs(value_of(offsets[0][0], self._lines.values)), parse_unit("°C").offset) else "°F"
-            )
-            yield _to_degrees(total, subjects[0], degrees)
-
-    def _fahrenheit(self, line: Line, total: Sum) -> Iterator[Message]:
-        """`1.8*T + 32`, `(T - 32)/1.8` and their like."""
-        if len(total.children) != 2 or not any(isinstance(child, Numeral) for child in total.children):
-            return
-        wholes = [total, *(part for part in line.parts if isinstance(part, Product) and total in part.children)]
-        for whole in wholes:
-            parts = terms(whole)
-            constant = sum(value * atom.value for atom, value in parts.items() if isinstance(atom, Numeral))
-            subject = next((part for part in whole.walk() if isinstance(part, Variable) and part.name in parts), None)
-            if subject is None or not self._has_temperature(subject):
-                continue
-            for source, target in permutations(map(parse_unit, ("°C", "°F", "K", "R")), 2):
-                slope, offset = ratio(source, target), target.from_si(source.to_si(0.0))
-                if slope != 1 and is_about(parts[subject.name], slope) and is_about(constant, offset):
-                    yield (
-                        _to_degrees(whole, subject, target.text)
-                        if target.is_temperature
-                        else _to_kelvin(whole, subject)
-                    )
-
-    def _is_offset(self, term: Expression) -> bool:
-        """A bare 273.15, or an input that has that value and no unit."""
-        return isinstance(value := self._lines.defined(term), Numeral) and is_temperature_offset(value.value)
-
-    def _has_temperature(self, term: Expression) -> bool:
-        """Whether it holds a temperature that has a unit, and is no difference."""
-        temperatures = self._temperatures
-        if self._inference.dimension(term) != TEMPERATURE or bare_source(self._lines, term):
-            return False
-        parts = terms(term)
-        typed = (
-            self._lines.definitions.get(at)
-            for at in parts
-            if isinstance(at, str) and not temperatures.is_difference(at)
-        )
-        is_typed = any(line and line.unit for line in typed)
-        return is_about(sum(parts.values()), 1) and (is_typed or temperatures.weight(parts) > 0)
-
-    def _is_halved(self, total: Sum, line: Line) -> bool:
-        """`(Ts + 273)/2` is a mean with the temperature of ice."""
-        products = (part for part in line.parts if isinstance(part, Product) and total in part.children)
-        return any(list(terms(part).values()) == [0.5, 0.5] for part in products)
+                    yield converted_twice(expression, subject, advice, without(expression, [factor]))
 
     def _applied_factor(self, product: Product) -> Iterator[Message]:
         """A factor next to an input that would take it from the unit that it was typed in, or a well-known factor."""
@@ -116,7 +65,7 @@ class ConversionsByHand:
             tried = [*((numbers, size) for numbers in after for size in _sizes(unit)), (before, unit.scale)]
             if found := next((numbers for numbers, size in tried if self._is_factor(numbers, size**power)), None):
                 advice = f"leave the factor out: a number in {unit} is converted for you"
-                yield _twice(product, subject, advice, _without(product, found))
+                yield converted_twice(product, subject, advice, without(product, found))
         has_units = any(self._inference.dimension(part) not in (None, PURE) for part, _ in parts if names_in(part))
         for part, power in parts if has_units else ():
             if (
@@ -126,10 +75,53 @@ class ConversionsByHand:
             ):
                 text = f"{part.origin.text()} converts between {units[0]} and {units[1]}, but the equations are in SI"
                 advice = "leave it out and choose the unit with `//@ unit`, or else give the number its own unit"
-                fixes = _without(product, [(part, power)])
+                fixes = without(product, [(part, power)])
                 yield warning(
                     "converted-by-hand", text, part.origin.span(), help=advice, names=names_in(product), fixes=fixes
                 )
+
+    def _factor_of_the_whole(self, product: Product) -> Iterator[Message]:
+        """A number that takes a product from the units of its factors to a common one, as in `torque*N/5252`."""
+        dimension = self._inference.dimension(product)
+        quantities = [
+            (at, power) for at, power in factors(product) if self._inference.dimension(at) not in (None, PURE)
+        ]
+        if dimension is None or sum(abs(power) for _, power in quantities) < 2:
+            return
+        # The half of a kinetic energy is often taken into the factor, as in V^2/2000.
+        endings = {1.0: ""} | ({0.5: "/2"} if any(power == 2 for _, power in quantities) else {})
+        size = self._typed_size(product)
+        sizes = {
+            (unit, ending): share * size / unit.scale
+            for unit in _common_units(dimension)
+            for share, ending in endings.items()
+            if not is_about(size, unit.scale)
+        }
+        for part, power in factors(product):
+            if not isinstance(part, Numeral) or is_always_pure(part.value) or part.value in _COUNTS:
+                continue
+            found = next((key for key, wanted in sizes.items() if self._is_factor([(part, power)], wanted)), None)
+            holder = next((at for at in product.walk() if isinstance(at, Product) and part in at.children), None)
+            if found and holder and abs(power) == 1 and (holder is product or not found[1]):
+                unit, ending = found
+                text = f"{part.origin.text()} converts this to {unit}, but the equations are in SI"
+                advice = f"write {ending} in its place" if ending else "leave it out"
+                advice += ", and choose the unit of a result with `//@ unit`"
+                span, fixes = part.origin.span(), without(holder, [(part, power)], ending)
+                yield warning("converted-by-hand", text, span, help=advice, names=names_in(product), fixes=fixes)
+                return
+
+    def _typed_size(self, expression: Expression, steps: int = _MOST_STEPS) -> float:
+        """The size in SI of the unit that it would have if no number were converted."""
+        if isinstance(expression, Quantity):
+            return expression.unit.scale
+        if isinstance(expression, Variable) and steps:
+            return self._typed_size(self._lines.defined(expression), steps - 1)
+        if isinstance(expression, Sum):
+            return self._typed_size(expression.children[0], steps)
+        parts = [(part, power) for part, power in factors(expression) if part is not expression]
+        with np.errstate(all="ignore"):
+            return float(np.prod([np.power(self._typed_size(part, steps), power) for part, power in parts]))
 
     def _converted_result(self, line: Line) -> Iterator[Message]:
         """`q_kW = q/1000`, which would be shown in W."""
@@ -142,7 +134,7 @@ class ConversionsByHand:
             for part in (part for part in factors(line.right) if self._is_factor([part], 1 / unit.scale)):
                 text = f"{line.target} is converted to {unit} by hand, but the equations are in SI"
                 advice = f"leave the factor out, and add `//@ unit {line.target} = {unit}`"
-                span, fixes = line.right.origin.span(), _without(line.right, [part])
+                span, fixes = line.right.origin.span(), without(line.right, [part])
                 yield warning("converted-by-hand", text, span, help=advice, names=[line.target], fixes=fixes)
 
     def _turns(self, product: Product) -> Iterator[Message]:
@@ -154,10 +146,30 @@ class ConversionsByHand:
             size = product_of(numbers, self._lines.values) ** power
             is_named = getattr(speed, "name", "") in ANGULAR_SPEEDS and len(parts) > len(numbers) + 1
             if any(is_about(size, math.tau / seconds) for seconds in (1, 60)) and not is_named:
-                yield _twice(product, speed, f"leave the factor out: {_RADIANS}", _without(product, numbers))
+                yield converted_twice(product, speed, f"leave the factor out: {_RADIANS}", without(product, numbers))
             elif lengths == [power] and any(is_about(size, math.pi / seconds) for seconds in (1, 60)):
-                fixes = _without(product, numbers, "/2" if power > 0 else "*2")
-                yield _twice(product, speed, f"{_RADIANS}, so multiply it by the radius", fixes)
+                fixes = without(product, numbers, "/2" if power > 0 else "*2")
+                yield converted_twice(product, speed, f"{_RADIANS}, so multiply it by the radius", fixes)
+
+    def _displacement(self, product: Product) -> Iterator[Message]:
+        """`Vd*N`, where N is in rpm and Vd is the volume that is swept in each turn."""
+        parts = list(factors(product))
+        sources = [inner for part, _ in parts for inner in self._lines.defined(part).walk()]
+        if any(
+            "rev" in unit.text and not _counts_turns(unit)
+            for unit in filter(None, map(self._lines.typed_unit, sources))
+        ):
+            return
+        volumes = [power for part, power in parts if names_in(part) and self._inference.dimension(part) == VOLUME]
+        numbers = product_of((pair for pair in parts if self._is_number(pair[0])), self._lines.values)
+        for speed, power in ((part, power) for part, power in parts if _counts_turns(self._lines.typed_unit(part))):
+            is_in_turns = any(is_about(numbers * (math.tau * turns) ** power, 1) for turns in (1, 2))
+            if volumes == [power] and not is_in_turns:
+                name, span = speed.origin.text(), speed.origin.span()
+                text = f"this takes a volume for each radian of {name}, and not for each turn"
+                advice = f"{_RADIANS}, so write ({name}/(2*pi)), or give the volume in a unit such as L/rev"
+                fixes = [replacing(f"({name}/(2*pi))", span)]
+                yield warning("unit-mismatch", text, span, help=advice, names=names_in(speed), fixes=fixes)
 
     def _turns_in_hertz(self, line: Line) -> Iterator[Message]:
         """A frequency that is shown in rpm, or a speed in rpm that is shown in Hz, with no 2*pi between."""
@@ -203,45 +215,14 @@ def _is_hertz(unit: Unit) -> bool:
 
 
 @lru_cache(maxsize=256)
+def _common_units(dimension: Dimension) -> list[Unit]:
+    return [
+        unit for unit in map(parse_unit, (*COMMON_UNITS, "1/h", "kN", "TR", "¢")) if unit.dimension == dimension != PURE
+    ]
+
+
+@lru_cache(maxsize=256)
 def _sizes(unit: Unit) -> list[float]:
     """A unit's size in SI, and in each common unit of its kind."""
-    others = (other for other in map(parse_unit, COMMON_UNITS) if other.dimension == unit.dimension != PURE)
-    sizes = (ratio(unit, other) for other in others)
+    sizes = (ratio(unit, other) for other in _common_units(unit.dimension))
     return [unit.scale, *(size for size in sizes if max(size, 1 / size) > _LARGEST_COUNT)]
-
-
-def _twice(whole: Expression, subject: Expression, advice: str, fixes: list[Fix]) -> Message:
-    text = f"{subject.origin.text()} already has a unit, so this converts it a second time"
-    return warning("converted-by-hand", text, whole.origin.span(), help=advice, names=names_in(subject), fixes=fixes)
-
-
-def _to_degrees(whole: Expression, subject: Expression, degrees: str) -> Message:
-    name = subject.origin.text()
-    plain = f"number({name}, [{degrees}])"
-    advice = f"its plain number is {plain}; to see it in {degrees}, write `//@ unit {name} = {degrees}`"
-    return _twice(whole, subject, advice, [replacing(plain, whole.origin.span())])
-
-
-def _to_kelvin(whole: Expression, subject: Expression) -> Message:
-    fix = replacing(subject.origin.text(), whole.origin.span())
-    return _twice(whole, subject, "leave the conversion out: temperatures are in kelvin in the equations", [fix])
-
-
-def _without(whole: Expression, parts: Sequence[tuple[Expression, float]], ending: str = "") -> list[Fix]:
-    """The edit that takes some operands out of a sum or a product."""
-    taken = {part for part, _ in parts}
-    if not isinstance(whole, Sum | Product) or not taken <= set(whole.children):
-        return []
-    # A section's equations have no text of their own.
-    if whole.origin.last_part(len(whole.children)) is whole.origin:
-        return []
-    signs = whole.signs if isinstance(whole, Sum) else whole.powers
-    kept = [
-        (whole.origin.last_part(len(signs) - at).text(), signs[at])
-        for at, child in enumerate(whole.children)
-        if child not in taken
-    ]
-    operators = {1: " + ", -1: " - "} if isinstance(whole, Sum) else {1: "*", -1: "/"}
-    text = "".join(operators[sign] + operand for operand, sign in kept)
-    text = text.removeprefix(operators[1]) if kept[0][1] > 0 else text.strip() if isinstance(whole, Sum) else "1" + text
-    return [replacing(text + ending, whole.origin.span())]

@@ -2,9 +2,8 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import replace
-from itertools import islice
 
 from ihtlike.facts.algebra import names_in
 from ihtlike.facts.comments import ABSOLUTE_TEMPERATURE, FLOW, descriptions, is_fraction, range_in, temperature_in
@@ -12,11 +11,11 @@ from ihtlike.facts.constants import is_temperature_offset
 from ihtlike.facts.lines import Line, Lines, directive_lines, equation_lines, freed_lines, mesh_names, section_lines
 from ihtlike.facts.lost_signs import lost_sign_warnings
 from ihtlike.facts.names import EXCESSES, TIME_STEPS, is_temperature_name
-from ihtlike.facts.records import Evidence, Fact, Facts, PhysicalRange
+from ihtlike.facts.records import SLIPS_IN_NUMBERS, Evidence, Fact, Facts, PhysicalRange
 from ihtlike.facts.scales import Scales
 from ihtlike.facts.signatures import Call
 from ihtlike.facts.table_headings import unapplied_headings
-from ihtlike.messages import Message, warning
+from ihtlike.messages import Message, together, warning
 from ihtlike.system.assignments import assignments_in, system_of_units
 from ihtlike.system.expressions import Variable
 from ihtlike.system.system import System
@@ -116,12 +115,25 @@ def _used_with_either_sign(lines: Lines) -> set[str]:
 
 def _one_for_each_line(kinds: Iterable[Iterable[Message]]) -> list[Message]:
     """A slip often shows in several ways, and in each copy of a component. The first kind of message says most."""
-    places: set[tuple[str | None, int | None]] = set()
+    kept: dict[tuple[str | None, int | None], Message] = {}
+    for kind in kinds:
+        most = len(kept) + _MOST_OF_A_KIND
+        for message in kind:
+            if (place := (message.file, message.line)) in kept:
+                kept[place] = _with_the_fix_of(message, kept[place])
+            elif len(kept) < most:
+                kept[place] = message
+            else:
+                break
+    return list(kept.values())
 
-    def first_on_their_lines(messages: Iterable[Message]) -> Iterator[Message]:
-        for message in messages:
-            if (message.file, message.line) not in places:
-                places.add((message.file, message.line))
-                yield message
 
-    return [message for kind in kinds for message in islice(first_on_their_lines(kind), _MOST_OF_A_KIND)]
+def _with_the_fix_of(other: Message, first: Message) -> Message:
+    """One edit mends all the slips in the numbers of a line, as in `(Ts + 273)^4 - (Ta + 273)^4`."""
+    if not all(message.fixes and message.code in SLIPS_IN_NUMBERS for message in (first, other)):
+        return first
+    if (fix := together([first.fixes[0], other.fixes[0]])) == first.fixes[0]:
+        return first
+    advice = f"the edit also mends this: {other.text}" + "".join(f"; {at}" for at in other.help if at not in first.help)
+    names = tuple(dict.fromkeys((*first.names, *other.names)))
+    return replace(first, names=names, help=(*first.help, advice), fixes=(fix, *first.fixes[1:]))

@@ -1,11 +1,12 @@
 """Solves the constraints for every dimension, and finds the lines to blame where they contradict each other."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 from ihtlike.facts.algebra import Numeral
-from ihtlike.facts.constants import constant_of
+from ihtlike.facts.constants import Constant, constant_of, is_always_pure
 from ihtlike.facts.constraints import Constraint, Constraints
 from ihtlike.facts.elimination import Elimination, Vector, combination, dimension_of, is_known, vector_of
 from ihtlike.facts.lines import Line
@@ -138,8 +139,9 @@ class Inference:
                 return 3
             if not _is_given(*entry):
                 return 1
-            is_pure_by_name = customary_dimensions(line.target)[:1] in ((), (PURE,))
-            return 0 if is_pure_by_name and (_SMALLEST_FRACTION <= size <= 1 or size.is_integer()) else 2
+            usual = customary_dimensions(line.target) or (PURE,)
+            is_fraction = PURE in usual and _SMALLEST_FRACTION <= size <= 1
+            return 0 if is_fraction or (usual[0] == PURE and size.is_integer()) else 2
 
         vectors = self.constraints.vectors
         numbers = [
@@ -169,7 +171,7 @@ class Inference:
     def _with_defaults(self, customs: Mapping[str, Dimension]) -> Elimination:
         system, vectors = self._exact.copy(), self.constraints.vectors
         for _, number in self._open_numbers:
-            if (found := constant_of(number.value)) and found.is_distinctive:
+            if (found := _constant_in(number)) and found.is_distinctive:
                 _assume(system, vectors[number], found.unit.dimension)
         for name, dimension in customs.items():
             _assume(system, self.constraints.variables[name], dimension)
@@ -190,6 +192,13 @@ def _is_familiar(dimension: Dimension) -> bool:
     """Whether a quantity could be expected to have this dimension, which a fractional power or a lone K⁴ is not."""
     is_whole = all(power.is_integer() for power in dimension.powers)
     return is_whole and dimension.power_of("K") <= 2 and abs(dimension.power_of("kg")) <= 1
+
+
+def _constant_in(number: Numeral) -> Constant | None:
+    """The one that it is, or is a plain multiple of, as `2*9.81` is."""
+    values = [part.value for part in number.numbers]
+    others = [value for value in values if not is_always_pure(value)]
+    return constant_of(others[0] if len(others) == 1 and math.prod(values) == number.value else number.value)
 
 
 def _is_given(line: Line, number: Numeral) -> bool:

@@ -83,6 +83,8 @@ class Laws:
         multiples = self.multiples(line)
         if len(multiples) < 2 or any(self._is_decay(part, ("sin", "cos")) for at in multiples for part, _ in at.beside):
             return []
+        if all(use.terms == multiples[0].terms for use in multiples):
+            return []
         whole = self._uses.equations.get(line)
         alone = sum(whole.lone_terms.values()) if whole else 0
         signs = {use.sign * sum(use.terms.values()) > 0 for use in multiples} | ({alone > 0} if alone else set())
@@ -94,7 +96,7 @@ class Laws:
         if not uses or not any(map(self._is_decay, line.parts)):
             return False
         is_thermodynamic = any(use.function for use in uses) or any(name in ENTROPIES for name in names_in(line.right))
-        is_thermodynamic |= any(map(self._is_gas_constant, line.parts))
+        is_thermodynamic |= any(map(self.is_gas_constant, line.parts))
         is_of_two = len(uses) > 1 or self._uses.is_in_kelvin(line.left)
         return is_of_two and not is_thermodynamic and not self.mixture(line)
 
@@ -136,12 +138,12 @@ class Laws:
         return is_sum and any(isinstance(offset, Numeral) for offset in offsets) and not has_root
 
     def _is_gas_law(self, use: Use) -> bool:
-        if any(power * use.power > 0 and self._is_gas_constant(part) for part, power in use.beside):
+        if any(power * use.power > 0 and self.is_gas_constant(part) for part, power in use.beside):
             return True
         has_pressure = any(self._inference.dimension(part) == PRESSURE for part in use.line.parts)
         return has_pressure and self._has_dimension(use, "J/kg·K J/mol·K") and not use.is_difference
 
-    def _is_gas_constant(self, part: Expression) -> bool:
+    def is_gas_constant(self, part: Expression) -> bool:
         is_named = getattr(part, "name", "") in GAS_CONSTANTS and self._power_of_kelvin(part) in (None, -1, 0)
         return is_named or self._is(part, GAS_CONSTANT)
 

@@ -8,38 +8,44 @@ from itertools import permutations
 from operator import mul
 
 from ihtlike.facts.algebra import Numeral, factors, names_in, value_of
+from ihtlike.facts.bare_constants import BareConstants
 from ihtlike.facts.constants import (
     COLDEST_KELVIN,
-    GRAVITY,
-    Constant,
     constant_of,
     is_about,
     is_always_pure,
     is_temperature_offset,
 )
 from ihtlike.facts.inference import Inference
+from ihtlike.facts.laws import Need
 from ihtlike.facts.lines import Line, Lines, is_plain_number
-from ihtlike.facts.names import customary_dimensions
+from ihtlike.facts.names import customary_dimensions, is_temperature_name
 from ihtlike.facts.signatures import Call
 from ihtlike.facts.temperatures import Temperatures
 from ihtlike.library.whole_models import is_whole_model
 from ihtlike.messages import Message, error, inserting, number, replacing, warning
 from ihtlike.system.expressions import Expression, Product, Quantity, Sum, Variable
-from ihtlike.units.dimension import POWER, PURE, TEMPERATURE, Dimension
-from ihtlike.units.spelling import is_english, si_unit
+from ihtlike.units.dimension import PURE, TEMPERATURE, TIME, Dimension
+from ihtlike.units.parser import parse_unit
+from ihtlike.units.spelling import english_unit, is_english, si_unit
 from ihtlike.units.unit import Unit
 
 # A number is followed back through this many definitions.
 _MOST_STEPS = 8
 # A unit can follow this with no bracket around it.
 _ARITHMETIC = re.compile(r"[-+*/^(). \deE]+")
+# A specific energy that is typed as a smaller number than this is more likely in kJ/kg than in J/kg.
+_LEAST_ENTHALPY = 5000.0
 _TAKE_ANGLES = ("sin", "cos", "tan")
 
 
 class MissingUnits:
     def __init__(self, lines: Lines, inference: Inference, temperatures: Temperatures) -> None:
         self._lines, self._inference, self._temperatures = lines, inference, temperatures
+        self._constants = BareConstants(lines, inference, temperatures)
         self._typed = [unit for unit in lines.typed_units if not unit.is_si]
+        telling = [unit for unit in lines.typed_units if unit.dimension not in (PURE, TIME)]
+        self._is_english = 2 * sum(map(is_english, telling)) > len(telling)
 
     def errors(self) -> Iterator[Message]:
         """One for each bare number that would be in bar or µm if the sheet had no units, and so is in doubt."""
@@ -55,7 +61,7 @@ class MissingUnits:
 
     def warnings(self) -> Iterator[Message]:
         for line in self._lines:
-            yield from self._constants(line)
+            yield from self._constants.warnings(line)
             yield from self._stated_value(line)
             for part in line.parts:
                 if isinstance(part, Sum) and len(part.children) > 1:
@@ -80,15 +86,53 @@ class MissingUnits:
             return
         label = self._lines.labels.get(name) if line.is_input and is_plain_number(value) else None
         others = [label[0]] if label and not label[0].is_si else []
-        others += self._typed_for(dimension)
+        if self._is_sure_of(dimension, line):
+            others += self._typed_for(dimension) or self._customary_for(dimension, value)
         if dimension == TEMPERATURE and value.value < COLDEST_KELVIN:
             others += [at.unit for at in self._lines if at.role == "shown" and at.unit and at.unit.is_temperature]
+        if line.role == "equation" and value.value < COLDEST_KELVIN and self._needs_absolute_zero(name):
+            others.append(parse_unit("°F" if self._is_english else "°C"))
         is_temperature = line.role != "difference" and not self._temperatures.is_difference(name)
         likely = next((unit for unit in others if is_temperature or not unit.as_difference().is_si), None)
         if likely and (value.value != 0 or (likely.is_temperature and is_temperature and line.keyword != "bounds")):
             subject = f"{name} = {value.origin.text()}" if name else value.origin.text()
             likely = likely if is_temperature else likely.as_difference()
             yield _forgotten(subject, value, likely, names_in(line.left), is_bare=True)
+
+    def _is_sure_of(self, dimension: Dimension | None, line: Line) -> bool:
+        """Not where a bare input has that dimension only because a coefficient beside it was taken as pure."""
+        is_certain = self._inference.certain(line.left) is not None
+        return is_certain or line.role != "equation" or dimension in customary_dimensions(line.target)
+
+    def _needs_absolute_zero(self, name: str) -> bool:
+        """Whether it is a temperature in a law or in a ratio, and the sheet has no other to show its scale."""
+        if customary_dimensions(name)[:1] != (TEMPERATURE,) or not is_temperature_name(name):
+            return False
+        has_scale = any(unit.dimension == TEMPERATURE for unit in self._lines.typed_units)
+        if has_scale or self._inference.certain(name) not in (None, TEMPERATURE):
+            return False
+        if self._temperatures.is_difference(name):
+            return False
+        for line, product in ((at, part) for at in self._lines for part in at.parts if isinstance(part, Product)):
+            for power in (power for part, power in factors(product) if getattr(part, "name", "") == name):
+                is_ratio = power < 0 and sum(map(is_temperature_name, names_in(line.left, line.right))) > 1
+                if is_ratio or any(map(self._temperatures.laws.is_gas_constant, product.children)):
+                    return True
+        return bool(self._temperatures.needs(name) & {Need.LAW, Need.ABSOLUTE})
+
+    def _customary_for(self, dimension: Dimension | None, value: Numeral) -> list[Unit]:
+        """The unit of a bare input that has no typed one like it: English among English units, or a table's kJ/kg."""
+        constant = constant_of(value.value)
+        if dimension is None or not is_plain_number(value) or (constant and constant.unit.dimension == dimension):
+            return []
+        if self._is_english and dimension == TEMPERATURE and value.value < COLDEST_KELVIN:
+            return [parse_unit("°F")]
+        if self._is_english:
+            return [unit for unit in [english_unit(dimension)] if not unit.is_si]
+        per_kilogram = parse_unit("kJ/kg")
+        has_kilos = any(unit.scale >= per_kilogram.scale and unit.dimension != TIME for unit in self._typed)
+        is_enthalpy = dimension == per_kilogram.dimension and abs(value.value) < _LEAST_ENTHALPY
+        return [per_kilogram] if has_kilos and is_enthalpy else []
 
     def _in_the_unit_of_the_step(self, line: Line, value: Quantity) -> Iterator[Message]:
         """As the ends of `30 .. 50 step 10 K` are, for a temperature that the sheet types in °C."""
@@ -161,37 +205,6 @@ class MissingUnits:
     def _typed_for(self, dimension: Dimension | None) -> list[Unit]:
         return [unit for unit in self._typed if unit.dimension == dimension != PURE]
 
-    def _constants(self, line: Line) -> Iterator[Message]:
-        """A well-known constant in other units, such as 32.2 or 0.287."""
-        read = self._inference.constraints.vectors
-        for numeral in (part for part in line.parts if isinstance(part, Numeral) and part in read):
-            for bare in (numeral,) if constant_of(numeral.value) else numeral.numbers:
-                constant = constant_of(bare.value)
-                if constant and not constant.unit.is_si and self._could_be(constant, numeral, line):
-                    yield _constant(bare, constant, [line.target] if line.is_input else [])
-
-    def _could_be(self, constant: Constant, numeral: Numeral, line: Line) -> bool:
-        dimension = constant.unit.dimension
-        if (certain := self._inference.certain(numeral)) is not None:
-            return certain == dimension or (constant.is_distinctive and not line.is_input)
-        if constant.is_distinctive:
-            return True
-        # With a molar mass that is bare too, the kilomoles cancel.
-        if dimension.power_of("mol") and not any(unit.dimension.power_of("mol") for unit in self._lines.typed_units):
-            return False
-        if line.is_input:
-            return dimension in customary_dimensions(line.target)
-        products = (part for part in line.parts if isinstance(part, Product) and numeral in part.children)
-        return dimension.power_of("K") == -1 and any(self._is_for_each_degree(at, dimension, line) for at in products)
-
-    def _is_for_each_degree(self, product: Product, constant: Dimension, line: Line) -> bool:
-        """Whether a product holds a temperature, and would be something familiar with that constant in it."""
-        is_in_kelvin, found = self._temperatures.uses.is_in_kelvin, self._inference.dimension(product)
-        if not any(abs(power) == 1 and is_in_kelvin(part) for part, power in factors(product)):
-            return False
-        is_specific = constant.power_of("kg") == 0
-        return found is not None and (found * constant == POWER or (is_specific and not is_in_kelvin(line.left)))
-
     def _english_formula(self, product: Product) -> Iterator[Message]:
         """As `0.29*(dT/L)^0.25` is, with L in feet. Only its coefficient's unit could make its powers whole."""
         parts, inference = list(factors(product)), self._inference
@@ -246,11 +259,3 @@ def _forgotten(subject: str, value: Expression, likely: Unit, names: list[str], 
     advice = "write " + ", or ".join(mended)
     text = f"{subject} has no unit, so it is taken as {taken}"
     return warning("missing-unit", text, span, help=advice, names=names, fixes=fixes)
-
-
-def _constant(bare: Expression, constant: Constant, names: list[str]) -> Message:
-    digits, span = bare.origin.text(), bare.origin.span()
-    text = f"{digits} is {constant.noun} in {constant.unit}, but it has no unit, so it is taken in SI"
-    fix = inserting(f" [{constant.unit}]", span, f"Add [{constant.unit}]", after=True)
-    advice = f"write {digits} [{constant.unit}]" + ("; if it is gc, leave it out" if constant.noun == GRAVITY else "")
-    return warning("missing-unit", text, span, help=advice, names=names, fixes=[fix])

@@ -14,7 +14,8 @@ from ihtlike.units.unit import Unit
 
 # The stems of names, and the units that they usually have, the likeliest first.
 _CUSTOMS = {
-    "D d L r w H x y z dx dy dr delta thick thickness length diameter radius width height depth": "m",
+    "D d L r H x y z dx dy dr delta thick thickness length diameter radius width height depth": "m",
+    "w": "m 1",
     "A area": "m²",
     "V": "m/s m³ V",
     "Vol vol volume": "m³",
@@ -78,6 +79,7 @@ HEAT_CAPACITIES = Named(r"[cC](?:_?[pv]\w*|_?[a-z]{0,5}\d*)|(?:m|rho)_?[cC]p?\w?
 ENTROPIES = Named(r"(?:[dΔ]|[dD]elta_?)?[sS].*|σ.*|.*[eE]ntropy.*")
 EXPANSIONS = Named(r"(?i:beta|β|ra|gr).*")
 PRESSURES_AND_DENSITIES = Named(r"(?:[pPρ]|rho).*")
+GRAVITATIONAL_FACTORS = Named(r"g_?c")
 ANGULAR_SPEEDS = Named(r"(?i:omega|ω|w).*")
 TIME_STEPS = Named(r"(?:d|D|Δ|(?i:del|delta))_?(?:t|tau|time)|(?:t|time)?_?step")
 EMISSIVITIES = Named(r"(?i:eps|emis|[εϵ]).*")

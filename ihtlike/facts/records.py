@@ -13,6 +13,9 @@ from ihtlike.units.unit import Unit
 # An absolute temperature is in kelvin or rankine. One in degrees is a bare number on a scale that starts elsewhere.
 TemperatureKind = Literal["", "absolute", "degrees", "any scale", "difference"]
 
+# The codes of slips that come in sets, such as an offset on each of two temperatures. To mend only one is of no use.
+SLIPS_IN_NUMBERS = ("converted-by-hand", "missing-unit")
+
 
 class Evidence(IntEnum):
     """Weakest first. A weaker kind settles only what the stronger ones leave open."""

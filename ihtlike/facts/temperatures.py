@@ -151,7 +151,14 @@ class Temperatures:
                 products = (atom for atom in balance.terms if isinstance(atom, Product))
                 self._assume((atom for atom in products if self._gives_a_difference(atom, line)), _DIFFERENCE)
             temperatures = {atom for atom in self.weights if self.is_temperature(atom)}
-            self._assume_hinted((at for at in self._variables if self._is_beside(at, temperatures)), _TEMPERATURE)
+            beside = (name for name in self._variables if self._is_beside(name, temperatures))
+            self._assume_hinted(sorted(beside, key=self._is_in_proportion), _TEMPERATURE)
+
+    def _is_in_proportion(self, name: str) -> bool:
+        """As TD is to q in `q = C*TD` or `TD = q/C`. So in `Ts = Troom - TD`, Ts is the likelier temperature."""
+        line = self._lines.definitions.get(name)
+        is_product = line is not None and list(map(type, self.uses.terms(line.right))) == [Product]
+        return is_product or Need.ENTHALPY in self.needs(name)
 
     def _gives_a_difference(self, product: Product, line: Line) -> bool:
         """As a multiple of one does, and heat over a conductance or a heat capacity."""

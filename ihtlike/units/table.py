@@ -147,7 +147,7 @@ _ROWS: tuple[tuple[str, Dimension, float, str], ...] = (
     ("% percent", PURE, 1e-2, ""),
     ("ppm", PURE, 1e-6, ""),
     ("$ USD", DOLLARS, 1, "kM"),
-    ("¢", DOLLARS, 0.01, ""),
+    ("¢ cent cents", DOLLARS, 0.01, ""),
     ("€ EUR", EUROS, 1, "kM"),
     ("£ GBP", POUNDS_STERLING, 1, "kM"),
 )
