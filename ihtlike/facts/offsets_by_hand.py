@@ -22,10 +22,10 @@ class OffsetsByHand:
         self._lines, self._inference, self._temperatures = lines, inference, temperatures
 
     def warnings(self, line: Line) -> Iterator[Message]:
+        yield from self._offset_taken_off_again(line)
         for total in (part for part in line.parts if isinstance(part, Sum)):
             yield from self._fahrenheit(line, total)
             yield from self._added_offset(line, total)
-        yield from self._offset_taken_off_again(line)
 
     def _added_offset(self, line: Line, total: Sum) -> Iterator[Message]:
         """`T + 273.15`, and `TC = T - 273.15`. Within a formula, `T - 273.15` is rightly the number of °C."""
@@ -109,7 +109,9 @@ class OffsetsByHand:
 def _to_degrees(whole: Expression, subject: Expression, degrees: str) -> Message:
     name = subject.origin.text()
     plain = f"number({name}, [{degrees}])"
-    advice = f"its plain number is {plain}; to see it in {degrees}, write `//@ unit {name} = {degrees}`"
+    advice = f"its plain number is {plain}"
+    if isinstance(subject, Variable):
+        advice += f"; to see it in {degrees}, write `//@ unit {name} = {degrees}`"
     return converted_twice(whole, subject, advice, [replacing(plain, whole.origin.span())])
 
 
