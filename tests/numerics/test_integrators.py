@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 from scipy import linalg, sparse
 
-from ihtlike.numerics.ode.integrators import DenseRadau, ImplicitJacobian, SparseBDF
+import ihtlike
+from ihtlike.numerics.ode import integrators
+from ihtlike.numerics.ode.integrators import DenseRadau, ImplicitJacobian, SparseBDF, take_step
 from ihtlike.numerics.tridiagonal import TridiagonalLU
 
 
@@ -37,3 +39,12 @@ def test_a_shuffled_chain_is_solved_and_a_ring_is_declined():
     right = random.normal(size=(1, 300))
     assert TridiagonalLU.of(matrix).solve(right) == pytest.approx(linalg.solve(matrix.toarray(), right.T).T)
     assert TridiagonalLU.of(sparse.csr_array(linalg.circulant([3.0, 1, 0, 0, 0, 1]))) is None
+
+
+def test_a_forced_stiff_equation_leaves_the_explicit_method(monkeypatch):
+    """That would take some 7,000 steps, each too short to show as unstable."""
+    steps = []
+    monkeypatch.setattr(integrators, "take_step", lambda *each: steps.append(each) or take_step(*each))
+    solution = ihtlike.solve("Der(x, t) = -300*(x - sin(t))", integrate="t = 0 .. 20", initial="x = 1")
+    assert solution["x"][-1] == pytest.approx((300 * np.sin(20) - np.cos(20)) * 300 / (300**2 + 1), rel=1e-5)
+    assert 0 < len(steps) < 2000

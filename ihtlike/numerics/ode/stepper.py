@@ -17,6 +17,9 @@ _FEWEST_STEPS, _FEWEST_EXPLICIT_STEPS = 40, 10
 _EXPLICIT_SHARE = 0.01
 # The equations are stiff once a step is this many times their shortest time constant, which is half of what is stable.
 _STIFF = 3.0
+# A mode that dies away has gone after many steps. If it is forced, it still holds them to about its time constant,
+# where one that is being followed holds them to a third of that.
+_MANY_STEPS, _STIFF_IF_FORCED = 80, 0.6
 # That is looked at after so many steps, and then each time that their count has grown by this factor.
 _FIRST_LOOK, _NEXT_LOOK = 6, 1.25
 
@@ -75,7 +78,9 @@ class Stepper:
             return False
         self._next_look *= _NEXT_LOOK
         jacobian = self._rates.dense_jacobian(self._integrator.t, self._integrator.y)
-        return bool(np.abs(np.linalg.eigvals(jacobian)).max() * self._integrator.step_size > _STIFF)
+        modes = np.linalg.eigvals(jacobian) * self._integrator.step_size
+        is_held_back = self._explicit_steps > _MANY_STEPS and np.abs(modes.real).max() > _STIFF_IF_FORCED
+        return bool(is_held_back or np.abs(modes).max() > _STIFF)
 
     def _started(self, time: float, states: Floats, end: float) -> Any:
         from ihtlike.numerics.ode.integrators import DOP853, DenseRadau, ImplicitJacobian, SparseBDF
