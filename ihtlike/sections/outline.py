@@ -1,6 +1,6 @@
 """The boundary of a solid and the interfaces inside it, in pieces that each belong to one face or contact."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
@@ -194,20 +194,22 @@ def _align(outline: Outline) -> None:
     ]
 
 
+def holds_on_any(where: Where, pieces: Iterable[Piece], geometry: Geometry) -> bool:
+    return any(_holds(where, piece.curve.at(_TRIED), piece, geometry, False).all() for piece in pieces)
+
+
 def lies_inside(outline: Outline, face: Face) -> bool:
     """Whether a face names an interface of two regions."""
     geometry = outline.geometry
     inner = (piece for piece in outline.pieces if geometry.is_solid(np.array([piece.left, piece.right])).all())
-    return any(_holds(face.where, each.curve.at(_TRIED), each, geometry, False).all() for each in inner)
+    return holds_on_any(face.where, inner, geometry)
 
 
 def insulates_axis(outline: Outline, face: Face) -> bool:
     """Whether a face says only what holds on the axis anyway."""
     geometry = outline.geometry
     on_axis = (piece for piece in outline.pieces if geometry.is_axisymmetric and not piece.curve.at(_TRIED)[:, 0].any())
-    return face.is_insulated and any(
-        _holds(face.where, each.curve.at(_TRIED), each, geometry, False).all() for each in on_axis
-    )
+    return face.is_insulated and holds_on_any(face.where, on_axis, geometry)
 
 
 def corner_numbers(outline: Outline) -> Ints:

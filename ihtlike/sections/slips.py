@@ -8,8 +8,8 @@ import numpy as np
 from ihtlike.arrays import Floats
 from ihtlike.messages import Message, error, number, warning
 from ihtlike.sections.curves import edges_of
-from ihtlike.sections.outline import Outline, insulates_axis, lies_inside
-from ihtlike.sections.shapes import NOTHING, Circle, Face, Geometry, Part, leaves
+from ihtlike.sections.outline import Outline, holds_on_any, insulates_axis, lies_inside
+from ihtlike.sections.shapes import NOTHING, Circle, Comparison, Face, Geometry, Logic, Part, leaves
 from ihtlike.sections.triangulation import components
 
 # A void between two regions is taken for a slip if it is narrower than this share of the thinner one.
@@ -63,6 +63,8 @@ def faults_of_outline(outline: Outline) -> Iterator[Message]:
         if outline.pieces and not outline.messages and not is_placed:
             text = f"the face {face.name} touches no boundary"
             yield error("section", text, face.span, help=_advice_on(face, outline), names=[face.name])
+        elif not outline.messages:
+            yield from _idle_alternatives(outline, face)
     for contact in geometry.contacts:
         if all({piece.left, piece.right} != {contact.first, contact.second} for piece in outline.pieces):
             first, second = (geometry.parts[part].name for part in (contact.first, contact.second))
@@ -104,6 +106,19 @@ def _covers_a_region(geometry: Geometry, hole: int) -> bool:
     return any(part.shape.contains(middle)[0] for part in geometry.parts if not part.is_hole)
 
 
+def _idle_alternatives(outline: Outline, face: Face) -> Iterator[Message]:
+    """A place among several joined by `or` that names nothing, so that the side which was meant is insulated."""
+    exposed = [piece for piece in outline.pieces if piece.is_exposed]
+    has_bare_side = any(
+        piece.face == NOTHING or outline.geometry.faces[piece.face].where == "rest" for piece in exposed
+    )
+    if isinstance(face.where, Logic) and face.where.operator == "or" and has_bare_side and not face.is_insulated:
+        for position, place in enumerate(face.where.operands, 1):
+            if place != "rest" and not holds_on_any(place, exposed, outline.geometry):
+                text = f"place {position} of the {len(face.where.operands)} in the face {face.name} touches no boundary"
+                yield warning("section", text, face.span, help=outline.extent, names=[face.name])
+
+
 def _advice_on(face: Face, outline: Outline) -> str:
     if "sides" in leaves(face.where):
         return "the sides are those of a line whose region has a perimeter, as in `P = pi*D`"
@@ -113,6 +128,9 @@ def _advice_on(face: Face, outline: Outline) -> str:
         return f"no part of {face.where} is exposed" + _INTERFACE * lies_inside(outline, face)
     if lies_inside(outline, face):
         return "it lies between two regions" + _INTERFACE
+    equalities = [leaf for leaf in leaves(face.where) if isinstance(leaf, Comparison) and leaf.operator == "=="]
+    if isinstance(face.where, Logic) and face.where.operator == "and" and len(equalities) > 1:
+        return f"{outline.extent}; to name several sides, join them with `or`, since `and` asks for both at once"
     axis = "; the axis needs no face" if outline.geometry.is_axisymmetric else ""
     return f"{outline.extent}, and a face is a part of its surface{axis}"
 

@@ -132,7 +132,9 @@ def indices_match(pattern: str, indices: Sequence[int]) -> bool:
 
 def near_names(name: str, others: Sequence[str]) -> str:
     """A line of help for a name that does not exist, or ""."""
-    near = [other for other in others if folded(other) == folded(name)] or get_close_matches(name, others[:5000])
+    near = [other for other in others if other.endswith(f".{name}")]
+    near += [other for other in others if folded(other) == folded(name)]
+    near = near or get_close_matches(name, others[:5000])
     return f"did you mean {' or '.join(near[:3])}?" if near else ""
 
 

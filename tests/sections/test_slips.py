@@ -51,6 +51,16 @@ def messages(lines, after=""):
         ([ROD, LEFT, "face r on x = 1: q''out = T - q''in/2"], "q''in = 5", "warning", 4, "both the face's own"),
         (["region a: line(x = 0 .. x), k = 1, qdot = 5*x", LEFT], "x = 2", "warning", 2, "is the coordinate"),
         ([f"{ROD}, rho = 1, c = 1, cp = 2", LEFT], "", "error", 2, "c is given twice"),
+        ([ROD, "region b: line(x = 1 .. 0.3), k = 1", LEFT], "", "warning", 3, "runs backward"),
+        ([ROD, "face l on x = 0 or x = 10: T = 5"], "", "warning", 3, "place 2 of the 2"),
+        ([ROD, "region b: line(x = 1 .. 2), k = 1", "contact a, b: R'' = -1", LEFT], "", "warning", 4, "negative"),
+        (
+            ["region a: line(x = 0 .. 1 m), k = k", "face l on x = 0: T = 5 °C", "face r on x = 1 m: q''in = 1 W/m^2"],
+            "k = 1 W/m^2.K",
+            "warning",
+            2,
+            "needs a unit such as W/m.K",
+        ),
         ([ROD, LEFT, "contact a, b: R'' = 1"], "", "error", 4, "no region called b"),
         ([ROD, LEFT], "u = p.T[1]", "error", 5, "have no numbers"),
         ([ROD, LEFT], "u = integral(p.T(v), v = 0 .. 1)", "error", 5, "cannot be integrated"),
@@ -165,3 +175,9 @@ def test_a_sweep_may_take_a_layer_away(thicknesses):
     solution = ihtlike.solve("\n".join(["section p", *lines, "end"]), explore=f"t = {thicknesses[0]}, {thicknesses[1]}")
     assert solution["p.l.qin"] == pytest.approx([4 / (1 + t) for t in thicknesses])
     assert solution["p.b.Tmean"] == pytest.approx([1 + t for t in thicknesses])
+
+
+@pytest.mark.parametrize(("more", "target", "advice"), [("", "p.T", "rho and c"), (", rho = 1, c = 1", "T", "p.T")])
+def test_a_transient_that_cannot_start_is_told_what_it_lacks(more, target, advice):
+    (message,) = messages([ROD + more, LEFT], f"//@ integrate t = 0 .. 1\n//@ initial {target} = 1")
+    assert advice in message.help[0]

@@ -10,9 +10,11 @@ from ihtlike.engine.table import Table
 from ihtlike.messages import Message, WorksheetError, number, warning
 from ihtlike.sections.outline import outline_of
 from ihtlike.studies.meshes.solved import Solved, in_solved_rows, spread_over
+from ihtlike.system.expand.sections.bare_numbers import UNITS
 from ihtlike.system.expand.sections.points import check_inside
 from ihtlike.system.expand.sections.section import FLUX_IN, FLUX_OUT, TEMPERATURE, FaceLine
-from ihtlike.system.expressions import Index
+from ihtlike.system.expressions import Index, Quantity, Variable
+from ihtlike.units.parser import parse_unit
 
 # Two temperatures at a corner are the same if they differ by less than this share of the section's range.
 _SAME_TEMPERATURE = 1e-4
@@ -83,6 +85,25 @@ def negative_properties(solved: Solved) -> Iterator[Message]:
             if key != "qdot" and values.min() < -_STEP * np.abs(values).max():
                 text = f"{key} of {part.name} comes to {number(values.min())}, and cannot be negative"
                 yield warning("section", text, law.origin.span(), names=[key, part.name])
+    for at, contact in enumerate(solved.section.contacts):
+        pieces = zip(solved.mesh.outline.pieces, solved.mesh.edges, strict=True)
+        for nodes in (edges.ravel() for piece, (edges, _) in pieces if piece.contact == at):
+            if (least := solved.law(contact.resistance, solved.temperatures[nodes], solved.points[nodes]).min()) < 0:
+                text = f"R'' comes to {number(least)}, and cannot be negative"
+                yield warning("section", text, contact.resistance.origin.span(), names=["R''"])
+                break
+
+
+def properties_in_wrong_units(solved: Solved) -> Iterator[Message]:
+    """A property that is typed in a unit of another kind, which the units of the balances cannot pin down."""
+    system, section = solved.model.system, solved.section
+    laws = [each for part in section.parts for each in part.laws.items()]
+    for key, law in (*laws, *(("R''", contact.resistance) for contact in section.contacts)):
+        setters = system.symbol(law.formula.name).setters if isinstance(law.formula, Variable) else ()
+        value = next((each.right for each, _ in setters if each.is_input), law.formula)
+        if key in UNITS and isinstance(value, Quantity) and value.unit.dimension != parse_unit(UNITS[key]).dimension:
+            text = f"{key} is in {value.unit.text} here, but needs a unit such as {UNITS[key]}"
+            yield warning("unit-mismatch", text, law.origin.span(), names=[key])
 
 
 def stray_points(table: Table, solved: Solved) -> Iterator[Message]:

@@ -147,6 +147,7 @@ def _slips(table: Table) -> Iterator[Message]:
     for solved in solved_sections(table):
         yield from checks.backward_faces(solved)
         yield from checks.negative_properties(solved)
+        yield from checks.properties_in_wrong_units(solved)
         yield from checks.stray_points(table, solved)
         for first, second, point in checks.jumps(solved):
             follows = _downstream(table, [solved.section.result(face.name, "qin") for face in (first, second)])

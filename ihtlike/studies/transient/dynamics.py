@@ -114,7 +114,7 @@ class Dynamics:
 def dynamics_of(built: Built, setting: Setting[Integrate] | None) -> Dynamics:
     """Raises WorksheetError if it cannot be integrated."""
     model = built.model
-    time = model.variables.cell(_time_name(model.derivatives, setting))
+    time = model.variables.cell(_time_name(model, setting))
     assert time is not None
     states, rates = _pairs(model.variables)
     _check_free(built, time, states)
@@ -139,7 +139,8 @@ def end_values(model: Model) -> tuple[Ints, Ints, Bools]:
     return cells, own, np.array([applied_to(name)[0] == "final" for name in names], dtype=bool)
 
 
-def _time_name(derivatives: dict[str, Span], setting: Setting[Integrate] | None) -> str:
+def _time_name(model: Model, setting: Setting[Integrate] | None) -> str:
+    derivatives = model.derivatives
     names = list(derivatives)
     if len(names) > 1:
         text = f"Der() is taken over both {names[0]} and {names[1]}, and only one variable can be integrated over"
@@ -152,6 +153,8 @@ def _time_name(derivatives: dict[str, Span], setting: Setting[Integrate] | None)
     name = setting.input_name()
     if not names:
         advice = f"to solve at each value of {name}, write `//@ explore {name} = ...`"
+        if model.system.sections:
+            advice = f"a region stores heat only if it has rho and c; or else, {advice}"
         fail_unfinished("directive", "no equation has a Der() to integrate", setting.span(), help=advice, names=[name])
     if name != names[0]:
         text = f"this is a range of {name}, but Der() is taken over {names[0]}"

@@ -1,6 +1,6 @@
 """A section's mesh at the values that its dimensions have in one model."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from math import prod
@@ -9,7 +9,7 @@ import numpy as np
 
 from ihtlike import limits, progress
 from ihtlike.arrays import Floats, Ints
-from ihtlike.messages import Message, WorksheetError, error, fail, listing, number
+from ihtlike.messages import Message, WorksheetError, error, fail, listing, number, warning
 from ihtlike.sections import slips
 from ihtlike.sections.grid import Axis, graded_axes, stated_axes
 from ihtlike.sections.mesh import Mesh, mesh_of
@@ -104,7 +104,7 @@ def _meshed(section: Section, known: Known) -> Meshed:
     outline, messages = checked_outline(replace(geometry, contacts=contacts))
     if outline is None or any(message.severity == "error" for message in messages):
         raise WorksheetError(messages)
-    for message in (*section.remarks, *messages):
+    for message in (*section.remarks, *messages, *_backward_layers(section, values)):
         known.remark(message)
     axes = (
         _stated(section, outline, values, known)
@@ -120,6 +120,17 @@ def _meshed(section: Section, known: Known) -> Meshed:
         return section.geometry(moved, evaluate)
 
     return Meshed(section, values, axes, mesh, stretch_of(mesh, geometry_at, values[section.stretching]))
+
+
+def _backward_layers(section: Section, values: Floats) -> Iterator[Message]:
+    """A line that runs back over another, as when its thickness is typed in place of its far end."""
+    ends = {part: values[np.ravel(part.rows)] for _, part in section.regions if part.shape == "line"}
+    for part, (start, end) in ends.items():
+        others = (each for other, each in ends.items() if other is not part)
+        if start > end and any(min(start, each.max()) > max(end, each.min()) for each in others):
+            text = f"{part.name} runs backward, from {number(start)} to {number(end)}, and over another region"
+            advice = "a line gives the places of its two ends, so the far one is the near one plus the thickness"
+            yield warning("section", text, part.origin.span(), help=advice, names=[part.name])
 
 
 def _is_zero(law: Law, known: Known) -> bool:
