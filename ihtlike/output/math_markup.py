@@ -1,11 +1,20 @@
 """The pieces of MathML that formulas are built from."""
 
+import re
 from html import escape
 
 from ihtlike.messages import printable
 
 SIGNS = {"-": "−", "*": "·", "<=": "≤", ">=": "≥", "==": "=", "!=": "≠"}
 THIN_SPACE = '<mspace width="0.17em"></mspace>'
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def as_printed(quantity: str) -> str:
+    """A number or a unit as a book has it: `2e-5 W/m^2.K` becomes `2 × 10⁻⁵ W/m²·K`."""
+    quantity = re.sub(r"(?<=\d)e(?=-?\d)", " × 10^", quantity)
+    quantity = re.sub(r"\^(-?\d+)(?!\.?\d)", lambda power: power[1].translate(_RAISED), quantity)
+    return re.sub(r"[.*](?=[^\W\d]|°)", "·", quantity)
 
 
 def formula(markup: str) -> str:

@@ -11,7 +11,7 @@ from ihtlike.language.statements import Statement
 from ihtlike.language.syntax import Node
 from ihtlike.library.mathematics import find_operation
 from ihtlike.messages import WorksheetError, printable
-from ihtlike.output.math_markup import SIGNS, THIN_SPACE, fence, fenced, formula, operator, row, words
+from ihtlike.output.math_markup import SIGNS, THIN_SPACE, as_printed, fence, fenced, formula, operator, row, words
 from ihtlike.output.math_names import Names, rate, within
 from ihtlike.output.math_terms import bare, first_leaf, is_sum, terms_of, width_of
 from ihtlike.system.names import own_name, path_of
@@ -99,7 +99,7 @@ class Typesetter:
             case syntax.Number():
                 return self._number(node)
             case syntax.Quantity():
-                unit = f'<mtext class="unit">{escape(printable(node.unit.text))}</mtext>'
+                unit = f'<mtext class="unit">{escape(as_printed(printable(node.unit.text)))}</mtext>'
                 return row(self._node(parts[0], is_small=is_small), THIN_SPACE, unit)
             case syntax.Name():
                 return self._name(node.name)

@@ -1,14 +1,19 @@
 """What a sheet is solved for: the results that a report puts first, and that are drawn if no plot is named."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 
 from ihtlike.arrays import Ints
 from ihtlike.engine.table import Table, rms_name
 from ihtlike.output.case_rows import in_the_sheet
 from ihtlike.output.runs import has_directive, time_of
+from ihtlike.output.working.lines import key_of
 from ihtlike.solver.plan import Plan
+from ihtlike.system.expand.sections.section import Section
 from ihtlike.system.names import is_internal
 
 # Ranking a result takes a walk through the whole sheet.
@@ -42,15 +47,24 @@ def sought(results: Table) -> list[str]:
         if (room := _FEW - len(set(filter(None, names)))) > 0 and not time:
             names += [name for name in _nearly_last(results) if name not in names][:room]
     if sections := plan.model.system.sections:
-        # Of a section's many results, only its heat rates are sought, and only by a sheet that asks for nothing else.
+        # Of a section's many results, only a few are sought, and only by a sheet that asks for nothing else.
         plotted = {name for request in results.plots for name in request.names} - {each.nodes for each in sections}
         names = [name for name in names if name in plotted or (name and not plan.model.system.section_of(name))]
-        names = names or [section.result(face.name, "qin") for section in sections for face in section.faces]
+        names = names or [name for section in sections for name in _of_section(results, section)]
     shown = results.variables
     known = [name for name in names if name in shown.arrays or shown.cell(name) is not None]
     settled = {*results.axes, *plan.model.structural} - {time, *results.chosen}
     found = (name for name in known if name not in settled and not results.is_input(name))
     return list(dict.fromkeys(in_the_sheet(plan.model.system, name) for name in found))[:_MOST]
+
+
+def _of_section(results: Table, section: Section) -> Iterator[str]:
+    """The heat rate of each face, in the direction that it flows, and the highest temperature."""
+    for face in section.faces:
+        cell = results.variables.cell(section.result(face.name, "qin"))
+        is_loss = cell is not None and np.nansum(results.values[cell]) < 0
+        yield section.result(face.name, "qout" if is_loss else "qin")
+    yield section.result("Tmax")
 
 
 def _nearly_last(results: Table) -> list[str]:
@@ -122,22 +136,25 @@ def _case_numbers(plan: Plan) -> Ints:
 
 
 def _end_results(plan: Plan) -> Ints:
-    """The unknowns of the blocks that no other block of their case uses. An array counts as one block."""
+    """The unknowns of the blocks that no other block of their case uses. An array lies in one block."""
     variables = plan.model.variables
-    block_of = np.arange(variables.count)
-    for stage in plan.stages:
-        block_of[stage.unknowns] = stage.unknowns.min(axis=1, keepdims=True)
+    whole = np.arange(variables.count)
     for layout in variables.arrays.values():
-        block_of[layout.cells] = layout.first
-    users = np.repeat(plan.unknown_of, np.diff(plan.incidence.indptr))
-    used, cases = block_of[plan.incidence.indices], _case_numbers(plan)
-    is_used = np.zeros(variables.count, dtype=bool)
-    is_used[used[(users >= 0) & (block_of[users] != used) & (cases[users] == cases[used])]] = True
+        whole[layout.cells] = layout.first
+    users, used = np.repeat(plan.unknown_of, np.diff(plan.incidence.indptr)), plan.incidence.indices
+    cases = _case_numbers(plan)
+    is_link = (users >= 0) & (whole[users] != whole[used]) & (cases[users] == cases[used])
+    users, used = whole[users[is_link]], whole[used[is_link]]
+    links = coo_array((np.ones(len(used), dtype=bool), (users, used)), shape=(variables.count, variables.count))
+    blocks = connected_components(links, connection="strong")[1]
+    block_of, is_used = blocks[whole], np.zeros(variables.count, dtype=bool)
+    is_used[blocks[used[blocks[users] != blocks[used]]]] = True
     unknowns = in_solving_order(plan)
-    is_tie = np.zeros(len(plan.unknown_of), dtype=bool)
+    # A key, like a case's tie to the sheet, only gives a value a second name.
+    is_passed_on = np.zeros(len(plan.unknown_of), dtype=bool)
     for run in plan.model.runs:
-        is_tie[run.first : run.first + run.scope.size] = run.equations.is_tie
-    ends = unknowns[~is_used[block_of[unknowns]] & ~is_tie[plan.equation_of[unknowns]]]
+        is_passed_on[run.first : run.first + run.scope.size] = run.equations.is_tie or key_of(run.form) is not None
+    ends = unknowns[~is_used[block_of[unknowns]] & ~np.isin(unknowns, plan.model.left_sides[is_passed_on])]
     if plan.model.system.sections:
         ends = ends[[not plan.model.run_of(int(plan.equation_of[cell])).equations.section for cell in ends]]
     scalars = ends[ends < len(variables.scalars)]

@@ -183,3 +183,32 @@ def test_a_rate_has_its_unit():
 
 def test_a_fit_in_other_units_is_worked_in_those():
     assert "= (0.02 + 1e-4*122) [W/m.K]" in lines("k = (0.02 + 1e-4*number(T, [°F])) [W/m.K]; T = 50 °C")
+
+
+def test_ranges_limits_and_uncertainties_are_stated_in_words_and_with_their_units():
+    heating = "C*Der(T, t) = q; C = 2 J/K; q = 6 W; //@ initial T = 20 °C; //@ integrate t = 0 .. 10 step 2 min"
+    working = " ".join(lines(heating + "; //@ uncertain q = 0.5; //@ uncertain C = 1%; //@ bounds T = 0 °C .."))
+    assert all(part in working for part in ("t = 0 to 10 min", "q ± 0.5 W, C ± 1%", "T must be at least 0 °C."))
+
+
+def test_arrays_that_are_solved_together_are_all_in_the_answer():
+    working = lines("for i = 1 .. 2; q[i] = 6*i - J[i]; q[i] = J[i] - J[3 - i]; end")
+    assert has_in_order(working[working.index("Answer") :], "q[1] = -2", "q[2] = 2")
+    assert has_in_order(working[working.index("Answer") :], "J[1] = 8", "J[2] = 10")
+
+
+def test_a_value_that_a_key_passes_on_is_in_the_answer_once():
+    uses = "a = wall(T1 = 9, T2 = b.T1); b = wall(T2 = 1, q = a.q)"
+    working = lines(f"component wall; q = 2*(T1 - T2); end; {uses}")
+    assert sorted(working[working.index("Answer") + 1 :]) == ["a.q = 8", "b.T1 = 5"]
+
+
+def test_a_section_answers_with_its_heat_rates_as_they_flow_and_its_highest_temperature():
+    working = lines("section w; region a: line(x = 0 .. 2), k = 1, qdot = 3; face cold on x = 2: T = 10; end")
+    assert has_in_order(working, "the same heat rates", "Answer", "w.cold.qout = 6", "w.Tmax = 16")
+
+
+def test_the_report_prints_units_and_powers_of_ten_as_a_book_does(tmp_path):
+    solve('q = h*A; h = 2.5 W/m^2.K; A = 1e-5 m^2; b = 3 [m^0.5]; name = "a.b 1e5"').save(tmp_path / "report.html")
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert all(part in page for part in ("2.5 W/m²·K", "2.5 × 10⁻⁵ W/K", "3 m^0.5", "= &quot;a.b 1e5&quot;"))

@@ -9,6 +9,7 @@ from ihtlike import driver
 from ihtlike.engine.table import Table
 from ihtlike.language.sheet import Sheet
 from ihtlike.messages import WorksheetError, counted, number, printable
+from ihtlike.numerics.tolerances import CONVERGED_STEP
 from ihtlike.output.charts.chart import Axis
 from ihtlike.output.sections import sketch
 from ihtlike.output.sections.chart import Edge, Field, SectionChart
@@ -120,4 +121,6 @@ def mesh_note(solved: Solved, table: Table) -> str:
     if table.mesh_error is None or table.is_study or not np.isfinite(table.mesh_error[cells]).any():
         return note
     share = np.nanmax(table.mesh_error[cells]) / (np.abs(table.values[cells]).max() or 1)
+    if share < CONVERGED_STEP:
+        return f"{note} Finer grids give the same heat rates."
     return f"{note} Its error in the heat rates is about {number(100 * float(share), 2)}%."

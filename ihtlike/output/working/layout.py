@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from ihtlike.messages import printable, text_width
 from ihtlike.output.colour import Paint, uncoloured
+from ihtlike.output.math_markup import as_printed
 from ihtlike.output.mathml import Typesetter
 from ihtlike.output.results_html import aside, text_html
 from ihtlike.output.rows import heading
@@ -62,12 +63,16 @@ def _item_html(item: Item, typesetter: Typesetter) -> str:
     if isinstance(item, str):
         return aside(text_html(item))
     if isinstance(item, Grid):
-        heads = (f"<th>{heading(typesetter.variable(name), text_html(unit))}</th>" for name, unit in item.headings)
+        heads = (
+            f"<th>{heading(typesetter.variable(name), text_html(as_printed(unit)))}</th>"
+            for name, unit in item.headings
+        )
         rows = ("<tr>" + "".join(f"<td>{text_html(cell)}</td>" for cell in row) + "</tr>" for row in item.rows)
         return "\n".join([f'<table class="study"><thead><tr>{"".join(heads)}</tr></thead>', *rows, "</table>"])
     if isinstance(item, Value):
         comment = f'<span class="comment">{text_html(item.comment)}</span>' if item.comment else ""
-        reading = f"<b>{text_html(item.reading)}</b>" if item.continues else text_html(item.reading)
+        reading = text_html(item.reading if item.reading.startswith('"') else as_printed(item.reading))
+        reading = f"<b>{reading}</b>" if item.continues else reading
         formula = f'<span class="formula">{typesetter.variable(item.name)} = {reading}</span>'
         return f'<div class="worked">{formula}{comment}</div>'
     markup = typesetter.code(item.code, item.kind)

@@ -41,12 +41,12 @@ def working_of(results: Table, show: Show = None) -> Working:
     if not names and results.worked:
         point = Point(results)
         names = names_of(point, _worked_out(point, np.flatnonzero(results.plan.is_given)))[:_MOST_SOUGHT]
-    conditions = list(studies.conditions(results.study)) if results.study else []
+    conditions = list(studies.conditions(results.study, results)) if results.study else []
     method: list[Item] = [*studies.parts(system), *(studies.method(results.study, results) if results.study else ())]
     given, solution = _worked(Point(results), show) if results.worked else ([], [])
     solution += uncertainty_steps(results, names)
-    # What a plain sheet of one step is solved for goes without saying.
-    to_find = list(_to_find(results, names)) if method or len(solution) > 1 else []
+    # What a plain sheet with one unknown is solved for goes without saying.
+    to_find = list(_to_find(results, names)) if method or len(solution) > 1 or len(names) > 1 else []
     problem = [Step("Given", [*given, *conditions]), Step("Find", to_find), Step("Method", method)]
     events = list(studies.events(results)) if len(results.events) <= _FEW_EVENTS and len(results.axes) == 1 else []
     return Working([step for step in problem if step.items], solution, [*events, *answer(results, names)])
@@ -79,7 +79,7 @@ def _worked(point: Point, show: Show) -> tuple[list[Item], list[Step]]:
         unknowns = plan.unknown_of[group.equations]
         unknowns = np.sort(unknowns[unknowns < point.model.variables.visible])
         lines = [str(number) for number in sorted({line.statement.line + 1 for line in group.lines})]
-        where = f"line{'s' * (len(lines) > 1)} {listing(lines, most=3)}"
+        where = f"line{'s' * (len(lines) > 1)} {listing(lines)}"
         if any(line.equations.section for line in group.lines):
             found, items = section_step(point, group, unknowns)
         else:

@@ -3,21 +3,25 @@
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
+import numpy as np
+
 from ihtlike.engine.request import Study
 from ihtlike.engine.settings import Setting
 from ihtlike.engine.table import Table
-from ihtlike.language.directives import Directive, Integrate
+from ihtlike.language import syntax
+from ihtlike.language.directives import Bounds, Directive, Integrate, Uncertain
 from ihtlike.messages import counted, listing
 from ihtlike.output.events import event_text
 from ihtlike.output.runs import last_rows
 from ihtlike.output.sought import states_of
+from ihtlike.output.values import format_uncertainty
 from ihtlike.output.working.items import Formula, Item
 from ihtlike.system.system import System
 
 _MOST_LINES, _MOST_NAMES, _LONGEST_CHANGE = 40, 8, 80
 
 
-def conditions(study: Study) -> Iterator[Item]:
+def conditions(study: Study, results: Table) -> Iterator[Item]:
     """Those of each section and of each directive, as they were typed."""
     for block in (block for block in study.compiled.sheet.blocks if block.kind == "section"):
         yield f"The section {block.name} has:"
@@ -27,10 +31,30 @@ def conditions(study: Study) -> Iterator[Item]:
         if settings := study.settings.of(keyword):
             yield title
             yield from (Formula(words, depth=1) for words in _words(settings))
-    for opening, keyword in (("When", "when"), ("The run stops when", "stop"), ("The limits are", "bounds")):
+    for opening, keyword in (("When", "when"), ("The run stops when", "stop")):
         yield from (f"{opening} {words}." for words in _words(study.settings.of(keyword)))
-    if uncertain := _words(study.settings.of("uncertain")):
-        yield f"The standard uncertainties are {', '.join(words.replace('=', '±', 1) for words in uncertain)}."
+    yield from _once(map(_limits, study.settings.every(Bounds)))
+    if uncertain := _once(_uncertainty(setting, results) for setting in study.settings.every(Uncertain)):
+        yield f"The standard uncertainties are {', '.join(uncertain)}."
+
+
+def _limits(setting: Setting[Bounds]) -> str:
+    bounds, text = setting.directive, setting.form.text
+    name = text(bounds.target)
+    if bounds.low and bounds.high:
+        return f"{name} must lie between {text(bounds.low)} and {text(bounds.high)}."
+    ends = (("at least", bounds.low), ("at most", bounds.high))
+    return next((f"{name} must be {words} {text(end)}." for words, end in ends if end), f"{name} has no limits.")
+
+
+def _uncertainty(setting: Setting[Uncertain], results: Table) -> str:
+    """An amount is given with its unit, which need not have been typed."""
+    name, cell = setting.target, results.variables.cell(setting.target)
+    if not setting.directive.percent and cell is not None and results.uncertainty is not None and results.unit(name):
+        sizes = np.unique(results.uncertainty[cell])
+        if len(sizes) == 1 and sizes[0] > 0 and results.is_input(name):
+            return f"{name} ± {format_uncertainty(float(sizes[0]))} {results.unit(name)}"
+    return _words([setting])[0].replace("=", "±", 1)
 
 
 def parts(system: System) -> Iterator[str]:
@@ -85,9 +109,12 @@ def method(study: Study, results: Table) -> Iterator[str]:
 
 def _transient(study: Study, extent: Setting[Integrate], results: Table) -> Iterator[str]:
     states, values, text = states_of(results), extent.directive.values, extent.form.text
-    words = f"from {extent.input_name()} = {text(values.first)}" + (
-        "" if values.is_open else f" to {text(values.last)}"
-    )
+    words = f"from {extent.input_name()} = {text(values.first)}"
+    if not values.is_open:
+        words += f" to {text(values.last)}"
+        # The unit may have been typed only after the step.
+        if isinstance(values.last, syntax.Quantity) and values.last.unit.text not in text(values.last):
+            words += f" {values.last.unit.text}"
     if study.settings.of("final") or study.found:
         yield (
             f"This is a boundary-value problem, {words}. {_subject([*states, *study.found])} adjusted until the "
@@ -95,8 +122,8 @@ def _transient(study: Study, extent: Setting[Integrate], results: Table) -> Iter
         )
     else:
         yield (
-            f"The equations give the rate of change of {_joined(states)}. That is integrated "
-            f"{words}. The method is implicit, and chooses its own steps."
+            f"The equations give the rate of change of {_joined(states)}. That is integrated numerically "
+            f"{words}, in steps whose length is chosen to keep the error small."
         )
     if study.settings.of("stop", "when"):
         yield "The instant at which a condition comes true is found between the steps."
@@ -112,9 +139,14 @@ def events(results: Table) -> Iterator[str]:
 
 
 def _words(settings: Iterable[Setting[Directive]]) -> list[str]:
-    """What follows the keyword of each. A line that was copied to cases or to uses comes once."""
+    """What follows the keyword of each."""
     codes = (setting.form.statements[0].code.partition(setting.directive.keyword)[2] for setting in settings)
-    return list(dict.fromkeys(" ".join(code.split()) for code in codes))[:_MOST_LINES]
+    return _once(" ".join(code.split()) for code in codes)
+
+
+def _once(texts: Iterable[str]) -> list[str]:
+    """A line that was copied to cases or to uses comes once."""
+    return list(dict.fromkeys(texts))[:_MOST_LINES]
 
 
 def _subject(names: list[str]) -> str:
