@@ -1,13 +1,13 @@
 """The checks of directives that several problems share."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
-from ihtlike.engine.axes import check_size, swept_axis
+from ihtlike.engine.axes import changed_in_cases, check_size, swept_axis
 from ihtlike.engine.compiled import Built
 from ihtlike.engine.request import Study
 from ihtlike.engine.settings import Setting, fail_no_variable
 from ihtlike.language.directives import Directive
-from ihtlike.messages import Span, WorksheetError, fail
+from ihtlike.messages import Message, Span, WorksheetError, fail, warning
 from ihtlike.numerics.minpack import MOST_UNKNOWNS
 from ihtlike.solver.plan import Plan
 
@@ -22,8 +22,19 @@ def first_row(study: Study, fixed: Mapping[str, float]) -> tuple[dict[str, float
         except WorksheetError as problem:
             problems.append(problem)
         else:
+            study.notes += [note for note in _ranges_of_cases(study, given) if note not in study.notes]
             return given, count
     raise problems[0]
+
+
+def _ranges_of_cases(study: Study, given: Mapping[str, float]) -> Iterator[Message]:
+    """All cases share the rows of a sweep, so none can have a range of its own."""
+    for sweep, swept in zip(study.sweeps, study.swept, strict=True):
+        for case, name in changed_in_cases(sweep, study.early(given)):
+            text = f"the case {case} changes {name}, but it is swept over the sheet's range of {swept}"
+            advice = f"explore a ratio instead, and set {swept} = ratio*{name} in the sheet"
+            if name != swept:
+                yield warning("directive", text, sweep.span(), help=advice, names=[name])
 
 
 def inputs_at(study: Study, fixed: Mapping[str, float], end: int) -> tuple[dict[str, float], int]:

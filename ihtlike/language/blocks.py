@@ -75,7 +75,7 @@ def _is_call_of_if(text: str) -> bool:
     if not text[2:].lstrip().startswith("("):
         return False
     depth = 0
-    for token in _BRACKET_OR_COMMA.findall(text):
+    for token in (match[0] for match in _BRACKET_OR_COMMA.finditer(text)):
         depth += (token == "(") - (token == ")")
         if depth == 0 or (depth == 1 and token == ","):
             return depth == 1

@@ -64,6 +64,10 @@ def test_a_directive_in_a_case_wins():
     ] == pytest.approx(2)
 
 
+def test_a_case_that_changes_the_range_of_a_sweep_gets_a_warning():
+    assert codes(solve(SHEET + "case a; h = 20; end", explore="L = h .. 2*h points 2")) == ["directive"]
+
+
 def test_a_misspelt_input_in_a_case_gets_a_warning():
     found = solve(SHEET + "case a; hh = 3; end")
     assert codes(found) == ["unused-input"]
