@@ -42,6 +42,8 @@ _SQUARE_OR_CUBIC = re.compile(r"\b(sq|cu)(?:\. ?| )([mc]?m|in|ft|yd)\b")
 _IN_TWO_PARTS = re.compile(r"(?<![^\W\d])(?:(kg|lb|g)m?[-* ](mole?)|(mm|cm|m|in|ft)[-. ]*(H2O|Hg))(?![\w^]|-\d)")
 # Inches of water, gauge or column, as a duct's pressure is given.
 _WATER_GAUGE = re.compile(r"(?<![^\W\d])(mm|in)\.? ?w\.? ?[gc]\b\.?", re.IGNORECASE)
+# American books end the inch with a full stop, as in lbf/in.², to tell it from the word.
+_INCH_WITH_A_STOP = re.compile(r"\bin\.(?=$|[\^/)*\d-])")
 _STANDARD_VOLUME = re.compile(r"(?<![^\W\d])([NS]m)\^?3")
 _WORD = re.compile(r"[^\W\d]+H2O|[NS]m3|(?:[^\W\d]|[°$€£¢])+|%")
 _NUMBER = r"[-+]?[0-9]+(?:\.[0-9]+)?"
@@ -145,6 +147,7 @@ def advice_on(text: str) -> str:
 def _normalised(text: str) -> str:
     text = re.sub(f"[{_RAISED}]+", lambda raised: "^" + raised[0].translate(_LOWERED), text.translate(_LOOK_ALIKES))
     text = _WATER_GAUGE.sub(lambda found: found[1].lower() + "H2O", text)
+    text = _INCH_WITH_A_STOP.sub("in", text)
     text = _STANDARD_VOLUME.sub(r"\g<1>3", _IN_TWO_PARTS.sub(r"\1\2\3\4", text))
     text = _SQUARE_OR_CUBIC.sub(lambda found: f"{found[2]}^{2 if found[1] == 'sq' else 3}", text)
     return _SPACED_DEGREE.sub(lambda degree: "°" + degree[1][0].upper(), text.replace("**", "^"))

@@ -76,6 +76,7 @@ def test_the_other_result_is_that_with_every_slip_mended():
         ("y = V*(1 - 0.1*Pr/Tr); V = 1 m3; Pr = 0.6; Tr = 1.2", 0.95, None),
         ("y = V^2/2 + e; V = 4 m/s; e = 49", 57, "J/kg"),
         ("y = 2*p; p = 1 [in. w.g.]", 2 * 25.4 * 9.80665, "Pa"),
+        ("y = p*D^2; p = 1 lbf/in.²; D = 2 in.", 4 * 4.4482216, "N"),
         ("y = 1000*9.81*V*H; V = 2 m3/s; H = 10 m", 196200, None),
         ("y = P/(R*T); R = 0.287*1000; T = 300 K; P = 1 bar", 1e5 / 287 / 300, None),
     ],
