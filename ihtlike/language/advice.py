@@ -58,7 +58,7 @@ def check_keyword(directive: Statement) -> None:
 
 def _leading_unit(code: str) -> str:
     """The longest run of words that is a unit, and that an operator or the end follows."""
-    ends = [end.start() for end in re.finditer(r"(?<=\S)(?=\s*(?:[+*/),=<>]| -|$))", code)]
+    ends = [end.start() for end in re.finditer(r"(?<=\S)(?=\s*(?:[+*/),=<>:]| -| and\b| or\b|$))", code)]
     return next((code[:end] for end in reversed(ends) if unit_or_none(code[:end])), "")
 
 
@@ -129,6 +129,7 @@ class _Place:
             or self.unit_with_one_bracket()
             or self.unit_without_brackets()
             or self.odd_character()
+            or self.matching(mistakes.DIRECTIVES)
         )
         if message is None:
             found = re.match(rf"{_OPERAND}|\S", self.after)

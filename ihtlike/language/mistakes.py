@@ -50,6 +50,15 @@ LOOPS = (
     Mistake(r"\bwhere\b.*(?<![<>=!])", r"=", *_ONE_EQUALS),
     Mistake(r"", r"\S*", "this is not how a loop is written", LOOP_ADVICE),
 )
+DIRECTIVES = (
+    Mistake(
+        r"^(?P<word>initial|final|guess|uncertain)\b.*=.*",
+        rf",(?=\s*{_NAME}[^=]*=)",
+        "{word} takes one equation",
+        "put each on a `//@ {word}` line of its own",
+    ),
+    Mistake(r"^when\b[^:]*", r"[^:]*$", "a colon must follow the condition", "put : before what is set"),
+)
 CONDITIONS = (
     Mistake(r"(?<![<>=!])", r"=(?![<>])", *_ONE_EQUALS),
     Mistake(
