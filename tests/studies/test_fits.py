@@ -159,3 +159,24 @@ def test_an_optimum_uses_the_fitted_inputs(fit, choice):
 def test_an_optimum_needs_to_know_how_the_data_were_taken(fit):
     with pytest.raises(ihtlike.WorksheetError, match="depend on D"):
         fit('y = a*x*D\nc = D + a/D\n//@ fit a to "runs.csv"\n//@ minimize c over D = 1 .. 2', "x,y", ([1, 2], [2, 4]))
+
+
+def test_an_alias_of_a_sine_gets_a_warning(fit):
+    t = np.arange(0.0, 60, 3)
+    text, columns = 'y = sin(w*t)\n//@ fit w to "runs.csv"', (t, np.sin(0.25 * t))
+    assert codes(fit(text, "t,y", columns, guess="w = 0.25")) == []
+    alias = fit(text, "t,y", columns, bounds="w = 2 .. 3", guess="w = 2.34")
+    assert (alias["w"][0], codes(alias)) == (pytest.approx(0.25 + 2 * np.pi / 3), ["fit"])
+
+
+def test_a_fit_that_misses_the_pattern_of_its_data_gets_a_warning(fit):
+    x, text = np.linspace(0, 10, 41), 'y = a + b*x\n//@ fit a, b to "runs.csv"'
+    assert codes(fit(text, "x,y", (x, np.cos(x)))) == ["fit"]
+    assert codes(fit(text, "x,y", (x, np.random.default_rng(1).normal(size=41)))) == []
+
+
+def test_the_rate_of_a_cycle_is_found_from_another_basin(fit):
+    t = np.linspace(0, 4, 25)
+    text = 'Der(y, t) = r\nr = 1.5\n//@ when y > 1: y = 0\nz = sin(2*pi*y)\n//@ fit r to "runs.csv"'
+    solution = fit(text, "t,z", (t, np.sin(2 * np.pi * 2.2 * t)), integrate="t = 0 .. 4", initial="y = 0")
+    assert (solution["r"][0], codes(solution)) == (pytest.approx(2.2), [])

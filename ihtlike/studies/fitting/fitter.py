@@ -15,6 +15,7 @@ from ihtlike.engine.table import measured_name, rms_name
 from ihtlike.language.directives import Uncertain
 from ihtlike.messages import Message, WorksheetError, counted, error, fail, listing, warning
 from ihtlike.studies.data import Data, read_data
+from ihtlike.studies.fitting.doubts import doubt_about
 from ihtlike.studies.fitting.least_squares import Misfit, descend, error_directions
 from ihtlike.studies.fitting.starts import best_fit
 
@@ -78,6 +79,9 @@ class Fitter:
             text = "the fit does not settle: the sum of squares is still falling"
             advice = "give the inputs `//@ bounds`, or fit fewer"
             rows.messages.append(error("no-optimum", text, span, help=advice, names=self.names))
+        elif doubt := doubt_about(misfit, best, rows.values):
+            advice = "check the model; or give the inputs likelier values to start from, or `//@ bounds`"
+            rows.messages.append(warning("fit", doubt, span, help=advice, names=self.names))
         for (name, measured), values in zip(self.data.measured.items(), rows.values[misfit.cells], strict=True):
             misses = measured - values
             rms = np.sqrt(np.nanmean(misses**2)) if np.isfinite(misses).any() else np.nan

@@ -13,8 +13,8 @@ MOST_EVALUATIONS = 3000
 _TYPICAL_MOVE = 1e-2
 # Another start wins only with a sum that is lower by this share, so that terms which could swap keep their order.
 _CLEARLY_BETTER = 1e-4
-# A fit that leaves less than this share of the measurements' variance is good.
-_GOOD_FIT = 0.02
+# A fit that leaves less than the first share of the measurements' variance is good. One that leaves the second is poor.
+_GOOD_FIT, _POOR_FIT = 0.02, 0.5
 # With its columns scaled alike, a Jacobian this near to singular does not tell its parameters apart.
 _INDISTINCT = 1e-7
 
@@ -74,9 +74,20 @@ class Misfit:
     def cost(self, parameters: Floats) -> float:
         return float(np.nan_to_num((self.residuals(parameters) ** 2).sum(), nan=np.inf, posinf=np.inf))
 
+    @property
+    def order(self) -> Ints:
+        """Of the rows, by their inputs."""
+        return np.lexsort(self.inputs[::-1]) if len(self.inputs) else np.arange(self.inputs.shape[1])
+
     def is_good(self, cost: float) -> bool:
+        return cost <= _GOOD_FIT * self.cost_of_the_mean()
+
+    def is_poor(self, cost: float) -> bool:
+        return cost > _POOR_FIT * self.cost_of_the_mean()
+
+    def cost_of_the_mean(self) -> float:
         deviations = (self.measured - np.nanmean(self.measured, axis=1, keepdims=True)) * self.weights
-        return bool(cost <= _GOOD_FIT * np.nansum(deviations**2))
+        return float(np.nansum(deviations**2))
 
     def is_clearly_less(self, cost: float, other: float) -> bool:
         noise = 10 * self.evaluator.accuracy * np.linalg.norm((self.measured * self.weights)[self.is_used])

@@ -4,7 +4,7 @@ Where a sheet is solved cheaply in batches, a swarm of random starts goes downhi
 dropped every few steps. Where each solve is dear, as a transient's is, one parameter at a time is moved by decades.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -25,6 +25,9 @@ _DECADES, _SHARE_TURNED = (0.3, 1.0, 3.0, 3.0, 5.0), 0.15
 # The moves of one parameter, in decades. A rate or a time is found from anywhere within a decade or so.
 _SCANNED_DECADES = (-3, 3, -1.5, 1.5, -4.5, 4.5, -6, 6)
 _RANDOM_STARTS = 6
+# Where the data go in cycles, the basins are narrow, and a descent ends within this share of its start. These moves, in
+# decades, then look for a better basin nearby.
+_TRAPPED, _NEAR_DECADES = 0.5, np.linspace(-0.5, 0.5, 34)
 
 
 def best_fit(misfit: Misfit, start: Floats) -> Descent:
@@ -54,7 +57,7 @@ def _is_convincing(misfit: Misfit, descent: Descent) -> bool:
 
 def _by_swarm(misfit: Misfit, start: Floats, rows: int, size: int) -> Descent:
     """On a sample of the rows. Its logarithms make an exponential or a power straight, so they are tried too."""
-    order = np.lexsort(misfit.inputs[::-1]) if len(misfit.inputs) else np.arange(misfit.inputs.shape[1])
+    order = misfit.order
     sample = misfit.of_rows(order[np.linspace(0, len(order) - 1, rows).round().astype(int)])
     members = _random_starts(misfit, start, size)
     has_one_sign = not ((misfit.measured <= 0).any(axis=1) & (misfit.measured >= 0).any(axis=1)).any()
@@ -73,7 +76,10 @@ def _by_swarm(misfit: Misfit, start: Floats, rows: int, size: int) -> Descent:
 
 def _by_scanning(misfit: Misfit, start: Floats, best: Descent) -> Descent:
     """Until a fit is good. A start is worth a descent only if one step of Gauss and Newton's promises a gain."""
-    for point in _scanned(misfit, start):
+    is_trapped = np.isfinite(best.cost) and (np.abs(best.point - start) < _TRAPPED * np.abs(start)).all()
+    if is_trapped and misfit.is_poor(best.cost) and (best.point != start).any():
+        best = _by_near_moves(misfit, start, best)
+    for point in (*_moved(misfit, start, _SCANNED_DECADES), *_random_starts(misfit, start, _RANDOM_STARTS)):
         if misfit.is_good(best.cost):
             break
         progress.report("trying other starts")
@@ -87,20 +93,26 @@ def _by_scanning(misfit: Misfit, start: Floats, best: Descent) -> Descent:
     return best
 
 
+def _by_near_moves(misfit: Misfit, start: Floats, best: Descent) -> Descent:
+    """From the least costly of many small moves of one parameter."""
+    progress.report("trying other starts")
+    point = min(_moved(misfit, start, _NEAR_DECADES), key=misfit.cost, default=start)
+    return min(best, _afresh(misfit, point), key=lambda descent: descent.cost)
+
+
 def _afresh(misfit: Misfit, start: Floats) -> Descent:
     """From the roots that the sheet itself would take there."""
     misfit.starts = None
     return descend(misfit, start, _TRIAL_EVALUATIONS)
 
 
-def _scanned(misfit: Misfit, start: Floats) -> Iterator[Floats]:
-    for decades in _SCANNED_DECADES:
+def _moved(misfit: Misfit, start: Floats, moves: Iterable[float]) -> Iterator[Floats]:
+    for decades in moves:
         for at, size in enumerate(np.where(start != 0, start, 1.0)):
             point = start.copy()
             point[at] = size * 10**decades
             if misfit.low[at] <= point[at] <= misfit.high[at]:
                 yield point
-    yield from _random_starts(misfit, start, _RANDOM_STARTS)
 
 
 def _random_starts(misfit: Misfit, start: Floats, count: int) -> Floats:
