@@ -36,18 +36,21 @@ def refine(objective: Objective, start: Floats, spread: float) -> Floats:
     def better(first: Floats, second: Floats) -> Floats:
         return second if objective.cost(second) < objective.cost(first) else first
 
+    # The errors of an integration are no gain, and no slope.
+    accuracy = objective.evaluator.accuracy
+    level, no_gain = max(_LEVEL_GRADIENT, accuracy**0.5), max(_NO_GAIN, accuracy)
+    options = {"ftol": 0.0, "gtol": max(ROUNDING, accuracy), "maxfun": 60 if objective.always_searches else 300}
     best = start
     for _ in range(_MOST_RESTARTS):
-        options = {"ftol": 0.0, "gtol": ROUNDING, "maxfun": 60 if objective.always_searches else 300}
         best = better(best, _with_gradients(objective, best, spread, method="L-BFGS-B", options=options))
         gradient = objective.gradient(best)
         is_held = (best == 0) & (gradient > 0) | (best == 1) & (gradient < 0)
-        if not np.abs(gradient * ~is_held).max() <= _LEVEL_GRADIENT * spread:
+        if not np.abs(gradient * ~is_held).max() <= level * spread:
             if 0 < len(objective.constrained) <= _MOST_CONSTRAINTS:
                 best = better(best, _with_constraints(objective, best, spread))
             best = better(best, _without_gradients(objective, best))
         costs, cost = objective.costs(around := neighbours(best)), objective.cost(best)
-        if costs.min() >= cost - _NO_GAIN * max(abs(cost), _LEVEL_GRADIENT * spread):
+        if costs.min() >= cost - no_gain * max(abs(cost), _LEVEL_GRADIENT * spread):
             break
         best = around[np.argmin(costs)]
     return best

@@ -32,7 +32,9 @@ class TransientEvaluator(Evaluator):
         assert study.transient is not None
         self._study, self._time = study, study.transient.input_name()
         self._given = {name: value for name, value in given.items() if name != self._time}
-        self.names, self.plan = names, Transient(study, self._given).plan
+        transient = Transient(study, self._given)
+        self.names, self.plan = names, transient.plan
+        self._found = np.array([self.plan.model.variables.cell(name) for name in transient.conditions.found], dtype=int)
         self._latest: tuple[bytes, Transient, Floats] | None = None
         self.hints = Hints.none(self.plan.model.variables.count)
         if study.goal and self._time not in names:
@@ -105,8 +107,8 @@ class TransientEvaluator(Evaluator):
         return runs
 
     def dependents(self, inputs: Ints) -> Bools:
-        # An input may act through an initial value or the range, which are in no equation.
-        return dependents(self.plan, np.concatenate([inputs, self.plan.supplied]))
+        # An input may act through an initial value, the range or a constant that is found, which no equation shows.
+        return dependents(self.plan, np.concatenate([inputs, self.plan.supplied, self._found]))
 
     def without_bounds(self) -> Evaluator:
         free = copy(self)
