@@ -212,3 +212,8 @@ def test_the_report_prints_units_and_powers_of_ten_as_a_book_does(tmp_path):
     solve('q = h*A; h = 2.5 W/m^2.K; A = 1e-5 m^2; b = 3 [m^0.5]; name = "a.b 1e5"').save(tmp_path / "report.html")
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert all(part in page for part in ("2.5 W/m²·K", "2.5 × 10⁻⁵ W/K", "3 m^0.5", "= &quot;a.b 1e5&quot;"))
+
+
+def test_an_optimum_at_the_end_of_its_range_is_said_to_be_so():
+    working = lines("f = (x - 2)^2; //@ minimize f over x = 3 .. 5")
+    assert has_in_order(working, "At the optimum", "x = 3", "The minimum of f lies", "1. f")

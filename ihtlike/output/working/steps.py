@@ -182,4 +182,8 @@ def _where_it_is_worked(point: Point, varied: Ints) -> Step:
     items += [Value(name, f'"{results.texts(name)[0]}"') for name in results.axes if name in results.labels]
     if items and results.axes:
         items.append("The steps below are worked with these values. The other rows follow in the same way.")
+    if not results.axes:
+        # Without this, a reader would take an optimum at a limit for a turning point.
+        texts = (message.text for message in results.messages if message.code in ("on-bound", "on-edge"))
+        items += [f"{text[0].upper()}{text[1:]}." for text in texts]
     return Step(title, items)
