@@ -181,3 +181,9 @@ def test_a_sweep_may_take_a_layer_away(thicknesses):
 def test_a_transient_that_cannot_start_is_told_what_it_lacks(more, target, advice):
     (message,) = messages([ROD + more, LEFT], f"//@ integrate t = 0 .. 1\n//@ initial {target} = 1")
     assert advice in message.help[0]
+
+
+def test_each_row_of_a_table_has_its_own_grid_if_one_edge_passes_another():
+    lines = [ROD, "region b: line(x = 0.5 .. L), k = 0.5", LEFT, "face far on rest: T = 1"]
+    solution = ihtlike.solve("\n".join(["section p", *lines, "end"]), {"L": [0.75, 1.5]})
+    assert solution["p.l.qin"] == pytest.approx([4 / 1.25, 4 / 2.5])

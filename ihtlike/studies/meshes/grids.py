@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -14,7 +15,8 @@ from ihtlike.studies.meshes.estimates import by_row, runs_of
 from ihtlike.studies.meshes.references import first_meshing, what_is_varied
 from ihtlike.studies.meshes.solved import in_rows, in_solved_rows, solved_sections, spread_over
 from ihtlike.studies.meshes.starts import starts_for
-from ihtlike.system.expand.sections.section import Section
+from ihtlike.studies.sweep.input_table import input_table
+from ihtlike.system.names import array_of
 
 # How often a mesh is made again at the dimensions that were found, before the search is given up.
 _MOST_REMESHINGS = 10
@@ -69,9 +71,11 @@ class Grids:
                 return table
             recentres = is_first and attempt < _MOST_RECENTRINGS
             stale = [name for name, values in found.items() if not self._suits(table, name, values, recentres)]
+            if table.row_failures and self._varied & self._set_by_rows:
+                stale += [name for name in found if _fails_by_stretching(table, name)]
             if not stale:
                 return table
-            if self._study.swept and self._varied & set(self._study.swept):
+            if self._varied & self._set_by_rows:
                 self._mesh_each_row()
             else:
                 middles = {name: np.median(found[name], axis=1) for name in stale}
@@ -98,9 +102,18 @@ class Grids:
             starts |= starts_for(compiled.built(coarser.origin[1]).model, solved_sections(coarser))
         return self._run(compiled, replace(self._request, starts={**self._request.starts, **starts}))
 
+    @cached_property
+    def _set_by_rows(self) -> set[str]:
+        """The inputs that a sweep or a table gives each row. A file's column needs a line in the sheet to shape it."""
+        study = Study(self.compiled(), self._request)
+        columns = list(input_table(study).inputs) if study.has_table else []
+        if study.rows_of:
+            columns = [name for name in columns if study.early(self._request.given).value_of(name) is not None]
+        return set(map(array_of, (*self._study.swept, *columns)))
+
     def _mesh_each_row(self) -> None:
         """Where a sweep changes the shape's kind, as when one edge passes another, each row has a mesh of its own."""
-        moving, self._varied = self._meshing.moving, self._varied - set(self._study.swept)
+        moving, self._varied = self._meshing.moving, self._varied - self._set_by_rows
         meshing, self._trials = first_meshing(self._study, self._given, self._varied)
         self._meshing = replace(meshing, levels=self._meshing.levels, moving=moving)
 
@@ -109,8 +122,6 @@ class Grids:
         section, stretch = meshed.section, meshed.stretch
         rows = np.unique([*spread_over(dimensions.shape[1]), *dimensions.argmin(axis=1), *dimensions.argmax(axis=1)])
         if not all(stretch.fits(row) for row in np.unique(dimensions[section.stretching][:, rows].T, axis=0)):
-            return False
-        if self._varied & set(self._study.swept) and _loses_a_layer(table, section):
             return False
         if not recentres or np.ptp(dimensions, axis=1).any():
             return True
@@ -144,12 +155,13 @@ def is_usable(table: Table) -> bool:
     return table.is_solved or 0 < len(table.row_failures) < by_row(table).shape[1]
 
 
-def _loses_a_layer(table: Table, section: Section) -> bool:
-    """Whether a row has failed where one of several lines is squeezed to nothing."""
-    if not table.row_failures or len(section.coordinates) > 1 or len(section.regions) == 1:
-        return False
+def _fails_by_stretching(table: Table, name: str) -> bool:
+    """Whether a row has failed whose shape the mesh does not fit, as where a layer is squeezed to nothing."""
+    meshed = table.plan.model.kept[name]
+    section = meshed.section
     failed = in_rows(table, [each.expression for each in section.dimensions])[:, list(table.row_failures)]
-    return any((failed[part.rows[0]] == failed[part.rows[1]]).any() for _, part in section.regions)
+    rows = failed[section.stretching].T[np.isfinite(failed).all(axis=0)]
+    return not all(meshed.stretch.fits(rows[at]) for at in spread_over(len(rows)))
 
 
 def _runs(table: Table, dimensions: Floats) -> list[Ints]:
