@@ -32,6 +32,8 @@ NOUNS = {"loop": "loop", "if_block": "block of `if`"}
 
 _ANY_LINE = re.compile("|".join(f"(?P<{kind}>{pattern.pattern})" for kind, pattern in LINES.items()))
 _ENTRY = re.compile(rf"({'|'.join(ENTRIES)})(?:\s+[^\W\d]|\s*:)")
+# In `if - v = 1` and `elseif(x) = 8`, the word is a variable or a function: the line equates, and does not compare.
+_NAME_IN_AN_EQUATION = re.compile(r"(?:else)?if\s*(?:-[^=<>!]*|\([^=<>!]*\)[^=<>!)]*)=[^=<>]*")
 _LONGEST_OUTLINED = 20_000
 _BRACKET_OR_COMMA = re.compile(r'"[^"]*"|[(),]')
 
@@ -44,7 +46,7 @@ def kind_of(text: str, *, is_continued: bool) -> str:
     kind = (match and match.lastgroup) or ""
     if (is_continued and kind != "loop") or (kind == "if_block" and _is_call_of_if(text)):
         return ""
-    return kind
+    return "" if kind in ("if_block", "elseif") and _NAME_IN_AN_EQUATION.fullmatch(text) else kind
 
 
 def entry_of(text: str) -> str:
