@@ -186,7 +186,11 @@ class _Joiner:
             return set()
         if "if_block" in kinds:
             words = {line for line in words if line.kind != "else"}
-        return {line for line in words if not blocks.is_used(line.code, (other.code for other in self.statements))}
+        titles = {line for line in words if not blocks.is_used(line.code, (other.code for other in self.statements))}
+        if self._has_section and all(line in titles for line in self.block_lines if line.kind == "section"):
+            entries = (line for line in self.statements if line.kind in blocks.ENTRIES)
+            titles |= {line for line in entries if prose.is_prose(line.code.strip())}
+        return titles
 
     def _skip(self, words: Statement) -> None:
         if len(self.messages) < MOST_MESSAGES:

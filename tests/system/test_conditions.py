@@ -91,6 +91,8 @@ def test_an_equation_may_start_with_the_word_of_a_block(word):
 def test_a_title_that_looks_like_a_block_is_still_skipped():
     found = solve("case study; x = 1; for i = 1..2; component one; y[i] = 2; end; else")
     assert (codes(found), found["y[2]"]) == (["prose"] * 3, 2)
+    found = solve("section one; region one: the wall; x = 1")
+    assert (codes(found), found["x"]) == (["prose"] * 2, 1)
 
 
 @pytest.mark.parametrize(
