@@ -33,9 +33,12 @@ class FactArrays:
     def is_positive(self, cells: Ints) -> Bools:
         return np.asarray(self._is_positive[self._position_of[cells]])
 
-    @property
-    def lowest_zero(self) -> float:
-        return float(self._zeros.min())
+    @cached_property
+    def zero_of_degrees(self) -> float:
+        """Absolute zero on the sheet's scale, or 0. The commonest counts, since `T + 0.1 + 273.15` has its own."""
+        zeros = self._zeros[self._position_of]
+        distinct, counts = np.unique(zeros[zeros < 0], return_counts=True)
+        return float(distinct[counts.argmax()]) if len(distinct) else 0.0
 
     @cached_property
     def ranges(self) -> list[tuple[PhysicalRange, Ints]]:

@@ -186,3 +186,9 @@ def test_a_constant_that_passes_through_a_temperature_offset_flips_no_root(equat
 def test_a_temperature_in_degrees_may_be_negative():
     """The other root is -238.15."""
     assert ihtlike.solve("Ta = 25\n(T + 273.15)*(T - Ta) = -9210.25")["T"] == pytest.approx(-10)
+
+
+def test_a_margin_beside_the_offset_does_not_move_the_zero_of_the_scale():
+    sheet = "a = (t1 + 273.15)^4*5.67e-8\nb = (t2 + 273.15)^4*5.67e-8\nc = (t3 + 0.1 + 273.15)^4*5.67e-8"
+    solution = ihtlike.solve(sheet + "\na = 500\nb = 600\nc = 700")
+    assert solution._results.plan.model.fact_arrays.zero_of_degrees == -273.15

@@ -42,7 +42,7 @@ class FluidStates:
     def draw(self, points: Floats, numbers: Floats, clusters: Ints, random: np.random.Generator) -> Floats:
         """The points, with each pressure, enthalpy and entropy at a state near one of the sheet's `numbers`."""
         points, count = points.copy(), len(points)
-        if zero := self._problem.system.model.fact_arrays.lowest_zero:
+        if zero := self._problem.system.model.fact_arrays.zero_of_degrees:
             numbers = np.concatenate([numbers, numbers - zero])
         # Pressures that are subtracted from each other may be nearly equal, so half the draws make them so.
         is_alike = random.random(count) < 0.5
