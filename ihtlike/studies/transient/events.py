@@ -72,6 +72,9 @@ class Events:
                     self.refusal = error("domain", "this event sets something that has no value there", trigger.span)
                     return states
                 rates.cells[trigger.targets, 0] = own
+            for trigger, own in zip(setting[:-1], values, strict=False):
+                if (rates.cells[trigger.targets, 0] != own).any():
+                    self.watch.overrule(trigger)
             states = rates.cells[dynamics.states, 0]
             self._settle(time, states)
             points = np.hstack([before, rates.cells[dynamics.point_cells]])

@@ -162,11 +162,14 @@ class Stages:
             right_side(model, own[at]) if model.term_counts[own[at]] < MOST_TERMS else [lone_term(at)] for at in cells
         ]
         margins: list[list[Term]] = []
+        equalities: list[int] = []
 
         def renumbered(test: Test) -> Test:
             if test.parts:
                 return replace(test, parts=tuple(map(renumbered, test.parts)))
             margins.append(sums[test.margin])
+            if test.operator == "==":
+                equalities.append(cells[test.margin])
             return replace(test, margin=len(margins) - 1)
 
         each = []
@@ -187,7 +190,10 @@ class Stages:
         self.run_built = with_held(built, plan, tuple(held.tolist()))
         watched = read[read < model.variables.count]
         self.run = Dynamics(self.run_built.plan(plan.supplied), int(time[0]), states, rates, held, watched)
-        inside = watched_in(model, own[switches], self.run.is_varying, np.zeros_like(self.run.is_varying))
+        # A jump can meet an equality with no change of sign, as the hour of the day does at midnight.
+        met = np.array(equalities, dtype=int)
+        jumping = own[np.union1d(switches, np.union1d(met, self.run.plan.upstream(own[met]))).astype(int)]
+        inside = watched_in(model, jumping[jumping >= 0], self.run.is_varying, np.zeros_like(self.run.is_varying))
         return Triggers(each, margins, [at for at in inside if at.switch.thresholds.is_jump], self.parts.names)
 
     def _in_run(self, cells: Ints) -> Ints:

@@ -27,6 +27,9 @@ _MOST_CROSSINGS, _SHARE_IF_CROWDED = 200, 0.03
 _FLICKER = 1e-9
 # A margin that is this much larger at a change of its sign than at the ends of the step has passed a pole, and no zero.
 _AT_A_POLE = 1e3
+# One that changes in an instant by the first share of its size has jumped. If it is left with the second share of what
+# it was, it has landed on zero but for rounding, as `t - 10*floor(t/10)` does.
+_JUMP, _LANDED = 1e-3, 1e-7
 # A margin that was already within the integrator's tolerance of zero this share of the stage ago is on an asymptote,
 # which the errors of the integration can cross. It must then pass by so many tolerances.
 _LINGERING, _CLEARLY_PAST = 0.03, 10.0
@@ -39,6 +42,10 @@ class Test:
     operator: str
     margin: int = -1
     parts: tuple["Test", ...] = ()
+
+    @property
+    def margins(self) -> list[int]:
+        return [margin for part in self.parts for margin in part.margins] or [self.margin]
 
     def holds(self, signs: list[float], is_crossing: list[bool]) -> bool:
         """Two sides are equal at the instant that they cross, though no float may show it."""
@@ -92,6 +99,10 @@ class Watch:
         self._thresholds = [self._threshold(at, is_stepped=at in stepped) for at in range(count)]
         self._thresholds += [at.switch.thresholds for at in triggers.switches]
         self._signs, self._is_crossing = [np.nan] * count, [False] * count
+        of_stops = [margin for at in self._triggers if not at.targets for margin in at.test.margins]
+        self._is_of_stop = np.isin(np.arange(count), of_stops)
+        # The side from which each margin came, if an event has found it at exactly zero.
+        self._came_from = np.zeros(count)
         # To start on an `=` is not yet to cross it.
         self._holds = [not at.targets and at.test.operator == "==" for at in self._triggers]
         self._history: deque[Step] = deque()
@@ -101,14 +112,22 @@ class Watch:
     def look(self, time: float, states: Floats) -> None:
         """Begins a stage here, after something has been set."""
         self._since, self._first_margins = time, self._margins.at(time, states)
+        self._last_margins = self._first_margins
         self._history.clear()
         signs = np.sign(self._first_margins - self._offsets).tolist()
         self._is_crossing = (np.equal(self._signs, signs) & self._is_crossing).tolist()
         self._signs, self._last_held = signs, dict.fromkeys(self._triggers, np.inf)
+        self._pass_through_zero()
         self._update()
 
     def holds(self, trigger: Trigger) -> bool:
         return self._holds[self._triggers.index(trigger)]
+
+    def overrule(self, trigger: Trigger) -> None:
+        """One that holds only by equality, and has lost to a later line, acts again once it holds outright."""
+        test = trigger.test
+        if test.operator in ("<=", ">=") and self._signs[test.margin] == 0:
+            self._came_from[test.margin] = sum(_SIGNS[test.operator])
 
     def first_instant(self, step: Step) -> float | None:
         """At which a trigger rises, or else the step must be cut short."""
@@ -139,13 +158,16 @@ class Watch:
         """Through the two ends of the step, and both sides of each crossing. One may also lie between two steps."""
         margins = self._margins.at_each(times, step.states(times))
         poles = _AT_A_POLE * np.fmax(np.abs(margins[:, 0]), np.abs(margins[:, -1]))
+        landings, leaps = self._jumps(step, times, margins)
         at_start = self._signs, self._holds
         self.rising, all_signs = [], np.sign(margins.T - self._offsets)
-        for time, own, signs in zip(times.tolist(), margins.T, all_signs, strict=True):
-            if signs.tolist() == self._signs and not any(self._is_crossing):
+        for place, (time, own, signs) in enumerate(zip(times.tolist(), margins.T, all_signs, strict=True)):
+            if signs.tolist() == self._signs and not any(self._is_crossing) and not landings[place].any():
                 continue
             earlier = np.array(self._signs)
-            self._signs, self._is_crossing = signs.tolist(), ((signs * earlier < 0) & (np.abs(own) <= poles)).tolist()
+            is_crossing = (signs * earlier < 0) & (np.abs(own) <= poles) & ~leaps[place] | landings[place]
+            self._signs, self._is_crossing = signs.tolist(), is_crossing.tolist()
+            self._pass_through_zero()
             self._last_held |= dict.fromkeys(compress(self._triggers, self._holds), time)
             self._update()
             flicker = _FLICKER * abs(step.length)
@@ -155,8 +177,35 @@ class Watch:
                 self._signs, self._holds = at_start
                 return self.first_instant(step)
             if self.rising:
+                self._came_from = np.where((signs == 0) & (earlier != 0), earlier, self._came_from)
                 return float(time)
         return None
+
+    def _jumps(self, step: Step, times: Floats, margins: Floats) -> tuple[Bools, Bools]:
+        """For each time and margin: whether it has just jumped to zero, and whether a `when`'s has jumped elsewhere."""
+        if len(self._thresholds) == len(margins):
+            never = np.zeros(margins.T.shape, dtype=bool)
+            return never, never
+        is_instant = np.abs(np.diff(times, prepend=step.start))[:, None] <= _FLICKER * abs(step.length)
+        earlier, sizes = np.vstack([self._last_margins, margins.T[:-1]]), np.abs(margins.T)
+        self._last_margins, typical = margins[:, -1], np.fmax(sizes.max(axis=0), np.abs(self._first_margins))
+        is_jump = is_instant & (np.abs(margins.T - earlier) > _JUMP * typical)
+        is_near = sizes < _LANDED * np.abs(earlier)
+        return is_jump & is_near, is_jump & ~is_near & ~self._is_of_stop
+
+    def _pass_through_zero(self) -> None:
+        """A margin that an event turns back at exactly zero has crossed, as it would have but for rounding.
+
+        Otherwise `T <= 55` and `T >= 55` would both hold there, and one of them would never act again.
+        """
+        if not self._came_from.any():
+            return
+        signs = np.array(self._signs)
+        past = np.where(signs == self._came_from, -signs, signs).tolist()
+        held = zip(self._triggers, self._holds, strict=True)
+        if past != self._signs:
+            self._holds = [holds and (at.test.holds(past, self._is_crossing) or not at.targets) for at, holds in held]
+        self._came_from[signs != 0] = 0.0
 
     def _update(self) -> None:
         holds = [trigger.test.holds(self._signs, self._is_crossing) for trigger in self._triggers]

@@ -227,3 +227,39 @@ def test_a_wrong_event(event, words):
 
 def test_when_is_still_a_name():
     assert solve("when = 2; y = when^2")["y"] == 4
+
+
+@pytest.mark.parametrize("setpoint", [50, 52, 55, 57.5, 328.15])
+def test_two_conditions_that_both_hold_at_their_threshold_chatter(setpoint):
+    control = f"on = 0; //@ when T <= {setpoint}: on = 1; //@ when T >= {setpoint}: on = 0"
+    with pytest.raises(ihtlike.WorksheetError, match="chatters"):
+        solve(f"6e5*Der(T, t) = on*3e4 - 30*(T - 20); //@ initial T = 50; {control}", integrate="t = 0 .. 86400")
+
+
+def test_a_constant_that_is_found_can_be_optimised():
+    sheet = "Der(x, t) = v; a = 1; //@ initial x = (a - 2)^2; //@ final x = 5; //@ find v; //@ guess v = 4"
+    solution = solve(sheet, integrate="t = 0 .. 1 points 2", maximize="v over a = 1 .. 3 step 1")
+    assert (solution["a"][-1], solution["v"][-1]) == (2, approx(5))
+
+
+@pytest.mark.parametrize(
+    ("line", "advice"),
+    [
+        ("when x > a - 0.5 K: b = 1", r"write 0\.5 \[K\]"),
+        ("when x > 1 then b = 1", "a colon must follow"),
+        ("initial a = 1, b = 2", "line of its own"),
+    ],
+)
+def test_a_slip_in_a_directive_is_named(line, advice):
+    with pytest.raises(ihtlike.WorksheetError, match=advice):
+        solve(f"{CLOCK}; //@ {line}", integrate="t = 0 .. 1")
+
+
+@pytest.mark.parametrize(("period", "end"), [(10, 204), (0.3, 6.1)])
+def test_a_remainder_that_returns_to_zero_is_met_each_time(period, end):
+    remainder = f"t - floor(t/{period})*{period}"
+    for condition in (f"//@ when {remainder} = 0", f"hour = {remainder}; //@ when hour == 0"):
+        solution = solve(f"{CLOCK}; {condition}: a = a + 1", integrate=f"t = 0 .. {end}")
+        assert times(solution) == approx(period * np.arange(21))
+    noon = solve(f"{CLOCK}; hour = {remainder}; //@ when hour = {period}/2: a = a + 1", integrate=f"t = 0 .. {end}")
+    assert times(noon) == approx(period * np.arange(0.5, 20))
