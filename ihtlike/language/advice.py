@@ -7,11 +7,11 @@ from collections.abc import Iterable
 from ihtlike.language import mistakes
 from ihtlike.language.directives import DIRECTIVES, near_directives
 from ihtlike.language.mistakes import Mistake
-from ihtlike.language.numerals import without_comma
+from ihtlike.language.numerals import readings_of_comma
 from ihtlike.language.prose import is_other_loop, is_procedure
 from ihtlike.language.statements import Statement
 from ihtlike.language.typography import RAISED, typed_offset
-from ihtlike.messages import Message, error, fail, replacing
+from ihtlike.messages import Fix, Message, error, fail, inserting, replacing
 from ihtlike.units.parser import unit_or_none
 
 # How far to look on either side, which keeps the patterns quick on a line of any length.
@@ -115,9 +115,12 @@ class _Place:
             return _Place(self.statement, self.position + self.after.index(")", len(unit))).unbalanced()
         unit = self.statement.typed_between(self.position, self.position + (length := len(unit)))
         advice = f"write {number[0]} [{unit}]"
+        span = self.statement.span(self.position, self.position + length)
+        fixes = [replacing(f"[{unit}]", span)]
         if unit[0].isalpha():
             advice += f"; if it is a factor, write {number[0]}*{unit}"
-        return self._error("inside an equation, a unit needs square brackets", advice, 0, length)
+            fixes.append(self._multiplying())
+        return error("syntax", "inside an equation, a unit needs square brackets", span, help=advice, fixes=fixes)
 
     def in_directive(self) -> Message:
         keyword = re.split(r"[^\w-]", self.statement.code.strip(), maxsplit=1)[0]
@@ -135,9 +138,8 @@ class _Place:
             found = re.match(rf"{_OPERAND}|\S", self.after)
             problem = f"{found[0]:.40} does not belong here in" if found else "something is missing from"
             message = self._error(f"{problem} this {keyword} directive", "", 0, len(found[0]) if found else 0)
-        return Message(
-            "error", "directive", message.text, message.spans, (), (*message.help, f"write {' or '.join(forms)}")
-        )
+        advice = (*message.help, f"write {' or '.join(forms)}")
+        return Message("error", "directive", message.text, message.spans, help=advice, fixes=message.fixes)
 
     def odd_character(self) -> Message | None:
         typed = self.statement.typed[typed_offset(self.statement.typed, self.position) :][:2]
@@ -182,9 +184,11 @@ class _Place:
         rest = re.match(r",([0-9]+(?:,[0-9]{3})*(?:\.[0-9]+)?)((?:[eE][-+]?[0-9]+)?)", self.after)
         if whole is None or rest is None:
             return None
-        advice = f"write {without_comma(whole[1].replace('.', ''), rest[1])}{rest[2]}"
+        readings = [number + rest[2] for number in readings_of_comma(whole[1].replace(".", ""), rest[1])]
+        span = self.statement.span(self.position - len(whole[0]), self.position + len(rest[0]))
+        fixes = [replacing(number, span) for number in readings]
         text = "a number cannot have a comma: decimals take a point, and thousands take nothing"
-        return self._error(text, advice, len(whole[0]), len(rest[0]))
+        return error("syntax", text, span, help=f"write {' or '.join(readings)}", fixes=fixes)
 
     def fragment(self) -> Message | None:
         code = self.statement.code.strip()
@@ -222,12 +226,16 @@ class _Place:
             advice += f", or delete {left[1]} if it is a line number"
         elif right[0].isdigit() and left[1][0].isalpha():
             advice += f", or {left[1][-30:]}^{right[0]:.30} for a power"
-        return self._error("a * is missing here", advice, 0, len(right[0]))
+        span = self.statement.span(self.position, self.position + len(right[0]))
+        return error("syntax", "a * is missing here", span, help=advice, fixes=[self._multiplying()])
 
     def unexplained(self) -> Message:
         if not self.after:
             return self._error("this statement is unfinished", "add what is missing at its end")
         return self._error(f"{self.after[0]} cannot stand here", "the operators are + - * / ^, and // starts a comment")
+
+    def _multiplying(self) -> Fix:
+        return inserting("*", self.statement.span(self.position), "Insert *")
 
     def _unclosed(self, bracket: re.Match[str], problem: str) -> Message:
         span = self.statement.span(*bracket.span(), "opens here")

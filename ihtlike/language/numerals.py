@@ -22,11 +22,18 @@ def has_leading_zero(numeral: str) -> bool:
 
 def without_comma(whole: str, rest: str) -> str:
     """How to write a number that has a comma in it."""
+    return " or ".join(readings_of_comma(whole, rest))
+
+
+def readings_of_comma(whole: str, rest: str) -> list[str]:
+    """The comma may group thousands or mark decimals, and in 1,200 it could do either."""
     decimal = f"{whole}.{rest}"
     if "," in rest:
-        return whole + rest.replace(",", "")
+        return [whole + rest.replace(",", "")]
     is_grouped = len(rest.partition(".")[0]) == 3 and len(whole) <= 3 and whole[0] != "0"
-    return decimal if not is_grouped else whole + rest if "." in rest else f"{whole}{rest} or {decimal}"
+    if not is_grouped:
+        return [decimal]
+    return [whole + rest] if "." in rest else [whole + rest, decimal]
 
 
 def tight_commas(code: str, node: syntax.Node) -> Iterator[re.Match[str]]:

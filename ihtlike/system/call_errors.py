@@ -7,7 +7,7 @@ from typing import NoReturn
 from ihtlike.language import syntax
 from ihtlike.language.numerals import tight_commas, without_comma
 from ihtlike.library.whole_models import component_called, whole_models
-from ihtlike.messages import Span, counted, fail
+from ihtlike.messages import Span, counted, fail, replacing
 from ihtlike.system.context import Context, Resolving
 from ihtlike.system.names import own_name
 
@@ -28,7 +28,8 @@ def fail_called_variable(name: str, span: Span) -> NoReturn:
     if index := _INDEX_IN_ROUND_BRACKETS.match(span.source_line, span.column - 1 + len(name)):
         advice += f"; an element of an array is written {name}[{index[1]}]"
         advice += f", and a starting value `//@ initial {name} = ...`" * (index[1] == "0")
-    fail("call", text, span, help=advice, names=[name])
+    fixes = [] if index else [replacing(f"{name}*", span, label="Insert *")]
+    fail("call", text, span, help=advice, names=[name], fixes=fixes)
 
 
 def fail_arity(call: syntax.Call, context: Context, wanted: int, signature: str) -> NoReturn:
@@ -52,7 +53,8 @@ def fail_unknown(resolver: Resolving, call: syntax.Call, context: Context) -> No
         fail("component", text, span, help=f"write first = {call.name}(...), and then use its variables, as first.q")
     if call.name.lower() == "log":
         advice = "write ln(x) for the natural logarithm, or log10(x) for base 10"
-        fail("unknown-function", "log is ambiguous", span, help=advice)
+        fixes = [replacing(name, span) for name in ("ln", "log10")]
+        fail("unknown-function", "log is ambiguous", span, help=advice, fixes=fixes)
     if call.name == "pi" or is_variable_called(resolver, call, context):
         fail_called_variable(call.name, span)
     known = (*context.namespace.function_names(), *_built_in_names(), *(model.name for model in whole_models()))

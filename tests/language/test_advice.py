@@ -129,6 +129,26 @@ def test_advice(refusal, marked, said):
     assert said in " ".join([message.text, *message.help])
 
 
+@pytest.mark.parametrize(
+    ("typed", "mended"),
+    [
+        ("y = 2x", ["y = 2*x"]),
+        ("y = ½(a)(b)", ["y = ½*(a)(b)"]),
+        ("y = x² + 5,67e-8", ["y = x² + 5.67e-8"]),
+        ("y = 1,200", ["y = 1200", "y = 1.200"]),
+        ("y = x + 2 m²", ["y = x + 2 [m²]", "y = x + 2 *m²"]),
+        ("y = log(2)", ["y = ln(2)", "y = log10(2)"]),
+        ("y = y(0.5 + 2)", ["y = y*(0.5 + 2)"]),
+        ("//@ guess y = 0,5", ["//@ guess y = 0.5"]),
+    ],
+)
+def test_a_slip_has_a_fix_for_each_thing_that_it_could_mean(refusal, typed, mended):
+    edits = [
+        (part.span.column - 1, part.span.length, part.text) for fix in refusal(typed).fixes for part in fix.replacements
+    ]
+    assert [typed[:start] + text + typed[start + length :] for start, length, text in edits] == mended
+
+
 def test_a_message_has_file_line_column_and_caret(refusal, tmp_path):
     (tmp_path / "wall.iht").write_text("k = 1\nq = 2k*3 // flux\n", encoding="utf-8")
     assert str(refusal(tmp_path / "wall.iht")).split("\n") == [
