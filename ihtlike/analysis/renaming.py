@@ -1,9 +1,11 @@
 """Renames one thing throughout a sheet. Units, comments, and other things of the same name are left alone."""
 
-from ihtlike.language.sheet import parse_sheet
+from collections.abc import Iterator
+
+from ihtlike.language.sheet import Sheet, parse_sheet
 from ihtlike.language.source import Source
 from ihtlike.language.typography import plain
-from ihtlike.messages import Fix, WorksheetError, fail, replacing
+from ihtlike.messages import Fix, Span, WorksheetError, fail, replacing
 from ihtlike.system.references import Reference, is_word, references
 
 _RESERVED = frozenset({"pi", "for", "end", "function", "vs"})
@@ -36,7 +38,19 @@ def renaming(source: Source, old: str, new: str, caret: Place) -> Fix:
         would_hide = rival.span.line in lines and (rival.is_bound or chosen.is_bound)
         if rival.owner is chosen.owner or would_hide:
             fail("rename", f"the sheet has a {new} already")
-    return replacing(new, *(each.span for each in uses), label=f"Rename {old} to {new}")
+    spans = [each.span for each in uses]
+    if chosen.owner is sheet and not chosen.is_called:
+        spans += _headings(sheet, plain(old))
+    return replacing(new, *spans, label=f"Rename {old} to {new}")
+
+
+def _headings(sheet: Sheet, name: str) -> Iterator[Span]:
+    """A fit or a sweep matches columns to variables by name. An equation that looks a table up names them in quotes."""
+    directives = {statement.line + 1 for form in sheet.directives for statement in form.statements}
+    for table in sheet.tables.values():
+        mentions = {each.span.line for each in references(sheet, table.name)} - {table.span.line}
+        if table.source is sheet.source and mentions <= directives:
+            yield from table.headings_called(name)
 
 
 def reference_at(candidates: list[Reference], source: Source, place: Place) -> Reference | None:

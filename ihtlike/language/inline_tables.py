@@ -26,6 +26,14 @@ class InlineTable:
         line = self.source.lines[self.rows.start - 1]
         return self.source.span(self.rows.start - 1, line.index(self.name, line.index("table") + 5), len(self.name))
 
+    def headings_called(self, name: str) -> list[Span]:
+        """Where the name starts a cell of the first row. A unit may be spelt the same, but comes later in its cell."""
+        rows = ((number, self.source.lines[number].partition("//")[0]) for number in self.rows)
+        number, row = next((number, row) for number, row in rows if row.strip())
+        separator = r"[\t,;]" if re.search(r"[\t,;]", row.strip()) else r"\s"
+        cells = re.finditer(rf"""(?:^|{separator}) *"?({re.escape(name)})(?![\w'])""", row)
+        return [self.source.span(number, cell.start(1), len(name)) for cell in cells]
+
 
 def table_at(source: Source, line: int) -> InlineTable | None:
     """The table that this line opens. Where equations follow the words `table one`, those are only a title."""

@@ -72,6 +72,23 @@ def test_renaming_takes_just_the_marked_places_from_any_of_them(marked):
     assert keeping_results(source, fix) is fix
 
 
+@pytest.mark.parametrize(
+    ("heading", "use", "columns"),
+    [
+        ("x [m], m [kg]", "//@ explore rows of runs", [8]),
+        ("x [m]\tm [kg]", "", [7]),
+        ("x [m], mass [kg]", "", []),
+        ("x [m], m [kg]", 'y = LOOKUPVAL(runs, "x", x, "m")', []),
+    ],
+)
+def test_a_variable_takes_its_column_with_it_unless_an_equation_looks_that_up(heading, use, columns):
+    rows = "1\t2\n2\t4" if "\t" in heading else "1, 2\n2, 4"
+    source = Source("a.iht", f"table runs\n{heading}\n{rows}\nend\nx = 1 m\nm = x*2 [kg/m]\n{use}")
+    fix = renaming(source, "m", "load", (1, 1))
+    assert [part.span.column for part in fix.replacements if part.span.line == 2] == columns
+    assert keeping_results(source, fix) is fix
+
+
 @pytest.fixture(scope="module")
 def walls():
     return LineValues(run(loaded(Source("a.iht", WALLS)), Request()))

@@ -10,7 +10,7 @@ export const hovering = (vocabulary) =>
 
 async function describe(state, offset, vocabulary) {
   const word = wordAt(state, offset);
-  if (!word) return null;
+  if (!word || word.kind === "cell") return null;
   const line = state.doc.lineAt(offset);
   const parts = word.kind === "name" ? await variableParts(word) : meaningParts(word, line, vocabulary);
   const create = () => ({ dom: make("div", { className: "described" }, ...parts) });

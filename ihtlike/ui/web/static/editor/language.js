@@ -7,7 +7,7 @@ const NAME_HERE = new RegExp(`^${NAME}`, "u");
 const NUMBER_HERE = new RegExp(`^${NUMBER}`);
 const KEYWORD_HERE = /^(?:function(?=\s+[\p{L}_])|elseif(?=[\s(])|(?:end|else)(?=\s*(?:$|;|\/[/*])))/u;
 const SECTION_WORD_HERE = /^(?:region|hole|contact|face|grid)(?=\s+[\p{L}_])/u;
-const KINDS = { variableName: "name", macroName: "call", keyword: "keyword" };
+const KINDS = { variableName: "name", macroName: "call", keyword: "keyword", monospace: "cell" };
 const NAMES = new RegExp(String.raw`(?<![\p{L}\p{N}_])${NAME}`, "gu");
 // A comment with columns in it keeps letters of one width.
 const TABULATED = / {3}|\t/;
@@ -77,7 +77,7 @@ export const worksheetLanguage = [
 export const isInComment = (state, offset) => /comment/i.test(syntaxTree(state).resolveInner(offset, -1).name);
 
 /**
- * The word that touches an offset, as `{ from, to, text, kind, place }`, or null in a comment, a string or a table.
+ * The word that touches an offset, as `{ from, to, text, kind, place }`, or null in a comment or a string.
  * `place` is its line and column, as the server counts them.
  */
 export function wordAt(state, offset) {
