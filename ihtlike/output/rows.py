@@ -188,9 +188,12 @@ def _columns(results: Table, shown: Shown) -> Iterator[Column]:
 
 
 def _is_input(results: Table, shown: Shown) -> bool:
-    """An array stays in one piece, so it is among the inputs only if all of it is given."""
+    """An array stays in one piece, so it is among the inputs only if all of it is given.
+
+    An input that an event has set no longer has the value that the sheet gives it.
+    """
     if shown.layout is None:
-        return results.is_input(shown.name)
+        return results.is_input(shown.name) and not any(shown.name in event.names for event in results.events)
     model = results.plan.model
     layout = model.variables.arrays.get(shown.name)
     return layout is not None and bool(np.isin(layout.cells, model.inputs.variables).all())

@@ -85,3 +85,8 @@ def test_a_terminal_sets_a_long_array_in_columns_and_a_pipe_does_not():
 def test_the_key_to_a_study_has_one_line_for_like_elements():
     lines = table("T[0] = a // base\nfor i = 1 .. 4\n  T[i] = a*i // node\nend", explore="a = 1, 2")
     assert lines[-2:] == ["T[0] base", "T[1] .. T[4] node"]
+
+
+def test_an_input_that_an_event_has_set_is_listed_as_a_result():
+    sheet = "on = 1\nDer(T, t) = on\n//@ initial T = 60\n//@ when T > 50: on = 0"
+    assert table(sheet, integrate="t = 0 .. 1 step 1")[:2] == ["Results, the same in every row", "on = 0"]
