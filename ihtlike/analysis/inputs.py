@@ -82,9 +82,10 @@ def _input(results: Table, name: str, at: int, is_free: bool) -> Input:
 
 
 def rates_of(system: System) -> dict[str, object]:
-    """The variable that Der() is taken over, and the first states. A case starts as the sheet does."""
-    states = (name for name in system.states if not system.symbol(name).case)
-    return {"time": system.time, "states": sorted(states, key=natural_key)[:_MOST_STATES]}
+    """The variable that Der() is taken over, the first states, and their units. A case starts as the sheet does."""
+    states = sorted((name for name in system.states if not system.symbol(name).case), key=natural_key)[:_MOST_STATES]
+    units = {name: system.typed_units[name].text for name in (system.time, *states) if name in system.typed_units}
+    return {"time": system.time, "states": states, "units": units, "has_units": system.sheet.has_units}
 
 
 def _lengths(system: System) -> set[str]:

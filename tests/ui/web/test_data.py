@@ -44,6 +44,15 @@ def test_cells_pasted_from_the_clipboard_become_a_table_that_can_be_fitted(open_
     tab.paste("<pre>table t\nx\ty\n1\t2\n2\t3\n3\t4\nend</pre>")
     expect(tab.editor.locator(".cm-line").first).to_have_text("table t")
 
+    tab.editor.press("ControlOrMeta+a")
+    tab.paste("<table><tr><td>k<td>14<td>W/m.K<td>steel<tr><td>N<td>3<td>-<td>layers</table>")
+    tab.expect_text("k = 14 W/m.K  // steel\nN = 3  // layers\n")
+
+    tab.paste("<table><tr><td>N<tr><td>1<tr><td>2</table>")
+    expect(tab.notices).to_contain_text("The cells are now the table")
+    tab.write(LINE)
+    expect(tab.notices).to_be_empty()
+
     tab.page.evaluate(LONG_PASTE, MOST_BYTES)
     expect(tab.notices).to_contain_text("Nothing was pasted, since a sheet can be up to 5 MB")
 

@@ -29,6 +29,24 @@ def test_the_transient_form_writes_and_rewrites_its_directives(open_text):
     tab.expect_text(f"{sheet}\n//@ initial T = 100\n")
 
 
+def test_a_form_keeps_the_unit_that_only_the_line_it_replaces_gave(open_text):
+    sheet = "Der(T, t) = -T/tau\ntau = 10 s\n//@ integrate t = "
+    tab = open_text(f"{sheet}0 .. 2 min")
+    tab.show("Transient")
+    expect(tab.page.get_by_role("textbox", name="End, min")).to_have_value("2 min")
+    expect(tab.page.get_by_role("textbox", name="Initial T, with its unit")).to_be_visible()
+    tab.fill(to="3")
+    tab.press("Integrate")
+    tab.expect_text(f"{sheet}0 min .. 3 min")
+
+    tab.write("R = 2*L\n//@ explore L = 10 .. 30 mm points 3")
+    tab.show("Sweep")
+    expect(tab.page.get_by_role("textbox", name="To, mm")).to_have_value("30 mm")
+    tab.fill(to="50")
+    tab.press("Sweep")
+    tab.expect_text("R = 2*L\n//@ explore L = 10 mm .. 50 mm points 3")
+
+
 def expect_range(tab, *texts):
     for label, text in zip(("From", "To", "Points"), texts, strict=True):
         expect(tab.page.locator("#sweep").get_by_label(label, exact=True)).to_have_value(text)

@@ -125,7 +125,8 @@ def test_the_working_says_when_its_filter_matches_nothing(ask):
 
 def test_the_states_of_components_are_known_before_the_sheet_has_a_range(ask):
     answer = ask("component lump\n  Der(T, t) = -T\nend\nball = lump()\nDer(y, t) = ball.T")
-    assert (answer["state"], answer["rates"]) == ("wrong", {"time": "t", "states": ["ball.T", "y"]})
+    rates = {"time": "t", "states": ["ball.T", "y"], "units": {}, "has_units": False}
+    assert (answer["state"], answer["rates"]) == ("wrong", rates)
 
 
 def test_a_long_array_of_uses_is_listed_by_the_pattern_that_its_summary_gives(ask):

@@ -4,10 +4,10 @@
 import { EditorView } from "./bundled/codemirror.js";
 import { byId, dismiss, notify } from "./dom.js";
 import { editor } from "./editor/editor.js";
-import { opening } from "./editor/tokens.js";
+import { NAME, opening } from "./editor/tokens.js";
 import { file } from "./file.js";
 import { directives, setDirectives } from "./forms/directives.js";
-import { offerData } from "./forms/studies.js";
+import { offerData, tableNames } from "./forms/studies.js";
 import { showTab } from "./keyboard.js";
 import { ask, CONFLICT } from "./server.js";
 
@@ -16,8 +16,14 @@ const MEGABYTE = 1e6;
 const FIGURE = /^"?[-+−]?[.,]?\d/;
 // An equation or a comment. A later heading may have an = in it, as `Re=1000` does.
 const CODE = /^[^\t]*=|\t\s*=|\/\//;
+// A row that gives one variable its value, perhaps with a unit and a description.
+const INPUT_ROW = new RegExp(
+  String.raw`^(?<name>${NAME}) *\t(?<value>[-+−]?[.,]?\d[^\t]*)(?:\t(?<unit>[^\t\d][^\t]*|1/[^\t]+)?(?:\t(?<words>[^\t]*))?)?$`,
+  "u",
+);
 
 let limits = null;
+let offeredTable = null;
 
 /** Returns the editor's part of it. `given` has the most bytes of a sheet and of a file, and the files' suffixes. */
 export function setUpData(given) {
@@ -29,6 +35,8 @@ export function setUpData(given) {
     if (chooser.files.length) addFile(chooser.files[0]);
     chooser.value = "";
   };
+  editor.events.addEventListener("change", withdrawOffer);
+  file.events.addEventListener("open", () => dismiss("data"));
   // Before the editor sees them, since it would type out a file's bytes.
   for (const type of ["dragover", "drop"]) addEventListener(type, onDrag, { capture: true });
   return EditorView.domEventHandlers({ paste: onPaste });
@@ -46,7 +54,9 @@ function onPaste({ clipboardData }, view) {
   const rows = text.replace(/[\r\n]+$/, "").split(/\r\n?|\n/);
   const line = editor.lines[view.state.doc.lineAt(from).number - 1];
   if (line.block === "table" || !areCells(rows, clipboardData.getData("text/html"))) return false;
-  pasteTable(rows);
+  const inputs = rows.map((row) => row.match(INPUT_ROW)?.groups);
+  if (inputs.every(Boolean) && new Set(inputs.map(({ name }) => name)).size === rows.length) pasteInputs(inputs);
+  else pasteTable(rows);
   return true;
 }
 
@@ -58,6 +68,14 @@ function areCells(rows, html) {
   return hasColumns && withFigures.length >= rows.length / 2;
 }
 
+function pasteInputs(inputs) {
+  const lines = inputs.map(({ name, value, unit = "", words }) => {
+    const quantity = `${value} ${unit.replace(/^[-–—]$/, "")}`.trim();
+    return `${name} = ${quantity}${words ? `  // ${words}` : ""}\n`;
+  });
+  editor.typeBlock(lines.join(""));
+}
+
 function pasteTable(rows) {
   const taken = new Set(editor.text.match(/\bdata\d*/g));
   let name = "data";
@@ -66,6 +84,12 @@ function pasteTable(rows) {
   const hasHeadings = rows[0].split("\t").some((cell) => !FIGURE.test(cell.trim()));
   const advice = hasHeadings ? "" : " Add a first row that names each column's variable, such as `T [°C]`.";
   announce(`The cells are now the table \`${name}\`.${advice}`, name);
+  offeredTable = name;
+}
+
+/** The offer to use a pasted table ends when the table is deleted or renamed, or the paste is undone. */
+function withdrawOffer() {
+  if (offeredTable && !tableNames().includes(offeredTable)) dismiss("data");
 }
 
 function onDrag(event) {
@@ -81,6 +105,7 @@ function onDrag(event) {
 /** `ifTaken` says what to do if another file has its name: "refuse", "replace" or "rename". */
 async function addFile(chosen, ifTaken = "refuse") {
   dismiss("data");
+  offeredTable = null;
   try {
     if (chosen.size > limits.file) throw new Error(`it is over ${limits.file / MEGABYTE} MB, which is the limit here`);
     const { name } = await ask("add", { path: file.path, name: chosen.name, content: await encoded(chosen), ifTaken });

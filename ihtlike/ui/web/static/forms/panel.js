@@ -87,8 +87,10 @@ export function keepInField(field, value) {
 }
 
 /** Names, in the labels of some fields, the unit that a plain number for a variable is taken in. */
-export function showUnit(name, ...fields) {
-  for (const field of fields) field.closest("label").querySelector(".unit").textContent = units[name] ?? "";
+export const showUnit = (name, ...fields) => addToLabels(units[name] ?? "", ...fields);
+
+export function addToLabels(text, ...fields) {
+  for (const field of fields) field.closest("label").querySelector(".unit").textContent = text;
 }
 
 /** Lists the inputs in a select, keeping its choice, or else taking the first of the `likely` names that it has. */

@@ -13,6 +13,8 @@ const FIRST_NUMBER = new RegExp(
 // The left side of an equation, or a key in the use of a component.
 const SETTING = /(?:^|[(,])\s*([^\s=(),]+)\s*=\s*/g;
 const NUMBER_AND_REST = new RegExp(String.raw`^([-+]?${NUMBER})\s*(.*)$`);
+// The zero of °C or °F is no natural end, so a slider that starts this near it runs to both sides.
+const NEAR_ZERO_DEGREES = 20;
 
 // By name. They outlive an answer, so that one being dragged is not replaced.
 let sliders = new Map();
@@ -42,10 +44,12 @@ function show(inputs) {
 }
 
 /** From zero to about twice the number, in round steps. A count of nodes moves in whole steps from one. */
-function rangeAround(number, { is_count, is_fraction }, { before, after }) {
+function rangeAround(number, { is_count, is_fraction, has_offset }, { before, after }) {
   // What the number is when the input is 1: `0.8`, `80 %` and `8/10` have 1, 100 and 10.
   const whole = after === "" ? 1 : after === "%" ? 100 : Number(after.match(/^\/\s*([\d.]+)$/)?.[1]);
   if (is_fraction && whole && !before) return { min: 0, max: whole, step: whole / 100 };
+  if (has_offset && Math.abs(number) < NEAR_ZERO_DEGREES)
+    return { min: -2 * NEAR_ZERO_DEGREES, max: 2 * NEAR_ZERO_DEGREES, step: 0.1 };
   const size = Math.abs(number) || 0.5;
   const step = Math.max(Number(`1e${Math.floor(Math.log10(size / 2)) - 1}`), is_count ? 1 : 0);
   const far = Number((Math.ceil((2 * size) / step) * step).toPrecision(6));

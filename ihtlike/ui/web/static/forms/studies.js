@@ -2,14 +2,16 @@
 
 import { byId, make } from "../dom.js";
 import { editor } from "../editor/editor.js";
-import { NAME, opening } from "../editor/tokens.js";
+import { NAME, NUMBER, opening } from "../editor/tokens.js";
 import { file } from "../file.js";
 import { ask } from "../server.js";
 import { directives, existing, setting } from "./directives.js";
-import { keepInField, listInputs, offer, rates, setUpPanel, showUnit, usualRange } from "./panel.js";
+import { addToLabels, keepInField, listInputs, offer, rates, setUpPanel, showUnit, usualRange } from "./panel.js";
 
 const RANGE =
   /^(?<from>.+?)\s*\.\.\s*(?<to>.*?)(?:\s*\bstep\s+(?<step>.+)|\s*\bpoints\s+(?<points>.+?)(?<log>\s+log)?)?$/;
+// A number alone, or the last of a list.
+const PLAIN_END = new RegExp(`(?:^|,) *[-+]?${NUMBER}$`);
 const GOAL = /^(?<objective>\S+)\s+over\s+(?<intervals>.*)$/;
 
 export function setUpStudies() {
@@ -28,6 +30,15 @@ export function setUpStudies() {
 
 /** The parts of `10 .. 100 points 5 log`, each undefined where it is not written. */
 const rangeIn = (text) => text?.match(RANGE)?.groups ?? {};
+
+/** What is typed in a field. The label's unit is written out if it stands in the text that is being `replaced`, since
+ * the sheet may give it nowhere else. */
+function quantity(field, replaced = "") {
+  const [typed, unit] = [field.value.trim(), field.closest("label").querySelector(".unit").textContent];
+  return unit && replaced.includes(unit) && PLAIN_END.test(typed) ? `${typed} ${unit}` : typed;
+}
+
+const ends = ({ from, to }, replaced) => `${quantity(from, replaced)} .. ${quantity(to, replaced)}`.trim();
 
 function fillSweep(fields) {
   const input = listInputs(fields.input, directives("explore").at(-1)?.target);
@@ -53,8 +64,9 @@ function showSpacing({ spacing, list, from, to, points }) {
 }
 
 function writeSweep({ input, spacing, list, from, to, points }) {
-  const range = `${from.value} .. ${to.value} points ${points.value}${spacing.value === "log" ? " log" : ""}`;
-  return [setting("explore", input.value, spacing.value === "list" ? list.value.trim() : range)];
+  const replaced = existing("explore", input.value)?.value;
+  const range = `${ends({ from, to }, replaced)} points ${points.value}${spacing.value === "log" ? " log" : ""}`;
+  return [setting("explore", input.value, spacing.value === "list" ? quantity(list, replaced) : range)];
 }
 
 function fillTransient(fields) {
@@ -63,7 +75,7 @@ function fillTransient(fields) {
   if (range.from) {
     for (const part of ["from", "to", "step"]) offer(fields[part], range[part]);
   }
-  showUnit(time, fields.from, fields.to, fields.step);
+  addToLabels(unitWanted(time), fields.from, fields.to, fields.step);
   offer(fields.stop, directives("stop")[0]?.text);
   const holder = byId("initial-values");
   // The fields stay while the states do, so that one with the focus keeps it.
@@ -72,9 +84,12 @@ function fillTransient(fields) {
   }
   for (const field of holder.querySelectorAll("input")) {
     offer(field, existing("initial", field.dataset.state)?.value);
-    showUnit(field.dataset.state, field);
+    addToLabels(unitWanted(field.dataset.state), field);
   }
 }
+
+/** In a sheet with units a plain 80 would be 80 K, even beside an input in °C. */
+const unitWanted = (name) => rates.units[name] ?? (rates.has_units ? "with its unit" : "");
 
 function initialField(state) {
   const field = make("input");
@@ -84,12 +99,13 @@ function initialField(state) {
 
 function writeTransient({ from, to, step, stop }) {
   const { time } = rates;
+  const replaced = existing("integrate", time)?.value;
   // The form has no field for a number of points, which therefore stays unless a step takes its place.
-  const { points, log = "" } = rangeIn(existing("integrate", time)?.value);
-  const spacing = step.value.trim() ? ` step ${step.value}` : points ? ` points ${points}${log}` : "";
+  const { points, log = "" } = rangeIn(replaced);
+  const spacing = step.value.trim() ? ` step ${quantity(step, replaced)}` : points ? ` points ${points}${log}` : "";
   const initials = [...byId("initial-values").querySelectorAll("input")];
   return [
-    setting("integrate", time, `${from.value} .. ${to.value}`.trim() + spacing),
+    setting("integrate", time, ends({ from, to }, replaced) + spacing),
     ...initials.map((field) => setting("initial", field.dataset.state, field.value.trim())),
     { keyword: "stop", text: stop.value.trim(), replaces: directives("stop")[0] },
   ];
@@ -119,7 +135,7 @@ function fillOptimum(fields) {
 function writeOptimum(fields, submitter) {
   const { directive, ranges } = goal();
   if (submitter !== fields.also && !ranges.has(fields.input.value)) ranges.clear();
-  ranges.set(fields.input.value, `${fields.from.value} .. ${fields.to.value}`);
+  ranges.set(fields.input.value, ends(fields, ranges.get(fields.input.value)));
   const intervals = Array.from(ranges, ([name, range]) => `${name} = ${range}`).join(", ");
   return [
     { keyword: fields.goal.value, text: `${fields.objective.value.trim()} over ${intervals}`, replaces: directive },
@@ -142,7 +158,7 @@ export function offerData(source) {
   keepInField(byId("fit").querySelector("[name=data]"), source.replaceAll('"', ""));
 }
 
-const tableNames = () =>
+export const tableNames = () =>
   editor.lines.filter(({ code }) => opening(code) === "table").map(({ code }) => code.trim().split(/\s+/)[1]);
 
 async function listData() {
