@@ -42,6 +42,8 @@ def test_stalls_poles_jumps_and_bounds_are_not_roots(sheet):
         "min(x, 5) = 5",
         "floor(x) = 3",
         "0*x = 0",
+        "w = 190*cp; 0.271428571429 = w/(700*cp)",
+        "R = 0.1/A + 0.42/A; q = 30/R; q = 10*A*5.76923076923",
         "x^2 + y^2 = 1; 2*x^2 + 2*y^2 = 2",
         "0.1*x + 0.2*y = 0.3; 0.3*x + 0.6*y = 0.9",
         "N = 500; for i = 1 .. N; T[i-1] - 2*T[i] + T[i+1] = 0; end; T[0] = T[1]; T[N+1] = T[N]",

@@ -20,6 +20,8 @@ _MOST_CANCELLATION = 1e9
 # A root that is vaguer than this, or more decades from 1 than that, may have a Jacobian that only looks regular.
 _VAGUE = 1e-5
 _EXTREME_DECADES = 50
+# Beyond this, the square in the derivative of a quotient overflows.
+_OVERFLOWING_DECADES = 150
 _PAST_A_CORNER = 1e-4
 # Probes start this far from a root, relative to it. Those that end in the second range have found another.
 _PROBE_OFFSETS = (0.003, 0.03)
@@ -84,6 +86,8 @@ def may_be_in_a_family(problem: BlockProblem, root: Floats, uncertainty: Floats)
 
 def family_near(problem: BlockProblem, root: Floats) -> Floats | None:
     """Another of the roots, if this is one of infinitely many. Points near an isolated root lead back to it."""
+    if (ordinary := _scaled_back(problem, root)) is not None:
+        return ordinary
     random, scales = np.random.default_rng(0), sizes_or_one(root)
     offsets = random.uniform(*_PROBE_OFFSETS, (_PROBES, len(root))) * random.choice([-1, 1], (_PROBES, len(root)))
     probes = _project(problem, root + scales * np.concatenate([offsets, -offsets]), scales)
@@ -97,6 +101,19 @@ def family_near(problem: BlockProblem, root: Floats) -> Floats | None:
     if len(others) > 1 and np.ptp(others / scales, axis=0).max() > _DISTINCT_PROBES:
         return np.array(others[0])
     return None
+
+
+def _scaled_back(problem: BlockProblem, root: Floats) -> Floats | None:
+    """A root of ordinary size, if the extreme values of this one hold a factor that cancels out of the equations.
+
+    An area cancels out of a wall's temperatures in that way. At 1e-300 the derivatives overflow, and hide the family.
+    """
+    decades = np.log10(sizes_or_one(root))
+    is_extreme = np.abs(decades) > _OVERFLOWING_DECADES
+    if not is_extreme.any():
+        return None
+    point = root * 10 ** (-np.sign(decades) * is_extreme * np.abs(decades[is_extreme]).min())
+    return point if is_balanced(problem.evaluate(point[None], magnitudes=True))[0] else None
 
 
 @dataclass
