@@ -88,6 +88,9 @@ class Terminal:
     def wait_for(self, text):
         self._wait(lambda: any(text in line for line in self.lines))
 
+    def wait_for_line(self, whole):
+        self._wait(lambda: whole in self.lines)
+
     def wait_for_progress_bar(self):
         self._wait(lambda: any(re.search(r"\d:\d\d:\d\d$", line) for line in self.lines))
 

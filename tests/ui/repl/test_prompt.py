@@ -16,7 +16,7 @@ def test_a_sitting(tmp_path):
         terminal.child.send("h = (" + "\r" + "999" + CTRL_C)
         terminal.wait_for_prompt("999")
         terminal.child.send("heat_" + TAB)
-        terminal.wait_for("iht> heat_rate")
+        terminal.wait_for_line("iht> heat_rate")
         terminal.child.send("/8 + atan" + TAB)
         terminal.wait_for("atan2(")
         terminal.enter("(0)", "125")

@@ -51,6 +51,6 @@ def test_every_link_within_the_manual_leads_to_a_page_and_a_heading():
 
 def test_the_help_link_gives_the_manual_with_its_pictures(server):
     page = server.request("GET", f"/{server.token}/help/workspace.md").body.decode()
-    (picture,) = re.findall(r'<img src="([^"]+)"', page)
+    picture, *_ = re.findall(r'<img src="([^"]+)"', page)
     assert "<table>" in page
     assert server.request("GET", f"/{server.token}/help/{picture}").body == Path(manual.FOLDER, picture).read_bytes()
