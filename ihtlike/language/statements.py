@@ -129,7 +129,9 @@ class _Joiner:
         if is_terminated := text[-1] == ";":
             drop_semicolon(line)
             text = line.code.strip()
-        if kind := blocks.kind_of(text, is_continued=bool(self.lines and (self.depth or self.is_trailing))):
+        kind = blocks.kind_of(text, is_continued=bool(self.lines and (self.depth or self.is_trailing)))
+        # Before the first `if`, `else` is a word like any other.
+        if kind and (kind != "else" or any(above.kind == "if_block" for above in self.block_lines)):
             self._close()
             line.kind = kind
             self.statements.append(line)

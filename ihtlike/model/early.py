@@ -253,7 +253,3 @@ class EarlyValues:
         terms = sum(sign * inner.lift(self._evaluate(part), part.scope) for sign, part in total.parts)
         owners = np.broadcast_to(inner.lift(np.arange(outer.size), outer), inner.size)
         return np.bincount(owners, np.broadcast_to(terms, inner.size), outer.size).astype(float)
-
-
-from ihtlike.system.names import is_rate as is_derivative  # noqa: E402, F401
-from ihtlike.system.names import rate_name as derivative_name  # noqa: E402, F401

@@ -88,6 +88,10 @@ def test_an_equation_may_start_with_the_word_of_a_block(word):
     assert solve(f"function {word}(x) = 2*x; {word}(z) = 8")["z"] == 4
 
 
+def test_an_equation_for_else_may_run_on():
+    assert solve("else; = 2")["else"] == 2
+
+
 def test_a_title_that_looks_like_a_block_is_still_skipped():
     found = solve("case study; x = 1; for i = 1..2; component one; y[i] = 2; end; else")
     assert (codes(found), found["y[2]"]) == (["prose"] * 3, 2)
