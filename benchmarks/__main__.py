@@ -10,7 +10,7 @@ from pathlib import Path
 from benchmarks.measure import ROOT
 
 FIRST = ("startup", "slowest", "scale", "studies", "calculus")
-# Run only by name, so that the usual run stays under eight minutes.
+# Run only by name, since they take many minutes or need a browser.
 BY_NAME = ("answers", "growth", "mesh_error", "workspace")
 TABLE = re.compile(r"^(\|.*\n)(?:\|.*\n)+", re.MULTILINE)
 
