@@ -48,6 +48,8 @@ def sets_a_shared_node(plan: Plan, equations: Ints) -> Bools:
     if not len(equations):
         return np.zeros(0, dtype=bool)
     nodes = _element_set_by(plan, equations)
+    if (nodes < 0).all():
+        return np.zeros(len(equations), dtype=bool)
     return np.asarray((nodes >= 0) & (_element_set_by(plan, plan.equation_of[nodes]) == nodes))
 
 

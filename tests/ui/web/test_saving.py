@@ -1,7 +1,13 @@
 """Ways to lose work, in a real browser."""
 
+import time
+from contextlib import suppress
+from pathlib import Path
+
 import pytest
 from playwright.sync_api import expect
+
+from tests.ui.running import PATIENCE
 
 
 @pytest.fixture
@@ -10,11 +16,18 @@ def tab(open_tab, sheet):
     return open_tab(sheet)
 
 
+def drafts_of(server):
+    for path in Path(server.drafts).rglob("*.json"):
+        # The server may be removing it.
+        with suppress(FileNotFoundError):
+            yield path.read_text(encoding="utf-8")
+
+
 def expect_saved(tab):
     expect(tab.page.locator("#file-state")).to_have_text("Saved")
 
 
-def test_unsaved_text_outlasts_a_reload_another_sheet_and_a_closed_tab(tab, open_tab, sheet):
+def test_unsaved_text_outlasts_a_reload_another_sheet_and_a_closed_tab(tab, open_tab, sheet, server):
     typed = "x = 1 // °C\ny = 2"
     tab.append("y = 2")
     tab.page.reload()
@@ -31,8 +44,12 @@ def test_unsaved_text_outlasts_a_reload_another_sheet_and_a_closed_tab(tab, open
     again.press("Save")
     expect_saved(again)
     assert sheet.read_bytes() == b"x = 1 // \xb0C\r\ny = 2"
-    again.press("Open")
-    expect(again.page.get_by_role("button", name="unsaved")).to_have_count(1)
+    # Saving drops that sheet's draft, and no other. The server is shared, so it may have further drafts.
+    deadline = time.monotonic() + PATIENCE
+    while any(sheet.name in draft for draft in drafts_of(server)):
+        assert time.monotonic() < deadline
+        again.page.wait_for_timeout(100)
+    assert any("z = 3" in draft for draft in drafts_of(server))
 
 
 def test_a_change_on_disk_is_followed_unless_there_is_text_to_lose(tab, sheet):
