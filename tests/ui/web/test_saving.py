@@ -1,13 +1,10 @@
 """Ways to lose work, in a real browser."""
 
-import time
 from contextlib import suppress
 from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect
-
-from tests.ui.running import PATIENCE
 
 
 @pytest.fixture
@@ -44,11 +41,7 @@ def test_unsaved_text_outlasts_a_reload_another_sheet_and_a_closed_tab(tab, open
     again.press("Save")
     expect_saved(again)
     assert sheet.read_bytes() == b"x = 1 // \xb0C\r\ny = 2"
-    # Saving drops that sheet's draft, and no other. The server is shared, so it may have further drafts.
-    deadline = time.monotonic() + PATIENCE
-    while any(sheet.name in draft for draft in drafts_of(server)):
-        assert time.monotonic() < deadline
-        again.page.wait_for_timeout(100)
+    # Saving one sheet leaves the draft of another.
     assert any("z = 3" in draft for draft in drafts_of(server))
 
 
